@@ -10,8 +10,8 @@ import numpy as np
 from gudhi.flag_filtration.edge_collapse import reduce_graph
 from scipy.sparse import coo_matrix
 
-from tda_circuits.classical import apart
-from tda_circuits.classical.reduction import reduced
+from tda_circuits.classical.homology import limited_calls
+from tda_circuits.classical.homology.reduction import reduced
 from tda_circuits.graphs import Graph, Limits, as_graph
 from tda_circuits.graphs.nested import Nested
 
@@ -29,7 +29,7 @@ def scale_free(edges: int) -> Graph:
 
 def main() -> None:
     # Keep all the work in this process, whose CPU time is what is measured.
-    apart.QUICK_COLLAPSE_WORK = 10**18
+    limited_calls.QUICK_COLLAPSE_WORK = 10**18
     print("| Graph | Edges | Left | Seconds | Left by one GUDHI collapse | Its seconds |")
     print("| --- | ---: | ---: | ---: | ---: | ---: |")
     for make in (plane, scale_free):

@@ -9,7 +9,7 @@ from tda_circuits.version import __version__
 if TYPE_CHECKING:
     from tda_circuits.api import CompiledBetti, compile_betti
     from tda_circuits.classical import betti_number
-    from tda_circuits.classical.barcode import barcode
+    from tda_circuits.classical.persistence.barcode import barcode
     from tda_circuits.graphs import Limits
     from tda_circuits.resources.hardware import Hardware
     from tda_circuits.sweeps.running import sweep
@@ -31,7 +31,7 @@ __all__ = [
 _HOMES = {
     "CompiledBetti": "api",
     "compile_betti": "api",
-    "barcode": "classical.barcode",
+    "barcode": "classical.persistence.barcode",
     "betti_number": "classical",
     "Limits": "graphs",
     "Hardware": "resources.hardware",

@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from tda_circuits.classical.audit import Audit
+from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.piece import Piece
 from tda_circuits.classical.splitting import component_parts, join_parts, subgraphs
 from tda_circuits.graphs import Graph, Limits
@@ -64,7 +64,7 @@ class Complex(Protocol):
         """The ordinary Laplacian's least nonzero eigenvalue, or infinity if it has none."""
 
 
-def decompose(graph: Graph, limits: Limits, audit: Audit) -> Complex:
+def decompose(graph: Graph, limits: Limits, provenance: Provenance) -> Complex:
     known: dict[tuple[int, bytes], Complex] = {}
 
     def shared(part: Graph, depth: int) -> Complex:
@@ -75,20 +75,20 @@ def decompose(graph: Graph, limits: Limits, audit: Audit) -> Complex:
 
     def split(whole: Graph, depth: int) -> Complex:
         if whole.n_edges == 0 or depth == _DEEPEST_SPLIT:
-            return Piece(whole, limits, audit)
+            return Piece(whole, limits, provenance)
         parts = join_parts(whole)
         if parts.any():
             factors = subgraphs(whole, parts)
             return Join([shared(factor, depth + 1) for factor in factors])
         parts = component_parts(whole)
         if not parts.any():
-            return Piece(whole, limits, audit)
+            return Piece(whole, limits, provenance)
         largest_first = np.argsort(np.argsort(-np.bincount(parts), kind="stable"))
         groups = subgraphs(whole, np.minimum(largest_first, _MOST_SEPARATE_COMPONENTS)[parts])
         separate, rest = groups[:_MOST_SEPARATE_COMPONENTS], groups[_MOST_SEPARATE_COMPONENTS:]
         return Union(
             [shared(each, depth + 1) for each in separate]
-            + [Piece(each, limits, audit) for each in rest]
+            + [Piece(each, limits, provenance) for each in rest]
         )
 
     whole = split(graph, 0)

@@ -12,8 +12,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.audit import Audit
 from tda_circuits.classical.complexes import ByFormula, Complex, Join, decompose
+from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.piece import Piece
 from tda_circuits.errors import InputError, LimitError, knowing
 from tda_circuits.graphs import Graph, Limits
@@ -91,8 +91,8 @@ def gather_facts(
     if betti is None:
         _load_libraries()
     started = time.perf_counter()
-    audit, spread = Audit(graph), 1.0
-    whole = decompose(graph, limits, audit)
+    provenance, spread = Provenance(graph), 1.0
+    whole = decompose(graph, limits, provenance)
     seconds = time.perf_counter() - started
     factors = join_factors(whole)
     own: Source = "join" if factors > 1 else "computed"
@@ -111,7 +111,7 @@ def gather_facts(
             except LimitError:
                 if missing:
                     raise
-                from tda_circuits.classical.clique_estimate import estimate_cliques
+                from tda_circuits.classical.cliques.sampled_count import estimate_cliques
 
                 sampled = estimate_cliques(graph, size, count_error, count_chance)
                 cliques, spread, cliques_source = sampled.cliques, sampled.spread, "sampled"
@@ -144,8 +144,8 @@ def gather_facts(
         gap_source=gap_source if need_gap or gap is not None else "skipped",
         join_factors=factors,
         seconds=seconds,
-        primes=tuple(sorted(audit.primes_used)),
-        gap_certified=audit.gap_certified if lacks_gap and gap and own != "formula" else None,
+        primes=tuple(sorted(provenance.primes_used)),
+        gap_certified=provenance.gap_certified if lacks_gap and gap and own != "formula" else None,
         count_spread=spread,
     )
 
@@ -154,7 +154,7 @@ def laplacian_spectrum(
     graph: Graph, dim: int, limits: Limits = DEFAULT_LIMITS
 ) -> NDArray[np.float64]:
     """Every eigenvalue of the ordinary Laplacian, in rising order, from a dense matrix."""
-    return Piece(graph, limits, Audit(graph)).spectrum(clique_size(dim))
+    return Piece(graph, limits, Provenance(graph)).spectrum(clique_size(dim))
 
 
 def clique_size(dim: int) -> int:

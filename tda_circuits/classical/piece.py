@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.audit import Audit
-from tda_circuits.classical.counting import CliqueCounter
-from tda_circuits.classical.homology import Homology
+from tda_circuits.classical.cliques.counting import CliqueCounter
+from tda_circuits.classical.homology.betti import Homology
+from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.splitting import component_parts
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
@@ -18,8 +18,8 @@ _DENSE_ENTRIES_PER_ALLOWED_SIMPLEX = 5
 
 
 class Piece:
-    def __init__(self, graph: Graph, limits: Limits, audit: Audit) -> None:
-        self._audit = audit
+    def __init__(self, graph: Graph, limits: Limits, provenance: Provenance) -> None:
+        self._provenance = provenance
         self.n_vertices = graph.n_vertices
         self._graph = graph
         self._limits = limits
@@ -63,13 +63,13 @@ class Piece:
 
     @cached_property
     def _homology(self) -> Homology:
-        return Homology(self._graph, self._counter, self._limits, self._audit)
+        return Homology(self._graph, self._counter, self._limits, self._provenance)
 
     def _boundary_gap(self, size: int) -> float:
         if self.cliques(size) == 0:
             return math.inf
         if size not in self._boundary_gaps:
-            from tda_circuits.classical.gap import least_nonzero_eigenvalue
+            from tda_circuits.classical.spectrum.gap import least_nonzero_eigenvalue
 
             with progress.task("Listing cliques"):
                 boundary = self._counter.skeleton.boundary(size)
@@ -77,7 +77,7 @@ class Piece:
                 boundary, self._limits, lambda: self._boundary_rank(size)
             )
             self._boundary_gaps[size] = gap
-            self._audit.gap_certified &= certified
+            self._provenance.gap_certified &= certified
         return self._boundary_gaps[size]
 
     def _boundary_rank(self, size: int) -> int | None:

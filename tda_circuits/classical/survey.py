@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tda_circuits.classical.audit import Audit
 from tda_circuits.classical.complexes import decompose
 from tda_circuits.classical.facts import clique_size, join_factors, ordinary_betti, rounded_gap
-from tda_circuits.classical.persistence import Persistence
+from tda_circuits.classical.homology.provenance import Provenance
+from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
@@ -27,9 +27,9 @@ class Survey:
     """Given a `later` graph, the Betti numbers are persistent: they count the holes that last."""
 
     def __init__(self, graph: Graph, limits: Limits, later: Graph | None = None) -> None:
-        self.audit, self._limits = Audit(graph), limits
+        self.provenance, self._limits = Provenance(graph), limits
         self._pair = Nested.of(graph, later) if later else Nested.alone(graph)
-        self._whole = decompose(graph, limits, self.audit)
+        self._whole = decompose(graph, limits, self.provenance)
         self.join_factors = 1 if self._pair.grows else join_factors(self._whole)
 
     def has_cliques(self, dim: int) -> bool:
@@ -41,7 +41,7 @@ class Survey:
             return ordinary_betti(self._whole, size)
         persistence = Persistence(self._pair, dim, self._limits)
         betti = persistence.betti(dim)
-        self.audit.primes_used |= persistence.audit.primes_used
+        self.provenance.primes_used |= persistence.provenance.primes_used
         return betti
 
     def dimension(self, dim: int, with_gap: bool) -> Dimension:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from tda_circuits.classical import barcode as classical
+from tda_circuits.classical.persistence import barcode as classical
 from tda_circuits.cli.compiling import AsJson
 from tda_circuits.cli.console import print_json, print_notes, stdout
 from tda_circuits.cli.inputs import InputFlags
@@ -30,7 +30,7 @@ def barcode(
     if plot is not None:
         check_plot_path(plot)
         check_writable(plot, keeping=inputs.source)
-    found = classical.barcode(
+    found = classical.persistence.barcode(
         inputs.source,
         dim,
         format=inputs.format,

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from tda_circuits.classical.audit import UNCERTIFIED
+from tda_circuits.classical.homology.provenance import UNCERTIFIED
 from tda_circuits.classical.survey import Dimension, Survey
 from tda_circuits.cli.console import print_json, print_notes, stdout
 from tda_circuits.cli.inputs import InputFlags
@@ -51,7 +51,7 @@ def betti(
         rows, is_complete = _every_dimension(survey, with_gap)
     else:
         rows, is_complete = [_one_dimension(survey, dim, with_gap)], True
-    if not survey.audit.gap_certified:
+    if not survey.provenance.gap_certified:
         print_notes([UNCERTIFIED])
     if not as_json:
         _print_table(graph, survey, rows, with_gap)
@@ -63,8 +63,8 @@ def betti(
     if dim is None:
         report["complete"] = is_complete
     if with_gap:
-        report["gap_certified"] = survey.audit.gap_certified
-    report["primes"] = sorted(survey.audit.primes_used)
+        report["gap_certified"] = survey.provenance.gap_certified
+    report["primes"] = sorted(survey.provenance.primes_used)
     print_json({**report, "join_factors": survey.join_factors, "notes": list(graph.notes)})
 
 

@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass
 
-from tda_circuits.classical.reduction import reduced
+from tda_circuits.classical.homology.reduction import reduced
 from tda_circuits.classical.sampling.timing import Goal
 from tda_circuits.classical.splitting import join_parts
 from tda_circuits.comparison.flags import check_flags

@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from tda_circuits.classical import betti_number
-from tda_circuits.classical.persistence import Persistence
+from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.classical.sampling.timing import Goal, timings
 from tda_circuits.comparison.result import MethodTime
 from tda_circuits.errors import InputError

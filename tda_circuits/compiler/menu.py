@@ -270,7 +270,7 @@ class Menu:
         shares = [room * share for share in _LOST_SHARES]
         if not target.rests_on_samples or self.subgraph or shares[0] < _LEAST_MEASURABLE_LOSS:
             return []
-        from tda_circuits.classical.sampled_bounds import sampled_bounds
+        from tda_circuits.classical.cliques.sampled_bounds import sampled_bounds
 
         chance = SAMPLING_FAILURE_SHARE * target.failure / 2
         return sampled_bounds(self.source, self.k, shares, chance)

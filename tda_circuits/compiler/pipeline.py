@@ -10,8 +10,8 @@ from bloqs.core.circuit import split
 from bloqs.core.stage import Stage
 from tda_circuits.classical import Facts, gather_facts
 from tda_circuits.classical.facts import clique_size
-from tda_circuits.classical.persistence import Persistence
-from tda_circuits.classical.reduction import reduced, worthwhile_reduction
+from tda_circuits.classical.homology.reduction import reduced, worthwhile_reduction
+from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.compiler.assembly import stages_of
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.run import Run, planned_run

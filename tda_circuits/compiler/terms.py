@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from tda_circuits.classical import Facts, gather_facts
-from tda_circuits.classical.persistence import Persistence
+from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.compiler.menu import Menu
 from tda_circuits.compiler.options import LEAST_FAILURE, Options
 from tda_circuits.compiler.planner import TooFewQubitsError, ranked

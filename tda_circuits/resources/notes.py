@@ -1,6 +1,6 @@
 """The sentences that qualify a count or an estimate."""
 
-from tda_circuits.classical.audit import UNCERTIFIED
+from tda_circuits.classical.homology.provenance import UNCERTIFIED
 from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.compiler.run import Run
 

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import nnls
 
-from tda_circuits.classical.sampling.halves import Propagator
+from tda_circuits.classical.sampling.closed_paths import Propagator
 from tda_circuits.classical.sampling.trace import Trace
 from tda_circuits.classical.sampling.trotter import DEFAULT_TROTTER_ERROR
 

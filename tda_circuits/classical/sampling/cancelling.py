@@ -11,7 +11,7 @@ import numpy as np
 
 from tda_circuits.classical.sampling.batches import Batches
 from tda_circuits.classical.sampling.cliques import Cliques
-from tda_circuits.classical.sampling.halves import Floats, HalfPaths, Propagator, close_paths
+from tda_circuits.classical.sampling.closed_paths import Floats, HalfPaths, Propagator, close_paths
 from tda_circuits.classical.sampling.laplacian import Vertices
 from tda_circuits.classical.sampling.trace import Trace
 

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.bits import ONE, lowest_bit, popcount
+from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
 from tda_circuits.classical.sampling.batches import Batches
-from tda_circuits.classical.sampling.halves import Floats
+from tda_circuits.classical.sampling.closed_paths import Floats
 from tda_circuits.classical.sampling.laplacian import BitRows, Vertices, compiled
 from tda_circuits.errors import LimitError
 

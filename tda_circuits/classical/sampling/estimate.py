@@ -6,7 +6,7 @@ from dataclasses import replace
 from tda_circuits.classical.sampling.batches import Batches
 from tda_circuits.classical.sampling.bias import refutes_gap
 from tda_circuits.classical.sampling.cliques import Cliques, count_cliques
-from tda_circuits.classical.sampling.halves import Propagator
+from tda_circuits.classical.sampling.closed_paths import Propagator
 from tda_circuits.classical.sampling.ladder import (
     GOAL_BIAS,
     GOAL_STD_ERROR,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from tda_circuits.classical.sampling.batches import Batches
 from tda_circuits.classical.sampling.bias import cutoff_bias, fit_gap
 from tda_circuits.classical.sampling.cliques import Cliques
-from tda_circuits.classical.sampling.halves import Propagator
+from tda_circuits.classical.sampling.closed_paths import Propagator
 from tda_circuits.classical.sampling.trace import MIN_SAMPLES, Trace, TraceSampler
 
 MAX_UNIT_LENGTHS = 4096

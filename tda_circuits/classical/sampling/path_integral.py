@@ -21,7 +21,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.sampling.halves import (
+from tda_circuits.classical.sampling.closed_paths import (
     Floats,
     HalfPaths,
     fingerprint,

@@ -13,7 +13,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.sampling.halves import (
+from tda_circuits.classical.sampling.closed_paths import (
     Floats,
     HalfPaths,
     fingerprint,

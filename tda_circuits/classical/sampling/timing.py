@@ -8,8 +8,8 @@ from statistics import NormalDist
 
 from tda_circuits.classical.sampling.batches import Batches
 from tda_circuits.classical.sampling.cliques import Cliques, count_cliques
+from tda_circuits.classical.sampling.closed_paths import Propagator
 from tda_circuits.classical.sampling.estimate import check_size
-from tda_circuits.classical.sampling.halves import Propagator
 from tda_circuits.classical.sampling.ladder import (
     HOPELESS_ERROR,
     MOST_SAMPLES_NEEDED,

@@ -7,7 +7,7 @@ import numpy as np
 
 from tda_circuits.classical.sampling.batches import Batches
 from tda_circuits.classical.sampling.cliques import Cliques
-from tda_circuits.classical.sampling.halves import Propagator, close_paths
+from tda_circuits.classical.sampling.closed_paths import Propagator, close_paths
 from tda_circuits.errors import LimitError
 
 # Starting cliques are the independent units, and a standard error needs a fair number of them.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from tda_circuits.classical.sampling.batches import Batches
 from tda_circuits.classical.sampling.cancelling import cancelled_trace
 from tda_circuits.classical.sampling.cliques import Cliques
-from tda_circuits.classical.sampling.halves import Propagator
+from tda_circuits.classical.sampling.closed_paths import Propagator
 from tda_circuits.classical.sampling.ladder import FINAL_COST, Ladder, default_samples
 from tda_circuits.classical.sampling.trace import MIN_SAMPLES, Trace, TraceSampler
 

@@ -13,15 +13,14 @@ import pytest
 from scipy.sparse import csr_array
 
 from tda_circuits.classical import (
-    audit,
     betti_number,
-    gap,
     gather_facts,
-    inertia,
     laplacian_spectrum,
 )
-from tda_circuits.classical.clique_estimate import estimate_cliques
-from tda_circuits.classical.pivoting import count_by_pivoting
+from tda_circuits.classical.cliques.pivoting import count_by_pivoting
+from tda_circuits.classical.cliques.sampled_count import estimate_cliques
+from tda_circuits.classical.homology import provenance
+from tda_circuits.classical.spectrum import gap, inertia
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs import Limits, as_graph, load_graph
 from tests.refusals import refused
@@ -175,7 +174,9 @@ def test_a_complex_large_enough_for_its_own_process_agrees_with_gudhi():
 
 
 def test_a_clique_that_the_probe_misses_is_collapsed_all_the_same(monkeypatch):
-    monkeypatch.setattr("tda_circuits.classical.homology._seems_collapsible", lambda graph: False)
+    monkeypatch.setattr(
+        "tda_circuits.classical.homology.betti._seems_collapsible", lambda graph: False
+    )
     assert betti_number(as_graph(nx.lollipop_graph(120, 3)), 8) == 0
 
 
@@ -279,7 +280,7 @@ def test_torsion_of_one_prime_does_not_decide_the_primes():
 
 
 def test_a_betti_number_that_the_spectrum_contradicts_is_refused(monkeypatch):
-    monkeypatch.setattr(audit.Audit, "primes", lambda self, is_small: [3])
+    monkeypatch.setattr(provenance.Provenance, "primes", lambda self, is_small: [3])
     assert betti_number(lens(3), 1) == 1
     with refused(LimitError, "disagree"):
         gather_facts(lens(3), 1)

@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tda_circuits.classical.persistence import Persistence
+from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.classical.survey import Survey
 from tda_circuits.errors import InputError
 from tda_circuits.graphs import Limits, as_graph

@@ -1,7 +1,7 @@
 import networkx as nx
 import pytest
 
-from tda_circuits.classical.reduction import reduced
+from tda_circuits.classical.homology.reduction import reduced
 from tda_circuits.graphs import Limits, as_graph
 from tda_circuits.graphs.nested import Nested
 from tests import reference

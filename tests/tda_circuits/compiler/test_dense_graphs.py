@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 from tda_circuits import CompiledBetti, InputError, Limits, compile_betti
-from tda_circuits.classical.sampled_bounds import sampled_bounds
+from tda_circuits.classical.cliques.sampled_bounds import sampled_bounds
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.pipeline import compile_graph
 from tda_circuits.graphs import as_graph, load_graph

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tda_circuits.classical.sampling.halves import HalfPaths, close_paths, fingerprint
+from tda_circuits.classical.sampling.closed_paths import HalfPaths, close_paths, fingerprint
 from tda_circuits.classical.sampling.laplacian import pack_adjacency, row_sum_bound
 from tda_circuits.classical.sampling.path_integral import PathIntegral
 from tda_circuits.classical.sampling.power_walk import PowerWalk, walk

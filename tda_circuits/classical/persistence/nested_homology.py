@@ -7,10 +7,10 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.apart import collapsed, eliminated
-from tda_circuits.classical.audit import Audit
-from tda_circuits.classical.counting import CliqueCounter
+from tda_circuits.classical.cliques.counting import CliqueCounter
 from tda_circuits.classical.facts import Facts, Source, clique_size, rounded_gap
+from tda_circuits.classical.homology.limited_calls import collapsed, eliminated
+from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.splitting import component_parts, degree_ranks
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.nested import Nested
@@ -23,7 +23,7 @@ class Persistence:
     def __init__(self, pair: Nested, top_dim: int, limits: Limits) -> None:
         self._pair, self._top_size, self._limits = pair, clique_size(top_dim), limits
         self._counter = CliqueCounter(pair.later, limits)
-        self.audit = Audit(pair.later)
+        self.provenance = Provenance(pair.later)
 
     def betti(self, dim: int) -> int:
         """The number of holes of K that are still open in L."""
@@ -39,7 +39,7 @@ class Persistence:
 
     def relative_facts(self, dim: int) -> Facts:
         """The facts of the complex of L's cliques that are not K's, for `dim` from 1 up."""
-        from tda_circuits.classical.gap import least_nonzero_eigenvalue
+        from tda_circuits.classical.spectrum.gap import least_nonzero_eigenvalue
 
         started, size = time.perf_counter(), dim + 1
         self._counter.check_room(size + 1, "the relative gap")
@@ -56,7 +56,7 @@ class Persistence:
                 gaps.append(least_nonzero_eigenvalue(boundary[is_new], self._limits, known_rank))
         gap = rounded_gap(min(value for value, _ in gaps))
         certified = None if gap is None else all(checked for _, checked in gaps)
-        primes = tuple(sorted(self.audit.primes_used))
+        primes = tuple(sorted(self.provenance.primes_used))
         own: Source = "computed"
         return Facts(dim, counts[-1], betti, gap, own, own, own, 1, seconds, primes, certified)
 
@@ -65,7 +65,7 @@ class Persistence:
         started = time.perf_counter()
         own: Source = "computed"
         betti, cliques = self.betti(dim), self._counter.count(dim + 1)
-        seconds, primes = time.perf_counter() - started, tuple(sorted(self.audit.primes_used))
+        seconds, primes = time.perf_counter() - started, tuple(sorted(self.provenance.primes_used))
         return Facts(int(dim), cliques, betti, None, own, own, own, 1, seconds, primes)
 
     def _new_edges(self) -> NDArray[np.bool_]:
@@ -81,7 +81,7 @@ class Persistence:
 
     @cached_property
     def _bars(self) -> list[NDArray[np.float64]]:
-        from tda_circuits.classical.gudhi_calls import bars
+        from tda_circuits.classical.homology.gudhi_calls import bars
 
         graph, limits = self._pair.later, self._limits
         n, size = graph.n_vertices, min(self._top_size, graph.n_vertices)
@@ -90,6 +90,6 @@ class Persistence:
         counter = CliqueCounter(core, limits)
         counter.check_room(size + 1, "the persistent Betti number")
         arguments = (n, edges, levels, size - 1)
-        answers = eliminated(bars, arguments, counter.total(size + 1), limits, self.audit)
+        answers = eliminated(bars, arguments, counter.total(size + 1), limits, self.provenance)
         # Torsion can only add holes.
         return min(answers, key=lambda found: sum(map(len, found)))

@@ -8,7 +8,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from tda_circuits.classical.random_growth import BATCH, grown_cliques
+from tda_circuits.classical.cliques.random_growth import BATCH, grown_cliques
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph
 from tda_circuits.output import progress

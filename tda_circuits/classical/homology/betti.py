@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tda_circuits.classical.apart import collapsed, eliminated
-from tda_circuits.classical.audit import Audit
-from tda_circuits.classical.counting import CliqueCounter
-from tda_circuits.classical.neighbours import is_among, neighbour_lists
+from tda_circuits.classical.cliques.counting import CliqueCounter
+from tda_circuits.classical.cliques.neighbours import is_among, neighbour_lists
+from tda_circuits.classical.homology.limited_calls import collapsed, eliminated
+from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.splitting import by_rising_degree, component_parts
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
@@ -18,8 +18,10 @@ _LOOK_AHEAD_GROWTH = 1.5
 
 
 class Homology:
-    def __init__(self, graph: Graph, counter: CliqueCounter, limits: Limits, audit: Audit) -> None:
-        self._limits, self._audit = limits, audit
+    def __init__(
+        self, graph: Graph, counter: CliqueCounter, limits: Limits, provenance: Provenance
+    ) -> None:
+        self._limits, self._provenance = limits, provenance
         self._core, self._counter = graph, counter
         self._betti: list[int] = []
         self._collapse_work = int(np.square(graph.degrees()).sum())
@@ -58,7 +60,7 @@ class Homology:
         return dim
 
     def _eliminate(self, top_dim: int) -> list[int]:
-        from tda_circuits.classical.gudhi_calls import betti_numbers
+        from tda_circuits.classical.homology.gudhi_calls import betti_numbers
 
         n = self._core.n_vertices
         if self._counter.count(3) == 0:
@@ -68,7 +70,7 @@ class Homology:
         edges = n - 1 - by_rising_degree(self._core).edges
         simplices = self._counter.total(top_dim + 2)
         answers = eliminated(
-            betti_numbers, (n, edges, top_dim), simplices, self._limits, self._audit
+            betti_numbers, (n, edges, top_dim), simplices, self._limits, self._provenance
         )
         return np.min(answers, axis=0).tolist()
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.apart import collapsed, eliminated
-from tda_circuits.classical.audit import Audit
-from tda_circuits.classical.barcode_report import Bar, Barcode, Suggestion
-from tda_circuits.classical.barcode_scales import round_within, scales_to_count
-from tda_circuits.classical.counting import CliqueCounter
+from tda_circuits.classical.cliques.counting import CliqueCounter
 from tda_circuits.classical.facts import clique_size
+from tda_circuits.classical.homology.limited_calls import collapsed, eliminated
+from tda_circuits.classical.homology.provenance import Provenance
+from tda_circuits.classical.persistence.barcode_report import Bar, Barcode, Suggestion
+from tda_circuits.classical.persistence.barcode_thresholds import round_within, scales_to_count
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
@@ -63,7 +63,7 @@ def barcode(
     for scale in dict.fromkeys(min(each, cone) for each in scales):
         try:
             pairs, lengths = space.near(scale, limits)
-            found, stop, audit = _intervals(n, pairs, lengths, size, limits, threshold is None)
+            found, stop, provenance = _intervals(n, pairs, lengths, size, limits, threshold is None)
         except LimitError as error:
             if done is None:
                 cure = "or give a lower --threshold or --dim"
@@ -86,7 +86,7 @@ def barcode(
         Suggestion(*counted, _command(data, format, request, *counted[:3]))
         for counted in scales_to_count(bars, scale)
     )
-    edges, primes = len(lengths), tuple(sorted(audit.primes_used))
+    edges, primes = len(lengths), tuple(sorted(provenance.primes_used))
     return Barcode(
         n, edges, int(dim), scale, is_complete, bars, suggestions, primes, tuple(space.notes)
     )
@@ -125,9 +125,9 @@ def _below(lengths: NDArray[np.floating], bound: float) -> float:
 
 def _intervals(
     n: int, pairs: NDArray, lengths: NDArray, size: int, limits: Limits, may_stop: bool
-) -> tuple[list[NDArray[np.float64]], float | None, Audit]:
+) -> tuple[list[NDArray[np.float64]], float | None, Provenance]:
     """Births and deaths by dimension, and the first length left out to fit the limits, if any."""
-    from tda_circuits.classical.gudhi_calls import bars
+    from tda_circuits.classical.homology.gudhi_calls import bars
 
     values, levels = np.unique(np.append(lengths.clip(min=0), [0, np.inf]), return_inverse=True)
     edges, levels = collapsed(n, pairs.astype(np.int32), levels[:-2], limits)
@@ -141,11 +141,17 @@ def _intervals(
         level = max(1, int(np.quantile(levels, 0.85)))
         edges, levels, stop = edges[levels < level], levels[levels < level], float(values[level])
     counter.check_room(size + 1, "the barcode")
-    audit = Audit(core)
-    answers = eliminated(bars, (n, edges, levels, size - 1), counter.total(size + 1), limits, audit)
+    provenance = Provenance(core)
+    answers = eliminated(
+        bars, (n, edges, levels, size - 1), counter.total(size + 1), limits, provenance
+    )
     # Torsion can only add holes.
     found = min(answers, key=lambda each: sum(map(len, each)))
-    return [values[np.minimum(each, len(values) - 1).astype(int)] for each in found], stop, audit
+    return (
+        [values[np.minimum(each, len(values) - 1).astype(int)] for each in found],
+        stop,
+        provenance,
+    )
 
 
 def _has_room(counter: CliqueCounter, core: Graph, size: int, limits: Limits) -> bool:

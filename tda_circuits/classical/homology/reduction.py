@@ -9,7 +9,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from tda_circuits.classical.apart import collapsed
+from tda_circuits.classical.homology.limited_calls import collapsed
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.nested import Nested

@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from tda_circuits.classical.bits import ONE, lowest_bit, popcount
+from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
 from tda_circuits.classical.splitting import by_rising_degree
 from tda_circuits.graphs import Graph
 from tda_circuits.output import progress

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.audit import Audit
+from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.limits import MEGABYTE
@@ -28,7 +28,7 @@ _LONGEST_WAIT = 2_000_000  # seconds; the system's timers overflow not far above
 def collapsed(
     n: int, edges: NDArray[np.int32], levels: NDArray, limits: Limits
 ) -> tuple[NDArray[np.int32], NDArray]:
-    from tda_circuits.classical.gudhi_calls import collapse
+    from tda_circuits.classical.homology.gudhi_calls import collapse
 
     if np.square(np.bincount(edges.ravel())).sum() <= QUICK_COLLAPSE_WORK:
         return collapse(n, edges, levels)
@@ -36,14 +36,20 @@ def collapsed(
 
 
 def eliminated(
-    call: Callable[..., Any], arguments: tuple, simplices: int, limits: Limits, audit: Audit
+    call: Callable[..., Any],
+    arguments: tuple,
+    simplices: int,
+    limits: Limits,
+    provenance: Provenance,
 ) -> list[Any]:
     """The result of `call` for each prime, which is its last argument."""
     if simplices <= _QUICK_SIMPLICES:
-        return [call(*arguments, prime) for prime in audit.primes(is_small=True)]
+        return [call(*arguments, prime) for prime in provenance.primes(is_small=True)]
     doing = f"eliminating on {simplices:,} simplices"
     memory = max(_BYTES_PER_ALLOWED_SIMPLEX * limits.simplices, _LEAST_MEMORY)
-    return [_run_apart(doing, call, (*arguments, *audit.primes(is_small=False)), limits, memory)]
+    return [
+        _run_apart(doing, call, (*arguments, *provenance.primes(is_small=False)), limits, memory)
+    ]
 
 
 def _run_apart(
@@ -53,7 +59,7 @@ def _run_apart(
     limits: Limits,
     memory: int | None = None,
 ) -> Any:
-    from tda_circuits.classical.gudhi_calls import HAS_CPU_TIMER, OUT_OF_MEMORY
+    from tda_circuits.classical.homology.gudhi_calls import HAS_CPU_TIMER, OUT_OF_MEMORY
 
     seconds = min(limits.seconds, _LONGEST_WAIT)
     too_long = LimitError(f"{doing} passed the limit of {limits.seconds:g} s; raise --max-seconds")

@@ -17,7 +17,7 @@ from scipy.sparse import csr_array, eye_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
-from tda_circuits.classical.inertia import eigenvalues_above
+from tda_circuits.classical.spectrum.inertia import eigenvalues_above
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Limits
 from tda_circuits.output import progress

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.neighbours import is_among
+from tda_circuits.classical.cliques.neighbours import is_among
 from tda_circuits.classical.splitting import by_rising_degree, ranks_within
 from tda_circuits.graphs import Graph
 

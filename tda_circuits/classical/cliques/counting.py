@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from tda_circuits.classical.skeleton import Skeleton
+from tda_circuits.classical.cliques.skeleton import Skeleton
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
 
@@ -49,7 +49,7 @@ class CliqueCounter:
         trials = min(_MOST_LISTING_TRIALS, steps)
         if self._graph.n_edges <= _MOST_LISTING_TRIALS and self.skeleton.grow(size, trials):
             return self.skeleton.counts
-        from tda_circuits.classical.pivoting import count_by_pivoting
+        from tda_circuits.classical.cliques.pivoting import count_by_pivoting
 
         counts = count_by_pivoting(self._graph, size, steps)
         if counts is None:

@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from tda_circuits.classical.bits import ONE, lowest_bit, popcount
+from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
 from tda_circuits.graphs import Graph
 
 BATCH = 20_000

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tda_circuits.classical.barcode_report import Bar
+from tda_circuits.classical.persistence.barcode_report import Bar
 
 _MOST_PER_DIM = 3
 _LEAST_SHARE = 0.25  # of the longest hole of any dimension, below which a bar is taken for noise

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.clique_estimate import FEWEST_EFFECTIVE, most_batches
-from tda_circuits.classical.random_growth import Batch, grown_cliques
+from tda_circuits.classical.cliques.random_growth import Batch, grown_cliques
+from tda_circuits.classical.cliques.sampled_count import FEWEST_EFFECTIVE, most_batches
 from tda_circuits.graphs import Graph
 from tda_circuits.output import progress
 

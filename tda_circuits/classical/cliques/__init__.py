@@ -1,0 +1,1 @@
+"""How many cliques a graph has, and which: counted, listed or drawn at random."""

@@ -1,0 +1,1 @@
+"""Exact Betti numbers, and the reduction that keeps them."""

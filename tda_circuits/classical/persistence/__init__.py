@@ -1,0 +1,1 @@
+"""Which holes last from one threshold to another."""

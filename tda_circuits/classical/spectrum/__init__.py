@@ -1,0 +1,1 @@
+"""The Laplacian's nonzero eigenvalues."""
