@@ -33,9 +33,9 @@ from bloqs.walk.compact import CompactWalk
 from bloqs.walk.dirac import DiracUnitary
 from tda_circuits import compile_betti
 from tda_circuits.compiler.assembly import filtered_of, stages_of
-from tda_circuits.proofs.logic import to_bits, to_integers
-from tda_circuits.proofs.machine import Excerpt, qubits_named
-from tda_circuits.proofs.paulis import PauliSum
+from tda_circuits.proofs.methods.logic import to_bits, to_integers
+from tda_circuits.proofs.methods.machine import Excerpt, qubits_named
+from tda_circuits.proofs.methods.pauli_sums import PauliSum
 from tda_circuits.simulation.sparse import DirtyAncillaError, Lowering, SparseState
 from tda_circuits.simulation.stand_ins import substituted
 from tda_circuits.verification.suite import verify_run

@@ -48,7 +48,7 @@ def in_the_middle(victim, alter):
         ]
         if hits:
             place = hits[len(hits) // 2]
-            ops[place : place + 1] = [(leaves.X, ops[place][1][-1:])] * alter
+            ops[place : place + 1] = [(leaves.X, ops[place][1][-1:])] if alter else []
         return ops
 
     return change

@@ -44,5 +44,5 @@ def require_close(
 
 
 def require_parallel(found: np.ndarray, expected: np.ndarray, what: str) -> None:
-    """Equal but for one phase, which no measurement sees."""
+    """Requires two states to be equal but for one phase, which no measurement sees."""
     require_close(found, expected * np.exp(1j * np.angle(np.vdot(expected, found))), what)

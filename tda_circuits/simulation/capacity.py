@@ -11,7 +11,7 @@ from bloqs.walk.compact import CompactWalk
 from tda_circuits.compiler.assembly import filtered_of
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.proofs.machine import gates_in
+from tda_circuits.proofs.methods.machine import gates_in
 
 # Beside its bits, a basis state takes an amplitude and room to be paired with another.
 _LEAST_BYTES = 48
@@ -107,10 +107,10 @@ def check_filter(run: Run, max_memory: int) -> None:
 
 
 def refusal(run: Run, gates: bool, max_memory: int, filtering: bool) -> LimitError:
-    """`filtering` says whether the filter was to run gate by gate."""
+    """The error for a run that does not fit; `filtering` if its filter was to run gate by gate."""
     needs, room = _needs(run.circuit, gates, filtering), _room(run.circuit, max_memory)
     part = max(needs, key=lambda name: needs[name])
-    looser = "a larger tolerance" + " in place of --exact" * run.target.tolerance.rounded
+    looser = f"a larger tolerance{' in place of --exact' if run.target.tolerance.rounded else ''}"
     fits = {
         "preparation": f"about {room // 4:.1e} seeds, so a lower --dim or another preparation",
         "filter": "a graph of fewer vertices",

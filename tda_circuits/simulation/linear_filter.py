@@ -11,11 +11,16 @@ from bloqs.parts.logic import ones_of
 from bloqs.walk.chebyshev_filter import ChebyshevFilter
 from bloqs.walk.step import Walk
 from tda_circuits.output import progress
-from tda_circuits.proofs.bench import Bench
-from tda_circuits.proofs.dirac import read_dirac
+from tda_circuits.proofs.checks.dirac import read_dirac
+from tda_circuits.proofs.checks.undoing import check_inverses
+from tda_circuits.proofs.checks.walk import (
+    check_odd_step,
+    check_reflection,
+    check_walk,
+    read_filter,
+)
+from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import TooLargeError, require
-from tda_circuits.proofs.undoing import check_inverses
-from tda_circuits.proofs.walk import check_odd_step, check_reflection, check_walk, read_filter
 
 Array = NDArray[np.float64]
 
@@ -28,7 +33,7 @@ _BLOCK_ENTRIES = 1 << 16
 
 @dataclass(frozen=True)
 class LinearFilter:
-    """Between projections P onto the complex, W^2j is T_j(1 - 2B²), where B = PVP.
+    """The filter as a polynomial: between projections P, W^2j is T_j(1 - 2B²), where B = PVP.
 
     Attributes:
         places: The row of each member of k vertices.
@@ -41,22 +46,22 @@ class LinearFilter:
     weights: Array
 
     @classmethod
-    def read(cls, filter_: ChebyshevFilter, bench: Bench) -> Self:
-        """Raises `TooLargeError` if the work is past the limit, or if a proof is out of reach."""
-        walk, sizes = filter_.walk, range(bench.k - 1, bench.k + 2)
+    def read(cls, filter_: ChebyshevFilter, context: Context) -> Self:
+        """Proves the filter and reads its weights, or raises `TooLargeError` past a limit."""
+        walk, sizes = filter_.walk, range(context.k - 1, context.k + 2)
         if not isinstance(walk, Walk):
             raise TooLargeError
-        fewer, members, more = (bench.complex.members(size, 4 * MOST_CLIQUES) for size in sizes)
-        entries = bench.k * len(members) + (bench.k + 1) * len(more)
+        fewer, members, more = (context.complex.members(size, 4 * MOST_CLIQUES) for size in sizes)
+        entries = context.k * len(members) + (context.k + 1) * len(more)
         if len(members) * entries * filter_.length > MOST_WORK:
             raise TooLargeError
         with progress.task("Proving the walk"):
             check_inverses(filter_)
-            gammas, of_dirac = read_dirac(walk.dirac, bench)
-            weights, of_filter = read_filter(filter_, bench)
-            evidence = of_dirac + of_filter + check_walk(walk) + check_reflection(walk, bench)
+            gammas, of_dirac = read_dirac(walk.dirac, context)
+            weights, of_filter = read_filter(filter_, context)
+            evidence = of_dirac + of_filter + check_walk(walk) + check_reflection(walk, context)
             if walk.top is not None:
-                evidence += check_odd_step(walk, bench)
+                evidence += check_odd_step(walk, context)
             if not evidence.proved:
                 raise TooLargeError
         places = {member: place for place, member in enumerate(members)}

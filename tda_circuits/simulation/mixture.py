@@ -26,7 +26,7 @@ class Mixture(NamedTuple):
     def of(
         cls, simplex: NDArray[np.bool_], garbage: NDArray[np.bool_], values: NDArray[np.complex128]
     ) -> Self:
-        """Each value of the garbage leaves one state. Those that start alike must be parallel."""
+        """Traces out the garbage. The states left must be parallel if they start alike."""
         if not len(values):
             return cls(np.zeros(0, dtype=np.intp), simplex, values)
         strings, columns = _distinct_rows(simplex)

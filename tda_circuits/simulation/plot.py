@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 
 def draw(run: Any) -> Figure:
-    """`run` is a `Simulation`, which imports this module."""
+    """Plots the estimates of `run`, a `Simulation`, beside the exact value and the tolerance."""
     is_whole = not (run.estimates % 1).any()
     low, high = run.accepted
     if is_whole:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from bloqs.core.circuit import width_of
 from bloqs.core.stage import Stage
-from tda_circuits.proofs.machine import qubits_named
+from tda_circuits.proofs.methods.machine import qubits_named
 from tda_circuits.simulation.sparse import Lowering, SparseState
 
 

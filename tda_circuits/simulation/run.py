@@ -10,11 +10,11 @@ from tda_circuits.compiler.decoder import Decoder
 from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.compiler.run import count_up_to
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.proofs.estimation import prove_sequence
+from tda_circuits.proofs.checks.estimation import prove_sequence
 from tda_circuits.resources.notes import notes_on
 from tda_circuits.simulation import capacity
+from tda_circuits.simulation.distribution import Distribution, distribution_of
 from tda_circuits.simulation.result import Simulation
-from tda_circuits.simulation.runner import Distribution, distribution_of
 from tda_circuits.simulation.sums import sum_of
 
 
@@ -106,7 +106,7 @@ def _truth(compilation: Compilation) -> tuple[int, int]:
 def _probability_within(
     ends: tuple[float, float], decoder: Decoder, distribution: Distribution
 ) -> float:
-    """That the estimate lies between the ends before any rounding."""
+    """The probability that the estimate lies between the ends before any rounding."""
     angles, probabilities = distribution.estimation
     count_angles, count_probabilities = distribution.counting or (None, np.ones(1))
     # For each count, the estimate rises with the angle: the accepted readings are one stretch.

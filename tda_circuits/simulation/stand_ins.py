@@ -10,7 +10,7 @@ from qualtran.bloqs.basic_gates import Ry
 from bloqs.core.circuit import Op, width_of
 from bloqs.core.stage import Stage, callees_of, ops_of
 from bloqs.estimation.amplitude import AmplitudeEstimation
-from tda_circuits.proofs.machine import Excerpt, qubits_named
+from tda_circuits.proofs.methods.machine import Excerpt, qubits_named
 
 
 def substituted(stage: Stage, stand_ins: Mapping[Bloq, Sequence[Op]]) -> Stage:

@@ -14,15 +14,15 @@ from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
-from tda_circuits.proofs import compact
-from tda_circuits.proofs.bench import Bench
+from tda_circuits.proofs.checks import compact_walk
+from tda_circuits.proofs.checks.undoing import check_inverses
+from tda_circuits.proofs.checks.walk import check_odd_step, check_reflection, check_walk
+from tda_circuits.proofs.context import Context
+from tda_circuits.proofs.definitions.preparations import definition_of
 from tda_circuits.proofs.evidence import Evidence, MismatchError, TooLargeError, require
-from tda_circuits.proofs.undoing import check_inverses
-from tda_circuits.proofs.walk import check_odd_step, check_reflection, check_walk
 from tda_circuits.simulation.registers import state_of
 from tda_circuits.simulation.sparse import DirtyAncillaError, Lowering
-from tda_circuits.verification import estimation, gradient, preparation, walk
-from tda_circuits.verification.meanings import model_of
+from tda_circuits.verification.checks import gradient, preparation, promises
 from tda_circuits.verification.result import Check, Verification
 
 
@@ -34,7 +34,7 @@ def verify(compilation: Compilation, seed: int) -> Verification:
         own = verify_run(term.run, seed) if term.run else ()
         checks += [replace(check, stage=prefix + check.stage) for check in own]
     if isinstance(sequence := compilation.circuit, RunSequence):
-        check = partial(estimation.check_sequence, sequence, compilation.runs)
+        check = partial(promises.check_sequence, sequence, compilation.runs)
         checks.append(_outcome("sequence", check, sequence, Lowering(ideal_rotations=False)))
     passed = all(check.passed for check in checks)
     recipe = compilation.options.recipe
@@ -43,47 +43,48 @@ def verify(compilation: Compilation, seed: int) -> Verification:
 
 def verify_run(run: Run, seed: int, only: Collection[str] | None = None) -> Iterator[Check]:
     """Each check of one run in turn, or only those named."""
-    bench = Bench.of(run, seed, partial(state_of, lowering=Lowering()))
+    context = Context.of(run, seed, partial(state_of, lowering=Lowering()))
     stages, real_gates = stages_of(run.circuit), Lowering(ideal_rotations=False)
-    checks = {name: each for name, each in _checks(run, bench).items() if not only or name in only}
-    with progress.task("Verifying", len(checks)) as advance:
-        for name, check in checks.items():
-            yield _outcome(name, check, stages.get(name), real_gates)
+    checks = _checks(run, context)
+    names = [name for name in checks if not only or name in only]
+    with progress.task("Verifying", len(names)) as advance:
+        for name in names:
+            yield _outcome(name, checks[name], stages.get(name), real_gates)
             advance(1)
 
 
-def _checks(run: Run, bench: Bench) -> dict[str, Callable[[], Evidence]]:
+def _checks(run: Run, context: Context) -> dict[str, Callable[[], Evidence]]:
     filtered, rounds, undamped = filtered_of(run.circuit), run.decoder.rounds, run.decoder.undamped
     cliques, step = filtered.cliques, filtered.filter.walk
-    model = model_of(cliques.preparation, bench)
+    seeds = definition_of(cliques.preparation, context)
     checks: dict[str, Callable[[], Evidence]] = {
-        "gradient": partial(gradient.check_gradient, run.circuit, bench),
-        "prepare": partial(preparation.check_preparation, model, bench),
-        "test": partial(preparation.check_test, cliques.test, model, bench),
-        "round": partial(preparation.check_round, cliques.round, undamped, model, bench),
-        "amplify": partial(preparation.check_amplification, cliques, rounds, undamped, bench),
-        **_walk_checks(step, bench),
-        "filter": partial(walk.check_filter, filtered.filter, run.plan, bench),
-        "counting": partial(estimation.check_counting, run, bench),
-        "estimation": partial(estimation.check_estimation, run, bench),
+        "gradient": partial(gradient.check_gradient, run.circuit, context),
+        "prepare": partial(preparation.check_preparation, seeds, context),
+        "test": partial(preparation.check_test, cliques.test, seeds, context),
+        "round": partial(preparation.check_round, cliques.round, undamped, seeds, context),
+        "amplify": partial(preparation.check_amplification, cliques, rounds, undamped, context),
+        **_walk_checks(step, context),
+        "filter": partial(promises.check_filter, filtered.filter, run.plan, context),
+        "counting": partial(promises.check_counting, run, context),
+        "estimation": partial(promises.check_estimation, run, context),
     }
     return {name: checks[name] for name in ("gradient", *stages_of(run.circuit))}
 
 
-def _walk_checks(step: Walk | CompactWalk, bench: Bench) -> dict[str, Callable[[], Evidence]]:
+def _walk_checks(step: Walk | CompactWalk, context: Context) -> dict[str, Callable[[], Evidence]]:
     if isinstance(step, Walk):
         return {
-            "dirac": partial(walk.check_dirac, step.dirac, bench),
-            "reflect": partial(check_reflection, step, bench),
-            "odd_step": partial(check_odd_step, step, bench),
+            "dirac": partial(promises.check_dirac, step.dirac, context),
+            "reflect": partial(check_reflection, step, context),
+            "odd_step": partial(check_odd_step, step, context),
             "walk": partial(check_walk, step),
         }
-    parts, reflects = step.parts, compact.check_slot_reflection
+    parts, reflects = step.parts, compact_walk.check_slot_reflection
     return {
-        "swap": partial(compact.check_swap, parts["swap"], bench),
-        "reflect_outside": partial(reflects, parts["reflect_outside"], False, bench),
-        "reflect": partial(reflects, parts["reflect"], True, bench),
-        "walk": partial(compact.check_compact_walk, step),
+        "swap": partial(compact_walk.check_swap, parts["swap"], context),
+        "reflect_outside": partial(reflects, parts["reflect_outside"], False, context),
+        "reflect": partial(reflects, parts["reflect"], True, context),
+        "walk": partial(compact_walk.check_compact_walk, step),
     }
 
 

@@ -15,7 +15,7 @@ from tda_circuits.simulation.sparse.table import Table
 
 
 class QueuedState(cirq.QuantumStateRepresentation):
-    """Cirq hands over one gate at a time. They wait, to run together when the state is read."""
+    """A state that queues Cirq's gates, and runs them together when it is read."""
 
     def __init__(self, table: Table, lowering: CirqLowering, prng: np.random.RandomState) -> None:
         self._table, self._lowering, self._prng = table, lowering, prng

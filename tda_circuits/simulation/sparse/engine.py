@@ -52,7 +52,7 @@ def run(
 def _run_fused(
     table: Table, fused: Rows, products: Matrices, operands: Operands, draw: Draw
 ) -> Iterator[float]:
-    """Yields, now and then, the share of the gates that is done."""
+    """Runs fused gates, and now and then yields the share of them that is done."""
     phases = np.empty(PHASE_PLANES, np.complex128)
     position = work = 0
     while position < len(fused) and len(table.amplitudes):

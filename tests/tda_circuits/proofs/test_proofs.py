@@ -8,13 +8,13 @@ import pytest
 
 from bloqs.core import leaves
 from bloqs.parts.adjacency import mask_of
-from tda_circuits.proofs.complexes import CliqueComplex
-from tda_circuits.proofs.diagrams import Diagrams
+from tda_circuits.proofs.definitions.complexes import CliqueComplex
 from tda_circuits.proofs.evidence import MismatchError, TooLargeError
-from tda_circuits.proofs.inputs import Inputs, for_all
-from tda_circuits.proofs.logic import Logic, to_bits, to_integers
-from tda_circuits.proofs.machine import Excerpt, Machine
-from tda_circuits.proofs.polynomials import Polynomials
+from tda_circuits.proofs.methods.decision_diagrams import Diagrams
+from tda_circuits.proofs.methods.every_input import Inputs, for_all
+from tda_circuits.proofs.methods.logic import Logic, to_bits, to_integers
+from tda_circuits.proofs.methods.machine import Excerpt, Machine
+from tda_circuits.proofs.methods.polynomials import Polynomials
 from tests import reference
 from tests.harness import adjacency, sparse
 

@@ -7,7 +7,7 @@ import pytest
 from bloqs.estimation import kaiser_window
 from tda_circuits import InputError, LimitError, compile_betti
 from tda_circuits.compiler.assembly import filtered_of
-from tda_circuits.simulation.runner import Runner
+from tda_circuits.simulation.distribution import Runner
 from tests import reference
 from tests.harness import marginal, sparse
 from tests.refusals import refused

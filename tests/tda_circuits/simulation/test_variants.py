@@ -17,8 +17,8 @@ from tda_circuits.compiler.assembly import filtered_of
 from tda_circuits.compiler.decoder import Decoder
 from tda_circuits.proofs.evidence import MismatchError
 from tda_circuits.simulation import sums
+from tda_circuits.simulation.distribution import Distribution, Readings, Runner
 from tda_circuits.simulation.mixture import Mixture
-from tda_circuits.simulation.runner import Distribution, Readings, Runner
 from tests import reference
 from tests.faults import in_the_middle, planted
 from tests.harness import marginal, sparse

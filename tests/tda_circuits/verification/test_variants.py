@@ -26,9 +26,9 @@ from bloqs.walk.dirac import MajoranaTree
 from bloqs.walk.step import OddStep, TopSteps
 from tda_circuits import compile_betti
 from tda_circuits.graphs import as_graph
-from tda_circuits.proofs.bench import Bench
+from tda_circuits.proofs.checks.projectors import flags, is_proved_by_parities
+from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import MismatchError
-from tda_circuits.proofs.projectors import flags, is_proved_by_parities
 from tda_circuits.verification.suite import verify_run
 from tests.faults import callee, failed, in_the_middle, planted, sampled
 
@@ -172,12 +172,12 @@ def test_the_join_of_the_terms_is_checked(compiled, change):
 
 def test_parities_prove_a_test_only_with_every_colouring(compiled):
     run = run_of(compiled["board"])
-    test, bench = run.choice.walk.test, Bench.of(run, 0, None)
-    assert is_proved_by_parities(test, flags, test, bench)
+    test, context = run.choice.walk.test, Context.of(run, 0, None)
+    assert is_proved_by_parities(test, flags, test, context)
     rows_only = evolve(test, colourings=test.colourings[:1])
-    assert not is_proved_by_parities(rows_only, flags, rows_only, bench)
-    assert not is_proved_by_parities(rows_only, flags, test, bench)
-    assert not is_proved_by_parities(evolve(test, k=1), flags, test, bench)
+    assert not is_proved_by_parities(rows_only, flags, rows_only, context)
+    assert not is_proved_by_parities(rows_only, flags, test, context)
+    assert not is_proved_by_parities(evolve(test, k=1), flags, test, context)
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""The definitions of the walk and the filter."""
+"""Checks of the walk and the filter."""
 
 from typing import cast
 
@@ -10,24 +10,24 @@ from bloqs.parts.catalysts import Catalysts
 from bloqs.parts.powers import SelectedPower
 from bloqs.walk.chebyshev_filter import ChebyshevFilter
 from bloqs.walk.step import Walk
-from tda_circuits.proofs.bench import Bench
-from tda_circuits.proofs.compact import check_slot_test
-from tda_circuits.proofs.estimation import prove_powers
+from tda_circuits.proofs.checks.compact_walk import check_slot_test
+from tda_circuits.proofs.checks.estimation import prove_powers
+from tda_circuits.proofs.checks.projectors import check_projector, flags, reflects_to_plus
+from tda_circuits.proofs.checks.undoing import check_undone
+from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import Evidence, require, require_close, require_parallel
-from tda_circuits.proofs.machine import sizes_of
-from tda_circuits.proofs.projectors import check_projector, flags, reflects_to_plus
-from tda_circuits.proofs.trace import Trace, times_called
-from tda_circuits.proofs.undoing import check_undone
+from tda_circuits.proofs.methods.call_trace import Trace, times_called
+from tda_circuits.proofs.methods.machine import sizes_of
 
 
-def check_reflection(walk: Walk, bench: Bench) -> Evidence:
+def check_reflection(walk: Walk, context: Context) -> Evidence:
     is_even = walk.top is not None
-    tried = check_projector(walk.reflection, reflects_to_plus, walk.test, is_even, bench)
+    tried = check_projector(walk.reflection, reflects_to_plus, walk.test, is_even, context)
     return tried.about("the sign")
 
 
 def check_walk(walk: Walk) -> Evidence:
-    """V, then the reflection, and the phase i unless it is skipped."""
+    """Checks that a step is V, then the reflection, and the phase i unless it is skipped."""
     trace = Trace(walk)
     trace.call(walk.dirac)
     trace.call(walk.reflection, guards="ancilla")
@@ -35,13 +35,13 @@ def check_walk(walk: Walk) -> Evidence:
     return Evidence("its gates")
 
 
-def check_odd_step(walk: Walk, bench: Bench) -> Evidence:
-    """V, then i on k - 1 vertices and -i on k + 1. Skipped, it leaves k vertices alone."""
+def check_odd_step(walk: Walk, context: Context) -> Evidence:
+    """Checks that it is V, then i on k - 1 vertices and -i on k + 1; skipped, 1 on k vertices."""
     trace = Trace(walk.parts["odd_step"])
     trace.call(walk.dirac)
-    offset = [trace.logic.one] * (-bench.k % 4)
+    offset = [trace.logic.one] * (-context.k % 4)
     trace.finish(trace.logic.none_of(trace.state["skip"]), [*trace.state["simplex"], *offset])
-    return Evidence("its gates") + bench.no_larger_clique
+    return Evidence("its gates") + context.no_larger_clique
 
 
 def _prove_two_steps(step: Stage, walk: Walk, blocks: list[int]) -> None:
@@ -57,8 +57,8 @@ def _prove_two_steps(step: Stage, walk: Walk, blocks: list[int]) -> None:
     require(not any(times % 2 for times in blocks[1:-1]), "a skipped block leaves a reflection")
 
 
-def read_filter(filter_: ChebyshevFilter, bench: Bench) -> tuple[NDArray[np.float64], Evidence]:
-    """The w_j such that, where `flag` is 1, the filter applies Σ w_j W^2j and keeps the members."""
+def read_filter(filter_: ChebyshevFilter, context: Context) -> tuple[NDArray[np.float64], Evidence]:
+    """Finds w_j such that, where `flag` is 1, the filter applies Σ w_j W^2j and keeps members."""
     trace, walk = Trace(filter_, zeros=("garbage", "flag")), filter_.walk
     weights = trace.call(index="power").stage
     if catalysts := sizes_of(walk).get("catalysts", 0):
@@ -75,15 +75,15 @@ def read_filter(filter_: ChebyshevFilter, bench: Bench) -> tuple[NDArray[np.floa
     require(isinstance(powers, SelectedPower), f"it calls {powers} for the powers of the walk")
     step, most = cast(SelectedPower, powers).step, filter_.length // 2
     blocks = prove_powers(powers, step, most)
-    amplitudes = bench.state_of(weights)
+    amplitudes = context.state_of(weights)
     require_close(amplitudes[most + 1 :], 0, "the weight of a power past the last")
     require_parallel(amplitudes[: most + 1], filter_.weights.amplitudes, "the state of the weights")
     if isinstance(walk, Walk):
         _prove_two_steps(step, walk, blocks)
-        tested = check_projector(test, flags, test, True, bench)
+        tested = check_projector(test, flags, test, True, context)
     else:
         require(step == walk, f"it takes powers of {step}")
-        tested = check_slot_test(test, bench)
+        tested = check_slot_test(test, context)
     evidence = Evidence(f"its gates, with the weights of all {most + 1:,} powers")
-    evidence += tested.about("its test") + check_undone(weights, bench)
+    evidence += tested.about("its test") + check_undone(weights, context)
     return np.abs(amplitudes[: most + 1]) ** 2, evidence

@@ -32,20 +32,20 @@ def to_integers(bits: NDArray[np.bool_]) -> list[int]:
 
 @dataclass(frozen=True)
 class Logic:
-    """The constant `one` of some kind of bit, and the inputs that requirements `apply` to."""
+    """The constant `one` of some kind of bit, and the `scope` of inputs that requirements cover."""
 
     one: Bit
-    apply: Bit
+    scope: Bit
 
     @property
     def zero(self) -> Bit:
         return self.one ^ self.one
 
     def where(self, condition: Bit) -> "Logic":
-        return Logic(self.one, self.apply & condition)
+        return Logic(self.one, self.scope & condition)
 
     def require_never(self, wrong: Bit, complaint: str) -> None:
-        require(not (wrong and wrong & self.apply), complaint)
+        require(not (wrong and wrong & self.scope), complaint)
 
     def require_equal(self, found: Bits, expected: Bits, what: str) -> None:
         require(len(found) == len(expected), f"{what} has the wrong size")
@@ -80,7 +80,7 @@ class Logic:
         return [bit if constant >> position & 1 else zero for position in range(size)]
 
     def add(self, total: Bits, addend: Bits) -> list[Bit]:
-        """Modulo 2^len(total)."""
+        """The sum of two registers, modulo 2^len(total)."""
         result, carry = [], self.zero
         for a, b in zip(total, [*addend, *[carry] * len(total)], strict=False):
             result.append((odd := a ^ b) ^ carry)

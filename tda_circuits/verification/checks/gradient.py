@@ -10,25 +10,25 @@ from bloqs.core.counting import distinct_stages
 from bloqs.core.stage import Inverse, Stage, gradient_bits_of, ops_of
 from bloqs.parts.catalysts import Catalysts
 from bloqs.parts.rotations import GradientGadget
-from tda_circuits.proofs.bench import Bench
-from tda_circuits.proofs.diagrams import Diagrams
+from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import Evidence, require
-from tda_circuits.proofs.inputs import Inputs, for_all
-from tda_circuits.proofs.logic import Bit, Logic
-from tda_circuits.proofs.machine import Machine, gates_in, qubits_named
+from tda_circuits.proofs.methods.decision_diagrams import Diagrams
+from tda_circuits.proofs.methods.every_input import Inputs, for_all
+from tda_circuits.proofs.methods.logic import Bit, Logic
+from tda_circuits.proofs.methods.machine import Machine, gates_in, qubits_named
 
 
-def check_gradient(circuit: Stage, bench: Bench) -> Evidence:
+def check_gradient(circuit: Stage, context: Context) -> Evidence:
     forward = (s.stage if isinstance(s, Inverse) else s for s in distinct_stages(circuit))
     gadgets = [stage for stage in dict.fromkeys(forward) if isinstance(stage, GradientGadget)]
-    proved = sum(_check_gadget(gadget, bench).proved for gadget in gadgets)
+    proved = sum(_check_gadget(gadget, context).proved for gadget in gadgets)
     if proved == len(gadgets):
         return Evidence(f"{len(gadgets)} adders into it, on all inputs")
     return Evidence(f"{len(gadgets)} adders into it, {len(gadgets) - proved} on samples", False)
 
 
 def _prove_catalysts(stage: Catalysts) -> Evidence:
-    """From zero, one path leads to each string, with the phase exp(-iπ/4) for each 1."""
+    """Proves that one path leads from zero to each string, with exp(-iπ/4) for each 1."""
     diagrams = Diagrams()
     made = [diagrams.variable() for _ in range(stage.count)]
     machine = Machine(diagrams.logic, cycle(made).__next__)
@@ -41,10 +41,10 @@ def _prove_catalysts(stage: Catalysts) -> Evidence:
     return Evidence("")
 
 
-def _check_gadget(gadget: GradientGadget, bench: Bench) -> Evidence:
-    """Adding a to the gradient is the phase exp(2πi a/2^bits), so phases are summed into it.
+def _check_gadget(gadget: GradientGadget, context: Context) -> Evidence:
+    """Checks a gadget's real gates against its ideal ones, with all phases summed in the gradient.
 
-    So are the catalysts, each of which is a copy of the gradient's third qubit.
+    Adding a to it is the phase exp(2πi a/2^bits). Each catalyst is a copy of its third qubit.
     """
     if isinstance(gadget, Catalysts):
         return _prove_catalysts(gadget)
@@ -79,5 +79,5 @@ def _check_gadget(gadget: GradientGadget, bench: Bench) -> Evidence:
     if catalysts:
         order = [wire for at, own in enumerate(catalysts) for wire in (2 * at, 2 * at + 1, own)]
         order += range(width, width + size)
-    inputs = Inputs("inputs", width + size, partial(bench.random_bits, width + size), order=order)
-    return for_all(inputs, claim, gates_in(gadget) + 5 * size * (width + 4), bench.most_work)
+    inputs = Inputs("inputs", width + size, partial(context.random_bits, width + size), order=order)
+    return for_all(inputs, claim, gates_in(gadget) + 5 * size * (width + 4), context.most_work)

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.proofs.diagrams import Diagrams
 from tda_circuits.proofs.evidence import Evidence, TooLargeError
-from tda_circuits.proofs.logic import Bit, Logic, to_bits, to_integers
+from tda_circuits.proofs.methods.decision_diagrams import Diagrams
+from tda_circuits.proofs.methods.logic import Bit, Logic, to_bits, to_integers
 
 Claim = Callable[[Logic, list[Bit]], None]
-"""Raises `MismatchError` if it fails on the inputs that the bits stand for."""
+"""Checks the inputs that the bits stand for, and raises `MismatchError` if one fails."""
 
 # Work is inputs × gates, of which truth tables do about 2e10 a second.
 MOST_WORK = 1e11
@@ -63,7 +63,7 @@ class Inputs:
 
 
 def for_all(inputs: Inputs, claim: Claim, gates: int, most_work: float = MOST_WORK) -> Evidence:
-    """`gates` is about the number of operations that the claim takes."""
+    """Tries a claim of about `gates` operations by the first method that can afford it."""
     gates += 8 * inputs.width + 1
     with suppress(TooLargeError):
         return _on_every_input(inputs, claim, int(min(_QUICK_WORK, most_work) / gates))

@@ -10,7 +10,7 @@ from bloqs.parts.adjacency import Adjacency, Classes, mask_of
 from bloqs.parts.logic import ones_of
 from bloqs.parts.slots import slots_of
 from tda_circuits.proofs.evidence import TooLargeError
-from tda_circuits.proofs.logic import Bit, Bits, Logic
+from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
 
 _MOST_VISITS = 500_000
 
@@ -28,13 +28,13 @@ class CliqueComplex:
 
     @property
     def operations(self) -> int:
-        """About how many `holds` takes."""
+        """About how many operations on bits `holds` takes."""
         each = 4 * self.n + min(self.graph.n_missing, self.graph.n_edges * self.n.bit_length())
         return 2 * each if self.subgraph else each
 
     @property
     def cliques(self) -> "CliqueComplex":
-        """With the subgraph's left in."""
+        """The complex of all the graph's cliques, the subgraph's among them."""
         return CliqueComplex(self.graph)
 
     def holds(self, logic: Logic, simplex: Bits) -> Bit:
@@ -58,14 +58,14 @@ class CliqueComplex:
         return logic.one ^ broken
 
     def members(self, size: int, most: int) -> list[int]:
-        """Those of `size` vertices; raises `TooLargeError` if there are more than `most`."""
+        """Lists the members of `size` vertices, or raises `TooLargeError` past `most` of them."""
         found = list(itertools.islice(self.each_member(size), most + 1))
         if len(found) > most:
             raise TooLargeError
         return found
 
     def each_member(self, size: int) -> Iterator[int]:
-        """Raises `TooLargeError` if the search grows long."""
+        """Searches for the members of `size` vertices, and raises `TooLargeError` if it is long."""
         waiting, old = [(0, (1 << self.n) - 1, size)], self.subgraph
         for _ in range(_MOST_VISITS):
             if not waiting:
@@ -88,7 +88,7 @@ class CliqueComplex:
 
     @functools.cached_property
     def edges(self) -> list[tuple[int, int]]:
-        """Those that the subgraph lacks."""
+        """The edges of the graph that the subgraph lacks."""
         old_rows = self.subgraph.rows if self.subgraph else [0] * self.n
         rows = zip(self.graph.rows, old_rows, strict=True)
         return [(u, v) for u, (row, old) in enumerate(rows) for v in ones_of(row & ~old) if u < v]

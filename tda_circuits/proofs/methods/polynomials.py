@@ -11,15 +11,16 @@ import numpy as np
 
 from bloqs.parts.logic import ones_of
 from tda_circuits.proofs.evidence import TooLargeError, require
-from tda_circuits.proofs.logic import Bit, Logic, to_bits, to_integers
+from tda_circuits.proofs.methods.logic import Bit, Logic, to_bits, to_integers
 
 # The masks take memory in the square of this.
 _MOST_TERMS = 30_000
 
 
 class Polynomials:
-    """A polynomial is a mask of terms: bit 0 is the constant, and the rest are variables or
-    products of two polynomials, in the order made.
+    """A store of polynomials, each a mask of terms.
+
+    Bit 0 is the constant. The rest are variables or products of two polynomials, in the order made.
     """
 
     def __init__(self) -> None:
@@ -50,7 +51,7 @@ class Polynomials:
     def rewritten(
         self, polynomial: "Polynomial", n: int, logic: Logic, parity: Callable[[int], Bit]
     ) -> Bit:
-        """In another kind of bit, given the `parity` of any mask of the first n variables."""
+        """Evaluates it in another kind of bit, given the `parity` of any mask of n variables."""
         products: dict[int, Bit] = {}
 
         def value(terms: int) -> Bit:

@@ -8,17 +8,17 @@ from bloqs.core.stage import Stage
 from bloqs.parts.slots import number_bits
 from bloqs.parts.uniform import indices_of
 from bloqs.preparation.tuples import TuplePreparation
-from tda_circuits.proofs.bench import Bench
+from tda_circuits.proofs.checks.undoing import check_undone
+from tda_circuits.proofs.context import Context
+from tda_circuits.proofs.definitions.preparations import written_slots
 from tda_circuits.proofs.evidence import Evidence, require
-from tda_circuits.proofs.inputs import Inputs, for_all
-from tda_circuits.proofs.logic import Bit, Logic
-from tda_circuits.proofs.machine import Machine, gates_in
-from tda_circuits.proofs.undoing import check_undone
-from tda_circuits.verification.meanings import written_slots
+from tda_circuits.proofs.methods.every_input import Inputs, for_all
+from tda_circuits.proofs.methods.logic import Bit, Logic
+from tda_circuits.proofs.methods.machine import Machine, gates_in
 
 
-def check_antisymmetry(stage: Stage, preparation: TuplePreparation, bench: Bench) -> Evidence:
-    """Each order of k different vertices gets its sign, and leaves the same seed: the sorted one.
+def check_antisymmetry(stage: Stage, preparation: TuplePreparation, context: Context) -> Evidence:
+    """Checks that each order of k different vertices gets its sign, and leaves the sorted seed.
 
     The empty slot's number is spread by Hadamards, whose outcomes are inputs here.
     """
@@ -50,6 +50,6 @@ def check_antisymmetry(stage: Stage, preparation: TuplePreparation, bench: Bench
     # Bits of equal weight go together, the highest first.
     by_weight = [wire for wires in zip(*map(reversed, drawn), strict=True) for wire in wires]
     order = list(dict.fromkeys([*place, *by_weight, *range(size + bits)]))
-    inputs = Inputs("tuples", size + bits, partial(bench.random_bits, size + bits), order=order)
-    sorted_ = for_all(inputs, claim, gates_in(stage) + 8 * k * k * bits, bench.most_work)
-    return sorted_.about("the antisymmetry") + check_undone(stage, bench)
+    inputs = Inputs("tuples", size + bits, partial(context.random_bits, size + bits), order=order)
+    sorted_ = for_all(inputs, claim, gates_in(stage) + 8 * k * k * bits, context.most_work)
+    return sorted_.about("the antisymmetry") + check_undone(stage, context)

@@ -1,4 +1,4 @@
-"""The definitions of amplitude estimation, and of the stages that join it to the rest."""
+"""Checks of amplitude estimation, and of the stages that join it to the rest."""
 
 from collections import defaultdict
 
@@ -6,14 +6,14 @@ from bloqs.betti_circuit import BettiCircuit, FilteredCliques, RunSequence
 from bloqs.core.stage import Stage
 from bloqs.estimation.amplitude import AmplitudeEstimation
 from tda_circuits.proofs.evidence import require
-from tda_circuits.proofs.logic import Bit
-from tda_circuits.proofs.machine import Machine, sizes_of
-from tda_circuits.proofs.polynomials import Polynomials
-from tda_circuits.proofs.trace import Trace, times_called
+from tda_circuits.proofs.methods.call_trace import Trace, times_called
+from tda_circuits.proofs.methods.logic import Bit
+from tda_circuits.proofs.methods.machine import Machine, sizes_of
+from tda_circuits.proofs.methods.polynomials import Polynomials
 
 
 def prove_powers(powers: Stage, step: Stage, most: int) -> list[int]:
-    """It applies `step`, unskipped, as often as `power` says, for each power up to `most`.
+    """Proves that it applies `step`, unskipped, as often as `power` says, up to `most` times.
 
     Returns the lengths of the blocks of steps that are skipped together.
     """
@@ -35,7 +35,7 @@ def prove_powers(powers: Stage, step: Stage, most: int) -> list[int]:
 
 
 def _prove_grover_step(step: Stage, preparation: Stage, flag: str) -> None:
-    """U (2|0><0| - I) U† Z_flag, or U U† where `skip` is 1."""
+    """Proves that it is U (2|0><0| - I) U† Z_flag, or U U† where `skip` is 1."""
     trace = Trace(step)
     logic, flagged = trace.logic, trace.bit(flag)
     unprepared = trace.call(preparation.adjoint()).returned
@@ -45,7 +45,7 @@ def _prove_grover_step(step: Stage, preparation: Stage, flag: str) -> None:
 
 
 def _prove_inverse_fourier(stage: Stage) -> None:
-    """One path leads from each x to each y, and it has the phase exp(-2πi xy/2^bits)."""
+    """Proves that one path leads from each x to each y, with the phase exp(-2πi xy/2^bits)."""
     polynomials, size = Polynomials(), sizes_of(stage)["index"]
     machine, logic = Machine(polynomials.logic, polynomials.variable), polynomials.logic
     before = [polynomials.variable() for _ in range(size)]
@@ -63,7 +63,7 @@ def _prove_inverse_fourier(stage: Stage) -> None:
 
 
 def prove_estimation(estimation: AmplitudeEstimation) -> None:
-    """Phase estimation on the Grover step, for any preparation and any state of the window."""
+    """Proves that it is phase estimation on the Grover step, for any preparation and window."""
     preparation, flag = estimation.preparation, estimation.flag
     assert isinstance(preparation, Stage)
     trace = Trace(estimation, zeros=estimation.shapes)
@@ -83,7 +83,7 @@ def prove_estimation(estimation: AmplitudeEstimation) -> None:
 
 
 def prove_filtered(filtered: FilteredCliques) -> None:
-    """`flag` says that a clique came, and that the filter then kept it."""
+    """Proves that `flag` says that a clique came, and that the filter then kept it."""
     trace = Trace(filtered, zeros=filtered.shapes)
     trace.call(filtered.cliques, garbage="of_cliques", flag="is_clique")
     trace.call(filtered.filter, garbage="of_filter", flag="kept")
@@ -92,7 +92,7 @@ def prove_filtered(filtered: FilteredCliques) -> None:
 
 
 def prove_circuit(circuit: BettiCircuit) -> None:
-    """Each estimation starts from zero, and leaves its own readout."""
+    """Proves that each estimation starts from zero, and leaves its own readout."""
     trace = Trace(circuit, zeros=circuit.shapes)
     if circuit.counting:
         trace.call(circuit.counting, readout="count_readout")
@@ -102,7 +102,7 @@ def prove_circuit(circuit: BettiCircuit) -> None:
 
 
 def prove_sequence(sequence: RunSequence, runs: list[BettiCircuit]) -> None:
-    """Each run starts from zero and is reset, and their readouts are left end to end."""
+    """Proves that each run starts from zero and is reset, and leaves its readouts in order."""
     trace = Trace(sequence, zeros=sequence.shapes)
     for place, run in enumerate(runs):
         trace.call(run, **{name: f"{name}{place}" for name in run.shapes})

@@ -5,7 +5,9 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 from attrs import frozen
+from numpy.typing import NDArray
 from qualtran import Bloq
 from qualtran.bloqs.basic_gates import ZPowGate
 
@@ -15,9 +17,11 @@ from bloqs.core.counting import leaves_of
 from bloqs.core.stage import Stage, ops_of
 from bloqs.parts.rotations import ideal_ops
 from tda_circuits.proofs.evidence import MismatchError, require
-from tda_circuits.proofs.logic import Bit, Bits, Logic
+from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
 
 Registers = dict[str, list[Bit]]
+StateOf = Callable[[Stage], NDArray[np.complex128]]
+"""Simulates the amplitudes that a stage of few qubits makes from zero."""
 
 
 @frozen(cache_hash=True)
@@ -36,7 +40,7 @@ class Excerpt(Stage):
 
 
 def parts_of(stage: Stage, sizes: Sequence[int]) -> list[Excerpt]:
-    """The gates on each stretch of the stage's qubits, so that each is simulated alone."""
+    """Splits the stage into the gates on each stretch of its qubits; no gate may span two."""
     starts = [0, *itertools.accumulate(sizes)]
     part_of = [part for part, size in enumerate(sizes) for _ in range(size)]
     gates: list[list[Op]] = [[] for _ in sizes]
@@ -57,7 +61,7 @@ def sizes_of(stage: Stage) -> dict[str, int]:
 
 
 def qubits_named(stage: Stage, register: str) -> list[int]:
-    """None if the stage has no such register."""
+    """The wires of one register, or an empty list if the stage has no such register."""
     wires = named_wires(stage.shapes).get(register, ())
     return [wires] if isinstance(wires, int) else list(wires)
 
@@ -89,9 +93,8 @@ class Machine:
         self.sign = self.quarter = self.logic.zero
 
     def run(self, stage: Stage, given: Mapping[str, Bits]) -> Registers:
-        """The registers after `stage`. Those not given start at zero."""
-        zero = [self.logic.zero]
-        sizes = sizes_of(stage).items()
+        """Runs `stage` and returns its registers. Those not given start at zero."""
+        zero, sizes = [self.logic.zero], sizes_of(stage).items()
         bits = [bit for name, size in sizes for bit in given.get(name, zero * size)]
         return by_register(stage, self.call(stage, bits))
 

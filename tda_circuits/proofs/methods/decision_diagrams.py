@@ -9,12 +9,13 @@ import sys
 from dataclasses import dataclass
 
 from tda_circuits.proofs.evidence import TooLargeError
-from tda_circuits.proofs.logic import Logic
+from tda_circuits.proofs.methods.logic import Logic
 
 
 class Diagrams:
-    """Edge 2i leads to node i, and edge 2i + 1 to its negation. Node 0 is the constant 0.
+    """A store of diagrams that share their nodes.
 
+    Edge 2i leads to node i, and edge 2i + 1 to its negation. Node 0 is the constant 0.
     Variables are tested in the order made. Past `most_steps` of work it raises `TooLargeError`.
     """
 
@@ -23,11 +24,11 @@ class Diagrams:
         self._edges: dict[tuple[float, int, int], int] = {}
         self._results: dict[tuple[bool, int, int], int] = {}
         self._most_steps = most_steps
-        self.variables = 0
+        self.depth = 0
         self.logic = Logic(Diagram(self, 1), Diagram(self, 1))
 
     def variable(self) -> "Diagram":
-        self.variables += 1
+        self.depth += 1
         return Diagram(self, self._edge(len(self._nodes), 0, 1))
 
     def _edge(self, level: float, low: int, high: int) -> int:
@@ -76,7 +77,7 @@ class Diagram:
         except RecursionError:
             # It recurses once a variable, in frames that Python keeps on the heap.
             limit = sys.getrecursionlimit()
-            sys.setrecursionlimit(limit + self._store.variables)
+            sys.setrecursionlimit(limit + self._store.depth)
             try:
                 edge = self._store.combine(*operands)
             finally:

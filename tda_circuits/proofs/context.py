@@ -2,31 +2,25 @@
 
 import functools
 import random
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-
-import numpy as np
-from numpy.typing import NDArray
 
 from bloqs.core.stage import Stage
 from bloqs.parts.adjacency import Adjacency
 from tda_circuits.compiler.colouring import best_colouring
 from tda_circuits.compiler.run import Run
-from tda_circuits.proofs.complexes import CliqueComplex, SlotComplex
+from tda_circuits.proofs.definitions.complexes import CliqueComplex, SlotComplex
 from tda_circuits.proofs.evidence import Evidence, TooLargeError, require
-from tda_circuits.proofs.inputs import MOST_WORK, SAMPLES
-
-StateOf = Callable[[Stage], NDArray[np.complex128]]
+from tda_circuits.proofs.methods.every_input import MOST_WORK, SAMPLES
+from tda_circuits.proofs.methods.machine import StateOf
 
 
 @dataclass(frozen=True)
-class Bench:
-    """The definitions of one run, and the means to check its stages.
+class Context:
+    """The complex that one run walks on, and what the checks of its stages have learnt so far.
 
     Attributes:
         k: The number of vertices in the members that the run is about.
-        state_of: Simulates the amplitudes that a stage of few qubits makes from zero.
         most_work: The most inputs × gates that one check may run.
         undone: The stages that are known to be undone by their adjoints, and whether by proof.
         tested: The compact encoding's tests that have been checked.
@@ -41,7 +35,7 @@ class Bench:
     tested: dict[Stage, Evidence] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, run: Run, seed: int, state_of: StateOf, most_work: float = MOST_WORK) -> "Bench":
+    def of(cls, run: Run, seed: int, state_of: StateOf, most_work: float = MOST_WORK) -> "Context":
         graphs = (each for each in (run.graph, run.subgraph) if each is not None)
         cliques = CliqueComplex(*(Adjacency.from_matrix(each.dense_adjacency()) for each in graphs))
         k = run.facts.dim + 1
@@ -56,7 +50,7 @@ class Bench:
 
     @functools.cached_property
     def no_larger_clique(self) -> Evidence:
-        """Raises `MismatchError` if a clique has k + 1 vertices."""
+        """Shows that no clique has k + 1 vertices, or raises `MismatchError`."""
         claim, complaint = f"no clique of {self.k + 1}", f"a clique has {self.k + 1} vertices"
         require(not self.complex.subgraph, "it takes every face of a member for a member")
         # The compiler's colouring is only a witness.

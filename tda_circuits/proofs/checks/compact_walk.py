@@ -1,4 +1,4 @@
-"""The definitions of the compact encoding's test and walk.
+"""Checks of the compact encoding's test and walk.
 
 Its states are antisymmetric, so no string that they hold has two empty slots.
 """
@@ -10,16 +10,16 @@ from bloqs.core import leaves
 from bloqs.core.stage import Stage
 from bloqs.parts.slots import number_bits, slots_of, slots_width
 from bloqs.walk.compact import CompactWalk
-from tda_circuits.proofs.bench import Bench
-from tda_circuits.proofs.complexes import SlotComplex
-from tda_circuits.proofs.diagrams import Diagrams
+from tda_circuits.proofs.checks.projectors import flags
+from tda_circuits.proofs.checks.undoing import check_undone
+from tda_circuits.proofs.context import Context
+from tda_circuits.proofs.definitions.complexes import SlotComplex
 from tda_circuits.proofs.evidence import Evidence, require
-from tda_circuits.proofs.inputs import Inputs, for_all
-from tda_circuits.proofs.logic import Bit, Bits, Logic
-from tda_circuits.proofs.machine import Excerpt, Machine, gates_in, parts_of
-from tda_circuits.proofs.projectors import flags
-from tda_circuits.proofs.trace import Trace
-from tda_circuits.proofs.undoing import check_undone
+from tda_circuits.proofs.methods.call_trace import Trace
+from tda_circuits.proofs.methods.decision_diagrams import Diagrams
+from tda_circuits.proofs.methods.every_input import Inputs, for_all
+from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
+from tda_circuits.proofs.methods.machine import Excerpt, Machine, gates_in, parts_of
 
 _MOST_EDGES = 50_000
 
@@ -27,8 +27,8 @@ _SlotClaim = Callable[[Logic, Bits, Bit, Bit, Bits], None]
 """Gets the slots, whether one is empty, whether the full ones are joined, and the other qubits."""
 
 
-def _for_all_slots(stage: Stage, others: int, claim: _SlotClaim, bench: Bench) -> Evidence:
-    slots, k, random = cast(SlotComplex, bench.complex), bench.k, bench.random
+def _for_all_slots(stage: Stage, others: int, claim: _SlotClaim, context: Context) -> Evidence:
+    slots, k, random = cast(SlotComplex, context.complex), context.k, context.random
     bits, width = number_bits(slots.n), slots_width(slots.n, k)
 
     def on_bits(logic: Logic, given: list[Bit]) -> None:
@@ -37,7 +37,8 @@ def _for_all_slots(stage: Stage, others: int, claim: _SlotClaim, bench: Bench) -
         claim(logic, simplex, logic.any_of(empty), slots.is_joined(logic, simplex), given[width:])
 
     def packed(clique: list[int], is_spoilt: bool) -> int:
-        held = clique + [1 << bits | random.getrandbits(bits)] * (len(clique) <= k)
+        empty = 1 << bits | random.getrandbits(bits)
+        held = [*clique, empty] if len(clique) <= k else [*clique]
         held += [random.getrandbits(bits) for _ in range(k + 1 - len(held))]
         random.shuffle(held)
         if is_spoilt:
@@ -53,42 +54,42 @@ def _for_all_slots(stage: Stage, others: int, claim: _SlotClaim, bench: Bench) -
         return found + [packed(clique, random.random() < 0.7) for clique in grown]
 
     inputs = Inputs("strings", width + others, samples)
-    evidence = for_all(inputs, on_bits, gates_in(stage) + slots.operations, bench.most_work)
-    return evidence + check_undone(stage, bench)
+    evidence = for_all(inputs, on_bits, gates_in(stage) + slots.operations, context.most_work)
+    return evidence + check_undone(stage, context)
 
 
-def check_slot_test(test: Stage, bench: Bench) -> Evidence:
+def check_slot_test(test: Stage, context: Context) -> Evidence:
     def claim(logic: Logic, simplex: Bits, has_empty: Bit, joined: Bit, _others: Bits) -> None:
         logic.require_equal([flags(test, logic, simplex)], [has_empty & joined], "`flag`")
 
-    if test not in bench.tested:
-        bench.tested[test] = _for_all_slots(test, 0, claim, bench)
-    return bench.tested[test]
+    if test not in context.tested:
+        context.tested[test] = _for_all_slots(test, 0, claim, context)
+    return context.tested[test]
 
 
-def check_slot_reflection(stage: Stage, home: bool, bench: Bench) -> Evidence:
-    """At `home` it is +1 on the members alone, and otherwise on the full slots of no clique."""
+def check_slot_reflection(stage: Stage, home: bool, context: Context) -> Evidence:
+    """Checks that it is +1 on just the members if `home`, or else on full slots of no clique."""
 
     def claim(logic: Logic, simplex: Bits, has_empty: Bit, joined: Bit, skip: Bits) -> None:
         negated = logic.one ^ has_empty & joined if home else has_empty | joined
         given = {"simplex": simplex, "skip": skip}
         Machine(logic).expect(stage, given, sign=negated & logic.none_of(skip))
 
-    return _for_all_slots(stage, 1, claim, bench).about("the sign")
+    return _for_all_slots(stage, 1, claim, context).about("the sign")
 
 
-def check_swap(swap: Stage, bench: Bench) -> Evidence:
-    """Between Hadamards on each slot's number, the slot's flag flips where that number is 0."""
-    bits = number_bits(bench.complex.n)
+def check_swap(swap: Stage, context: Context) -> Evidence:
+    """Checks that each slot's flag flips where its number, between Hadamards, is 0."""
+    bits = number_bits(context.complex.n)
     hadamards = {(leaves.H, (wire,)) for wire in range(bits)}
-    for slot in set(parts_of(swap, [bits + 1] * (bench.k + 1))):
+    for slot in set(parts_of(swap, [bits + 1] * (context.k + 1))):
         is_framed = set(slot.ops[:bits]) == hadamards == set(slot.ops[-bits:])
         require(is_framed, "a number lacks its Hadamards")
         diagrams, middle = Diagrams(), Excerpt(bits + 1, slot.ops[bits:-bits])
         logic, (*number, flag) = diagrams.logic, [diagrams.variable() for _ in range(bits + 1)]
         flipped = [*number, flag ^ logic.none_of(number)]
         Machine(logic).expect(middle, {"qubits": [*number, flag]}, logic.zero, qubits=flipped)
-    return Evidence("its gates") + check_undone(swap, bench)
+    return Evidence("its gates") + check_undone(swap, context)
 
 
 def check_compact_walk(walk: CompactWalk) -> Evidence:

@@ -1,9 +1,9 @@
 """The distribution of one run's readings, from its gates."""
 
-import functools
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +16,12 @@ from tda_circuits.compiler.assembly import filtered_of
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
-from tda_circuits.proofs.bench import Bench
-from tda_circuits.proofs.estimation import prove_circuit, prove_estimation, prove_filtered
+from tda_circuits.proofs.checks.estimation import prove_circuit, prove_estimation, prove_filtered
+from tda_circuits.proofs.checks.undoing import check_inverses
+from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import TooLargeError, require
-from tda_circuits.proofs.logic import to_bits, to_integers
-from tda_circuits.proofs.machine import qubits_named
-from tda_circuits.proofs.undoing import check_inverses
+from tda_circuits.proofs.methods.logic import to_bits, to_integers
+from tda_circuits.proofs.methods.machine import qubits_named
 from tda_circuits.simulation import capacity
 from tda_circuits.simulation.linear_filter import MOST_CLIQUES, LinearFilter
 from tda_circuits.simulation.mixture import Mixture
@@ -61,7 +61,7 @@ class Distribution:
 
 
 def distribution_of(run: Run, gates: bool, max_memory: int) -> Distribution:
-    """With `gates`, each estimation runs as one circuit. `capacity.check` comes first.
+    """Simulates a run that passed `capacity.check`; with `gates`, each estimation as one circuit.
 
     Raises:
         MismatchError: A shortcut needs the gates to do something that they do not.
@@ -70,9 +70,9 @@ def distribution_of(run: Run, gates: bool, max_memory: int) -> Distribution:
     prove_circuit(circuit)
     is_filter_costly = capacity.is_filter_costly(run, max_memory)
     if not gates and run.facts.cliques <= MOST_CLIQUES and is_filter_costly:
-        bench = Bench.of(run, 0, functools.partial(state_of, lowering=lowering), _MOST_PROOF_WORK)
+        context = Context.of(run, 0, partial(state_of, lowering=lowering), _MOST_PROOF_WORK)
         with suppress(TooLargeError):
-            linear = LinearFilter.read(filtered_of(circuit).filter, bench)
+            linear = LinearFilter.read(filtered_of(circuit).filter, context)
     if linear is None:
         capacity.check_filter(run, max_memory)
     runner = Runner(max_memory, lowering, linear)
@@ -81,9 +81,10 @@ def distribution_of(run: Run, gates: bool, max_memory: int) -> Distribution:
         counting = runner.readings(circuit.counting, gates) if circuit.counting else None
     except LimitError:
         raise capacity.refusal(run, gates, max_memory, filtering=linear is None) from None
-    shortcuts = ["drop-failed-branch", "clique-by-clique", "one-qubit-stand-in"]
-    shortcuts += ["linear-filter"] * (linear is not None)
-    return Distribution(estimation, counting, ("phase-gradient", *shortcuts * (not gates)))
+    shortcuts = [] if gates else ["drop-failed-branch", "clique-by-clique", "one-qubit-stand-in"]
+    if linear:
+        shortcuts.append("linear-filter")
+    return Distribution(estimation, counting, ("phase-gradient", *shortcuts))
 
 
 @dataclass(frozen=True)

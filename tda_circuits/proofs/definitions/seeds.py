@@ -9,9 +9,9 @@ from typing import ClassVar, Generic, NamedTuple, TypeVar
 from bloqs.parts.adjacency import Classes
 from bloqs.parts.uniform import Uniform
 from bloqs.preparation.base import Preparation
-from tda_circuits.proofs.bench import Bench
-from tda_circuits.proofs.inputs import SAMPLES
-from tda_circuits.proofs.logic import Bit, Bits, Logic
+from tda_circuits.proofs.context import Context
+from tda_circuits.proofs.methods.every_input import SAMPLES
+from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
 
 _P = TypeVar("_P", bound=Preparation)
 
@@ -24,14 +24,15 @@ class Sample(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Model(abc.ABC, Generic[_P]):
-    """A seed is a prefix (a choice of classes, or nothing) and then one index a `Uniform`.
+class SeedDefinition(abc.ABC, Generic[_P]):
+    """Says which set of vertices each seed of one preparation stands for.
 
+    A seed is a prefix (a choice of classes, or nothing) and then one index a `Uniform`.
     With `gives_cliques_only`, every success is a clique of the graph.
     """
 
     preparation: _P
-    bench: Bench
+    context: Context
     gives_cliques_only: ClassVar[bool] = False
 
     @property
@@ -39,7 +40,7 @@ class Model(abc.ABC, Generic[_P]):
     def uniforms(self) -> list[Uniform]: ...
 
     @abc.abstractmethod
-    def meaning(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample: ...
+    def sample_of(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample: ...
 
     @abc.abstractmethod
     def leading_to(self, vertices: list[int]) -> tuple[int, list[int]]:
@@ -47,21 +48,21 @@ class Model(abc.ABC, Generic[_P]):
 
     @property
     def operations(self) -> int:
-        """About how many `meaning` takes, where they far outnumber the gates."""
+        """About how many operations `sample_of` takes, where they far outnumber the gates."""
         return 0
 
     def is_drawn(self, logic: Logic, prefix: Bits) -> Bit:
         return logic.one
 
     @property
-    def apart(self) -> Classes:
-        """A successful sample has at most one vertex in each of these."""
+    def exclusive(self) -> Classes:
+        """Classes in each of which a successful sample has at most one vertex."""
         return ()
 
     def is_candidate(self, logic: Logic, simplex: Bits) -> Bit:
-        """Holds of every successful sample, so the clique test need be right nowhere else."""
-        holds = logic.weight_between(simplex, self.bench.k, self.bench.k)
-        for members in reversed(self.apart):
+        """Whether a successful sample can be this set; the test need be right nowhere else."""
+        holds = logic.weight_between(simplex, self.context.k, self.context.k)
+        for members in reversed(self.exclusive):
             holds &= logic.weight_between([simplex[vertex] for vertex in members], 0, 1)
         return holds
 
@@ -69,7 +70,7 @@ class Model(abc.ABC, Generic[_P]):
         return 0
 
     def random_indices(self) -> list[int]:
-        return [self.bench.random.randrange(uniform.length) for uniform in self.uniforms]
+        return [self.context.random.randrange(uniform.length) for uniform in self.uniforms]
 
     @functools.cached_property
     def prefix_size(self) -> int:
@@ -81,7 +82,7 @@ class Model(abc.ABC, Generic[_P]):
         starts = accumulate((uniform.size for uniform in uniforms), initial=len(prefix))
         indices = [seed[at : at + u.index_size] for at, u in zip(starts, uniforms, strict=False)]
         logic = logic.where(self.is_drawn(logic, prefix))
-        return logic, self.meaning(logic, prefix, indices)
+        return logic, self.sample_of(logic, prefix, indices)
 
     @property
     def order(self) -> list[int] | None:
@@ -91,8 +92,8 @@ class Model(abc.ABC, Generic[_P]):
     @functools.cached_property
     def samples(self) -> list[int]:
         """Seeds of cliques, random ones, and both with one index redrawn."""
-        random, k, uniforms = self.bench.random, self.bench.k, self.uniforms
-        drawn = [self.leading_to(each[:k]) for each in self.bench.grown if len(each) >= k]
+        random, k, uniforms = self.context.random, self.context.k, self.uniforms
+        drawn = [self.leading_to(each[:k]) for each in self.context.grown if len(each) >= k]
         drawn += [(self.random_prefix(), self.random_indices()) for _ in range(SAMPLES // 2)]
         for prefix, indices in drawn[:]:
             which = random.randrange(len(indices))

@@ -12,33 +12,33 @@ from bloqs.estimation.kaiser_window import KaiserWindow
 from bloqs.parts.adjacency import mask_of
 from bloqs.parts.real_state import RealState
 from bloqs.preparation.class_choice import ClassChoice
-from tda_circuits.proofs.bench import Bench
-from tda_circuits.proofs.dirac import read_uniform
+from tda_circuits.proofs.checks.dirac import read_uniform
+from tda_circuits.proofs.checks.undoing import check_undone
+from tda_circuits.proofs.context import Context
+from tda_circuits.proofs.definitions.seeds import SeedDefinition
 from tda_circuits.proofs.evidence import Evidence, require, require_close, require_parallel
-from tda_circuits.proofs.logic import to_bits
-from tda_circuits.proofs.machine import Excerpt, parts_of
-from tda_circuits.proofs.undoing import check_undone
+from tda_circuits.proofs.methods.logic import to_bits
+from tda_circuits.proofs.methods.machine import Excerpt, parts_of
 from tda_circuits.simulation.sparse import Lowering, SparseState
-from tda_circuits.verification.seeds import Model
 
 _MOST_CHOICES, _SAMPLED_CHOICES = 50_000, 256
 
 
-def check_window(window: KaiserWindow, bench: Bench) -> None:
+def check_window(window: KaiserWindow, context: Context) -> None:
     runs = [1] * window.run_bits
     *low, heights, sign = parts_of(window, [*runs, width_of(window.heights), 1])
     for qubit in {*low, sign}:
-        require_parallel(bench.state_of(qubit), np.full(2, 0.5**0.5), "the window's state")
-    found, expected = bench.state_of(heights), window.heights.amplitudes
+        require_parallel(context.state_of(qubit), np.full(2, 0.5**0.5), "the window's state")
+    found, expected = context.state_of(heights), window.heights.amplitudes
     require_parallel(found, np.pad(expected, (0, len(found) - len(expected))), "the window's state")
 
 
-def check_unpreparing(state: RealState, bench: Bench) -> None:
-    """The inverse meets the amplitudes with a phase on each, and must undo every rotation."""
+def check_unpreparing(state: RealState, context: Context) -> None:
+    """Checks that the inverse undoes every rotation, as it meets a phase on each amplitude."""
     size = width_of(state)
-    qubits, turns = tuple(range(size)), [bench.random.random() for _ in range(size)]
+    qubits, turns = tuple(range(size)), [context.random.random() for _ in range(size)]
     phases = [(ZPowGate(2 * each), (qubit,)) for qubit, each in enumerate(turns)]
-    found = bench.state_of(Excerpt(size, ((state, qubits), *phases, (state.adjoint(), qubits))))
+    found = context.state_of(Excerpt(size, ((state, qubits), *phases, (state.adjoint(), qubits))))
     expected = np.pad(state.amplitudes, (0, len(found) - state.length)).astype(complex)
     for qubit, each in enumerate(turns):
         expected.reshape(-1, 2, 1 << qubit)[:, 1] *= np.exp(2j * np.pi * each)
@@ -50,26 +50,26 @@ def check_unpreparing(state: RealState, bench: Bench) -> None:
     require_parallel(found, expected, "the unpreparing of the weights")
 
 
-def check_draw(draw: Stage, model: Model, bench: Bench) -> Evidence:
-    prefix, *indices = parts_of(draw, [model.prefix_size, *(each.size for each in model.uniforms)])
+def check_draw(draw: Stage, seeds: SeedDefinition, context: Context) -> Evidence:
+    prefix, *indices = parts_of(draw, [seeds.prefix_size, *(each.size for each in seeds.uniforms)])
     evidence = Evidence("every index's amplitude")
-    for uniform, part in dict.fromkeys(zip(model.uniforms, indices, strict=True)):
-        read_uniform(part, uniform, bench)
-        evidence += check_undone(part, bench)
-    if model.prefix_size:
-        choice = model.preparation.choice
+    for uniform, part in dict.fromkeys(zip(seeds.uniforms, indices, strict=True)):
+        read_uniform(part, uniform, context)
+        evidence += check_undone(part, context)
+    if seeds.prefix_size:
+        choice = seeds.preparation.choice
         require(prefix.ops == ((choice, tuple(range(prefix.size))),), "no classes are chosen")
-        evidence += _check_choice(choice, model) + check_undone(choice, bench)
+        evidence += _check_choice(choice, seeds) + check_undone(choice, context)
     return evidence
 
 
-def _check_choice(choice: ClassChoice, model: Model) -> Evidence:
+def _check_choice(choice: ClassChoice, seeds: SeedDefinition) -> Evidence:
     """Follows the amplitude of each wanted set of classes, dropping the other branches."""
     width, classes, lowering = width_of(choice), len(choice.log_weights), Lowering()
     if every := math.comb(classes, choice.k) <= _MOST_CHOICES:
         wanted = list(map(mask_of, itertools.combinations(range(classes), choice.k)))
     else:
-        wanted = sorted({model.random_prefix() for _ in range(_SAMPLED_CHOICES)})
+        wanted = sorted({seeds.random_prefix() for _ in range(_SAMPLED_CHOICES)})
     spare, ops = lowering.gates(choice).n_qubits, ops_of(choice)
     rows = np.hstack([np.zeros((len(wanted), spare), dtype=bool), to_bits(wanted, classes)])
     state = SparseState(rows, np.ones(len(wanted)))
@@ -88,6 +88,5 @@ def _check_choice(choice: ClassChoice, model: Model) -> Evidence:
     require_parallel(state.amplitudes / sizes, np.ones(len(sizes)), "a choice's phase")
     if every:
         require_close(sizes @ sizes, 1, "the probability of choosing k classes")
-    return Evidence(
-        f"{'all ' * every}{len(wanted):,} {'sampled ' * (not every)}choices of classes", every
-    )
+        return Evidence(f"all {len(wanted):,} choices of classes")
+    return Evidence(f"{len(wanted):,} sampled choices of classes", proved=False)

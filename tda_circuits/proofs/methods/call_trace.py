@@ -19,11 +19,17 @@ from bloqs.core.circuit import Op, width_of
 from bloqs.core.stage import Inverse, Stage, ops_of
 from bloqs.parts.catalysts import Catalysts
 from bloqs.parts.logic import FlipIf, NegateIf, Parity
-from tda_circuits.proofs.bench import Bench
-from tda_circuits.proofs.diagrams import Diagrams
 from tda_circuits.proofs.evidence import require, require_parallel
-from tda_circuits.proofs.logic import Bit
-from tda_circuits.proofs.machine import Excerpt, Machine, Registers, by_register, sizes_of
+from tda_circuits.proofs.methods.decision_diagrams import Diagrams
+from tda_circuits.proofs.methods.logic import Bit
+from tda_circuits.proofs.methods.machine import (
+    Excerpt,
+    Machine,
+    Registers,
+    StateOf,
+    by_register,
+    sizes_of,
+)
 
 # These count as the caller's own gates.
 _GLUE = (FlipIf, NegateIf, Parity)
@@ -66,7 +72,7 @@ class _Recorder(Machine):
 
 
 def _with_rotations_gathered(ops: Sequence[Op]) -> Iterator[Op]:
-    """A run of gates on one qubit, if it holds a Hadamard, becomes one callee."""
+    """Makes one callee of each run of gates on one qubit that holds a Hadamard."""
     for wires, group in itertools.groupby(ops, key=lambda op: op[1]):
         gates = [gate for gate, _ in group]
         if any(gate is leaves.H for gate in gates):
@@ -104,7 +110,7 @@ class Trace:
         return self.state[name][0]
 
     def call(self, expected: Stage | None = None, /, **wiring: str | Sequence[str]) -> Call:
-        """The next call. A register is given the one of its own name, or those in `wiring`.
+        """Takes the next call. Each register must get its namesake, or those in `wiring`.
 
         A `skip` that the stage itself does not have is left for the caller to check.
         """
@@ -125,13 +131,13 @@ class Trace:
             )
         return call
 
-    def rotate(self, name: str, radians: float, bench: Bench) -> None:
-        """The next call must turn this qubit about Y."""
+    def rotate(self, name: str, radians: float, state_of: StateOf) -> None:
+        """Takes the next call, which must turn this qubit about Y."""
         rotation = self.call(qubits=name).stage
         require(isinstance(rotation, Excerpt), f"{self._stage} does not rotate `{name}`")
         from_one = Excerpt(1, ((leaves.X, (0,)), (rotation, (0,))))
         cos, sin = math.cos(radians / 2), math.sin(radians / 2)
-        found = np.concatenate([bench.state_of(rotation), bench.state_of(from_one)])
+        found = np.concatenate([state_of(rotation), state_of(from_one)])
         require_parallel(found, np.array([cos, sin, -sin, cos]), f"the rotation of `{name}`")
 
     def reset(self, *names: str) -> None:

@@ -1,4 +1,4 @@
-"""That V block-encodes a weighted sum of the Majorana strings γ_j = Z…Z X_j."""
+"""Checks that V block-encodes a weighted sum of the Majorana strings γ_j = Z…Z X_j."""
 
 import math
 
@@ -12,27 +12,33 @@ from bloqs.core.stage import Stage, ancillas_of, ops_of
 from bloqs.parts.rotations import ideal_ops, nearest_steps, radians_of
 from bloqs.parts.uniform import Uniform
 from bloqs.walk.selected_dirac import SelectedDirac
-from tda_circuits.proofs.bench import Bench
-from tda_circuits.proofs.diagrams import Diagrams
+from tda_circuits.proofs.checks.undoing import check_undone
+from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import Evidence, require, require_close, require_parallel
-from tda_circuits.proofs.inputs import Inputs, for_all
-from tda_circuits.proofs.logic import Bit, Logic
-from tda_circuits.proofs.machine import Machine, by_register, gates_in, qubits_named, sizes_of
-from tda_circuits.proofs.paulis import PauliSum
-from tda_circuits.proofs.trace import Trace
-from tda_circuits.proofs.undoing import check_undone
+from tda_circuits.proofs.methods.call_trace import Trace
+from tda_circuits.proofs.methods.decision_diagrams import Diagrams
+from tda_circuits.proofs.methods.every_input import Inputs, for_all
+from tda_circuits.proofs.methods.logic import Bit, Logic
+from tda_circuits.proofs.methods.machine import (
+    Machine,
+    by_register,
+    gates_in,
+    qubits_named,
+    sizes_of,
+)
+from tda_circuits.proofs.methods.pauli_sums import PauliSum
 
 Weights = NDArray[np.float64]
 
 
-def read_dirac(dirac: Stage, bench: Bench) -> tuple[Weights, Evidence]:
-    """The weight of each γ_j. V is its own inverse, and does nothing where `skip` is 1."""
+def read_dirac(dirac: Stage, context: Context) -> tuple[Weights, Evidence]:
+    """Reads the weight of each γ_j from V, and proves that V does nothing where `skip` is 1."""
     if isinstance(dirac, SelectedDirac):
-        return _read_selected(dirac, bench)
+        return _read_selected(dirac, context)
     _prove_catalysts_kept(dirac)
     _prove_idle_if_skipped(dirac)
     # Such a unitary takes X on its control to X V, so this one image fixes all of it.
-    n, skip = bench.complex.n, 1 << qubits_named(dirac, "skip")[0]
+    n, skip = context.complex.n, 1 << qubits_named(dirac, "skip")[0]
     paulis = PauliSum({(skip, 0): 1}, width_of(dirac) + ancillas_of(dirac), 2 * n + 16)
     paulis.conjugate_by(flatten(dirac, ideal_ops))
     image = paulis.terms()
@@ -42,7 +48,7 @@ def read_dirac(dirac: Stage, bench: Bench) -> tuple[Weights, Evidence]:
 
 
 def _prove_catalysts_kept(dirac: Stage) -> None:
-    """Ideal T gates ignore catalysts, so these must go to the gadgets as such, and nowhere else."""
+    """Proves that the catalysts, which ideal T gates ignore, go to gadgets and nowhere else."""
     for stage in distinct_stages(dirac):
         own = set(qubits_named(stage, "catalysts"))
         for gate, wires in ops_of(stage) if ideal_ops(stage) is None else ():
@@ -52,7 +58,7 @@ def _prove_catalysts_kept(dirac: Stage) -> None:
 
 
 def _prove_idle_if_skipped(stage: Stage) -> None:
-    """It is A M A†, where A leaves `skip` alone, and M is classical and controlled by it."""
+    """Proves that it is A M A†, where A leaves `skip` alone, and `skip` switches M off."""
     ops, skip = list(ops_of(stage)), qubits_named(stage, "skip")[0]
     while len(ops) > 1 and skip not in ops[0][1] and ops[-1:] == inverted(ops[:1]):
         ops = ops[1:-1]
@@ -66,7 +72,7 @@ def _prove_idle_if_skipped(stage: Stage) -> None:
     machine.require_phase(diagrams.logic.zero)
 
 
-def read_uniform(stage: Stage, uniform: Uniform, bench: Bench) -> Weights:
+def read_uniform(stage: Stage, uniform: Uniform, context: Context) -> Weights:
     """The probability of each index in range, once `stage` is shown to make `uniform`'s state."""
     values = 1 << uniform.index_size
     state = start = np.full((1, values), values**-0.5)
@@ -77,14 +83,14 @@ def read_uniform(stage: Stage, uniform: Uniform, bench: Bench) -> Weights:
         coin, start = np.array([math.cos(half), -math.sin(half)]), np.vstack([start, 0 * start])
         state = start - 2 * np.outer(coin, coin @ start * (np.arange(values) < uniform.length))
         state -= 2 * np.vdot(start, state) * start
-    found = bench.state_of(stage)
+    found = context.state_of(stage)
     require_parallel(found, state.ravel(), "the state of an index")
     weights = (np.abs(found.reshape(-1, values)) ** 2).sum(axis=0)[: uniform.length]
     require_close(weights * math.exp(uniform.log_outcomes), 1, "an index's probability")
     return weights
 
 
-def _read_selected(dirac: SelectedDirac, bench: Bench) -> tuple[Weights, Evidence]:
+def _read_selected(dirac: SelectedDirac, context: Context) -> tuple[Weights, Evidence]:
     uniform, trace = dirac.uniform, Trace(dirac)
     state, size = trace.state, uniform.index_size
     ancilla = state.pop("ancilla")
@@ -96,12 +102,12 @@ def _read_selected(dirac: SelectedDirac, bench: Bench) -> tuple[Weights, Evidenc
     trace.call(uniform.adjoint(), seed=("index", "coin"))
     state["ancilla"] = [*state["index"], *state["coin"], *state["beyond"]]
     trace.finish()
-    evidence = _check_select(select, bench) + check_undone(uniform, bench)
-    return read_uniform(uniform, uniform, bench), evidence
+    evidence = _check_select(select, context) + check_undone(uniform, context)
+    return read_uniform(uniform, uniform, context), evidence
 
 
-def _check_select(select: Stage, bench: Bench) -> Evidence:
-    n, width, index_size = bench.complex.n, width_of(select), sizes_of(select)["index"]
+def _check_select(select: Stage, context: Context) -> Evidence:
+    n, width, index_size = context.complex.n, width_of(select), sizes_of(select)["index"]
 
     def claim(logic: Logic, bits: list[Bit]) -> None:
         given = by_register(select, bits)
@@ -121,10 +127,10 @@ def _check_select(select: Stage, bench: Bench) -> Evidence:
 
     def samples(count: int) -> list[int]:
         indices = (1 << index_size) - 1 << n
-        strings = bench.random_bits(width, max(count, 16 << index_size))
+        strings = context.random_bits(width, max(count, 16 << index_size))
         return [each & ~indices | turn << n & indices for turn, each in enumerate(strings)]
 
     require(select.shapes["simplex"] == (n,), "it selects on the wrong register")
     order = [*reversed(range(n, width)), *reversed(range(n))]
     inputs = Inputs("strings", width, samples, order=order)
-    return for_all(inputs, claim, gates_in(select), bench.most_work).about("the selection")
+    return for_all(inputs, claim, gates_in(select), context.most_work).about("the selection")

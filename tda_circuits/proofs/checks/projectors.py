@@ -1,4 +1,4 @@
-"""That a test or a reflection tells the members among the strings that the walk meets."""
+"""Checks that a test or a reflection tells the members among the strings that the walk meets."""
 
 import functools
 import itertools
@@ -14,14 +14,14 @@ from bloqs.cliques.odd_classes import OddClassTest
 from bloqs.cliques.weight_window import WeightWindowTest
 from bloqs.core.stage import Stage
 from bloqs.parts.adjacency import Classes, mask_of
-from tda_circuits.proofs.bench import Bench
-from tda_circuits.proofs.diagrams import Diagrams
+from tda_circuits.proofs.checks.undoing import check_undone
+from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import Evidence, MismatchError, TooLargeError
-from tda_circuits.proofs.inputs import Inputs, Listing, for_all
-from tda_circuits.proofs.logic import Bit, Bits, Logic, to_bits
-from tda_circuits.proofs.machine import Machine, gates_in, sizes_of
-from tda_circuits.proofs.polynomials import Polynomials
-from tda_circuits.proofs.undoing import check_undone
+from tda_circuits.proofs.methods.decision_diagrams import Diagrams
+from tda_circuits.proofs.methods.every_input import Inputs, Listing, for_all
+from tda_circuits.proofs.methods.logic import Bit, Bits, Logic, to_bits
+from tda_circuits.proofs.methods.machine import Machine, gates_in, sizes_of
+from tda_circuits.proofs.methods.polynomials import Polynomials
 
 # Each quadratic form is written out as a matrix of n² entries.
 _MOST_FORM_ENTRIES = 5e8
@@ -50,13 +50,13 @@ def flags(stage: Stage, logic: Logic, simplex: Bits, guards: Bits = ()) -> Bit:
     return found["flag"][0]
 
 
-def _walk_strings(bench: Bench, sizes: range, guards: int, order: list[int] | None) -> Inputs:
+def _walk_strings(context: Context, sizes: range, guards: int, order: list[int] | None) -> Inputs:
     """The members of these sizes, each also with any one vertex flipped."""
-    n, random = bench.complex.n, bench.random
+    n, random = context.complex.n, context.random
 
     def listing(most: int) -> Listing:
         room = (most >> guards) // (n + 1)
-        members = [each for size in sizes for each in bench.complex.members(size, room)]
+        members = [each for size in sizes for each in context.complex.members(size, room)]
         flips = np.eye(n + 1, n, dtype=bool)
 
         def batches(rows: int) -> Iterator[NDArray[np.bool_]]:
@@ -67,11 +67,11 @@ def _walk_strings(bench: Bench, sizes: range, guards: int, order: list[int] | No
         return Listing(len(members) * (n + 1), n, batches)
 
     def samples(count: int) -> list[int]:
-        members = [mask_of(each[:size]) for each in bench.grown for size in sizes]
+        members = [mask_of(each[:size]) for each in context.grown for size in sizes]
         strings = members + [
             each ^ 1 << random.randrange(n) for each in random.choices(members, k=count)
         ]
-        strings += [mask_of(each[: bench.k]) for each in bench.grown if bench.k not in sizes]
+        strings += [mask_of(each[: context.k]) for each in context.grown if context.k not in sizes]
         # The guards are mostly zero, and now and then hold one bit.
         lone_bits = (1 << random.randrange(4 * guards + 1) & (1 << guards) - 1 for _ in strings)
         return [each | guard << n for each, guard in zip(strings, lone_bits, strict=True)]
@@ -79,34 +79,34 @@ def _walk_strings(bench: Bench, sizes: range, guards: int, order: list[int] | No
     return Inputs("strings that the walk meets", n + guards, samples, listing, order)
 
 
-def _is_proved_by_polynomials(stage: Stage, accepts: Verdict, bench: Bench) -> bool:
-    polynomials, n = Polynomials(), bench.complex.n
+def _is_proved_by_polynomials(stage: Stage, accepts: Verdict, context: Context) -> bool:
+    polynomials, n = Polynomials(), context.complex.n
     with suppress(MismatchError, TooLargeError):
         logic, simplex = polynomials.logic, [polynomials.variable() for _ in range(n)]
         groups = polynomials.as_alarms(accepts(stage, logic, simplex, []) ^ logic.one, n)
         if sum(map(len, groups)) * n * n <= _MOST_FORM_ENTRIES:
             forms = [[polynomials.pairs_of(form, n) for form in group] for group in groups]
-            return bench.complex.is_guarded_by(forms)
+            return context.complex.is_guarded_by(forms)
     return False
 
 
 def is_proved_by_parities(
-    stage: Stage, accepts: Verdict, test: Stage, bench: Bench, apart: Classes = ()
+    stage: Stage, accepts: Verdict, test: Stage, context: Context, exclusive: Classes = ()
 ) -> bool:
-    """Whether it accepts the cliques among all sets of k vertices in different classes of `apart`.
+    """Whether it accepts the cliques among the sets of k vertices in different classes.
 
-    That is so if it asks only for k odd classes in each of some colourings, whose classes hold
-    every missing edge. Each class's parity then serves as one variable.
+    That is so if it asks only for k odd classes in each of some colourings, whose classes and
+    `exclusive` hold every missing edge. Each class's parity then serves as one variable.
     """
-    if not isinstance(test, OddClassTest) or bench.complex.subgraph:
+    if not isinstance(test, OddClassTest) or context.complex.subgraph:
         return False
-    n, k, polynomials, diagrams = bench.complex.n, bench.k, Polynomials(), Diagrams(_MOST_STEPS)
-    unseen = list(map(bench.complex.graph.missing, range(n)))
-    for members in itertools.chain(apart, *test.colourings):
+    n, k, polynomials, diagrams = context.complex.n, context.k, Polynomials(), Diagrams(_MOST_STEPS)
+    unseen = list(map(context.complex.graph.missing, range(n)))
+    for members in itertools.chain(exclusive, *test.colourings):
         others = ~mask_of(members)
         for vertex in members:
             unseen[vertex] &= others
-    if any(unseen) or not all(map(bench.complex.is_coloured_by, test.colourings)):
+    if any(unseen) or not all(map(context.complex.is_coloured_by, test.colourings)):
         return False
     odd = [{mask_of(members): diagrams.variable() for members in each} for each in test.colourings]
 
@@ -131,22 +131,22 @@ def is_proved_by_parities(
 
 
 def check_projector(
-    stage: Stage, accepts: Verdict, test: Stage, after_even_steps: bool, bench: Bench
+    stage: Stage, accepts: Verdict, test: Stage, after_even_steps: bool, context: Context
 ) -> Evidence:
-    """Of the strings that the walk meets, `stage` accepts the members whose guards are zero.
+    """Checks that, of the strings that the walk meets, it accepts the members with zero guards.
 
     The kind of `test` that it is built on says which strings those are: with no larger clique, an
     even number of steps leaves only strings of k vertices, and counting odd classes relies on it.
     """
-    n, k, guards = bench.complex.n, bench.k, sizes_of(stage).get("guards", 0)
+    n, k, guards = context.complex.n, context.k, sizes_of(stage).get("guards", 0)
     windowed, evidence = isinstance(test, WeightWindowTest), Evidence("")
     sizes, order = range(k - 1, k + 2), None
     if after_even_steps and isinstance(test, OddClassTest):
-        sizes, evidence = range(k - 1, k), bench.no_larger_clique
+        sizes, evidence = range(k - 1, k), context.no_larger_clique
         order = [vertex for members in test.rest.classes for vertex in members]
 
     def claim(logic: Logic, bits: list[Bit]) -> None:
-        inside = bench.complex.holds(logic, bits[:n]) & logic.none_of(bits[n:])
+        inside = context.complex.holds(logic, bits[:n]) & logic.none_of(bits[n:])
         if windowed:
             inside &= logic.weight_between(bits[:n], k - 1, k + 1)
         if order:
@@ -154,12 +154,14 @@ def check_projector(
         wrong = accepts(stage, logic, bits[:n], bits[n:]) ^ inside
         logic.require_never(wrong, f"{stage} is wrong on a string that the walk meets")
 
-    is_plain = not (windowed or guards or order or bench.complex.subgraph)
-    if is_plain and _is_proved_by_polynomials(stage, accepts, bench):
+    is_plain = not (windowed or guards or order or context.complex.subgraph)
+    if is_plain and _is_proved_by_polynomials(stage, accepts, context):
         tried = Evidence("on all strings that the walk meets, by polynomials")
-    elif order and not guards and is_proved_by_parities(stage, accepts, test, bench):
+    elif order and not guards and is_proved_by_parities(stage, accepts, test, context):
         tried = Evidence(f"on all sets of {k} vertices, by the parities of classes")
     else:
-        gates = gates_in(stage) + bench.complex.operations + 2 * n * k * bool(order)
-        tried = for_all(_walk_strings(bench, sizes, guards, order), claim, gates, bench.most_work)
-    return tried + evidence + check_undone(stage, bench)
+        gates = gates_in(stage) + context.complex.operations + 2 * n * k * bool(order)
+        tried = for_all(
+            _walk_strings(context, sizes, guards, order), claim, gates, context.most_work
+        )
+    return tried + evidence + check_undone(stage, context)

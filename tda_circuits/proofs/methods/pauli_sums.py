@@ -9,7 +9,7 @@ from qualtran.bloqs.basic_gates import ZPowGate
 from bloqs.core import leaves
 from bloqs.core.circuit import Op
 from tda_circuits.proofs.evidence import MismatchError, require
-from tda_circuits.proofs.logic import to_bits, to_integers
+from tda_circuits.proofs.methods.logic import to_bits, to_integers
 
 Terms = Mapping[tuple[int, int], complex]
 """The masks (x, z) -> the coefficient of X^x Z^z."""
@@ -19,7 +19,7 @@ _PHASE_GATES = {leaves.Z: -1, leaves.S: 1j, leaves.S_DAG: -1j}
 
 
 class PauliSum:
-    """One column a term, in `capacity` columns; a zero coefficient marks a free one."""
+    """A sum of up to `capacity` Pauli strings, one a column; a zero weight marks a free column."""
 
     def __init__(self, terms: Terms, n_qubits: int, capacity: int) -> None:
         keys = [*terms, *[(0, 0)] * (capacity - len(terms))]
@@ -57,7 +57,7 @@ class PauliSum:
                 raise MismatchError(f"it holds the unexpected gate {gate}")
 
     def _rotate(self, qubit: int, angle: float) -> None:
-        """X becomes cos X + i sin XZ, so only the terms with an X here split and merge."""
+        """Conjugates by a phase gate: X becomes cos X + i sin XZ, and other terms stay."""
         columns = np.flatnonzero(self._x[qubit] & (self._weights != 0))
         turned: dict[tuple[int, int], complex] = {}
         for (x, z), weight in self.terms(columns).items():

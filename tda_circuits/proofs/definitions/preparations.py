@@ -15,18 +15,18 @@ from bloqs.preparation.guided_growth import GuidedGrowth
 from bloqs.preparation.threshold_dicke import ThresholdDicke
 from bloqs.preparation.tuples import TuplePreparation
 from bloqs.preparation.unary_dicke import UnaryDicke
-from tda_circuits.proofs.bench import Bench
+from tda_circuits.proofs.context import Context
+from tda_circuits.proofs.definitions.seeds import Sample, SeedDefinition
 from tda_circuits.proofs.evidence import require
-from tda_circuits.proofs.logic import Bit, Bits, Logic
-from tda_circuits.verification.seeds import Model, Sample
+from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
 
 
-class _Unary(Model[UnaryDicke]):
+class _Unary(SeedDefinition[UnaryDicke]):
     @property
     def uniforms(self) -> list[Uniform]:
         return [self.preparation.uniform] * self.preparation.k
 
-    def meaning(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample:
+    def sample_of(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample:
         picks = [logic.one_hot(index, self.preparation.n) for index in indices]
         simplex = [logic.any_of(hits) for hits in zip(*picks, strict=True)]
         return Sample(simplex, self.is_candidate(logic, simplex))
@@ -35,12 +35,12 @@ class _Unary(Model[UnaryDicke]):
         return 0, vertices
 
 
-class _Threshold(Model[ThresholdDicke]):
+class _Threshold(SeedDefinition[ThresholdDicke]):
     @property
     def uniforms(self) -> list[Uniform]:
         return [Uniform(1 << self.preparation.work_size)] * self.preparation.n
 
-    def meaning(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample:
+    def sample_of(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample:
         # From the top bit down, each number is above the k-th largest, level with it, or below.
         above, level = [logic.zero] * len(indices), [logic.one] * len(indices)
         for bits in reversed(list(zip(*indices, strict=True))):
@@ -53,13 +53,13 @@ class _Threshold(Model[ThresholdDicke]):
         return Sample(simplex, self.is_candidate(logic, simplex))
 
     def leading_to(self, vertices: list[int]) -> tuple[int, list[int]]:
-        random, values = self.bench.random, 1 << self.preparation.work_size
+        random, values = self.context.random, 1 << self.preparation.work_size
         cut = random.randrange(min(1, values - 1), values)
         ranges = [(cut, values) if v in vertices else (0, cut) for v in range(self.preparation.n)]
         return 0, [random.randrange(*ends) for ends in ranges]
 
 
-class _Colours(Model[ColourClassPreparation]):
+class _Colours(SeedDefinition[ColourClassPreparation]):
     @property
     def uniforms(self) -> list[Uniform]:
         return self.preparation.uniforms
@@ -71,15 +71,15 @@ class _Colours(Model[ColourClassPreparation]):
 
     @property
     def order(self) -> list[int]:
-        """Each class's index comes after the bit that chooses the class."""
+        """The seed's bits, with each class's index after the bit that chooses the class."""
         sizes, count = [uniform.size for uniform in self.uniforms], len(self.uniforms)
         order = list(range(count, self.prefix_size))
         for which, ends in enumerate(pairwise(accumulate(sizes, initial=self.prefix_size))):
-            order += [which] * bool(self.prefix_size) + list(range(*ends))
+            order += [which, *range(*ends)] if self.prefix_size else range(*ends)
         return order
 
     def random_prefix(self) -> int:
-        chosen = self.bench.random.sample(range(len(self.uniforms)), self.preparation.k)
+        chosen = self.context.random.sample(range(len(self.uniforms)), self.preparation.k)
         return mask_of(chosen) if self.prefix_size else 0
 
     def is_drawn(self, logic: Logic, prefix: Bits) -> Bit:
@@ -89,12 +89,12 @@ class _Colours(Model[ColourClassPreparation]):
         return logic.weight_between(prefix[:count], k, k) & logic.none_of(prefix[count:])
 
     @property
-    def apart(self) -> Classes:
+    def exclusive(self) -> Classes:
         return self.preparation.classes
 
-    def meaning(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample:
+    def sample_of(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample:
         # A clique with two vertices in one class would never be drawn.
-        require(self.bench.complex.is_coloured_by(self.apart), "a colour class holds an edge")
+        require(self.context.complex.is_coloured_by(self.exclusive), "a colour class holds an edge")
         simplex: dict[int, Bit] = {}
         failures = []
         for which, members in enumerate(self.preparation.classes):
@@ -110,7 +110,7 @@ class _Colours(Model[ColourClassPreparation]):
         return mask_of(places) if self.prefix_size else 0, indices
 
 
-class _Guided(Model[GuidedGrowth]):
+class _Guided(SeedDefinition[GuidedGrowth]):
     gives_cliques_only = True
 
     @property
@@ -122,17 +122,17 @@ class _Guided(Model[GuidedGrowth]):
         return sum(5 * self.preparation.n * uniform.size for uniform in self.uniforms)
 
     def is_candidate(self, logic: Logic, simplex: Bits) -> Bit:
-        is_clique = self.bench.complex.cliques.holds(logic, simplex)
+        is_clique = self.context.complex.cliques.holds(logic, simplex)
         return super().is_candidate(logic, simplex) & is_clique
 
     @functools.cached_property
     def _sides(self) -> list[tuple[bool, list[int]]]:
         """Each vertex's neighbours or, if they are the more, all the other vertices."""
-        n, rows = self.preparation.n, self.bench.complex.graph.rows
+        n, rows = self.preparation.n, self.context.complex.graph.rows
         dense = [2 * row.bit_count() > n for row in rows]
         return [(d, ones_of(row ^ d * ((1 << n) - 1))) for d, row in zip(dense, rows, strict=True)]
 
-    def meaning(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample:
+    def sample_of(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample:
         n = self.preparation.n
         simplex = pick = logic.one_hot(indices[0], n)
         common = [logic.one] * n
@@ -160,7 +160,7 @@ class _Guided(Model[GuidedGrowth]):
         ranks, common = [], (1 << self.preparation.n) - 1
         for vertex in vertices:
             ranks.append((common & (1 << vertex) - 1).bit_count())
-            common &= self.bench.complex.graph.rows[vertex]
+            common &= self.context.complex.graph.rows[vertex]
         return 0, ranks
 
 
@@ -170,7 +170,7 @@ def written_slots(logic: Logic, numbers: Sequence[Bits], bits: int) -> list[Bit]
     return [*full, *[logic.zero] * bits, logic.one]
 
 
-class _Tuples(Model[TuplePreparation]):
+class _Tuples(SeedDefinition[TuplePreparation]):
     @property
     def uniforms(self) -> list[Uniform]:
         return self.preparation.uniforms
@@ -180,18 +180,18 @@ class _Tuples(Model[TuplePreparation]):
         return list(range(self.preparation.seed_size))
 
     def is_candidate(self, logic: Logic, simplex: Bits) -> Bit:
-        return logic.weight_between(slots_of(simplex, self.bench.k)[1], 1, 1)
+        return logic.weight_between(slots_of(simplex, self.context.k)[1], 1, 1)
 
-    def meaning(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample:
+    def sample_of(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample:
         *numbers, place = indices
         simplex = written_slots(logic, numbers, number_bits(self.preparation.n))
-        return Sample(simplex, logic.below(place, self.bench.k + 1))
+        return Sample(simplex, logic.below(place, self.context.k + 1))
 
     def leading_to(self, vertices: list[int]) -> tuple[int, list[int]]:
         return 0, [*vertices, self.random_indices()[-1]]
 
 
-_MODELS: dict[type, type[Model]] = {
+_DEFINITIONS: dict[type, type[SeedDefinition]] = {
     UnaryDicke: _Unary,
     ThresholdDicke: _Threshold,
     ColourClassPreparation: _Colours,
@@ -200,5 +200,5 @@ _MODELS: dict[type, type[Model]] = {
 }
 
 
-def model_of(preparation: Preparation, bench: Bench) -> Model:
-    return _MODELS[type(preparation)](preparation, bench)
+def definition_of(preparation: Preparation, context: Context) -> SeedDefinition:
+    return _DEFINITIONS[type(preparation)](preparation, context)

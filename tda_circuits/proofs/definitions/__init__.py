@@ -1,0 +1,1 @@
+"""What the strings and seeds of a run mean, written apart from its gates."""

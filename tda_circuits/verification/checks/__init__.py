@@ -1,0 +1,1 @@
+"""The checks of a circuit's stages that only `verify` needs."""

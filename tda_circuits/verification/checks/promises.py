@@ -1,0 +1,91 @@
+"""Checks of the walk, the filter and the estimations against what the plan promises of them."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import fft
+
+from bloqs.betti_circuit import RunSequence
+from bloqs.estimation.amplitude import AmplitudeEstimation
+from bloqs.preparation.amplification import AmplifiedCliques
+from bloqs.walk.chebyshev_filter import ChebyshevFilter
+from bloqs.walk.dirac import DiracUnitary
+from bloqs.walk.selected_dirac import SelectedDirac
+from tda_circuits.compiler.assembly import filtered_of
+from tda_circuits.compiler.plan import Plan
+from tda_circuits.compiler.run import Run
+from tda_circuits.proofs.checks.dirac import read_dirac
+from tda_circuits.proofs.checks.estimation import (
+    prove_circuit,
+    prove_estimation,
+    prove_filtered,
+    prove_sequence,
+)
+from tda_circuits.proofs.checks.walk import read_filter
+from tda_circuits.proofs.context import Context
+from tda_circuits.proofs.evidence import Evidence, require, require_close
+from tda_circuits.verification.checks.preparation import check_amplification
+from tda_circuits.verification.checks.superpositions import check_unpreparing, check_window
+
+_POINTS_A_RIPPLE = 16
+
+
+def check_dirac(dirac: DiracUnitary | SelectedDirac, context: Context) -> Evidence:
+    weights, evidence = read_dirac(dirac, context)
+    declared = getattr(dirac, "weights", 1 / dirac.normalisation)
+    require_close(weights, declared, "a weight")
+    drift = float(np.linalg.norm(weights - 1 / dirac.normalisation))
+    require(drift <= dirac.drift + 1e-10, f"its weights drift by {drift:.2g}")
+    return evidence
+
+
+def check_filter(filter_: ChebyshevFilter, plan: Plan, context: Context) -> Evidence:
+    weights, evidence = read_filter(filter_, context)
+    check_unpreparing(filter_.weights, context)
+    walk = filter_.walk
+    edge = math.asin(min(max(math.sqrt(plan.stopband) / walk.normalisation - walk.drift, 0), 1))
+    # Σ w_j cos(2jφ), at the edge and on a grid of φ from there to π/2.
+    points = fft.next_fast_len(_POINTS_A_RIPPLE * len(weights))
+    on_grid = fft.rfft(weights, 2 * points).real[math.ceil(2 * points * edge / math.pi) :]
+    at_edge = weights @ np.cos(2 * edge * np.arange(len(weights)))
+    ripple = np.abs([at_edge, *on_grid]).max()
+    require(ripple <= plan.filter_ripple + 1e-12, f"the ripple is {ripple:.2g}")
+    return evidence
+
+
+def check_estimation(run: Run, context: Context) -> Evidence:
+    """Checks the main estimation, and the stages that join it to the filter and to the count."""
+    prove_circuit(run.circuit)
+    prove_filtered(filtered_of(run.circuit))
+    promise = run.plan.estimation.angle_error, run.plan.failure_budget["estimation"]
+    return _check_readout(run.circuit.estimation, *promise, context)
+
+
+def check_sequence(sequence: RunSequence, runs: Sequence[Run]) -> Evidence:
+    prove_sequence(sequence, [run.circuit for run in runs])
+    return Evidence(f"its gates, with {len(runs)} {'run' if len(runs) == 1 else 'runs'}")
+
+
+def check_counting(run: Run, context: Context) -> Evidence:
+    counting, planned = run.circuit.counting, run.plan.counting
+    assert counting and planned and isinstance(counting.preparation, AmplifiedCliques)
+    one_sample, cliques = counting.preparation, filtered_of(run.circuit).cliques
+    alike = (one_sample.preparation, one_sample.test) == (cliques.preparation, cliques.test)
+    require(alike, "it counts with other stages than those checked")
+    sampled = check_amplification(one_sample, 0, 1, context)
+    counted = _check_readout(
+        counting, planned.angle_error, run.plan.failure_budget["counting"], context
+    )
+    return counted if sampled.proved else counted + sampled
+
+
+def _check_readout(
+    estimation: AmplitudeEstimation, angle_error: float, failure: float, context: Context
+) -> Evidence:
+    window = estimation.window
+    prove_estimation(estimation)
+    check_window(window, context)
+    missed = window.failure(angle_error)
+    require(missed <= failure, f"it misses with probability {missed:.3g}")
+    return Evidence(f"its gates, with {window.steps:,} Grover steps and the window's amplitudes")
