@@ -56,7 +56,7 @@ class CliqueTest(Stage):
     def price(self) -> CliqueTestPrice: ...
 
     def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
-        """Only a test with a `work` register needs this."""
+        """Fill `work`, in a test that has such a register."""
         raise NotImplementedError(f"{self} keeps no tally.")
 
     @abc.abstractmethod
@@ -66,7 +66,7 @@ class CliqueTest(Stage):
     def conditions_at_weight(
         self, c: Circuit, simplex: Wires, work: Wires, weight: Wires
     ) -> Condition:
-        """The same, for a test that needs the number of vertices once that can vary."""
+        """What holds on cliques alone, given the number of vertices where that can vary."""
         return self.conditions(c, simplex, work)
 
     @property

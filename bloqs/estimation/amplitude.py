@@ -83,7 +83,7 @@ class AmplitudeEstimation(Stage):
 
     @property
     def calls(self) -> int:
-        """To the preparation or its inverse."""
+        """The number of calls to the preparation or its inverse."""
         return 2 * self.window.steps + 1
 
     def decode(self, bits: Sequence[int]) -> float:

@@ -157,7 +157,7 @@ def all_of(c: Circuit, condition: Condition) -> Wire:
     result = c.ancilla()
     c.x(result)
     for position, (wire, value) in enumerate(condition.items()):
-        with c.holding(Circuit.x, *[wire] * (not value)):
+        with c.holding(Circuit.x, *(() if value else (wire,))):
             if position:
                 result = c.and_(result, wire)
             else:

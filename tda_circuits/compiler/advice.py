@@ -40,7 +40,8 @@ def _exact(run: Run, options: Options) -> str | None:
     if not sizing or sizing.predicted_toffoli * _LEAST_EXACT_GAIN > toffolis(run.circuit):
         return None
     # With fewer bits to read, cheaper stages may come to fit.
-    cost = f"about {sizing.predicted_toffoli:.1e} Toffolis" + " or fewer" * bool(options.max_qubits)
+    fewer = " or fewer" if options.max_qubits else ""
+    cost = f"about {sizing.predicted_toffoli:.1e} Toffolis{fewer}"
     return f"--exact would find the integer itself in {cost}."
 
 

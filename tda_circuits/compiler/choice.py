@@ -65,4 +65,4 @@ class Choice:
     def lean_parts(self) -> tuple[str, ...]:
         parts = {"prepare": self.preparation, "test": self.test, "walk": self.walk.test}
         lean = tuple(name for name, part in parts.items() if getattr(part, "lean", False))
-        return lean + ("estimation",) * self.lean
+        return (*lean, "estimation") if self.lean else lean

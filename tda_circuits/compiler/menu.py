@@ -175,7 +175,7 @@ class Menu:
         return list(map(self._in_the_top_dimension, walks)) if is_top else walks
 
     def _in_the_top_dimension(self, walk: Walk) -> Walk:
-        """With no larger clique, odd steps need no test, and even ones hold k vertices."""
+        """The cheaper walk for a graph with no larger clique, whose odd steps need no test."""
         if self._runs("odd-classes"):
             cover = cheapest_cover(self.graph, self.classes, self.k)
             odd = evolve(cover, colourings=(self.classes, *cover.colourings))

@@ -33,7 +33,9 @@ def _option(group: str, help_text: str, default: Any = None, *aliases: str) -> A
 
 @dataclass(frozen=True)
 class Options:
-    """Each field with a help text is a flag, a name that a sweep can vary, and an argument of
+    """What the user asks of the compiler.
+
+    Each field with a help text is a flag, a name that a sweep can vary, and an argument of
     `compile_betti`. `without` switches tuned passes off, to measure what each one gains.
     """
 
@@ -81,7 +83,7 @@ class Options:
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """As `compile_betti` takes them."""
+        """The options by name, as `compile_betti` takes them."""
         return {name: getattr(self, name) for name in OPTION_NAMES}
 
     def __post_init__(self) -> None:
@@ -131,7 +133,7 @@ class Options:
     @property
     def about_one_hot(self) -> list[str]:
         """The flags given that ask for stages of the one-hot encoding."""
-        paper = ["--recipe paper"] * (self.recipe == "paper")
+        paper = ["--recipe paper"] if self.recipe == "paper" else []
         return paper + self.given("shallow", "dicke", "preparation", "clique_test")
 
     def _check_conflicts(self) -> None:

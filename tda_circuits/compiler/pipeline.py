@@ -110,7 +110,7 @@ class Compilation:
 def compile_graph(
     graph: Graph, dim: int, options: Options, limits: Limits, later: Graph | None = None
 ) -> Compilation:
-    """Given a `later` graph, the Betti number is the persistent one."""
+    """Plan the circuits for a Betti number: the persistent one, given a `later` graph."""
     clique_size(dim)
     pair = Nested.of(graph, later) if later else Nested.alone(graph)
     if grew := pair.grows:

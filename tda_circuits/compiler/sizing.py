@@ -36,7 +36,7 @@ _GAP_MARGIN = 1 - 1e-6
 
 @dataclass(frozen=True)
 class FilterSize:
-    """`rounding` is how far the prepared weights may be from the ideal ones, summed."""
+    """A filter's steps and edge, and the summed error allowed in its rounded weights."""
 
     length: int
     edge: float

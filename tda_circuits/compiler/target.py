@@ -25,7 +25,7 @@ _COUNT_ERROR_SHARE = 0.1
 
 @dataclass(frozen=True)
 class Tolerance:
-    """Exactly one of the first two is set. If `rounded`, the estimate is a whole number."""
+    """The error allowed, relative or else absolute. A `rounded` estimate is a whole number."""
 
     relative: float | None
     absolute: float | None
@@ -93,7 +93,7 @@ class Target:
 
 
 def target_for(n: int, facts: Facts, options: Options, up_to_cutoff: int | None) -> Target:
-    """`up_to_cutoff` is the number of eigenvalues up to the cut-off, where that is known."""
+    """What the circuit must achieve. `up_to_cutoff` counts those eigenvalues, where known."""
     if facts.cliques > MOST_CLIQUES:
         raise LimitError("The cliques number over 1e300, past double precision; lower --dim.")
     offset = int(facts.dim == 0)

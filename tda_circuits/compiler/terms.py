@@ -46,7 +46,7 @@ def persistent_terms(
     options: Options,
     limits: Limits,
 ) -> tuple[Term, ...]:
-    """For `dim` from 1 up. `tolerance` is for the sum; None asks for every term exactly."""
+    """The planned terms of a sum within `tolerance`, or each exact if that is None."""
     graphs = {"earlier": pair.earlier, "later": pair.later, "relative": pair.later}
 
     def term(kind: Kind, j: int, sign: int) -> Term:

@@ -69,7 +69,7 @@ def threshold_dicke_toffoli(n: Value, c: Value = 8) -> Value:
 
 @_formula
 def threshold_dicke_success(n: Value, k: Value, c: Value = 8) -> Value:
-    """The same lemma's success probability, with the 2^n_seed values that are drawn for its cn."""
+    """The threshold scheme's success probability, with 2^n_seed values drawn in place of cn."""
     values, level = 2 ** _bits(c * n), sympy.Dummy("level")
     if n.is_Integer and k.is_Integer and values.is_Integer:
         n, k, values = int(n), int(k), int(values)
@@ -182,7 +182,7 @@ def total_toffoli_threshold(n: Value, k: Value, **instance: Value) -> Value:
 
 @_formula
 def total_toffoli_unary(n: Value, k: Value, **instance: Value) -> Value:
-    """The same lemma's second expression, with the same keywords."""
+    """The total-complexity lemma for unary preparation; it takes the threshold form's keywords."""
     return _total(n, n**k / factorial(k), 2 * k * n, **instance)
 
 

@@ -46,8 +46,8 @@ def as_latex(resources: Any) -> str:
     is_sum = is_sum_of_terms(resources)
     comments = [
         f"Counted by tda-circuits {__version__}, {resources.recipe} recipe.",
-        *["The Betti number is persistent: each term is one run of a signed sum."] * is_sum,
-        *[f"Promised, not computed: {', '.join(promised)}."] * bool(promised),
+        "The Betti number is persistent: each term is one run of a signed sum." if is_sum else "",
+        f"Promised, not computed: {', '.join(promised)}." if promised else "",
         *([f"Physical costs: {resources.physical.model}."] if resources.physical else []),
         *resources.notes,
     ]

@@ -143,9 +143,8 @@ def _plan(plan: Plan) -> RenderableType:
         f"{pair(each.preparation, each.clique_test)}: about {each.predicted_toffoli:.1e}"
         for each in plan.runners_up[:3]
     ]
-    rounds = (
-        f"{number(plan.rounds)} round{'s' * (plan.rounds != 1)}{', damped' * (plan.undamped < 1)}"
-    )
+    rounds = "1 round" if plan.rounds == 1 else f"{number(plan.rounds)} rounds"
+    rounds += ", damped" if plan.undamped < 1 else ""
     rows = [
         ("Encoding", plan.encoding),
         ("Preparation", pair(plan.preparation + parameter, plan.clique_test)),
@@ -207,9 +206,8 @@ def _facts(resources: Any, is_persistent: bool) -> RenderableType:
     for key, (name, value) in facts.items():
         if value is not None:
             source = resources.sources[key]
-            bound = "at least " * (source == "given" and key != "cliques")
-            doubt = ", not certified" * (
-                key == "laplacian_gap" and resources.gap_certified is False
-            )
+            bound = "at least " if source == "given" and key != "cliques" else ""
+            is_doubtful = key == "laplacian_gap" and resources.gap_certified is False
+            doubt = ", not certified" if is_doubtful else ""
             rows.append((name, f"{bound}{number(value)} ({_SOURCES[source]}{doubt})"))
     return fields(rows)

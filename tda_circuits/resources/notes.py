@@ -53,7 +53,8 @@ def notes_on(compilation: Compilation) -> tuple[str, ...]:
 
 def _notes_on_run(run: Run) -> list[str]:
     facts = run.facts
-    notes = [UNCERTIFIED] * (facts.gap_certified is False) + _sampling_notes(run)
+    notes = [UNCERTIFIED] if facts.gap_certified is False else []
+    notes += _sampling_notes(run)
     if run.target.counted and run.target.count_spread > 1:
         notes.append(
             "The circuit counts the cliques itself. It is sized for a true count within a factor "
@@ -61,7 +62,9 @@ def _notes_on_run(run: Run) -> list[str]:
         )
     if run.count_range:
         least, most = run.count_range
-        counts = f": {least} or more" * bool(least) if most is None else f": {least} to {most}"
+        counts = f": {least} to {most}"
+        if most is None:
+            counts = f": {least} or more" if least else ""
         notes.append(
             f"Eigenvalues up to {run.plan.passband:.3g} count in full, those from "
             f"{run.plan.stopband:g} not at all, and those between in part. Within the "

@@ -22,7 +22,7 @@ class Size:
 
 @dataclass(frozen=True)
 class Guarantee:
-    """One of the two errors is None. If `exact`, the estimate is rounded, and so has no error."""
+    """The tolerance, relative or absolute, and the chance of missing it. `exact` rounds."""
 
     rel_error: float | None
     abs_error: float | None
