@@ -51,7 +51,7 @@ _SPECTRA = _Semiring[_Lowest](
 
 
 class Complex(Protocol):
-    """Each method takes a clique size of 1 or more."""
+    """The facts of a clique complex, each for a clique size of 1 or more."""
 
     n_vertices: int
 
@@ -162,11 +162,11 @@ class Join:
         return self._counts[size]
 
     def holes(self, size: int) -> int:
-        """The Künneth formula. Only an empty complex has homology in size 0."""
+        """The reduced Betti number, by Künneth's formula. No factor has holes in size 0."""
         return self._convolve(size, lambda factor, share: factor.holes(share), _COUNTS, 1)
 
     def gap(self, size: int) -> float:
-        """Eigenvalues add, so each factor's least and least nonzero one decide the gap.
+        """The gap, from each factor's least and least nonzero eigenvalue, since eigenvalues add.
 
         Large shares are costly and seldom matter. They stay unknown if taking their eigenvalues
         for 0, and taking them for infinity, give the same answer.

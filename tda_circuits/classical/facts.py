@@ -102,7 +102,7 @@ def gather_facts(
         own if promise is None else "given" for promise in (cliques, betti, gap)
     )
     lacks_gap = gap is None and need_gap
-    missing = ["--betti"] * (betti is None) + ["--gap"] * lacks_gap
+    missing = [flag for flag, lacks in (("--betti", betti is None), ("--gap", lacks_gap)) if lacks]
 
     with _offering(missing):
         if cliques is None:
@@ -113,8 +113,8 @@ def gather_facts(
                     raise
                 from tda_circuits.classical.cliques.sampled_count import estimate_cliques
 
-                sampled = estimate_cliques(graph, size, count_error, count_chance)
-                cliques, spread, cliques_source = sampled.cliques, sampled.spread, "sampled"
+                cliques, spread = estimate_cliques(graph, size, count_error, count_chance)
+                cliques_source = "sampled"
                 if cliques < (betti or 0) <= cliques * spread:
                     cliques, spread = betti or 0, spread**2
         if cliques == 0:

@@ -35,7 +35,7 @@ class Piece:
         return self._components - 1 if size == 1 else self._homology.betti(size - 1)
 
     def gap(self, size: int) -> float:
-        """The nonzero eigenvalues are those of the boundary maps out of and into this size."""
+        """The least nonzero eigenvalue of the boundary maps out of and into this size."""
         if self.cliques(size) == 0:
             return math.inf
         self._counter.check_room(size + 1, "the gap")

@@ -1,10 +1,12 @@
 """Ordered cliques grown at random, one common neighbour at a time (Knuth's estimator).
 
-A sample's weight is the product of its numbers of choices, and zero if they ran out. So weighted
-samples stand for all the ordered cliques alike.
+A trial's weight is the product of its numbers of choices, and zero if they ran out. So weighted
+trials stand for all the ordered cliques alike, and the mean weight is their number.
 """
 
+import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -14,29 +16,97 @@ from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
 from tda_circuits.graphs import Graph
 
 BATCH = 20_000
-
-Batch = tuple[NDArray[np.float64], NDArray[np.int32]]
-"""For the samples that reached the size: the logarithm of each weight, and each step's rank,
-which is the place of its pick among the common neighbours."""
-
-
-def grown_cliques(graph: Graph, size: int, random: np.random.Generator) -> Iterator[Batch]:
-    """Batch after batch, each of `BATCH` samples."""
-    n, words_a_row = graph.n_vertices, (graph.n_vertices + 63) // 64
-    rows, columns = graph.sparse_adjacency().tocoo().coords
-    # Only a row's nonzero words are kept, so that a large sparse graph stays small.
-    keys, firsts = np.unique(rows.astype(np.int64) * words_a_row + columns // 64, return_index=True)
-    words = np.bitwise_or.reduceat(ONE << (columns % 64).astype(np.uint64), firsts)
-    starts, places = np.searchsorted(keys // words_a_row, np.arange(n + 1)), keys % words_a_row
-    logs = np.log(np.maximum(np.arange(n + 1), 1))
-    while True:
-        log_weights, ranks = np.full(BATCH, -np.inf), np.zeros((BATCH, size), dtype=np.int32)
-        _grow(starts, places, words, logs, random, log_weights, ranks)
-        reached = np.isfinite(log_weights)
-        yield log_weights[reached], ranks[reached]
+# With fewer effective trials than this, a standard error is itself too uncertain.
+FEWEST_EFFECTIVE = 300
+# Costs are nominal seconds, computed from counts, so that no clock can change a result.
+_STEP_COST, _STEP_COST_PER_WORD = 20e-9, 2.5e-9
+_MOST_COST = 15
 
 
-@njit(cache=True)
+class Grown(NamedTuple):
+    """The trials that reached the size, one a row.
+
+    Attributes:
+        ranks: The place of each pick among the common neighbours of those before it.
+    """
+
+    log_weights: NDArray[np.float64]
+    cliques: NDArray[np.int64]
+    ranks: NDArray[np.int32]
+
+    def rows(self, which: slice | NDArray[np.int64]) -> "Grown":
+        return Grown(self.log_weights[which], self.cliques[which], self.ranks[which])
+
+
+class Growth:
+    """Grows cliques of `size` vertices in one graph."""
+
+    def __init__(self, graph: Graph, size: int) -> None:
+        self.size, self.n_vertices = size, graph.n_vertices
+        n, words_a_row = graph.n_vertices, (graph.n_vertices + 63) // 64
+        rows, columns = graph.sparse_adjacency().tocoo().coords
+        # Only a row's nonzero words are kept, so that a large sparse graph stays small.
+        keys, firsts = np.unique(rows * np.int64(words_a_row) + columns // 64, return_index=True)
+        words = np.bitwise_or.reduceat(ONE << (columns % 64).astype(np.uint64), firsts)
+        starts, places = np.searchsorted(keys // words_a_row, np.arange(n + 1)), keys % words_a_row
+        self._tables = starts, places, words, np.log(np.maximum(np.arange(n + 1), 1))
+        self.trial_cost = size * (_STEP_COST + _STEP_COST_PER_WORD * len(words) / n)
+        self.most_batches = math.ceil(_MOST_COST / (BATCH * self.trial_cost))
+
+    def grow(self, trials: int, random: np.random.Generator) -> Grown:
+        shape = (trials, self.size)
+        grown = Grown(np.empty(trials), np.empty(shape, np.int64), np.empty(shape, np.int32))
+        return grown.rows(slice(_grow(*self._tables, random, *grown)))
+
+    def draw(
+        self, count: int, log_cap: float, kept_share: float, random: np.random.Generator
+    ) -> Iterator[Grown]:
+        """`count` trials in parts, each kept with probability weight/cap, of mean `kept_share`.
+
+        Those below the cap are then uniform.
+        """
+        while count:
+            grown = self.grow(min(math.ceil(count / kept_share), BATCH), random)
+            is_kept = log_cap - grown.log_weights <= random.exponential(size=len(grown.cliques))
+            kept = np.flatnonzero(is_kept)[:count]
+            count -= len(kept)
+            yield grown.rows(kept)
+
+
+class WeightSums:
+    """The running sums of the weights of whole batches, and how many a cap would keep."""
+
+    def __init__(self, log_cap: float = 0) -> None:
+        self.trials, self.log_total, self._log_squares = 0, -math.inf, -math.inf
+        self.kept, self._log_cap = 0.0, log_cap
+
+    def add(self, batch: Grown) -> None:
+        self.trials += BATCH
+        self.kept += float(np.exp(np.minimum(batch.log_weights - self._log_cap, 0)).sum())
+        if len(batch.log_weights):
+            weights = np.exp(batch.log_weights - (top := batch.log_weights.max()))
+            self.log_total = np.logaddexp(self.log_total, top + math.log(weights.sum()))
+            squares = 2 * top + math.log(weights @ weights)
+            self._log_squares = np.logaddexp(self._log_squares, squares)
+
+    @property
+    def effective(self) -> float:
+        """The number of unweighted samples that the trials are worth."""
+        return math.exp(2 * self.log_total - self._log_squares) if self.log_total >= 0 else 0
+
+    @property
+    def log_mean(self) -> float:
+        return float(self.log_total) - math.log(self.trials)
+
+    @property
+    def relative_error(self) -> float:
+        """The mean's standard error, with one trial's worth added for whatever none has met."""
+        if not self.effective:
+            return math.inf
+        return math.sqrt(max(1 / self.effective - 1 / self.trials, 0) + self.trials**-2)
+
+
+@njit(cache=True, nogil=True)
 def _grow(
     starts: NDArray[np.int64],
     places: NDArray[np.int64],
@@ -44,37 +114,43 @@ def _grow(
     logs: NDArray[np.float64],
     random: np.random.Generator,
     log_weights: NDArray[np.float64],
+    cliques: NDArray[np.int64],
     ranks: NDArray[np.int32],
-) -> None:
-    n, size = len(starts) - 1, ranks.shape[1]
+) -> int:
+    """Make one trial for each row, fill the first rows with the successes, and count those."""
+    n, size, row = len(starts) - 1, ranks.shape[1], 0
     common, at = np.zeros(n // 64 + 1, dtype=np.uint64), np.zeros(n // 64 + 1, dtype=np.int64)
-    for sample in range(len(ranks)):
+    for _ in range(len(ranks)):
         vertex = int(random.random() * n)
-        ranks[sample, 0], log_weight = vertex, logs[n]
-        length, choices = starts[vertex + 1] - starts[vertex], 0
+        cliques[row, 0], ranks[row, 0], log_weights[row] = vertex, vertex, logs[n]
+        length = starts[vertex + 1] - starts[vertex]
         for i in range(length):
             common[i], at[i] = words[starts[vertex] + i], places[starts[vertex] + i]
-            choices += popcount(common[i])
         for step in range(1, size):
+            other, stop, choices = starts[vertex], starts[vertex + 1], 0
+            if 64 * (stop - other) >= n:
+                for i in range(length):
+                    common[i] &= words[other + at[i]]
+                    choices += popcount(common[i])
+            else:
+                for i in range(length):
+                    while other < stop and places[other] < at[i]:
+                        other += 1
+                    is_shared = other < stop and places[other] == at[i]
+                    common[i] &= words[other] if is_shared else np.uint64(0)
+                    choices += popcount(common[i])
             if not choices:
-                log_weight = -np.inf
                 break
-            rank = int(random.random() * choices)
-            ranks[sample, step] = rank
-            log_weight += logs[choices]
-            i = 0
+            rank, i = int(random.random() * choices), 0
+            ranks[row, step] = rank
+            log_weights[row] += logs[choices]
             while rank >= popcount(common[i]):
                 rank -= popcount(common[i])
                 i += 1
             word = common[i]
             for _ in range(rank):
                 word &= word - ONE
-            vertex = 64 * at[i] + lowest_bit(word)
-            other, stop, choices = starts[vertex], starts[vertex + 1], 0
-            for i in range(length):
-                while other < stop and places[other] < at[i]:
-                    other += 1
-                is_shared = other < stop and places[other] == at[i]
-                common[i] &= words[other] if is_shared else np.uint64(0)
-                choices += popcount(common[i])
-        log_weights[sample] = log_weight
+            cliques[row, step] = vertex = 64 * at[i] + lowest_bit(word)
+        else:
+            row += 1
+    return row

@@ -1,6 +1,5 @@
 """Tight bounds for guided growth from random samples, and the share of cliques that they lose."""
 
-import itertools
 import math
 from collections.abc import Iterator, Sequence
 from statistics import NormalDist
@@ -9,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.random_growth import Batch, grown_cliques
-from tda_circuits.classical.cliques.sampled_count import FEWEST_EFFECTIVE, most_batches
+from tda_circuits.classical.cliques.random_growth import BATCH, FEWEST_EFFECTIVE, Growth, WeightSums
 from tda_circuits.graphs import Graph
 from tda_circuits.output import progress
 
@@ -19,7 +17,7 @@ _LOST_SAMPLES = 100
 
 
 class SampledBounds(NamedTuple):
-    """At most `lost_share` of the ordered cliques have a rank at or above its step's bound."""
+    """A bound on each step's rank, which at most `lost_share` of the ordered cliques reach."""
 
     bounds: tuple[int, ...]
     lost_share: float
@@ -33,20 +31,18 @@ def sampled_bounds(
     The losses are measured on fresh samples. `chance` is the probability that one of them is
     understated, by the normal approximation.
     """
-    batches = grown_cliques(graph, size, np.random.default_rng([seed, 1]))
-    wanted, most = _LOST_SAMPLES / min(shares), math.ceil(most_batches(graph, size) / 4)
-    with progress.task("Sampling growth bounds", 2 * most) as advance:
-        weighted = np.zeros((size, graph.n_vertices))
-        for weights, ranks in _enough(batches, wanted, most, advance):
-            for step in range(size):
-                weighted[step] += np.bincount(ranks[:, step], weights, graph.n_vertices)
-        if not weighted.any():
-            return []
-        choices = list(dict.fromkeys(_tightest(weighted, share) for share in shares))
-        sums = np.zeros((2, len(choices) + 1))
-        for weights, ranks in _enough(batches, wanted, most, advance):
-            is_lost = [(ranks >= np.array(bounds)).any(axis=1) for bounds in choices]
-            sums += np.stack([weights, weights**2]) @ np.transpose([*is_lost, weights >= 0])
+    growth, random = Growth(graph, size), np.random.default_rng([seed, 1])
+    wanted, weighted = _LOST_SAMPLES / min(shares), np.zeros((size, graph.n_vertices))
+    for weights, ranks in _enough(growth, wanted, random):
+        for step in range(size):
+            weighted[step] += np.bincount(ranks[:, step], weights, graph.n_vertices)
+    if not weighted.any():
+        return []
+    choices = list(dict.fromkeys(_tightest(weighted, share) for share in shares))
+    sums = np.zeros((2, len(choices) + 1))
+    for weights, ranks in _enough(growth, wanted, random):
+        is_lost = [(ranks >= np.array(bounds)).any(axis=1) for bounds in choices]
+        sums += np.stack([weights, weights**2]) @ np.transpose([*is_lost, weights >= 0])
     (*lost, total), (*lost_squares, squares) = sums
     if total**2 <= FEWEST_EFFECTIVE * squares:
         return []
@@ -63,19 +59,17 @@ def sampled_bounds(
 
 
 def _enough(
-    batches: Iterator[Batch], wanted: float, most: int, advance: progress.Advance
-) -> Iterator[Batch]:
+    growth: Growth, wanted: float, random: np.random.Generator
+) -> Iterator[tuple[NDArray[np.float64], NDArray[np.int32]]]:
     """Weights on one scale and ranks, until they are worth `wanted` unweighted samples."""
-    scale, total, squares = None, 0.0, 0.0
-    for log_weights, ranks in itertools.islice(batches, most):
-        advance(1)
-        if len(log_weights):
-            scale = log_weights.max() if scale is None else scale
-            weights = np.exp(log_weights - scale)
-            yield weights, ranks
-            total, squares = total + weights.sum(), squares + weights @ weights
-            if total**2 >= wanted * squares:
-                return
+    scale, sums, most = None, WeightSums(), math.ceil(growth.most_batches / 4)
+    with progress.task("Sampling growth bounds", most) as advance:
+        while sums.trials < most * BATCH and sums.effective < wanted:
+            sums.add(batch := growth.grow(BATCH, random))
+            advance(1)
+            if len(batch.ranks):
+                scale = batch.log_weights.max() if scale is None else scale
+                yield np.exp(batch.log_weights - scale), batch.ranks
 
 
 def _tightest(weighted: NDArray[np.float64], share: float) -> tuple[int, ...]:

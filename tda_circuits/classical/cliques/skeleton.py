@@ -16,8 +16,9 @@ _PAIRS_AT_ONCE = 1 << 20
 
 
 class Skeleton:
-    """A clique is stored as a key, n * (index of the clique less its last vertex) + that vertex.
+    """The cliques of a graph, listed as far as they are asked for.
 
+    A clique is stored as a key, n * (index of the clique less its last vertex) + that vertex.
     The keys of each size are sorted, so a face is found by bisection.
     """
 
@@ -49,7 +50,7 @@ class Skeleton:
     def _merge_siblings(
         self, last: NDArray[np.int64], later_siblings: NDArray[np.int64]
     ) -> NDArray[np.int64]:
-        """Two cliques that differ in their last vertices make a larger one if those are joined."""
+        """The next size's keys, from cliques that differ in last vertices which are joined."""
         batch = np.cumsum(later_siblings) // _PAIRS_AT_ONCE
         found = []
         for cliques in np.split(np.arange(len(last)), np.flatnonzero(np.diff(batch)) + 1):

@@ -53,7 +53,7 @@ class Homology:
             self._counter = CliqueCounter(self._core, self._limits)
 
     def _look_ahead(self, dim: int) -> int:
-        """A caller who climbs the dimensions gets those that add little, in the same run."""
+        """The highest dimension that adds little to this one's run, for a caller who climbs."""
         room = min(_LOOK_AHEAD_GROWTH * self._counter.total(dim + 2), self._limits.simplices)
         while self._counter.count(dim + 2) and self._counter.total(dim + 3) <= room:
             dim += 1

@@ -32,7 +32,7 @@ class Provenance:
         self.gap_certified = True
 
     def primes(self, is_small: bool) -> list[int]:
-        """GUDHI sets up its field in time p², so a small complex takes two smaller primes."""
+        """One large prime, or two smaller for a small complex, as GUDHI's set-up takes time p²."""
         pool, count = (_primes(1000, 2048), 2) if is_small else (_primes(12_000, 16_384), 1)
         chosen = random.Random(self._seed).sample(pool, count)
         self.primes_used.update(chosen)

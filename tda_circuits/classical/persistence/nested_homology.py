@@ -18,7 +18,7 @@ from tda_circuits.graphs.simplify import simple_graph
 
 
 class Persistence:
-    """Everything here is for dimensions up to `top_dim`, and is computed when first asked for."""
+    """The homology of a nested pair up to `top_dim`, computed when first asked for."""
 
     def __init__(self, pair: Nested, top_dim: int, limits: Limits) -> None:
         self._pair, self._top_size, self._limits = pair, clique_size(top_dim), limits
@@ -69,7 +69,7 @@ class Persistence:
         return Facts(int(dim), cliques, betti, None, own, own, own, 1, seconds, primes)
 
     def _new_edges(self) -> NDArray[np.bool_]:
-        """In the order in which the skeleton lists L's edges."""
+        """Whether K lacks each of L's edges, in the order in which the skeleton lists them."""
         later = self._pair.later
         ends = np.sort(degree_ranks(later)[later.edges], axis=1)
         return self._pair.is_new[np.lexsort(ends.T[::-1])]

@@ -47,7 +47,7 @@ class Propagator(Protocol):
     def trotter_error(self, length: float) -> float:
         """A bound on the relative error of the sampled operator's trace."""
 
-    def sample_halves(
+    def sample_half_paths(
         self, starts: Vertices, length: float, n_paths: int, rng: np.random.Generator
     ) -> tuple[HalfPaths, HalfPaths]:
         """Independent estimates of Ax and Bx, at the cost of `n_paths` half paths each."""

@@ -84,7 +84,7 @@ def sample_betti(
     _check_positive("--time", time, MAX_UNIT_LENGTHS / norm_bound)
 
     batches = Batches(seed, jobs or os.cpu_count() or 1)
-    cliques = count_cliques(adjacency, dim + 1, batches)
+    cliques = count_cliques(graph, dim + 1, batches.new_generator())
     if cliques.count == 0:
         return SampledBetti(method)
 

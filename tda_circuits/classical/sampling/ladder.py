@@ -48,7 +48,7 @@ class Ladder:
 
     @property
     def bias_weight(self) -> int:
-        """A bias that rests on a fitted gap counts double."""
+        """The factor on a bias: 2 if it rests on a fitted gap, and else 1."""
         return 1 if self.is_promised else 2
 
     def bias(self, trace: Trace) -> float:
@@ -171,7 +171,7 @@ def _measure_rung(sampler: TraceSampler, samples: int, affordable: int) -> Trace
 
 
 def _weight_growth(first: Trace, last: Trace) -> float:
-    """Like `_variance_growth`, but steady enough to extend far.
+    """The variance's growth as the weights predict it, steady enough to extend far.
 
     The second moment of a closed path is about its weight times the unsigned trace, and both of
     those are measured well where the variance is not.
@@ -192,7 +192,7 @@ def _variance_growth(first: Trace, last: Trace) -> float:
 
 
 def _next_length(rungs: list[Trace], max_ratio: float, whole: bool) -> float:
-    """Step short where the variance climbs fast, so that some rung lies near the best length."""
+    """The next rung's length: near where the variance climbs fast, so as not to miss the best."""
     length = rungs[-1].length
     growth = _variance_growth(rungs[-2], rungs[-1])
     ratio = 1 + math.log(VARIANCE_RATIO) / (growth * length) if growth else max_ratio

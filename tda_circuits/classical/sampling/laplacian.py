@@ -12,6 +12,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from tda_circuits.classical.cliques.bits import ONE, popcount
 from tda_circuits.graphs.graph import Graph
 
 # Each row is a set of vertices, 64 to a word.
@@ -20,13 +21,11 @@ Vertices = NDArray[np.int64]
 
 compiled = njit(cache=True, nogil=True, error_model="numpy")
 
-_ONE = np.uint64(1)
-
 
 def pack_adjacency(graph: Graph) -> BitRows:
     rows = np.zeros((graph.n_vertices, -(-graph.n_vertices // 64)), dtype=np.uint64)
     for tails, heads in (graph.edges.T, graph.edges.T[::-1]):
-        np.bitwise_or.at(rows, (tails, heads // 64), _ONE << (heads % 64).astype(np.uint64))
+        np.bitwise_or.at(rows, (tails, heads // 64), ONE << (heads % 64).astype(np.uint64))
     return rows
 
 
@@ -41,17 +40,7 @@ def row_sum_bound(adjacency: BitRows, k: int) -> int:
 
 @compiled
 def _bit(vertex: int) -> np.uint64:
-    return _ONE << np.uint64(vertex & 63)
-
-
-@compiled
-def _count_bits(word: np.uint64) -> int:
-    # Numba lacks np.bitwise_count, but LLVM turns this loop into one instruction.
-    count = 0
-    while word:
-        word &= word - _ONE
-        count += 1
-    return count
+    return ONE << np.uint64(vertex & 63)
 
 
 @compiled
@@ -74,14 +63,14 @@ def read_row(adjacency: BitRows, clique: Vertices, swaps: BitRows) -> tuple[int,
             neighbours = adjacency[clique[place], word]
             missing_one = (missing_one & neighbours) | (missing_none & ~neighbours)
             missing_none &= neighbours
-        n_cofaces += _count_bits(missing_none)
+        n_cofaces += popcount(missing_none)
         for place in range(k):
             member = clique[place]
             entering = missing_none if k == 1 else missing_one & ~adjacency[member, word]
             if member >> 6 == word:
                 entering &= ~_bit(member)
             swaps[place, word] = entering
-            n_swaps += _count_bits(entering)
+            n_swaps += popcount(entering)
     return (n_cofaces if k == 1 else n_cofaces + k), n_swaps
 
 
@@ -95,11 +84,11 @@ def rank_of_swap(clique: Vertices, swaps: BitRows, high: int, low: int) -> int:
             bound = low if member == high else high
             last_word = bound >> 6
             for word in range(last_word):
-                rank += _count_bits(swaps[place, word])
-            below = _bit(bound) - _ONE
+                rank += popcount(swaps[place, word])
+            below = _bit(bound) - ONE
             if member < low:
                 below |= _bit(bound)
-            rank += _count_bits(swaps[place, last_word] & below)
+            rank += popcount(swaps[place, last_word] & below)
     return rank
 
 

@@ -71,7 +71,7 @@ class PathIntegral:
     def trotter_error(self, length: float) -> float:
         return trotter_error_bound(length * self.norm_bound, self.steps(length))
 
-    def sample_halves(
+    def sample_half_paths(
         self, starts: Vertices, length: float, n_paths: int, rng: np.random.Generator
     ) -> tuple[HalfPaths, HalfPaths]:
         steps = self.steps(length)

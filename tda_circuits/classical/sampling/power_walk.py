@@ -48,7 +48,7 @@ class PowerWalk:
     def trotter_error(self, length: float) -> float:
         return 0.0
 
-    def sample_halves(
+    def sample_half_paths(
         self, starts: Vertices, length: float, n_paths: int, rng: np.random.Generator
     ) -> tuple[HalfPaths, HalfPaths]:
         def sample(stage: int) -> HalfPaths:

@@ -35,7 +35,7 @@ _TIMED_COST = 0.05  # Nominal seconds.
 
 @dataclass(frozen=True)
 class Goal:
-    """The tolerance is the sum of the first three: shares of the answer, of 1 and of the cliques.
+    """The precision to reach: a sum of shares of the answer, of 1 and of the cliques.
 
     Attributes:
         stop: The gap, or the cut-off: the eigenvalues from here up must not count.
@@ -76,7 +76,7 @@ def timings(
     started = time.process_time()
     check_size(graph, dim)
     adjacency, batches = pack_adjacency(graph), Batches(seed, jobs=1)
-    cliques = count_cliques(adjacency, dim + 1, batches)
+    cliques = count_cliques(graph, dim + 1, batches.new_generator())
     counting = time.process_time() - started
     if not cliques.count:
         yield Timing(counting, 0, estimate=0.0)
@@ -87,7 +87,7 @@ def timings(
     )
 
     def forecast(ladder: Ladder) -> tuple[Timing, float, bool]:
-        """With the length of the run, and whether the clique count is precise enough for it."""
+        """The run's time, its length, and whether the clique count is precise enough for it."""
         last = ladder.rungs[-1]
         scale = ladder.scale(last)
         half = goal.tolerance(scale, cliques.count) / 2
@@ -134,7 +134,7 @@ def timings(
 
 
 def _refined(ladder: Ladder, cliques: Cliques, batches: Batches) -> Ladder:
-    """With a costlier pilot run, a little longer than the longest that kept its signal."""
+    """The ladder with a costlier pilot run, a little past the longest that kept its signal."""
     clear = [rung for rung in ladder.rungs[1:] if rung.std_error < HOPELESS_ERROR * rung.scale]
     length = _LONGER * (clear or ladder.rungs[1:])[-1].length
     length = math.ceil(length) if ladder.propagator.whole_lengths else length

@@ -67,7 +67,7 @@ class TraceSampler:
 
         rng = batches.new_generator()
         starts, _ = cliques.draw(PROBE_STARTS, rng)
-        left, right = propagator.sample_halves(starts, length, MIN_PATHS, rng)
+        left, right = propagator.sample_half_paths(starts, length, MIN_PATHS, rng)
         rows_per_path = max(1, (left.rows_read + right.rows_read) / (2 * MIN_PATHS * PROBE_STARTS))
         self._path_cost = rows_per_path * cliques.row_cost
         self._start_cost = cliques.draw_cost
@@ -96,7 +96,7 @@ class TraceSampler:
 
         def run_batch(rng: np.random.Generator) -> tuple[np.ndarray, float]:
             starts, shares = self._cliques.draw(batch_starts, rng)
-            left, right = self._propagator.sample_halves(starts, self._length, n_paths, rng)
+            left, right = self._propagator.sample_half_paths(starts, self._length, n_paths, rng)
             heaviest = self._largest_weight(left.weights) * self._largest_weight(right.weights)
             signed, unsigned = (shares * each for each in close_paths(left, right))
             pairs = np.abs(left.weights).mean(axis=1) @ np.abs(right.weights).mean(axis=1)

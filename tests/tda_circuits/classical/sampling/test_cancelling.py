@@ -15,7 +15,7 @@ GRAPH = nx.complete_bipartite_graph(4, 5)
 
 def measure(kind, length, cost):
     adjacency, batches = pack_adjacency(as_graph(GRAPH)), Batches(seed=0, jobs=1)
-    cliques = count_cliques(adjacency, 2, batches)
+    cliques = count_cliques(as_graph(GRAPH), 2, batches.new_generator())
     return cancelled_trace(kind(adjacency, 9), cliques, length, cost, batches)
 
 

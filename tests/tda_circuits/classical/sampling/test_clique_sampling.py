@@ -7,14 +7,12 @@ import pytest
 from scipy.stats import chisquare
 
 from tda_circuits import LimitError
-from tda_circuits.classical.sampling.batches import Batches
 from tda_circuits.classical.sampling.cliques import count_cliques
-from tda_circuits.classical.sampling.laplacian import pack_adjacency
 from tda_circuits.graphs import as_graph, load_graph
 
 
 def cliques_of(graph, k):
-    return count_cliques(pack_adjacency(as_graph(graph)), k, Batches(seed=0, jobs=1))
+    return count_cliques(as_graph(graph), k, np.random.default_rng(0))
 
 
 @pytest.mark.parametrize("k", [1, 2, 3, 4])
@@ -69,6 +67,6 @@ def test_a_lone_edge_and_a_lone_triangle_are_found():
 
 
 def test_unseen_cliques_are_refused_and_not_taken_for_none(monkeypatch):
-    monkeypatch.setattr("tda_circuits.classical.sampling.cliques.MAX_COUNT_BATCHES", 2)
+    monkeypatch.setattr("tda_circuits.classical.cliques.random_growth._MOST_COST", 0.002)
     with pytest.raises(LimitError, match="too few cliques"):
         cliques_of(nx.cycle_graph(3000), 3)

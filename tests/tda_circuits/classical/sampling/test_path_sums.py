@@ -113,7 +113,7 @@ def test_compiled_samplers_are_unbiased_however_short_the_chain(dense, method, n
         propagator, length, expected = PowerWalk(adjacency, 7), 7, reference.matrix_power(7, 7)
     repeats = 60_000 // n_paths
     starts = np.repeat(reference.cliques, repeats, axis=0)
-    halves = propagator.sample_halves(starts, length, n_paths, np.random.default_rng(0))
+    halves = propagator.sample_half_paths(starts, length, n_paths, np.random.default_rng(0))
     found = close_paths(*halves)[0].reshape(-1, repeats)
     std_errors = found.std(axis=1) / np.sqrt(repeats)
     assert std_errors.max() < 0.02
