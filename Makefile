@@ -25,10 +25,11 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 
 figures: $(INSTALLED)
-	$(BIN)/python benchmarks/figures.py
-	$(BIN)/python benchmarks/tables.py
-	$(BIN)/python benchmarks/encoding_figure.py
-	$(BIN)/python benchmarks/illustrations.py
+	$(BIN)/python docs/generate/tables.py
+	$(BIN)/python docs/generate/toffoli_figure.py
+	$(BIN)/python docs/generate/time_figure.py
+	$(BIN)/python docs/generate/encoding_figure.py
+	$(BIN)/python docs/generate/illustrations.py
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

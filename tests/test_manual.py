@@ -13,6 +13,7 @@ import pytest
 from tda_circuits import Hardware, __version__, barcode, compile_betti
 
 ROOT = Path(__file__).parent.parent
+GENERATORS = ROOT / "docs" / "generate"
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -76,12 +77,12 @@ def test_python_examples_run(page, shell):
 
 @pytest.mark.slow
 def test_the_tables_of_counts_are_fresh(shell):
-    result = shell([sys.executable, ROOT / "benchmarks" / "tables.py", "--check"])
+    result = shell([sys.executable, GENERATORS / "tables.py", "--check"])
     assert result.returncode == 0, result.stdout
 
 
 def test_the_reference_of_flags_is_fresh():
-    flags = runpy.run_path(str(ROOT / "benchmarks" / "flag_reference.py"))["flags"]()
+    flags = runpy.run_path(str(GENERATORS / "flag_reference.py"))["flags"]()
     assert "--max-qubits" in flags
     assert f"-->\n{flags}\n<!--" in (ROOT / "docs" / "cli.md").read_text("utf-8")
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from tda_circuits import LimitError, compile_betti
 
-OUTPUT = Path(__file__).parent.parent / "docs" / "encodings.png"
+OUTPUT = Path(__file__).parent.parent / "encodings.png"
 COLOURS = {"one-hot": "#D55E00", "compact": "#0072B2"}
 SIZES = (8, 16, 32, 64, 128, 256, 512, 1024)
 

@@ -1,10 +1,6 @@
-"""Draws the manual's figures. Run `python benchmarks/figures.py [PART ...]`.
+"""Draws docs/time.png: time against size on random graphs, from the data in time.csv.
 
-The parts, by default the first two:
-
-    paper    the paper's figure of Toffoli counts for K(m, k), with both recipes added
-    time     time against size on random graphs, from the data in time.csv
-    measure  that data afresh, by `compare` (5 minutes)
+With --measure, it first finds that data afresh, by `compare` (5 minutes).
 """
 
 import csv
@@ -13,26 +9,12 @@ import sys
 from pathlib import Path
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator, ScalarFormatter
+from matplotlib.ticker import NullLocator
 
 from tda_circuits import Hardware, compile_betti
 
-DOCS = Path(__file__).parent.parent / "docs"
+OUTPUT = Path(__file__).parent.parent / "time.png"
 TIMES = Path(__file__).parent / "time.csv"
-CLUSTER_SIZES = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
-MOST_VERTICES = 512
-STYLES = {
-    r"Size only: subsets, $\binom{n}{k}$": {"color": "#56B4E9", "linestyle": "--"},
-    r"Size only: cliques, $m^k$": {"color": "#E69F00", "linestyle": "--"},
-    "The paper's accounting": {"color": "#009E73", "linestyle": ":"},
-    "Circuit, paper recipe": {"color": "#009E73", "marker": "s", "markersize": 3},
-    "Circuit, tuned recipe": {"color": "#D55E00", "marker": "o", "markersize": 3},
-}
-CAVEAT = (
-    "The dashed curves are sizes, not classical running times. K(m, k) is a join, so a laptop\n"
-    "finds every Betti number here in milliseconds. This figure shows no quantum advantage."
-)
-
 TASK = {"cutoff": 1, "normalised_error": 0.01, "trust_sampling": True}
 VERTICES = (16, 32, 64, 128, 256, 512, 1024)
 TIME_STYLES = {
@@ -49,40 +31,6 @@ BASES = {
 }
 TIME_TICKS = {"1 ms": 1e-3, "1 second": 1, "1 minute": 60, "1 hour": 3600, "1 day": 86_400}
 TIME_TICKS |= {"1 year": 3.156e7, "$10^3$ years": 3.156e10, "$10^6$ years": 3.156e13}
-
-
-def curves_at(m: int, k: int) -> tuple[int, ...]:
-    paper, tuned = (
-        compile_betti(f"multipartite:{m},{k}", k - 1, recipe).resources()
-        for recipe in ("paper", "tuned")
-    )
-    return (
-        tuned.classical.subsets,
-        tuned.cliques,
-        tuned.published_toffoli,
-        paper.toffoli,
-        tuned.toffoli,
-    )
-
-
-def draw() -> Figure:
-    figure = Figure(figsize=(8, 6.2), layout="constrained")
-    for axes, k in zip(figure.subplots(2, 2).flat, (4, 8, 16, 32), strict=True):
-        sizes = [m for m in CLUSTER_SIZES if m * k <= MOST_VERTICES]
-        curves = zip(*(curves_at(m, k) for m in sizes), strict=True)
-        for (label, style), curve in zip(STYLES.items(), curves, strict=True):
-            axes.plot([m * k for m in sizes], list(map(float, curve)), label=label, **style)
-        axes.set(yscale="log", xlabel="Vertices $n = mk$", ylabel="Toffolis, or size")
-        axes.set_title(f"$k = {k}$", fontsize="medium")
-        axes.set_xscale("log", base=2)
-        axes.xaxis.set_major_formatter(ScalarFormatter())
-        axes.yaxis.set_minor_locator(NullLocator())
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(alpha=0.25)
-    handles = axes.get_legend_handles_labels()
-    figure.legend(*handles, loc="outside lower center", ncols=3, frameon=False)
-    figure.suptitle(CAVEAT, fontsize="medium")
-    return figure
 
 
 def dimension(n: int) -> int:
@@ -120,7 +68,7 @@ def times_of(method: str) -> list[tuple[int, float, str]]:
     return points
 
 
-def draw_times() -> Figure:
+def draw() -> Figure:
     figure = Figure(figsize=(8, 5.4), layout="constrained")
     axes = figure.subplots()
     for method, (label, colour, marker) in TIME_STYLES.items():
@@ -149,15 +97,9 @@ def draw_times() -> Figure:
     return figure
 
 
-PARTS = {
-    "paper": lambda: draw().savefig(DOCS / "toffoli.png", dpi=150),
-    "time": lambda: draw_times().savefig(DOCS / "time.png", dpi=150),
-    "measure": measure,
-}
-
 if __name__ == "__main__":
-    parts = sys.argv[1:] or ["paper", "time"]
-    if not set(parts) <= set(PARTS):
+    if sys.argv[1:] not in ([], ["--measure"]):
         sys.exit(__doc__)
-    for part in parts:
-        PARTS[part]()
+    if sys.argv[1:]:
+        measure()
+    draw().savefig(OUTPUT, dpi=150)

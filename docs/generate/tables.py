@@ -21,7 +21,7 @@ from tda_circuits.resources import formulas
 from tda_circuits.resources.counts import resources_of
 from tda_circuits.resources.report import Resources
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 FLAGSHIP = "multipartite:16,16"
 DENSE_TASK = {"cutoff": 1, "normalised_error": 0.01, "trust_sampling": True}
 INSTANCES = {

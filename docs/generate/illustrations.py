@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from tda_circuits import barcode, betti_number, compile_betti
 from tda_circuits.graphs import as_graph
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 DOCS, EXAMPLES = ROOT / "docs", ROOT / "examples"
 
 
