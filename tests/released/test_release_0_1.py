@@ -1,9 +1,7 @@
 """The two promises. Release 0.1 wrote the files in `0.1/`, and they are never regenerated."""
 
-import csv
 import importlib
 import json
-import re
 import shutil
 from pathlib import Path
 
@@ -14,6 +12,7 @@ from typer.testing import CliRunner
 import bloqs
 from tda_circuits import Hardware, compile_betti
 from tda_circuits.cli.app import app
+from tests.released.stored import cells, header, shape
 
 STORED = Path(__file__).parent / "0.1"
 
@@ -39,13 +38,6 @@ def test_a_program_written_against_it_runs():
     assert circuit.verify(0).passed
 
 
-def shape(value, path=""):
-    """Every key's path, with the type of what it holds."""
-    if isinstance(value, dict):
-        return {each for key, inner in value.items() for each in shape(inner, f"{path}.{key}")}
-    return {(path, type(value))}
-
-
 def test_its_json_report_keeps_every_key_and_fact():
     old = json.loads((STORED / "estimate.json").read_text())
     resources = compile_betti("multipartite:2,2", 1).resources(Hardware())
@@ -56,10 +48,6 @@ def test_its_json_report_keeps_every_key_and_fact():
 
 
 def test_its_export_header_keeps_every_key(tmp_path):
-    def header(path):
-        lines = re.findall(r"^// (\S+): (.*)$", path.read_text(), re.M)
-        return {key: json.loads(value) for key, value in lines}
-
     compile_betti("multipartite:2,2", 1).export(tmp_path / "walk.qasm", "walk")
     old, new = header(STORED / "walk_header.qasm"), header(tmp_path / "walk.qasm")
     assert shape(old) <= shape(new)
@@ -68,14 +56,10 @@ def test_its_export_header_keeps_every_key(tmp_path):
 
 
 def test_its_sweep_file_resumes_whole(tmp_path):
-    def rows(path):
-        return list(csv.DictReader(path.read_text().splitlines()))
-
     path = Path(shutil.copy(STORED / "sweep.csv", tmp_path))
     line = ["sweep", "multipartite:{m},2", "--vary", "m=2:4", "--dim", "1", "-o", str(path)]
     assert CliRunner().invoke(app, line).exit_code == 0
-    old, new = rows(STORED / "sweep.csv"), rows(path)
+    old, new = cells(STORED / "sweep.csv"), cells(path)
     assert len(new) == len(old) + 1
     for before, after in zip(old, new, strict=False):
-        del before["format_version"]
         assert before.items() <= after.items()
