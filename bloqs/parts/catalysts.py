@@ -62,7 +62,7 @@ def _carries(c: Circuit, triples: list[tuple[Wire, Wire, Wire]]) -> list[Wire]:
 
 
 def new_catalysts(c: Circuit, count: int) -> Wires:
-    """For use inside `holding`."""
+    """Allocate and prepare `count` catalysts; `holding` undoes them."""
     catalysts = c.ancillas(count)
     if catalysts:
         c.call(Catalysts(count), catalysts=catalysts)

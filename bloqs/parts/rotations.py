@@ -157,7 +157,7 @@ class TwoTGates(GradientGadget):
 
 
 def to_y_basis(c: Circuit, targets: Wires) -> None:
-    """Held around a rotation about Z, this makes it the same rotation about Y."""
+    """Change basis so that a rotation about Z, inside `holding`, is the same one about Y."""
     for target in targets:
         c.s_dag(target)
         c.h(target)

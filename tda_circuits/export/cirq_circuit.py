@@ -36,7 +36,7 @@ def check_size(subject: Subject, unitary: bool) -> None:
 
 
 def _moments(subject: Subject, unitary: bool) -> Iterator[cirq.Moment]:
-    """One operation a moment: Cirq's packing would undo the order that keeps the state sparse."""
+    """The gates, one a moment: Cirq's packing would undo the order that keeps the state sparse."""
     qubits = [cirq.NamedQubit(name) for name in subject.qubit_names]
     # Every qubit appears, even one that no gate touches.
     yield cirq.Moment(cirq.I.on_each(qubits))
@@ -72,5 +72,5 @@ def json_lines(subject: Subject, unitary: bool) -> Iterator[str]:
     tag = json.dumps(json.dumps(subject.header))
     yield f'{{"cirq_type": "Circuit", "tags": [{tag}], "moments": ['
     for number, moment in enumerate(_moments(subject, unitary)):
-        yield "," * bool(number) + cirq.to_json(moment, indent=None, separators=(",", ":"))
+        yield ("," if number else "") + cirq.to_json(moment, indent=None, separators=(",", ":"))
     yield "]}"

@@ -5,7 +5,6 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -37,7 +36,7 @@ _INK, _FILL, _PALE = "#222222", "#DCEBF7", "#F1F1F1"
 
 @dataclass(frozen=True)
 class _Box:
-    """`frame` labels the repeated group that the box is in. A plain box holds single gates."""
+    """One call, or if plain a run of single gates. `frame` labels the repeat that it is in."""
 
     title: str
     rows: frozenset[str]
@@ -61,7 +60,7 @@ def _title(stage: Stage, names: Mapping[Stage, str]) -> str:
 def _boxes(
     stage: Stage, rows: Sequence[str], names: Mapping[Stage, str], frame: str = ""
 ) -> Iterator[_Box]:
-    """`rows` names the register of each of the stage's qubits."""
+    """The stage's calls and gates as boxes. `rows` names the register of each of its qubits."""
     for is_stage, ops in itertools.groupby(ops_of(stage), lambda op: isinstance(op[0], Stage)):
         if is_stage:
             for callee, wires in ops:
@@ -90,7 +89,7 @@ def _callee_boxes(
     elif isinstance(callee, Repeat):
         yield from _callee_boxes(callee.bloq, rows, names, f"{callee.times:,} ×")
     else:
-        touched = frozenset(rows + [GRADIENT] * bool(gradient_bits_of(callee)))
+        touched = frozenset([*rows, GRADIENT] if gradient_bits_of(callee) else rows)
         if touched:
             yield _Box(_title(callee, names), touched, toffolis(callee), frame=frame)
 
@@ -119,7 +118,7 @@ def _shortened(boxes: list[_Box]) -> list[_Box]:
         groups = [
             list(alike) for _, alike in itertools.groupby(boxes, lambda b: (b.title, b.frame))
         ]
-        boxes = [merged(g[0].title + f" ×{len(g)}" * (len(g) > 1), g) for g in groups]
+        boxes = [merged(f"{g[0].title} ×{len(g)}", g) if g[1:] else g[0] for g in groups]
     if len(boxes) > _MOST_COLUMNS:
         ends = _MOST_COLUMNS // 2 - 1
         middle = merged(f"{len(boxes) - 2 * ends:,} more", boxes[ends:-ends])
@@ -128,7 +127,7 @@ def _shortened(boxes: list[_Box]) -> list[_Box]:
 
 
 def draw(compilation: Compilation, name: str) -> Figure:
-    """A box has its compiled stage's name, or else that of its class."""
+    """The named stage's diagram. A box has its compiled stage's name, or else its class's."""
     stage, _ = named_stage(compilation, name)
     names = {each: key.rpartition(".")[2] for key, (each, _) in compilation.stages.items()}
     title = f"{name}: {toffolis(stage):,} Toffolis"
@@ -165,13 +164,8 @@ def draw(compilation: Compilation, name: str) -> Figure:
         if frame:
             inside = list(group)
             start, stop = inside[0][1] - _GAP / 2, sum(inside[-1][1:]) + _GAP / 2
-            style: dict[str, Any] = {
-                "fill": False,
-                "linestyle": "--",
-                "linewidth": 0.8,
-                "edgecolor": "grey",
-            }
-            axes.add_patch(Rectangle((start, -0.58), stop - start, len(labels) + 0.16, **style))
+            size = stop - start, len(labels) + 0.16
+            axes.add_patch(Rectangle((start, -0.58), *size, fill=False, ls="--", lw=0.8, ec="grey"))
             axes.text((start + stop) / 2, -0.68, frame, size=8, ha="center", color=_INK)
     return figure
 

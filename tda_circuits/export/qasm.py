@@ -47,6 +47,8 @@ def _repeat_of(stage: Stage) -> tuple[Stage, int]:
 
 
 class Writer:
+    """Writes one stage as lines of OpenQASM."""
+
     def __init__(self, subject: Subject, unitary: bool) -> None:
         self._subject, self._unitary = subject, unitary
         self._schedule = functools.cache(lambda stage: list(schedule(stage)))
@@ -108,7 +110,7 @@ class Writer:
             yield f"{name}_bits = measure {name};"
 
     def _body(self, stage: Stage, qubits: Sequence[str], depth: int) -> Iterator[str]:
-        """`qubits` ends with the gradient backwards, so that negative numbers index it."""
+        """The stage's gates on `qubits`, which end with the gradient for negative numbers."""
         ops: list[Op] = self._schedule(stage)
         for bloq, numbers in ops:
             given = [qubits[number] for number in numbers]

@@ -31,7 +31,7 @@ def _resources(values: list[int]) -> list[Routine]:
 
 
 def program(subject: Subject) -> Routine:
-    """Each routine states its totals. They are the sums over its children, repeats included."""
+    """The QREF program. Each routine's totals are the sums over its children and repeats."""
 
     @functools.cache
     def routine(stage: Stage) -> Routine:

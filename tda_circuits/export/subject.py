@@ -20,7 +20,7 @@ READOUTS = ("count_readout", "readout")
 
 @dataclass(frozen=True)
 class Subject:
-    """`parameters` and `labels` open the file; vertex i is on `simplex[i]`, or has number i."""
+    """A stage to export, and the `parameters` and vertex `labels` that open its file."""
 
     name: str
     stage: Stage
@@ -37,7 +37,7 @@ class Subject:
 
     @property
     def registers(self) -> Shapes:
-        """In the order of the schedule's qubit numbers, with the phase gradient last."""
+        """The file's registers, in the order of the schedule's qubits, with the gradient last."""
         extra = {"scratch": (ancillas_of(self.stage),), GRADIENT: (gradient_bits_of(self.stage),)}
         return {
             name: shape

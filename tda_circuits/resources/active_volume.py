@@ -24,5 +24,5 @@ _BLOCKS: dict[Bloq, int] = {
 
 
 def active_volume(circuit: Bloq) -> int:
-    """In logical blocks, gate by gate. Merging gates into larger networks could lower it."""
+    """The volume in logical blocks, gate by gate. Merging gates could lower it."""
     return sum(_BLOCKS.get(leaf, 0) * count for leaf, count in leaves_of(circuit).items())

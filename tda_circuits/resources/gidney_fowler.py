@@ -14,7 +14,7 @@ DESCRIPTION = "Gidney and Fowler's surface code with one CCZ factory, as Qualtra
 
 
 def layouts(toffoli: int, qubits: int, hardware: Hardware) -> list[Layout]:
-    """One for each factory that can keep the error within the budget."""
+    """A layout for each factory that can keep the error within the budget."""
     found = []
     with suppress(OverflowError):
         for levels in itertools.product(DISTANCES, repeat=2):
@@ -26,7 +26,7 @@ def layouts(toffoli: int, qubits: int, hardware: Hardware) -> list[Layout]:
 def _smallest_layout(
     toffoli: int, qubits: int, hardware: Hardware, factory: CCZ2TFactory
 ) -> Layout | None:
-    """The factory sets the time, so the least data distance within the budget is the best."""
+    """The layout of least data distance within the budget; the factory alone sets the time."""
 
     def layout(distance: int) -> Layout:
         cost = gidney_fowler_model.get_ccz2t_costs(

@@ -43,7 +43,7 @@ class PhysicalCost(Layout):
 def physical_cost(
     circuit: Bloq, counts: Mapping[str, int], hardware: Hardware, model: Model
 ) -> PhysicalCost:
-    """`counts` are the circuit's, as QDK's `LogicalCounts` names them."""
+    """The model's cheapest layout. `counts` are the circuit's, under QDK's names."""
     gates = count_gates(circuit)
     if model == "qdk":
         description, layouts = qdk_model.DESCRIPTION, qdk_model.layouts(counts, hardware)

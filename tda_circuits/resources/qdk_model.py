@@ -74,7 +74,7 @@ def layouts(counts: Mapping[str, int], hardware: Hardware) -> list[Layout]:
 
 
 def _slow_downs_that_fit(counts: Mapping[str, int], cycle_ns: int) -> list[float]:
-    """QDK holds nanoseconds and volumes in 64 bits, and lets them wrap round unannounced."""
+    """The slow-downs whose times and volumes fit QDK's 64 bits, which wrap round unannounced."""
     # Both are generous: a Toffoli takes 3 steps, a rotation up to 21, and a qubit about 2 tiles.
     steps = 4 * counts["cczCount"] + counts["measurementCount"] + 32 * counts["rotationCount"]
     largest = steps * max(DISTANCES[-1] * cycle_ns, 4 * counts["numQubits"])

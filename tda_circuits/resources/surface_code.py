@@ -19,7 +19,7 @@ class Layout:
 
 
 def frontier_of(layouts: list[Layout]) -> list[Layout]:
-    """Those that no other beats in both qubits and time, from the smallest up."""
+    """The layouts that no other beats in both qubits and time, from the smallest up."""
     kept: list[Layout] = []
     for layout in sorted(layouts, key=lambda each: (each.qubits, each.seconds)):
         if not kept or layout.seconds < kept[-1].seconds:

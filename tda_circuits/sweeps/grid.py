@@ -116,7 +116,7 @@ def points(source: Any, vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, A
 
 
 def _axis(name: str, values: Iterable[Any]) -> list[Any]:
-    """Each value once."""
+    """A variable's values as Python's own, each once."""
     plain = (_switch(name, v) if name in _SWITCHES else v for v in map(_native, values))
     once: dict[Hashable, Any] = {}
     for value in plain:

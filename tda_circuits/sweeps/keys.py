@@ -25,7 +25,7 @@ _NO_LIMITS = Limits(vertices=2**31 - 1, edges=sys.maxsize)
 
 
 def given_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Those that can change a result, so that adding an option to the product changes no key.
+    """The options that are set and can change a result, so that a new option changes no key.
 
     Limits decide only whether a point is refused, so raising one keeps the finished rows.
     """
@@ -71,7 +71,7 @@ def _sha(data: bytes) -> str:
 
 
 def _digests(source: Any) -> list[str]:
-    """A file or a graph counts by its content, so that an edited one is swept afresh."""
+    """Digests of a file's or a graph's content, so that an edited one is swept afresh."""
     if isinstance(source, str | os.PathLike):
         try:
             with open(source, "rb") as file:

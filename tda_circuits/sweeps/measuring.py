@@ -31,13 +31,7 @@ def measured(source: Any, arguments: Mapping[str, Any]) -> Row:
     if hardware is None:
         return row
     model = checked_model(flags.model)
-    row |= {
-        "model": model,
-        "error_rate": hardware.error_rate,
-        "cycle_time": hardware.cycle_time_us,
-        "error_budget": hardware.error_budget,
-        "reaction_time": hardware.reaction_us,
-    }
+    row |= {"model": model, **hardware.by_flag}
     with knowing(**row):
         if cost := compiled.resources(hardware, model=model).physical:
             row |= {

@@ -23,13 +23,13 @@ _RIVALS = {"exact": "s", "pimc": "^", "power": "v"}
 
 
 def _literal(text: object) -> str:
-    """Matplotlib would typeset whatever stands between two dollar signs."""
+    """Escape `text`, as Matplotlib would typeset whatever stands between two dollar signs."""
     return printable(text).replace("$", r"\$")
 
 
 def _panels(rows: list[Row], across: str) -> list[str]:
     """The column that each panel shows."""
-    columns = ["betti"] * (across in ("threshold", "until")) + ["toffoli"]
+    columns = ["betti", "toffoli"] if across in ("threshold", "until") else ["toffoli"]
     if across != "max_qubits":
         columns.append("qubits")
     if any(row["physical_seconds"] for row in rows):
@@ -38,7 +38,7 @@ def _panels(rows: list[Row], across: str) -> list[str]:
 
 
 def draw(rows: list[Row], title: str) -> Figure:
-    """A colour for each combination of the other variables. A panel skips what a point lacks."""
+    """Plot the rows, with a colour for each combination of the variables after the first."""
     across, *others = rows[0]["variables"]
     is_trade = across == "max_qubits"
 

@@ -50,7 +50,7 @@ def _counted_here(todo: Mapping[str, Point]) -> Iterator[tuple[str, Row]]:
 
 
 def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple[str, Row]]:
-    """A point's own failure goes in its row. The executor's is raised, once all else is saved."""
+    """Yield each point's outcome as it ends. If the executor fails, raise after the last one."""
     futures: dict[Future, str] = {}
     # `as_completed` would wait for ever on a future that is cancelled before it starts.
     done: SimpleQueue[Future] = SimpleQueue()
@@ -58,11 +58,11 @@ def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple
     try:
         for key, point in todo.items():
             arguments = {
-                name: _anywhere(value) if name in GRAPH_OPTIONS else value
+                name: _absolute(value) if name in GRAPH_OPTIONS else value
                 for name, value in point.arguments.items()
             }
             try:
-                future = executor.submit(_count, _anywhere(point.source), arguments)
+                future = executor.submit(_count, _absolute(point.source), arguments)
             except Exception as error:
                 cause = f"{type(error).__name__}: {error}"
                 break
@@ -89,7 +89,7 @@ def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple
 
 
 def _next_done(done: SimpleQueue[Future], executor: Executor) -> Future | None:
-    """None once a Dask client is closed: a result that it was fetching then never ends."""
+    """Wait for the next future; None if a Dask client closes, as its futures then never end."""
     while True:
         try:
             return done.get(timeout=_POLL_SECONDS)
@@ -98,8 +98,8 @@ def _next_done(done: SimpleQueue[Future], executor: Executor) -> Future | None:
                 return None
 
 
-def _anywhere(source: Any) -> Any:
-    """A worker may have another working directory."""
+def _absolute(source: Any) -> Any:
+    """Make a file's path absolute, as a worker may have another working directory."""
     is_file = isinstance(source, str | os.PathLike) and os.path.isfile(source)
     return os.path.abspath(source) if is_file else source
 

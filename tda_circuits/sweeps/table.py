@@ -121,7 +121,7 @@ class SweepFile:
             ) from None
 
     def _keep(self, row: Row, line: str) -> None:
-        """The later row of a point wins, but a failure never replaces a result."""
+        """Store the row in place of its point's last, unless a failure would replace a result."""
         key = row["key"]
         loses_a_result = row["error"] and key in self.rows and not self.rows[key]["error"]
         if line != self._lines.get(key) and not loses_a_result:
@@ -183,7 +183,7 @@ class SweepFile:
                 self._rewrite()
 
     def _can_append(self) -> bool:
-        """Not if the file has gone, or another sweep was killed in the middle of a line."""
+        """Whether the file is still there and ends a line, which a killed sweep may not leave."""
         with suppress(OSError), self._path.open("r+b") as file:
             file.seek(-1, os.SEEK_END)
             return file.read() == b"\n"

@@ -1,3 +1,4 @@
+import dataclasses
 import os
 import subprocess
 import sys
@@ -93,6 +94,16 @@ def test_bad_hardware_and_models_are_named(square):
         square.resources(Hardware(2e-3), model="qdk")
     with refused(LimitError, "--cycle-time"):
         square.resources(Hardware(cycle_time_us=0.001), model="qdk")
+
+
+def test_hardware_takes_the_names_of_the_flags_too():
+    machine = Hardware(cycle_time=2, reaction_time=3)
+    assert machine == Hardware(1e-3, 2, 0.01, 3)
+    assert dataclasses.replace(machine, cycle_time_us=5) == Hardware(1e-3, 5, 0.01, 3)
+    with refused(InputError, "--cycle-time is -1"):
+        Hardware(cycle_time=-1)
+    with refused(InputError, "give only one"):
+        Hardware(cycle_time=2, cycle_time_us=3)
 
 
 def test_the_floor_the_frontier_and_the_active_volume(square):
