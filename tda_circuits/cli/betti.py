@@ -1,17 +1,20 @@
 """`tda-circuits betti`: the classical answer."""
 
+from dataclasses import asdict
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from tda_circuits.classical.homology.provenance import UNCERTIFIED
 from tda_circuits.classical.survey import Dimension, Survey
+from tda_circuits.classical.survey_report import SurveyReport
 from tda_circuits.cli.console import print_json, print_notes, stdout
 from tda_circuits.cli.inputs import InputFlags
-from tda_circuits.cli.sampling import SamplingFlags, report_sampled
+from tda_circuits.cli.sampling import SamplingFlags
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs import Graph
+from tda_circuits.output.report import Report
 
 
 class Method(StrEnum):
@@ -40,32 +43,48 @@ def betti(
             raise InputError(f"--method {method} estimates one Betti number; give --dim")
         if with_gap:
             raise InputError(f"--method {method} finds no gap; leave out --with-gap")
-        report_sampled(inputs.load()[0], dim, method.value, sampling, as_json)
-        return
-    if sampling != SamplingFlags():
+        report = _sampled(inputs.load()[0], dim, method, sampling)
+    elif sampling != SamplingFlags():
         raise InputError("the sampling flags need --method pimc or --method power")
-
-    graph, later = inputs.load()
-    survey = Survey(graph, inputs.limits, later)
-    if dim is None:
-        rows, is_complete = _every_dimension(survey, with_gap)
     else:
-        rows, is_complete = [_one_dimension(survey, dim, with_gap)], True
+        report = _exact(inputs, dim, with_gap)
+    if as_json:
+        print_json(report.to_dict())
+    else:
+        stdout.print(report, soft_wrap=True)
+
+
+def _sampled(graph: Graph, dim: int, method: Method, flags: SamplingFlags) -> Report:
+    # Imported here because Numba is slow to load and `--help` does not need it.
+    from tda_circuits.classical.sampling import sample_betti
+    from tda_circuits.classical.sampling.report import SampledReport
+
+    result = sample_betti(graph, dim, method.value, **asdict(flags))
+    length_is_fixed = flags.time is not None or flags.power is not None
+    return SampledReport(graph.n_vertices, graph.n_edges, dim, result, length_is_fixed)
+
+
+def _exact(inputs: InputFlags, dim: int | None, with_gap: bool) -> Report:
+    graph, later = inputs.load()
+    survey, complete = Survey(graph, inputs.limits, later), None
+    if dim is None:
+        rows, complete = _every_dimension(survey, with_gap)
+    else:
+        rows = [_one_dimension(survey, dim, with_gap)]
     if not survey.provenance.gap_certified:
         print_notes([UNCERTIFIED])
-    if not as_json:
-        _print_table(graph, survey, rows, with_gap)
-        return
-    report: dict[str, Any] = {"vertices": graph.n_vertices, "edges": graph.n_edges}
-    for key in ["dim", "cliques", "betti"] + ["laplacian_gap"] * with_gap:
-        values = [getattr(row, key) for row in rows]
-        report[key] = values if dim is None else values[0]
-    if dim is None:
-        report["complete"] = is_complete
-    if with_gap:
-        report["gap_certified"] = survey.provenance.gap_certified
-    report["primes"] = sorted(survey.provenance.primes_used)
-    print_json({**report, "join_factors": survey.join_factors, "notes": list(graph.notes)})
+    return SurveyReport(
+        graph.n_vertices,
+        graph.n_edges,
+        dim=rows[-1].dim if rows else 0,
+        notes=list(graph.notes),
+        join_factors=survey.join_factors,
+        primes=sorted(survey.provenance.primes_used),
+        gap_certified=survey.provenance.gap_certified,
+        rows=rows,
+        with_gap=with_gap,
+        complete=complete,
+    )
 
 
 def _one_dimension(survey: Survey, dim: int, with_gap: bool) -> Dimension:
@@ -89,18 +108,3 @@ def _every_dimension(survey: Survey, with_gap: bool) -> tuple[list[Dimension], b
         print_notes([f"stopped before dim {len(rows)}: {error.message}"])
         return rows, False
     return rows, True
-
-
-def _print_table(graph: Graph, survey: Survey, rows: list[Dimension], with_gap: bool) -> None:
-    summary = f"{graph.n_vertices} vertices, {graph.n_edges} edges"
-    if survey.join_factors > 1:
-        summary += f"; a join of {survey.join_factors} graphs, solved by the Künneth formula"
-    stdout.print(summary, soft_wrap=True)
-    table = [["dim", "cliques", "betti"] + ["Laplacian gap"] * with_gap]
-    for row in rows:
-        gap = "none" if row.laplacian_gap is None else f"{row.laplacian_gap:.7g}"
-        table.append([str(row.dim), str(row.cliques), str(row.betti)] + [gap] * with_gap)
-    # Padded by hand: a Rich table would cut long counts to fit the terminal.
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    for cells in table:
-        stdout.print("  ".join(map(str.rjust, cells, widths)), soft_wrap=True)

@@ -18,7 +18,7 @@ METHODS = ("exact", "pimc", "power", "circuit")
 
 @dataclass(frozen=True)
 class MethodTime:
-    """Classical `seconds` are CPU time on one core.
+    """How long one method takes. Classical `seconds` are CPU time on one core.
 
     Attributes:
         reason: What the time rests on, or why there is none.
@@ -38,7 +38,7 @@ class MethodTime:
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Report):
-    """`methods` has the keys of `METHODS`, and `task` says what each had to do."""
+    """The times of the `METHODS`, by name, on the one `task`."""
 
     task: str
     time_budget: float

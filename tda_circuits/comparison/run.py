@@ -166,7 +166,9 @@ def _report(
     task: Task, time_budget: float, methods: dict[str, MethodTime], notes: tuple[str, ...]
 ) -> Comparison:
     graph, small = task.graph, task.pair.later
-    caveats = [*notes, _CLASSICAL_NOTE + _CIRCUIT_NOTE * bool(methods["circuit"].seconds)]
+    caveats = [*notes, _CLASSICAL_NOTE]
+    if methods["circuit"].seconds:
+        caveats[-1] += _CIRCUIT_NOTE
     if task.options.reduce:
         caveats.append(
             f"Every method starts from the reduced graph, of {small.n_vertices:,} vertices."

@@ -15,7 +15,11 @@ _NAMES = {
 
 
 def verdict_on(methods: Mapping[str, MethodTime], shortcut: str | None, is_used: bool) -> str:
-    """`shortcut` is a clause on what makes this graph easy; the exact method may have used it."""
+    """Say who wins.
+
+    `shortcut` is a clause on what makes this graph easy, and `is_used` whether the exact method
+    took it.
+    """
     times = {name: each.seconds for name, each in methods.items() if each.seconds is not None}
     circuit = times.pop("circuit", None)
     against = "there is no circuit to time"
@@ -39,7 +43,7 @@ def verdict_on(methods: Mapping[str, MethodTime], shortcut: str | None, is_used:
 
     if settled:
         why = shortcut if is_used else "the complex is small enough to solve outright"
-        because = f", as {why}" * (best == "exact")
+        because = f", as {why}" if best == "exact" else ""
         return f"The laptop wins: {classical}{because}, while {against}."
     if circuit is None:
         return f"There is no verdict: {classical}, but {against}."
@@ -50,7 +54,7 @@ def verdict_on(methods: Mapping[str, MethodTime], shortcut: str | None, is_used:
         return f"The laptop probably wins: {classical}, while {against}."
     if shortcut:
         return f"This graph is only a benchmark, as {shortcut}, although {against} and {classical}."
-    untimed = ", and the exact method gave no time" * ("exact" not in times)
+    untimed = "" if "exact" in times else ", and the exact method gave no time"
     return (
         f"Of the methods tried, the circuit is ahead on paper: {against}, while {classical}"
         f"{untimed}; this does not show that no classical method is faster."

@@ -1,25 +1,8 @@
-"""The calls into GUDHI. Run as a script, this file makes one of them for a parent process.
-
-It imports nothing of the package, so that the process starts quickly.
-"""
-
-import faulthandler
-import mmap
-import os
-import pickle
-import signal
-import sys
-import threading
-import time
-from pathlib import Path
+"""The calls into GUDHI, on plain arrays, so that a child process can make them."""
 
 import gudhi
 import numpy as np
 from numpy.typing import NDArray
-
-OUT_OF_MEMORY = 3  # an exit status
-HAS_CPU_TIMER = hasattr(signal, "setitimer")  # Windows has none, and counts elapsed time
-_MEMORY_IN_PAGES = Path("/proc/self/statm")  # Linux only
 
 
 def collapse(
@@ -61,28 +44,3 @@ def bars(
     tree = _persistence(n_vertices, edges, levels, top_dim, prime)
     found = (tree.persistence_intervals_in_dimension(dim) for dim in range(top_dim + 1))
     return [np.reshape(each, (-1, 2)) for each in found]
-
-
-def _watch_memory(allowance: int) -> None:
-    """Exit on growing by `allowance` bytes. GUDHI crashes if the system denies it memory."""
-
-    def resident() -> int:
-        return int(_MEMORY_IN_PAGES.read_text().split()[1]) * mmap.PAGESIZE
-
-    ceiling = resident() + allowance
-    while resident() <= ceiling:
-        time.sleep(0.1)
-    os._exit(OUT_OF_MEMORY)
-
-
-if __name__ == "__main__":
-    name, arguments, seconds, allowance = pickle.load(sys.stdin.buffer)
-    # Either ends the process, even if the parent was killed.
-    if HAS_CPU_TIMER:
-        signal.signal(signal.SIGPROF, signal.SIG_DFL)
-        signal.setitimer(signal.ITIMER_PROF, seconds)
-    else:
-        faulthandler.dump_traceback_later(seconds + 1, exit=True)
-    if allowance and _MEMORY_IN_PAGES.exists():
-        threading.Thread(target=_watch_memory, args=[allowance], daemon=True).start()
-    pickle.dump(globals()[name](*arguments), sys.stdout.buffer)

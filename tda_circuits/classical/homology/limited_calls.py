@@ -1,9 +1,6 @@
-"""GUDHI calls within the limits. A large one runs apart, as nothing else could stop it."""
+"""GUDHI calls within the limits. A large one runs in a child process, which can be stopped."""
 
-import pickle
-import signal
-import subprocess
-import sys
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +12,7 @@ from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.limits import MEGABYTE
 from tda_circuits.output import progress
+from tda_circuits.processes import Allowance, Child, ChildStopped
 
 # Jobs up to these sizes end in a moment, and need no process of their own.
 _QUICK_SIMPLICES = 30_000
@@ -22,17 +20,17 @@ QUICK_COLLAPSE_WORK = 50_000_000  # the work of a collapse is the sum of the squ
 
 _BYTES_PER_ALLOWED_SIMPLEX = 160
 _LEAST_MEMORY = 100_000_000
-_LONGEST_WAIT = 2_000_000  # seconds; the system's timers overflow not far above
 
 
 def collapsed(
     n: int, edges: NDArray[np.int32], levels: NDArray, limits: Limits
 ) -> tuple[NDArray[np.int32], NDArray]:
+    """Collapse edges, keeping the persistence: the edges left, and the level of each."""
     from tda_circuits.classical.homology.gudhi_calls import collapse
 
     if np.square(np.bincount(edges.ravel())).sum() <= QUICK_COLLAPSE_WORK:
         return collapse(n, edges, levels)
-    return _run_apart("collapsing edges", collapse, (n, edges, levels), limits)
+    return _run_in_child("collapsing edges", collapse, (n, edges, levels), limits)
 
 
 def eliminated(
@@ -47,43 +45,27 @@ def eliminated(
         return [call(*arguments, prime) for prime in provenance.primes(is_small=True)]
     doing = f"eliminating on {simplices:,} simplices"
     memory = max(_BYTES_PER_ALLOWED_SIMPLEX * limits.simplices, _LEAST_MEMORY)
-    return [
-        _run_apart(doing, call, (*arguments, *provenance.primes(is_small=False)), limits, memory)
-    ]
+    [prime] = provenance.primes(is_small=False)
+    return [_run_in_child(doing, call, (*arguments, prime), limits, memory)]
 
 
-def _run_apart(
-    doing: str,
-    call: Callable[..., Any],
-    arguments: tuple,
-    limits: Limits,
-    memory: int | None = None,
+def _run_in_child(
+    doing: str, call: Callable[..., Any], arguments: tuple, limits: Limits, memory: float = math.inf
 ) -> Any:
-    from tda_circuits.classical.homology.gudhi_calls import HAS_CPU_TIMER, OUT_OF_MEMORY
-
-    seconds = min(limits.seconds, _LONGEST_WAIT)
-    too_long = LimitError(f"{doing} passed the limit of {limits.seconds:g} s; raise --max-seconds")
     try:
-        with progress.task(doing.capitalize()):
-            child = subprocess.run(
-                [sys.executable, "-P", call.__code__.co_filename],
-                input=pickle.dumps((call.__name__, arguments, seconds, memory)),
-                capture_output=True,
-                timeout=None if HAS_CPU_TIMER else seconds,
-            )
-    except subprocess.TimeoutExpired:
-        raise too_long from None
-    if HAS_CPU_TIMER and child.returncode == -signal.SIGPROF:
-        raise too_long
-    if child.returncode:
-        said = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        if memory and child.returncode == OUT_OF_MEMORY:
-            raise LimitError(
+        allowance = Allowance(cpu=limits.seconds, memory=memory)
+        with progress.task(doing.capitalize()), Child(allowance) as child:
+            return child.call(call, *arguments)
+    except MemoryError:
+        message = f"memory ran out while {doing}; free some"
+    except ChildStopped as stop:
+        if stop.limit == "cpu":
+            message = f"{doing} passed the limit of {limits.seconds:g} s; raise --max-seconds"
+        elif stop.limit == "memory":
+            message = (
                 f"{doing} filled the {memory // MEGABYTE:,} MB that a limit of "
                 f"{limits.simplices:,} simplices allows; raise --max-simplices"
             )
-        raise LimitError(
-            f"GUDHI stopped while {doing} ({said or f'status {child.returncode}'}); "
-            "if memory ran out, free some"
-        )
-    return pickle.loads(child.stdout)
+        else:
+            message = f"GUDHI stopped while {doing} ({stop.detail}); if memory ran out, free some"
+    raise LimitError(message)

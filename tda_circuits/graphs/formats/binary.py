@@ -3,14 +3,12 @@
 import csv
 import io
 import math
-import pickle
 import re
-import subprocess
-import sys
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,17 +18,12 @@ from tda_circuits.graphs.formats.npy import read_npy
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.source import quoted
 from tda_circuits.graphs.tables.cells import Table
+from tda_circuits.processes import Child, ChildStopped
 
 ZIP = b"PK\x03\x04"
 MATLAB = b"MATLAB 5.0 MAT-file"
 DIPHA = (8067171840).to_bytes(8, "little")
 _DIPHA_DISTANCES = 7
-# Run in a process of its own, as SciPy 1.17 crashes the interpreter on some damaged files.
-_LOAD_MATLAB = """
-import io, pickle, sys, scipy.io
-found = scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()), variable_names=sys.argv[1:])
-pickle.dump(found[sys.argv[1]], sys.stdout.buffer)
-"""
 
 _UNREADABLE = {
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as .xlsx or CSV",
@@ -130,7 +123,7 @@ def _read_workbook(content: bytes, request: Request) -> Table:
 
 def read_matlab(content: bytes, request: Request) -> Any:
     """The file's one matrix, which may be the field A of a struct, as SuiteSparse has it."""
-    from scipy.io import whosmat
+    from scipy.io import loadmat, whosmat
 
     with _reading("MATLAB file"):
         sizes = {
@@ -140,11 +133,13 @@ def read_matlab(content: bytes, request: Request) -> Any:
         }
         name = _only(sizes, "variable", request)
         request.limits.check_bytes(8 * sizes[name])
-        command = [sys.executable, "-P", "-c", _LOAD_MATLAB, name]
-        child = subprocess.run(command, input=content, capture_output=True)
-        if child.returncode:
-            raise ValueError("SciPy cannot read it")
-        matrix = pickle.loads(child.stdout)
+        try:
+            # SciPy 1.17 crashes the interpreter on some damaged files.
+            with Child() as child:
+                load = partial(loadmat, variable_names=[name])
+                matrix = child.call(load, io.BytesIO(content))[name]
+        except ChildStopped:
+            raise ValueError("SciPy cannot read it") from None
         if fields := matrix.dtype.names:
             matrix = matrix[_only(fields, "field", request)].item()
         return _checked(matrix)

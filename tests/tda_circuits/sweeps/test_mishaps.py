@@ -40,8 +40,9 @@ def count(source, arguments):
         time.sleep(100)
     return {"toffoli": 1}
 
-running._count = count
 if __name__ == "__main__":
+    import program
+    running._count = program.count
     # A shell ignores Ctrl-C for its background jobs, and the tests may be one.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     main()
