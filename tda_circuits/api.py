@@ -27,6 +27,7 @@ from tda_circuits.export.subject import WHOLE, subject_of
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
+from tda_circuits.graphs.options import with_reading_options
 from tda_circuits.graphs.request import Request
 from tda_circuits.output.display import as_html, paragraphs
 from tda_circuits.output.escaping import printable
@@ -154,6 +155,7 @@ class CompiledBetti:
         return as_html(Group(self.resources(), *notes))
 
 
+@with_reading_options
 def compile_betti(
     graph: Any,
     dim: int,
@@ -177,13 +179,9 @@ def compile_betti(
     dicke: Dicke | None = None,
     preparation: TunedPreparation | None = None,
     clique_test: PaperTest | None = None,
-    format: str | None = None,
-    threshold: float | None = None,
     until: Any = None,
-    header: bool | None = None,
-    columns: str | Sequence[str | int] | None = None,
-    metric: str | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    **reading: Any,
 ) -> CompiledBetti:
     """Compile the circuit that estimates Betti number `dim` of the clique complex of `graph`.
 
@@ -211,19 +209,13 @@ def compile_betti(
         dicke: Force one of the paper's preparations.
         preparation: Force one of the tuned preparations.
         clique_test: Force one of the paper's clique tests.
-        format: What a file or an array holds, such as "points" or "distances".
-        threshold: For points and distances, an edge where distance <= threshold.
         until: A second threshold, or a second graph that holds the first. The Betti number is
             then the persistent one: it counts the holes that last until there.
-        header: Whether a file's first row is a header, where the file does not tell.
-        columns: Names, or numbers from 1: an edge's ends and its length, or the coordinates.
-        metric: For points, the name of one of SciPy's distances. By default it is Euclidean.
         limits: The sizes past which reading and classical work are refused.
 
     Raises:
         InputError: For bad input. Its subclass `LimitError` is for a job past a limit.
     """
     options = Options.among(locals())
-    request = Request(format, threshold, header, limits, columns, metric)
-    first, later = read_input(graph, until, request)
+    first, later = read_input(graph, until, Request.of(reading, limits))
     return CompiledBetti(compile_graph(first, dim, options, limits, later))

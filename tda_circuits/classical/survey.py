@@ -1,6 +1,5 @@
 """The facts of one dimension after another, sharing the work between them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +11,7 @@ from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
 from tda_circuits.graphs.nested import Nested
+from tda_circuits.graphs.options import with_reading_options
 from tda_circuits.graphs.request import Request
 
 
@@ -53,22 +53,13 @@ class Survey:
         return Dimension(dim, self._whole.cliques(size), betti, gap)
 
 
+@with_reading_options
 def betti_number(
-    graph: Any,
-    dim: int,
-    limits: Limits = DEFAULT_LIMITS,
-    *,
-    format: str | None = None,
-    threshold: float | None = None,
-    until: Any = None,
-    header: bool | None = None,
-    columns: str | Sequence[str | int] | None = None,
-    metric: str | None = None,
+    graph: Any, dim: int, limits: Limits = DEFAULT_LIMITS, *, until: Any = None, **reading: Any
 ) -> int:
     """The Betti number of the clique complex, found classically; with `until`, the persistent one.
 
     The arguments mean what they do for `compile_betti`.
     """
-    request = Request(format, threshold, header, limits, columns, metric)
-    first, later = read_input(graph, until, request)
+    first, later = read_input(graph, until, Request.of(reading, limits))
     return Survey(first, limits, later).betti(dim)

@@ -30,16 +30,7 @@ def barcode(
     if plot is not None:
         check_plot_path(plot)
         check_writable(plot, keeping=inputs.source)
-    found = classical.persistence.barcode(
-        inputs.source,
-        dim,
-        format=inputs.format,
-        threshold=inputs.threshold,
-        header=inputs.header,
-        columns=inputs.columns,
-        metric=inputs.metric,
-        limits=inputs.limits,
-    )
+    found = classical.barcode(inputs.source, dim, limits=inputs.limits, **inputs.arguments)
     print_notes(found.notes)
     if as_json:
         print_json(found.to_dict())

@@ -101,11 +101,7 @@ def sweep(
     variables = dict(map(parse_variable, vary))
     if len(variables) < len(vary):
         raise InputError("A name is varied twice; give all its values in one --vary.")
-    reading = {
-        name: value
-        for name, value in vars(inputs).items()
-        if name != "source" and not name.startswith("max_")
-    }
+    reading = {**inputs.arguments, "until": inputs.until}
     if time_budget is not None:
         check_flags(time_budget)
     timing = {**vars(machine), "compare": compare, "time_budget": time_budget}

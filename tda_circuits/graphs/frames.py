@@ -29,10 +29,7 @@ def from_frame(frame: Any, request: Request) -> Graph | Space:
     if is_numeric and not has_index and columns == list(range(len(columns))):
         return from_array(frame, request)
     table = _Frame(frame, has_index or set(rows) == set(columns))
-    headed = dataclasses.replace(request, header=True)
-    content = read_table(table, request.format, headed)
-    request.columns_used = headed.columns_used
-    return content
+    return read_table(table, request.format, dataclasses.replace(request, header=True))
 
 
 class _Frame(Table):

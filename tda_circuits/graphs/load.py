@@ -5,7 +5,6 @@ import math
 import os
 import re
 import sys
-from collections.abc import Sequence
 from contextlib import suppress
 from numbers import Real
 from pathlib import Path
@@ -18,6 +17,7 @@ from tda_circuits.graphs.frames import from_frame
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.objects import from_array, from_networkx, from_simplex_tree, from_sparse
+from tda_circuits.graphs.options import with_reading_options
 from tda_circuits.graphs.points import Points
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Space
@@ -26,31 +26,18 @@ from tda_circuits.output import progress
 from tda_circuits.output.escaping import printable
 
 
-def load_graph(
-    source: str | Path,
-    *,
-    format: str | None = None,
-    threshold: float | None = None,
-    header: bool | None = None,
-    columns: str | Sequence[str | int] | None = None,
-    metric: str | None = None,
-    limits: Limits = DEFAULT_LIMITS,
-) -> Graph:
+@with_reading_options
+def load_graph(source: str | Path, *, limits: Limits = DEFAULT_LIMITS, **reading: Any) -> Graph:
     """Read a file or stdin, or build a family.
 
     Args:
         source: A path; or, as a string, "-" for stdin or a family such as "multipartite:4,3".
-        format: The file's format. By default its content and extension tell.
-        threshold: For points and distances, the largest distance that makes an edge.
-        header: Whether a table's first row is a header. By default its content tells.
-        columns: Names, or numbers from 1: an edge's ends and its length, or the coordinates.
-        metric: For points, the name of one of SciPy's distances. By default it is Euclidean.
         limits: The sizes past which the input is refused.
 
     Raises:
         InputError: If the input is malformed or ambiguous; `LimitError` if it is too large.
     """
-    return read_input(source, None, Request(format, threshold, header, limits, columns, metric))[0]
+    return read_input(source, None, Request.of(reading, limits))[0]
 
 
 def _load(source: str | Path, request: Request) -> Graph | Space:
@@ -67,29 +54,22 @@ def _load(source: str | Path, request: Request) -> Graph | Space:
         raise InputError(f"'{printable(source)}' is no file and no family; the families: {known}")
     try:
         with progress.task("Reading"):
-            content = parse(read_bytes(source, limits), str(source), request)
+            content, request = parse(read_bytes(source, limits), str(source), request)
             return content if isinstance(content, Graph | Space) else _from_data(content, request)
     except InputError as error:
         name = "stdin" if source == STDIN else source
         raise type(error)(printable(f"{name}: {error.message}")) from None
 
 
-def as_graph(
-    data: Any,
-    *,
-    format: str | None = None,
-    threshold: float | None = None,
-    columns: str | Sequence[str | int] | None = None,
-    metric: str | None = None,
-    limits: Limits = DEFAULT_LIMITS,
-) -> Graph:
+@with_reading_options
+def as_graph(data: Any, *, limits: Limits = DEFAULT_LIMITS, **reading: Any) -> Graph:
     """A `Graph` from what `load_graph` takes, or from an object in memory.
 
     That is a networkx graph, a DataFrame, an array, a sparse matrix or a GUDHI `SimplexTree`.
     Vertex i is a networkx graph's i-th node, or an array's i-th row. An array is an adjacency
     matrix or a list of edges or, with `threshold`, points or distances.
     """
-    return read_input(data, None, Request(format, threshold, None, limits, columns, metric))[0]
+    return read_input(data, None, Request.of(reading, limits))[0]
 
 
 def _from_object(data: Any, request: Request) -> Graph | Space:
@@ -135,9 +115,9 @@ def read_input(data: Any, until: Any, request: Request) -> tuple[Graph, Graph | 
 
 def read_content(data: Any, request: Request) -> Graph | Space:
     """A `Space` if the request wants distances, and otherwise a `Graph`."""
-    own = dataclasses.replace(request, notes=[])
+    own = dataclasses.replace(request, notes=[], used=set())
     content = _from_object(data, own)
-    if own.columns and not own.columns_used:
+    if own.columns and "columns" not in own.used:
         raise InputError("--columns is for tables, and this input is not read as one; leave it out")
     if request.metric is not None and not isinstance(content, Points):
         raise InputError("--metric is for points, and this input is not read as such; leave it out")

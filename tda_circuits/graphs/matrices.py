@@ -13,7 +13,7 @@ from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.points import from_points
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Floats, Space, check_entries, from_distances
-from tda_circuits.graphs.simplify import counted, simple_graph
+from tda_circuits.graphs.simplify import counted
 
 _FINITE = "an entry must be finite, 0 for no edge"
 
@@ -171,21 +171,18 @@ def two_mode_graph(
         labels = (*(f"row {name}" for name in rows), *(f"column {name}" for name in columns))
     request.notes.append(f"read {len(rows):,} rows and {len(columns):,} columns as two vertex sets")
     pairs = entries + np.array([0, len(rows)])
-    return simple_graph(labels, pairs, request.limits, notes=request.notes)
+    return request.graph(labels, pairs)
 
 
 def _from_adjacency(numbers: Numbers, request: Request) -> Graph:
     matrix = numbers.square("an adjacency matrix")
     check_entries(~np.isfinite(matrix), matrix, numbers.at, _FINITE)
     linked = matrix != 0
-    dropped = ["directions"] * bool((linked != linked.T).any())
-    dropped += ["weights"] * bool((matrix != linked).any())
     upper = np.triu(linked | linked.T)
     request.limits.check_edges(int(upper.sum() - upper.trace()))
     labels = numbers.labels(len(matrix))
-    return simple_graph(
-        labels, np.argwhere(upper), request.limits, dropped=dropped, notes=request.notes
-    )
+    is_directed, has_weights = (linked != linked.T).any(), (matrix != linked).any()
+    return request.graph(labels, np.argwhere(upper), directions=is_directed, weights=has_weights)
 
 
 def _from_triangle(numbers: Numbers, request: Request) -> Space:

@@ -10,7 +10,6 @@ from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.matrices import Numbers, from_numbers, two_mode_graph
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Space, from_pairs
-from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.graphs.source import quoted
 from tda_circuits.graphs.tables.columns import chosen
 from tda_circuits.graphs.tables.words import LENGTH, plain
@@ -25,19 +24,19 @@ def from_networkx(network: Any, request: Request) -> Graph | Space:
     ends = np.fromiter((position[node] for edge in network.edges() for node in edge), np.int32)
     if request.wants_distances:
         return from_pairs(tuple(position), ends, _edge_lengths(network, request), request)
-    dropped = ["directions"] * network.is_directed()
-    dropped += ["weights"] * any("weight" in data for _, _, data in network.edges(data=True))
-    return simple_graph(tuple(position), ends, request.limits, dropped=dropped, notes=request.notes)
+    weights = any("weight" in data for _, _, data in network.edges(data=True))
+    return request.graph(tuple(position), ends, directions=network.is_directed(), weights=weights)
 
 
 def _edge_lengths(network: Any, request: Request) -> NDArray[np.floating]:
     keys = {str(key): key for _, _, data in network.edges(data=True) for key in data}
     names = [name for name in keys if LENGTH.fullmatch(plain(name))] or {"weight"} & set(keys)
     if request.columns:
-        names, request.columns_used = set(request.columns[-1:]) & set(keys), True
+        request.used.add("columns")
+        names = set(request.columns[-1:]) & set(keys)
     if len(names) != 1:
         cure = f"name the edges' length with --columns, from {', '.join(map(quoted, keys))}"
-        request.forbid_threshold("a graph with no one length on its edges", cure * bool(keys))
+        request.forbid_threshold("a graph with no one length on its edges", cure if keys else "")
     [name] = names
     lengths = [length for _, _, length in network.edges(data=keys[name], default=np.nan)]
     request.notes.append(f"took the distances from the edges' {quoted(name)}")
@@ -53,7 +52,7 @@ def from_simplex_tree(tree: Any, request: Request) -> Graph | Space:
     pairs = np.searchsorted(labels, [simplex for simplex, _ in edges])
     request.notes.append("took the SimplexTree's graph; its complex here is that of all cliques")
     if not request.wants_distances:
-        return simple_graph(labels, pairs, request.limits, notes=request.notes)
+        return request.graph(labels, pairs)
     if any(births.values()):
         raise InputError(
             "the SimplexTree's vertices do not all appear at 0, so its values are no distances; "
@@ -100,13 +99,14 @@ def from_entries(
     keys, place = np.unique(pairs.astype(np.int64) @ [n, 1], return_inverse=True)
     sums = np.bincount(place, values)
     pairs = np.column_stack(np.divmod(keys[sums != 0], n))
-    dropped = ["weights"] * (not np.isin(sums, (0, 1)).all())
     u, v = pairs.astype(np.int64).T
-    if np.array_equal(np.sort(u * n + v), np.sort(v * n + u)):
-        pairs = pairs[u <= v]
-    elif not is_triangle:
-        dropped.insert(0, "directions")
-    return simple_graph(range(n), pairs, request.limits, dropped=dropped, notes=request.notes)
+    is_symmetric = np.array_equal(np.sort(u * n + v), np.sort(v * n + u))
+    return request.graph(
+        range(n),
+        pairs[u <= v] if is_symmetric else pairs,
+        directions=not (is_symmetric or is_triangle),
+        weights=not np.isin(sums, (0, 1)).all(),
+    )
 
 
 def from_array(data: Any, request: Request) -> Graph | Space:
@@ -199,7 +199,4 @@ def _from_edge_array(array: NDArray[Any], request: Request) -> Graph | Space:
     labels, pairs = np.unique(ends, return_inverse=True)
     if request.format == "sparse":
         return from_pairs(tuple(labels.tolist()), pairs, _as_floats(array[:, 2]), request)
-    dropped = ["extra columns"] * (array.shape[1] > 2)
-    return simple_graph(
-        tuple(labels.tolist()), pairs, request.limits, dropped=dropped, notes=request.notes
-    )
+    return request.graph(tuple(labels.tolist()), pairs, extra_columns=array.shape[1] > 2)

@@ -3,7 +3,7 @@
 import math
 import os
 import shlex
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_content
+from tda_circuits.graphs.options import with_reading_options
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Space
 from tda_circuits.graphs.simplify import simple_graph
@@ -33,17 +34,8 @@ _SAMPLED_DISTANCES = 2_000_000
 _ROUNDING = 1e-12  # A bar shorter than this share of its death is a tie that rounding broke.
 
 
-def barcode(
-    data: Any,
-    dim: int = 2,
-    *,
-    format: str | None = None,
-    threshold: float | None = None,
-    header: bool | None = None,
-    columns: str | Sequence[str | int] | None = None,
-    metric: str | None = None,
-    limits: Limits = DEFAULT_LIMITS,
-) -> Barcode:
+@with_reading_options
+def barcode(data: Any, dim: int = 2, *, limits: Limits = DEFAULT_LIMITS, **reading: Any) -> Barcode:
     """The Vietoris-Rips barcode of points or distances, in dimensions 0 to `dim`.
 
     Every point is used. The scale runs to `threshold`, or else as far as `limits` allow, and a
@@ -53,7 +45,8 @@ def barcode(
         InputError: For bad input. Its subclass `LimitError` is for a job past a limit.
     """
     size = clique_size(dim)
-    request = Request(format, threshold, header, limits, columns, metric, every_scale=True)
+    request = Request.of(reading, limits, every_scale=True)
+    threshold = request.threshold
     space = read_content(data, request)
     assert isinstance(space, Space)
     n = len(space.labels)
@@ -83,7 +76,7 @@ def barcode(
 
     bars = _bars(found, scale, is_complete)
     suggestions = tuple(
-        Suggestion(*counted, _command(data, format, request, *counted[:3]))
+        Suggestion(*counted, _command(data, request, *counted[:3]))
         for counted in scales_to_count(bars, scale)
     )
     edges, primes = len(lengths), tuple(sorted(provenance.primes_used))
@@ -171,19 +164,11 @@ def _bars(found: list[NDArray[np.float64]], scale: float, is_complete: bool) -> 
     return tuple(sorted(bars, key=lambda bar: (bar.dim, bar.birth - bar.end(scale))))
 
 
-def _command(
-    data: Any, format: str | None, request: Request, dim: int, threshold: float, until: float
-) -> str | None:
+def _command(data: Any, request: Request, dim: int, threshold: float, until: float) -> str | None:
     if not isinstance(data, str | os.PathLike):
         return None
     source = os.fspath(data)
     words = [os.path.join(".", source) if source[0] == "-" and data != "-" else source]
-    flags = {"format": format, "columns": ",".join(request.columns or ()), "metric": request.metric}
-    for name, value in vars(request.limits).items():
-        if value != getattr(DEFAULT_LIMITS, name):
-            flags[f"max-{name}"] = str(value)
-    words += [word for name, value in flags.items() if value for word in (f"--{name}", value)]
-    if request.header is not None:
-        words.append("--header" if request.header else "--no-header")
+    words += replace(request, threshold=None).flags
     words += ["--threshold", repr(threshold), "--until", repr(until), "--dim", str(dim)]
     return shlex.join(["tda-circuits", "estimate", *words, "--reduce", "--exact"])

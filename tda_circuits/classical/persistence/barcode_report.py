@@ -119,7 +119,7 @@ class Barcode(Report):
         for dim, bars in self._by_dim().items():
             rows = [("Birth", "Death")]
             rows += [(f"{bar.birth:.6g}", self._death(bar)) for bar in bars[:_MOST_LISTED]]
-            longest = f", the {_MOST_LISTED} longest" * (len(bars) > _MOST_LISTED)
+            longest = f", the {_MOST_LISTED} longest" if len(bars) > _MOST_LISTED else ""
             parts.append(section(f"Dim {dim}: {counted(len(bars), 'bar')}{longest}", fields(rows)))
         return Group(*parts)
 
@@ -160,7 +160,7 @@ def _draw_bars(axes: "Axes", bars: list[Bar], edge: float, colour: str) -> None:
         if bar.death is None:
             face = "white" if bar.cut_off else colour
             axes.plot(edge, row, ">", color=colour, markerfacecolor=face, markersize=5, zorder=3)
-    share = f"\n{len(drawn)} longest of {len(bars):,}" * (len(drawn) < len(bars))
+    share = f"\n{len(drawn)} longest of {len(bars):,}" if len(drawn) < len(bars) else ""
     axes.set(ylabel=f"Dim {bars[0].dim}{share}", yticks=[], ylim=(max(len(drawn), 5), -1.5))
 
 

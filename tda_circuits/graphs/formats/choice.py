@@ -1,6 +1,7 @@
 """From a file's bytes to the reader of its format."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -48,62 +49,59 @@ _CONTENTS = {
 }
 
 
-def parse(content: bytes, name: str, request: Request, *, may_unzip: bool = True) -> Any:
-    """A `Graph` or a `Space`; or an array, a sparse matrix or a networkx graph to make one of."""
+def parse(
+    content: bytes, name: str, request: Request, *, may_unzip: bool = True
+) -> tuple[Any, Request]:
+    """Read a file into a `Graph`, a `Space` or an object, and give the request for that object."""
     binary.refuse_known_binary(content)
     if content.startswith(npy.MAGIC) or request.format == "npy":
-        return npy.read_npy(content)
+        return npy.read_npy(content), request
     if content.startswith(binary.MATLAB):
-        return binary.read_matlab(content, request)
+        return binary.read_matlab(content, request), request
     if content.startswith(binary.DIPHA):
-        request.format = request.format or "distances"
-        return binary.read_dipha(content)
+        return binary.read_dipha(content), request.read_as(request.format or "distances")
     if not content.startswith(binary.ZIP):
         return _parse_text(decode(content, request.notes), _extension(name), request)
     found = binary.read_zip(content, request)
     if isinstance(found, Table):
         if request.format not in (None, *TABLE_KINDS):
             raise InputError(f"this is a workbook, not {request.format}; leave out --format")
-        return read_table(found, request.format, request)
+        return read_table(found, request.format, request), request
     if not isinstance(found, tuple):
-        return found
+        return found, request
     if not may_unzip:
         raise InputError("this is an archive inside an archive; unpack it")
     return parse(decompressed(found[1], request.limits), found[0], request, may_unzip=False)
 
 
-def _parse_text(text: str, extension: str, request: Request) -> Any:
+def _parse_text(text: str, extension: str, request: Request) -> tuple[Any, Request]:
     if not text or text.isspace():
         raise InputError("there is no data in it")
-    kind = _choose_format(text, extension, request)
+    if request.format == "distances" and extension.endswith("er_distance_matrix"):
+        request = replace(request, triangle=request.triangle or extension[1:6])
+    kind = _choose_format(text, extension, request.format)
     # Pathway Commons heads its SIF files, and adds columns that are no neighbours.
     if kind == "sif" and end_pairs(text[:1000].partition("\n")[0].split(), surely=True):
         kind = "edges"
     if kind in _GRAPH_READERS:
         request.forbid_threshold(f"a graph in {kind} format")
-        return _GRAPH_READERS[kind](text, request)
+        return _GRAPH_READERS[kind](text, request), request
     if kind in _POINT_READERS:
-        request.format = "points"
-        return _POINT_READERS[kind](text, request)
+        return _POINT_READERS[kind](text, request.read_as("points")), request
     if kind == "mtx":
-        return read_matrix_market(text, request)
+        return read_matrix_market(text, request), request
     if kind == "json":
-        request.format = None if request.format == "json" else request.format
-        return read_json(text, request)
+        request = replace(request, format=None) if request.format == "json" else request
+        return read_json(text, request), request
     if kind in ("lower-distance", "upper-distance"):
-        kind, request.triangle = "distances", kind.partition("-")[0]
-    return read_table(Table(text), kind, request)
+        kind, request = "distances", replace(request, triangle=kind.partition("-")[0])
+    return read_table(Table(text), kind, request), request
 
 
-def _choose_format(text: str, extension: str, request: Request) -> str | None:
-    told = request.format
-    if told is None:
-        return detect_format(text, extension)
-    if told == "distances" and extension.endswith("er_distance_matrix"):
-        request.triangle = request.triangle or extension[1:6]
+def _choose_format(text: str, extension: str, told: str | None) -> str | None:
     found = detect_format(text, extension, told=told)
-    if found is None or found == told:
-        return told
+    if told is None or found is None or found == told:
+        return told or found
     if told in _CONTENTS.get(found, ()):
         return found
     raise InputError(f"this is in {found} format, not {told}; leave out --format")

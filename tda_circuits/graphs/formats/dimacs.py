@@ -4,7 +4,6 @@ from tda_circuits.errors import InputError
 from tda_circuits.graphs.formats.vertex_numbers import NumberedEdges, split_lines, whole_number
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.graphs.source import at_line, quoted
 
 _PROBLEM_LINE = "'p edge VERTICES EDGES'"
@@ -39,7 +38,4 @@ def read_dimacs(text: str, request: Request) -> Graph:
         raise InputError(f"{mismatch}; it is cut short, or that line needs correcting")
     if len(edges) != declared:
         request.notes.append(mismatch)
-    labels = range(1, edges.n_vertices + 1)
-    return simple_graph(
-        labels, edges.pairs(), request.limits, dropped=sorted(dropped), notes=request.notes
-    )
+    return request.graph(range(1, edges.n_vertices + 1), edges.pairs(), *sorted(dropped))

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.graphs.source import at_line, quoted
 
 _TOKEN = re.compile(r'#.*|("[^"]*"|[\[\]"]|[^\s\[\]"]+)')
@@ -51,7 +50,7 @@ def read_gml(text: str, request: Request) -> Graph:
     labels = tuple(names[index] for index in range(len(names)))
     if len(set(labels)) < len(labels):
         labels = tuple(position)
-    return simple_graph(labels, ends, request.limits, dropped=sorted(dropped), notes=request.notes)
+    return request.graph(labels, ends, *sorted(dropped))
 
 
 def _records(text: str) -> Iterator[_Record]:

@@ -7,7 +7,6 @@ import numpy as np
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.graphs.source import at_line, numbered_lines
 
 _LINE = re.compile(r"\s*+(>>(?:graph|sparse)6<<)?\s*(:?)([?-~]+)[ \t]*$", re.MULTILINE)
@@ -34,7 +33,7 @@ def read_graph6(text: str, request: Request) -> Graph:
     n, body = _split_size(match[3])
     request.limits.check_vertices(n)
     if match[2]:
-        return simple_graph(range(n), _sparse6(match[3]), request.limits, notes=request.notes)
+        return request.graph(range(n), _sparse6(match[3]))
     if len(body) != _body_length(n):
         raise at_line(
             number,
@@ -53,7 +52,7 @@ def read_graph6(text: str, request: Request) -> Graph:
     if (v >= n).any():
         raise at_line(number, "the graph6 padding bits are not 0; the line is damaged")
     pairs = np.column_stack([pair_index - column_starts[v], v])
-    return simple_graph(range(n), pairs, request.limits, notes=request.notes)
+    return request.graph(range(n), pairs)
 
 
 def _split_size(characters: str) -> tuple[int, str]:

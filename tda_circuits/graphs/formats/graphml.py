@@ -9,7 +9,6 @@ from xml.parsers import expat
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.graphs.source import at_line, quoted
 
 # What lies inside these is an application's own markup, which may use any tag.
@@ -32,8 +31,7 @@ def read_graphml(text: str, request: Request) -> Graph:
         )
     if reader.graphs > 1:
         request.notes.append(f"read the first of {reader.graphs} graphs")
-    labels, dropped = tuple(reader.position), sorted(reader.dropped)
-    return simple_graph(labels, reader.ends, request.limits, dropped=dropped, notes=request.notes)
+    return request.graph(tuple(reader.position), reader.ends, *sorted(reader.dropped))
 
 
 class _Reader:

@@ -10,7 +10,6 @@ from tda_circuits.graphs.formats.vertex_numbers import NumberedEdges, split_line
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.graphs.source import at_line, numbered_lines
 
 _METIS_HEADER = re.compile(
@@ -30,7 +29,7 @@ def looks_like_metis(text: str, extension: str) -> bool:
     if len(widths) > 1 and (extension == ".graph" or len(body.split()) == 2 * m):
         return True
     try:
-        _metis_edges(text, Request(None, None, None, Limits(vertices=n)))
+        _metis_edges(text, Request(limits=Limits(vertices=n)))
     except InputError:
         return False
     return True
@@ -39,8 +38,7 @@ def looks_like_metis(text: str, extension: str) -> bool:
 def read_metis(text: str, request: Request) -> Graph:
     edges, is_weighted = _metis_edges(text, request)
     pairs, labels = edges.pairs(), range(1, edges.n_vertices + 1)
-    pairs, dropped = pairs[pairs[:, 0] <= pairs[:, 1]], ["weights"] * is_weighted
-    return simple_graph(labels, pairs, request.limits, dropped=dropped, notes=request.notes)
+    return request.graph(labels, pairs[pairs[:, 0] <= pairs[:, 1]], weights=is_weighted)
 
 
 def _metis_edges(text: str, request: Request) -> tuple[NumberedEdges, bool]:
@@ -80,7 +78,7 @@ def read_sif(text: str, request: Request) -> Graph:
         vertex, *others = (position.setdefault(c, len(position)) for c in cells[:1] + cells[2:])
         request.limits.check_vertices(len(position))
         ends.extend(end for other in others for end in (vertex, other))
-    return simple_graph(tuple(position), ends, request.limits, notes=request.notes)
+    return request.graph(tuple(position), ends)
 
 
 def read_flagser(text: str, request: Request) -> Graph:
@@ -89,12 +87,11 @@ def read_flagser(text: str, request: Request) -> Graph:
     (_, first), (_, weights), (number, second) = (next(lines, (1, [])) for _ in range(3))
     if [" ".join(words).rstrip(":") for words in (first, second)] != ["dim 0", "dim 1"]:
         raise at_line(number, "flagser's format starts with 'dim 0', the vertices, and 'dim 1'")
-    ends, dropped = array("i"), {"directions"}
+    ends, has_weights = array("i"), False
     for number, words in lines:
         pair = [whole_number(words, index, number, "two vertex numbers") for index in (0, 1)]
         if max(pair) >= len(weights):
             raise at_line(number, f"vertex {max(pair)} is outside 0 to {len(weights) - 1}")
         ends.extend(pair)
-        dropped.update(["weights"] * (len(words) > 2))
-    labels = range(len(weights))
-    return simple_graph(labels, ends, request.limits, dropped=sorted(dropped), notes=request.notes)
+        has_weights |= len(words) > 2
+    return request.graph(range(len(weights)), ends, "directions", weights=has_weights)

@@ -6,7 +6,6 @@ from tda_circuits.errors import InputError
 from tda_circuits.graphs.formats.vertex_numbers import NumberedEdges, real_number, whole_number
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.graphs.source import at_line, numbered_lines, quoted
 
 _LINK_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
@@ -105,7 +104,4 @@ class _Network:
         self.start("")
         is_named = len(set(self._names.values())) == n
         labels = tuple(self._names[i] for i in range(n)) if is_named else range(1, n + 1)
-        dropped = sorted(self._dropped)
-        return simple_graph(
-            labels, self._edges.pairs(), request.limits, dropped=dropped, notes=request.notes
-        )
+        return request.graph(labels, self._edges.pairs(), *sorted(self._dropped))

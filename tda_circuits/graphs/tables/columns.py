@@ -19,7 +19,7 @@ ARROWS = {"--", "->", "<->", "-", "→"}
 
 def chosen(request: Request, names: Sequence[str], width: int, skipped: int = 0) -> list[int]:
     """The positions that --columns gives. Its numbers do not count the first `skipped`."""
-    request.columns_used = True
+    request.used.add("columns")
     asked = request.columns
     numbers = [int(a) - 1 + skipped if a.isdecimal() and len(a) < 9 else -1 for a in asked]
     found = []
@@ -31,9 +31,10 @@ def chosen(request: Request, names: Sequence[str], width: int, skipped: int = 0)
             matches = [number]
         if len(matches) != 1:
             listed = ", ".join(map(quoted, names[skipped:][:MOST_LISTED]))
+            by_name = f", or one of the names {listed}" if names else ""
             raise InputError(
                 f"--columns {quoted(name)} fits {len(matches) or 'no'} columns; give a number from "
-                f"1 to {width - skipped}" + f", or one of the names {listed}" * bool(names)
+                f"1 to {width - skipped}{by_name}"
             )
         found += matches
     if len(set(found)) < len(found):
@@ -89,8 +90,8 @@ class Columns:
             quoted(self.names[c]) if self.name(c) else str(c + 1 - self.index)
             for c in columns[:MOST_LISTED]
         ]
-        more = ", ..." * (len(columns) > MOST_LISTED)
-        return f"column{'s' * (len(columns) > 1)} {', '.join(names)}{more}"
+        more = ", ..." if len(columns) > MOST_LISTED else ""
+        return f"column{'s' if len(columns) > 1 else ''} {', '.join(names)}{more}"
 
     def ask(self, problem: str, wanted: str, other_cure: str = "") -> InputError:
         listed = ", ".join(

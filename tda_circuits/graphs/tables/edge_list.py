@@ -15,7 +15,7 @@ from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Floats, Space, from_pairs
-from tda_circuits.graphs.simplify import counted, simple_graph
+from tda_circuits.graphs.simplify import counted
 from tda_circuits.graphs.source import at_line, quoted
 from tda_circuits.graphs.tables import roles
 from tda_circuits.graphs.tables.cells import (
@@ -97,8 +97,8 @@ def read_edge_list(table: Table, request: Request) -> Graph | Space:
         if isinstance(last := labels[-1], int) and last > len(labels):
             request.notes.append("a number that is in no pair is no vertex; add it as 'N N 0'")
         return from_pairs(labels, pairs, _lengths(layout.rows(table), length), request)
-    dropped = ["weights or other columns"] * (max(widths) > 2 and _has_attributes(table))
-    return simple_graph(labels, pairs, request.limits, dropped=dropped, notes=request.notes)
+    has_more = max(widths) > 2 and _has_attributes(table)
+    return request.graph(labels, pairs, weights_or_other_columns=has_more)
 
 
 def _lengths(rows: Iterable[Row], column: int) -> Floats:
@@ -130,7 +130,7 @@ def read_adjacency_list(table: Table, request: Request) -> Graph:
         for neighbour in neighbours:
             ends.extend((vertex, neighbour))
     labels, pairs = _numbered(list(position), np.asarray(ends))
-    return simple_graph(labels, pairs, request.limits, notes=request.notes)
+    return request.graph(labels, pairs)
 
 
 def _collect_in_bulk(table: Table, first: Row, layout: _Layout, request: Request) -> _Ends | None:
@@ -185,7 +185,7 @@ def _adjlist_advice(table: Table) -> str:
     """Offered only if each row starts with a vertex of its own."""
     firsts = {row.cells[0] for row in table.sample}
     advice = ", or give --format adjlist if each row starts with the vertex whose neighbours follow"
-    return advice * (len(firsts) == len(table.sample))
+    return advice if len(firsts) == len(table.sample) else ""
 
 
 def _has_attributes(table: Table) -> bool:

@@ -65,11 +65,11 @@ def _kind(matrix: Floats, rows: list[str], columns: list[str]) -> str | None:
             f"the rows and the columns have different names: {problem}; correct it, or complete "
             "the matrix"
         )
+    as_one = "--format adjacency if they are one, " if is_square else ""
     raise InputError(
         "the rows and the columns have different names; give --format biadjacency if they are two "
-        "sets of vertices, " + "--format adjacency if they are one, " * is_square
-        + "or --threshold if the rows are points"
-    )  # fmt: skip
+        f"sets of vertices, {as_one}or --threshold if the rows are points"
+    )
 
 
 def _filled(matrix: Floats, is_two_mode: bool, request: Request) -> Floats:
@@ -83,7 +83,7 @@ def _filled(matrix: Floats, is_two_mode: bool, request: Request) -> Floats:
             np.tril(is_written, -1).any() and np.triu(is_written, 1).any()
         ):
             matrix = np.where(is_written, matrix, matrix.T)
-    zeros = np.count_nonzero(matrix == 0) - is_square * np.count_nonzero(matrix.diagonal() == 0)
+    zeros = np.count_nonzero(matrix == 0) - (np.sum(matrix.diagonal() == 0) if is_square else 0)
     if not request.wants_distances and not zeros and np.isnan(matrix).any():
         request.notes.append("read blank cells as 0")
         matrix[np.isnan(matrix)] = 0

@@ -46,7 +46,8 @@ def read_numbers(table: Table, kind: str | None, request: Request) -> tuple[Numb
     # A spreadsheet leaves cells blank, and a row's last blanks are not in its cells.
     has_blanks = is_matrix and table.is_delimited and (is_labelled or not _is_triangle(body))
     has_blanks &= not _is_triangle(body[::-1])
-    numbers, names = _read_rows(table, len(headings), ignored, len(kept) * has_blanks, request)
+    padded = len(kept) if has_blanks else 0
+    numbers, names = _read_rows(table, len(headings), ignored, padded, request)
     if not names and header and not are_points and numbers.is_square:
         names = header
     numbers = dataclasses.replace(

@@ -70,8 +70,9 @@ def _ends_by_content(table: Columns, possible: list[int]) -> tuple[int, int]:
     is_varied = table.variety(c) >= 0.75 * table.variety(b)
     if is_numeric:
         is_first_odd = not shared or table.variety(a) < table.variety(c)
-        others = [(b, c)] * (is_varied and is_first_odd)
-        others += [(a, c)] * (table.variety(c) > 2 * table.variety(b))
+        others = [(b, c)] if is_varied and is_first_odd else []
+        if table.variety(c) > 2 * table.variety(b):
+            others.append((a, c))
     else:
         pairs = itertools.combinations([a, b, *rest], 2)
         others = [pair for pair in pairs if table.shared(*pair)[0] > 2 * shared]
@@ -122,7 +123,7 @@ def length_column(table: Columns, ends: tuple[int, int]) -> int:
     others = [c for c in range(table.index, table.width) if c not in ends]
     found = [c for c in others if words.LENGTH.fullmatch(table.name(c))]
     if not found and table.request.format != "sparse":
-        cure = "give --format sparse or --columns A,B,LENGTH if they are" * bool(others)
+        cure = "give --format sparse or --columns A,B,LENGTH if they are" if others else ""
         if others and not any(map(table.is_text, ends)):
             cure += ", or --format points if the rows are points"
         table.request.forbid_threshold("a list of edges, whose weights are not distances", cure)
@@ -175,11 +176,11 @@ def _check_coordinates(table: Columns, kept: list[int]) -> None:
         if len(kept) in (6, 7) and len(whole) < len(kept) and set(kept[-3:]) <= set(whole):
             doubts += kept[-3:]
     if doubts:
+        pairs = ", or give --format sparse for pairs with distances"
         raise table.ask(
             f"{table.shown(doubts[:1])} may be an id, a class or a colour, and no coordinate",
             "X,Y,...",
-            ", or take all with --format points"
-            + ", or give --format sparse for pairs with distances" * _may_be_pairs(table, kept),
+            ", or take all with --format points" + (pairs if _may_be_pairs(table, kept) else ""),
         )
 
 

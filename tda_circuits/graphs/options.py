@@ -1,0 +1,53 @@
+"""The options that say how to read an input, each declared once."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+FORMATS = (
+    *("edges", "adjlist", "adjacency", "biadjacency", "dimacs", "graphml", "gml", "pajek", "mtx"),
+    *("graph6", "metis", "sif", "flagser", "json", "points", "distances", "lower-distance"),
+    *("upper-distance", "sparse", "off", "obj", "xyz", "pdb", "npy"),
+)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _option(help_text: str, default: Any = None, *, off: str = "") -> Any:
+    also = (f" /--{off}",) if off else ()
+    return field(default=default, metadata={"group": "Input", "help": help_text, "also": also})
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Each field is a flag of every command, and an argument of every function that reads."""
+
+    format: str | None = _option(f"One of {', '.join(FORMATS)}. Default: told from the file.")
+    threshold: float | None = _option(
+        "For points and distances: join every pair at most this far apart."
+    )
+    header: bool | None = _option(
+        "Whether a table's first row is a header. Default: told from the file.", off="no-header"
+    )
+    columns: str | None = _option(
+        "The columns to read, by name or by number from 1: an edge's ends and its length, "
+        "or the coordinates."
+    )
+    metric: str | None = _option("For points: any of SciPy's, such as cosine. Default: euclidean.")
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {option.name: getattr(self, option.name) for option in fields(Reading)}
+
+
+def with_reading_options(function: _Function) -> _Function:
+    """Spell out the `**reading` of `function`, in its signature and in its docstring."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    for name, option in inspect.signature(Reading).parameters.items():
+        kind = str | Sequence[str | int] | None if name == "columns" else option.annotation
+        own.append(option.replace(kind=option.KEYWORD_ONLY, annotation=kind))
+    function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
+    described = "".join(f"\n    {each.name}: {each.metadata['help']}" for each in fields(Reading))
+    function.__doc__ = f"{inspect.getdoc(function)}\n\nReading options:{described}"
+    return function
