@@ -25,7 +25,7 @@ from tda_circuits.proofs.methods.machine import qubits_named
 from tda_circuits.simulation import capacity
 from tda_circuits.simulation.linear_filter import MOST_CLIQUES, LinearFilter
 from tda_circuits.simulation.mixture import Mixture
-from tda_circuits.simulation.registers import is_set, marginal, state_of
+from tda_circuits.simulation.registers import marginal, state_of
 from tda_circuits.simulation.sparse import Lowering, SparseState
 from tda_circuits.simulation.stand_ins import on_a_coin
 
@@ -132,7 +132,7 @@ class Runner:
     def _cliques(self, stage: AmplifiedCliques) -> Mixture:
         """What `simplex` holds where the flag is set."""
         state = self.from_zero(stage, "Preparing cliques")
-        state.keep(is_set(state, stage, "flag"))
+        state.keep(state.bits(qubits_named(stage, "flag"))[:, 0])
         bits = (state.bits(qubits_named(stage, name)) for name in ("simplex", "garbage"))
         return Mixture.of(next(bits), next(bits), state.amplitudes)
 

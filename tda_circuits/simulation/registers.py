@@ -7,12 +7,7 @@ from numpy.typing import NDArray
 
 from bloqs.core.circuit import width_of
 from bloqs.core.stage import Stage
-from tda_circuits.proofs.methods.machine import qubits_named
 from tda_circuits.simulation.sparse import Lowering, SparseState
-
-
-def is_set(state: SparseState, stage: Stage, register: str) -> NDArray[np.bool_]:
-    return state.bits(qubits_named(stage, register))[:, 0]
 
 
 def _values(state: SparseState, qubits: Sequence[int]) -> NDArray[np.int64]:

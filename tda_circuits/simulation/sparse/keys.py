@@ -123,7 +123,7 @@ def fill_blocks(planes: Words, listed: Indices, size_bits: int) -> None:
         elif level < size_bits:
             for word in range(words):
                 plane[word] = -(word >> level - 6 & 1)
-        else:
+        elif size_bits:
             stretched, step = _STRETCHED[min(size_bits, 6)], u64(8) << shift
             for done in range(words):
                 place = u64(words - 1 - done)

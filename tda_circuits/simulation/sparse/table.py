@@ -8,7 +8,6 @@ import numpy as np
 
 from tda_circuits.errors import LimitError
 from tda_circuits.simulation.sparse import keys as keying
-from tda_circuits.simulation.sparse.dropping import keep_rows
 from tda_circuits.simulation.sparse.gates import Rows
 from tda_circuits.simulation.sparse.lookahead import apply_cnots, directions
 from tda_circuits.simulation.sparse.mixing import mix, partner_offset
@@ -86,12 +85,11 @@ class Table:
     def keep(self, kept: Flags) -> None:
         if (count := int(np.count_nonzero(kept))) == len(kept):
             return
-        self._guard(count, self._bytes_for(len(kept)) + self._bytes_for(count))
-        planes, amplitudes = self.planes, self.amplitudes
-        planes[EIGHTHS_PLANES:FIRST_QUBIT] = 0  # These are paid, and zeros need no copying.
-        self._allocate(count, size_bits=0)
-        if count:
-            keep_rows(kept, planes, amplitudes, self.planes, self._padded)
+        # Each kept row becomes a block of its own.
+        working = 4 * count + self._bytes_for(count)
+        listed, keys = self._keys(kept, count, np.zeros(0, np.uint32), working)
+        rows = np.arange(count, dtype=np.uint32)
+        self._rebuild(kept, listed, keys, rows, rows, size_bits=0)
         self.live = count
 
     def branch(self, qubit: int, matrix: Amplitudes, upcoming: Rows) -> None:
