@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -23,15 +23,6 @@ from tda_circuits.sweeps.workers import Workers
 
 _CONNECT_SECONDS = 10
 _MOST_SHOWN = 5
-
-
-@contextmanager
-def _local_processes(jobs: int) -> Iterator[Executor]:
-    workers = Workers(jobs)
-    try:
-        yield workers
-    finally:
-        workers.shutdown(wait=False, cancel_futures=True)
 
 
 @contextmanager
@@ -55,17 +46,6 @@ def _cluster(address: str) -> Iterator[Executor]:
             yield client.get_executor(pure=False)
     finally:
         logging.disable(logging.NOTSET)
-
-
-@contextmanager
-def _executor(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
-    if jobs < 1 or (scheduler and jobs > 1):
-        raise InputError("Give either --jobs, from 1 up, or --scheduler.")
-    if not scheduler and jobs == 1:
-        yield None
-        return
-    with _cluster(scheduler) if scheduler else _local_processes(jobs) as executor:
-        yield executor
 
 
 def sweep(
@@ -106,7 +86,13 @@ def sweep(
         check_flags(time_budget)
     timing = {**vars(machine), "compare": compare, "time_budget": time_budget}
     fixed = {**options.arguments, **reading, **timing, "limits": inputs.limits, "dim": dim}
-    with _executor(jobs, scheduler) as executor:
+    if jobs < 1 or (scheduler and jobs > 1):
+        raise InputError("Give either --jobs, from 1 up, or --scheduler.")
+    with ExitStack() as stack:
+        executor = stack.enter_context(_cluster(scheduler)) if scheduler else None
+        if jobs > 1:
+            executor = Workers(jobs)
+            stack.callback(executor.shutdown, wait=False, cancel_futures=True)
         rows = running.sweep(
             inputs.source, variables, output, plot=plot, executor=executor, **fixed
         )

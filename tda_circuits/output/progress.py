@@ -1,7 +1,7 @@
 """Progress of long work. The library is silent until a front end installs a display."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 
 Advance = Callable[[float], None]
@@ -20,12 +20,7 @@ def shown_by(display: Display) -> Iterator[None]:
         _display.reset(token)
 
 
-@contextmanager
-def task(description: str, total: float | None = None) -> Iterator[Advance]:
+def task(description: str, total: float | None = None) -> AbstractContextManager[Advance]:
     """Announce a piece of work; the yielded function adds to the amount done."""
     display = _display.get()
-    if display is None:
-        yield lambda _amount: None
-    else:
-        with display(description, total) as advance:
-            yield advance
+    return display(description, total) if display else nullcontext(lambda _amount: None)

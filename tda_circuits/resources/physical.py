@@ -12,7 +12,7 @@ from tda_circuits.errors import LimitError
 from tda_circuits.resources import gidney_fowler, qdk_model
 from tda_circuits.resources.active_volume import active_volume
 from tda_circuits.resources.hardware import Hardware, Model
-from tda_circuits.resources.surface_code import DISTANCES, Layout, frontier_of
+from tda_circuits.resources.surface_code import DISTANCES, Layout
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def physical_cost(
         **vars(cheapest(layouts)),
         model=description,
         hardware=hardware,
-        frontier=tuple(Point(each.qubits, each.seconds) for each in frontier_of(layouts)),
+        frontier=_frontier(layouts),
         reaction_limited_seconds=toffoli_depth(circuit) * hardware.reaction_us / 1e6,
         cliffords_per_toffoli=gates.clifford / gates.toffoli,
         active_volume=active_volume(circuit),
@@ -69,3 +69,11 @@ def physical_cost(
 
 def cheapest(layouts: list[Layout]) -> Layout:
     return min(layouts, key=lambda layout: layout.qubits * layout.seconds)
+
+
+def _frontier(layouts: list[Layout]) -> tuple[Point, ...]:
+    kept: list[Point] = []
+    for qubits, seconds in sorted((each.qubits, each.seconds) for each in layouts):
+        if not kept or seconds < kept[-1].seconds:
+            kept.append(Point(qubits, seconds))
+    return tuple(kept)

@@ -16,12 +16,3 @@ class Layout:
     data_distance: int
     factory: str
     factory_distances: tuple[int, int] | None
-
-
-def frontier_of(layouts: list[Layout]) -> list[Layout]:
-    """The layouts that no other beats in both qubits and time, from the smallest up."""
-    kept: list[Layout] = []
-    for layout in sorted(layouts, key=lambda each: (each.qubits, each.seconds)):
-        if not kept or layout.seconds < kept[-1].seconds:
-            kept.append(layout)
-    return kept

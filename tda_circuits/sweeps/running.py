@@ -21,7 +21,7 @@ _POLL_SECONDS = 1
 def _count(source: Any, arguments: Mapping[str, Any]) -> Row:
     try:
         return measured(source, arguments)
-    except InputError as error:
+    except Exception as error:
         return _failure(error)
 
 
@@ -38,15 +38,6 @@ def _failure(error: BaseException) -> Row:
         return {"error": f"{type(error).__name__}: {error}"}
     known = {name: value for name, value in error.known.items() if name in COLUMNS}
     return {**known, "error": error.message}
-
-
-def _counted_here(todo: Mapping[str, Point]) -> Iterator[tuple[str, Row]]:
-    for key, point in todo.items():
-        try:
-            outcome = _count(point.source, point.arguments)
-        except Exception as error:
-            outcome = _failure(error)
-        yield key, outcome
 
 
 def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple[str, Row]]:
@@ -145,7 +136,8 @@ def sweep(
         if key not in table.rows or table.rows[key]["error"]
     }
     with progress.task("Sweeping", len(todo)) as advance:
-        for key, outcome in _counted_by(executor, todo) if executor else _counted_here(todo):
+        here = ((key, _count(point.source, point.arguments)) for key, point in todo.items())
+        for key, outcome in _counted_by(executor, todo) if executor else here:
             table.add(_row(key, todo[key], outcome))
             advance(1)
     table.rewrite(last=keys)

@@ -97,17 +97,16 @@ class SweepFile:
 
     def __init__(self, path: Path) -> None:
         check_writable(path)
-        self._path = path
+        self._path, target = path, path.resolve()
+        # The lock is a file of its own, as the sweep file is replaced whole.
+        self._lock = FileLock(target.with_name(f".{target.name[:60]}.lock"), timeout=_LOCK_SECONDS)
         self._lines: dict[str, str] = {}
         self.rows: dict[str, Row] = {}
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
-        target = self._path.resolve()
-        # The lock is a file of its own, as the sweep file is replaced whole.
-        lock = FileLock(target.with_name(f".{target.name[:60]}.lock"), timeout=_LOCK_SECONDS)
         try:
-            with nullcontext() if is_stream(self._path) else lock:
+            with nullcontext() if is_stream(self._path) else self._lock:
                 yield
         except Timeout:
             raise InputError(
@@ -159,15 +158,11 @@ class SweepFile:
 
     def rewrite(self, last: Iterable[str] = ()) -> None:
         """Read the file and write it afresh, with these keys' rows at the end, in this order."""
-        with self._locked():
-            self._rewrite(last)
-
-    def _rewrite(self, last: Iterable[str] = ()) -> None:
-        self._read()
-        for key in last:
-            if key in self._lines:
-                self._lines[key] = self._lines.pop(key)
-        with replacing(self._path) as scratch:
+        with self._locked(), replacing(self._path) as scratch:
+            self._read()
+            for key in last:
+                if key in self._lines:
+                    self._lines[key] = self._lines.pop(key)
             text = _line(COLUMNS) + "".join(self._lines.values())
             scratch.write_text(text, encoding="utf-8", errors="surrogateescape", newline="")
 
@@ -180,7 +175,7 @@ class SweepFile:
                 with self._path.open("a", encoding="utf-8", newline="") as file:
                     file.write(line)
             else:
-                self._rewrite()
+                self.rewrite()
 
     def _can_append(self) -> bool:
         """Whether the file is still there and ends a line, which a killed sweep may not leave."""
