@@ -1,35 +1,25 @@
 """pandas DataFrames, which are read as their CSV would be."""
 
-import dataclasses
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from tda_circuits.errors import InputError
-from tda_circuits.graphs.graph import Graph
-from tda_circuits.graphs.objects import from_array
-from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.rips import Floats, Space
+from tda_circuits.graphs.rips import Floats
 from tda_circuits.graphs.tables.cells import Table
-from tda_circuits.graphs.tables.table_kind import TABLE_KINDS, read_table
 
 _CELLS_AT_ONCE = 50_000
 
 
-def from_frame(frame: Any, request: Request) -> Graph | Space:
-    if frame.empty:
-        raise InputError("the DataFrame is empty")
-    if request.format not in (None, *TABLE_KINDS):
-        raise InputError(f"a DataFrame cannot be read as {request.format}; leave out --format")
+def table_of(frame: Any) -> Table | None:
+    """The frame as a table with a header; None if it is only an array of numbers."""
     rows, columns = (list(axis) for axis in frame.axes)
     has_index = rows != list(range(len(rows))) or frame.index.name is not None
     is_numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
     if is_numeric and not has_index and columns == list(range(len(columns))):
-        return from_array(frame, request)
-    table = _Frame(frame, has_index or set(rows) == set(columns))
-    return read_table(table, request.format, dataclasses.replace(request, header=True))
+        return None
+    return _Frame(frame, has_index or set(rows) == set(columns))
 
 
 class _Frame(Table):

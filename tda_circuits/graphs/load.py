@@ -4,7 +4,6 @@ import dataclasses
 import math
 import os
 import re
-import sys
 from contextlib import suppress
 from numbers import Real
 from pathlib import Path
@@ -13,10 +12,9 @@ from typing import Any
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.families import FAMILIES, build_family, is_family
 from tda_circuits.graphs.formats.choice import parse
-from tda_circuits.graphs.frames import from_frame
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
-from tda_circuits.graphs.objects import from_array, from_networkx, from_simplex_tree, from_sparse
+from tda_circuits.graphs.objects import from_object
 from tda_circuits.graphs.options import with_reading_options
 from tda_circuits.graphs.points import Points
 from tda_circuits.graphs.request import Request
@@ -54,8 +52,7 @@ def _load(source: str | Path, request: Request) -> Graph | Space:
         raise InputError(f"'{printable(source)}' is no file and no family; the families: {known}")
     try:
         with progress.task("Reading"):
-            content, request = parse(read_bytes(source, limits), str(source), request)
-            return content if isinstance(content, Graph | Space) else _from_data(content, request)
+            return parse(read_bytes(source, limits), str(source), request)
     except InputError as error:
         name = "stdin" if source == STDIN else source
         raise type(error)(printable(f"{name}: {error.message}")) from None
@@ -70,28 +67,6 @@ def as_graph(data: Any, *, limits: Limits = DEFAULT_LIMITS, **reading: Any) -> G
     matrix or a list of edges or, with `threshold`, points or distances.
     """
     return read_input(data, None, Request.of(reading, limits))[0]
-
-
-def _from_object(data: Any, request: Request) -> Graph | Space:
-    if isinstance(data, str | os.PathLike):
-        return _load(data if isinstance(data, str) else Path(data), request)
-    return _from_data(data, request)
-
-
-def _from_data(data: Any, request: Request) -> Graph | Space:
-    if isinstance(data, Graph):
-        request.forbid_threshold("a graph already")
-        return data
-    # An object of a library that is not loaded cannot exist, so none is imported to ask.
-    if (networkx := sys.modules.get("networkx")) and isinstance(data, networkx.Graph):
-        return from_networkx(data, request)
-    if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(data):
-        return from_sparse(data, request)
-    if (pandas := sys.modules.get("pandas")) and isinstance(data, pandas.DataFrame):
-        return from_frame(data, request)
-    if (gudhi := sys.modules.get("gudhi")) and isinstance(data, gudhi.SimplexTree):
-        return from_simplex_tree(data, request)
-    return from_array(data, request)
 
 
 def read_input(data: Any, until: Any, request: Request) -> tuple[Graph, Graph | None]:
@@ -116,7 +91,10 @@ def read_input(data: Any, until: Any, request: Request) -> tuple[Graph, Graph | 
 def read_content(data: Any, request: Request) -> Graph | Space:
     """A `Space` if the request wants distances, and otherwise a `Graph`."""
     own = dataclasses.replace(request, notes=[], used=set())
-    content = _from_object(data, own)
+    if isinstance(data, str | os.PathLike):
+        content = _load(data if isinstance(data, str) else Path(data), own)
+    else:
+        content = from_object(data, own)
     if own.columns and "columns" not in own.used:
         raise InputError("--columns is for tables, and this input is not read as one; leave it out")
     if request.metric is not None and not isinstance(content, Points):

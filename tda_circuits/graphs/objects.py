@@ -1,21 +1,51 @@
 """Graphs that are already in memory: networkx graphs, arrays and sparse matrices."""
 
+import sys
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tda_circuits.errors import InputError
+from tda_circuits.graphs.frames import table_of
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.matrices import Numbers, from_numbers, two_mode_graph
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Space, from_pairs
 from tda_circuits.graphs.source import quoted
 from tda_circuits.graphs.tables.columns import chosen
+from tda_circuits.graphs.tables.table_kind import TABLE_KINDS, read_table
 from tda_circuits.graphs.tables.words import LENGTH, plain
 
 TWO_MODE = "; give --format biadjacency if its rows and columns are two sets of vertices"
 _ARRAY_KINDS = ("edges", "sparse", "adjacency", "biadjacency", "points", "distances")
+
+
+def from_object(data: Any, request: Request) -> Graph | Space:
+    if isinstance(data, Graph):
+        request.forbid_threshold("a graph already")
+        return data
+    # An object of a library that is not loaded cannot exist, so none is imported to ask.
+    if (networkx := sys.modules.get("networkx")) and isinstance(data, networkx.Graph):
+        return from_networkx(data, request)
+    if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(data):
+        return from_sparse(data, request)
+    if (pandas := sys.modules.get("pandas")) and isinstance(data, pandas.DataFrame):
+        return _from_frame(data, request)
+    if (gudhi := sys.modules.get("gudhi")) and isinstance(data, gudhi.SimplexTree):
+        return from_simplex_tree(data, request)
+    return from_array(data, request)
+
+
+def _from_frame(frame: Any, request: Request) -> Graph | Space:
+    if frame.empty:
+        raise InputError("the DataFrame is empty")
+    if request.format not in (None, *TABLE_KINDS):
+        raise InputError(f"a DataFrame cannot be read as {request.format}; leave out --format")
+    if table := table_of(frame):
+        return read_table(table, request.format, replace(request, header=True))
+    return from_array(frame, request)
 
 
 def from_networkx(network: Any, request: Request) -> Graph | Space:

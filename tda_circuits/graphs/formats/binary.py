@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.formats.npy import read_npy
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.source import quoted
 from tda_circuits.graphs.tables.cells import Table
 from tda_circuits.processes import Child, ChildStopped
 
+NPY = np.lib.format.MAGIC_PREFIX
 ZIP = b"PK\x03\x04"
 MATLAB = b"MATLAB 5.0 MAT-file"
 DIPHA = (8067171840).to_bytes(8, "little")
@@ -78,6 +78,17 @@ def _only(names: Iterable[str], what: str, request: Request) -> str:
     if len(names) > 1:
         request.notes.append(f"read only the {what} {quoted(found[0])}, of {len(names)}")
     return found[0]
+
+
+def read_npy(content: bytes) -> Any:
+    """An array. Unlike `np.load`, this reserves no memory on the header's word."""
+    stream, layout = io.BytesIO(content), np.lib.format
+    with _reading(".npy file, which must hold numbers and no Python objects,"):
+        is_first = layout.read_magic(stream) == (1, 0)
+        read_header = layout.read_array_header_1_0 if is_first else layout.read_array_header_2_0
+        shape, is_fortran, dtype = read_header(stream)
+        array = np.frombuffer(content, dtype, math.prod(shape), stream.tell())
+        return array.reshape(shape, order="F" if is_fortran else "C")
 
 
 def read_zip(content: bytes, request: Request) -> Any:

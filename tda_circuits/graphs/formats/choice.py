@@ -1,13 +1,11 @@
 """From a file's bytes to the reader of its format."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.formats import binary, npy
-from tda_circuits.graphs.formats.atoms import read_obj, read_pdb, read_xyz
+from tda_circuits.graphs.formats import binary
 from tda_circuits.graphs.formats.detect import detect_format
 from tda_circuits.graphs.formats.dimacs import read_dimacs
 from tda_circuits.graphs.formats.gml import read_gml
@@ -16,16 +14,17 @@ from tda_circuits.graphs.formats.graphml import read_graphml
 from tda_circuits.graphs.formats.matrix_market import read_matrix_market
 from tda_circuits.graphs.formats.neighbour_lists import read_flagser, read_metis, read_sif
 from tda_circuits.graphs.formats.node_link import read_json
-from tda_circuits.graphs.formats.off import read_off
 from tda_circuits.graphs.formats.pajek import read_pajek
+from tda_circuits.graphs.formats.point_files import read_obj, read_off, read_pdb, read_xyz
+from tda_circuits.graphs.matrices import from_numbers
+from tda_circuits.graphs.objects import from_object
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.source import COMPRESSED_SUFFIXES, decode, decompressed
 from tda_circuits.graphs.tables.cells import Table
 from tda_circuits.graphs.tables.table_kind import TABLE_KINDS, read_table
 from tda_circuits.graphs.tables.words import end_pairs
 
-_Reader = Callable[[str, Request], Any]
-_GRAPH_READERS: dict[str, _Reader] = {
+_GRAPH_READERS = {
     "dimacs": read_dimacs,
     "flagser": read_flagser,
     "gml": read_gml,
@@ -35,12 +34,7 @@ _GRAPH_READERS: dict[str, _Reader] = {
     "pajek": read_pajek,
     "sif": read_sif,
 }
-_POINT_READERS: dict[str, _Reader] = {
-    "obj": read_obj,
-    "off": read_off,
-    "pdb": read_pdb,
-    "xyz": read_xyz,
-}
+_POINT_READERS = {"obj": read_obj, "off": read_off, "pdb": read_pdb, "xyz": read_xyz}
 # The formats that can hold what another --format names.
 _CONTENTS = {
     **dict.fromkeys(_POINT_READERS, ("points",)),
@@ -49,32 +43,32 @@ _CONTENTS = {
 }
 
 
-def parse(
-    content: bytes, name: str, request: Request, *, may_unzip: bool = True
-) -> tuple[Any, Request]:
-    """Read a file into a `Graph`, a `Space` or an object, and give the request for that object."""
+def parse(content: bytes, name: str, request: Request, *, may_unzip: bool = True) -> Any:
+    """Read a file into a `Graph` or a `Space`."""
     binary.refuse_known_binary(content)
-    if content.startswith(npy.MAGIC) or request.format == "npy":
-        return npy.read_npy(content), request
+    if content.startswith(binary.NPY) or request.format == "npy":
+        return from_object(binary.read_npy(content), request)
     if content.startswith(binary.MATLAB):
-        return binary.read_matlab(content, request), request
+        return from_object(binary.read_matlab(content, request), request)
     if content.startswith(binary.DIPHA):
-        return binary.read_dipha(content), request.read_as(request.format or "distances")
+        return from_object(
+            binary.read_dipha(content), request.read_as(request.format or "distances")
+        )
     if not content.startswith(binary.ZIP):
         return _parse_text(decode(content, request.notes), _extension(name), request)
     found = binary.read_zip(content, request)
     if isinstance(found, Table):
         if request.format not in (None, *TABLE_KINDS):
             raise InputError(f"this is a workbook, not {request.format}; leave out --format")
-        return read_table(found, request.format, request), request
+        return read_table(found, request.format, request)
     if not isinstance(found, tuple):
-        return found, request
+        return from_object(found, request)
     if not may_unzip:
         raise InputError("this is an archive inside an archive; unpack it")
     return parse(decompressed(found[1], request.limits), found[0], request, may_unzip=False)
 
 
-def _parse_text(text: str, extension: str, request: Request) -> tuple[Any, Request]:
+def _parse_text(text: str, extension: str, request: Request) -> Any:
     if not text or text.isspace():
         raise InputError("there is no data in it")
     if request.format == "distances" and extension.endswith("er_distance_matrix"):
@@ -85,17 +79,19 @@ def _parse_text(text: str, extension: str, request: Request) -> tuple[Any, Reque
         kind = "edges"
     if kind in _GRAPH_READERS:
         request.forbid_threshold(f"a graph in {kind} format")
-        return _GRAPH_READERS[kind](text, request), request
+        return _GRAPH_READERS[kind](text, request)
     if kind in _POINT_READERS:
-        return _POINT_READERS[kind](text, request.read_as("points")), request
+        return from_numbers(
+            _POINT_READERS[kind](text, request), "points", request.read_as("points")
+        )
     if kind == "mtx":
-        return read_matrix_market(text, request), request
+        return read_matrix_market(text, request)
     if kind == "json":
         request = replace(request, format=None) if request.format == "json" else request
-        return read_json(text, request), request
+        return from_object(read_json(text, request), request)
     if kind in ("lower-distance", "upper-distance"):
         kind, request = "distances", replace(request, triangle=kind.partition("-")[0])
-    return read_table(Table(text), kind, request), request
+    return read_table(Table(text), kind, request)
 
 
 def _choose_format(text: str, extension: str, told: str | None) -> str | None:

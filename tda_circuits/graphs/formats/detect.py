@@ -3,31 +3,21 @@
 import re
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.formats.atoms import ATOMS
 from tda_circuits.graphs.formats.graph6 import looks_like_graph6
 from tda_circuits.graphs.formats.matrix_market import BANNER
 from tda_circuits.graphs.formats.neighbour_lists import looks_like_metis
+from tda_circuits.graphs.formats.point_files import ATOMS
 
 _HEAD = 1 << 18
 _EXTENSIONS = {
-    ".edges": "edges",
+    **{f".{name}": name for name in ("edges", "adjlist", "dimacs", "graphml", "gml", "mtx")},
+    **{f".{name}": name for name in ("off", "sif", "metis", "pdb")},
+    **dict.fromkeys((".clq", ".col"), "dimacs"),
+    **dict.fromkeys((".g6", ".s6"), "graph6"),
     ".edgelist": "edges",
-    ".adjlist": "adjlist",
-    ".clq": "dimacs",
-    ".col": "dimacs",
-    ".dimacs": "dimacs",
-    ".graphml": "graphml",
-    ".gml": "gml",
     ".paj": "pajek",
-    ".mtx": "mtx",
-    ".g6": "graph6",
-    ".s6": "graph6",
-    ".off": "off",
     ".lower_distance_matrix": "lower-distance",
     ".upper_distance_matrix": "upper-distance",
-    ".sif": "sif",
-    ".metis": "metis",
-    ".pdb": "pdb",
     ".distance_matrix": "distances",
 }
 # Each is matched against the text without its blank lines and its comments.

@@ -1,7 +1,7 @@
 """DIMACS: `p edge VERTICES EDGES`, then `e U V` for each edge."""
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.formats.vertex_numbers import NumberedEdges, split_lines, whole_number
+from tda_circuits.graphs.formats.scanning import NumberedEdges, split_lines, whole_number
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.source import at_line, quoted
@@ -28,14 +28,15 @@ def read_dimacs(text: str, request: Request) -> Graph:
         elif words[0] not in _VERTEX_DATA:
             raise at_line(number, f"expected 'e U V', found {quoted(' '.join(words))}")
 
-    mismatch = f"the 'p' line declares {declared:,} edges and the file lists {len(edges):,}"
+    listed = len(edges.pairs())
+    mismatch = f"the 'p' line declares {declared:,} edges and the file lists {listed:,}"
     # Some published files count each edge in both directions and list it in one.
-    if 2 * len(edges) == declared > 0 and request.format is None:
+    if 2 * listed == declared > 0 and request.format is None:
         raise InputError(
             f"{mismatch}; give --format dimacs if it counts each edge twice and is not cut short"
         )
-    if len(edges) < declared and 2 * len(edges) != declared:
+    if listed < declared and 2 * listed != declared:
         raise InputError(f"{mismatch}; it is cut short, or that line needs correcting")
-    if len(edges) != declared:
+    if listed != declared:
         request.notes.append(mismatch)
     return request.graph(range(1, edges.n_vertices + 1), edges.pairs(), *sorted(dropped))

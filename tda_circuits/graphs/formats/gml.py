@@ -2,10 +2,10 @@
 
 import html
 import re
-from array import array
 from collections.abc import Iterator
 
 from tda_circuits.errors import InputError
+from tda_circuits.graphs.formats.scanning import NamedEdges
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.source import at_line, quoted
@@ -18,22 +18,17 @@ _Record = tuple[tuple[str, ...], dict[str, str], int]
 
 
 def read_gml(text: str, request: Request) -> Graph:
-    position: dict[str, int] = {}
-    names: dict[int, str] = {}
-    ends = array("i")
-    dropped = set()
+    edges, dropped = NamedEdges(request.limits), set()
+    names: dict[str, str] = {}
     for path, values, offset in _records(text):
         if path == ("graph", "node"):
             node = _required(values, "id", text, offset)
-            index = position.setdefault(node, len(position))
-            if index in names:
+            if node in names:
                 raise _at(text, offset, f"node id {quoted(node)} is used twice")
-            names[index] = values.get("label", values.get("name", node))
-            request.limits.check_vertices(len(position))
+            names[node] = values.get("label", values.get("name", node))
+            edges.add(node)
         elif path == ("graph", "edge"):
-            for key in ("source", "target"):
-                node = _required(values, key, text, offset)
-                ends.append(position.setdefault(node, len(position)))
+            edges.add(*(_required(values, key, text, offset) for key in ("source", "target")))
             if "weight" in values or "value" in values:
                 dropped.add("weights")
         elif path == ("graph",):
@@ -44,13 +39,12 @@ def read_gml(text: str, request: Request) -> Graph:
             break
     else:
         raise InputError("a GML file needs a 'graph [ ... ]' list")
-    for node, index in position.items():
-        if index not in names:
-            raise InputError(f"an edge names node {quoted(node)}, which is not declared")
-    labels = tuple(names[index] for index in range(len(names)))
+    if unknown := [node for node in edges.position if node not in names]:
+        raise InputError(f"an edge names node {quoted(unknown[0])}, which is not declared")
+    labels = tuple(names[node] for node in edges.position)
     if len(set(labels)) < len(labels):
-        labels = tuple(position)
-    return request.graph(labels, ends, *sorted(dropped))
+        labels = tuple(edges.position)
+    return request.graph(labels, edges.ends, *sorted(dropped))
 
 
 def _records(text: str) -> Iterator[_Record]:

@@ -33,7 +33,13 @@ def read_graph6(text: str, request: Request) -> Graph:
     n, body = _split_size(match[3])
     request.limits.check_vertices(n)
     if match[2]:
-        return request.graph(range(n), _sparse6(match[3]))
+        import networkx as nx
+
+        try:
+            sparse = nx.from_sparse6_bytes(f":{match[3]}".encode("ascii"))
+        except (nx.NetworkXError, IndexError):
+            raise InputError("the sparse6 line is cut short or damaged") from None
+        return request.graph(range(n), list(sparse.edges()))
     if len(body) != _body_length(n):
         raise at_line(
             number,
@@ -65,12 +71,3 @@ def _split_size(characters: str) -> tuple[int, str]:
 
 def _body_length(n: int) -> int:
     return (n * (n - 1) // 2 + 5) // 6
-
-
-def _sparse6(characters: str) -> list[tuple[int, int]]:
-    import networkx as nx
-
-    try:
-        return list(nx.from_sparse6_bytes(f":{characters}".encode("ascii")).edges())
-    except (nx.NetworkXError, IndexError):
-        raise InputError("the sparse6 line is cut short or damaged") from None

@@ -3,10 +3,10 @@
 networkx's reader holds the whole document in memory, and fails on attributes that we ignore.
 """
 
-from array import array
 from xml.parsers import expat
 
 from tda_circuits.errors import InputError
+from tda_circuits.graphs.formats.scanning import NamedEdges
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.source import at_line, quoted
@@ -34,17 +34,14 @@ def read_graphml(text: str, request: Request) -> Graph:
     return request.graph(tuple(reader.position), reader.ends, *sorted(reader.dropped))
 
 
-class _Reader:
+class _Reader(NamedEdges):
     def __init__(self, request: Request, lines_before: int) -> None:
-        self.position: dict[str, int] = {}
+        super().__init__(request.limits)
         self.declared: set[str] = set()
-        self.ends = array("i")
         self.dropped: set[str] = set()
         self.graphs = 0
-        self._limits = request.limits
         self._lines_before = lines_before
-        self._depth = 0
-        self._payload_depth = 0
+        self._depth = self._payload_depth = 0
         self.parser = expat.ParserCreate("utf-8")
         self.parser.StartElementHandler = self._start
         self.parser.EndElementHandler = self._end
@@ -63,10 +60,10 @@ class _Reader:
         if tag in _PAYLOADS:
             self._payload_depth = self._depth
         elif tag == "node":
-            self._vertex(tag, attributes, "id")
+            self._add_named(tag, attributes, "id")
             self.declared.add(attributes["id"])
         elif tag == "edge":
-            self.ends.extend([self._vertex(tag, attributes, end) for end in ("source", "target")])
+            self._add_named(tag, attributes, "source", "target")
         elif tag == "hyperedge":
             raise self.error("hyperedges are not supported; write them as edges")
         if attributes.get("edgedefault", attributes.get("defaultedgetype")) == "directed":
@@ -79,12 +76,11 @@ class _Reader:
             self._payload_depth = 0
         self._depth -= 1
 
-    def _vertex(self, tag: str, attributes: dict[str, str], key: str) -> int:
-        if key not in attributes:
-            raise self.error(f"this <{tag}> has no '{key}'")
-        index = self.position.setdefault(attributes[key], len(self.position))
-        self._limits.check_vertices(index + 1)
-        return index
+    def _add_named(self, tag: str, attributes: dict[str, str], *keys: str) -> None:
+        try:
+            self.add(*(attributes[key] for key in keys))
+        except KeyError as missing:
+            raise self.error(f"this <{tag}> has no {missing}") from None
 
     def _refuse_entities(self, *_declaration: object) -> None:
         raise self.error("entity declarations are not supported; expand them first")

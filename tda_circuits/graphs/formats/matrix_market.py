@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.formats.vertex_numbers import (
+from tda_circuits.graphs.formats.scanning import (
     NumberedEdges,
     real_number,
     split_lines,

@@ -6,7 +6,12 @@ from array import array
 import numpy as np
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.formats.vertex_numbers import NumberedEdges, split_lines, whole_number
+from tda_circuits.graphs.formats.scanning import (
+    NamedEdges,
+    NumberedEdges,
+    split_lines,
+    whole_number,
+)
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.request import Request
@@ -57,7 +62,7 @@ def _metis_edges(text: str, request: Request) -> tuple[NumberedEdges, bool]:
         for word in words[skipped :: 1 + edge_weights]:
             edges.add([str(vertex), word], number)
     u, v = edges.pairs().astype(np.int64).T
-    if len(edges) != 2 * m or not np.array_equal(np.sort(u * n + v), np.sort(v * n + u)):
+    if len(u) != 2 * m or not np.array_equal(np.sort(u * n + v), np.sort(v * n + u)):
         raise InputError(
             f"this looks like METIS, but does not list {m:,} edges from both their ends; it is "
             "cut short, or its first line needs correcting"
@@ -67,18 +72,15 @@ def _metis_edges(text: str, request: Request) -> tuple[NumberedEdges, bool]:
 
 def read_sif(text: str, request: Request) -> Graph:
     """A vertex, a relation and any number of neighbours a row; or a vertex alone."""
-    position: dict[str, int] = {}
-    ends, separator = array("i"), "\t" if "\t" in text else None
+    edges, separator = NamedEdges(request.limits), "\t" if "\t" in text else None
     for number, line in numbered_lines(text):
         cells = [cell.strip() for cell in line.split(separator) if cell.strip()]
         if not cells or line.startswith("# "):
             continue
         if len(cells) == 2:
             raise at_line(number, "SIF needs a relation between two vertices; complete the row")
-        vertex, *others = (position.setdefault(c, len(position)) for c in cells[:1] + cells[2:])
-        request.limits.check_vertices(len(position))
-        ends.extend(end for other in others for end in (vertex, other))
-    return request.graph(tuple(position), ends)
+        edges.add(cells[0], *cells[2:])
+    return request.graph(tuple(edges.position), edges.ends)
 
 
 def read_flagser(text: str, request: Request) -> Graph:

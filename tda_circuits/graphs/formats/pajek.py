@@ -3,7 +3,7 @@
 import re
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.formats.vertex_numbers import NumberedEdges, real_number, whole_number
+from tda_circuits.graphs.formats.scanning import NumberedEdges, real_number, whole_number
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.source import at_line, numbered_lines, quoted
@@ -93,7 +93,7 @@ class _Network:
             row, column = divmod(self._entries, columns)
             self._entries += 1
             if value := real_number(word, number):
-                self._edges.add_positions(row, self._first_mode + column)
+                self._edges.ends.extend((row, self._first_mode + column))
                 if value != 1:
                     self._dropped.add("weights")
 

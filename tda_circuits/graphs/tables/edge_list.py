@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tda_circuits.errors import InputError
+from tda_circuits.graphs.formats.scanning import NamedEdges
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Floats, Space, from_pairs
@@ -121,16 +122,10 @@ def _two_sets(
 
 
 def read_adjacency_list(table: Table, request: Request) -> Graph:
-    position: dict[str, int] = {}
-    ends = array("i")
+    edges = NamedEdges(request.limits)
     for _, cells in itertools.islice(table.rows(), int(bool(request.header)), None):
-        names = [cells[0].removesuffix(":"), *filter(None, cells[1:])]
-        vertex, *neighbours = (position.setdefault(name, len(position)) for name in names)
-        request.limits.check_vertices(len(position))
-        for neighbour in neighbours:
-            ends.extend((vertex, neighbour))
-    labels, pairs = _numbered(list(position), np.asarray(ends))
-    return request.graph(labels, pairs)
+        edges.add(cells[0].removesuffix(":"), *filter(None, cells[1:]))
+    return request.graph(*_numbered(list(edges.position), np.asarray(edges.ends)))
 
 
 def _collect_in_bulk(table: Table, first: Row, layout: _Layout, request: Request) -> _Ends | None:

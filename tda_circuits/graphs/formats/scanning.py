@@ -1,4 +1,4 @@
-"""What the formats that declare a vertex count and then number the vertices from 1 share."""
+"""What the text formats share: lines of words, and edges between numbered or named vertices."""
 
 from array import array
 from collections.abc import Iterator
@@ -36,14 +36,28 @@ def real_number(word: str, line: int) -> float:
     return value
 
 
+class NamedEdges:
+    """Gives each vertex a position as its name is first met."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.position: dict[str, int] = {}
+        self.ends, self._limits = array("i"), limits
+
+    def add(self, name: str, *neighbours: str) -> None:
+        at = self.position
+        vertex, *others = (at.setdefault(each, len(at)) for each in (name, *neighbours))
+        self._limits.check_vertices(len(at))
+        for other in others:
+            self.ends.extend((vertex, other))
+
+
 class NumberedEdges:
+    """Edges between the vertices 1 to `n_vertices`, kept by their positions from 0."""
+
     def __init__(self, n_vertices: int, limits: Limits) -> None:
         limits.check_vertices(n_vertices)
         self.n_vertices = n_vertices
-        self._ends = array("i")
-
-    def __len__(self) -> int:
-        return len(self._ends) // 2
+        self.ends = array("i")
 
     def add(self, words: list[str], line: int) -> None:
         """Add the edge that the first two words name."""
@@ -53,7 +67,7 @@ class NumberedEdges:
             u = v = 0
         if not (0 < u <= self.n_vertices and 0 < v <= self.n_vertices):
             u, v = (self.vertex(words, index, line) + 1 for index in (0, 1))
-        self.add_positions(u - 1, v - 1)
+        self.ends.extend((u - 1, v - 1))
 
     def vertex(self, words: list[str], index: int, line: int) -> int:
         number = whole_number(words, index, line, "two vertex numbers")
@@ -63,8 +77,5 @@ class NumberedEdges:
             )
         return number - 1
 
-    def add_positions(self, u: int, v: int) -> None:
-        self._ends.extend((u, v))
-
     def pairs(self) -> NDArray[np.int32]:
-        return np.asarray(self._ends).reshape(-1, 2)
+        return np.asarray(self.ends).reshape(-1, 2)

@@ -1,0 +1,104 @@
+"""XYZ and PDB structures and OBJ and OFF meshes, whose atoms or vertices are the points."""
+
+import itertools
+import re
+from array import array
+from collections.abc import Iterable
+
+import numpy as np
+
+from tda_circuits.errors import InputError
+from tda_circuits.graphs.formats.scanning import real_number, split_lines, whole_number
+from tda_circuits.graphs.matrices import Numbers
+from tda_circuits.graphs.request import Request
+from tda_circuits.graphs.source import at_line, numbered_lines
+
+# A count, a remark, and then an element with three coordinates.
+ATOMS = re.compile(r"\s*\d+[ \t]*\n.*\n[ \t]*([A-Za-z]{1,2}\d*|\d+)([ \t]+-?\d*\.\d\S*){3}")
+_NO_FACES = "read the mesh's vertices as points and ignored its faces"
+
+
+def read_xyz(text: str, request: Request) -> Numbers:
+    lines = itertools.dropwhile(lambda row: not row[1].strip(), numbered_lines(text))
+    number, line = next(lines)
+    n = whole_number(line.split(), 0, number, "the number of atoms")
+    request.limits.check_vertices(n)
+    rest = ((at, line.split()) for at, line in itertools.islice(lines, 1, None) if line.strip())
+    atoms = [(number, words[1:4]) for number, words in itertools.islice(rest, n)]
+    following = next(rest, None)
+    if len(atoms) < n or (following and len(following[1]) > 1):
+        raise InputError(f"the file does not hold the {n:,} atoms that it declares; correct it")
+    if following:
+        request.notes.append("read the first frame only")
+    return _points(atoms, 3)
+
+
+def read_pdb(text: str, request: Request) -> Numbers:
+    atoms, seen, others = [], set(), 0
+    for number, line in numbered_lines(text):
+        if line.startswith("ENDMDL"):
+            request.notes.append("read the first model only")
+            break
+        # An atom that has alternate locations is taken at its first.
+        atom = line[12:16] + line[21:27]
+        if line.startswith(("ATOM", "HETATM")) and not (line[16:17].strip() and atom in seen):
+            if len(line) < 54:
+                raise at_line(number, "the atom's record is cut short")
+            seen.add(atom)
+            atoms.append((number, [line[start : start + 8] for start in (30, 38, 46)]))
+            others += line.startswith("HETATM")
+    request.notes.append(f"read {len(atoms):,} atoms as points, {others:,} of them from HETATM")
+    return _points(atoms, 3)
+
+
+def read_obj(text: str, request: Request) -> Numbers:
+    request.notes.append(_NO_FACES)
+    return _points(((n, words[1:4]) for n, words in split_lines(text, "#") if words[0] == "v"), 3)
+
+
+def _off_cells(words: list[str]) -> list[str]:
+    """A comma divides cells, unless it is a decimal one between spaces."""
+    line = " ".join(words).partition("#")[0].strip()
+    return line.replace(",", " ").split() if ", " in line or " " not in line else line.split()
+
+
+def read_off(text: str, request: Request) -> Numbers:
+    lines = ((n, _off_cells(words)) for n, words in split_lines(text, "#%"))
+    number, words = next(lines, (1, [""]))
+    keyword = re.fullmatch(r"(?P<extras>(ST)?C?N?)(?P<four>4?)(?P<any>n?)OFF", words[0])
+    if not keyword:
+        raise at_line(number, "an OFF file starts with the word OFF")
+    sizes = words[1:]
+    while len(sizes) < 2 + bool(keyword["any"]) and (following := next(lines, None)):
+        number, words = following
+        sizes += words
+    dimension = 3 + bool(keyword["four"])
+    if keyword["any"]:
+        dimension = whole_number(sizes, 0, number, "the dimension") + bool(keyword["four"])
+        sizes = sizes[1:]
+    n, faces = (whole_number(sizes, index, number, "'VERTICES FACES EDGES'") for index in (0, 1))
+    request.limits.check_vertices(n)
+
+    # Colours and normals follow the coordinates. Without them a row may be of any length.
+    kept = dimension if keyword["extras"] else None
+    points = _points((number, words[:kept]) for number, words in itertools.islice(lines, n))
+    found = len(points.lengths) + sum(1 for _ in lines)
+    if found < n + faces or (found > n and not faces):
+        raise InputError(
+            f"the header declares {n:,} points and {faces:,} faces, and {found:,} lines follow; "
+            "the file is cut short, or the header needs correcting"
+        )
+    if faces:
+        request.notes.append(_NO_FACES)
+    return points
+
+
+def _points(rows: Iterable[tuple[int, list[str]]], least: int = 0) -> Numbers:
+    values, lengths, lines = array("d"), array("i"), array("i")
+    for number, words in rows:
+        if len(words) < least:
+            raise at_line(number, "a point needs three coordinates; complete or remove the row")
+        values.extend([real_number(word, number) for word in words])
+        lengths.append(len(words))
+        lines.append(number)
+    return Numbers(np.asarray(values), np.asarray(lengths), lines)
