@@ -16,16 +16,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from queue import Empty, SimpleQueue
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 _POLL_SECONDS = 0.1
 _SERVE = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
 
 
-@dataclass(frozen=True)
-class Allowance:
+class Allowance(NamedTuple):
     """What one call may use, counted from when its modules and arguments are loaded.
 
     Attributes:
@@ -81,13 +79,13 @@ class Child:
         """Yield each value of a generator as it comes, so that a later stop does not lose it."""
         with suppress(OSError):  # A dead child is reported below.
             _send(self._process.stdin, (function, arguments))
-        meter, spent = None, 0.0
+        pid, at_start, spent = None, _usage(None), 0.0
         try:
             while True:
                 try:
                     reply = self._replies.get(timeout=_POLL_SECONDS)
                 except Empty:
-                    used: dict[str, float] = meter.read() if meter else {}
+                    used = {name: now - at_start[name] for name, now in _usage(pid).items()}
                     spent = used.get("cpu", spent)
                     self._check(used)
                     continue
@@ -96,7 +94,7 @@ class Child:
                 kind, value, spent = pickle.loads(reply)
                 self._check({"cpu": spent})
                 if kind == "started":
-                    meter = _Meter(value)
+                    pid, at_start = value, _usage(value)
                 elif kind == "result":
                     yield value
                 elif kind == "raised":
@@ -112,12 +110,11 @@ class Child:
                 raise ChildStopped(limit)
 
     def _last_words(self) -> str:
-        status = f"status {self._process.wait()}"
+        status, said = f"status {self._process.wait()}", ""
         with suppress(ValueError):  # Another thread has ended the child.
             self._errors.seek(0)
-            last_line = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
-            return f"{status}: {last_line}" if last_line else status
-        return status
+            said = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+        return f"{status}: {said}" if said else status
 
     def end(self) -> None:
         """Kill the child. Any child of its own then sees its input close, and exits."""
@@ -128,25 +125,16 @@ class Child:
             self._process.stdin.close()  # type: ignore[union-attr]
 
 
-class _Meter:
-    """Reads what a process has used since the meter was made, by the fields of `Allowance`."""
+def _usage(pid: int | None) -> dict[str, float]:
+    """A process's totals by the fields of `Allowance`; none if it has not started or has died."""
+    import psutil
 
-    def __init__(self, pid: int) -> None:
-        self._pid = pid
-        self._start = self._totals()
-
-    def _totals(self) -> dict[str, float]:
-        import psutil
-
-        try:
-            process = psutil.Process(self._pid)
+    if pid:
+        with suppress(psutil.Error):
+            process = psutil.Process(pid)
             cpu, memory = sum(process.cpu_times()[:2]), process.memory_info().rss
-        except psutil.Error:
-            return {}
-        return {"clock": time.monotonic(), "cpu": cpu, "memory": memory}
-
-    def read(self) -> dict[str, float]:
-        return {name: total - self._start[name] for name, total in self._totals().items()}
+            return {"clock": time.monotonic(), "cpu": cpu, "memory": memory}
+    return {}
 
 
 def cpu_seconds() -> float:

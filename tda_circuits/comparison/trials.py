@@ -33,25 +33,19 @@ def timed(trial: Trial, seconds: float) -> MethodTime:
     # The user's labels need not pickle.
     pair = replace(trial.pair, later=replace(graph, labels=range(graph.n_vertices)))
     run = _exact if trial.method == "exact" else _sampled
-    found: list[MethodTime] = []
+    found = None
     try:
         with Child(Allowance(seconds), OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1") as child:
             for each in child.results(run, replace(trial, pair=pair), seconds):
-                found.append(each)
+                found = each
     except InputError as error:
         return MethodTime.refused(error)
-    except (ChildStopped, MemoryError) as stop:
-        if not found:
-            return MethodTime.refused(_why_stopped(stop, seconds))
-    return found[-1]
-
-
-def _why_stopped(stop: ChildStopped | MemoryError, seconds: float) -> str:
-    if isinstance(stop, MemoryError):
-        return "it ran out of memory"
-    if stop.limit:
-        return f"it did not finish in its {seconds:.2g} s; raise --time-budget"
-    return f"its process stopped ({stop.detail})"
+    except MemoryError:
+        cause = "it ran out of memory"
+    except ChildStopped as stop:
+        late = f"it did not finish in its {seconds:.2g} s; raise --time-budget"
+        cause = late if stop.limit else f"its process stopped ({stop.detail})"
+    return found or MethodTime.refused(cause)
 
 
 def _exact(trial: Trial, _seconds: float) -> Iterator[MethodTime]:
@@ -81,9 +75,8 @@ def _sampled(trial: Trial, seconds: float) -> Iterator[MethodTime]:
         samples = f"{timing.samples:.1e} samples"
         if (found := timing.estimate) is not None:
             yield MethodTime(timing.seconds, "measured", f"found {found:.4g} in {samples}", found)
-        elif timing.is_past_pilots:
-            reason = f"about {samples}, of longer paths than any measured; a very rough figure"
-            yield MethodTime(timing.seconds, "extrapolated", reason)
-        else:
-            reason = f"about {samples}, by the variance of a shorter run"
-            yield MethodTime(timing.seconds, "extrapolated", reason)
+            return
+        basis = "by the variance of a shorter run"
+        if timing.is_past_pilots:
+            basis = "of longer paths than any measured; a very rough figure"
+        yield MethodTime(timing.seconds, "extrapolated", f"about {samples}, {basis}")

@@ -27,14 +27,12 @@ class Batches:
     ) -> Iterator[Result]:
         # A short queue keeps memory flat, and leaves little to finish after Ctrl-C.
         queued: deque[Future[Result]] = deque()
-        n_submitted = 0
         with (
             progress.task(description, n_batches) as advance,
             ThreadPoolExecutor(self._jobs) as pool,
         ):
-            for _ in range(n_batches):
-                while n_submitted < n_batches and len(queued) < 2 * self._jobs:
+            for left in range(n_batches, 0, -1):
+                while len(queued) < min(left, 2 * self._jobs):
                     queued.append(pool.submit(batch, self.new_generator()))
-                    n_submitted += 1
                 yield queued.popleft().result()
                 advance(1)

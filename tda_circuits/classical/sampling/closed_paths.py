@@ -58,11 +58,13 @@ class Propagator(Protocol):
         """Move each row of `members`, in place, along one path through one stage of A."""
 
 
+@compiled
 def new_paths(n_starts: int, n_paths: int) -> tuple[NDArray[np.uint64], Floats]:
     """Space for the ends and weights of `HalfPaths`."""
     return np.empty((n_starts, n_paths), dtype=np.uint64), np.empty((n_starts, n_paths))
 
 
+@compiled
 def new_swaps(adjacency: BitRows, starts: Vertices) -> BitRows:
     """Scratch space for `read_row`."""
     return np.empty((starts.shape[1], adjacency.shape[1]), dtype=np.uint64)
@@ -78,35 +80,19 @@ def fingerprint(clique: Vertices) -> np.uint64:
     return state
 
 
+@compiled
 def close_paths(left: HalfPaths, right: HalfPaths) -> tuple[Floats, Floats]:
     """For each start, the mean over all pairs of the weight of the closed path, if they meet.
 
     Returns:
         The means with signs, and the means without.
     """
-    n_starts, n_left = left.ends.shape
-    n_slots = 4 << n_left.bit_length()
+    (n_starts, n_left), n_right = left.ends.shape, right.ends.shape[1]
     signed, unsigned = np.zeros(n_starts), np.zeros(n_starts)
-    table = np.full(n_slots, -1), np.empty(n_slots, dtype=np.uint64), np.empty((n_slots, 2))
-    _sum_meetings(left.ends, left.weights, right.ends, right.weights, *table, signed, unsigned)
-    n_pairs = n_left * right.ends.shape[1]
-    return signed / n_pairs, unsigned / n_pairs
-
-
-@compiled
-def _sum_meetings(
-    left_ends: NDArray[np.uint64],
-    left_weights: Floats,
-    right_ends: NDArray[np.uint64],
-    right_weights: Floats,
-    owners: NDArray[np.int64],
-    keys: NDArray[np.uint64],
-    sums: Floats,
-    signed: Floats,
-    unsigned: Floats,
-) -> None:
-    """Join the halves through an open-addressing table. A slot is free unless `start` owns it."""
-    mask = len(keys) - 1
+    # The halves are joined through an open-addressing table. A slot is free unless `start` owns it.
+    mask = (8 << int(np.log2(n_left))) - 1
+    owners, keys = np.full(mask + 1, -1), np.empty(mask + 1, dtype=np.uint64)
+    sums = np.empty((mask + 1, 2))
 
     def find_slot(start: int, end: np.uint64) -> int:
         slot = int(np.int64(end) & mask)
@@ -114,16 +100,17 @@ def _sum_meetings(
             slot = (slot + 1) & mask
         return slot
 
-    for start in range(len(left_ends)):
-        for path in range(left_ends.shape[1]):
-            slot = find_slot(start, left_ends[start, path])
+    for start in range(n_starts):
+        for path in range(n_left):
+            slot = find_slot(start, left.ends[start, path])
             if owners[slot] != start:
-                owners[slot], keys[slot] = start, left_ends[start, path]
+                owners[slot], keys[slot] = start, left.ends[start, path]
                 sums[slot, 0] = sums[slot, 1] = 0.0
-            sums[slot, 0] += left_weights[start, path]
-            sums[slot, 1] += abs(left_weights[start, path])
-        for path in range(right_ends.shape[1]):
-            slot = find_slot(start, right_ends[start, path])
+            sums[slot, 0] += left.weights[start, path]
+            sums[slot, 1] += abs(left.weights[start, path])
+        for path in range(n_right):
+            slot = find_slot(start, right.ends[start, path])
             if owners[slot] == start:
-                signed[start] += sums[slot, 0] * right_weights[start, path]
-                unsigned[start] += sums[slot, 1] * abs(right_weights[start, path])
+                signed[start] += sums[slot, 0] * right.weights[start, path]
+                unsigned[start] += sums[slot, 1] * abs(right.weights[start, path])
+    return signed / (n_left * n_right), unsigned / (n_left * n_right)

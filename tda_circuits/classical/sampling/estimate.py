@@ -111,11 +111,7 @@ def sample_betti(
 
 
 def _report(
-    method: str,
-    propagator: Propagator,
-    cliques: Cliques,
-    plain: Verdict,
-    best: Verdict,
+    method: str, propagator: Propagator, cliques: Cliques, plain: Verdict, best: Verdict
 ) -> SampledBetti:
     trace, ladder = best.trace, plain.ladder
     ceilings = [rung.ceiling(3) for rung in ladder.rungs if not rung.is_starved]

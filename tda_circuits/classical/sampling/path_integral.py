@@ -77,52 +77,41 @@ class PathIntegral:
         steps = self.steps(length)
         boundaries = np.arange(SLICES + 1) * steps // SLICES
         n_draws = math.ceil(n_paths * PARTITION_SHARE)
-
-        def new_path() -> _Path:
-            cliques = np.empty((SLICES + 1, starts.shape[1]), dtype=np.int64)
-            return _Path(cliques, np.zeros(SLICES + 1), np.ones(SLICES + 1, dtype=np.int64))
-
-        def sample() -> HalfPaths:
-            ends, weights = new_paths(len(starts), n_paths - n_draws)
-            product = self.adjacency, boundaries, length / (2 * steps)
-            scratch = new_path(), new_path(), new_swaps(self.adjacency, starts)
-            rows_read = _run_chains(*product, starts, n_draws, *scratch, ends, weights, rng)
-            return HalfPaths(ends, weights, rows_read)
-
-        return sample(), sample()
+        product = self.adjacency, boundaries, length / (2 * steps)
+        left = HalfPaths(*_run_chains(*product, starts, n_draws, n_paths - n_draws, rng))
+        return left, HalfPaths(*_run_chains(*product, starts, n_draws, n_paths - n_draws, rng))
 
     def advance(
         self, members: Vertices, length: float, stage: int, n_stages: int, rng: np.random.Generator
     ) -> HalfPaths:
         steps = self.steps(length)
         sweeps = steps * stage // n_stages, steps * (stage + 1) // n_stages
-        ends, weights = new_paths(len(members), 1)
-        swaps = new_swaps(self.adjacency, members)
-        rows_read = _follow_each(
-            self.adjacency, members, swaps, sweeps, length / (2 * steps), ends, weights, rng
-        )
-        return HalfPaths(ends, weights, rows_read)
+        return HalfPaths(*_follow_each(self.adjacency, members, sweeps, length / (2 * steps), rng))
 
 
 @compiled
 def _follow_each(
     adjacency: BitRows,
     members: Vertices,
-    swaps: BitRows,
     sweeps: tuple[int, int],
     angle: float,
-    ends: NDArray[np.uint64],
-    weights: Floats,
     rng: np.random.Generator,
-) -> int:
-    total_rows = 0
+) -> tuple[NDArray[np.uint64], Floats, int]:
+    ends, weights = new_paths(len(members), 1)
+    swaps, total_rows = new_swaps(adjacency, members), 0
     for path in range(len(members)):
         log_weight, sign, rows_read = follow_sweeps(
             adjacency, members[path], swaps, sweeps[0], sweeps[1], angle, rng
         )
         ends[path, 0], weights[path, 0] = fingerprint(members[path]), sign * math.exp(log_weight)
         total_rows += rows_read
-    return total_rows
+    return ends, weights, total_rows
+
+
+@compiled
+def _new_path(k: int) -> _Path:
+    cliques = np.empty((SLICES + 1, k), dtype=np.int64)
+    return _Path(cliques, np.zeros(SLICES + 1), np.ones(SLICES + 1, dtype=np.int64))
 
 
 @compiled
@@ -140,20 +129,18 @@ def _run_chains(
     angle: float,
     starts: Vertices,
     n_draws: int,
-    current: _Path,
-    proposal: _Path,
-    swaps: BitRows,
-    ends: NDArray[np.uint64],
-    weights: Floats,
+    n_moves: int,
     rng: np.random.Generator,
-) -> int:
-    """Fill `ends` and `weights` with one chain a start. Returns the number of rows read."""
-    total_rows = 0
+) -> tuple[NDArray[np.uint64], Floats, int]:
+    """Run one chain a start, and return the fields of `HalfPaths`."""
+    ends, weights = new_paths(len(starts), n_moves)
+    current, proposal = _new_path(starts.shape[1]), _new_path(starts.shape[1])
+    swaps, total_rows = new_swaps(adjacency, starts), 0
     for start in range(len(starts)):
         copy_clique(starts[start], current.cliques[0])
         total_weight = 0.0
         # Negative moves are the independent paths, which regrow the whole path.
-        for move in range(-n_draws, ends.shape[1]):
+        for move in range(-n_draws, n_moves):
             cut = 0 if move < 0 else int(rng.random() * SLICES)
             _copy_boundaries(current, proposal, cut, cut + 1)
             for part in range(cut, SLICES):
@@ -178,4 +165,4 @@ def _run_chains(
             if move >= 0:
                 ends[start, move] = fingerprint(current.cliques[-1])
                 weights[start, move] = current.signs[-1] * total_weight / n_draws
-    return total_rows
+    return ends, weights, total_rows

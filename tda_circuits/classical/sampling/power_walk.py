@@ -52,31 +52,19 @@ class PowerWalk:
         self, starts: Vertices, length: float, n_paths: int, rng: np.random.Generator
     ) -> tuple[HalfPaths, HalfPaths]:
         def sample(stage: int) -> HalfPaths:
-            paths = self._walk(np.repeat(starts, n_paths, axis=0), _share(length, stage, 2), rng)
-            shape = len(starts), n_paths
-            return paths._replace(
-                ends=paths.ends.reshape(shape), weights=paths.weights.reshape(shape)
+            ends, weights, rows_read = self.advance(
+                np.repeat(starts, n_paths, axis=0), length, stage, 1, rng
             )
+            return HalfPaths(ends.reshape(-1, n_paths), weights.reshape(-1, n_paths), rows_read)
 
         return sample(0), sample(1)
 
     def advance(
         self, members: Vertices, length: float, stage: int, n_stages: int, rng: np.random.Generator
     ) -> HalfPaths:
-        return self._walk(members, _share(length, stage, 2 * n_stages), rng)
-
-    def _walk(self, members: Vertices, steps: int, rng: np.random.Generator) -> HalfPaths:
-        ends, weights = new_paths(len(members), 1)
-        swaps = new_swaps(self.adjacency, members)
-        rows_read = _walk_each(
-            self.adjacency, self.norm_bound, members, swaps, steps, ends, weights, rng
-        )
-        return HalfPaths(ends, weights, rows_read)
-
-
-def _share(length: float, part: int, n_parts: int) -> int:
-    """The steps in one of `n_parts` nearly equal parts of a walk."""
-    return round(length) * (part + 1) // n_parts - round(length) * part // n_parts
+        # The whole walk has twice as many stages as A, all nearly equal.
+        first, end = (round(length) * part // (2 * n_stages) for part in (stage, stage + 1))
+        return HalfPaths(*_walk_each(self.adjacency, self.norm_bound, members, end - first, rng))
 
 
 @compiled
@@ -106,18 +94,12 @@ def walk(
 
 @compiled
 def _walk_each(
-    adjacency: BitRows,
-    norm_bound: int,
-    members: Vertices,
-    swaps: BitRows,
-    steps: int,
-    ends: NDArray[np.uint64],
-    weights: Floats,
-    rng: np.random.Generator,
-) -> int:
-    total_rows = 0
+    adjacency: BitRows, norm_bound: int, members: Vertices, steps: int, rng: np.random.Generator
+) -> tuple[NDArray[np.uint64], Floats, int]:
+    ends, weights = new_paths(len(members), 1)
+    swaps, total_rows = new_swaps(adjacency, members), 0
     for path in range(len(members)):
         weights[path, 0], rows_read = walk(adjacency, norm_bound, members[path], swaps, steps, rng)
         ends[path, 0] = fingerprint(members[path])
         total_rows += rows_read
-    return total_rows
+    return ends, weights, total_rows

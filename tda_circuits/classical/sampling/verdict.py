@@ -87,14 +87,8 @@ def checked_by_cancelling(plain: Verdict, cliques: Cliques, batches: Batches) ->
 
 def _judge(trace: Trace, propagator: Propagator, cliques: Cliques, ladder: Ladder) -> Verdict:
     std_error = math.hypot(trace.std_error, trace.value * cliques.relative_error)
-    cutoff_bias = ladder.bias(trace)
-    trotter_bias = _trotter_bias(trace, propagator.trotter_error(trace.length), cliques.count)
-    return Verdict(trace, std_error, cutoff_bias, trotter_bias, ladder)
-
-
-def _trotter_bias(trace: Trace, relative_error: float, n_cliques: float) -> float:
     # Both traces are positive, and the exact one is at most the clique count.
-    trivial = max(trace.ceiling(), n_cliques)
-    if relative_error >= 1:
-        return trivial
-    return min(trivial, trace.ceiling() * relative_error / (1 - relative_error))
+    trotter_bias = max(trace.ceiling(), cliques.count)
+    if (share := propagator.trotter_error(trace.length)) < 1:
+        trotter_bias = min(trotter_bias, trace.ceiling() * share / (1 - share))
+    return Verdict(trace, std_error, ladder.bias(trace), trotter_bias, ladder)

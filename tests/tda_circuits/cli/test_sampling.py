@@ -79,5 +79,5 @@ def test_a_bad_flag_is_one_line():
 
 
 def test_the_flags_load_without_numba():
-    check = "import sys, tda_circuits.cli.sampling; sys.exit('numba' in sys.modules)"
+    check = "import sys, tda_circuits.cli.betti; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
