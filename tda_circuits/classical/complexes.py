@@ -76,12 +76,9 @@ def decompose(graph: Graph, limits: Limits, provenance: Provenance) -> Complex:
     def split(whole: Graph, depth: int) -> Complex:
         if whole.n_edges == 0 or depth == _DEEPEST_SPLIT:
             return Piece(whole, limits, provenance)
-        parts = join_parts(whole)
-        if parts.any():
-            factors = subgraphs(whole, parts)
-            return Join([shared(factor, depth + 1) for factor in factors])
-        parts = component_parts(whole)
-        if not parts.any():
+        if (parts := join_parts(whole)).any():
+            return Join([shared(factor, depth + 1) for factor in subgraphs(whole, parts)])
+        if not (parts := component_parts(whole)).any():
             return Piece(whole, limits, provenance)
         largest_first = np.argsort(np.argsort(-np.bincount(parts), kind="stable"))
         groups = subgraphs(whole, np.minimum(largest_first, _MOST_SEPARATE_COMPONENTS)[parts])

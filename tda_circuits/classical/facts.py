@@ -89,7 +89,9 @@ def gather_facts(
     if skips_betti:
         betti = 0
     if betti is None:
-        _load_libraries()
+        # Imported now, so that the Betti number's time is not that of imports.
+        for name in ("scipy.sparse.csgraph", "gudhi.flag_filtration.edge_collapse"):
+            importlib.import_module(name)
     started = time.perf_counter()
     provenance, spread = Provenance(graph), 1.0
     whole = decompose(graph, limits, provenance)
@@ -174,12 +176,6 @@ def rounded_gap(gap: float) -> float | None:
 
 def join_factors(whole: Complex) -> int:
     return whole.n_factors if isinstance(whole, Join) else 1
-
-
-def _load_libraries() -> None:
-    """Import now what the Betti number needs, so that its time is not that of imports."""
-    for name in ("scipy.sparse.csgraph", "gudhi.flag_filtration.edge_collapse"):
-        importlib.import_module(name)
 
 
 def _check_promises(

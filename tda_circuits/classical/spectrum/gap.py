@@ -8,7 +8,6 @@ at rounding level. That weight, not a cut-off on the value, tells them from a ti
 import math
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +23,8 @@ from tda_circuits.output import progress
 
 _Vector = NDArray[np.float64]
 _Operator = Callable[[_Vector], _Vector]
+_Ritz = tuple[int, _Vector, _Vector]
+"""The steps taken, the rising Ritz values up to the lowest with weight, and their errors."""
 
 _TOLERANCE = 1e-10
 _ROUNDING = 8 * float(np.finfo(float).eps)  # as a share of the matrix's norm
@@ -42,20 +43,19 @@ def least_nonzero_eigenvalue(
 
     It is confirmed when as many eigenvalues lie at or above it as the rank says are nonzero.
     """
-    rows, columns = boundary.shape
     if boundary.nnz == 0:
         return math.inf, True
-    dense_work = rows * columns * min(rows, columns)
+    dense_work = math.prod(boundary.shape) * min(boundary.shape)
     if dense_work <= _MOST_DENSE_WORK:
         return _by_singular_values(boundary, exact_rank())
 
-    search = _Search(boundary, limits)
+    norm = row_sum_bound(boundary)
     with progress.task("Finding the gap"):
-        value = search.run()
-    _check_resolved(value, search.norm)
-    value -= _ROUNDING * search.norm
+        value = _by_lanczos(boundary, norm, limits)
+    _check_resolved(value, norm)
+    value -= _ROUNDING * norm
     with progress.task("Checking the gap"):
-        just_below = max(value * (1 - 1e-6) - _RESOLUTION * search.norm, value / 2)
+        just_below = max(value * (1 - 1e-6) - _RESOLUTION * norm, value / 2)
         above = eigenvalues_above(boundary, just_below, limits)
     rank = None if above is None else exact_rank()
     if above is None or rank is None or above == rank:
@@ -67,6 +67,11 @@ def least_nonzero_eigenvalue(
         f"the Laplacian has {rank - above} nonzero eigenvalues below {value:.3g} that are too "
         "small for double precision to find; choose another dimension"
     )
+
+
+def row_sum_bound(boundary: csr_array) -> float:
+    """A bound on the largest eigenvalue of BᵀB."""
+    return float((abs(boundary).T @ abs(boundary).sum(axis=1)).max())
 
 
 def _by_singular_values(boundary: csr_array, rank: int | None) -> tuple[float, bool]:
@@ -94,81 +99,57 @@ def _check_no_torsion(real_rank: int, modular_rank: int) -> None:
         )
 
 
-@dataclass(frozen=True)
-class _Ritz:
-    """The Ritz values that matter after some steps, rising, each with a bound on its error.
+def _by_lanczos(boundary: csr_array, norm: float, limits: Limits) -> float:
+    deadline, transposed = time.process_time() + limits.seconds, boundary.T
+    start = transposed @ np.random.default_rng(0).standard_normal(boundary.shape[0])
 
-    The last is the lowest that the start vector has weight on.
-    """
-
-    steps: int
-    values: _Vector
-    errors: _Vector
-
-
-class _Search:
-    def __init__(self, boundary: csr_array, limits: Limits) -> None:
-        self._boundary = boundary
-        self._limits = limits
-        self._deadline = time.process_time() + limits.seconds
-        sizes = abs(boundary)
-        self.norm = float((sizes.T @ (sizes @ np.ones(boundary.shape[1]))).max())
-        noise = np.random.default_rng(0).standard_normal(boundary.shape[0])
-        self._start = boundary.T @ noise
-
-    def run(self) -> float:
-        transposed = self._boundary.T
-        may_factor = True
-        for ritz in _lanczos(lambda x: transposed @ (self._boundary @ x), self._start, self._tick):
-            if (value := self._settled(ritz.values, ritz.errors)) is not None:
-                return value
-            if may_factor and ritz.steps >= _STEPS_BEFORE_FACTORING:
-                may_factor = False
-                shift = max(1e-4 * ritz.values[-1], _RESOLUTION * self.norm)
-                if (value := self._run_inverted(shift)) is not None:
-                    return value
-        raise AssertionError("Lanczos ends only with exact Ritz values")
-
-    def _run_inverted(self, shift: float) -> float | None:
-        """Lanczos on -1/(BᵀB + shift), or None if the factors would be too large.
-
-        Long thin complexes make plain Lanczos slowest, and they are the cheapest to factor.
-        """
-        most_entries = 2 * self._limits.simplices
-        if self._boundary.nnz**2 > most_entries * self._boundary.shape[0]:
-            return None
-        identity = eye_array(len(self._start))
-        matrix = (self._boundary.T @ self._boundary + shift * identity).tocsr()
-        order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
-        matrix = matrix[order][:, order]
-        widths = np.arange(len(order)) - np.minimum.reduceat(matrix.indices, matrix.indptr[:-1])
-        if widths.sum() > most_entries or np.square(widths * 1.0).sum() > _MOST_FACTORING_WORK:
-            return None
-        factors = splu(matrix.tocsc(), permc_spec="NATURAL", diag_pivot_thresh=0)
-        for ritz in _lanczos(lambda x: -factors.solve(x), self._start[order], self._tick):
-            value = self._settled(-1 / ritz.values - shift, ritz.errors / ritz.values**2)
-            if value is not None:
-                return value
-        return None
-
-    def _settled(self, values: _Vector, errors: _Vector) -> float | None:
-        converged = errors <= np.maximum(_TOLERANCE * values, _ROUNDING * self.norm)
-        if not converged[-1]:
-            return None
-        # A converged value clear of 0 is an eigenvalue, however little weight it has.
-        clear = values[converged & (values > _RESOLUTION * self.norm)]
-        return float(clear.min(initial=values[-1]))
-
-    def _tick(self) -> None:
-        if time.process_time() > self._deadline:
+    def tick() -> None:
+        if time.process_time() > deadline:
             raise LimitError(
-                f"finding the gap passed the limit of {self._limits.seconds:g} s; "
-                "raise --max-seconds"
+                f"finding the gap passed the limit of {limits.seconds:g} s; raise --max-seconds"
             )
+
+    may_factor = True
+    for steps, values, errors in _lanczos(lambda x: transposed @ (boundary @ x), start, tick):
+        if (value := _settled(values, errors, norm)) is not None:
+            return value
+        if may_factor and steps >= _STEPS_BEFORE_FACTORING:
+            may_factor, shift = False, max(1e-4 * values[-1], _RESOLUTION * norm)
+            if inverse := _negated_inverse(boundary, shift, limits):
+                for _, found, doubts in _lanczos(inverse, start, tick):
+                    if (value := _settled(-1 / found - shift, doubts / found**2, norm)) is not None:
+                        return value
+    raise AssertionError("Lanczos ends only with exact Ritz values")
+
+
+def _negated_inverse(boundary: csr_array, shift: float, limits: Limits) -> _Operator | None:
+    """-1/(BᵀB + shift), or None if its factors would be too large.
+
+    Long thin complexes make plain Lanczos slowest, and they are the cheapest to factor.
+    """
+    most_entries = 2 * limits.simplices
+    if boundary.nnz**2 > most_entries * boundary.shape[0]:
+        return None
+    matrix = (boundary.T @ boundary + shift * eye_array(boundary.shape[1])).tocsr()
+    order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
+    matrix, back = matrix[order][:, order], np.argsort(order)
+    widths = np.arange(len(order)) - np.minimum.reduceat(matrix.indices, matrix.indptr[:-1])
+    if widths.sum() > most_entries or np.square(widths * 1.0).sum() > _MOST_FACTORING_WORK:
+        return None
+    factors = splu(matrix.tocsc(), permc_spec="NATURAL", diag_pivot_thresh=0)
+    return lambda x: -factors.solve(x[order])[back]
+
+
+def _settled(values: _Vector, errors: _Vector, norm: float) -> float | None:
+    """The least eigenvalue, if the last of these Ritz values has converged."""
+    converged = errors <= np.maximum(_TOLERANCE * values, _ROUNDING * norm)
+    # A converged value clear of 0 is an eigenvalue, however little weight it has.
+    clear = values[converged & (values > _RESOLUTION * norm)]
+    return float(clear.min(initial=values[-1])) if converged[-1] else None
 
 
 def _lanczos(apply: _Operator, start: _Vector, tick: Callable[[], None]) -> Iterator[_Ritz]:
-    """The three-term recurrence alone: lost orthogonality only repeats converged values."""
+    """Ritz values from the three-term recurrence; lost orthogonality only repeats some."""
     diagonal: list[float] = []
     couplings: list[float] = []
     previous, current, coupling = np.zeros_like(start), start / np.linalg.norm(start), 0.0
@@ -197,5 +178,5 @@ def _lowest_ritz_values(diagonal: _Vector, couplings: _Vector) -> _Ritz:
         weighty = np.flatnonzero(np.abs(vectors[0]) > _NOISE_AMPLITUDE)
         if len(weighty):
             count = weighty[0] + 1
-            return _Ritz(steps, values[:count], couplings[-1] * np.abs(vectors[-1, :count]))
+            return steps, values[:count], couplings[-1] * np.abs(vectors[-1, :count])
         wanted *= 2
