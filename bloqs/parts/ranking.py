@@ -1,14 +1,22 @@
 """Finding the r-th one in a bit string, for r in superposition."""
 
+import functools
 from collections.abc import Iterator
 
 from attrs import frozen
 
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
 from bloqs.core.stage import Stage
-from bloqs.parts.arithmetic import add_keeping_carries, count_ones, count_ones_price
+from bloqs.parts.arithmetic import AddOnes, add_keeping_carries, count_ones, count_ones_price
 from bloqs.parts.iteration import index_bits
-from bloqs.parts.logic import parity
+from bloqs.parts.logic import ones_of, parity
+
+
+def _countdown(c: Circuit, rank: Wires) -> Wires:
+    """New wires that hold -1 - rank, with the sign last."""
+    total = [*(parity(c, [bit]) for bit in rank), c.ancilla()]
+    c.x(*total)
+    return total
 
 
 def _scan(c: Circuit, blocks: list[Wires], rank: Wires) -> Iterator[tuple[Wire, Wires]]:
@@ -17,8 +25,7 @@ def _scan(c: Circuit, blocks: list[Wires], rank: Wires) -> Iterator[tuple[Wire, 
     A total starts at -1 - rank and gains each block's ones; its sign changes at the right block.
     The ones must number 2^len(rank) at most.
     """
-    total = [*(parity(c, [bit]) for bit in rank), c.ancilla()]
-    c.x(*total)
+    total = _countdown(c, rank)
     for block in blocks:
         here = parity(c, total[-1:])
         add_keeping_carries(c, count_ones(c, block), total)
@@ -55,6 +62,15 @@ class Locate(Stage):
     def price(self) -> int:
         return self._price_with(self.block_size)
 
+    @property
+    def ancillas(self) -> int:
+        """One for each Toffoli, and the sums and flags."""
+        block = self.block_size
+        sums = self.rank_size + 2 * min(index_bits(block), self.rank_size) + 2
+        full, rest = divmod(self.size, block)
+        counts = full * block.bit_length() + rest.bit_length()
+        return self.price + sums + counts + full + bool(rest) + 3 * block
+
     def _price_with(self, block_size: int) -> int:
         full, rest = divmod(self.size, block_size)
         offset_size = min(index_bits(block_size), self.rank_size)
@@ -90,3 +106,84 @@ class Locate(Stage):
         with c.holding(self.find, members, rank) as (found, at):
             for source, target in zip([*found, *at], [*block, *offset], strict=True):
                 c.cx(source, target)
+
+
+def _products(c: Circuit, planes: list[Wires]) -> Wires:
+    return [functools.reduce(c.and_, factors) for factors in zip(*planes, strict=True)]
+
+
+@frozen
+class LeanSearch:
+    """Finds the one of a given rank in the bitwise AND of `planes` strings, a block at a time.
+
+    It keeps about 3√size wires, where `Locate` keeps 2 size, but undoing it is not free.
+    """
+
+    size: int
+    planes: int
+    rank_size: int
+
+    @property
+    def _block_size(self) -> int:
+        return 1 << index_bits(self.size) // 2
+
+    @property
+    def _starts(self) -> range:
+        return range(0, self.size, self._block_size)
+
+    @property
+    def _inner(self) -> Locate:
+        return Locate(self._block_size, min(index_bits(self._block_size), self.rank_size))
+
+    def price(self, locates: bool) -> int:
+        """The Toffolis of `find`, or else of `exists`, together with those of undoing it."""
+        full, rest = divmod(self.size, self._block_size)
+        counts = full * count_ones_price(self._block_size) + count_ones_price(rest)
+        once = (self.planes - 1) * self.size + counts + len(self._starts) * self.rank_size
+        if locates:
+            once += self.size + len(self._starts) * self._inner.rank_size + self._inner.price
+        return 2 * once
+
+    @property
+    def kept(self) -> int:
+        """The wires that `find` leaves alive."""
+        inner = sum(shape[0] for shape in self._inner.shapes.values())
+        return self.rank_size + 2 + index_bits(self.size) + len(self._starts) + inner
+
+    @property
+    def borrowed(self) -> int:
+        """The most wires that `find` takes beside those."""
+        return max(self._inner.ancillas, self.planes * self._block_size + self.rank_size)
+
+    def exists(self, c: Circuit, planes: list[Wires], rank: Wires) -> Wire:
+        """A new wire that holds whether there are more than `rank` ones."""
+        total = _countdown(c, rank)
+        for start in self._starts:
+            with c.holding(_products, self._blocks(planes, start)) as bits:
+                c.call(AddOnes(len(bits), len(total)), bits=bits, total=total)
+        c.x(total[-1])
+        return total[-1]
+
+    def find(self, c: Circuit, planes: list[Wires], rank: Wires) -> tuple[Wires, Wire]:
+        """New wires that hold the place as a binary number, and whether there is one."""
+        inner, total = self._inner, _countdown(c, rank)
+        contents, from_end, block, offset = (c.ancillas(*shape) for shape in inner.shapes.values())
+        number, found = c.ancillas(index_bits(self.size)), c.ancilla()
+        for start in self._starts:
+            here = parity(c, total[-1:])
+            with c.holding(_products, self._blocks(planes, start)) as bits:
+                c.call(AddOnes(len(bits), len(total)), bits=bits, total=total)
+                c.cx(total[-1], here)
+                for sources, targets in ((bits, contents), (total, from_end)):
+                    for source, target in zip(sources, targets, strict=False):
+                        c.ccx(here, source, target)
+            # The place starts at the block's end, and the place from the end is XORed in below.
+            c.cx(here, found, *(number[bit] for bit in ones_of(start + len(contents) - 1)))
+        c.call(inner, members=contents[::-1], rank=from_end, block=block, offset=offset)
+        for one_hot, stride in ((block, len(offset)), (offset, 1)):
+            for place, wire in enumerate(one_hot):
+                c.cx(wire, *(number[bit] for bit in ones_of(place * stride)))
+        return number, found
+
+    def _blocks(self, planes: list[Wires], start: int) -> list[Wires]:
+        return [plane[start : start + self._block_size] for plane in planes]

@@ -1,19 +1,23 @@
 """Cliques grown one common neighbour at a time."""
 
+import itertools
 import math
 
 from attrs import field, frozen
 
-from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
+from bloqs.core.circuit import Circuit, Shapes, Wire, Wires, split
 from bloqs.core.counting import toffolis
-from bloqs.core.stage import Stage
+from bloqs.core.stage import Stage, ancillas_of
 from bloqs.parts.adjacency import Adjacency
-from bloqs.parts.arithmetic import at_least, at_least_price
-from bloqs.parts.iteration import index_bits, one_hot, one_hot_price
+from bloqs.parts.arithmetic import AddOnes, at_least, at_least_price
+from bloqs.parts.iteration import FlipIndexed, Lookup, index_bits, one_hot, one_hot_price
 from bloqs.parts.logic import Condition, ones_of, parity, xor_into
-from bloqs.parts.ranking import Locate, has_rank, has_rank_price
+from bloqs.parts.ranking import LeanSearch, Locate, has_rank, has_rank_price
 from bloqs.parts.uniform import Uniform, draw_each, indices_of
 from bloqs.preparation.base import Preparation, PreparationPrice
+
+_Grown = tuple[list[Wires], Wire]
+"""The picks, one-hot or (if lean) as numbers, and whether every step found a vertex."""
 
 
 @frozen
@@ -37,10 +41,11 @@ class Neighbours(Stage):
                 xor_into(c, [pick[vertex] for vertex in ones_of(row)], target)
 
 
-def _mark(c: Circuit, picks: list[Wires], simplex: Wires) -> None:
-    for pick in picks:
-        for source, vertex in zip(pick, simplex, strict=True):
-            c.cx(source, vertex)
+def _below(c: Circuit, number: Wires, bound: int) -> Wire:
+    """A new wire that holds number < bound."""
+    result = at_least(c, number, bound)
+    c.x(result)
+    return result
 
 
 @frozen
@@ -55,7 +60,8 @@ class GuidedGrowth(Preparation):
         bounds: One a step: no j-clique has more than bounds[j] common neighbours, unless
             there are `ceilings`.
         waste: The largest probability that one draw is at or above its bound.
-        lean: Give back each step's counting ancillas, and pay for the counting twice.
+        lean: Borrow about n log₂ k ancillas in place of 4kn, at about 3 times the Toffolis. Each
+            vertex counts the picks that it is joined to, and `work` keeps the picks as numbers.
         ceilings: The proven bounds, where `bounds` are tighter. An ordered clique is then lost if
             one of its vertices has a rank at or above its step's bound.
         is_tested: Whether a test follows after all, as in a relative complex. A round of
@@ -70,6 +76,7 @@ class GuidedGrowth(Preparation):
     is_tested: bool = False
     n: int = field(init=False)
     k: int = field(init=False)
+    name = "guided-growth"
 
     @n.default
     def _vertices(self) -> int:
@@ -105,51 +112,131 @@ class GuidedGrowth(Preparation):
         return [j for j in tighter if self.bounds[j].bit_count() > 1]
 
     @property
+    def _searches(self) -> list[LeanSearch]:
+        """The lean form's, after the first step. No count exceeds `counted`, so its ones tell."""
+        sizes = enumerate(self._rank_sizes)
+        return [LeanSearch(self.n, 1 + counted.bit_count(), size) for counted, size in sizes]
+
+    @property
+    def work_size(self) -> int:
+        return self.k * index_bits(self.n) if self.lean else 0
+
+    @property
     def price(self) -> PreparationPrice:
-        rank_sizes = self._rank_sizes
-        picks = [Locate(self.n, size).price * (1 + self.lean) + self.n for size in rank_sizes]
-        write = one_hot_price(self.n, False) + sum(picks) + self.n * max(self.k - 2, 0)
+        write, last_pick = self._lean_price() if self.lean else self._wide_price()
         for step in self._range_checks:
             write += at_least_price(index_bits(self.bounds[step]), self.bounds[step]) + 1
-        hold = write
-        if picks and not self.is_tested:
-            hold += has_rank_price(self.n, rank_sizes[-1]) - picks[-1]
-        return PreparationPrice(sum(map(toffolis, self.uniforms)), write, hold)
+        marks = self.k * max(self.n - 2, 0) if self.lean else 0
+        hold = write + 2 * marks if self.is_tested else write - last_pick
+        return PreparationPrice(sum(map(toffolis, self.uniforms)), write + marks, hold)
+
+    def _wide_price(self) -> tuple[int, int]:
+        """The Toffolis of holding every pick, and those saved by not finding the last."""
+        picks = [Locate(self.n, size).price + self.n for size in self._rank_sizes]
+        every = one_hot_price(self.n, False) + sum(picks) + self.n * max(self.k - 2, 0)
+        return every, picks[-1] - has_rank_price(self.n, self._rank_sizes[-1]) if picks else 0
+
+    def _lean_price(self) -> tuple[int, int]:
+        """The same two figures for the lean form."""
+        searches = self._searches
+        lookups = 4 * len(searches) * max(self.n - 2, 0)
+        counts = 2 * self.n * sum(counted.bit_length() - 1 for counted in range(1, self.k - 1))
+        checks = at_least_price(index_bits(self.n), self.n) + len(searches)
+        every = lookups + counts + checks + sum(search.price(True) for search in searches)
+        return every, searches[-1].price(True) - searches[-1].price(False) if searches else 0
+
+    @property
+    def ancillas(self) -> int:
+        if self.lean:
+            counters = self.n * max(self.k - 2, 0).bit_length()
+            borrowed = max((search.borrowed for search in self._searches), default=0)
+            held = counters + sum(search.kept + 1 for search in self._searches) + borrowed
+        else:
+            held = sum(Locate(self.n, size).ancillas + 2 * self.n for size in self._rank_sizes)
+            held += self.n
+        return max(held + index_bits(self.n), *map(ancillas_of, self.uniforms))
 
     def draw(self, c: Circuit, seed: Wires) -> None:
         draw_each(c, self.uniforms, seed)
 
     def write(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
-        with c.holding(self._grow, seed, True) as (picks, found):
-            _mark(c, picks, simplex)
+        with c.holding(self._grow, simplex, seed, True) as (picks, found):
             c.cx(found, ok)
+            if not self.lean:
+                self._mark(c, picks, simplex)
+                return
+            # Undoing the growth needs `simplex` empty, so the picks wait in `work`.
+            numbers = split(work, *map(len, picks))
+            for source, target in zip(itertools.chain(*picks), work, strict=True):
+                c.cx(source, target)
+        self._mark(c, numbers, simplex)
 
     def candidate(self, c: Circuit, simplex: Wires, seed: Wires) -> tuple[Wires, Condition]:
         # Where success is all that amplification asks, the last vertex need not be found.
-        picks, found = self._grow(c, seed, self.is_tested)
+        picks, found = self._grow(c, simplex, seed, self.is_tested)
         if self.is_tested:
-            _mark(c, picks, simplex)
+            self._mark(c, picks, simplex)
         return simplex, {found: 1}
 
-    def _grow(self, c: Circuit, seed: Wires, pick_last: bool) -> tuple[list[Wires], Wire]:
-        """The one-hot picks, and whether the last step (hence every step) found a vertex."""
-        ranks = indices_of(self.uniforms, seed)
-        picks: list[Wires] = [one_hot(c, ranks[0], self.n)[0]]
+    def _mark(self, c: Circuit, picks: list[Wires], simplex: Wires) -> None:
+        for pick in picks:
+            if self.lean:
+                c.call(FlipIndexed(self.n), index=pick, targets=simplex)
+            else:
+                for source, vertex in zip(pick, simplex, strict=True):
+                    c.cx(source, vertex)
+
+    def _grow(self, c: Circuit, simplex: Wires, seed: Wires, pick_last: bool) -> _Grown:
+        drawn = indices_of(self.uniforms, seed)
+        sizes = zip(drawn[1:], self._rank_sizes, strict=True)
+        ranks: list[Wires] = [[*rank, *c.ancillas(size - len(rank))] for rank, size in sizes]
+        if self.lean:
+            picks, found = self._grow_numbers(c, simplex, drawn[0], ranks, pick_last)
+        else:
+            picks, found = self._grow_one_hot(c, drawn[0], ranks, pick_last)
+        for step in self._range_checks:
+            found = c.and_(found, _below(c, drawn[step], self.bounds[step]))
+        return picks, found
+
+    def _grow_numbers(
+        self, c: Circuit, simplex: Wires, first: Wires, ranks: list[Wires], pick_last: bool
+    ) -> _Grown:
+        """The empty `simplex` holds the newest pick's neighbours, and counters the others'."""
+        picks, found = [first], _below(c, first, self.n)
+        neighbours = Lookup(self.graph.rows, len(first), self.n)
+        counters: list[Wires] = []
+        for counted, (rank, search) in enumerate(zip(ranks, self._searches, strict=True)):
+            newest, is_last = picks[-1], counted == self.k - 2
+            planes = [simplex, *(counters[bit] for bit in ones_of(counted))]
+            c.call(neighbours, index=newest, output=simplex)
+            if is_last and not pick_last:
+                exists = search.exists(c, planes, rank)
+            else:
+                number, exists = search.find(c, planes, rank)
+                picks.append(number)
+            if not is_last:
+                if len(counters) < (counted + 1).bit_length():
+                    counters.append(c.ancillas(self.n))
+                for bit, *counter in zip(simplex, *counters, strict=True):
+                    c.call(AddOnes(1, len(counter)), bits=[bit], total=counter)
+            c.call(neighbours, index=newest, output=simplex)
+            found = c.and_(found, exists)
+        return picks, found
+
+    def _grow_one_hot(
+        self, c: Circuit, first: Wires, ranks: list[Wires], pick_last: bool
+    ) -> _Grown:
+        """Every step's wires stay alive. If the last step finds a vertex, every step did."""
+        picks: list[Wires] = [one_hot(c, first, self.n)[0]]
         common: Wires = []
-        for drawn, size in zip(ranks[1:], self._rank_sizes, strict=True):
-            rank = [*drawn, *c.ancillas(size - len(drawn))]
+        for rank in ranks:
             common = self._narrowed(c, common, picks[-1])
             if len(picks) == self.k - 1 and not pick_last:
-                found = has_rank(c, common, rank)
-                break
-            picks.append(self._pick(c, common, rank))
-        else:
-            found = parity(c, picks[-1])
-        for step in self._range_checks:
-            beyond = at_least(c, ranks[step], self.bounds[step])
-            c.x(beyond)
-            found = c.and_(found, beyond)
-        return picks, found
+                return picks, has_rank(c, common, rank)
+            block, offset = Locate(self.n, len(rank)).find(c, common, rank)
+            places = (divmod(vertex, len(offset)) for vertex in range(self.n))
+            picks.append([c.and_(block[which], offset[where]) for which, where in places])
+        return picks, parity(c, picks[-1])
 
     def _narrowed(self, c: Circuit, common: Wires, pick: Wires) -> Wires:
         if not common:
@@ -161,15 +248,3 @@ class GuidedGrowth(Preparation):
         neighbours = c.ancillas(self.n)
         c.call(Neighbours(self.graph), pick=pick, neighbours=neighbours)
         return neighbours
-
-    def _pick(self, c: Circuit, common: Wires, rank: Wires) -> Wires:
-        locate = Locate(self.n, len(rank))
-        block: Wires
-        offset: Wires
-        if self.lean:
-            block, offset = (c.ancillas(*locate.shapes[name]) for name in ("block", "offset"))
-            c.call(locate, members=common, rank=rank, block=block, offset=offset)
-        else:
-            block, offset = locate.find(c, common, rank)
-        places = (divmod(vertex, len(offset)) for vertex in range(self.n))
-        return [c.and_(block[which], offset[where]) for which, where in places]
