@@ -1,47 +1,92 @@
 """The Dirac operator as a unitary, normalised by √n."""
 
 import functools
+import heapq
 import math
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import NamedTuple, Self
 
 import numpy as np
 from attrs import field, frozen, validators
 from numpy.typing import NDArray
 
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
-from bloqs.core.stage import Stage
+from bloqs.core.stage import Stage, ancillas_of
 from bloqs.parts.catalysts import ParallelTGates, catalyst_shapes
-from bloqs.parts.rotations import TwoTGates, nearest_steps, radians_of, rotate_y, to_y_basis
+from bloqs.parts.rotations import Phase, TwoTGates, nearest_steps, radians_of, rotate_y, to_y_basis
 
 
 class _Split(NamedTuple):
-    """A node of the tree: γ_start turns toward γ_middle, by the share of the leaves past it."""
+    """A node of the tree: γ_start turns toward γ_middle, which takes `right` parts to `left`."""
 
     start: int
     middle: int
-    stop: int
-
-    @property
-    def is_even(self) -> bool:
-        return self.middle - self.start == self.stop - self.middle
+    left: int = 1
+    right: int = 1
 
     def steps(self, bits: int) -> int:
-        right, left = self.stop - self.middle, self.middle - self.start
-        return nearest_steps(math.atan2(math.sqrt(right), math.sqrt(left)), bits)
+        return nearest_steps(math.atan2(math.sqrt(self.right), math.sqrt(self.left)), bits)
+
+
+class _Level(NamedTuple):
+    """Splits on separate spans of qubits: an even number of even ones, and the rest."""
+
+    paired: list[_Split]
+    alone: list[_Split]
+
+    @classmethod
+    def of(cls, nodes: list[_Split]) -> Self:
+        even = [node for node in nodes if node.left == node.right]
+        paired = even[: len(even) // 2 * 2]
+        return cls(paired, even[len(paired) :] + [n for n in nodes if n.left != n.right])
 
 
 @functools.lru_cache(4)
-def _levels(n: int) -> list[list[_Split]]:
-    """The tree from the root down. A left subtree is a power of two, so most splits are even."""
-    levels, spans = [], [(0, n)]
-    while level := [
-        _Split(start, start + (1 << (stop - start - 1).bit_length() - 1), stop)
-        for start, stop in spans
-        if stop - start > 1
-    ]:
-        levels.append(level)
-        spans = [span for node in level for span in (node[:2], node[1:])]
-    return levels
+def _levels(n: int, depths: tuple[int, ...]) -> list[_Level]:
+    """The tree from the root down."""
+    return [_Level.of(nodes) for nodes in (_even_splits(depths) if depths else _equal_leaves(n))]
+
+
+def _equal_leaves(n: int) -> Iterator[list[_Split]]:
+    """The splits that weight all alike. A left subtree is a power of two, so most are even."""
+    spans = [(0, n)]
+    while spans := [(start, size) for start, size in spans if size > 1]:
+        lefts = [(start, 1 << (size - 1).bit_length() - 1, size) for start, size in spans]
+        level = [_Split(start, start + left, left, size - left) for start, left, size in lefts]
+        yield level
+        spans = [span for node in level for span in (node[::2], node[1::2])]
+
+
+def _even_splits(depths: tuple[int, ...]) -> list[list[_Split]]:
+    """The splits that put each vertex at its depth.
+
+    Any two nodes of one depth may be siblings, so each is paired with the next in the qubits'
+    order. The spans of a level then never overlap.
+    """
+    levels: list[list[_Split]] = [[]]
+    for depth in range(max(depths), 0, -1):
+        leaves = (vertex for vertex, own in enumerate(depths) if own == depth)
+        nodes = sorted([*leaves, *(node.start for node in levels[0])])
+        levels.insert(0, [_Split(a, b) for a, b in zip(nodes[::2], nodes[1::2], strict=True)])
+    return levels[:-1]
+
+
+def huffman_depths(degrees: Iterable[int]) -> tuple[int, ...]:
+    """Each vertex's depth in a Huffman tree, so that 2^-depth is near its share of the degrees.
+
+    An isolated vertex counts as one of degree 1.
+    """
+    heap = sorted((max(int(degree), 1), vertex) for vertex, degree in enumerate(degrees))
+    n, parents = len(heap), {}
+    for parent in range(n, 2 * n - 1):
+        (first, a), (second, b) = heapq.heappop(heap), heapq.heappop(heap)
+        parents[a] = parents[b] = parent
+        heapq.heappush(heap, (first + second, parent))
+    depths = [0] * (2 * n - 1)
+    for node in reversed(range(2 * n - 2)):
+        depths[node] = depths[parents[node]] + 1
+    return tuple(depths[:n])
 
 
 @frozen
@@ -72,6 +117,7 @@ class MajoranaTree(Stage):
     n: int
     bits: int
     catalysts: int = 0
+    depths: tuple[int, ...] = field(default=(), repr=False)
 
     @property
     def shapes(self) -> Shapes:
@@ -79,9 +125,7 @@ class MajoranaTree(Stage):
 
     def build(self, c: Circuit, simplex: Wires, catalysts: Wires = ()) -> None:
         size = 2 * max(self.catalysts, 1)
-        for level in _levels(self.n):
-            even = [node for node in level if node.is_even]
-            paired = even[: len(even) // 2 * 2]
+        for paired, alone in _levels(self.n, self.depths):
             groups = [paired[start : start + size] for start in range(0, len(paired), size)]
             for nodes in groups:
                 with (
@@ -91,7 +135,7 @@ class MajoranaTree(Stage):
                     pairs = len(nodes) // 2
                     gates = ParallelTGates(pairs) if catalysts else TwoTGates()
                     c.call(gates, targets=targets, catalysts=catalysts[:pairs])
-            for node in even[len(paired) :] + [node for node in level if not node.is_even]:
+            for node in alone:
                 with c.holding(self._frames, simplex, [node]) as (target,):
                     rotate_y(c, target, node.steps(self.bits), self.bits)
 
@@ -115,6 +159,9 @@ class DiracUnitary(Stage):
         bits: The precision of the uneven splits, of which there are fewer than log n.
         catalysts: How many pairs of T gates run at once. The register of that name must then hold
             what `Catalysts` prepares, and is left as it was.
+        depths: Makes V = Σ w_j γ_j with w_j² = 2^-depths[j], which must sum to 1. Every split is
+            then even, and nothing is rounded. The Laplacian becomes the weighted one, (√n V)² on
+            the complex, whose kernel has the same dimension.
 
     References:
         Akhalwaya et al., arXiv:2201.11510. Kerenidis and Prakash, arXiv:2202.00054.
@@ -123,7 +170,14 @@ class DiracUnitary(Stage):
     n: int = field(validator=validators.ge(1))
     bits: int = field(default=12, validator=validators.ge(3))
     catalysts: int = 0
+    depths: tuple[int, ...] = field(default=(), repr=False)
     self_inverse = True
+
+    def __attrs_post_init__(self) -> None:
+        if self.depths and (
+            len(self.depths) != self.n or sum(Fraction(1, 2) ** d for d in self.depths) != 1
+        ):
+            raise ValueError(f"Give the depths of the {self.n} leaves of a full binary tree.")
 
     @property
     def normalisation(self) -> float:
@@ -132,10 +186,12 @@ class DiracUnitary(Stage):
     @property
     def weights(self) -> NDArray[np.float64]:
         """The coefficient of each γ_j, rounding included."""
+        if self.depths:
+            return np.sqrt(0.5 ** np.array(self.depths))
         weights = np.zeros(self.n)
         weights[0] = 1
-        for level in _levels(self.n):
-            for node in level:
+        for paired, alone in _levels(self.n, ()):
+            for node in paired + alone:
                 angle = radians_of(node.steps(self.bits), self.bits)
                 weights[node.middle] = weights[node.start] * math.sin(angle)
                 weights[node.start] *= math.cos(angle)
@@ -144,15 +200,39 @@ class DiracUnitary(Stage):
     @property
     def drift(self) -> float:
         """The distance from the ideal V in operator norm; infinite if a vertex is lost."""
+        if self.depths:
+            return 0.0
         weights = self.weights
         return math.dist(weights, [self.n**-0.5] * self.n) if weights.all() else math.inf
+
+    @property
+    def price(self) -> int:
+        """The Toffolis, in closed form."""
+        pairs = sum(len(level.paired) // 2 for level in _levels(self.n, self.depths))
+        return 2 * (pairs + sum(phase.bits - 2 for phase in self._lone_phases))
+
+    @property
+    def ancillas(self) -> int:
+        """The most that it borrows."""
+        pairs = (len(level.paired) // 2 for level in _levels(self.n, self.depths))
+        at_once = min(max(pairs, default=0), max(self.catalysts, 1))
+        return max([at_once, *map(ancillas_of, self._lone_phases)])
+
+    @property
+    def _lone_phases(self) -> Iterator[Phase]:
+        """The rotations that are neither paired nor Clifford, in lowest terms."""
+        for level in _levels(self.n, self.depths):
+            for node in level.alone:
+                turn = Fraction(node.steps(self.bits), 1 << self.bits)
+                if turn.denominator > 4:
+                    yield Phase(turn.numerator, turn.denominator.bit_length() - 1)
 
     @property
     def shapes(self) -> Shapes:
         return {"simplex": (self.n,), "skip": (), **catalyst_shapes(self.catalysts)}
 
     def build(self, c: Circuit, simplex: Wires, skip: Wire, catalysts: Wires = ()) -> None:
-        tree = MajoranaTree(self.n, self.bits, self.catalysts)
+        tree = MajoranaTree(self.n, self.bits, self.catalysts, self.depths)
         with c.holding(Circuit.call, tree.adjoint(), simplex=simplex, catalysts=catalysts):
             c.x(simplex[0])
             c.cx(skip, simplex[0])
