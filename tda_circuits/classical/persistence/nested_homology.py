@@ -45,7 +45,7 @@ class Persistence:
         self._counter.check_room(size + 1, "the relative gap")
         betti, seconds = self.relative_betti(dim), time.perf_counter() - started
         # Every vertex is in K, so nothing new has fewer than two vertices.
-        is_new, counts, gaps, rank = self._new_edges(), [], [], 0
+        is_new, counts, gaps, rank = self.new_edges(), [], [], 0
         for each in range(3, size + 2):
             counts.append(int(is_new.sum()))
             boundary = self._counter.skeleton.boundary(each)[:, is_new]
@@ -68,7 +68,7 @@ class Persistence:
         seconds, primes = time.perf_counter() - started, tuple(sorted(self.provenance.primes_used))
         return Facts(int(dim), cliques, betti, None, own, own, own, 1, seconds, primes)
 
-    def _new_edges(self) -> NDArray[np.bool_]:
+    def new_edges(self) -> NDArray[np.bool_]:
         """Whether K lacks each of L's edges, in the order in which the skeleton lists them."""
         later = self._pair.later
         ends = np.sort(degree_ranks(later)[later.edges], axis=1)
