@@ -1,10 +1,13 @@
 """The stages put together."""
 
+from typing import Any
+
 from attrs import frozen
 
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires, split
 from bloqs.core.stage import Stage
 from bloqs.estimation.amplitude import AmplitudeEstimation
+from bloqs.estimation.shots import Shots
 from bloqs.preparation.amplification import AmplifiedCliques
 from bloqs.walk.chebyshev_filter import ChebyshevFilter
 
@@ -47,7 +50,7 @@ class BettiCircuit(Stage):
         readout: The readout of the main estimation.
     """
 
-    estimation: AmplitudeEstimation
+    estimation: AmplitudeEstimation | Shots
     counting: AmplitudeEstimation | None = None
 
     @property
@@ -55,20 +58,13 @@ class BettiCircuit(Stage):
         count_readout = self.counting.shapes["readout"] if self.counting else (0,)
         return {**self.estimation.shapes, "count_readout": count_readout}
 
-    def build(
-        self,
-        c: Circuit,
-        simplex: Wires,
-        garbage: Wires,
-        flag: Wire,
-        readout: Wires,
-        count_readout: Wires,
-    ) -> None:
+    def build(self, c: Circuit, /, readout: Wires, count_readout: Wires, **system: Any) -> None:
         if self.counting:
-            used = garbage[: self.counting.shapes["garbage"][0]]
+            simplex, flag = system["simplex"], system["flag"]
+            used = system["garbage"][: self.counting.shapes["garbage"][0]]
             c.call(self.counting, simplex=simplex, garbage=used, flag=flag, readout=count_readout)
             c.reset(*simplex, *used, flag)
-        c.call(self.estimation, simplex=simplex, garbage=garbage, flag=flag, readout=readout)
+        c.call(self.estimation, **system, readout=readout)
 
 
 @frozen

@@ -11,11 +11,23 @@ from bloqs.parts.logic import Condition, flip_if, negate_if
 
 
 class CliqueTestPrice(NamedTuple):
-    """Toffolis in closed form, so that a planner need not build the gates."""
+    """Toffolis and qubits in closed form, so that a planner need not build the gates.
+
+    Attributes:
+        tally: The Toffolis that fill `work`.
+        held: The Toffolis that compute the conditions.
+        conditions: How many wires must have the right value.
+        work: The qubits of `work`.
+        scratch: The most ancillas that are borrowed on the way to the conditions.
+        kept: The ancillas that hold the conditions.
+    """
 
     tally: int
     held: int
     conditions: int
+    work: int = 0
+    scratch: int = 0
+    kept: int = 0
 
     @property
     def flag(self) -> int:
@@ -24,6 +36,19 @@ class CliqueTestPrice(NamedTuple):
     @property
     def reflection(self) -> int:
         return 2 * self.tally + self.held + max(self.conditions - 2, 0)
+
+    def ancillas(self, guards: int = 0) -> int:
+        """What the test borrows beside `work`, if the result also depends on `guards` qubits."""
+        return max(self.scratch, self.kept + max(self.conditions + guards - 2, 0))
+
+    def reflection_ancillas(self, guards: int = 0) -> int:
+        return max(self.work + self.ancillas(guards), 1)
+
+    def beside(self, held: int, conditions: int, kept: int) -> "CliqueTestPrice":
+        """The price with further conditions, which take `held` Toffolis and `kept` ancillas."""
+        return self._replace(
+            held=self.held + held, conditions=self.conditions + conditions, kept=self.kept + kept
+        )
 
 
 class CliqueTest(Stage):
@@ -37,6 +62,11 @@ class CliqueTest(Stage):
         work: Starts at zero and keeps the tally.
         flag: The result.
     """
+
+    @property
+    def name(self) -> str:
+        """What reports and flags call it."""
+        return str(self)
 
     @property
     @abc.abstractmethod
@@ -127,6 +157,7 @@ class NoTest(CliqueTest):
     """Passes everything: for a preparation whose every success is a clique."""
 
     size: int
+    name = "none"
 
     @property
     def n(self) -> int:

@@ -53,6 +53,10 @@ class _Pairs(NamedTuple):
     def outputs(self) -> int:
         return len(self.forms)
 
+    @property
+    def ancillas(self) -> int:
+        return self.toffolis
+
     def faults(self, c: Circuit, running: Wires) -> list[Wire]:
         faults = []
         for form in self.forms:
@@ -78,6 +82,10 @@ class _Stars(NamedTuple):
     @property
     def outputs(self) -> int:
         return 1
+
+    @property
+    def ancillas(self) -> int:
+        return self.toffolis + len(self.rays) + 1
 
     def faults(self, c: Circuit, running: Wires) -> list[Wire]:
         fault = c.ancilla()
@@ -137,6 +145,7 @@ class ClassTest(CliqueTest):
     graph: Adjacency
     classes: Classes = field(repr=False)
     lean: bool = False
+    name = "class-pairs"
 
     @property
     def n(self) -> int:
@@ -152,8 +161,11 @@ class ClassTest(CliqueTest):
         products = sum(check.toffolis for check in checks)
         outputs = sum(check.outputs for check in checks)
         if self.lean:
-            return CliqueTestPrice(products + outputs - len(checks), 0, len(checks))
-        return CliqueTestPrice(0, products, outputs)
+            work = len(checks)
+            scratch = max((each.ancillas + max(each.outputs - 2, 2) for each in checks), default=0)
+            return CliqueTestPrice(products + outputs - work, 0, work, work, scratch)
+        kept = sum(check.ancillas for check in checks)
+        return CliqueTestPrice(0, products, outputs, 0, kept + 2 * bool(checks), kept)
 
     def _running(self, c: Circuit, simplex: Wires) -> Wires:
         running = [simplex[vertex] for members in self.classes for vertex in members]

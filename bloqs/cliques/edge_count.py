@@ -25,6 +25,7 @@ class EdgeCountTest(CliqueTest):
 
     graph: Adjacency
     k: int
+    name = "edges"
 
     @property
     def n(self) -> int:
@@ -36,8 +37,9 @@ class EdgeCountTest(CliqueTest):
 
     @property
     def price(self) -> CliqueTestPrice:
-        edges = self.graph.n_edges
-        return CliqueTestPrice(edges + grouped_sum_price(edges, self.work_size), 0, self.work_size)
+        edges, work = self.graph.n_edges, self.work_size
+        tally = edges + grouped_sum_price(edges, work)
+        return CliqueTestPrice(tally, 0, work, work, 2 * min(group_size(work), edges) + work - 1)
 
     def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
         pairs, size = np.argwhere(np.triu(self.graph.matrix())).tolist(), group_size(len(work))

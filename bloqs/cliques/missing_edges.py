@@ -22,6 +22,7 @@ class MissingEdgeTest(CliqueTest):
     """
 
     graph: Adjacency
+    name = "missing-edges"
 
     @property
     def n(self) -> int:
@@ -37,7 +38,8 @@ class MissingEdgeTest(CliqueTest):
 
     @property
     def price(self) -> CliqueTestPrice:
-        return CliqueTestPrice(2 * self.graph.n_missing - self.work_size, 0, self.work_size)
+        work, scratch = self.work_size, 2 * self._group_size - 2
+        return CliqueTestPrice(2 * self.graph.n_missing - work, 0, work, work, scratch)
 
     def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
         pairs, size = np.argwhere(np.triu(~self.graph.matrix(), 1)).tolist(), self._group_size

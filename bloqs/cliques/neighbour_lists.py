@@ -74,6 +74,7 @@ class NeighbourListTest(CliqueTest):
     k: int
     piece: int = field(validator=validators.ge(1))
     lean: bool = False
+    name = "neighbour-lists"
     simplex_name = REGISTER
 
     @property
@@ -84,7 +85,7 @@ class NeighbourListTest(CliqueTest):
     def width(self) -> int:
         return slots_width(self.n, self.k)
 
-    @property
+    @functools.cached_property
     def _pieces(self) -> list[range]:
         longest = max(map(len, later_neighbours(self.graph)))
         starts = range(0, longest, self.piece)
@@ -112,7 +113,11 @@ class NeighbourListTest(CliqueTest):
         pairs, ranges = math.comb(slots, 2), slots * (self.n < 1 << bits)
         held = pairs + ranges * (at_least_price(bits, self.n) + 1)
         held += 2 * (lookups * max(self.n - 2, 0) + comparisons)
-        return CliqueTestPrice(0, held, pairs + ranges + 1)
+        entries = [bits * len(piece) for piece in pieces] or [0]
+        listed = entries[-1] if self.lean else slots * sum(entries)
+        scratch = pairs + max(listed, entries[0]) + bits - 1
+        kept = 2 * pairs + listed + ranges * (at_least_price(bits, self.n) + 2) + 1
+        return CliqueTestPrice(0, held, pairs + ranges + 1, 0, scratch, kept)
 
     def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
         return {**self.joined(c, simplex), parity(c, slots_of(simplex, self.k)[1]): 1}

@@ -1,13 +1,28 @@
 """The clique test for strings of exactly k vertices, at about one Toffoli a colour class."""
 
+from collections.abc import Iterable
+
 from attrs import field, frozen
 
 from bloqs.cliques.base import CliqueTest, CliqueTestPrice, Tally
 from bloqs.cliques.class_pairs import ClassTest
 from bloqs.core.circuit import Circuit, Wire, Wires
 from bloqs.parts.adjacency import Classes
-from bloqs.parts.arithmetic import count_ones, count_ones_price
+from bloqs.parts.arithmetic import count_ones, count_ones_ancillas, count_ones_price
 from bloqs.parts.logic import Condition, ones_of, parity
+
+
+def with_odd_classes(rest: CliqueTestPrice, colours: Iterable[int], k: int) -> CliqueTestPrice:
+    """The price of `rest` beside colourings with these numbers of classes."""
+    held = conditions = kept = 0
+    for count in colours:
+        if count == k:
+            conditions, kept = conditions + k - 1, kept + k - 1
+        else:
+            held += count_ones_price(count)
+            conditions += k.bit_count()
+            kept += count + count_ones_ancillas(count)
+    return rest.beside(held, conditions, kept)
 
 
 @frozen(cache_hash=True)
@@ -27,6 +42,7 @@ class OddClassTest(CliqueTest):
     rest: ClassTest
     k: int
     colourings: tuple[Classes, ...] = field(repr=False)
+    name = "odd-classes"
 
     @property
     def n(self) -> int:
@@ -42,14 +58,7 @@ class OddClassTest(CliqueTest):
 
     @property
     def price(self) -> CliqueTestPrice:
-        tally, held, conditions = self.rest.price
-        for classes in self.colourings:
-            if len(classes) == self.k:
-                conditions += self.k - 1
-            else:
-                held += count_ones_price(len(classes))
-                conditions += self.k.bit_count()
-        return CliqueTestPrice(tally, held, conditions)
+        return with_odd_classes(self.rest.price, map(len, self.colourings), self.k)
 
     def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
         c.call(Tally(self.rest), simplex=simplex, work=work)

@@ -21,6 +21,14 @@ from bloqs.parts.logic import (
 )
 
 
+def parity_price(products: int, classes: int, lean: bool, shallow: bool = False) -> CliqueTestPrice:
+    """The price of a `ParityTest` with about a product a vertex, in classes that miss an edge."""
+    if lean:
+        return CliqueTestPrice(products, 0, classes, classes, 2)
+    kept = products * (3 if shallow else 1) + classes
+    return CliqueTestPrice(0, products, classes, 0, kept + 1, kept)
+
+
 @frozen(cache_hash=True)
 class ParityTest(CliqueTest):
     """Each colour class touches an even number of the missing edges inside the string.
@@ -44,6 +52,7 @@ class ParityTest(CliqueTest):
     classes: Classes = field(repr=False)
     lean: bool = False
     shallow: bool = False
+    name = "parity"
 
     @property
     def n(self) -> int:
@@ -73,9 +82,21 @@ class ParityTest(CliqueTest):
 
     @property
     def price(self) -> CliqueTestPrice:
-        products = sum(map(len, self._forms))
-        tally, held = (products, 0) if self.lean else (0, products)
-        return CliqueTestPrice(tally, held, len(self._forms))
+        return parity_price(sum(map(len, self._forms)), len(self._forms), self.lean, self.shallow)
+
+    @functools.cached_property
+    def factor_prices(self) -> list[CliqueTestPrice]:
+        """The price of the same test on each component of the complement that has two classes."""
+        prices = []
+        for factor in self.graph.join_factors():
+            forms = [form for form in self._forms if self._is_in(form, factor)]
+            if len(forms) > 1:
+                sizes = sum(map(len, forms)), len(forms)
+                prices.append(parity_price(*sizes, self.lean, self.shallow))
+        return prices
+
+    def _is_in(self, form: list[tuple[int, int]], factor: int) -> bool:
+        return bool(factor >> self._order[form[0][0].bit_length() - 1] & 1)
 
     def _products(self, simplex: Wires) -> tuple[Wires, list[list[tuple[Wires, Wires]]]]:
         """The wires in class order, and each product's factors as running parities of them."""

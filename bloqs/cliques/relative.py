@@ -22,6 +22,10 @@ class RelativeTest(CliqueTest):
     inner: ClassTest
 
     @property
+    def name(self) -> str:
+        return self.outer.name
+
+    @property
     def n(self) -> int:
         return self.outer.n
 
@@ -35,9 +39,8 @@ class RelativeTest(CliqueTest):
 
     @property
     def price(self) -> CliqueTestPrice:
-        tally, held, conditions = self.outer.price
         inner = self.inner.price
-        return CliqueTestPrice(tally, held + inner.flag + inner.tally, conditions + 1)
+        return self.outer.price.beside(inner.flag + inner.tally, 1, inner.kept + inner.conditions)
 
     def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
         c.call(Tally(self.outer), simplex=simplex, work=work)

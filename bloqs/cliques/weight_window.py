@@ -4,7 +4,13 @@ from attrs import frozen
 
 from bloqs.cliques.base import CliqueTest, CliqueTestPrice, Tally
 from bloqs.core.circuit import Circuit, Wires
-from bloqs.parts.arithmetic import at_least, at_least_price, count_ones, count_ones_price
+from bloqs.parts.arithmetic import (
+    at_least,
+    at_least_price,
+    count_ones,
+    count_ones_ancillas,
+    count_ones_price,
+)
 from bloqs.parts.logic import Condition
 
 
@@ -31,9 +37,9 @@ class WeightWindowTest(CliqueTest):
 
     @property
     def price(self) -> CliqueTestPrice:
-        tally, held, conditions = self.test.price
         ends = sum(at_least_price(self.n.bit_length(), end) for end in (self.k - 1, self.k + 2))
-        return CliqueTestPrice(tally, held + count_ones_price(self.n) + ends, conditions + 2)
+        kept = count_ones_ancillas(self.n) + ends + 2
+        return self.test.price.beside(count_ones_price(self.n) + ends, 2, kept)
 
     def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
         c.call(Tally(self.test), simplex=simplex, work=work)

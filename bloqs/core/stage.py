@@ -19,7 +19,6 @@ from bloqs.core.circuit import (
     Circuit,
     Op,
     Shapes,
-    Wire,
     inverted,
     named_wires,
     shapes_of,
@@ -109,13 +108,14 @@ class Stage(Bloq):
         return self if self.self_inverse else Inverse(self)
 
     def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
-        has_control = "ctrl" in self.shapes
+        has_control = isinstance(self.stage if isinstance(self, Inverse) else self, Controlled)
+        controlled = self if has_control else Controlled(self)
         return get_ctrl_system_1bit_cv_from_bloqs(
             self,
             ctrl_spec,
             current_ctrl_bit=1 if has_control else None,
-            bloq_with_ctrl=self if has_control else Controlled(self),
-            ctrl_reg_name="ctrl",
+            bloq_with_ctrl=controlled,
+            ctrl_reg_name=next(iter(controlled.shapes)),
         )
 
     def __str__(self) -> str:
@@ -159,13 +159,21 @@ class Controlled(Stage):
     stage: Stage
 
     @property
-    def shapes(self) -> Shapes:
-        return {"ctrl": (), **self.stage.shapes}
+    def _control(self) -> str:
+        name = "ctrl"
+        while name in self.stage.shapes:
+            name += "_outer"
+        return name
 
-    def build(self, c: Circuit, /, ctrl: Wire, **registers: Any) -> None:
+    @property
+    def shapes(self) -> Shapes:
+        return {self._control: (), **self.stage.shapes}
+
+    def build(self, c: Circuit, /, **registers: Any) -> None:
         if isinstance(self.stage, Inverse):
-            c.call(Controlled(self.stage.stage).adjoint(), ctrl=ctrl, **registers)
+            c.call(Controlled(self.stage.stage).adjoint(), **registers)
         else:
+            ctrl = registers.pop(self._control)
             self.stage.build(c, **registers)
             add_control(c, ctrl, lambda bloq: bloq.controlled())
 

@@ -33,10 +33,14 @@ class GroverStep(Stage):
     def build(self, c: Circuit, /, skip: Wire, **system: Any) -> None:
         everything = [(wires,) if isinstance(wires, int) else wires for wires in system.values()]
         with c.holding(Circuit.x, skip):
-            c.cz(skip, system[self.flag])
+            self.mark(c, skip, system)
             with c.holding(Circuit.call, self.preparation.adjoint(), **system):
                 c.z(skip)
                 negate_if(c, {skip: 1, **zeros(*everything)}, self.lean)
+
+    def mark(self, c: Circuit, active: Wire, system: dict[str, Any]) -> None:
+        """Write Z_flag, where `active` is 1."""
+        c.cz(active, system[self.flag])
 
 
 @frozen
@@ -102,6 +106,10 @@ class AmplitudeEstimation(Stage):
         c.call(self.window, magnitude=magnitude, sign=sign)
         c.call(self.preparation, **system)
         c.call(SelectedPower(self.step, self.window.steps), power=magnitude, **system)
-        c.cz(sign, system[self.flag])
+        self.mirror(c, sign, system)
         c.cx(sign, *readout[:-1])  # to two's complement: j becomes -1 - j
         c.call(FourierTransform(len(readout)).adjoint(), index=readout)
+
+    def mirror(self, c: Circuit, sign: Wire, system: dict[str, Any]) -> None:
+        """Turn the state after j steps into that after -1 - j, where `sign` is 1."""
+        c.cz(sign, system[self.flag])

@@ -140,6 +140,11 @@ class KaiserWindow(Stage):
                 return window
             steps = window.steps + 1 + window.steps // 1000
 
+    def lengthened(self, factor: float) -> Self:
+        """The same shape over more steps."""
+        steps = int(self.steps * factor) + 1
+        return self.design(steps, self.alpha, self.heights.bits, self.run_bits)
+
     @property
     def steps(self) -> int:
         return (self.heights.length << self.run_bits) - 1

@@ -44,6 +44,10 @@ def count_ones_price(size: int) -> int:
     return size - size.bit_count()
 
 
+def count_ones_ancillas(size: int) -> int:
+    return count_ones_price(size) + size.bit_length()
+
+
 def add_keeping_carries(c: Circuit, addend: Wires, total: Wires) -> None:
     """total += addend, modulo its size, at len(total) - 1 Toffolis."""
     carry: list[Wire] = []

@@ -66,6 +66,11 @@ class Uniform(Stage):
         return math.log(self.length) - math.log1p(-self.waste)
 
     @property
+    def ancillas(self) -> int:
+        """About the most that it borrows: an angle and its carries, or a comparison."""
+        return max(2 * self.coin_bits - 3, self.index_size) if self.coin_bits else 0
+
+    @property
     def _filled(self) -> float:
         return self.length / (1 << self.index_size)
 

@@ -128,12 +128,15 @@ class AmplifiedCliques(Stage):
 
     def build(self, c: Circuit, simplex: Wires, garbage: Wires, flag: Wire) -> None:
         seed, work, coin, tally, (ok, passed) = split(garbage, *self._layout)
-        if self.rounds:
-            rounds = Repeat(self.round, self.rounds)
-            c.call(rounds, simplex=simplex, seed=seed, work=work, ok=ok, coin=coin)
-        _toss(c, coin, self.damping)
-        c.call(self.preparation, simplex=simplex, seed=seed, work=work, ok=ok)
+        self.propose(c, coin, simplex=simplex, seed=seed, work=work, ok=ok)
         c.call(self.test, simplex=simplex, work=tally, flag=passed)
         flip_if(c, {ok: 1, passed: 1, **zeros(coin)}, flag)
         if finish := self.preparation.finish:
             c.call(finish, simplex=simplex, seed=seed)
+
+    def propose(self, c: Circuit, coin: Wires, **sample: Wire | Wires) -> None:
+        """Write the rounds and the last sample, which is not yet tested."""
+        if self.rounds:
+            c.call(Repeat(self.round, self.rounds), **sample, coin=coin)
+        _toss(c, coin, self.damping)
+        c.call(self.preparation, **sample)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from attrs import frozen
 
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
-from bloqs.core.stage import Stage
+from bloqs.core.stage import Stage, ancillas_of
 from bloqs.parts.logic import Condition
 
 
@@ -40,6 +40,11 @@ class Preparation(Stage):
             raise ValueError(f"k is {self.k}; give a clique size from 1 to n = {self.n}.")
 
     @property
+    def name(self) -> str:
+        """What reports and flags call it."""
+        return str(self)
+
+    @property
     @abc.abstractmethod
     def seed_size(self) -> int: ...
 
@@ -70,6 +75,11 @@ class Preparation(Stage):
     @property
     @abc.abstractmethod
     def price(self) -> PreparationPrice: ...
+
+    @property
+    def ancillas(self) -> int:
+        """The most that one sample or one held candidate borrows. Ours give a closed form."""
+        return ancillas_of(self)
 
     @abc.abstractmethod
     def draw(self, c: Circuit, seed: Wires) -> None:

@@ -14,6 +14,9 @@ from bloqs.parts.uniform import Uniform
 from bloqs.preparation.base import Preparation, PreparationPrice
 from bloqs.preparation.class_choice import ClassChoice
 
+# A choice works out its angles once, however many variants of a preparation hold it.
+_shared_choice = functools.lru_cache(64)(ClassChoice)
+
 
 @frozen
 class PickMember(Stage):
@@ -63,6 +66,7 @@ class ColourClassPreparation(Preparation):
     choice_bits: int = 16
     lean: bool = False
     n: int = field(init=False)
+    name = "colour-classes"
 
     @n.default
     def _vertices(self) -> int:
@@ -79,7 +83,7 @@ class ColourClassPreparation(Preparation):
         if len(self.classes) == self.k:
             return None
         weights = tuple(uniform.log_outcomes for uniform in self.uniforms)
-        return ClassChoice(weights, self.k, self.choice_bits)
+        return _shared_choice(weights, self.k, self.choice_bits)
 
     @property
     def seed_layout(self) -> list[int]:
@@ -105,7 +109,16 @@ class ColourClassPreparation(Preparation):
     def unevenness(self) -> float:
         return self.choice.unevenness if self.choice else 0.0
 
-    @property
+    @functools.cached_property
+    def ancillas(self) -> int:
+        # Decoding an index leaves a wire for each member, and one for each branch past the last.
+        sizes = map(len, self.classes)
+        wires = [size + (-size % (1 << index_bits(size))).bit_count() for size in sizes]
+        drawing = [uniform.ancillas for uniform in self.uniforms]
+        drawing.append(2 * self.choice_bits - 3 if self.choice else 0)
+        return max(max(wires) if self.lean else sum(wires), self.work_size - 2, *drawing)
+
+    @functools.cached_property
     def price(self) -> PreparationPrice:
         draw = sum(map(toffolis, self.uniforms)) + (self.choice.price if self.choice else 0)
         picks = sum(one_hot_price(len(members), bool(self.choice)) for members in self.classes)

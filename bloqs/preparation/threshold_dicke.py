@@ -7,7 +7,14 @@ from attrs import field, frozen, validators
 
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires, split
 from bloqs.core.stage import Stage
-from bloqs.parts.arithmetic import at_least, at_least_price, carry_of, count_ones, count_ones_price
+from bloqs.parts.arithmetic import (
+    at_least,
+    at_least_price,
+    carry_of,
+    count_ones,
+    count_ones_ancillas,
+    count_ones_price,
+)
 from bloqs.parts.iteration import index_bits
 from bloqs.parts.logic import equals, flip_if
 from bloqs.preparation.base import Preparation, PreparationPrice
@@ -72,6 +79,7 @@ class ThresholdDicke(Preparation):
     n: int
     k: int
     c: float = field(default=8, validator=validators.ge(1))
+    name = "threshold"
 
     @property
     def work_size(self) -> int:
@@ -103,6 +111,10 @@ class ThresholdDicke(Preparation):
         sums = (bits + 1) * count_ones_price(self.n)
         checks = bits * at_least_price(count_bits, self.k) + count_bits - 1
         return PreparationPrice(0, comparisons + sums + checks)
+
+    @property
+    def ancillas(self) -> int:
+        return self.n * (self.work_size + 1) + count_ones_ancillas(self.n) + self.n.bit_length() - 2
 
     def draw(self, c: Circuit, seed: Wires) -> None:
         c.h(*seed)

@@ -6,7 +6,7 @@ from attrs import frozen
 
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
 from bloqs.core.counting import toffolis
-from bloqs.core.stage import Stage
+from bloqs.core.stage import Stage, ancillas_of
 from bloqs.parts.arithmetic import at_least, at_least_price
 from bloqs.parts.iteration import iterate
 from bloqs.parts.logic import ones_of, swap_if
@@ -32,6 +32,7 @@ class TuplePreparation(Preparation):
     n: int
     k: int
     waste: float = 1e-3
+    name = "tuples"
     simplex_name = REGISTER
 
     @property
@@ -54,6 +55,10 @@ class TuplePreparation(Preparation):
     def price(self) -> PreparationPrice:
         in_range = at_least_price(self.uniforms[-1].index_size, self.k + 1)
         return PreparationPrice(sum(map(toffolis, self.uniforms)), in_range)
+
+    @property
+    def ancillas(self) -> int:
+        return max(ancillas_of(self.finish), *(uniform.ancillas for uniform in self.uniforms))
 
     @property
     def finish(self) -> Stage:

@@ -31,6 +31,7 @@ class UnaryDicke(Preparation):
     n: int
     k: int
     waste: float = 1e-3
+    name = "unary"
 
     @property
     def uniform(self) -> Uniform:
@@ -54,6 +55,12 @@ class UnaryDicke(Preparation):
         weight = grouped_sum_price(self.n, self.work_size) + self.work_size - 1
         ranges = (at_least_price(self.uniform.index_size, self.n) + 1) * len(self._ragged)
         return PreparationPrice(self.k * toffolis(self.uniform), flips + weight + ranges)
+
+    @property
+    def ancillas(self) -> int:
+        bits, work = self.uniform.index_size, self.work_size
+        ranges = (at_least_price(bits, self.n) + 2) * len(self._ragged) + work - 2
+        return max(self.uniform.ancillas, bits - 1, group_size(work) + work - 1, ranges)
 
     @property
     def _ragged(self) -> range:

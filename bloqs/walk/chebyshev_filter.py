@@ -95,11 +95,15 @@ class ChebyshevFilter(Stage):
 
     def build(self, c: Circuit, simplex: Wires, garbage: Wires, flag: Wire) -> None:
         power, ancilla, tally, (passed,) = split(garbage, *self._layout)
+        self.sum_powers(c, simplex, power, ancilla)
+        c.call(self.walk.last_test, simplex=simplex, work=tally, flag=passed)
+        flip_if(c, {passed: 1, **zeros(power, ancilla)}, flag)
+
+    def sum_powers(self, c: Circuit, simplex: Wires, power: Wires, ancilla: Wires) -> None:
+        """Write the weighted sum of the walk's powers, which holds where `power` is zero again."""
         powers = SelectedPower(self.walk.two_steps, self.length // 2)
         with (
             c.holding(Circuit.call, self.weights, index=power),
             c.holding(new_catalysts, *self.walk.shapes.get("catalysts", (0,))) as catalysts,
         ):
             c.call(powers, simplex=simplex, ancilla=ancilla, power=power, catalysts=catalysts)
-        c.call(self.walk.last_test, simplex=simplex, work=tally, flag=passed)
-        flip_if(c, {passed: 1, **zeros(power, ancilla)}, flag)

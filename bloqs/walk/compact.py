@@ -10,6 +10,7 @@ from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
 from bloqs.core.stage import Stage
 from bloqs.parts.logic import flip_if, negate_if, parity, zeros
 from bloqs.parts.slots import REGISTER, number_bits, slots_of, slots_width
+from bloqs.walk.step import WalkPrice
 
 
 @frozen
@@ -72,12 +73,19 @@ class CompactWalk(Stage):
 
     test: NeighbourListTest
     simplex_name = REGISTER
+    name = "compact"
     drift = 0.0
     ancilla_size = 0
 
     @property
     def normalisation(self) -> float:
         return math.sqrt(1 << number_bits(self.test.n))
+
+    @property
+    def price(self) -> WalkPrice:
+        test = self.test.price
+        swap = (self.test.k + 1) * (number_bits(self.test.n) - 1)
+        return WalkPrice(2 * (swap + test.flag), test.ancillas(1), 0, test, self.normalisation, 0)
 
     @property
     def two_steps(self) -> Stage:

@@ -3,8 +3,9 @@
 from attrs import field, frozen, validators
 
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires, split
+from bloqs.core.counting import toffolis
 from bloqs.core.stage import Stage
-from bloqs.parts.arithmetic import at_least
+from bloqs.parts.arithmetic import at_least, at_least_price
 from bloqs.parts.iteration import index_bits, iterate
 from bloqs.parts.logic import parity
 from bloqs.parts.uniform import Uniform
@@ -72,6 +73,16 @@ class SelectedDirac(Stage):
     def drift(self) -> float:
         """The strings have exactly equal weights."""
         return 0.0
+
+    @property
+    def price(self) -> int:
+        ranging = at_least_price(index_bits(self.n), self.n) + (self.n.bit_count() > 1)
+        return self.n - 1 + ranging + 2 * toffolis(self.uniform)
+
+    @property
+    def ancillas(self) -> int:
+        ranging = at_least_price(index_bits(self.n), self.n) + 3 if self.n.bit_count() > 1 else 0
+        return max(self.uniform.ancillas, ranging + index_bits(self.n) + 1)
 
     @property
     def _layout(self) -> tuple[int, ...]:

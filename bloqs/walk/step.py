@@ -1,15 +1,53 @@
 """The qubitized walk."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from attrs import frozen
 
-from bloqs.cliques.base import CliqueReflection, CliqueTest
+from bloqs.cliques.base import CliqueReflection, CliqueTest, CliqueTestPrice
 from bloqs.cliques.parity import FactorReflection, ParityTest
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
 from bloqs.core.stage import Repeat, Stage
 from bloqs.walk.dirac import DiracUnitary
 from bloqs.walk.selected_dirac import SelectedDirac
+
+
+class WalkPrice(NamedTuple):
+    """Toffolis and qubits in closed form, and the numbers that set a filter's length.
+
+    Attributes:
+        two_steps: The Toffolis of `two_steps`.
+        ancillas: The most that a step borrows, with its catalysts.
+        ancilla_size: The qubits of its `ancilla` register.
+        last_test: The price of the test that ends a filter.
+    """
+
+    two_steps: int
+    ancillas: int
+    ancilla_size: int
+    last_test: CliqueTestPrice
+    normalisation: float
+    drift: float
+
+
+def walk_price(
+    dirac: DiracUnitary | SelectedDirac,
+    reflections: list[CliqueTestPrice],
+    last_test: CliqueTestPrice,
+    is_top: bool,
+) -> WalkPrice:
+    """The price of a walk whose reflection is the product of those on these tests."""
+    guards, catalysts = (dirac.shapes.get(name, (0,))[0] for name in ("ancilla", "catalysts"))
+    guarded = [each.beside(0, guards, 0) for each in reflections]
+    reflecting = sum(each.reflection for each in guarded)
+    return WalkPrice(
+        2 * dirac.price + (1 if is_top else 2) * reflecting,
+        catalysts + max([dirac.ancillas, *(each.reflection_ancillas() for each in guarded)]),
+        guards,
+        last_test,
+        dirac.normalisation,
+        dirac.drift,
+    )
 
 
 @frozen
@@ -36,6 +74,7 @@ class Walk(Stage):
     by_factor: bool = True
     top: int | None = None
     last: CliqueTest | None = None
+    name = "one-hot"
 
     @property
     def normalisation(self) -> float:
@@ -69,6 +108,17 @@ class Walk(Stage):
         if self.by_factor and isinstance(self.test, ParityTest) and not self.ancilla_size:
             return FactorReflection(self.test)
         return CliqueReflection(self.test, (0,) * self.ancilla_size)
+
+    @property
+    def reflection_prices(self) -> list[CliqueTestPrice]:
+        if isinstance(reflection := self.reflection, FactorReflection):
+            return reflection.test.factor_prices
+        return [self.test.price]
+
+    @property
+    def price(self) -> WalkPrice:
+        is_top = self.top is not None
+        return walk_price(self.dirac, self.reflection_prices, self.last_test.price, is_top)
 
     @property
     def shapes(self) -> Shapes:
