@@ -1,0 +1,149 @@
+"""A user's own Qualtran bloq as a clique test or a preparation.
+
+Vertex i is the i-th qubit into which `simplex` splits, so in a `QAny` or `QUInt` vertex 0 is the
+most significant bit.
+"""
+
+import math
+
+from attrs import field, frozen
+from qualtran import Bloq, Side
+from qualtran.symbolics import is_symbolic
+
+from bloqs.cliques.base import CliqueTest, CliqueTestPrice
+from bloqs.core.circuit import GRADIENT, Circuit, Wire, Wires, split
+from bloqs.core.counting import toffolis
+from bloqs.core.lowered import Lowered
+from bloqs.core.stage import ancillas_of
+from bloqs.parts.logic import Condition
+from bloqs.preparation.base import Preparation, PreparationPrice
+
+
+def _sizes(bloq: Bloq) -> dict[str, int]:
+    return {register.name: register.total_bits() for register in bloq.signature}
+
+
+def _check(bloq: Bloq, has_its_registers: bool, wanted: str) -> None:
+    """Refuse a bloq with the wrong registers, or one that does not reach the leaves."""
+    name, sizes = Lowered(bloq), _sizes(bloq)
+    if not has_its_registers or any(register.side != Side.THRU for register in bloq.signature):
+        raise ValueError(f"{name} has the registers {sizes}; give it {wanted}, all THRU.")
+    if is_symbolic(*sizes.values()):
+        raise ValueError(f"{name} has a symbolic size, and so no gates; give it numbers.")
+    try:
+        toffolis(Lowered(bloq))
+    except ValueError as error:
+        raise ValueError(f"{name} cannot be counted: {error}.") from error
+
+
+@frozen(cache_hash=True)
+class CustomTest(CliqueTest):
+    """A bloq that XORs its one-qubit `flag` where its `simplex` is a clique.
+
+    It has no other register, leaves `simplex` as it was, and frees its ancillas clean on every
+    input. A reflection runs it and its inverse.
+    """
+
+    bloq: Bloq
+
+    def __attrs_post_init__(self) -> None:
+        sizes = _sizes(self.bloq)
+        fits = sizes.keys() == {"simplex", "flag"} and sizes["flag"] == 1
+        _check(self.bloq, fits, "`simplex` and a one-qubit `flag` alone")
+
+    @property
+    def name(self) -> str:
+        return str(Lowered(self.bloq))
+
+    @property
+    def n(self) -> int:
+        return _sizes(self.bloq)["simplex"]
+
+    @property
+    def work_size(self) -> int:
+        return 1
+
+    @property
+    def price(self) -> CliqueTestPrice:
+        gates = Lowered(self.bloq)
+        return CliqueTestPrice(toffolis(gates), 0, 1, work=1, scratch=ancillas_of(gates))
+
+    def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
+        given = {"simplex": simplex, "flag": work}
+        qubits = [wire for register in self.bloq.signature for wire in given[register.name]]
+        c.call(Lowered(self.bloq), qubits=qubits)
+
+    def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
+        return {work[0]: 1}
+
+
+@frozen(cache_hash=True)
+class CustomPreparation(Preparation):
+    """A bloq that, from zero, puts a superposition of sets of k vertices in its `simplex`.
+
+    It may have a one-qubit `ok`, which it sets where the sample did not fail, and any other
+    registers for garbage. All of them together are the seed. The set is copied out of it, at n
+    more qubits, so that it is in a mixed state whatever the bloq does.
+
+    Args:
+        bloq: The preparation.
+        k: The size of a clique.
+        probability: That of sampling any one clique without failing, which must be the same for
+            all. By default it is the bloq's attribute `clique_probability`.
+    """
+
+    bloq: Bloq
+    k: int
+    probability: float = field()
+    n: int = field(init=False)
+
+    @probability.default
+    def _stated(self) -> float:
+        return getattr(self.bloq, "clique_probability", math.nan)
+
+    @n.default
+    def _vertices(self) -> int:
+        return _sizes(self.bloq).get("simplex", 0)
+
+    def __attrs_post_init__(self) -> None:
+        sizes = _sizes(self.bloq)
+        fits = "simplex" in sizes and GRADIENT not in sizes and sizes.get("ok", 1) == 1
+        _check(self.bloq, fits, f"`simplex`, at most one qubit as `ok`, and no `{GRADIENT}`")
+        if not 0 < self.probability <= 1:
+            raise ValueError(
+                f"{self.name} must state each clique's probability, above 0 and at most 1. Give "
+                "it a `clique_probability`, or pass CustomPreparation(bloq, k, probability)."
+            )
+        super().__attrs_post_init__()
+
+    @property
+    def name(self) -> str:
+        return str(Lowered(self.bloq))
+
+    @property
+    def seed_size(self) -> int:
+        return sum(_sizes(self.bloq).values())
+
+    @property
+    def log_candidates(self) -> float:
+        return -math.log(self.probability)
+
+    @property
+    def price(self) -> PreparationPrice:
+        return PreparationPrice(toffolis(Lowered(self.bloq)), 0)
+
+    def registers_in(self, seed: Wires) -> dict[str, Wires]:
+        sizes = _sizes(self.bloq)
+        return dict(zip(sizes, split(seed, *sizes.values()), strict=True))
+
+    def draw(self, c: Circuit, seed: Wires) -> None:
+        c.call(Lowered(self.bloq), qubits=seed)
+
+    def write(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
+        drawn = self.registers_in(seed)
+        for source, vertex in zip(drawn["simplex"], simplex, strict=True):
+            c.cx(source, vertex)
+        if "ok" in drawn:
+            c.cx(*drawn["ok"], ok)
+        else:
+            c.x(ok)
