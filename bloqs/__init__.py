@@ -6,7 +6,7 @@ a `phase_grad` register in Qualtran's `PhaseGradientState`.
 
 import sys
 
-from bloqs.cliques.base import CliqueReflection, NoTest
+from bloqs.cliques.base import CliqueReflection, CliqueTest, CliqueTestPrice, NoTest
 from bloqs.cliques.class_pairs import ClassTest
 from bloqs.cliques.edge_count import EdgeCountTest
 from bloqs.cliques.missing_edges import MissingEdgeTest
@@ -16,11 +16,16 @@ from bloqs.cliques.parity import ParityTest
 from bloqs.cliques.relative import RelativeTest
 from bloqs.cliques.weight_window import WeightWindowTest
 from bloqs.core.counting import count_gates
+from bloqs.core.stage import Stage
+from bloqs.custom import CustomPreparation
 from bloqs.estimation.amplitude import AmplitudeEstimation
+from bloqs.estimation.direct import DirectEstimation, WalkMark
 from bloqs.parts.adjacency import Adjacency
 from bloqs.parts.fourier import FourierTransform
 from bloqs.parts.real_state import RealState
 from bloqs.preparation.amplification import AmplifiedCliques
+from bloqs.preparation.base import Preparation, PreparationPrice
+from bloqs.preparation.clique_table import CliqueTable
 from bloqs.preparation.colour_classes import ColourClassPreparation
 from bloqs.preparation.guided_growth import GuidedGrowth
 from bloqs.preparation.threshold_dicke import ThresholdDicke
@@ -40,10 +45,15 @@ __all__ = [
     "ChebyshevFilter",
     "ClassTest",
     "CliqueReflection",
+    "CliqueTable",
+    "CliqueTest",
+    "CliqueTestPrice",
     "ColourClassPreparation",
     "CompactWalk",
+    "CustomPreparation",
     "DiracBlockEncoding",
     "DiracUnitary",
+    "DirectEstimation",
     "EdgeCountTest",
     "FourierTransform",
     "GuidedGrowth",
@@ -52,13 +62,17 @@ __all__ = [
     "NoTest",
     "OddClassTest",
     "ParityTest",
+    "Preparation",
+    "PreparationPrice",
     "RealState",
     "RelativeTest",
     "SelectedDirac",
+    "Stage",
     "ThresholdDicke",
     "TuplePreparation",
     "UnaryDicke",
     "Walk",
+    "WalkMark",
     "WeightWindowTest",
     "count_gates",
 ]

@@ -16,12 +16,16 @@ from tda_circuits.compiler.options import (
     DEFAULT_FAILURE,
     Dicke,
     Encoding,
+    Method,
+    Objective,
     Options,
     PaperTest,
     Recipe,
     TunedPreparation,
 )
 from tda_circuits.compiler.pipeline import Compilation, compile_graph
+from tda_circuits.compiler.shot_results import ShotEstimate, decode_shots
+from tda_circuits.errors import worded
 from tda_circuits.export import cirq_circuit, writing
 from tda_circuits.export.subject import WHOLE, subject_of
 from tda_circuits.graphs import Limits
@@ -66,7 +70,7 @@ class CompiledBetti:
     @property
     def input_notes(self) -> tuple[str, ...]:
         """What reading the graph dropped or assumed."""
-        return self._compilation.graph.notes
+        return tuple(map(worded, self._compilation.graph.notes))
 
     def resources(
         self, hardware: Hardware | None = None, *, model: Model | None = None
@@ -90,6 +94,14 @@ class CompiledBetti:
     def decode(self, readout: Sequence[int], count_readout: Sequence[int] = ()) -> float:
         """The Betti estimate, from the measured registers of `bloq`, each from its qubit 0 up."""
         return self._compilation.decode(readout, count_readout)
+
+    def decode_shots(self, result: Any) -> ShotEstimate:
+        """The Betti estimate, from many runs of the stage `shot`.
+
+        `result` is a `cirq.Result`, or counts by bit string: Qiskit's texts, with bit 0 last, or
+        tuples, with bit 0 first. A persistent Betti number takes a list, with one for each run.
+        """
+        return decode_shots(self._compilation, result)
 
     def simulate(
         self, seed: int | None = None, *, gates: bool = False, max_memory: int = DEFAULT_MAX_MEMORY
@@ -150,9 +162,12 @@ class CompiledBetti:
             f"vertices, {compilation.options.recipe} recipe>"
         )
 
-    def _repr_html_(self) -> str:
+    def __rich__(self) -> Group:
         notes = paragraphs(f"Input: {printable(note)}" for note in self.input_notes)
-        return as_html(Group(self.resources(), *notes))
+        return Group(self.resources(), *notes)
+
+    def _repr_html_(self) -> str:
+        return as_html(self.__rich__())
 
 
 @with_reading_options
@@ -168,17 +183,20 @@ def compile_betti(
     failure: float = DEFAULT_FAILURE,
     trust_sampling: bool = False,
     reduce: bool = False,
+    minimise: Objective | None = None,
+    estimation: Method | None = None,
     encoding: Encoding | None = None,
     max_qubits: int | None = None,
     shallow: bool = False,
     betti: int | None = None,
     gap: float | None = None,
+    harmonic_gap: float | None = None,
     cliques: int | None = None,
     cutoff: float | None = None,
     count_cliques: bool = False,
     dicke: Dicke | None = None,
-    preparation: TunedPreparation | None = None,
-    clique_test: PaperTest | None = None,
+    preparation: TunedPreparation | Bloq | None = None,
+    clique_test: PaperTest | Bloq | None = None,
     until: Any = None,
     limits: Limits = DEFAULT_LIMITS,
     **reading: Any,
@@ -188,7 +206,8 @@ def compile_betti(
     Args:
         graph: A networkx graph, an array, a path, or a family such as "multipartite:16,16".
         dim: The homology dimension; the cliques have dim + 1 vertices.
-        recipe: "tuned", or "paper" for the constructions of Berry et al.
+        recipe: "tuned"; "spectral", which adds vertex weights and direct estimation where they
+            pay; or "paper", for the constructions of Berry et al.
         rel_error: The relative tolerance; 0.05 unless `abs_error` is given.
         abs_error: An absolute tolerance instead.
         normalised_error: A tolerance as a share of the cliques instead. No Betti number is
@@ -197,18 +216,22 @@ def compile_betti(
         failure: The largest probability of missing the tolerance.
         trust_sampling: Let classical samples count the cliques and bound their growth.
         reduce: Shrink the graph first, keeping this Betti number.
+        minimise: "toffolis", "volume" (qubits × Toffolis) or "qubits". By default it is the least
+            volume for at most 20% more Toffolis than the least.
+        estimation: Force "amplitude", "direct" or "shots".
         encoding: "one-hot" for a qubit a vertex, or "compact" for dim + 2 vertex numbers. By
             default it is one-hot, unless only the other fits in `max_qubits`.
-        max_qubits: Take the cheapest circuit that fits in this many logical qubits.
+        max_qubits: Allow at most this many logical qubits.
         shallow: Spend qubits on a lower Toffoli depth.
         betti: A lower bound on the Betti number, in place of computing it.
         gap: A lower bound on the Laplacian's gap, in place of computing it.
+        harmonic_gap: A lower bound on the harmonic mean of the nonzero eigenvalues.
         cliques: The number of cliques, in place of counting them.
         cutoff: Count the Laplacian's eigenvalues up to this, in place of its kernel.
         count_cliques: Have the circuit count the cliques too.
         dicke: Force one of the paper's preparations.
-        preparation: Force one of the tuned preparations.
-        clique_test: Force one of the paper's clique tests.
+        preparation: Force one of the tuned preparations, or give a bloq of your own.
+        clique_test: Force one of the paper's clique tests, or give a bloq of your own.
         until: A second threshold, or a second graph that holds the first. The Betti number is
             then the persistent one: it counts the holes that last until there.
         limits: The sizes past which reading and classical work are refused.

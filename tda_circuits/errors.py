@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 _FLAG = re.compile(
     r"""(?<![^\s(])
-    (?: --(?P<choice>format|recipe|encoding|method|model|to) \ (?!is\b)(?P<word>[a-z][a-z-]*)
+    (?: --(?P<choice>format|recipe|encoding|method|model|to|estimation|minimise|preparation)
+        \ (?!is\b|and\b)(?P<word>[a-z][a-z-]*)
       | --(?P<list>columns) \ (?P<items>\w+(?:,\w+)+)
       | (?:--(?P<name>[a-z][a-z-]*)|-o) (?:\ (?P<number>\d+(?:\.\d+)?(?:e[+-]\d+)?))?
     )(?![\w/-]|\.\w)""",
@@ -18,8 +20,6 @@ _ARGUMENTS: dict[str | None, str] = {
     None: "output",
     "header": "header=True",
     "no-header": "header=False",
-    "cycle-time": "cycle_time_us",
-    "reaction-time": "reaction_time_us",
     **{f"max-{name}": f"Limits.{name}" for name in _LIMITS},
 }
 
@@ -31,6 +31,14 @@ def _as_argument(flag: re.Match[str]) -> str:
         return f'`{name}="{flag["word"] or flag["items"]}"`'
     name = _ARGUMENTS.get(flag["name"]) or flag["name"].replace("-", "_")
     return f"`{name}={flag['number']}`" if flag["number"] else f"`{name}`"
+
+
+in_a_command: ContextVar[bool] = ContextVar("in_a_command", default=False)
+
+
+def worded(text: str) -> str:
+    """A note that names flags, as it is in a command, and naming arguments in Python."""
+    return text if in_a_command.get() else _FLAG.sub(_as_argument, text)
 
 
 class InputError(ValueError):

@@ -18,7 +18,7 @@ from tda_circuits.cli.help_pages import Command, Group
 from tda_circuits.cli.simulate import simulate
 from tda_circuits.cli.sweep import sweep
 from tda_circuits.cli.verify import verify
-from tda_circuits.errors import InputError
+from tda_circuits.errors import InputError, in_a_command
 from tda_circuits.output.escaping import printable
 from tda_circuits.version import __version__
 
@@ -52,6 +52,7 @@ def _describe(
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**flags: Any) -> None:
+        token = in_a_command.set(True)
         try:
             with progress_bars():
                 command(**flags)
@@ -61,6 +62,8 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
         except KeyboardInterrupt:
             stderr.print("interrupted")
             raise typer.Exit(INTERRUPTED) from None
+        finally:
+            in_a_command.reset(token)
 
     return run
 

@@ -1,9 +1,14 @@
 """`tda-circuits estimate`: compile and count."""
 
+import shlex
+from dataclasses import replace
+
 from tda_circuits.cli.compiling import AsJson, Dim, compiled
 from tda_circuits.cli.console import print_json, stdout
+from tda_circuits.cli.groups import as_flags
 from tda_circuits.cli.inputs import InputFlags
 from tda_circuits.compiler.options import Options
+from tda_circuits.output.escaping import printable
 from tda_circuits.resources.hardware import PhysicalFlags
 
 
@@ -19,3 +24,8 @@ def estimate(
         print_json(resources.to_dict())
     else:
         stdout.print(resources)
+    if resources.advised and not as_json:
+        groups = inputs, replace(options, **resources.advised), machine
+        words = [word for group in groups for word in as_flags(group)]
+        command = shlex.join(["tda-circuits", "estimate", words[0], "--dim", str(dim), *words[1:]])
+        stdout.print(f"\nTo try that: {printable(command)}", soft_wrap=True)

@@ -23,6 +23,19 @@ def _flags(group: Any) -> Iterator[inspect.Parameter]:
             yield parameters[field.name]
 
 
+def as_flags(group: Any) -> Iterator[str]:
+    """The words of a command line that give each field of `group` that is not at its default."""
+    for parameter in _flags(type(group)):
+        value, name = getattr(group, parameter.name), parameter.name.replace("_", "-")
+        if parameter.default is parameter.empty:
+            yield value
+        elif isinstance(value, bool) and value is not parameter.default:
+            off = {"two-mode": "--one-mode"}.get(name, f"--no-{name}")
+            yield f"--{name}" if value else off
+        elif value != parameter.default:
+            yield from (f"--{name}", str(value))
+
+
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each dataclass parameter of `command` as that dataclass's fields."""
     groups: dict[str, Any] = {}

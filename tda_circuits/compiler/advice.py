@@ -2,68 +2,115 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 from bloqs.core.counting import toffolis
-from tda_circuits.compiler.assembly import filtered_of
-from tda_circuits.compiler.menu import Menu
+from tda_circuits.compiler import prices
 from tda_circuits.compiler.options import Options
+from tda_circuits.compiler.passes.instance import Instance
 from tda_circuits.compiler.pipeline import Compilation, reduction_advice
-from tda_circuits.compiler.planner import ranked
+from tda_circuits.compiler.planner import preferred, ranked
 from tda_circuits.compiler.run import Run
 from tda_circuits.compiler.sizing import size
-from tda_circuits.compiler.target import count_precision, target_for
+from tda_circuits.compiler.target import Target, count_precision, target_for
 from tda_circuits.errors import InputError
+from tda_circuits.graphs import Limits
 
+_MOST_PIECES = 2
 _LEAST_EXACT_GAIN = 1.05
-_LEAST_SAMPLING_GAIN = 1.5
+_LEAST_LARGE_GAIN = 1.5
 # Sampling takes seconds, so a circuit below this is not worth the wait.
 _LEAST_TOFFOLIS_TO_SAMPLE_FOR = 1e7
 
 
-def advice_on(compilation: Compilation) -> tuple[str, ...]:
-    facts, options, advice = compilation.facts, compilation.options, []
+class Advice(NamedTuple):
+    """Options to change, about how many times fewer Toffolis that takes, and a sentence."""
+
+    changes: dict[str, Any]
+    gain: float
+    sentence: str
+
+
+def advice_on(compilation: Compilation) -> list[Advice]:
+    """The one or two changes that would save most."""
+    facts, options, found = compilation.facts, compilation.options, []
     if compilation.runs and facts.betti_source in ("computed", "given"):
-        advice.append(reduction_advice(compilation.pair, facts.dim, options, compilation.limits))
+        found.append(_reduce(compilation))
     if run := compilation.run:
-        for advise in (_exact, _trust_sampling):
+        for advise in (_exact, _trust_sampling, _spectral):
             with suppress(InputError):
-                advice.append(advise(run, options))
-    return tuple(filter(None, advice))
+                found.append(advise(run, options, compilation.limits))
+    return sorted(filter(None, found), key=lambda each: -each.gain)[:_MOST_PIECES]
 
 
-def _exact(run: Run, options: Options) -> str | None:
+def _reduce(compilation: Compilation) -> Advice | None:
+    pair, options, limits = compilation.pair, compilation.options, compilation.limits
+    if not (found := reduction_advice(pair, compilation.facts.dim, options, limits)):
+        return None
+    small, sentence = found
+    # The cost goes at least as the vertices times the square root of the cliques.
+    gain = pair.later.n_vertices / max(small.n_vertices, 1)
+    return Advice(
+        {"reduce": True}, gain * (pair.later.n_edges / max(small.n_edges, 1)) ** 0.5, sentence
+    )
+
+
+def _exact(run: Run, options: Options, _limits: Limits) -> Advice | None:
     target = run.target
     if options.cutoff or target.tolerance_at(target.least) >= 0.5:
         return None
-    rounding = replace(options, rel_error=None, abs_error=None, normalised_error=None, exact=True)
-    sizing = size(run.choice, target_for(run.graph.n_vertices, run.facts, rounding, None))
-    if not sizing or sizing.predicted_toffoli * _LEAST_EXACT_GAIN > toffolis(run.circuit):
+    changes: dict[str, Any] = dict.fromkeys(["rel_error", "abs_error", "normalised_error"])
+    changes["exact"] = True
+    rounding = replace(options, **changes)
+    sizing = size(run.sizing.quote, target_for(run.graph.n_vertices, run.facts, rounding, None))
+    if not sizing or (gain := toffolis(run.circuit) / sizing.predicted_toffoli) < _LEAST_EXACT_GAIN:
         return None
     # With fewer bits to read, cheaper stages may come to fit.
     fewer = " or fewer" if options.max_qubits else ""
     cost = f"about {sizing.predicted_toffoli:.1e} Toffolis{fewer}"
-    return f"--exact would find the integer itself in {cost}."
+    return Advice(changes, gain, f"--exact would find the integer itself in {cost}.")
 
 
-def _trust_sampling(run: Run, options: Options) -> str | None:
-    total = toffolis(run.circuit)
-    filtering = run.plan.estimation.calls * toffolis(filtered_of(run.circuit).filter)
-    if (
-        options.trust_sampling
-        or options.max_qubits
-        or run.plan.encoding == "compact"
-        or total < max(_LEAST_TOFFOLIS_TO_SAMPLE_FOR, 2 * filtering)
-    ):
+def _sampling_share(run: Run) -> float:
+    """About the share of the Toffolis that goes on preparing cliques."""
+    sizing = run.sizing
+    walking = prices.walking(sizing.quote, sizing.steps, sizing.filter and sizing.filter.rounding)
+    return float(1 - sizing.calls * walking / sizing.predicted_toffoli)
+
+
+def _trust_sampling(run: Run, options: Options, limits: Limits) -> Advice | None:
+    is_small = toffolis(run.circuit) < _LEAST_TOFFOLIS_TO_SAMPLE_FOR
+    if options.trust_sampling or is_small or _sampling_share(run) < 0.5:
         return None
-    trusting = replace(options, trust_sampling=True)
     target = replace(run.target, rests_on_samples=True)
     if run.facts.cliques_source == "sampled" and not options.count_cliques:
-        spread = 1 + count_precision(trusting)["count_error"]
+        spread = 1 + count_precision(replace(options, trust_sampling=True))["count_error"]
         target = replace(target, counted=False, count_spread=spread)
-    cost = ranked(Menu(run.graph, run.facts.dim + 1, target, trusting))[0].predicted_toffoli
-    if cost * _LEAST_SAMPLING_GAIN > total:
+    sentence = "--trust-sampling would take {}, with a guarantee that rests on classical samples."
+    return _if_large({"trust_sampling": True}, sentence, run, target, options, limits)
+
+
+def _spectral(run: Run, options: Options, limits: Limits) -> Advice | None:
+    if options.recipe != "tuned" or options.given("cutoff", "gap") or _sampling_share(run) > 0.5:
         return None
-    return (
-        f"--trust-sampling would take about {cost:.1e} Toffolis, {total / cost:.3g} times fewer, "
-        "with a guarantee that rests on classical samples."
-    )
+    sentence = "--recipe spectral would take {}."
+    return _if_large({"recipe": "spectral"}, sentence, run, run.target, options, limits)
+
+
+def _if_large(
+    changes: dict[str, Any],
+    sentence: str,
+    run: Run,
+    target: Target,
+    options: Options,
+    limits: Limits,
+) -> Advice | None:
+    if options.max_qubits or run.plan.encoding == "compact":
+        return None
+    options = replace(options, **changes)
+    instance = Instance(run.graph, None, run.facts, target, options, limits, is_advice=True)
+    cost = preferred(ranked(instance), options.objective)[0].predicted_toffoli
+    if (gain := toffolis(run.circuit) / cost) < _LEAST_LARGE_GAIN:
+        return None
+    saving = f"about {cost:.1e} Toffolis, {gain:.3g} times fewer"
+    return Advice(changes, gain, sentence.format(saving))

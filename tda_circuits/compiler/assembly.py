@@ -4,16 +4,25 @@ import functools
 import math
 
 import numpy as np
+from attrs import evolve
 
-from bloqs import AmplifiedCliques, AmplitudeEstimation, RealState
+from bloqs import AmplifiedCliques, AmplitudeEstimation, RealState, Walk
 from bloqs.betti_circuit import BettiCircuit, FilteredCliques
 from bloqs.core.stage import Stage
+from bloqs.estimation.direct import DirectEstimation, WalkMark
 from bloqs.estimation.kaiser_window import KaiserWindow
+from bloqs.estimation.shots import Shot, Shots
+from bloqs.preparation.clique_table import CliqueTable
 from bloqs.walk.chebyshev_filter import ChebyshevFilter, chebyshev_weights
-from tda_circuits.compiler.budget import failure_budget
+from tda_circuits.classical.cliques.random_table import TableSource
+from tda_circuits.compiler.choice import Choice
+from tda_circuits.compiler.methods.shots import fewest_shots
 from tda_circuits.compiler.sizing import FilterSize, Sizing
 from tda_circuits.compiler.target import Target
 from tda_circuits.errors import LimitError
+
+drawn_table = functools.lru_cache(2)(TableSource.draw)
+"""A table's rows and the seconds that they took, drawn once."""
 
 
 @functools.lru_cache(16)
@@ -27,42 +36,73 @@ def _weight_state(size: FilterSize) -> RealState:
     raise LimitError("The filter's weights are past double precision; give a larger tolerance.")
 
 
-def assemble(sizing: Sizing, target: Target) -> BettiCircuit:
-    choice = sizing.choice
+def assemble(sizing: Sizing, choice: Choice, target: Target) -> BettiCircuit:
     preparation, test, lean = choice.preparation, choice.test, choice.lean
-    failures = failure_budget(target)
-    filtered = FilteredCliques(
-        AmplifiedCliques(preparation, test, sizing.rounds, sizing.damping, lean),
-        ChebyshevFilter(choice.walk, _weight_state(sizing.filter)),
-    )
-    sides = sizing.budget.sides(target, target.kernels)
-    window = KaiserWindow.shortest(sizing.angle_error, failures["estimation"], sides)
+    if isinstance(preparation, CliqueTable):
+        preparation = preparation.filled(drawn_table(choice.sampler.source, preparation.length)[0])
+    cliques = AmplifiedCliques(preparation, test, sizing.rounds, sizing.damping, lean)
     counting = None
     if sizing.count_angle_error is not None:
-        count_window = KaiserWindow.shortest(sizing.count_angle_error, failures["counting"])
+        window = KaiserWindow.shortest(sizing.count_angle_error, sizing.failures["counting"])
         one_sample = AmplifiedCliques(preparation, test, rounds=0)
-        counting = AmplitudeEstimation(one_sample, count_window, lean=lean)
-    return BettiCircuit(AmplitudeEstimation(filtered, window, lean=lean), counting)
+        counting = AmplitudeEstimation(one_sample, window, lean=lean)
+    return BettiCircuit(_estimation(cliques, sizing, choice, target), counting)
+
+
+def _estimation(
+    cliques: AmplifiedCliques, sizing: Sizing, choice: Choice, target: Target
+) -> AmplitudeEstimation | Shots:
+    budget, failure, kernels = sizing.budget, sizing.failures["estimation"], target.kernels
+    filter_ = sizing.filter and ChebyshevFilter(choice.walk, _weight_state(sizing.filter))
+    if filter_ and sizing.quote.method == "shots":
+        shots = fewest_shots(sizing.calls, budget.chances(target, kernels), failure)
+        return Shots(Shot(cliques, filter_), shots)
+    window = KaiserWindow.shortest(sizing.angle_error, failure, budget.sides(target, kernels))
+    if not filter_:
+        assert isinstance(choice.walk, Walk)
+        marker = WalkMark(choice.walk, sizing.steps)
+        return DirectEstimation(cliques, window, lean=choice.lean, marker=marker)
+    estimation = AmplitudeEstimation(FilteredCliques(cliques, filter_), window, lean=choice.lean)
+    while budget.table_rows and not sizing.holds(estimation, target, kernels).all():
+        if (window := window.lengthened(1.02)).steps > sizing.calls:
+            raise LimitError(
+                "The table is too short for this tolerance; force another --preparation."
+            )
+        estimation = evolve(estimation, window=window)
+    return estimation
+
+
+def cliques_of(circuit: BettiCircuit) -> AmplifiedCliques:
+    if not isinstance(circuit.estimation, DirectEstimation):
+        return filtered_of(circuit).cliques
+    assert isinstance(circuit.estimation.preparation, AmplifiedCliques)
+    return circuit.estimation.preparation
 
 
 def filtered_of(circuit: BettiCircuit) -> FilteredCliques:
-    filtered = circuit.estimation.preparation
-    assert isinstance(filtered, FilteredCliques)
-    return filtered
+    """The sample and its filter, of any circuit but one of direct estimation."""
+    estimation = circuit.estimation
+    if isinstance(estimation, Shots):
+        return FilteredCliques(estimation.shot.cliques, estimation.shot.filter)
+    assert isinstance(estimation.preparation, FilteredCliques)
+    return estimation.preparation
 
 
 def stages_of(circuit: BettiCircuit) -> dict[str, Stage]:
-    """The named stages, each after those it calls."""
-    filtered = filtered_of(circuit)
-    cliques, walk = filtered.cliques, filtered.filter.walk
+    """The named stages, each after those it calls. A filter comes both whole and as a `shot`."""
+    cliques, estimation = cliques_of(circuit), circuit.estimation
+    if isinstance(estimation, DirectEstimation):
+        walking = {**estimation.marker.walk.parts, "mark": estimation.marker}
+    else:
+        filter_ = filtered_of(circuit).filter
+        walking = {**filter_.walk.parts, "filter": filter_, "shot": Shot(cliques, filter_)}
     stages: dict[str, Stage | None] = {
         "prepare": cliques.preparation,
         "test": cliques.test,
         "round": cliques.round if cliques.rounds else None,
         "amplify": cliques,
-        **walk.parts,
-        "filter": filtered.filter,
+        **walking,
         "counting": circuit.counting,
-        "estimation": circuit.estimation,
+        "estimation": estimation,
     }
     return {name: stage for name, stage in stages.items() if stage is not None}

@@ -8,8 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bloqs.estimation.amplitude import AmplitudeEstimation
 from bloqs.estimation.kaiser_window import symmetric_equivalent
+from bloqs.estimation.shots import Shots
 from tda_circuits.compiler.decoder import angle_of, gain
+from tda_circuits.compiler.methods.shots import shot_failures
+from tda_circuits.compiler.methods.table import table_failures
 from tda_circuits.compiler.target import SAMPLING_FAILURE_SHARE, Target
 
 Array = NDArray[np.float64]
@@ -20,14 +24,19 @@ PASSBAND_SHARE = 0.1
 _MARGIN = 0.999
 
 
-def failure_budget(target: Target) -> dict[str, float]:
-    """The failure probability by source. An imperfect phase gradient adds its trace distance."""
+def failure_budget(target: Target, **spared: float) -> dict[str, float]:
+    """The failure probability by source. An imperfect phase gradient adds its trace distance.
+
+    The sources in `spared` each take that share of the main estimation's.
+    """
     gradient = GRADIENT_FAILURE_SHARE * target.failure
     names = ["estimation", "counting"] if target.counted else ["estimation"]
     fixed = {"phase_gradient": gradient}
     if target.rests_on_samples:
         fixed["sampling"] = SAMPLING_FAILURE_SHARE * target.failure
-    return dict.fromkeys(names, (target.failure - sum(fixed.values())) / len(names)) | fixed
+    each = (target.failure - sum(fixed.values())) / len(names)
+    main = {"estimation": each * (1 - sum(spared.values()))}
+    return dict.fromkeys(names, each) | main | {k: each * v for k, v in spared.items()} | fixed
 
 
 def passband_loss(target: Target) -> float:
@@ -57,6 +66,9 @@ class ErrorBudget:
         ripple: The filter's largest value past the gap, its rounding included.
         count_error: The relative error of the counted cliques; 0 if they are not counted.
         lost_share: The most of the ordered cliques that the preparation never samples.
+        table_rows: The rows of a table of cliques, if the preparation reads one.
+        bias: Under direct estimation, the most that its bias and its leak may be.
+        mean_cot, least_turn: The two bounds of `methods.direct.turns`, on which that depends.
     """
 
     success: float
@@ -66,6 +78,10 @@ class ErrorBudget:
     ripple: Array
     count_error: Array
     lost_share: float
+    table_rows: int = 0
+    bias: float = 0.0
+    mean_cot: Array | float = 0.0
+    least_turn: Array | float = 1.0
 
     def gain_range(
         self, success: float, log_shift: Array | float, lost_share: float = 0.0
@@ -77,7 +93,7 @@ class ErrorBudget:
         least = np.where(falling, gain(high, self.rounds, self.undamped), 0)
         return least, gain(low, self.rounds, self.undamped)
 
-    def angle_error(self, target: Target) -> Array:
+    def angle_error(self, target: Target, failure: float) -> Array:
         """The symmetric error that the main estimation needs; 0 or less if the others overspend.
 
         The filter's leak only raises the true angle. Where that is near one end of the accepted
@@ -85,7 +101,6 @@ class ErrorBudget:
         """
         below, above, unsure = self._room(target, target.kernels)
         narrow, wide = np.minimum(below, above), np.maximum(below, above) + unsure
-        failure = failure_budget(target)["estimation"]
         return symmetric_equivalent(narrow, wide, failure).min(axis=(0, 1))
 
     def sides(self, target: Target, kernels: Array) -> Array:
@@ -94,15 +109,43 @@ class ErrorBudget:
         shifts = [[below + share * unsure, above + (1 - share) * unsure] for share in (0, 0.5, 1)]
         return np.concatenate(shifts, axis=1)
 
-    def _room(self, target: Target, kernels: Array) -> Array:
-        """The room below the least true angle, that above the largest, and the span between.
+    def failures(
+        self,
+        estimation: AmplitudeEstimation | Shots,
+        angle_error: float,
+        target: Target,
+        kernels: Array,
+    ) -> Array:
+        """For one plan: the most that its estimation fails, a table's error included, by kernel."""
+        if isinstance(estimation, Shots):
+            return shot_failures(estimation.calls, self.chances(target, kernels)).max(axis=0)
+        if not self.table_rows:
+            return estimation.window.failures(self.sides(target, kernels), angle_error).max(axis=0)
+        lowest, highest, bottom, top = self._angles(target, kernels)
+        angles = np.concatenate([[true, bottom, top] for true in (lowest, highest)], axis=1)
+        return table_failures(estimation.window, angle_error, angles, self.table_rows).max(axis=0)
+
+    def chances(self, target: Target, kernels: Array) -> Array:
+        """The least and the largest true sin²θ, and the two ends of the accepted readings.
 
         The clique count's two extremes and the kernel dimensions go on new leading axes.
         """
         factors = sorted({1 / target.count_spread, target.count_spread})
-        return np.stack([self._room_at(target, kernels, each) for each in factors], axis=1)
+        return np.stack([self._chances_at(target, kernels, each) for each in factors], axis=1)
 
-    def _room_at(self, target: Target, kernels: Array, count_factor: float) -> Array:
+    def _room(self, target: Target, kernels: Array) -> Array:
+        """The room below the least true angle, that above the largest, and the span between."""
+        lowest, highest, bottom, top = self._angles(target, kernels)
+        return _MARGIN * np.minimum([lowest - bottom, top - highest, highest - lowest], np.pi / 2)
+
+    def _angles(self, target: Target, kernels: Array) -> Array:
+        least, largest, floor, ceiling = self.chances(target, kernels)
+        # A reading past 0 or π/2 folds back, so an open end is the mirror image of the other.
+        top = np.where(ceiling < 1, angle_of(ceiling), np.pi - angle_of(floor))
+        bottom = np.where(floor > 0, angle_of(floor), -top)
+        return np.stack([angle_of(least), angle_of(largest), bottom, top])
+
+    def _chances_at(self, target: Target, kernels: Array, count_factor: float) -> Array:
         cliques, success = target.cliques * count_factor, self.success * count_factor
         per_clique, uneven = self.success / target.cliques, np.exp(self.unevenness)
         true_low, true_high = self.gain_range(success, self.unevenness, self.lost_share)
@@ -111,21 +154,25 @@ class ErrorBudget:
             assumed_low, assumed_high = self.gain_range(success, shift, self.lost_share)
         else:
             assumed_low, assumed_high = self.gain_range(self.success, 0.0)
+        if self.table_rows:
+            # Every row is a clique, however many there are and however many are lost.
+            true_low = true_high = assumed_low / count_factor / (1 - self.lost_share)
 
         kernel = np.minimum(kernels, max(cliques, target.least))
-        kernel = kernel.reshape(-1, *[1] * np.ndim(true_low * self.ripple * assumed_low))
-        tolerance = target.tolerance_at(kernel)
-        leak = self.ripple**2 * np.maximum(cliques - kernel, 0)
+        plans = np.ndim(true_low * self.ripple * assumed_low)
+        kernel = kernel.reshape(-1, *[1] * plans)
+        tolerance, others = target.tolerance_at(kernel), np.maximum(cliques - kernel, 0)
         kept = kernel * (1 - passband_loss(target)) - self.lost_share * cliques
-        highest = angle_of((kernel + leak) * per_clique * uneven * true_high)
-        lowest = angle_of(kept * per_clique / uneven * true_low)
-        ceiling = (kernel + tolerance) * per_clique * assumed_low
-        floor = (kernel - tolerance) * per_clique * assumed_high
-        # A reading past 0 or π/2 folds back, so an open end is the mirror image of the other.
-        top = np.where(ceiling < 1, angle_of(ceiling), np.pi - angle_of(floor))
-        bottom = np.where(floor > 0, angle_of(floor), -top)
-        room = np.broadcast_arrays(lowest - bottom, top - highest, highest - lowest)
-        return _MARGIN * np.minimum(room, np.pi / 2)
+        least = kept * per_clique / uneven * true_low / (1 + self.bias)
+        likeliest = per_clique * uneven * true_high
+        largest = (kernel + self.ripple**2 * others) * likeliest
+        floor = (kernel - tolerance) * per_clique * assumed_high / (1 + self.bias / 2)
+        ceiling = (kernel + tolerance) * per_clique * assumed_low / (1 + self.bias / 2)
+        if self.bias:
+            clearance = 1 - largest / self.least_turn
+            holds = likeliest * others * self.mean_cot < self.bias * clearance
+            floor, ceiling = np.where(holds, floor, 1), np.where(holds, ceiling, 0)
+        return np.stack(np.broadcast_arrays(least, largest, floor, ceiling))
 
     def shares(self, target: Target) -> dict[str, float]:
         """Each source's share of the tolerance at the least Betti number, for one plan."""
@@ -141,6 +188,8 @@ class ErrorBudget:
             "counting": kernel * spread(-np.log1p(-self.count_error)),
             "passband": kernel * passband_loss(target),
         }
+        if self.bias:
+            errors["bias"] = kernel * self.bias / 2
         if target.rests_on_samples:
             miscount = 0 if target.counted else kernel * (target.count_spread - 1)
             errors["sampling"] = self.lost_share * target.cliques + miscount

@@ -24,7 +24,10 @@ def sample_success(cliques: int, log_candidates: float) -> float:
 
 @dataclass(frozen=True)
 class Decoder:
-    """The main estimation measures sin²θ = gain × kernel / candidates."""
+    """The main estimation measures sin²θ = gain × kernel / candidates / (1 + bias).
+
+    `bias` is the middle of the range that the budget allows direct estimation, and otherwise 0.
+    """
 
     cliques: int
     log_candidates: float
@@ -32,6 +35,7 @@ class Decoder:
     undamped: float
     offset: int
     rounded: bool
+    bias: float = 0.0
 
     def scale(self, count_angle: ArrayLike | None = None) -> NDArray[np.float64]:
         """The kernel for sin²θ = 1. A counted run's `count_angle` replaces the clique count."""
@@ -40,7 +44,7 @@ class Decoder:
         else:
             success = np.sin(count_angle) ** 2
         amplified = np.maximum(gain(success, self.rounds, self.undamped), 1e-100)
-        return math.exp(self.log_candidates) / amplified
+        return (1 + self.bias) * math.exp(self.log_candidates) / amplified
 
     def betti(self, angle: ArrayLike, count_angle: ArrayLike | None = None) -> NDArray[np.float64]:
         estimate = self.scale(count_angle) * np.sin(angle) ** 2 + self.offset

@@ -7,10 +7,12 @@ from typing import Any, Literal, get_args
 
 from tda_circuits.errors import InputError, LimitError
 
-Recipe = Literal["tuned", "paper"]
+Recipe = Literal["tuned", "spectral", "paper"]
+Objective = Literal["toffolis", "volume", "qubits"]
+Method = Literal["amplitude", "direct", "shots"]
 Encoding = Literal["one-hot", "compact"]
 Dicke = Literal["threshold", "unary"]
-TunedPreparation = Literal["colour-classes", "guided-growth"]
+TunedPreparation = Literal["colour-classes", "guided-growth", "table"]
 PaperTest = Literal["edges", "missing-edges"]
 Pass = Literal[
     "class-parity",
@@ -19,12 +21,22 @@ Pass = Literal[
     "class-test",
     "guided-growth",
     "odd-classes",
+    "table",
     "top-dimension",
+    "weights",
 ]
 
 DEFAULT_REL_ERROR = 0.05
 DEFAULT_FAILURE = 0.05
 LEAST_FAILURE = 1e-10
+
+
+_OWN_STAGES = ("--preparation", "--clique-test")
+
+
+def is_own(stage: object) -> bool:
+    """Whether Python's caller gave a bloq, in place of a stage's name."""
+    return hasattr(stage, "signature")
 
 
 def _option(group: str, help_text: str, default: Any = None, *aliases: str) -> Any:
@@ -60,12 +72,24 @@ class Options:
     betti: int | None = _option("Promises", "A lower bound on the Betti number.")
     gap: float | None = _option("Promises", "A lower bound on the Laplacian's gap.")
     cliques: int | None = _option("Promises", "The number of cliques of dim + 1 vertices.")
-    recipe: Recipe = _option("Circuit", "Build from our stages, or from the paper's.", "tuned")
+    harmonic_gap: float | None = _option(
+        "Promises", "A lower bound on the harmonic mean of the nonzero eigenvalues."
+    )
+    recipe: Recipe = _option(
+        "Circuit", "Our stages; those and more use of the spectrum; or the paper's.", "tuned"
+    )
+    minimise: Objective | None = _option(
+        "Circuit",
+        "Volume is qubits × Toffolis. Default: the least volume for at most 20% more Toffolis.",
+        None,
+        "--minimize",
+    )
+    estimation: Method | None = _option("Circuit", "Force a method of estimation.")
     reduce: bool = _option("Circuit", "Shrink the graph first, keeping this Betti number.", False)
     encoding: Encoding | None = _option(
         "Circuit", "Hold a clique as a qubit a vertex (the default), or as vertex numbers."
     )
-    max_qubits: int | None = _option("Circuit", "Take the cheapest circuit within these qubits.")
+    max_qubits: int | None = _option("Circuit", "Allow at most this many logical qubits.")
     shallow: bool = _option(
         "Circuit", "Lower the Toffoli depth, which may take more qubits.", False
     )
@@ -89,12 +113,14 @@ class Options:
     def __post_init__(self) -> None:
         _check_choice("--recipe", self.recipe, get_args(Recipe))
         for flag, value, kind in (
+            ("--minimise", self.minimise, Objective),
+            ("--estimation", self.estimation, Method),
             ("--encoding", self.encoding, Encoding),
             ("--dicke", self.dicke, Dicke),
             ("--preparation", self.preparation, TunedPreparation),
             ("--clique-test", self.clique_test, PaperTest),
         ):
-            if value is not None:
+            if value is not None and not (flag in _OWN_STAGES and is_own(value)):
                 _check_choice(flag, value, get_args(kind))
         _check_between("--failure", self.failure, 1)
         for flag, number, top in (
@@ -102,6 +128,7 @@ class Options:
             ("--normalised-error", self.normalised_error, 1),
             ("--abs-error", self.abs_error, math.inf),
             ("--cutoff", self.cutoff, math.inf),
+            ("--harmonic-gap", self.harmonic_gap, math.inf),
         ):
             if number is not None:
                 _check_between(flag, number, top)
@@ -128,13 +155,31 @@ class Options:
     @property
     def about_the_graph(self) -> list[str]:
         """The flags given whose meaning rests on the graph's own cliques or spectrum."""
-        return self.given("gap", "cliques", "cutoff", "normalised_error")
+        return self.given("gap", "harmonic_gap", "cliques", "cutoff", "normalised_error")
 
     @property
     def about_one_hot(self) -> list[str]:
         """The flags given that ask for stages of the one-hot encoding."""
-        paper = ["--recipe paper"] if self.recipe == "paper" else []
-        return paper + self.given("shallow", "dicke", "preparation", "clique_test")
+        flags = self.given("shallow", "dicke", "preparation", "clique_test")
+        if self.estimation == "direct":
+            flags.append("--estimation direct")
+        return ["--recipe paper", *flags] if self.recipe == "paper" else flags
+
+    @property
+    def forced_preparation(self) -> str | None:
+        return self.dicke or self.preparation
+
+    @property
+    def objective(self) -> Objective | None:
+        """What the planner minimises; None for the default compromise."""
+        return self.minimise or ("toffolis" if self.recipe == "paper" else None)
+
+    @property
+    def methods(self) -> tuple[Method, ...]:
+        """The methods of estimation that the planner may choose from."""
+        if self.estimation is None and self.recipe == "spectral" and self.cutoff is None:
+            return "amplitude", "direct"
+        return (self.estimation or "amplitude",)
 
     def _check_conflicts(self) -> None:
         if self.gap is not None and self.cutoff is not None:
@@ -158,12 +203,33 @@ class Options:
             )
         if self.preparation and self.dicke:
             raise InputError("--preparation and --dicke both choose the sampler; give only one.")
-        if self.preparation and self.recipe == "paper":
+        if isinstance(self.preparation, str) and self.recipe == "paper":
             raise InputError(
                 f"The paper has no {self.preparation} preparation; use --recipe tuned, or --dicke."
             )
-        if self.preparation == "guided-growth" and self.clique_test:
-            raise InputError("Guided growth needs no clique test; leave out --clique-test.")
+        if self.preparation in ("guided-growth", "table") and self.clique_test:
+            raise InputError(
+                f"--preparation {self.preparation} needs no clique test; leave out --clique-test."
+            )
+        if self.preparation == "table" and not self.trust_sampling:
+            raise InputError("--preparation table draws classical samples; add --trust-sampling.")
+        self._check_method()
+
+    def _check_method(self) -> None:
+        forced = f"--estimation {self.estimation}"
+        if self.estimation == "direct" and self.cutoff is not None:
+            raise InputError(f"{forced} needs a gap; leave it out, or leave out --cutoff.")
+        if self.estimation == "direct" and self.recipe == "paper":
+            raise InputError(f"{forced} is not in --recipe paper; give only one.")
+        if self.estimation == "shots" and self.count_cliques:
+            raise InputError(f"{forced} takes the cliques as known; leave out --count-cliques.")
+        if self.preparation == "table" and self.estimation in ("direct", "shots"):
+            raise InputError(f"--preparation table is not for {forced}; give only one.")
+        if self.harmonic_gap is not None and "direct" not in self.methods:
+            raise InputError(
+                "--harmonic-gap sizes direct estimation alone; leave it out, or use "
+                "--recipe spectral with no --cutoff."
+            )
 
 
 OPTION_NAMES = tuple(each.name for each in fields(Options) if each.metadata)

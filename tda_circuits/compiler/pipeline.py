@@ -8,12 +8,13 @@ import numpy as np
 from bloqs.betti_circuit import BettiCircuit, RunSequence
 from bloqs.core.circuit import split
 from bloqs.core.stage import Stage
+from bloqs.estimation.amplitude import AmplitudeEstimation
 from tda_circuits.classical import Facts, gather_facts
 from tda_circuits.classical.facts import clique_size
 from tda_circuits.classical.homology.reduction import reduced, worthwhile_reduction
 from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.compiler.assembly import stages_of
-from tda_circuits.compiler.options import Options
+from tda_circuits.compiler.options import Options, is_own
 from tda_circuits.compiler.run import Run, planned_run
 from tda_circuits.compiler.target import Tolerance, count_precision
 from tda_circuits.compiler.terms import Term, persistent_terms
@@ -94,6 +95,8 @@ class Compilation:
 
     def decode(self, readout: Sequence[int], count_readout: Sequence[int]) -> float:
         shapes = self.required_circuit().shapes
+        if self.options.estimation == "shots":
+            raise InputError("This circuit runs as shots; give their results to `decode_shots`.")
         pieces = []
         for name, bits in (("readout", readout), ("count_readout", count_readout)):
             if np.shape(bits) != shapes[name] or any(bit not in (0, 1) for bit in bits):
@@ -102,6 +105,7 @@ class Compilation:
         total, signs = float(self.classical_part), (term.sign for term in self.terms if term.run)
         for sign, run, own, count in zip(signs, self.runs, *pieces, strict=True):
             estimation, counting = run.circuit.estimation, run.circuit.counting
+            assert isinstance(estimation, AmplitudeEstimation)
             count_angle = counting.decode(count) if counting else None
             total += sign * float(run.decoder.betti(estimation.decode(own), count_angle))
         return total
@@ -130,16 +134,19 @@ def compile_graph(
                 # The refusal may offer promises, which these flags cannot take.
                 error.args = (error.message.partition(", or give --")[0],)
             if advice := reduction_advice(pair, dim, options, limits):
-                error.args = (f"{error.message.rstrip('.')}. {advice}",)
+                error.args = (f"{error.message.rstrip('.')}. {advice[1]}",)
             raise
 
 
-def reduction_advice(pair: Nested, dim: int, options: Options, limits: Limits) -> str | None:
+def reduction_advice(
+    pair: Nested, dim: int, options: Options, limits: Limits
+) -> tuple[Graph, str] | None:
+    """The graph that --reduce would leave and a sentence on it, if that is worth saying."""
     if options.reduce or options.about_the_graph:
         return None
     if (small := worthwhile_reduction(pair, dim, limits)) is None:
         return None
-    return (
+    return small, (
         f"--reduce would keep this Betti number on {small.n_vertices:,} of the "
         f"{pair.later.n_vertices:,} vertices, with {small.n_edges:,} edges."
     )
@@ -152,6 +159,10 @@ def _for_terms(options: Options) -> Options:
         )
     if options.encoding == "compact":
         raise InputError("--until needs the one-hot encoding; leave out --encoding compact.")
+    if is_own(options.clique_test) or is_own(options.preparation):
+        raise InputError("--until runs on several complexes, and a stage of your own fits one.")
+    if options.estimation == "shots":
+        raise InputError("--until sums several runs; leave out --estimation shots.")
     return replace(options, encoding="one-hot")
 
 
@@ -159,7 +170,8 @@ def _check_size(graph: Graph) -> None:
     if graph.n_vertices > MOST_VERTICES:
         raise LimitError(
             f"The graph has {graph.n_vertices:,} vertices, and circuits are built for "
-            f"{MOST_VERTICES:,} at most. Take a subgraph, or use `betti` for the classical answer."
+            f"{MOST_VERTICES:,} at most. Take a subgraph, use `betti` for the classical answer, or "
+            "`forecast` for a predicted cost."
         )
 
 

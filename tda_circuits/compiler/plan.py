@@ -1,19 +1,18 @@
 """The plan in plain numbers, as reports show it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from bloqs.betti_circuit import BettiCircuit
 from bloqs.estimation.amplitude import AmplitudeEstimation
-from bloqs.estimation.kaiser_window import KaiserWindow
+from bloqs.estimation.shots import Shots
 from bloqs.preparation.amplification import damped_share
 from bloqs.walk.chebyshev_filter import ChebyshevFilter
-from tda_circuits.compiler.assembly import filtered_of
-from tda_circuits.compiler.budget import failure_budget, passband_loss
+from tda_circuits.compiler.assembly import drawn_table, filtered_of
+from tda_circuits.compiler.budget import passband_loss
 from tda_circuits.compiler.decoder import gain
-from tda_circuits.compiler.sizing import Sizing
+from tda_circuits.compiler.planner import Built, Ranking
 from tda_circuits.compiler.target import Target
 
 
@@ -28,7 +27,7 @@ class RunnerUp:
 
 @dataclass(frozen=True)
 class Estimation:
-    """One amplitude estimation; `calls` are to its preparation or the inverse."""
+    """One estimation. `calls` are to its preparation or the inverse; shots have no window."""
 
     calls: int
     angle_error: float
@@ -36,7 +35,9 @@ class Estimation:
     phase_bits: int
 
     @classmethod
-    def of(cls, bloq: AmplitudeEstimation, angle_error: float) -> "Estimation":
+    def of(cls, bloq: AmplitudeEstimation | Shots, angle_error: float) -> "Estimation":
+        if isinstance(bloq, Shots):
+            return cls(bloq.calls, angle_error, 0, 0)
         return cls(bloq.calls, angle_error, bloq.window.alpha, bloq.window.phase_bits)
 
 
@@ -49,18 +50,24 @@ class Plan:
     failure: float
     guaranteed_range: tuple[int, int]
     encoding: str
+    method: str
+    weights: str
     preparation: str
     clique_test: str
     threshold_c: float | None
     predicted_toffoli: float
+    predicted_qubits: int
     runners_up: tuple[RunnerUp, ...]
     lean: tuple[str, ...]
     lost_share: float
+    table_rows: int
+    table_seconds: float = field(compare=False)
     sample_success: float
     rounds: int
     undamped: float
     amplified_success: float
     walk_normalisation: float
+    mark_steps: int
     filter_length: int
     filter_ripple: float
     filter_bits: int
@@ -81,9 +88,8 @@ def _passband(filter_: ChebyshevFilter, loss: float) -> float:
     return (max(math.sin(phase) - walk.drift, 0) * walk.normalisation) ** 2
 
 
-def _guaranteed_range(sizing: Sizing, window: KaiserWindow, target: Target) -> tuple[int, int]:
+def _guaranteed_range(chosen: Built, target: Target) -> tuple[int, int]:
     """The planned Betti numbers, and those beside them at which the budget happens to hold too."""
-    allowed = failure_budget(target)["estimation"]
 
     def furthest(start: int, end: int) -> int:
         if start == end:
@@ -92,21 +98,22 @@ def _guaranteed_range(sizing: Sizing, window: KaiserWindow, target: Target) -> t
         grids = np.geomspace(1, float(span), 200), np.linspace(1, float(span), 100)
         steps = sorted({span, *(min(int(step), span) for grid in grids for step in grid)})
         kernels = [start, *(start + sign * step for step in steps)]
-        sides = sizing.budget.sides(target, np.array(kernels[1:], dtype=float))
-        holds = window.failures(sides, sizing.angle_error).max(axis=0) <= allowed
+        estimation = chosen.circuit.estimation
+        holds = chosen.sizing.holds(estimation, target, np.array(kernels[1:], dtype=float))
         return kernels[int(np.argmin(np.append(holds, False)))]
 
     top = max(target.cliques - target.offset, target.most)
     return furthest(target.least, 0) + target.offset, furthest(target.most, top) + target.offset
 
 
-def describe(sizing: Sizing, circuit: BettiCircuit, ranking: list[Sizing], target: Target) -> Plan:
-    filter_, success = filtered_of(circuit).filter, min(sizing.budget.success, 1)
+def describe(chosen: Built, ranking: Ranking, target: Target) -> Plan:
+    sizing, choice, circuit = chosen
+    filter_, success = sizing.filter and filtered_of(circuit).filter, min(sizing.budget.success, 1)
     others: dict[tuple[str, str], RunnerUp] = {}
-    for each in ranking:
-        if (names := each.choice.names) != sizing.choice.names:
-            others.setdefault(names, RunnerUp(*names, each.predicted_toffoli))
-    undamped = damped_share(sizing.damping)
+    for each, other in ranking.items():
+        if other.names != choice.names and other.encoding == choice.encoding:
+            others.setdefault(other.names, RunnerUp(*other.names, each.predicted_toffoli))
+    undamped, rows = damped_share(sizing.damping), sizing.quote.table_rows
     counting = None
     if circuit.counting and sizing.count_angle_error:
         counting = Estimation.of(circuit.counting, sizing.count_angle_error)
@@ -114,27 +121,33 @@ def describe(sizing: Sizing, circuit: BettiCircuit, ranking: list[Sizing], targe
         rel_error=target.tolerance.relative,
         abs_error=target.tolerance.absolute,
         failure=target.failure,
-        guaranteed_range=_guaranteed_range(sizing, circuit.estimation.window, target),
-        encoding=sizing.choice.encoding,
-        preparation=sizing.choice.names[0],
-        clique_test=sizing.choice.names[1],
-        threshold_c=getattr(sizing.choice.preparation, "c", None),
+        guaranteed_range=_guaranteed_range(chosen, target),
+        encoding=choice.encoding,
+        method=choice.walker.method,
+        weights=choice.walker.weights,
+        preparation=choice.names[0],
+        clique_test=choice.names[1],
+        threshold_c=getattr(choice.preparation, "c", None),
         predicted_toffoli=sizing.predicted_toffoli,
+        predicted_qubits=sizing.predicted_qubits,
         runners_up=tuple(others.values()),
-        lean=sizing.choice.lean_parts,
-        lost_share=sizing.choice.lost_share,
+        lean=choice.lean_parts,
+        lost_share=choice.sampler.lost_share,
+        table_rows=rows,
+        table_seconds=drawn_table(choice.sampler.source, rows)[1] if rows else 0.0,
         sample_success=success,
         rounds=sizing.rounds,
         undamped=undamped,
         amplified_success=success * float(gain(success, sizing.rounds, undamped)),
-        walk_normalisation=sizing.choice.walk.normalisation,
-        filter_length=filter_.length,
-        filter_ripple=sizing.filter.ripple,
-        filter_bits=filter_.weights.bits,
-        stopband=target.stop,
-        passband=_passband(filter_, passband_loss(target)),
+        walk_normalisation=choice.walk.normalisation,
+        mark_steps=0 if filter_ else sizing.steps,
+        filter_length=filter_.length if filter_ else 0,
+        filter_ripple=float(sizing.budget.ripple),
+        filter_bits=filter_.weights.bits if filter_ else 0,
+        stopband=choice.walker.stop,
+        passband=_passband(filter_, passband_loss(target)) if filter_ else 0.0,
         estimation=Estimation.of(circuit.estimation, sizing.angle_error),
         counting=counting,
         error_shares=sizing.budget.shares(target),
-        failure_budget=failure_budget(target),
+        failure_budget=sizing.failures,
     )

@@ -1,7 +1,9 @@
 """One complex's facts -> target -> plan -> circuit."""
 
+import functools
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +12,11 @@ from bloqs.betti_circuit import BettiCircuit
 from tda_circuits.classical import Facts, laplacian_spectrum
 from tda_circuits.compiler.choice import Choice
 from tda_circuits.compiler.decoder import Decoder
-from tda_circuits.compiler.menu import Menu
-from tda_circuits.compiler.options import Options
-from tda_circuits.compiler.plan import Plan
-from tda_circuits.compiler.planner import choose
+from tda_circuits.compiler.options import Objective, Options
+from tda_circuits.compiler.passes.instance import Instance
+from tda_circuits.compiler.plan import Plan, describe
+from tda_circuits.compiler.planner import choose, preferred, ranked
+from tda_circuits.compiler.sizing import Sizing
 from tda_circuits.compiler.target import Target, target_for
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
@@ -32,6 +35,8 @@ class Run:
         count_range: Set under a cut-off: the result lies, within the tolerance, between these two
             counts of eigenvalues. Where the spectrum is not computed, they are the Betti number
             and None.
+        sizing: The numbers that `plan` reports.
+        best_for: The sizing that each objective would take, by the predictions.
     """
 
     graph: Graph
@@ -43,6 +48,14 @@ class Run:
     circuit: BettiCircuit
     decoder: Decoder
     count_range: tuple[int, int | None] | None
+    sizing: Sizing = field(compare=False)
+    best_for: dict[Objective, Sizing] = field(compare=False)
+
+    @functools.cached_property
+    def edge_sets(self) -> list[set[tuple[int, ...]]]:
+        """The edges of the graph and of the subgraph, each with its lower end first."""
+        graphs = self.graph, self.subgraph
+        return [set(map(tuple, np.sort(each.edges).tolist())) if each else set() for each in graphs]
 
 
 def count_up_to(spectrum: NDArray[np.float64], bound: float) -> int:
@@ -58,11 +71,18 @@ def planned_run(
             spectrum = laplacian_spectrum(graph, facts.dim, limits)
             up_to_cutoff = count_up_to(spectrum, options.cutoff)
     target = target_for(graph.n_vertices, facts, options, up_to_cutoff)
+    instance = Instance(graph, subgraph, facts, target, options, limits)
     with progress.task("Planning the circuit"):
-        choice, plan, circuit = choose(Menu(graph, facts.dim + 1, target, options, subgraph))
+        ranking = ranked(instance)
+        sizing, choice, circuit = chosen = choose(instance, ranking)
+    plan = describe(chosen, ranking, target)
     if options.cutoff is not None:
         passed = facts.betti if spectrum is None else count_up_to(spectrum, plan.passband)
         count_range = (passed, up_to_cutoff)
     amplification = choice.preparation.log_candidates, plan.rounds, plan.undamped
-    decoder = Decoder(facts.cliques, *amplification, target.offset, target.tolerance.rounded)
-    return Run(graph, subgraph, facts, target, choice, plan, circuit, decoder, count_range)
+    rounding = target.offset, target.tolerance.rounded
+    decoder = Decoder(facts.cliques, *amplification, *rounding, sizing.budget.bias / 2)
+    rivals = {aim: preferred(ranking, aim)[0] for aim in get_args(Objective)}
+    return Run(
+        graph, subgraph, facts, target, choice, plan, circuit, decoder, count_range, sizing, rivals
+    )

@@ -1,4 +1,4 @@
-"""The cheapest rounds, filter length and error split for one choice of stages.
+"""The cheapest rounds, walk steps and error split for one choice of stages.
 
 Costs here are closed forms that rank the choices. Reported counts come from the gates.
 """
@@ -6,20 +6,24 @@ Costs here are closed forms that rank the choices. Reported counts come from the
 import functools
 import math
 from dataclasses import dataclass, replace
+from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bloqs.core.counting import toffolis
+from bloqs.estimation.amplitude import AmplitudeEstimation
 from bloqs.estimation.kaiser_window import narrowest_interval
+from bloqs.estimation.shots import Shots
 from bloqs.parts.rotations import nearest_steps
 from bloqs.preparation.amplification import DAMPING_BITS, damped_share
 from bloqs.walk.chebyshev_filter import chebyshev_length, chebyshev_ripple
-from bloqs.walk.compact import CompactWalk
-from bloqs.walk.step import Walk
+from tda_circuits.compiler import prices
 from tda_circuits.compiler.budget import Array, ErrorBudget, count_angle_error, failure_budget
-from tda_circuits.compiler.choice import Choice
+from tda_circuits.compiler.choice import Quote
 from tda_circuits.compiler.decoder import sample_success
-from tda_circuits.compiler.menu import MOST_STAGE_TOFFOLIS
+from tda_circuits.compiler.methods import direct
+from tda_circuits.compiler.methods.table import CURVATURE
 from tda_circuits.compiler.target import MOST_CLIQUES, Target
 from tda_circuits.errors import LimitError
 
@@ -29,6 +33,8 @@ LEAST_RIPPLE = 1e-11
 _LEAST_SUCCESS = 1e-60
 _LEAK_SHARES = (0.6, 0.4, 0.25, 0.15, 0.1, 0.06, 0.035, 0.02, 0.01, 0.004)
 _COUNT_SHARES = (0.9, 0.7, 0.55, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02)
+# Of the main estimation's failure: what a table's error, or direct estimation's leak, may take.
+_SPARED_SHARES = (0.01, 0.04, 0.1, 0.2, 0.35, 0.5, 0.65)
 _WEIGHT_ROUNDING_SHARE = 0.03
 # A computed gap can be high in its last digits.
 _GAP_MARGIN = 1 - 1e-6
@@ -46,30 +52,54 @@ class FilterSize:
     def ripple(self) -> float:
         return chebyshev_ripple(self.length, self.edge) + self.rounding
 
-    @property
-    def overhead(self) -> float:
-        """Toffolis to prepare the weights and unprepare them."""
-        levels = (self.length // 2).bit_length()
-        return 2 * (self.length + levels * (math.log2(1 / self.rounding) - 2)) + 3 * levels
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sizing:
-    """The numbers that make a choice of stages meet the target."""
+    """The numbers that make a choice of stages meet the target, and its predicted cost.
 
-    choice: Choice
+    Attributes:
+        steps: The walk's steps, in one filter or in one mark of direct estimation.
+        filter: None under direct estimation.
+        calls: About how many calls, or shots, the main estimation takes.
+    """
+
+    quote: Quote
     rounds: int
     damping: int
-    filter: FilterSize
+    steps: int
+    filter: FilterSize | None
     budget: ErrorBudget
+    failures: dict[str, float]
     angle_error: float
     count_angle_error: float | None
+    calls: float
     predicted_toffoli: float
+    predicted_qubits: int
+
+    def holds(
+        self, estimation: AmplitudeEstimation | Shots, target: Target, kernels: Array
+    ) -> NDArray[np.bool_]:
+        """Whether this estimation keeps the guarantee, at each dimension of the kernel."""
+        allowed = self.failures["estimation"] + self.failures.get("table", 0)
+        return self.budget.failures(estimation, self.angle_error, target, kernels) <= allowed
 
 
-@functools.lru_cache(4)
-def _filter_sizes(walk: Walk | CompactWalk, target: Target) -> list[FilterSize]:
-    edge = _GAP_MARGIN * math.sqrt(target.stop) / walk.normalisation - walk.drift
+class _Grid(NamedTuple):
+    """Plans on three axes: the amplification, the walk's steps, and the count's share."""
+
+    amplifications: list[tuple[int, int]]
+    steps: list[int]
+    filters: list[FilterSize]
+    budget: ErrorBudget
+    failures: dict[str, float]
+    angle_error: Array
+    calls: Array
+    count_angle_error: Array
+    count_calls: Array
+
+
+@functools.lru_cache(16)
+def _filter_sizes(edge: float, stop: float, target: Target) -> list[FilterSize]:
     suppressed = max(target.cliques * target.count_spread - target.least, 1)
     largest = min(math.sqrt(float(target.tolerance_at(target.least)) / suppressed), 1)
     ripples = [largest * math.sqrt(share) for share in _LEAK_SHARES]
@@ -81,7 +111,7 @@ def _filter_sizes(walk: Walk | CompactWalk, target: Target) -> list[FilterSize]:
         )
     if edge <= 0 or chebyshev_length(ripples[0], edge) > MOST_FILTER_STEPS:
         raise LimitError(
-            f"A gap of {target.stop:.3g} needs a filter of over {MOST_FILTER_STEPS:,} steps, the "
+            f"A gap of {stop:.3g} needs a filter of over {MOST_FILTER_STEPS:,} steps, the "
             "limit. Use --recipe tuned, or count up to a larger eigenvalue with --cutoff."
         )
     sizes = {}
@@ -94,81 +124,156 @@ def _filter_sizes(walk: Walk | CompactWalk, target: Target) -> list[FilterSize]:
     return list(sizes.values())
 
 
+def _reaching(success: float, wanted: float) -> tuple[float, int, float]:
+    """The rounds that would reach `wanted`, the next whole number, and the damping for that."""
+    angle = math.asin(math.sqrt(min(wanted, 1)))
+    rounds = angle / (2 * math.asin(math.sqrt(min(success, 1)))) - 0.5
+    past = max(math.floor(rounds) + 1, 0)
+    undamped = math.sin(angle / (2 * past + 1)) ** 2 / success
+    return rounds, past, 2 * math.acos(math.sqrt(min(undamped, 1)))
+
+
 def _amplifications(success: float) -> list[tuple[int, int]]:
     """Rounds and damping worth trying: short of the peak, and the first past it, damped or not."""
-    peak = math.pi / (4 * math.asin(math.sqrt(min(success, 1)))) - 0.5
+    peak, past, damping = _reaching(success, 1)
     short = {int(peak * share) for share in np.linspace(0, 1, 41)}
-    past = int(peak) + 1
-    wanted = math.sin(math.pi / (4 * past + 2)) ** 2 / success
-    damping = nearest_steps(2 * math.acos(math.sqrt(min(wanted, 1))), DAMPING_BITS)
-    return [(rounds, 0) for rounds in sorted(short)] + [(past, 0), (past, damping)]
+    damped = [(past, 0), (past, nearest_steps(damping, DAMPING_BITS))]
+    return [(rounds, 0) for rounds in sorted(short)] + damped
 
 
-def _calls(angle_error: Array, failure: float) -> Array:
-    calls = narrowest_interval(failure)[1] / np.maximum(angle_error, 1e-200)
+def _held_below(success: float, most: Array) -> list[tuple[int, int]]:
+    """Rounds and damping that leave the success just under each of `most`."""
+    found = set()
+    for each in most:
+        _, past, damping = _reaching(success, each)
+        steps = math.ceil(math.ldexp(damping / math.tau, DAMPING_BITS))
+        found |= {(max(past - 1, 0), 0), (past, steps), (past, steps + 1)}
+    return sorted((rounds, steps) for rounds, steps in found if steps < 1 << DAMPING_BITS - 1)
+
+
+def _calls(angle_error: Array, failure: float, by_shots: bool = False) -> Array:
+    error = np.maximum(angle_error, 1e-100)
+    if by_shots:
+        calls = (NormalDist().inv_cdf(failure / 2) / (2 * error)) ** 2
+    else:
+        calls = narrowest_interval(failure)[1] / error
     return np.where(angle_error > 0, np.maximum(calls, 1), np.inf)
 
 
-def size(choice: Choice, target: Target) -> Sizing | None:
-    """The cheapest sizing, or None if none meets the target."""
-    preparation, walk = choice.preparation, choice.walk
+class _Errors(NamedTuple):
+    """What the errors of a quote depend on. Its lean variants and other tests share this."""
+
+    success: float
+    unevenness: float
+    lost_share: float
+    table_rows: int
+    walk: direct.WalkScale
+    stop: float
+    spectrum: direct.NonzeroSpectrum | None
+    by_shots: bool
+
+
+@functools.lru_cache(256)
+def _grid(errors: _Errors, target: Target, spared: float) -> _Grid | None:
+    success, unevenness, lost_share, table_rows, walk, stop, spectrum, by_shots = errors
+    source = {"leak" if spectrum else "table": spared} if spared else {}
+    failures, filters = failure_budget(target, **source), []
+    bias, mean_cot, least_turn = failures.get("leak", 0), np.zeros(1), np.ones(1)
+    if spectrum:
+        steps = direct.lengths(spectrum, walk).tolist()
+        mean_cot, least_turn = np.transpose([direct.turns(spectrum, walk, each) for each in steps])
+        ends = np.array([[target.least], [target.most]]) / target.cliques
+        load = (1 - ends) * mean_cot / bias + ends / least_turn
+        slack = target.count_spread * math.exp(unevenness) * (1 + 1e-9)
+        amplifications = _held_below(success, 1 / (slack * load.max(axis=0) + 1e-9))
+    else:
+        edge = _GAP_MARGIN * math.sqrt(stop) / walk.normalisation - walk.drift
+        filters = _filter_sizes(edge, stop, target)
+        steps = [each.length for each in filters]
+        amplifications = [(0, 0)] if table_rows else _amplifications(success)
+    if not amplifications:
+        return None
+    count_error = target.relative_room * np.array(_COUNT_SHARES if target.counted else (0,))
+    budget = ErrorBudget(
+        success,
+        unevenness,
+        np.array([float(each) for each, _ in amplifications])[:, None, None],
+        np.array([damped_share(each) for _, each in amplifications])[:, None, None],
+        np.array([each.ripple for each in filters] or [0.0] * len(steps))[:, None],
+        count_error,
+        lost_share,
+        table_rows,
+        bias,
+        mean_cot[:, None],
+        least_turn[:, None],
+    )
+    angle_error = budget.angle_error(target, failures["estimation"])
+    if table_rows:
+        # A mean of this many rows has the variance 1/4M in θ.
+        fits = 4 * table_rows * failures["table"] * angle_error**2 > CURVATURE
+        angle_error = np.where(fits, angle_error, 0)
+    calls = _calls(angle_error, failures["estimation"], by_shots)
+    count_angle = count_angle_error(success, count_error, target.count_spread)
+    count_calls = _calls(count_angle, failures["counting"]) if target.counted else count_error
+    estimations = angle_error, calls, count_angle, count_calls
+    return _Grid(amplifications, steps, filters, budget, failures, *estimations)
+
+
+def size(quote: Quote, target: Target) -> Sizing | None:
+    """The sizing with the fewest Toffolis, or None if none meets the target."""
+    preparation = quote.preparation
     success = sample_success(target.cliques, preparation.log_candidates)
     too_rare = success < _LEAST_SUCCESS or preparation.log_candidates > math.log(MOST_CLIQUES)
     if too_rare or preparation.unevenness > 1:
         return None
-    if isinstance(walk, Walk) and walk.test.price.flag > MOST_STAGE_TOFFOLIS:
-        raise LimitError(
-            f"The walk's clique test would hold over {MOST_STAGE_TOFFOLIS:,} Toffolis, the limit; "
-            "use --recipe tuned."
-        )
-    amplifications, filters = _amplifications(success), _filter_sizes(walk, target)
-    shares = _COUNT_SHARES if target.counted else (0,)
-
-    # The axes: amplification, filter, the count's share.
-    rounds = np.array([float(each) for each, _ in amplifications])[:, None, None]
-    undamped = np.array([damped_share(each) for _, each in amplifications])[:, None, None]
-    ripple = np.array([each.ripple for each in filters])[:, None]
-    count_error = target.relative_room * np.array(shares)
-    budget = ErrorBudget(
-        success, preparation.unevenness, rounds, undamped, ripple, count_error, choice.lost_share
+    errors = _Errors(
+        success,
+        preparation.unevenness,
+        quote.lost_share,
+        quote.table_rows,
+        direct.WalkScale(quote.walk.normalisation, quote.walk.drift),
+        quote.stop,
+        quote.spectrum,
+        quote.method == "shots",
     )
-    angle_error, failures = budget.angle_error(target), failure_budget(target)
+    shares = _SPARED_SHARES if quote.spectrum or quote.table_rows else (0,)
+    grids = filter(None, (_grid(errors, target, share) for share in shares))
+    sizings = filter(None, (_cheapest(quote, grid, target) for grid in grids))
+    return min(sizings, key=lambda sizing: sizing.predicted_toffoli, default=None)
 
-    draw, write, hold = preparation.price
-    coin = (undamped < 1) * (DAMPING_BITS - 2)
-    per_qubit = 1 + choice.lean
-    sample = draw + write + choice.test.price.flag + 1
-    sample += toffolis(preparation.finish) if preparation.finish else 0
-    one_round = 2 * (draw + coin) + (2 * write if hold is None else hold)
-    one_round += choice.test.price.reflection + per_qubit * max(preparation.seed_size - 2, 0)
-    filtering = [each.length / 2 * toffolis(walk.two_steps) + each.overhead for each in filters]
-    # Each reflection about zero serves two calls.
-    zeroed = (
-        preparation.width + preparation.seed_size + preparation.work_size + choice.test.work_size
-    )
-    sample_call = sample + per_qubit * (zeroed + 2) / 2
-    call = sample_call + coin + rounds * one_round + np.array(filtering)[:, None]
-    cost = _calls(angle_error, failures["estimation"]) * (call + walk.last_test.price.flag)
-    count_angle = count_angle_error(success, count_error, target.count_spread)
-    if target.counted:
-        cost = cost + _calls(count_angle, failures["counting"]) * sample_call
 
-    best = amplification, which_filter, share = np.unravel_index(np.argmin(cost), cost.shape)
+def _cheapest(quote: Quote, grid: _Grid, target: Target) -> Sizing | None:
+    budget = grid.budget
+    rounding = np.array([each.rounding for each in grid.filters])
+    walking = prices.walking(quote, np.array(grid.steps), rounding)
+    call = prices.sampling(quote, budget.rounds, budget.undamped < 1) + walking[:, None]
+    cost = grid.calls * call + grid.count_calls * prices.sampling(quote)
+    best = amplification, length, share = np.unravel_index(np.argmin(cost), cost.shape)
     if not np.isfinite(cost[best]):
         return None
+    rounds, damping = grid.amplifications[amplification]
+    filter_ = grid.filters[length] if grid.filters else None
     chosen = replace(
         budget,
-        rounds=rounds[amplification].squeeze(),
-        undamped=undamped[amplification].squeeze(),
-        ripple=ripple[which_filter].squeeze(),
-        count_error=count_error[share],
+        count_error=budget.count_error[share],
+        **{
+            name: np.broadcast_to(getattr(budget, name), cost.shape)[best]
+            for name in ("rounds", "undamped", "ripple", "mean_cot", "least_turn")
+        },
     )
+    calls = float(grid.calls[best]), float(grid.count_calls[share])
+    shape = grid.steps[length], filter_.rounding if filter_ else None
     return Sizing(
-        choice,
-        *amplifications[amplification],
-        filters[which_filter],
+        quote,
+        rounds,
+        damping,
+        grid.steps[length],
+        filter_,
         chosen,
-        float(angle_error[best]),
-        float(count_angle[share]) if target.counted else None,
+        grid.failures,
+        float(grid.angle_error[best]),
+        float(grid.count_angle_error[share]) if target.counted else None,
+        calls[0],
         float(cost[best]),
+        prices.qubits(quote, rounds, damping, *shape, *calls),
     )

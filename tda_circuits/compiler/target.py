@@ -87,6 +87,11 @@ class Target:
         return self.tolerance.at(np.asarray(kernel, dtype=float) + self.offset)
 
     @property
+    def share_of_cliques(self) -> float:
+        """The least tolerance as a share of the cliques, capped at 1/2."""
+        return min(float(self.tolerance_at(self.least)) / self.cliques, 0.5)
+
+    @property
     def relative_room(self) -> float:
         """The relative error that the tolerance always allows, capped at 1/2."""
         return min(float(self.tolerance_at(self.most)) / max(self.most, 1), 0.5)
@@ -99,6 +104,11 @@ def target_for(n: int, facts: Facts, options: Options, up_to_cutoff: int | None)
     offset = int(facts.dim == 0)
     is_sampled = facts.cliques_source == "sampled"
     counted = options.count_cliques or (is_sampled and not options.trust_sampling)
+    if counted and options.estimation == "shots":
+        raise InputError(
+            "The cliques are too many to count, and --estimation shots takes them as known; give "
+            "--cliques or --trust-sampling."
+        )
     spread = COUNT_SPREAD if counted and facts.cliques_source in ("sampled", "given") else 1.0
     spread = max(spread, facts.count_spread)
     every_clique = math.ceil(facts.cliques * spread) if spread > 1 else facts.cliques

@@ -11,8 +11,8 @@ from typing import Literal
 
 from tda_circuits.classical import Facts, gather_facts
 from tda_circuits.classical.persistence.nested_homology import Persistence
-from tda_circuits.compiler.menu import Menu
 from tda_circuits.compiler.options import LEAST_FAILURE, Options
+from tda_circuits.compiler.passes.instance import Instance
 from tda_circuits.compiler.planner import TooFewQubitsError, ranked
 from tda_circuits.compiler.run import Run, planned_run
 from tda_circuits.compiler.sizing import size
@@ -68,7 +68,7 @@ def persistent_terms(
     }
     each_alike = max(options.failure / max(len(jobs), 1), LEAST_FAILURE)
     base = replace(options, rel_error=None, abs_error=None, exact=False, failure=each_alike)
-    prices = [_prices(*jobs[place], terms[place].facts, tolerance, base) for place in jobs]
+    prices = [_prices(*jobs[place], terms[place].facts, tolerance, base, limits) for place in jobs]
     parts = _cheapest_split(prices)
     # The calls grow like log(1/δ), so each failure goes in proportion to its run's cost.
     costs = [price[part] for price, part in zip(prices, parts, strict=True)]
@@ -96,18 +96,23 @@ def _with_share(options: Options, tolerance: float | None, part: int) -> Options
 
 
 def _prices(
-    graph: Graph, subgraph: Graph | None, facts: Facts, tolerance: float | None, options: Options
+    graph: Graph,
+    subgraph: Graph | None,
+    facts: Facts,
+    tolerance: float | None,
+    options: Options,
+    limits: Limits,
 ) -> list[float]:
     """A term's predicted Toffolis for each number of parts of the tolerance."""
     shares = [
         _with_share(options, tolerance, part) for part in range(_PARTS + 1 if tolerance else 1)
     ]
     targets = [target_for(graph.n_vertices, facts, each, None) for each in shares]
-    choice = ranked(Menu(graph, facts.dim + 1, targets[0], shares[0], subgraph))[0].choice
+    quote = next(
+        iter(ranked(Instance(graph, subgraph, facts, targets[0], shares[0], limits)))
+    ).quote
     # Rounding costs no tolerance, so less than its 1/2 is never worth asking for.
-    sizings = (
-        size(choice, target) if target.tolerance_at(0) >= 0.5 else None for target in targets
-    )
+    sizings = (size(quote, target) if target.tolerance_at(0) >= 0.5 else None for target in targets)
     return [sizing.predicted_toffoli if sizing else math.inf for sizing in sizings]
 
 

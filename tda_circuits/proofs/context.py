@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from bloqs.core.stage import Stage
 from bloqs.parts.adjacency import Adjacency
-from tda_circuits.compiler.colouring import best_colouring
+from tda_circuits.compiler.passes.colouring import best_colouring
 from tda_circuits.compiler.run import Run
 from tda_circuits.proofs.definitions.complexes import CliqueComplex, SlotComplex
 from tda_circuits.proofs.evidence import Evidence, TooLargeError, require

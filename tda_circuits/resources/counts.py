@@ -6,14 +6,17 @@ from bloqs.core import leaves
 from bloqs.core.counting import GateCount, calls_to, count_gates, leaves_of, toffolis
 from bloqs.core.depth import toffoli_depth
 from bloqs.core.stage import gradient_bits_of, qubits_of
+from bloqs.estimation.shots import Shots
 from tda_circuits.compiler.advice import advice_on
 from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.compiler.run import Run
+from tda_circuits.compiler.sizing import Sizing
 from tda_circuits.compiler.terms import Term
+from tda_circuits.errors import worded
 from tda_circuits.output import progress
 from tda_circuits.resources import formulas
 from tda_circuits.resources.hardware import Hardware, Model, checked_model
-from tda_circuits.resources.notes import notes_on, why_easy
+from tda_circuits.resources.notes import notes_on, trivial_answer, why_easy
 from tda_circuits.resources.physical import physical_cost
 from tda_circuits.resources.report import (
     Classical,
@@ -23,6 +26,7 @@ from tda_circuits.resources.report import (
     Size,
     StageCost,
     TermCost,
+    TradeOff,
 )
 
 T_GATES_A_TOFFOLI = 4
@@ -42,7 +46,7 @@ def resources_of(
         bits = gradient_bits_of(circuit)
         allowed = sum(each.plan.failure_budget["phase_gradient"] for each in runs)
         # The gradient's first two qubits take Cliffords alone.
-        gradient = PhaseGradient(bits, bits - 2, allowed / (bits - 2))
+        gradient = PhaseGradient(bits, max(bits - 2, 0), allowed / (bits - 2) if bits > 2 else None)
     qubits = max((qubits_of(each.circuit) for each in runs), default=0)
     logical, physical = _qdk_counts(count, qubits, gradient), None
     if circuit and (hardware or model):
@@ -50,6 +54,8 @@ def resources_of(
     small = compilation.pair.later
     counted = small if compilation.options.reduce else graph
     certified = [each.facts.gap_certified for each in runs if each.facts.gap_certified is not None]
+    shots = run.circuit.estimation if run and isinstance(run.circuit.estimation, Shots) else None
+    spectrum, advice = run and run.choice.walker.spectrum, advice_on(compilation)
     return Resources(
         vertices=graph.n_vertices,
         edges=graph.n_edges,
@@ -58,6 +64,7 @@ def resources_of(
         cliques=facts.cliques,
         betti=facts.known_betti,
         laplacian_gap=facts.laplacian_gap,
+        harmonic_gap=spectrum.harmonic_mean if spectrum else None,
         sources={
             "cliques": facts.cliques_source,
             "betti": facts.betti_source,
@@ -75,6 +82,9 @@ def resources_of(
         clifford=count.clifford,
         two_qubit_clifford=two_qubit,
         measurements=count.measurement,
+        shots=shots.calls if shots else None,
+        toffoli_per_shot=toffolis(shots.shot) if shots else None,
+        trade_offs=_trade_offs(runs, count.toffoli, qubits),
         published_toffoli=_published(run) if run else None if circuit else 0,
         terms=tuple(map(_term_cost, compilation.terms)),
         stages={
@@ -87,11 +97,29 @@ def resources_of(
         classical=Classical(
             math.comb(counted.n_vertices, facts.dim + 1), facts.join_factors, why_easy(compilation)
         ),
+        trivial=trivial_answer(compilation) is not None,
         qdk_logical_counts=logical,
         physical=physical,
         notes=notes_on(compilation),
-        advice=advice_on(compilation),
+        advice=tuple(worded(each.sentence) for each in advice),
+        advised={name: value for each in advice for name, value in each.changes.items()},
     )
+
+
+def _trade_offs(runs: tuple[Run, ...], toffoli: int, qubits: int) -> tuple[TradeOff, ...]:
+    """The circuit that was built, beside what each objective would take, by rising Toffolis."""
+    if not runs:
+        return ()
+    built = tuple(run.sizing for run in runs)
+    aims: dict[tuple[Sizing, ...], tuple[str, ...]] = {built: ()}
+    for aim in runs[0].best_for:
+        sizings = tuple(run.best_for[aim] for run in runs)
+        aims[sizings] = (*aims.get(sizings, ()), aim)
+    found = [TradeOff(aims.pop(built), toffoli, qubits, counted=True)]
+    for sizings, names in aims.items():
+        predicted = round(sum(each.predicted_toffoli for each in sizings))
+        found.append(TradeOff(names, predicted, max(s.predicted_qubits for s in sizings), False))
+    return tuple(sorted(found, key=lambda each: each.toffoli))
 
 
 def _term_cost(term: Term) -> TermCost:

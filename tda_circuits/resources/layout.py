@@ -6,6 +6,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from tda_circuits.compiler.plan import Estimation, Plan
+from tda_circuits.errors import worded
 from tda_circuits.output.display import columns, fields, number, paragraphs, section
 from tda_circuits.resources.durations import duration
 from tda_circuits.resources.physical import PhysicalCost
@@ -21,11 +22,13 @@ _SOURCES = {
 _STAGE_TREE = (
     "counting",
     "estimation",
+    "  shot",
     "  amplify",
     "    round",
     "    prepare",
     "    test",
     "  filter",
+    "  mark",
     "    odd_step",
     "    walk",
     "      dirac",
@@ -50,6 +53,8 @@ def render(resources: Any) -> RenderableType:
         parts.append(Text(f"{what} {small.vertices:,} vertices and {small.edges:,} edges"))
     if resources.guarantee:
         parts.append(section(f"Circuit ({resources.recipe} recipe)", _totals(resources)))
+    if len(resources.trade_offs) > 1:
+        parts.append(section("Trade-offs", _trade_offs(resources)))
     if resources.plan:
         parts += [
             section("Stages (each includes those indented below it)", _stages(resources)),
@@ -62,6 +67,17 @@ def render(resources: Any) -> RenderableType:
     parts.append(section("Facts", _facts(resources, is_persistent)))
     closing = [*resources.notes, *resources.advice, resources.classical.easy]
     return Group(*parts, *paragraphs(closing))
+
+
+def _trade_offs(resources: Any) -> RenderableType:
+    rows = []
+    for each in resources.trade_offs:
+        name = worded(f"--minimise {each.minimise[0]}") if each.minimise else "This circuit"
+        if each.counted:
+            rows.append((name, number(each.toffoli), number(each.qubits), "counted above"))
+        else:
+            rows.append((name, f"{each.toffoli:.2e}", number(each.qubits), "predicted"))
+    return columns(("", "Toffolis", "Qubits", ""), rows)
 
 
 def _span(ends: tuple[int, int]) -> str:
@@ -100,10 +116,13 @@ def _totals(resources: Any) -> RenderableType:
         ),
         ("Guarantee", f"{guarantee.tolerance}, failure probability {guarantee.failure:g}"),
     ]
+    if resources.shots:
+        each = number(resources.toffoli_per_shot)
+        rows.insert(1, ("Shots", f"{number(resources.shots)}, of {each} Toffolis each"))
     if resources.plan:
         rows.append(("Holds for", f"a true value of {_span(resources.plan.guaranteed_range)}"))
     if published := resources.published_toffoli:
-        ratio = published / resources.toffoli
+        ratio = published / max(resources.toffoli, 1)
         times = f"{ratio:,.0f}" if 100 <= ratio < 1e9 else f"{ratio:.3g}"
         rows.append(("Paper's formula", f"{published:.2e} Toffolis, {times} times as many"))
     return fields(rows)
@@ -111,14 +130,15 @@ def _totals(resources: Any) -> RenderableType:
 
 def stage_rows(resources: Any) -> list[tuple[str, Any]]:
     """Each stage's cost, under a name that is indented below its caller's."""
-    names = (label for label in _STAGE_TREE if label.strip() in resources.stages)
+    unused = {"amplify", "filter"} if resources.shots else {"shot"}
+    names = (label for label in _STAGE_TREE if label.strip() in resources.stages.keys() - unused)
     return [(label, resources.stages[label.strip()]) for label in names]
 
 
 def _stages(resources: Any) -> RenderableType:
     rows = []
     for label, cost in stage_rows(resources):
-        share = cost.toffoli * cost.calls / resources.toffoli
+        share = cost.toffoli * cost.calls / max(resources.toffoli, 1)
         rows.append((label, number(cost.toffoli), number(cost.calls), f"{share:.1%}"))
     return columns(("", "Toffolis a call", "Calls", "Share"), rows)
 
@@ -145,6 +165,9 @@ def _plan(plan: Plan) -> RenderableType:
     ]
     rounds = "1 round" if plan.rounds == 1 else f"{number(plan.rounds)} rounds"
     rounds += ", damped" if plan.undamped < 1 else ""
+    steps = plan.mark_steps or plan.filter_length
+    walk = f"{steps:,} steps, normalisation {plan.walk_normalisation:.4g}"
+    table = f"{plan.table_rows:,} cliques, drawn classically in {plan.table_seconds:.2g} s"
     rows = [
         ("Encoding", plan.encoding),
         ("Preparation", pair(plan.preparation + parameter, plan.clique_test)),
@@ -154,13 +177,16 @@ def _plan(plan: Plan) -> RenderableType:
             "Amplification",
             f"{rounds}: success {plan.sample_success:.3g} to {plan.amplified_success:.3g}",
         ),
-        (
-            "Filter",
-            f"{plan.filter_length:,} steps, normalisation {plan.walk_normalisation:.4g}, "
-            f"ripple {plan.filter_ripple:.2g}",
-        ),
+        ("Table", table if plan.table_rows else ""),
+        ("Vertex weights", "by degree" if plan.weights == "degree" else ""),
+        ("Mark", walk)
+        if plan.mark_steps
+        else ("Filter", f"{walk}, ripple {plan.filter_ripple:.2g}"),
         ("Counting", _estimation(plan.counting) if plan.counting else ""),
-        ("Estimation", _estimation(plan.estimation)),
+        (
+            "Estimation",
+            f"{plan.method}, {_estimation(plan.estimation)}" if plan.method != "shots" else "",
+        ),
         ("Error budget", listed(plan.error_shares, ".1%")),
         ("Failure budget", listed(plan.failure_budget, ".4g")),
     ]
@@ -210,4 +236,7 @@ def _facts(resources: Any, is_persistent: bool) -> RenderableType:
             is_doubtful = key == "laplacian_gap" and resources.gap_certified is False
             doubt = ", not certified" if is_doubtful else ""
             rows.append((name, f"{bound}{number(value)} ({_SOURCES[source]}{doubt})"))
+    if resources.harmonic_gap:
+        weighted = ", weighted" if resources.plan.weights == "degree" else ""
+        rows.append(("Harmonic mean", f"at least {number(resources.harmonic_gap)}{weighted}"))
     return fields(rows)

@@ -1,8 +1,10 @@
 """The sentences that qualify a count or an estimate."""
 
 from tda_circuits.classical.homology.provenance import UNCERTIFIED
+from tda_circuits.compiler.options import is_own
 from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.compiler.run import Run
+from tda_circuits.errors import worded
 
 
 def why_easy(compilation: Compilation) -> str | None:
@@ -37,6 +39,12 @@ def notes_on(compilation: Compilation) -> tuple[str, ...]:
     if not compilation.runs:
         return (f"{compilation.why_no_circuit} No circuit is needed.",)
     notes = [note for run in compilation.runs for note in _notes_on_run(run)]
+    for stage, what in ((options.preparation, "preparation"), (options.clique_test, "clique test")):
+        if is_own(stage):
+            name = compilation.runs[0].choice.names[what != "preparation"]
+            notes.append(
+                f"The guarantee rests on your own {what}, {name}, being right. `verify` checks it."
+            )
     if compilation.was_persistent:
         notes.append(
             "The reduction left the two graphs equal, so the holes that last are those of the "
@@ -48,7 +56,30 @@ def notes_on(compilation: Compilation) -> tuple[str, ...]:
             "A Betti number of 0 allows no relative error, so the plan is for absolute error 1/2"
             + (", and tells 0 from 1." if compilation.run else ".")
         )
-    return tuple(dict.fromkeys(notes))
+    if options.shallow and not all(run.choice.is_shallow for run in compilation.runs):
+        notes.append("--shallow found nothing shallower within these qubits, so the walk is plain.")
+    if answer := trivial_answer(compilation):
+        notes.append(
+            f"This task needs no circuit: printing {answer} is within the tolerance of every value "
+            "that the circuit was planned for. A smaller tolerance makes it a real task."
+        )
+    return tuple(map(worded, dict.fromkeys(notes)))
+
+
+def trivial_answer(compilation: Compilation) -> str | None:
+    """An answer that meets the guarantee with no work on the homology, if there is one."""
+    facts, tolerance = compilation.facts, compilation.tolerance
+    ends = [facts.betti, max(facts.betti, 1)]
+    if run := compilation.run:
+        ends = [end + run.target.offset for end in (run.target.least, run.target.most)]
+    answers = {"the number of cliques": float(facts.cliques), "0": 0.0}
+    if facts.betti_source in ("given", "skipped"):
+        highest = facts.betti + float(tolerance.at(facts.betti))
+        answers[f"{highest:.6g}"] = highest
+    for name, answer in answers.items() if compilation.runs else ():
+        if all(abs(answer - end) <= tolerance.at(end) * (1 + 1e-12) for end in ends):
+            return name
+    return None
 
 
 def _notes_on_run(run: Run) -> list[str]:
@@ -77,7 +108,10 @@ def _sampling_notes(run: Run) -> list[str]:
     sampled = []
     if run.target.count_spread > 1 and not run.target.counted:
         sampled.append(f"the clique count, to within {run.target.count_spread - 1:.2%}")
-    if run.plan.lost_share:
+    if rows := run.plan.table_rows:
+        lost = f"misses at most {run.plan.lost_share:.2%} of them"
+        sampled.append(f"a table of {rows:,} random cliques, whose draw {lost}")
+    elif run.plan.lost_share:
         sampled.append(f"growth bounds that lose at most {run.plan.lost_share:.2%} of the cliques")
     if not sampled:
         return []

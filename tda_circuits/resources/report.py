@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from rich.console import RenderableType
 
@@ -65,6 +66,16 @@ class StageCost:
 
 
 @dataclass(frozen=True)
+class TradeOff:
+    """The cost under these values of --minimise. It is a prediction unless `counted`."""
+
+    minimise: tuple[str, ...]
+    toffoli: int
+    qubits: int
+    counted: bool
+
+
+@dataclass(frozen=True)
 class PhaseGradient:
     """The one resource that is not in the Toffoli count: prepared once a run."""
 
@@ -90,6 +101,7 @@ class Resources(Report):
     cliques: int
     betti: int | None
     laplacian_gap: float | None
+    harmonic_gap: float | None
     sources: Mapping[str, str]
     gap_certified: bool | None
     primes: tuple[int, ...]
@@ -102,6 +114,9 @@ class Resources(Report):
     clifford: int
     two_qubit_clifford: int
     measurements: int
+    shots: int | None
+    toffoli_per_shot: int | None
+    trade_offs: tuple[TradeOff, ...]
     published_toffoli: int | None
     terms: tuple[TermCost, ...]
     stages: Mapping[str, StageCost]
@@ -109,10 +124,12 @@ class Resources(Report):
     plan: Plan | None
     count_range: tuple[int, int | None] | None
     classical: Classical
+    trivial: bool
     qdk_logical_counts: Mapping[str, int]
     physical: PhysicalCost | None
     notes: tuple[str, ...]
     advice: tuple[str, ...]
+    advised: Mapping[str, Any] = field(repr=False)
 
     def to_latex(self) -> str:
         """The counts as a LaTeX `tabular`, which needs no package."""

@@ -14,7 +14,7 @@ from bloqs.cliques.weight_window import WeightWindowTest
 from bloqs.core.counting import toffolis
 from bloqs.core.stage import ancillas_of
 from bloqs.parts.adjacency import Adjacency
-from tda_circuits.compiler.colouring import further_colourings
+from tda_circuits.compiler.passes.colouring import further_colourings
 from tests import reference
 from tests.harness import adjacency, classical, colouring, dense
 from tests.reference import chessboard

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from tda_circuits import InputError, LimitError, Limits, compile_betti
-from tda_circuits.compiler.colouring import best_colouring
-from tda_circuits.compiler.growth_bounds import growth_bounds
+from tda_circuits.compiler.passes.colouring import best_colouring
+from tda_circuits.compiler.passes.growth_bounds import growth_bounds
 from tests import reference
 from tests.harness import adjacency
 from tests.refusals import refused

@@ -7,7 +7,7 @@ import numpy as np
 from bloqs.cliques.class_pairs import ClassTest
 from bloqs.cliques.odd_classes import OddClassTest
 from bloqs.parts.adjacency import Adjacency, Classes
-from tda_circuits.compiler.colouring import further_colourings
+from tda_circuits.compiler.passes.colouring import further_colourings
 
 _MOST_COLOURINGS = 32
 # Pricing what is left is slow, so it is done only after so many colourings, and at the end.

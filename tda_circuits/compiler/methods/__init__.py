@@ -1,0 +1,1 @@
+"""What each method of estimation adds to the error budget."""

@@ -1,0 +1,1 @@
+"""What the menu learns of a graph in order to offer cheaper stages."""

@@ -1,0 +1,64 @@
+"""The Laplacians on offer, with equal weights or by degree, and what is known of each."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from bloqs.walk.dirac import DiracUnitary, huffman_depths
+from tda_circuits.classical.spectrum.bounds import nonzero_spectrum
+from tda_circuits.compiler.methods.direct import NonzeroSpectrum
+from tda_circuits.compiler.passes.instance import Instance
+from tda_circuits.errors import LimitError
+
+
+class Laplacian(NamedTuple):
+    """Vertex j weighs 2^-depths[j], or all alike if there are no depths."""
+
+    depths: tuple[int, ...]
+    stop: float
+    spectrum: NonzeroSpectrum | None
+
+
+def laplacians(instance: Instance) -> Iterator[Laplacian]:
+    options, stop = instance.options, instance.target.stop
+    is_computed = not options.given("gap", "harmonic_gap", "cutoff")
+    if "direct" in options.methods:
+        counted = _counted(instance, ()) if is_computed else None
+        yield Laplacian((), stop, counted or _promised(instance))
+    else:
+        yield Laplacian((), stop, None)
+    if options.recipe == "spectral" and is_computed and instance.runs("weights"):
+        depths = huffman_depths(row.bit_count() for row in instance.graph.rows)
+        if len(set(depths)) > 1 and (weighted := _counted(instance, depths)):
+            yield Laplacian(depths, weighted.gap, weighted)
+
+
+def _counted(instance: Instance, depths: tuple[int, ...]) -> NonzeroSpectrum | None:
+    """The spectrum, where the limits allow it to be found and certified."""
+    try:
+        found = nonzero_spectrum(
+            instance.source,
+            instance.facts.dim,
+            subgraph=instance.subgraph,
+            weights=DiracUnitary(len(depths), depths=depths).weights if depths else None,
+            limits=instance.limits,
+            quick=instance.is_advice,
+        )
+    except LimitError:
+        return None
+    if not (found.counts and found.certified):
+        return None
+    bins = tuple(zip(found.lower, found.upper, found.counts, strict=True))
+    return NonzeroSpectrum(found.gap, found.largest, found.harmonic_mean, bins)
+
+
+def _promised(instance: Instance) -> NonzeroSpectrum:
+    """What follows from the gap, the degrees and any promise of the harmonic mean."""
+    n, k, gap = instance.graph.n, instance.k, instance.target.stop
+    top = float(n)
+    if k > 1 and not instance.subgraph:
+        # Gershgorin: a clique's row sums to at most its vertices' degrees over k - 1.
+        degrees = np.sort([row.bit_count() for row in instance.graph.rows])
+        top = min(top, float(degrees[-k:].sum()) / (k - 1))
+    return NonzeroSpectrum(gap, max(top, gap), max(instance.options.harmonic_gap or 0, gap))

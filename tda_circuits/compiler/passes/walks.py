@@ -1,0 +1,88 @@
+"""The one-hot walks on offer, each with a method of estimation."""
+
+import math
+from collections.abc import Iterator
+
+from attrs import evolve
+
+from bloqs.cliques.odd_classes import OddClassTest
+from bloqs.cliques.parity import ParityTest
+from bloqs.cliques.weight_window import WeightWindowTest
+from bloqs.walk.dirac import DiracUnitary
+from bloqs.walk.selected_dirac import SelectedDirac
+from bloqs.walk.step import Walk
+from tda_circuits.compiler.choice import Walker
+from tda_circuits.compiler.passes.covering import cheapest_cover
+from tda_circuits.compiler.passes.instance import LEANNESS, MOST_STAGE_TOFFOLIS, Instance
+from tda_circuits.compiler.passes.own_stages import classes_needed_by
+from tda_circuits.compiler.passes.spectra import laplacians
+from tda_circuits.errors import InputError, LimitError
+
+_DRIFT_SHARE = 0.005
+_MOST_ANGLE_BITS = 52
+
+
+def walkers(instance: Instance) -> Iterator[Walker]:
+    n, options = instance.graph.n, instance.options
+    if options.recipe == "paper":
+        if classes_needed_by(instance.general_test):
+            raise InputError("This --clique-test needs colour classes; use --recipe tuned.")
+        test = WeightWindowTest(instance.on_the_complex(instance.general_test), instance.k)
+        if test.price.flag > MOST_STAGE_TOFFOLIS:
+            raise LimitError(
+                f"The walk's clique test would hold over {MOST_STAGE_TOFFOLIS:,} Toffolis, the "
+                "limit; use --recipe tuned."
+            )
+        yield Walker(Walk(SelectedDirac(n), test), options.methods[0], instance.target.stop)
+        return
+    for depths, stop, spectrum in laplacians(instance):
+        dirac = DiracUnitary(n, depths=depths) if depths else equal_dirac(n, stop)
+        for walk in _walks(instance, dirac):
+            for method in options.methods:
+                if method == "direct":
+                    yield Walker(walk, method, stop, spectrum)
+                else:
+                    yield Walker(_for_a_filter(walk, instance), method, stop)
+
+
+def equal_dirac(n: int, stop: float) -> DiracUnitary:
+    """The coarsest angles that move the eigenvalue `stop` by a negligible share."""
+    allowed_drift = _DRIFT_SHARE * math.sqrt(stop / n)
+    diracs = [DiracUnitary(n, bits) for bits in range(3, _MOST_ANGLE_BITS)]
+    return next((each for each in diracs if each.drift <= allowed_drift), diracs[-1])
+
+
+def with_catalysts(dirac: DiracUnitary) -> DiracUnitary:
+    # Even, and few enough that making them is about 1% of a short filter.
+    return evolve(dirac, catalysts=max(dirac.n // 16, 1) * 2) if dirac.n >= 8 else dirac
+
+
+def _walks(instance: Instance, dirac: DiracUnitary) -> Iterator[Walk]:
+    by_class = instance.runs("class-parity")
+    classes = instance.classes if by_class else tuple((v,) for v in range(dirac.n))
+    for shallow in (False, True) if instance.options.shallow else (False,):
+        for lean in LEANNESS:
+            test = instance.on_the_complex(ParityTest(instance.graph, classes, lean, shallow))
+            yield Walk(
+                with_catalysts(dirac) if shallow else dirac, test, instance.runs("by-factor")
+            )
+
+
+def _for_a_filter(walk: Walk, instance: Instance) -> Walk:
+    """The cheaper walk of the top dimension, whose odd steps need no test, where that is valid."""
+    if instance.subgraph or not instance.runs("top-dimension"):
+        return walk
+    if len(instance.classes) > instance.k and instance.bounds[-1] >= 1:
+        return walk
+    reflecting = sum(each.reflection for each in walk.reflection_prices)
+    if instance.runs("odd-classes"):
+        cover = cheapest_cover(instance.graph, instance.classes, instance.k)
+        odd = evolve(cover, colourings=(instance.classes, *cover.colourings))
+        fits = not walk.test.work_size or odd.price.held <= walk.test.work_size
+        # It holds more ancillas than the parity test, so a small gain is not worth taking.
+        if fits and 2 * odd.price.flag <= walk.test.price.flag:
+            is_cheaper = odd.price.reflection < reflecting
+            walk = evolve(walk, test=odd) if is_cheaper else evolve(walk, last=odd)
+    # A free reflection leaves nothing to save, but odd classes cannot serve an odd step.
+    needs_top = isinstance(walk.test, OddClassTest) or reflecting
+    return evolve(walk, top=instance.k) if needs_top else walk
