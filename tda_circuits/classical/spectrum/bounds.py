@@ -18,7 +18,7 @@ from tda_circuits.classical.facts import clique_size
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.classical.piece import Piece
-from tda_circuits.classical.spectrum.gap import least_nonzero_eigenvalue
+from tda_circuits.classical.spectrum.gap import least_nonzero_eigenvalue, row_sum_bound
 from tda_circuits.classical.spectrum.histogram import EMPTY, Histogram
 from tda_circuits.classical.spectrum.inertia import eigenvalues_above
 from tda_circuits.classical.splitting import degree_ranks, join_parts, subgraphs
@@ -167,4 +167,4 @@ def _largest_eigenvalue(boundary: csr_array, limits: Limits) -> float:
     [singular] = svds(boundary, 1, tol=0.03, v0=start, return_singular_vectors=False)
     if eigenvalues_above(boundary, guess := 1.02 * float(singular) ** 2, limits) == 0:
         return guess
-    return float((abs(boundary).T @ abs(boundary).sum(axis=1)).max())
+    return row_sum_bound(boundary)

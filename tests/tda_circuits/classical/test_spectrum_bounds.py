@@ -101,3 +101,14 @@ def test_large_work_is_refused():
     for options in ({"quick": True}, {"limits": Limits(simplices=1000)}):
         with pytest.raises(LimitError, match="the spectrum"):
             nonzero_spectrum(graph, 2, **options)
+
+
+def test_without_inertia_the_bounds_are_wide_but_hold(monkeypatch):
+    monkeypatch.setattr(bounds, "_MOST_DENSE_ORDER", 5)
+    monkeypatch.setattr(bounds, "eigenvalues_above", lambda *_: None)
+    graph, weights = nx.gnp_random_graph(30, 0.35, seed=1), random_weights(30)
+    found = nonzero_spectrum(as_graph(graph), 1, weights=weights)
+    values = true_spectrum(graph, 2, weights)
+    assert sum(found.counts) == len(values)
+    assert found.gap <= values[0] < values[-1] <= found.largest
+    assert found.harmonic_mean <= 1 / np.mean(1 / values)
