@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from tda_circuits.api import CompiledBetti, compile_betti
     from tda_circuits.classical import betti_number
     from tda_circuits.classical.persistence.barcode import barcode
+    from tda_circuits.comparison.lanczos import bound_betti
     from tda_circuits.graphs import Limits
     from tda_circuits.resources.hardware import Hardware
     from tda_circuits.sweeps.running import sweep
@@ -23,6 +24,7 @@ __all__ = [
     "__version__",
     "barcode",
     "betti_number",
+    "bound_betti",
     "compile_betti",
     "sweep",
 ]
@@ -33,6 +35,7 @@ _HOMES = {
     "compile_betti": "api",
     "barcode": "classical.persistence.barcode",
     "betti_number": "classical",
+    "bound_betti": "comparison.lanczos",
     "Limits": "graphs",
     "Hardware": "resources.hardware",
     "sweep": "sweeps.running",

@@ -51,7 +51,7 @@ class Child:
     _cpu_seconds_of_all = 0.0
 
     def __init__(self, allowance: Allowance | None = None, **environment: str) -> None:
-        self._allowance = allowance or Allowance()
+        self.allowance = allowance or Allowance()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _SERVE, *map(str, sys.path)],
@@ -106,7 +106,7 @@ class Child:
 
     def _check(self, used: Mapping[str, float]) -> None:
         for limit, amount in used.items():
-            if amount > getattr(self._allowance, limit):
+            if amount > getattr(self.allowance, limit):
                 raise ChildStopped(limit)
 
     def _last_words(self) -> str:

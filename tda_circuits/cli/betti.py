@@ -1,6 +1,7 @@
 """`tda-circuits betti`: the classical answer."""
 
-from dataclasses import asdict, dataclass
+from copy import copy
+from dataclasses import asdict, dataclass, fields, make_dataclass
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -11,6 +12,7 @@ from tda_circuits.classical.survey import Dimension, Survey
 from tda_circuits.classical.survey_report import SurveyReport
 from tda_circuits.cli.console import print_json, print_notes, stdout
 from tda_circuits.cli.inputs import InputFlags
+from tda_circuits.compiler.options import Options
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs import Graph
 from tda_circuits.output.report import Report
@@ -18,6 +20,7 @@ from tda_circuits.output.report import Report
 
 class Method(StrEnum):
     EXACT = "exact"
+    LANCZOS = "lanczos"
     PIMC = "pimc"
     POWER = "power"
 
@@ -39,7 +42,7 @@ class SamplingFlags:
     ] = None
     gap: Annotated[
         float | None,
-        _option("A promised lower bound on the Laplacian's gap. Without it, an upper estimate."),
+        _option("A promised lower bound on the Laplacian's gap."),
     ] = None
     cutoff: Annotated[
         float | None, _option("In place of --gap, count the eigenvalues below this in part.")
@@ -56,8 +59,15 @@ class SamplingFlags:
     ] = True
 
 
+_TOLERANCES = ("rel_error", "abs_error", "normalised_error", "exact", "failure")
+ToleranceFlags: Any = make_dataclass(
+    "ToleranceFlags", [(f.name, f.type, copy(f)) for f in fields(Options) if f.name in _TOLERANCES]
+)
+
+
 def betti(
     inputs: InputFlags,
+    tolerance: ToleranceFlags,
     sampling: SamplingFlags,
     dim: Annotated[
         int | None,
@@ -71,20 +81,37 @@ def betti(
     if inputs.until is not None and (with_gap or method is not Method.EXACT):
         clash = "--with-gap" if with_gap else f"--method {method}"
         raise InputError(f"{clash} is for one graph; leave it out, or leave out --until")
-    if method is not Method.EXACT:
-        if dim is None:
-            raise InputError(f"--method {method} estimates one Betti number; give --dim")
-        if with_gap:
-            raise InputError(f"--method {method} finds no gap; leave out --with-gap")
-        report = _sampled(inputs.load()[0], dim, method, sampling)
-    elif sampling != SamplingFlags():
-        raise InputError("the sampling flags need --method pimc or --method power")
-    else:
+    flags = _flags_for(method, sampling, tolerance)
+    if method is Method.EXACT:
         report = _exact(inputs, dim, with_gap)
+    elif dim is None:
+        raise InputError(f"--method {method} estimates one Betti number; give --dim")
+    elif with_gap:
+        raise InputError(f"--method {method} finds no gap; leave out --with-gap")
+    elif method is Method.LANCZOS:
+        from tda_circuits.comparison.lanczos import bound_betti
+
+        report = bound_betti(inputs.load()[0], dim, limits=inputs.limits, **flags)
+    else:
+        report = _sampled(inputs.load()[0], dim, method, sampling)
     if as_json:
         print_json(report.to_dict())
     else:
         stdout.print(report, soft_wrap=True)
+
+
+def _flags_for(method: Method, *groups: Any) -> dict[str, Any]:
+    """The flags that are not at their defaults. One that `method` does not take is refused."""
+    values = ((field, getattr(group, field.name)) for group in groups for field in fields(group))
+    given = {field.name: value for field, value in values if value != field.default}
+    for name in given:
+        takers = [] if name in _TOLERANCES else ["pimc", "power"]
+        if name in (*_TOLERANCES, "seed", "gap", "cutoff"):
+            takers.append("lanczos")
+        if method not in takers:
+            flag = "no-cancel" if name == "cancel" else name.replace("_", "-")
+            raise InputError(f"flags such as --{flag} need --method {' or '.join(takers)}")
+    return given
 
 
 def _sampled(graph: Graph, dim: int, method: Method, flags: SamplingFlags) -> Report:
@@ -126,7 +153,7 @@ def _one_dimension(survey: Survey, dim: int, with_gap: bool) -> Dimension:
     except LimitError as error:
         if with_gap:
             raise
-        raise LimitError(f"{error.message}, or try --method pimc if the graph is dense") from None
+        raise LimitError(f"{error.message}, or try --method lanczos") from None
 
 
 def _every_dimension(survey: Survey, with_gap: bool) -> tuple[list[Dimension], bool]:

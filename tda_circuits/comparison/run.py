@@ -3,10 +3,11 @@
 import time
 from dataclasses import dataclass
 
+from tda_circuits.classical.goal import Goal
 from tda_circuits.classical.homology.reduction import reduced
-from tda_circuits.classical.sampling.timing import Goal
 from tda_circuits.classical.splitting import join_parts
 from tda_circuits.comparison.flags import check_flags
+from tda_circuits.comparison.lanczos import goal_of
 from tda_circuits.comparison.result import Comparison, MethodTime
 from tda_circuits.comparison.trials import Trial, timed
 from tda_circuits.comparison.verdict import verdict_on
@@ -22,9 +23,9 @@ from tda_circuits.resources.hardware import Hardware, Model, checked_model
 from tda_circuits.resources.notes import notes_on
 
 # Each method's share of the budget that is left when its turn comes.
-_SHARES = {"exact": 1 / 2, "pimc": 1 / 2, "power": 1}
-# Kept back for ending the last process.
-_RESERVE = 0.02
+_SHARES = {"exact": 1 / 2, "lanczos": 2 / 3, "pimc": 1 / 2, "power": 1}
+# The share of the whole budget that a method gets, however long the processes took to start.
+_LEAST_SHARE = 1 / 16
 
 _CLASSICAL_NOTE = "Classical times are CPU time on one core."
 _CIRCUIT_NOTE = (
@@ -53,9 +54,7 @@ class Task:
 
     @property
     def goal(self) -> Goal:
-        share, failure = self.options.normalised_error, self.options.failure
-        absolute = 0 if share else self.tolerance.absolute or 0
-        return Goal(self.tolerance.relative or 0, absolute, share or 0, failure, self.stop or 0)
+        return goal_of(self.options, self.tolerance, self.stop or 0)
 
     def __str__(self) -> str:
         what = "the persistent Betti number" if self.pair.grows else "the Betti number"
@@ -134,12 +133,14 @@ def _circuit_time(compilation: Compilation, hardware: Hardware, model: Model) ->
         "Cliffords a Toffoli not charged"
     )
     if cost.reaction_limited_seconds > cost.seconds:
-        return MethodTime(cost.reaction_limited_seconds, "model", f"reaction-limited; {reason}")
-    return MethodTime(cost.seconds, "model", reason)
+        reason = f"reaction-limited; {reason}"
+    if drawing := sum(run.plan.table_seconds for run in compilation.runs):
+        reason += f"; includes {drawing:.2g} s to draw its table of cliques"
+    return MethodTime(max(cost.seconds, cost.reaction_limited_seconds) + drawing, "model", reason)
 
 
 def _classical_times(task: Task, time_budget: float, seed: int) -> dict[str, MethodTime]:
-    deadline = time.monotonic() + (1 - _RESERVE) * time_budget
+    deadline = time.monotonic() + time_budget
     no_sampling = _why_no_sampling(task)
     methods = {}
     for name, share in _SHARES.items():
@@ -147,10 +148,9 @@ def _classical_times(task: Task, time_budget: float, seed: int) -> dict[str, Met
             methods[name] = MethodTime.refused(no_sampling)
             continue
         trial = Trial(name, task.pair, task.dim, task.goal, task.limits, seed)
+        left = (1 if no_sampling else share) * (deadline - time.monotonic())
         with progress.task(f"Timing the {name} method"):
-            methods[name] = timed(
-                trial, (1 if no_sampling else share) * (deadline - time.monotonic())
-            )
+            methods[name] = timed(trial, max(left, _LEAST_SHARE * time_budget))
     return methods
 
 

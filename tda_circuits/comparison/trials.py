@@ -5,9 +5,15 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from tda_circuits.classical import betti_number
+from tda_circuits.classical.cliques.pivoting import count_by_pivoting
+from tda_circuits.classical.goal import Goal
+from tda_circuits.classical.lanczos.bounds import answer, findings
+from tda_circuits.classical.lanczos.search import Forecast, Search
 from tda_circuits.classical.persistence.nested_homology import Persistence
-from tda_circuits.classical.sampling.timing import Goal, timings
+from tda_circuits.classical.sampling.timing import timings
 from tda_circuits.comparison.result import MethodTime
 from tda_circuits.errors import InputError
 from tda_circuits.graphs import Limits, load_graph
@@ -29,13 +35,15 @@ class Trial:
 
 def timed(trial: Trial, seconds: float) -> MethodTime:
     """Run the trial for at most `seconds` on the clock, and return its last result or forecast."""
-    seconds, graph = max(seconds, 0), trial.pair.later
+    graph = trial.pair.later
     # The user's labels need not pickle.
     pair = replace(trial.pair, later=replace(graph, labels=range(graph.n_vertices)))
-    run = _exact if trial.method == "exact" else _sampled
-    found = None
+    run = {"exact": _exact, "lanczos": _lanczos}.get(trial.method, _sampled)
+    found, cause = None, "it gave no time"
     try:
-        with Child(Allowance(seconds), OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1") as child:
+        with Child(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1") as child:
+            child.call(_warm_up, trial.method)
+            child.allowance = Allowance(clock=seconds)
             for each in child.results(run, replace(trial, pair=pair), seconds):
                 found = each
     except InputError as error:
@@ -48,9 +56,33 @@ def timed(trial: Trial, seconds: float) -> MethodTime:
     return found or MethodTime.refused(cause)
 
 
+def _warm_up(method: str) -> None:
+    """Load the libraries and the compiled loops, which is no part of the method's time."""
+    graph, goal = load_graph("multipartite:2,3"), Goal(0.5, 0, 0, 0.5, stop=2)
+    count_by_pivoting(graph, 3, 10**6)
+    if method == "exact":
+        for name in ("scipy.sparse.csgraph", "gudhi.flag_filtration.edge_collapse"):
+            importlib.import_module(name)
+    elif method == "lanczos":
+        next(_lanczos(Trial(method, Nested.alone(graph), 2, goal, Limits(simplices=1)), 0))
+    else:
+        next(timings(graph, 2, method, goal, 0, lambda: 0))
+
+
+def _lanczos(trial: Trial, seconds: float) -> Iterator[MethodTime]:
+    random, end = np.random.default_rng(trial.seed), cpu_seconds() + seconds
+    search = Search(trial.goal, random, trial.limits, lambda: end - cpu_seconds(), False)
+    for found in findings(trial.pair.later, trial.dim, search):
+        spent = seconds - search.seconds_left()
+        how = f"{found.steps} steps " + ("on the whole matrix" if found.listed else "from cliques")
+        if isinstance(found, Forecast):
+            reason = f"about {how}, in {found.memory:.1e} bytes; a hopeful figure"
+            yield MethodTime(spent + float(found.seconds), "extrapolated", reason)
+        elif (betti := answer(found, search)) is not None:
+            yield MethodTime(spent, "measured", f"found {betti:.4g} in {how}", betti)
+
+
 def _exact(trial: Trial, _seconds: float) -> Iterator[MethodTime]:
-    for name in ("scipy.sparse.csgraph", "gudhi.flag_filtration.edge_collapse"):
-        importlib.import_module(name)
     pair, dim, started = trial.pair, trial.dim, cpu_seconds()
     if pair.grows:
         betti = Persistence(pair, dim, trial.limits).betti(dim)
@@ -61,9 +93,6 @@ def _exact(trial: Trial, _seconds: float) -> Iterator[MethodTime]:
 
 def _sampled(trial: Trial, seconds: float) -> Iterator[MethodTime]:
     deadline = time.time() + seconds
-    # Loading the compiled loops is no part of the method's time.
-    warm_up = Goal(0.5, 0, 0, 0.5, stop=2)
-    next(timings(load_graph("multipartite:2,3"), 2, trial.method, warm_up, 0, lambda: 0))
     for timing in timings(
         trial.pair.later,
         trial.dim,

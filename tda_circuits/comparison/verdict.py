@@ -9,6 +9,7 @@ from tda_circuits.resources.durations import duration
 _MARGIN = 100
 _NAMES = {
     "exact": "the exact classical method",
+    "lanczos": "the Lanczos method",
     "pimc": "path-integral Monte Carlo",
     "power": "power-method Monte Carlo",
 }
@@ -36,6 +37,8 @@ def verdict_on(methods: Mapping[str, MethodTime], shortcut: str | None, is_used:
     # A run that was measured settles the matter, whatever a forecast says.
     settled = [name for name in times if methods[name].basis == "measured" and beats_circuit(name)]
     best = min(settled or times, key=times.__getitem__)
+    if "exact" in settled and times["exact"] < 1:
+        best = "exact"  # It tells more than a sampled answer, and a second is no wait.
     if methods[best].basis == "measured":
         classical = f"{_NAMES[best]} took {duration(times[best])}"
     else:

@@ -1,10 +1,15 @@
 """What every report shares. Within a format version, JSON keys are only ever added."""
 
 import dataclasses
+import io
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from tda_circuits.output.display import as_html
+from rich.console import Console, Group, RenderableType
+from rich.text import Text
+
+from tda_circuits.output.display import as_html, paragraphs
 
 REPORT_FORMAT_VERSION = 1
 
@@ -29,6 +34,18 @@ class Report:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._gist}>"
+
+    def __str__(self) -> str:
+        text = io.StringIO()
+        Console(file=text, width=100, color_system=None, force_jupyter=False).print(self)
+        return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+
+    def _as_lines(self, rows: dict[str, str], notes: Iterable[str | None]) -> RenderableType:
+        """The graph's size and `rows`, one name and value a line, and then the notes."""
+        named = {"vertices": self.vertices, "edges": self.edges, "dim": self.dim, **rows}
+        width = max(map(len, named))
+        lines = (Text(f"{name:<{width}}  {value}") for name, value in named.items())
+        return Group(*lines, *paragraphs(notes))
 
     def __rich__(self) -> Any:
         raise NotImplementedError

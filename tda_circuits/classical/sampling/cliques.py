@@ -40,6 +40,7 @@ class Cliques:
     relative_error: float = 0.0
     log_cap: float = 0.0
     kept_share: float = 1.0
+    trials: int = 0
 
     @property
     def row_cost(self) -> float:
@@ -51,6 +52,11 @@ class Cliques:
     def draw_cost(self) -> float:
         return self.growth.trial_cost / self.kept_share
 
+    def recount_cost(self, error: float) -> float:
+        """The cost of counting again to this relative error, or 0 if the count is that good."""
+        ratio = self.relative_error / error
+        return self.trials * self.growth.trial_cost * ratio**2 if ratio > 1 else 0
+
     def draw(self, n_cliques: int, rng: np.random.Generator) -> tuple[Vertices, Floats]:
         """Independent cliques, one a row, and the weights of mean 1 that make them uniform."""
         parts = self.growth.draw(n_cliques, self.log_cap, self.kept_share, rng)
@@ -60,8 +66,10 @@ class Cliques:
         return np.sort(drawn, axis=1), weights * self.kept_share
 
 
-def count_cliques(graph: Graph, k: int, rng: np.random.Generator) -> Cliques:
-    """Estimate the number of k-cliques. Vertices and edges are counted exactly."""
+def count_cliques(
+    graph: Graph, k: int, rng: np.random.Generator, error: float = COUNT_ERROR
+) -> Cliques:
+    """Count the k-cliques to a relative standard `error`. Vertices and edges are exact."""
     n, degrees, growth = graph.n_vertices, graph.degrees(), Growth(graph, k)
     if np.count_nonzero(degrees >= k - 1) < k:
         return Cliques(growth)
@@ -73,7 +81,7 @@ def count_cliques(graph: Graph, k: int, rng: np.random.Generator) -> Cliques:
     log_cap = log_orders = math.lgamma(k + 1)
     if len(pilot):
         log_cap = pilot.max() + math.log(min(1, MAX_CAP_RATIO * np.exp(pilot - pilot.max()).mean()))
-    sums = sum_weights(growth, COUNT_ERROR, rng, log_cap)
+    sums = sum_weights(growth, error, rng, log_cap)
     if not sums.effective and sums.trials >= EXHAUSTIVE_TRIALS_PER_SUBSET * math.comb(n, k):
         return Cliques(growth)
     if sums.effective < FEWEST_EFFECTIVE:
@@ -82,4 +90,6 @@ def count_cliques(graph: Graph, k: int, rng: np.random.Generator) -> Cliques:
             "use --method exact, or a lower --dim"
         )
     count = math.exp(sums.log_mean - log_orders)
-    return Cliques(growth, count, sums.relative_error, log_cap, sums.kept / sums.trials)
+    return Cliques(
+        growth, count, sums.relative_error, log_cap, sums.kept / sums.trials, sums.trials
+    )

@@ -158,7 +158,7 @@ def _check_method(
     method: str, time: float | None, trotter_steps: int | None, power: int | None
 ) -> None:
     if method not in ("pimc", "power"):
-        raise InputError(f"unknown sampling method {method!r}; use pimc or power")
+        raise InputError(f"unknown sampling method {method!r}; use pimc or power, or bound_betti")
     if method == "pimc" and power is not None:
         raise InputError("--power belongs to --method power; with pimc, use --time")
     if method == "power" and (time is not None or trotter_steps is not None):

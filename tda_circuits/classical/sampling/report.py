@@ -3,11 +3,9 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from rich.console import Group, RenderableType
-from rich.text import Text
+from rich.console import RenderableType
 
 from tda_circuits.classical.sampling.result import SampledBetti
-from tda_circuits.output.display import paragraphs
 from tda_circuits.output.report import Report
 
 # Below this average sign, cancellation is what makes an estimate noisy.
@@ -34,8 +32,6 @@ class SampledReport(Report):
 
     def __rich__(self) -> RenderableType:
         result, note = self.result, None
-        rows = {"vertices": f"{self.vertices}", "edges": f"{self.edges}", "dim": f"{self.dim}"}
-        rows |= _describe(result, self.length_is_fixed)
         if result.betti is None:
             note = _explain_failure(result, self.length_is_fixed)
         elif result.is_upper_estimate:
@@ -45,9 +41,7 @@ class SampledReport(Report):
                 "Within its errors, the estimate lies between the Betti number and the number of "
                 f"eigenvalues up to {result.cutoff:g}."
             )
-        width = max(map(len, rows))
-        lines = (Text(f"{name:<{width}}  {value}") for name, value in rows.items())
-        return Group(*lines, *paragraphs([note]))
+        return self._as_lines(_describe(result, self.length_is_fixed), [note])
 
 
 def _describe(result: SampledBetti, length_is_fixed: bool) -> dict[str, str]:

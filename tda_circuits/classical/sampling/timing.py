@@ -4,8 +4,8 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from statistics import NormalDist
 
+from tda_circuits.classical.goal import Goal
 from tda_circuits.classical.sampling.batches import Batches
 from tda_circuits.classical.sampling.cliques import Cliques, count_cliques
 from tda_circuits.classical.sampling.closed_paths import Propagator
@@ -31,28 +31,6 @@ _LONGER, _MORE_EFFORT = 1.15, 2
 # Spare time goes to a better forecast, unless this one is of more seconds than could matter.
 _WORTH_REFINING = 1e12
 _TIMED_COST = 0.05  # Nominal seconds.
-
-
-@dataclass(frozen=True)
-class Goal:
-    """The precision to reach: a sum of shares of the answer, of 1 and of the cliques.
-
-    Attributes:
-        stop: The gap, or the cut-off: the eigenvalues from here up must not count.
-    """
-
-    relative: float
-    absolute: float
-    normalised: float
-    failure: float
-    stop: float
-
-    def tolerance(self, betti: float, cliques: float) -> float:
-        return self.relative * max(betti, 1) + self.absolute + self.normalised * cliques
-
-    @property
-    def deviations(self) -> float:
-        return -NormalDist().inv_cdf(self.failure / 2)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 from tda_circuits import Hardware, InputError, Limits, compile_betti
-from tda_circuits.classical.sampling.timing import Goal, timings
+from tda_circuits.classical.goal import Goal
+from tda_circuits.classical.sampling.timing import timings
 from tda_circuits.cli.app import app
 from tda_circuits.comparison import run
 from tda_circuits.comparison.result import MethodTime
@@ -78,7 +79,7 @@ def compared(arguments):
 )
 def test_the_rivals_get_the_circuits_task(trials, flags, goal):
     found = compared(f"multipartite:2,2 --dim 1 {flags}")
-    assert [trial.goal for trial in trials] == [goal] * 3
+    assert [trial.goal for trial in trials] == [goal] * 4
     if "--max-qubits" in flags:
         assert found["methods"]["circuit"]["basis"] == "refused"
     else:
@@ -88,7 +89,7 @@ def test_the_rivals_get_the_circuits_task(trials, flags, goal):
 def test_the_rivals_get_the_reduced_graph_and_the_circuit_its_floor(trials):
     circuit = compile_betti(nx.tadpole_graph(4, 5), 1, reduce=True, rel_error=0.5)
     found = circuit.compare(Hardware(reaction_time_us=1e6))
-    assert [trial.pair.later.n_vertices for trial in trials] == [4] * 3
+    assert [trial.pair.later.n_vertices for trial in trials] == [4] * 4
     assert found.methods["circuit"].seconds == circuit.resources().toffoli_depth
     with refused(InputError, "--time-budget"):
         circuit.compare(time_budget=math.nan)
@@ -128,8 +129,8 @@ def test_a_method_is_stopped_at_its_deadline_with_all_its_processes():
 def test_every_method_runs_on_a_square():
     found = compared("multipartite:2,2 --dim 1 --rel-error 0.2 --time-budget 600")
     *classical, circuit = found["methods"].values()
-    assert [each["basis"] for each in classical] == ["measured"] * 3
-    assert [each["betti"] for each in classical] == pytest.approx([1] * 3, rel=0.2)
+    assert [each["basis"] for each in classical] == ["measured"] * 4
+    assert [each["betti"] for each in classical] == pytest.approx([1] * 4, rel=0.2)
     assert circuit["basis"] == "model"
     assert "join of 2 factors" in found["verdict"]
 
@@ -144,5 +145,5 @@ def test_only_the_exact_method_takes_a_persistent_number():
     later.add_edge(*list(first)[:3:2])
     methods = compile_betti(first, 1, until=later, rel_error=0.5).compare().methods
     assert methods["exact"].reason == "found 1"
-    assert methods["pimc"].basis == methods["power"].basis == "refused"
+    assert {methods[name].basis for name in ("lanczos", "pimc", "power")} == {"refused"}
     assert "--until" in methods["pimc"].reason

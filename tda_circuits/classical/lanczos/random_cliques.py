@@ -1,0 +1,189 @@
+"""Bounds from Lanczos steps on random cliques, with fewer samples for the deeper steps.
+
+Each level of depth tightens every clique's two shares by some gain, which is never negative. So a
+few samples bound its mean from below, with no assumption on its tail: for fresh gains X and any a
+and c, the product of the 1 + a(X - c) has a mean of at most exp(Σ a(E X - c)). One stake, a times
+the samples, serves all levels, so that Ville's inequality bounds their sum at once.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from tda_circuits.classical.lanczos.neighbourhood import step_from_each
+from tda_circuits.classical.lanczos.quadrature import Steps
+from tda_circuits.classical.lanczos.search import Bounds, Forecast, Search
+from tda_circuits.classical.lanczos.whole_matrix import BYTES_PER_ENTRY, vectors_needed
+from tda_circuits.classical.sampling.cliques import count_cliques
+from tda_circuits.classical.sampling.closed_paths import Floats
+from tda_circuits.classical.sampling.laplacian import pack_adjacency
+from tda_circuits.graphs import Graph
+from tda_circuits.output import progress
+
+# Costs are nominal seconds, so that the clock changes no result that it does not cut short.
+_ENTRY_COST, _LISTED_ENTRY_COST, _LISTING_COST, _BATCH_COST = 60e-9, 2e-9, 50e-9, 0.05
+_BYTES_PER_TOUCHED = 70
+_FEWEST_SAMPLES, _MOST_PILOT_SAMPLES, _DEEPEST_SAMPLES = 4, 512, 10
+# The pilots deepen until they fill this share of the room, and the noise may take that of the rest.
+_STEPS_SHARE = 0.75
+_MOST_BET = 0.7  # of a c, so that a gain of 0 cannot ruin the product
+_FIRST_COUNT_ERROR, _COUNT_CHANCE_SHARE = 0.03, 0.1
+
+
+class _Level(NamedTuple):
+    """The pilot of the steps from `start` to `depth`. A pair is for the upper and lower share."""
+
+    start: int
+    depth: int
+    means: Floats
+    variance: float
+    cost: float
+
+
+class RandomCliques:
+    """Draws the cliques of `size` vertices, and never lists them."""
+
+    def __init__(self, graph: Graph, size: int, search: Search) -> None:
+        self._graph, self._search, self._adjacency = graph, search, pack_adjacency(graph)
+        self._cliques = count_cliques(graph, size, search.random, _FIRST_COUNT_ERROR)
+        self._codes = search.random.integers(2**64, size=graph.n_vertices, dtype=np.uint64)
+        self._levels: list[_Level] = []
+        self._slowness = 1.0
+
+    def findings(self) -> Iterator[Bounds | Forecast]:
+        """Pilots choose the depth and the samples, and fresh samples then give the bounds."""
+        search, can_deepen = self._search, True
+        for attempt in itertools.count():
+            chance, share = search.chance(attempt), _STEPS_SHARE ** (attempt + 1)
+            while can_deepen and (not self._levels or self._width() > share * self._room()):
+                forecast, can_deepen = self._deepen(share, chance)
+                yield forecast
+            options = [
+                (self._width(depth) + margin, depth, margin)
+                for depth in range(1, len(self._levels) + 1)
+                for margin in self._margin(depth) * 2.0 ** np.arange(64)
+                if self._seconds(depth, margin, chance) < search.seconds_left() or margin > 0.1
+            ]
+            width, depth, margin = min(options)
+            if width > self._room() and (attempt or not search.takes_wide_bounds):
+                return
+            yield from self._run(depth, margin, chance)
+
+    def _shares(self, depth: int | None = None) -> tuple[float, float]:
+        fallen, risen = sum(level.means for level in self._levels[:depth])  # type: ignore[misc]
+        return max(1 - fallen, 0), risen
+
+    def _width(self, depth: int | None = None) -> float:
+        return float(np.subtract(*self._shares(depth)))
+
+    def _room(self) -> float:
+        count, (most, least) = self._cliques.count, self._shares()
+        return self._search.room(most * count, least * count, count) / count
+
+    def _margin(self, depth: int) -> float:
+        room = self._room()
+        return _STEPS_SHARE * (room - float(np.clip(self._width(depth), 0, _STEPS_SHARE * room)))
+
+    def _sample(self, start: int, depth: int, count: int) -> tuple[Floats, Steps, Floats]:
+        """Each of `count` fresh cliques' two gains, its steps, and the cliques that they touch."""
+        search = self._search
+        starts, weights = self._cliques.draw(count, search.random)
+        most = max(search.limits.simplices, len(self._codes))  # The first step always fits.
+        *parts, touched = step_from_each(self._adjacency, self._codes, starts, depth, most)
+        steps = Steps(*parts)
+        before, after = (weights * steps.shares(each, search.goal.stop) for each in (start, depth))
+        # At depth 0, the weights' known mean stands in for them.
+        return (
+            np.array([(before[0] if start else 1) - after[0], after[1] - before[1]]),
+            steps,
+            touched,
+        )
+
+    def _deepen(self, share: float, chance: float) -> tuple[Forecast, bool]:
+        """Add a level. Return the forecast, and whether time and memory allow for another."""
+        search, cliques = self._search, self._cliques
+        start, cost = (self._levels[-1].depth, self._levels[-1].cost) if self._levels else (0, 1e-9)
+        depth, started = start + 1 + start // 6, search.seconds_left()
+        count = int(np.clip(_BATCH_COST / 10 / cost, _FEWEST_SAMPLES, _MOST_PILOT_SAMPLES))
+        with progress.task(f"Trying {depth} Lanczos steps"):
+            gains, steps, touched = self._sample(start, depth, count)
+        sizes = [1.0, *np.nan_to_num(np.fmax.accumulate(touched, axis=1), nan=1).mean(axis=0)]
+        row_cost = 2 * cliques.row_cost + _ENTRY_COST * sizes[1]
+        cost = cliques.draw_cost + row_cost * sum(sizes[:-1])
+        self._levels.append(_Level(start, depth, gains.mean(axis=1), gains.var(axis=1).sum(), cost))
+        self._slowness = (started - search.seconds_left()) / (count * cost)
+
+        seconds, room, needed = 0.0, self._room(), depth
+        if self._width() > share * room:
+            needed = steps.forecast(share * room, search.goal.stop)
+        # Each step multiplies the cliques touched by less than the last, as they overlap.
+        ratio, slowing = sizes[-1] / sizes[-2], 1.0
+        if depth > 2:
+            slowing = min(ratio * sizes[-3] / sizes[-2], 1)
+        ratios = np.maximum(ratio * slowing ** np.arange(1, min(needed - depth + 1, 999)), 1)
+        ahead = np.exp(
+            np.minimum(np.log(sizes[-1]) + np.log(ratios).cumsum(), np.log(cliques.count))
+        )
+        if needed > depth:
+            seconds = _DEEPEST_SAMPLES * self._slowness * row_cost * sum([*sizes, *ahead[:-1]])
+        seconds += self._seconds(len(self._levels), self._margin(len(self._levels)), chance)
+        local = Forecast(seconds, needed, _BYTES_PER_TOUCHED * [*sizes, *ahead][-1], listed=False)
+        # A row's diagonal entry counts the clique's entries in the two boundary maps.
+        entries = cliques.count * np.nanmean(steps.diagonal[:, 0])
+        vectors = vectors_needed(self._shares()[1] * cliques.count, room * cliques.count, chance)
+        seconds = entries * (_LISTING_COST + _LISTED_ENTRY_COST * needed * vectors)
+        whole = Forecast(seconds, needed, BYTES_PER_ENTRY * entries, listed=True)
+        next_pilot = _FEWEST_SAMPLES * self._slowness * (cost + row_cost * sizes[-1])
+        fits = (
+            sizes[-1] * ratio * slowing < search.limits.simplices
+            and (steps.beside[:, -1] > 0).any()
+        )
+        return min(local, whole), bool(fits and 2 * next_pilot < search.seconds_left())
+
+    def _plan(self, depth: int, margin: float, chance: float) -> tuple[float, list[int], float]:
+        """The stake, each level's samples and the count's error that lose `margin` most cheaply."""
+        levels, (most, least) = self._levels[:depth], self._shares(depth)
+        stake = (4 if least > margin else 2) * -math.log(chance) / margin
+        total = sum(math.sqrt(level.variance * level.cost) for level in levels)
+        samples = []
+        for level in levels:
+            for_noise = math.sqrt(level.variance / level.cost) * total / margin
+            needed = stake * max(for_noise, level.means.max() / _MOST_BET)
+            samples.append(max(math.ceil(needed), _FEWEST_SAMPLES))
+        deviations = -ndtri(_COUNT_CHANCE_SHARE * chance)
+        return stake, samples, margin / (3 * deviations * (most + least + margin))
+
+    def _seconds(self, depth: int, margin: float, chance: float) -> float:
+        _, samples, error = self._plan(depth, margin, chance)
+        cost = sum(count * level.cost for count, level in zip(samples, self._levels, strict=False))
+        return self._slowness * cost + self._cliques.recount_cost(error)
+
+    def _run(self, depth: int, margin: float, chance: float) -> Iterator[Bounds]:
+        """Yield the bounds after each level, until the time runs out."""
+        search, (stake, samples, error) = self._search, self._plan(depth, margin, chance)
+        if self._cliques.recount_cost(error):
+            size = self._cliques.growth.size
+            self._cliques = count_cliques(self._graph, size, search.random, error)
+        count = self._cliques.count
+        spread = -ndtri(_COUNT_CHANCE_SHARE * chance) * self._cliques.relative_error
+        gained, total = np.full(2, math.log((1 - _COUNT_CHANCE_SHARE) * chance) / stake), 0
+        for level, n_samples in zip(self._levels, samples, strict=False):
+            batch, centres = math.ceil(_BATCH_COST / level.cost), np.maximum(level.means, 0)
+            with progress.task(f"Taking {level.depth} Lanczos steps", n_samples) as advance:
+                for done in range(0, n_samples, batch):
+                    if level.start and search.seconds_left() <= 0:
+                        return
+                    gains = self._sample(level.start, level.depth, min(batch, n_samples - done))[0]
+                    bets = stake / n_samples * (gains - centres[:, None])
+                    # Only a heavy weight at the first level can lose more. It gets the tangent.
+                    safe = np.maximum(bets, -_MOST_BET)
+                    gained += (np.log1p(safe) + (bets - safe) / (1 - _MOST_BET)).sum(axis=1) / stake
+                    advance(gains.shape[1])
+            gained, total = gained + centres, total + n_samples
+            most = math.floor(count * (1 + spread) * np.clip(1 - gained[0], 0, 1))
+            least = math.ceil(count * max(1 - spread, 0) * max(gained[1], 0))
+            yield Bounds(most, least, round(count), level.depth, total, listed=False)
