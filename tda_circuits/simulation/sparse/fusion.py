@@ -1,9 +1,9 @@
 """Runs of one-qubit gates, multiplied into one matrix each before they meet the state."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from tda_circuits.jit import jit
 from tda_circuits.simulation.sparse import gates
 from tda_circuits.simulation.sparse.gates import Rows
 from tda_circuits.simulation.sparse.planes import EIGHTH_ROOTS, Amplitudes, Flags
@@ -15,23 +15,23 @@ Matrix = tuple[complex, complex, complex, complex]
 ROUNDING = 2e-15
 
 
-@njit(cache=True)
+@jit()
 def _size_of(z: complex) -> float:
     """|z| to within a factor √2, without the root."""
     return abs(z.real) + abs(z.imag)
 
 
-@njit(cache=True)
+@jit()
 def _sum_of(a: complex, b: complex) -> complex:
     return 0j if _size_of(a + b) <= ROUNDING * _size_of(a) else a + b
 
 
-@njit(cache=True)
+@jit()
 def _matrix_at(matrices: Matrices, number: int) -> Matrix:
     return matrices[number, 0], matrices[number, 1], matrices[number, 2], matrices[number, 3]
 
 
-@njit(cache=True)
+@jit()
 def _product(left: Matrix, right: Matrix) -> Matrix:
     return (
         _sum_of(left[0] * right[0], left[1] * right[2]),
@@ -41,12 +41,12 @@ def _product(left: Matrix, right: Matrix) -> Matrix:
     )
 
 
-@njit(cache=True)
+@jit()
 def _branches(m: Matrix) -> bool:
     return m[0] != 0 and m[1] != 0
 
 
-@njit(cache=True)
+@jit()
 def _multiply_runs(
     rows: Rows, matrices: Matrices, marks: NDArray[np.int64], marked: Flags, products: Matrices
 ) -> None:
@@ -71,13 +71,13 @@ def _multiply_runs(
         products[mark, 0], products[mark, 1], products[mark, 2], products[mark, 3] = m
 
 
-@njit(cache=True)
+@jit()
 def _write(fused: Rows, count: int, code: int, qubit: int, argument: int) -> None:
     fused[count, 0], fused[count, 4] = code, argument
     fused[count, 1] = fused[count, 2] = fused[count, 3] = qubit
 
 
-@njit(cache=True)
+@jit()
 def _make_real(matrix: Amplitudes) -> complex:
     """If the matrix is a phase times a real one, which is quicker to apply, take that phase out."""
     larger = matrix[0] if _size_of(matrix[0]) > _size_of(matrix[1]) else matrix[1]
@@ -90,7 +90,7 @@ def _make_real(matrix: Amplitudes) -> complex:
     return phase
 
 
-@njit(cache=True)
+@jit()
 def _write_fused(rows: Rows, marked: Flags, products: Matrices, fused: Rows) -> tuple[int, complex]:
     count, global_phase = 0, 1 + 0j
     for index in range(len(rows)):

@@ -7,9 +7,9 @@ vary within a block, then every other qubit that is not constant. `keys[part, ro
 import math
 
 import numpy as np
-from numba import njit
 from numpy import uint64 as u64
 
+from tda_circuits.jit import jit
 from tda_circuits.simulation.sparse.planes import (
     EIGHTH_ROOTS,
     EIGHTHS_PLANES,
@@ -38,7 +38,7 @@ def new_tile(words: int) -> Words:
     return np.empty(64 * min(words, _TILE_WORDS), np.uint64)
 
 
-@njit(cache=True)
+@jit()
 def key_planes(planes: Words, inner: Indices) -> Indices:
     """The planes of a key whose blocks span the planes `inner`."""
     listed = np.empty(len(planes), np.uint32)
@@ -58,7 +58,7 @@ def key_planes(planes: Words, inner: Indices) -> Indices:
     return listed[:count]
 
 
-@njit(cache=True)
+@jit()
 def _transpose(tile: Words) -> None:
     """Exchange bit i of tile[j * width + w] with bit j of tile[i * width + w], for all i, j, w."""
     size, mask = u64(32), u64(0xFFFFFFFF)
@@ -75,7 +75,7 @@ def _transpose(tile: Words) -> None:
         mask ^= mask << size
 
 
-@njit(cache=True)
+@jit()
 def load_keys(planes: Words, listed: Indices, kept: Flags, tile: Words, keys: Words) -> None:
     """Write one word of key for each row that is kept. `keys` has one entry to spare."""
     width, count = len(tile) >> 6, u64(0)
@@ -92,7 +92,7 @@ def load_keys(planes: Words, listed: Indices, kept: Flags, tile: Words, keys: Wo
             count += u64(kept[u64(64 * first + row)])
 
 
-@njit(cache=True)
+@jit()
 def store_keys(keys: Words, leaders: Indices, listed: Indices, tile: Words, planes: Words) -> None:
     """Write one word of each leader's key into the first rows of the listed planes."""
     width, needed = len(tile) >> 6, (len(leaders) + 63) >> 6
@@ -108,7 +108,7 @@ def store_keys(keys: Words, leaders: Indices, listed: Indices, tile: Words, plan
                 planes[plane, u64(first + word)] = tile[u64(bit * width + word)]
 
 
-@njit(cache=True)
+@jit()
 def fill_blocks(planes: Words, listed: Indices, size_bits: int) -> None:
     """Stretch each of the first rows into a block, whose rows count through the inner planes."""
     words, shift = planes.shape[1], u64(size_bits)
@@ -137,7 +137,7 @@ def fill_blocks(planes: Words, listed: Indices, size_bits: int) -> None:
                 plane[place] = result
 
 
-@njit(cache=True)
+@jit()
 def find_blocks(
     keys: Words, key_bits: int, size_bits: int, table: Indices, blocks: Indices, leaders: Indices
 ) -> int:
@@ -174,7 +174,7 @@ def find_blocks(
     return int(count)
 
 
-@njit(cache=True)
+@jit()
 def move_amplitudes(
     old: Amplitudes, kept: Flags, keys: Words, blocks: Indices, size_bits: int, new: Amplitudes
 ) -> float:

@@ -4,8 +4,8 @@ A wrong guess costs time and nothing else: every branching gate checks the layou
 """
 
 import numpy as np
-from numba import njit
 
+from tda_circuits.jit import jit
 from tda_circuits.simulation.sparse import gates
 from tda_circuits.simulation.sparse.gates import Rows
 from tda_circuits.simulation.sparse.planes import FIRST_QUBIT, Flags, Indices, Words
@@ -26,7 +26,7 @@ def directions(upcoming: Rows, n_qubits: int) -> tuple[Indices, Flags]:
     return pivots[:count], marks[:count]
 
 
-@njit(cache=True)
+@jit()
 def _find_directions(upcoming: Rows, pivots: Indices, marks: Flags) -> int:
     # The targets of Toffolis not yet undone. While they only give phases, they change no direction.
     products = marks[-1]
@@ -66,7 +66,7 @@ def _find_directions(upcoming: Rows, pivots: Indices, marks: Flags) -> int:
     return count
 
 
-@njit(cache=True)
+@jit()
 def apply_cnots(planes: Words, inner: Words, pivots: Indices, cnots: Flags, undo: bool) -> None:
     """Run what `directions` returned, or its inverse."""
     for step in range(len(pivots)):

@@ -6,10 +6,10 @@ Rows are taken an octet, or eight, at a time: one vector of real parts and one o
 import math
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 from numpy import uint64 as u64
 
+from tda_circuits.jit import jit
 from tda_circuits.simulation.sparse.fusion import Matrix
 from tda_circuits.simulation.sparse.lanes import (
     Lanes,
@@ -69,7 +69,7 @@ def _misses(plane: Words, offset: int, flip: u64) -> u64:
     return misses
 
 
-@njit(cache=True)
+@jit()
 def partner_offset(planes: Words, inner: Words, size_bits: int, target: int) -> int:
     """The offset at which each row meets itself with `target` flipped, or 0 if there is none.
 
@@ -169,7 +169,7 @@ def _mixed(
     return (ax, ay), (bx, by), live0 + live1
 
 
-@njit(cache=True)
+@jit()
 def mix(
     planes: Words, target: int, offset: int, matrix: Amplitudes, padded: Amplitudes, norm: float
 ) -> int:

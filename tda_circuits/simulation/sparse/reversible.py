@@ -4,9 +4,9 @@ Phases are not multiplied in at once, but written down in planes of their own as
 """
 
 import numpy as np
-from numba import njit
 from numpy import uint64 as u64
 
+from tda_circuits.jit import jit
 from tda_circuits.simulation.sparse import gates
 from tda_circuits.simulation.sparse.fusion import Matrices
 from tda_circuits.simulation.sparse.gates import Rows
@@ -21,14 +21,14 @@ from tda_circuits.simulation.sparse.planes import (
 )
 
 
-@njit(inline="always")
+@jit(inline="always")
 def cnot(planes: Words, inner: Words, control: u64, target: u64) -> None:
     inner[target] = inner[target] ^ inner[control] | inner[target] & IRREGULAR
     for word in range(planes.shape[1]):
         planes[target, word] ^= planes[control, word]
 
 
-@njit(cache=True)
+@jit()
 def run_reversible(
     fused: Rows,
     products: Matrices,
@@ -86,7 +86,7 @@ def run_reversible(
     return stop, count
 
 
-@njit(cache=True, fastmath={"contract"})
+@jit(fastmath={"contract"})
 def pay_phases(planes: Words, phases: Amplitudes, amplitudes: Amplitudes) -> None:
     """Multiply each row by phases[j], for every plane j that is set there."""
     count = len(planes)

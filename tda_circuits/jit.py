@@ -1,0 +1,19 @@
+"""The one way in which loops are compiled by Numba."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import njit
+
+
+def jit(**options: Any) -> Callable[[Callable], Any]:
+    """Numba's `njit`, with its cache on disk wherever some folder for that is writable."""
+
+    def decorate(function: Callable) -> Any:
+        try:
+            return njit(cache=True, **options)(function)
+        except RuntimeError:
+            # Numba looks for the folder at once, and compiles only on the first call.
+            return njit(**options)(function)
+
+    return decorate
