@@ -30,11 +30,16 @@ def draw(run: Any) -> Figure:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     else:
         axes.plot(estimates, percent, ".", color="#0072B2", markersize=2.5, label="Estimates")
-    axes.axvline(run.exact, color="black", linewidth=1, label=f"Exact: {run.exact}")
+    exact = sorted(set(run.count_range or [run.exact]))
+    label = f"Exact: {' to '.join(map(str, exact))}"
+    axes.vlines(exact, 0, 1, "black", label=label, lw=1, transform=axes.get_xaxis_transform())
     this_run = f"Seed {run.seed}: {run.estimate:.4g}"
     axes.axvline(run.estimate, color="#D55E00", linewidth=1, linestyle="--", label=this_run)
+    counted = rf"$\beta_{{{run.dim}}}$"
+    if run.count_range:
+        counted = f"the number of eigenvalues up to the cut-off, in dimension {run.dim}"
     axes.set(
-        xlabel=rf"Estimate of $\beta_{{{run.dim}}}$",
+        xlabel=f"Estimate of {counted}",
         ylabel="Probability of the estimate (%)",
         title=f"{run.vertices} vertices, {run.edges} edges, {run.recipe} recipe",
         ylim=(0, None),

@@ -89,3 +89,14 @@ def test_a_faulty_circuit_exits_with_1():
         result = CliRunner().invoke(app, command)
     assert (result.exit_code, result.stdout) == (1, "")
     assert "Run `verify`" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "axis", "exact"),
+    [({}, r"\beta_{1}", "Exact: 1"), ({"cutoff": 1.5}, "eigenvalues up to", "Exact: 1 to 3")],
+)
+def test_the_plot_names_what_is_counted(options, axis, exact):
+    # The 5-cycle's eigenvalues are 0, 1.38 twice and 3.62 twice.
+    figure = compile_betti(nx.cycle_graph(5), 1, **options).simulate(seed=1).plot()
+    assert axis in figure.axes[0].get_xlabel()
+    assert exact in [text.get_text() for text in figure.legends[0].texts]
