@@ -22,7 +22,6 @@ class Context:
     Attributes:
         k: The number of vertices in the members that the run is about.
         most_work: The most inputs × gates that one check may run.
-        undone: The stages that are known to be undone by their adjoints, and whether by proof.
         tested: The compact encoding's tests that have been checked.
     """
 
@@ -31,7 +30,6 @@ class Context:
     random: random.Random
     state_of: StateOf
     most_work: float = MOST_WORK
-    undone: dict[Stage, bool] = field(default_factory=dict)
     tested: dict[Stage, Evidence] = field(default_factory=dict)
 
     @classmethod

@@ -17,7 +17,7 @@ from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
 from tda_circuits.proofs.checks.estimation import prove_circuit, prove_estimation, prove_filtered
-from tda_circuits.proofs.checks.undoing import check_inverses
+from tda_circuits.proofs.checks.undoing import Undoing
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import TooLargeError, require
 from tda_circuits.proofs.methods.logic import to_bits, to_integers
@@ -105,9 +105,9 @@ class Runner:
     def readings(self, estimation: AmplitudeEstimation, gates: bool) -> Readings:
         stage: Stage = estimation
         if not gates:
-            # The steps stay in a plane only if they reflect about the whole prepared state.
+            # The steps stay in a plane only if U† undoes U, and they reflect about its whole state.
             prove_estimation(estimation)
-            check_inverses(estimation)
+            Undoing().check(estimation)
             stage = on_a_coin(estimation, self.flag_probability(estimation.preparation))
         state = self.from_zero(stage, "Estimating")
         readout = marginal(state, qubits_named(estimation, "readout"))

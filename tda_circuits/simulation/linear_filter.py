@@ -12,7 +12,6 @@ from bloqs.walk.chebyshev_filter import ChebyshevFilter
 from bloqs.walk.step import Walk
 from tda_circuits.output import progress
 from tda_circuits.proofs.checks.dirac import read_dirac
-from tda_circuits.proofs.checks.undoing import check_inverses
 from tda_circuits.proofs.checks.walk import (
     check_odd_step,
     check_reflection,
@@ -56,7 +55,6 @@ class LinearFilter:
         if len(members) * entries * filter_.length > MOST_WORK:
             raise TooLargeError
         with progress.task("Proving the walk"):
-            check_inverses(filter_)
             gammas, of_dirac = read_dirac(walk.dirac, context)
             weights, of_filter = read_filter(filter_, context)
             evidence = of_dirac + of_filter + check_walk(walk) + check_reflection(walk, context)

@@ -15,7 +15,7 @@ from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
 from tda_circuits.proofs.checks import compact_walk
-from tda_circuits.proofs.checks.undoing import check_inverses
+from tda_circuits.proofs.checks.undoing import Undoing
 from tda_circuits.proofs.checks.walk import check_odd_step, check_reflection, check_walk
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.definitions.preparations import definition_of
@@ -45,11 +45,11 @@ def verify_run(run: Run, seed: int, only: Collection[str] | None = None) -> Iter
     """Each check of one run in turn, or only those named."""
     context = Context.of(run, seed, partial(state_of, lowering=Lowering()))
     stages, real_gates = stages_of(run.circuit), Lowering(ideal_rotations=False)
-    checks = _checks(run, context)
+    checks, undoing = _checks(run, context), Undoing(seed, stages.values())
     names = [name for name in checks if not only or name in only]
     with progress.task("Verifying", len(names)) as advance:
         for name in names:
-            yield _outcome(name, checks[name], stages.get(name), real_gates)
+            yield _outcome(name, checks[name], stages.get(name), real_gates, undoing)
             advance(1)
 
 
@@ -89,15 +89,20 @@ def _walk_checks(step: Walk | CompactWalk, context: Context) -> dict[str, Callab
 
 
 def _outcome(
-    name: str, check: Callable[[], Evidence], stage: Stage | None, gates: Lowering
+    name: str,
+    check: Callable[[], Evidence],
+    stage: Stage | None,
+    gates: Lowering,
+    undoing: Undoing | None = None,
 ) -> Check:
     recounted = None
     try:
         if stage:
             recounted, reported = _recount(stage, gates), toffolis(stage)
             require(recounted == reported, f"it is reported as {reported:,} Toffolis")
-            check_inverses(stage)
         evidence = check()
+        if stage and undoing:
+            evidence += undoing.check(stage)
         return Check(name, True, recounted, evidence.detail, evidence.proved)
     except (MismatchError, DirtyAncillaError) as error:
         return Check(name, False, recounted, str(error))

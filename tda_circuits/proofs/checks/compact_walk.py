@@ -11,7 +11,6 @@ from bloqs.core.stage import Stage
 from bloqs.parts.slots import number_bits, slots_of, slots_width
 from bloqs.walk.compact import CompactWalk
 from tda_circuits.proofs.checks.projectors import flags
-from tda_circuits.proofs.checks.undoing import check_undone
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.definitions.complexes import SlotComplex
 from tda_circuits.proofs.evidence import Evidence, require
@@ -55,7 +54,7 @@ def _for_all_slots(stage: Stage, others: int, claim: _SlotClaim, context: Contex
 
     inputs = Inputs("strings", width + others, samples)
     evidence = for_all(inputs, on_bits, gates_in(stage) + slots.operations, context.most_work)
-    return evidence + check_undone(stage, context)
+    return evidence
 
 
 def check_slot_test(test: Stage, context: Context) -> Evidence:
@@ -89,7 +88,7 @@ def check_swap(swap: Stage, context: Context) -> Evidence:
         logic, (*number, flag) = diagrams.logic, [diagrams.variable() for _ in range(bits + 1)]
         flipped = [*number, flag ^ logic.none_of(number)]
         Machine(logic).expect(middle, {"qubits": [*number, flag]}, logic.zero, qubits=flipped)
-    return Evidence("its gates") + check_undone(swap, context)
+    return Evidence("its gates")
 
 
 def check_compact_walk(walk: CompactWalk) -> Evidence:

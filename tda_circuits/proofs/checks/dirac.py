@@ -5,14 +5,13 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from bloqs.core.circuit import inverted, width_of
+from bloqs.core.circuit import width_of
 from bloqs.core.counting import distinct_stages
 from bloqs.core.schedule import flatten
 from bloqs.core.stage import Stage, ancillas_of, ops_of
 from bloqs.parts.rotations import ideal_ops, nearest_steps, radians_of
 from bloqs.parts.uniform import Uniform
 from bloqs.walk.selected_dirac import SelectedDirac
-from tda_circuits.proofs.checks.undoing import check_undone
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import Evidence, require, require_close, require_parallel
 from tda_circuits.proofs.methods.call_trace import Trace
@@ -25,6 +24,7 @@ from tda_circuits.proofs.methods.machine import (
     gates_in,
     qubits_named,
     sizes_of,
+    unframed,
 )
 from tda_circuits.proofs.methods.pauli_sums import PauliSum
 
@@ -59,13 +59,10 @@ def _prove_catalysts_kept(dirac: Stage) -> None:
 
 def _prove_idle_if_skipped(stage: Stage) -> None:
     """Proves that it is A M A†, where A leaves `skip` alone, and `skip` switches M off."""
-    ops, skip = list(ops_of(stage)), qubits_named(stage, "skip")[0]
-    while len(ops) > 1 and skip not in ops[0][1] and ops[-1:] == inverted(ops[:1]):
-        ops = ops[1:-1]
-    diagrams = Diagrams()
+    skip, diagrams = qubits_named(stage, "skip")[0], Diagrams()
     before = [diagrams.variable() for _ in range(width_of(stage))]
     machine, wires = Machine(diagrams.logic), dict(enumerate(before))
-    machine.apply(ops, wires, stage)
+    machine.apply(unframed(ops_of(stage), skip), wires, stage)
     diagrams.logic.require_equal([wires[skip]], [before[skip]], "`skip`")
     machine.logic = diagrams.logic.where(before[skip])
     machine.logic.require_equal(list(wires.values()), before, "the skipped step")
@@ -102,7 +99,7 @@ def _read_selected(dirac: SelectedDirac, context: Context) -> tuple[Weights, Evi
     trace.call(uniform.adjoint(), seed=("index", "coin"))
     state["ancilla"] = [*state["index"], *state["coin"], *state["beyond"]]
     trace.finish()
-    evidence = _check_select(select, context) + check_undone(uniform, context)
+    evidence = _check_select(select, context)
     return read_uniform(uniform, uniform, context), evidence
 
 

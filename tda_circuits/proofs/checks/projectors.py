@@ -14,7 +14,6 @@ from bloqs.cliques.odd_classes import OddClassTest
 from bloqs.cliques.weight_window import WeightWindowTest
 from bloqs.core.stage import Stage
 from bloqs.parts.adjacency import Classes, mask_of
-from tda_circuits.proofs.checks.undoing import check_undone
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import Evidence, MismatchError, TooLargeError
 from tda_circuits.proofs.methods.decision_diagrams import Diagrams
@@ -164,4 +163,4 @@ def check_projector(
         tried = for_all(
             _walk_strings(context, sizes, guards, order), claim, gates, context.most_work
         )
-    return tried + evidence + check_undone(stage, context)
+    return tried + evidence

@@ -13,7 +13,6 @@ from bloqs.walk.step import Walk
 from tda_circuits.proofs.checks.compact_walk import check_slot_test
 from tda_circuits.proofs.checks.estimation import prove_powers
 from tda_circuits.proofs.checks.projectors import check_projector, flags, reflects_to_plus
-from tda_circuits.proofs.checks.undoing import check_undone
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import Evidence, require, require_close, require_parallel
 from tda_circuits.proofs.methods.call_trace import Trace, times_called
@@ -85,5 +84,5 @@ def read_filter(filter_: ChebyshevFilter, context: Context) -> tuple[NDArray[np.
         require(step == walk, f"it takes powers of {step}")
         tested = check_slot_test(test, context)
     evidence = Evidence(f"its gates, with the weights of all {most + 1:,} powers")
-    evidence += tested.about("its test") + check_undone(weights, context)
+    evidence += tested.about("its test")
     return np.abs(amplitudes[: most + 1]) ** 2, evidence

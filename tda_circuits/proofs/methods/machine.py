@@ -12,7 +12,7 @@ from qualtran import Bloq
 from qualtran.bloqs.basic_gates import ZPowGate
 
 from bloqs.core import leaves
-from bloqs.core.circuit import Circuit, Op, Shapes, Wires, named_wires
+from bloqs.core.circuit import Circuit, Op, Shapes, Wires, inverted, named_wires
 from bloqs.core.counting import leaves_of
 from bloqs.core.stage import Stage, ops_of
 from bloqs.parts.rotations import ideal_ops
@@ -50,6 +50,16 @@ def parts_of(stage: Stage, sizes: Sequence[int]) -> list[Excerpt]:
         for part in parts:
             gates[part].append((bloq, tuple(wire - starts[part] for wire in wires)))
     return [Excerpt(size, tuple(ops)) for size, ops in zip(sizes, gates, strict=True)]
+
+
+def unframed(ops: Sequence[Op], *kept: int) -> list[Op]:
+    """The M of gates A M A†, for the longest A that borrows nothing and avoids the `kept` wires."""
+    start, stop = 0, len(ops) - 1
+    while start < stop and [ops[stop]] == inverted([first := ops[start]]):
+        if first[0] in leaves.BIRTHS or not set(kept).isdisjoint(first[1]):
+            break
+        start, stop = start + 1, stop - 1
+    return list(ops[start : stop + 1])
 
 
 def gates_in(stage: Stage) -> int:

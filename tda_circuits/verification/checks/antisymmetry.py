@@ -8,7 +8,6 @@ from bloqs.core.stage import Stage
 from bloqs.parts.slots import number_bits
 from bloqs.parts.uniform import indices_of
 from bloqs.preparation.tuples import TuplePreparation
-from tda_circuits.proofs.checks.undoing import check_undone
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.definitions.preparations import written_slots
 from tda_circuits.proofs.evidence import Evidence, require
@@ -52,4 +51,4 @@ def check_antisymmetry(stage: Stage, preparation: TuplePreparation, context: Con
     order = list(dict.fromkeys([*place, *by_weight, *range(size + bits)]))
     inputs = Inputs("tuples", size + bits, partial(context.random_bits, size + bits), order=order)
     sorted_ = for_all(inputs, claim, gates_in(stage) + 8 * k * k * bits, context.most_work)
-    return sorted_.about("the antisymmetry") + check_undone(stage, context)
+    return sorted_.about("the antisymmetry")

@@ -14,7 +14,6 @@ from bloqs.preparation.base import Draw, Write
 from bloqs.preparation.tuples import TuplePreparation
 from tda_circuits.proofs.checks.compact_walk import check_slot_test
 from tda_circuits.proofs.checks.projectors import flags, is_proved_by_parities
-from tda_circuits.proofs.checks.undoing import check_undone
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.definitions.complexes import SlotComplex
 from tda_circuits.proofs.definitions.seeds import SeedDefinition
@@ -65,7 +64,7 @@ def check_preparation(seeds: SeedDefinition, context: Context) -> Evidence:
         logic.where(sample.ok).require_never(allowed ^ logic.one, "it writes a set that it may not")
 
     written = _for_all_seeds(seeds, 0, claim, gates_in(write)).about("the set")
-    return check_draw(draw, seeds, context) + written + check_undone(write, context)
+    return check_draw(draw, seeds, context) + written
 
 
 def check_test(test: CliqueTest, seeds: SeedDefinition, context: Context) -> Evidence:
@@ -77,11 +76,11 @@ def check_test(test: CliqueTest, seeds: SeedDefinition, context: Context) -> Evi
         diagrams = Diagrams()
         flag = flags(test, diagrams.logic, [diagrams.variable() for _ in range(n)])
         require(flag == diagrams.logic.one, "`flag` is wrong")
-        return Evidence("it passes every set, as only cliques come") + check_undone(test, context)
+        return Evidence("it passes every set, as only cliques come")
 
     if is_proved_by_parities(test, flags, test, context, seeds.exclusive):
         flagged = Evidence(f"the flag on all sets of {k} vertices, by the parities of classes")
-        return flagged + check_undone(test, context)
+        return flagged
 
     def claim(logic: Logic, simplex: list[Bit]) -> None:
         logic = logic.where(seeds.is_candidate(logic, simplex))
@@ -113,7 +112,7 @@ def check_test(test: CliqueTest, seeds: SeedDefinition, context: Context) -> Evi
     inputs = Inputs(f"{noun} of {k} vertices", n, samples, listing, range(n))
     gates = gates_in(test) + 2 * context.complex.operations + _LISTING_GATES
     flagged = for_all(inputs, claim, gates, context.most_work).about("the flag")
-    return flagged + check_undone(test, context)
+    return flagged
 
 
 def _toss(trace: Trace, undamped: float, context: Context, direction: int = 1) -> None:
@@ -149,7 +148,7 @@ def check_round(
 
     gates = sum(map(gates_in, [marker, *writers]))
     marks = _for_all_seeds(seeds, sizes_of(round_)["coin"], claim, gates)
-    return Evidence("its gates") + marks.about("the sign") + check_undone(marker, context)
+    return Evidence("its gates") + marks.about("the sign")
 
 
 def check_amplification(

@@ -26,7 +26,7 @@ from tda_circuits.proofs.checks.walk import read_filter
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import Evidence, require, require_close
 from tda_circuits.verification.checks.preparation import check_amplification
-from tda_circuits.verification.checks.superpositions import check_unpreparing, check_window
+from tda_circuits.verification.checks.superpositions import check_window
 
 _POINTS_A_RIPPLE = 16
 
@@ -42,7 +42,6 @@ def check_dirac(dirac: DiracUnitary | SelectedDirac, context: Context) -> Eviden
 
 def check_filter(filter_: ChebyshevFilter, plan: Plan, context: Context) -> Evidence:
     weights, evidence = read_filter(filter_, context)
-    check_unpreparing(filter_.weights, context)
     walk = filter_.walk
     edge = math.asin(min(max(math.sqrt(plan.stopband) / walk.normalisation - walk.drift, 0), 1))
     # Σ w_j cos(2jφ), at the edge and on a grid of φ from there to π/2.

@@ -4,16 +4,13 @@ import itertools
 import math
 
 import numpy as np
-from qualtran.bloqs.basic_gates import ZPowGate
 
 from bloqs.core.circuit import width_of
 from bloqs.core.stage import Stage, ops_of
 from bloqs.estimation.kaiser_window import KaiserWindow
 from bloqs.parts.adjacency import mask_of
-from bloqs.parts.real_state import RealState
 from bloqs.preparation.class_choice import ClassChoice
 from tda_circuits.proofs.checks.dirac import read_uniform
-from tda_circuits.proofs.checks.undoing import check_undone
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.definitions.seeds import SeedDefinition
 from tda_circuits.proofs.evidence import Evidence, require, require_close, require_parallel
@@ -33,33 +30,15 @@ def check_window(window: KaiserWindow, context: Context) -> None:
     require_parallel(found, np.pad(expected, (0, len(found) - len(expected))), "the window's state")
 
 
-def check_unpreparing(state: RealState, context: Context) -> None:
-    """Checks that the inverse undoes every rotation, as it meets a phase on each amplitude."""
-    size = width_of(state)
-    qubits, turns = tuple(range(size)), [context.random.random() for _ in range(size)]
-    phases = [(ZPowGate(2 * each), (qubit,)) for qubit, each in enumerate(turns)]
-    found = context.state_of(Excerpt(size, ((state, qubits), *phases, (state.adjoint(), qubits))))
-    expected = np.pad(state.amplitudes, (0, len(found) - state.length)).astype(complex)
-    for qubit, each in enumerate(turns):
-        expected.reshape(-1, 2, 1 << qubit)[:, 1] *= np.exp(2j * np.pi * each)
-    for qubit, level in enumerate(reversed(state.angles)):
-        radians = np.ldexp(np.array(level) * math.tau, -state.bits)[:, None]
-        cos, sin = np.cos(radians), np.sin(radians)
-        zero, one = expected.reshape(-1, 2, 1 << qubit)[: len(level)].transpose(1, 0, 2)
-        zero[:], one[:] = cos * zero + sin * one, cos * one - sin * zero
-    require_parallel(found, expected, "the unpreparing of the weights")
-
-
 def check_draw(draw: Stage, seeds: SeedDefinition, context: Context) -> Evidence:
     prefix, *indices = parts_of(draw, [seeds.prefix_size, *(each.size for each in seeds.uniforms)])
     evidence = Evidence("every index's amplitude")
     for uniform, part in dict.fromkeys(zip(seeds.uniforms, indices, strict=True)):
         read_uniform(part, uniform, context)
-        evidence += check_undone(part, context)
     if seeds.prefix_size:
         choice = seeds.preparation.choice
         require(prefix.ops == ((choice, tuple(range(prefix.size))),), "no classes are chosen")
-        evidence += _check_choice(choice, seeds) + check_undone(choice, context)
+        evidence += _check_choice(choice, seeds)
     return evidence
 
 

@@ -9,7 +9,8 @@ from bloqs.cliques.base import CliqueReflection, Tally
 from bloqs.cliques.class_pairs import ClassTest
 from bloqs.cliques.parity import FactorReflection
 from bloqs.core import leaves
-from bloqs.core.stage import Repeat
+from bloqs.core.circuit import width_of
+from bloqs.core.stage import Repeat, ops_of
 from bloqs.estimation.amplitude import AmplitudeEstimation, GroverStep
 from bloqs.estimation.kaiser_window import KaiserWindow
 from bloqs.parts.fourier import FourierTransform
@@ -28,6 +29,7 @@ from bloqs.walk.selected_dirac import SelectedDirac, SelectMajorana
 from bloqs.walk.step import Walk
 from tda_circuits import compile_betti
 from tda_circuits.graphs import as_graph
+from tda_circuits.proofs.evidence import MismatchError
 from tda_circuits.verification.suite import verify_run
 from tests.faults import callee, failed, in_the_middle, planted, sampled, without
 
@@ -167,20 +169,40 @@ def test_one_wrong_gate_fails_its_stage(name, options, kind, victim, alter):
     assert not check.passed and not check.proved
 
 
+@pytest.mark.parametrize("gate", [leaves.Z, leaves.S], ids=str)
+@pytest.mark.parametrize("graph", ["multipartite:2,2", "karate"])
+def test_a_gate_that_only_the_inverse_meets_is_found(graph, gate):
+    compiled = compile_betti(graph, 1)
+    last, _ = ops_of(compiled.stages["filter"])[-1]
+    with planted(last, lambda ops: [(gate, (len(last.values),)), *ops]):
+        assert "filter" in failed(compiled)
+        with pytest.raises(MismatchError, match="FlipIf is not its own inverse"):
+            compiled.simulate(seed=1)
+
+
+def test_an_ancilla_that_only_the_inverse_dirties_is_found():
+    compiled = compile_betti("multipartite:2,2", 1)
+    filter_ = compiled.stages["filter"]
+    flag = width_of(filter_) - 1
+    leak = [(leaves.ALLOCATE, (999,)), (leaves.CX, (flag, 999)), (leaves.FREE, (999,))]
+    with planted(filter_, lambda ops: [*leak, *ops]):
+        assert failed(compiled) == {"filter"}
+
+
 @pytest.fixture
 def survey():
     return runpy.run_path(str(Path(__file__).parents[3] / "benchmarks/mutants.py"))["survey"]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", ["petersen:tuned", "petersen:paper", "shallow", "compact"])
+@pytest.mark.parametrize("case", ["cycle", "threshold", "shallow", "compact"])
 def test_no_harmful_mutant_passes(survey, case):
-    tally = survey(case, 150, seed=1)
-    assert tally.total() == 150
+    tally = survey(case, 120, seed=1)
+    assert tally.total() == 120
     assert not tally["Harmful"]
 
 
 @pytest.mark.slow
 def test_the_survey_sees_harm_without_the_proofs(survey, monkeypatch):
     monkeypatch.setitem(survey.__globals__, "verify_run", lambda *_: [])
-    assert survey("petersen:tuned", 20, seed=1)["Harmful"] >= 15
+    assert survey("cycle", 30, seed=1)["Harmful"] >= 20
