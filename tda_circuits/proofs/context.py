@@ -12,7 +12,6 @@ from tda_circuits.compiler.run import Run
 from tda_circuits.proofs.definitions.complexes import CliqueComplex, SlotComplex
 from tda_circuits.proofs.evidence import Evidence, TooLargeError, require
 from tda_circuits.proofs.methods.every_input import MOST_WORK, SAMPLES
-from tda_circuits.proofs.methods.machine import StateOf
 
 
 @dataclass(frozen=True)
@@ -28,18 +27,17 @@ class Context:
     complex: CliqueComplex
     k: int
     random: random.Random
-    state_of: StateOf
     most_work: float = MOST_WORK
     tested: dict[Stage, Evidence] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, run: Run, seed: int, state_of: StateOf, most_work: float = MOST_WORK) -> "Context":
+    def of(cls, run: Run, seed: int, most_work: float = MOST_WORK) -> "Context":
         graphs = (each for each in (run.graph, run.subgraph) if each is not None)
         cliques = CliqueComplex(*(Adjacency.from_matrix(each.dense_adjacency()) for each in graphs))
         k = run.facts.dim + 1
         if run.plan.encoding == "compact":
             cliques = SlotComplex(cliques.graph, k=k)
-        return cls(cliques, k, random.Random(seed), state_of, most_work)
+        return cls(cliques, k, random.Random(seed), most_work)
 
     @functools.cached_property
     def grown(self) -> list[list[int]]:

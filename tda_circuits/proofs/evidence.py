@@ -30,6 +30,10 @@ class Evidence:
     def about(self, subject: str) -> "Evidence":
         return Evidence(f"{subject} {self.detail}", self.proved)
 
+    def require_proof(self) -> None:
+        if not self.proved:
+            raise TooLargeError
+
 
 def require(holds: object, complaint: str) -> None:
     if not holds:

@@ -1,14 +1,25 @@
 """Whether a simulation can fit, told before it starts."""
 
 import math
+from typing import Any
 
-from bloqs import ChebyshevFilter, DiracUnitary, GuidedGrowth, ThresholdDicke, UnaryDicke
+from bloqs import (
+    AmplitudeEstimation,
+    ChebyshevFilter,
+    DiracUnitary,
+    GuidedGrowth,
+    ThresholdDicke,
+    UnaryDicke,
+    Walk,
+)
 from bloqs.betti_circuit import BettiCircuit
 from bloqs.core.stage import qubits_of
 from bloqs.parts.slots import number_bits
 from bloqs.preparation.base import Preparation
+from bloqs.preparation.clique_table import CliqueTable
+from bloqs.preparation.colour_classes import ColourClassPreparation
 from bloqs.walk.compact import CompactWalk
-from tda_circuits.compiler.assembly import filtered_of
+from tda_circuits.compiler.assembly import filtered_of, stages_of
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.proofs.methods.machine import gates_in
@@ -18,23 +29,31 @@ _LEAST_BYTES = 48
 # The simulator runs about this many basis states × gates in a second.
 _QUICK_WORK = 2 * 10**10
 _MOST_WORK = 1800 * _QUICK_WORK
+_MOST_COLOUR_SEEDS = 1 << 20
+# Dense eigenvectors take minutes past this size, and these bytes an entry.
+_MOST_DENSE, _DENSE_BYTES = 10_000, 40
+
+
+def _walk_states(walk: Walk | CompactWalk) -> int:
+    """About how many basis states the walk spreads one clique over."""
+    if isinstance(walk, CompactWalk):
+        # Any numbers, with one empty slot or none.
+        return walk.test.k + 2 << (walk.test.k + 1) * number_bits(walk.test.n)
+    # Each of the tree's n - 1 rotations doubles them.
+    return 1 << walk.dirac.n - 1 if isinstance(walk.dirac, DiracUnitary) else walk.dirac.n**2
 
 
 def filter_states(filter_: ChebyshevFilter) -> int:
-    """About how many basis states the filter spreads one clique over."""
-    walk = filter_.walk
-    if isinstance(walk, CompactWalk):
-        # Any numbers, with one empty slot or none.
-        k = walk.test.k
-        return filter_.weights.length * (k + 2) << (k + 1) * number_bits(walk.test.n)
-    if isinstance(walk.dirac, DiracUnitary):
-        # Each of the tree's n - 1 rotations doubles them.
-        return filter_.weights.length << walk.dirac.n - 1
-    return filter_.weights.length * walk.dirac.n**2
+    return filter_.weights.length * _walk_states(filter_.walk)
 
 
 def _seeds(preparation: Preparation) -> int:
     """A lower bound on the seeds that a preparation draws."""
+    if isinstance(preparation, ColourClassPreparation):
+        indices = math.prod(map(len, preparation.classes))
+        return indices * math.comb(len(preparation.classes), preparation.k)
+    if isinstance(preparation, CliqueTable):
+        return preparation.length
     if isinstance(preparation, ThresholdDicke):
         return 1 << preparation.seed_size
     candidates = int(math.exp(preparation.log_candidates))
@@ -42,19 +61,30 @@ def _seeds(preparation: Preparation) -> int:
     return candidates * (math.factorial(preparation.k) if is_ordered else 1)
 
 
+def has_many_colour_seeds(preparation: Preparation) -> bool:
+    """Whether it draws from colour classes, and so often that checking beats running it."""
+    return type(preparation) is ColourClassPreparation and _seeds(preparation) > _MOST_COLOUR_SEEDS
+
+
 def _needs(circuit: BettiCircuit, gates: bool, filtering: bool) -> dict[str, int]:
     """Roughly the fewest basis states that each part of the run holds at once."""
-    filtered = filtered_of(circuit)
-    windows = [each.window for each in (circuit.estimation, circuit.counting) if each]
+    stages: dict[str, Any] = stages_of(circuit)
+    windows = [
+        each.window
+        for each in (circuit.estimation, circuit.counting)
+        if isinstance(each, AmplitudeEstimation)
+    ]
+    spread = filter_states(stages["filter"]) if "filter" in stages else _walk_states(stages["walk"])
     needs = {
-        "preparation": _seeds(filtered.cliques.preparation),
-        "filter": filter_states(filtered.filter),
-        "estimation": max(2 << window.phase_bits for window in windows),
+        "preparation": _seeds(stages["prepare"]),
+        "filter": spread if filtering else 0,
+        "estimation": max((2 << window.phase_bits for window in windows), default=0),
     }
     if gates:
-        needs["whole circuit"] = needs["preparation"] * needs["filter"] * (windows[0].steps + 1)
-    if not filtering:
-        del needs["filter"]
+        powers = windows[0].steps + 1 if windows else 1
+        needs["whole circuit"] = needs["preparation"] * spread * powers
+    elif has_many_colour_seeds(stages["prepare"]):
+        del needs["preparation"]
     return needs
 
 
@@ -68,6 +98,12 @@ def check(run: Run, gates: bool, max_memory: int) -> None:
         raise InputError(f"--max-memory is {max_memory}; give a positive size, such as 4GB.")
     if run.plan.encoding == "compact":
         check_filter(run, max_memory)
+    most = min(_MOST_DENSE, math.isqrt(int(max_memory) // _DENSE_BYTES))
+    if run.plan.method == "direct" and run.facts.cliques > most:
+        raise LimitError(
+            f"Simulating direct estimation takes the spectrum of {run.facts.cliques:,} cliques; "
+            f"{most:,} fit. Give --estimation amplitude, or check the stages with `verify`."
+        )
     if max(_needs(run.circuit, gates, False).values()) > _room(run.circuit, max_memory):
         raise refusal(run, gates, max_memory, filtering=False)
 

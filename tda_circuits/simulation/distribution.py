@@ -2,53 +2,47 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter
 from bloqs.betti_circuit import FilteredCliques
 from bloqs.core.stage import Stage
+from bloqs.estimation.direct import DirectEstimation
+from bloqs.estimation.shots import Shot, Shots
 from tda_circuits.compiler.assembly import filtered_of
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
 from tda_circuits.proofs.checks.estimation import prove_circuit, prove_estimation, prove_filtered
+from tda_circuits.proofs.checks.marking import check_mark, check_mirror
+from tda_circuits.proofs.checks.shots import check_shot, check_shots
 from tda_circuits.proofs.checks.undoing import Undoing
+from tda_circuits.proofs.checks.walk import read_filter
 from tda_circuits.proofs.context import Context
-from tda_circuits.proofs.evidence import TooLargeError, require
-from tda_circuits.proofs.methods.logic import to_bits, to_integers
+from tda_circuits.proofs.definitions.complexes import SlotComplex
+from tda_circuits.proofs.evidence import TooLargeError, require_close
+from tda_circuits.proofs.methods.logic import Logic, to_bits, to_integers
 from tda_circuits.proofs.methods.machine import qubits_named
+from tda_circuits.proofs.methods.states import marginal, state_of
 from tda_circuits.simulation import capacity
-from tda_circuits.simulation.linear_filter import MOST_CLIQUES, LinearFilter
+from tda_circuits.simulation.colour_mixture import colour_mixture
+from tda_circuits.simulation.linear_walk import MOST_CLIQUES, LinearWalk
 from tda_circuits.simulation.mixture import Mixture
-from tda_circuits.simulation.registers import marginal, state_of
+from tda_circuits.simulation.readings import Array, Readings
 from tda_circuits.simulation.sparse import Lowering, SparseState
 from tda_circuits.simulation.stand_ins import on_a_coin
-
-Array = NDArray[np.float64]
 
 # Cliques run together up to about this many basis states, which stay in the cache.
 _BATCH_STATES = 1 << 14
 # The most inputs × gates for a proof, which is about a minute.
 _MOST_PROOF_WORK = 1e12
-
-
-class Readings(NamedTuple):
-    """Each angle that an estimation can read, rising, and its probability."""
-
-    angles: Array
-    probabilities: Array
-
-    @property
-    def median(self) -> float:
-        return float(self.angles[np.searchsorted(np.cumsum(self.probabilities), 0.5)])
-
-    def draw(self, random: np.random.Generator) -> float:
-        return float(random.choice(self.angles, p=self.probabilities))
+_SHORTCUTS = (
+    *("phase-gradient", "drop-failed-branch", "clique-by-clique", "one-qubit-stand-in"),
+    *("linear-filter", "walk-spectrum", "proved-preparation", "sampled-preparation"),
+)
 
 
 @dataclass(frozen=True)
@@ -66,34 +60,71 @@ def distribution_of(run: Run, gates: bool, max_memory: int) -> Distribution:
     Raises:
         MismatchError: A shortcut needs the gates to do something that they do not.
     """
-    circuit, lowering, linear = run.circuit, Lowering(), None
+    circuit, context = run.circuit, Context.of(run, 0, _MOST_PROOF_WORK)
+    runner = Runner(max_memory, context)
     prove_circuit(circuit)
-    is_filter_costly = capacity.is_filter_costly(run, max_memory)
-    if not gates and run.facts.cliques <= MOST_CLIQUES and is_filter_costly:
-        context = Context.of(run, 0, partial(state_of, lowering=lowering), _MOST_PROOF_WORK)
-        with suppress(TooLargeError):
-            linear = LinearFilter.read(filtered_of(circuit).filter, context)
-    if linear is None:
+    if not gates:
+        runner = _with_linear_walk(runner, run)
+    elif run.plan.method != "direct":
         capacity.check_filter(run, max_memory)
-    runner = Runner(max_memory, lowering, linear)
     try:
-        estimation = runner.readings(circuit.estimation, gates)
+        if isinstance(circuit.estimation, Shots):
+            check_shots(circuit.estimation, run.plan.estimation.calls)
+            chance = runner.shot_success(circuit.estimation.shot, gates)
+            estimation = Readings.of_shots(circuit.estimation.calls, chance)
+        else:
+            estimation = runner.readings(circuit.estimation, gates)
         counting = runner.readings(circuit.counting, gates) if circuit.counting else None
+    except TooLargeError:
+        raise LimitError(
+            "The cliques are too many to list. Simulate a smaller graph, or check the stages with "
+            "`verify`."
+        ) from None
     except LimitError:
-        raise capacity.refusal(run, gates, max_memory, filtering=linear is None) from None
-    shortcuts = [] if gates else ["drop-failed-branch", "clique-by-clique", "one-qubit-stand-in"]
-    if linear:
-        shortcuts.append("linear-filter")
-    return Distribution(estimation, counting, ("phase-gradient", *shortcuts))
+        raise capacity.refusal(run, gates, max_memory, filtering=not runner.walk) from None
+    return Distribution(estimation, counting, tuple(sorted(runner.taken, key=_SHORTCUTS.index)))
+
+
+def _with_linear_walk(runner: "Runner", run: Run) -> "Runner":
+    """Proves the walk and gives it to the runner as a matrix, where its gates would be slow."""
+    context = runner.context
+    if isinstance(direct := run.circuit.estimation, DirectEstimation):
+        try:
+            (
+                check_mark(direct.marker, direct.marker.steps) + check_mirror(direct, context)
+            ).require_proof()
+            return replace(runner, walk=LinearWalk.read(direct.marker.walk, 0, context))
+        except TooLargeError:
+            raise LimitError(
+                "Simulating direct estimation needs a proof of the walk, which is out of reach "
+                "here. Give --estimation amplitude, or check the stages with `verify`."
+            ) from None
+    filter_ = filtered_of(run.circuit).filter
+    if run.facts.cliques <= MOST_CLIQUES and capacity.is_filter_costly(run, runner.max_memory):
+        with suppress(TooLargeError):
+            walk = LinearWalk.read(filter_.walk, filter_.length, context)
+            weights, evidence = read_filter(filter_, context)
+            evidence.require_proof()
+            return replace(runner, walk=walk, filter_weights=weights)
+    capacity.check_filter(run, runner.max_memory)
+    return runner
 
 
 @dataclass(frozen=True)
 class Runner:
-    """Runs stages with ideal rotations in place of the phase gradient."""
+    """Runs stages with ideal rotations in place of the phase gradient.
+
+    Attributes:
+        walk: Stands in for the walk's gates, with the `filter_weights` of its powers in a filter.
+        taken: The shortcuts used so far.
+    """
 
     max_memory: int
+    context: Context
     lowering: Lowering = field(default_factory=Lowering)
-    linear_filter: LinearFilter | None = None
+    walk: LinearWalk | None = None
+    filter_weights: Array = field(default_factory=partial(np.zeros, 0))
+    taken: set[str] = field(default_factory=lambda: {"phase-gradient"})
 
     def from_zero(self, stage: Stage, description: str) -> SparseState:
         gates = self.lowering.gates(stage)
@@ -108,14 +139,44 @@ class Runner:
             # The steps stay in a plane only if U† undoes U, and they reflect about its whole state.
             prove_estimation(estimation)
             Undoing().check(estimation)
+            if isinstance(estimation, DirectEstimation):
+                return self._by_spectrum(estimation)
+            self.taken.add("one-qubit-stand-in")
             stage = on_a_coin(estimation, self.flag_probability(estimation.preparation))
         state = self.from_zero(stage, "Estimating")
-        readout = marginal(state, qubits_named(estimation, "readout"))
-        half = len(readout) // 2
-        # A reading and its negative decode alike.
-        readout[1:half] += readout[:half:-1]
-        folded = readout[: half + 1]
-        return Readings(np.linspace(0, math.pi / 2, half + 1), folded / folded.sum())
+        return Readings.of_readout(marginal(state, qubits_named(estimation, "readout")))
+
+    def _by_spectrum(self, estimation: DirectEstimation) -> Readings:
+        assert self.walk and isinstance(estimation.preparation, AmplifiedCliques)
+        window, mixture = estimation.window, self._cliques(estimation.preparation)
+        self.taken.add("walk-spectrum")
+        by_sign = state_of(window).reshape(2, -1)
+        require_close(by_sign[:, window.steps + 1 :], 0, "the window past its last power")
+        forth, back = by_sign[:, : window.steps + 1]
+        with progress.task("Estimating"):
+            phases, weights = self.walk.phases(mixture)
+            # D is 1 where the flag is not set.
+            turns = np.append(math.pi + estimation.marker.steps * phases, 0)
+            weights = np.append(weights, max(1 - weights.sum(), 0))
+            return Readings.of_search(
+                turns, weights, np.append(back[::-1], forth), window.phase_bits
+            )
+
+    def shot_success(self, shot: Shot, gates: bool) -> float:
+        context = self.context
+        if not gates:
+            # The filter's flag stands for the test of the measured bits, if the filter is right.
+            check_shot(shot)
+            read_filter(shot.filter, context)
+            return self.flag_probability(FilteredCliques(shot.cliques, shot.filter))
+        state = self.from_zero(shot, "Running a shot")
+        readout = to_integers(state.bits(qubits_named(shot, "readout")).T)
+        logic = Logic(every := (1 << len(state)) - 1, every)
+        is_member = context.complex.holds(logic, readout[: shot.width])
+        if not isinstance(context.complex, SlotComplex):
+            is_member &= logic.weight_between(readout[: shot.width], context.k, context.k)
+        succeeded = to_bits([is_member & logic.none_of(readout[shot.width :])], len(state))[0]
+        return float(np.linalg.norm(state.amplitudes[succeeded]) ** 2)
 
     def flag_probability(self, stage: object) -> float:
         if not isinstance(stage, FilteredCliques):
@@ -123,14 +184,19 @@ class Runner:
             return float(np.linalg.norm(self._cliques(stage).amplitudes) ** 2)
         prove_filtered(stage)
         mixture = self._cliques(stage.cliques)
-        if self.linear_filter:
-            require(np.diff(mixture.parts).all(), "the garbage does not fix the clique")
-            weights = np.abs(mixture.amplitudes) ** 2
-            return self.linear_filter.kept(to_integers(mixture.strings), weights)
+        self.taken.update(["drop-failed-branch", "clique-by-clique"])
+        if self.walk:
+            self.taken.add("linear-filter")
+            return self.walk.kept(self.filter_weights, mixture)
         return self._kept(stage.filter, mixture)
 
     def _cliques(self, stage: AmplifiedCliques) -> Mixture:
         """What `simplex` holds where the flag is set."""
+        if capacity.has_many_colour_seeds(stage.preparation):
+            with progress.task("Checking the preparation"):
+                mixture, evidence = colour_mixture(stage, self.context)
+            self.taken.add("proved-preparation" if evidence.proved else "sampled-preparation")
+            return mixture
         state = self.from_zero(stage, "Preparing cliques")
         state.keep(state.bits(qubits_named(stage, "flag"))[:, 0])
         bits = (state.bits(qubits_named(stage, name)) for name in ("simplex", "garbage"))

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import signal
 
 from tda_circuits.compiler.decoder import Decoder
-from tda_circuits.simulation.distribution import Array, Distribution
+from tda_circuits.simulation.distribution import Distribution
+from tda_circuits.simulation.readings import Array
 
 _STEPS_A_TOLERANCE = 2048
 # An estimate more steps than this from its run's median is counted at that distance.

@@ -1,12 +1,13 @@
 """Sets of vertices as 64-bit words, for compiled loops."""
 
 import numpy as np
-from numba import njit
+
+from tda_circuits.jit import jit
 
 ONE = np.uint64(1)
 
 
-@njit(cache=True, inline="always")
+@jit(inline="always")
 def popcount(word: np.uint64) -> int:
     # The compiler turns this idiom into one instruction.
     word -= (word >> ONE) & np.uint64(0x5555555555555555)
@@ -16,6 +17,6 @@ def popcount(word: np.uint64) -> int:
     return int((word * np.uint64(0x0101010101010101)) >> np.uint64(56))
 
 
-@njit(cache=True, inline="always")
+@jit(inline="always")
 def lowest_bit(word: np.uint64) -> int:
     return popcount(~word & (word - ONE))

@@ -8,12 +8,12 @@ stands for C(p, k - h) cliques of size k.
 import math
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
 from tda_circuits.classical.splitting import by_rising_degree
 from tda_circuits.graphs import Graph
+from tda_circuits.jit import jit
 from tda_circuits.output import progress
 
 _Bits = NDArray[np.uint64]
@@ -53,7 +53,7 @@ def count_by_pivoting(graph: Graph, largest: int, most_steps: int) -> list[int] 
     return counts
 
 
-@njit(cache=True)
+@jit()
 def _search_roots(
     starts: _Integers,
     later: NDArray[np.int32],
@@ -85,7 +85,7 @@ def _search_roots(
     return steps_left, overcount
 
 
-@njit(cache=True)
+@jit()
 def _search(adjacent: _Bits, largest: int, leaves: _Integers, steps_left: int) -> tuple[int, int]:
     """Search depth first among one root's later neighbours.
 

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
 from tda_circuits.graphs import Graph
+from tda_circuits.jit import jit
 
 BATCH = 20_000
 # With fewer effective trials than this, a standard error is itself too uncertain.
@@ -106,7 +106,7 @@ class WeightSums:
         return math.sqrt(max(1 / self.effective - 1 / self.trials, 0) + self.trials**-2)
 
 
-@njit(cache=True, nogil=True)
+@jit(nogil=True)
 def _grow(
     starts: NDArray[np.int64],
     places: NDArray[np.int64],

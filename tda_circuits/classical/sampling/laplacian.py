@@ -9,17 +9,17 @@ are ordered by the key n·max(u, v) + min(u, v).
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from tda_circuits.classical.cliques.bits import ONE, popcount
 from tda_circuits.graphs.graph import Graph
+from tda_circuits.jit import jit
 
 # Each row is a set of vertices, 64 to a word.
 BitRows = NDArray[np.uint64]
 Vertices = NDArray[np.int64]
 
-compiled = njit(cache=True, nogil=True, error_model="numpy")
+compiled = jit(nogil=True, error_model="numpy")
 
 
 def pack_adjacency(graph: Graph) -> BitRows:

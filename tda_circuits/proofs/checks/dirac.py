@@ -27,6 +27,7 @@ from tda_circuits.proofs.methods.machine import (
     unframed,
 )
 from tda_circuits.proofs.methods.pauli_sums import PauliSum
+from tda_circuits.proofs.methods.states import state_of
 
 Weights = NDArray[np.float64]
 
@@ -69,7 +70,7 @@ def _prove_idle_if_skipped(stage: Stage) -> None:
     machine.require_phase(diagrams.logic.zero)
 
 
-def read_uniform(stage: Stage, uniform: Uniform, context: Context) -> Weights:
+def read_uniform(stage: Stage, uniform: Uniform) -> Weights:
     """The probability of each index in range, once `stage` is shown to make `uniform`'s state."""
     values = 1 << uniform.index_size
     state = start = np.full((1, values), values**-0.5)
@@ -80,7 +81,7 @@ def read_uniform(stage: Stage, uniform: Uniform, context: Context) -> Weights:
         coin, start = np.array([math.cos(half), -math.sin(half)]), np.vstack([start, 0 * start])
         state = start - 2 * np.outer(coin, coin @ start * (np.arange(values) < uniform.length))
         state -= 2 * np.vdot(start, state) * start
-    found = context.state_of(stage)
+    found = state_of(stage)
     require_parallel(found, state.ravel(), "the state of an index")
     weights = (np.abs(found.reshape(-1, values)) ** 2).sum(axis=0)[: uniform.length]
     require_close(weights * math.exp(uniform.log_outcomes), 1, "an index's probability")
@@ -100,7 +101,7 @@ def _read_selected(dirac: SelectedDirac, context: Context) -> tuple[Weights, Evi
     state["ancilla"] = [*state["index"], *state["coin"], *state["beyond"]]
     trace.finish()
     evidence = _check_select(select, context)
-    return read_uniform(uniform, uniform, context), evidence
+    return read_uniform(uniform, uniform), evidence
 
 
 def _check_select(select: Stage, context: Context) -> Evidence:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from bloqs.betti_circuit import BettiCircuit, FilteredCliques, RunSequence
 from bloqs.core.stage import Stage
 from bloqs.estimation.amplitude import AmplitudeEstimation
+from bloqs.estimation.direct import DirectEstimation
 from tda_circuits.proofs.evidence import require
 from tda_circuits.proofs.methods.call_trace import Trace, times_called
 from tda_circuits.proofs.methods.logic import Bit
@@ -34,14 +35,24 @@ def prove_powers(powers: Stage, step: Stage, most: int) -> list[int]:
     return [times for _, times in calls]
 
 
-def _prove_grover_step(step: Stage, preparation: Stage, flag: str) -> None:
-    """Proves that it is U (2|0><0| - I) U† Z_flag, or U U† where `skip` is 1."""
-    trace = Trace(step)
-    logic, flagged = trace.logic, trace.bit(flag)
+def _follow_mark(trace: Trace, estimation: AmplitudeEstimation, active: Bit) -> Bit:
+    """Follows the mark D, which is Z_flag or a callee, where `active` is 1; returns its sign."""
+    if not isinstance(estimation, DirectEstimation):
+        return active & trace.bit(estimation.flag)
+    trace.state["active"] = [active]
+    trace.call(estimation.marker, flag=estimation.flag)
+    return trace.logic.zero
+
+
+def _prove_grover_step(estimation: AmplitudeEstimation, preparation: Stage) -> None:
+    """Proves that it is U (2|0><0| - I) U† D, or U U† where `skip` is 1."""
+    trace = Trace(estimation.step)
+    active = trace.bit("skip") ^ trace.logic.one
+    marked = _follow_mark(trace, estimation, active)
     unprepared = trace.call(preparation.adjoint()).returned
-    nonzero = logic.any_of(bit for bits in unprepared.values() for bit in bits)
+    nonzero = trace.logic.any_of(bit for bits in unprepared.values() for bit in bits)
     trace.call(preparation)
-    trace.finish(sign=(trace.bit("skip") ^ logic.one) & (flagged ^ nonzero))
+    trace.finish(sign=marked ^ active & nonzero)
 
 
 def _prove_inverse_fourier(stage: Stage) -> None:
@@ -70,15 +81,19 @@ def prove_estimation(estimation: AmplitudeEstimation) -> None:
     trace.call(estimation.window)
     trace.call(preparation)
     powers = trace.call(power="magnitude").stage
-    # The sign turns the angle (2j + 1)θ into its negative, and the power j into -1 - j.
+    # Where the sign is 1, D and the reflection that inverts it turn the power j into -1 - j.
+    marked = _follow_mark(trace, estimation, trace.bit("sign"))
+    if isinstance(estimation, DirectEstimation):
+        trace.call(estimation.reflection, guards=("sign", flag))
+        marked = trace.bit("sign") & trace.bit(flag)
     sign, magnitude = trace.bit("sign"), trace.state["magnitude"]
     padding = [trace.logic.zero] * (estimation.window.phase_bits - len(magnitude) - 1)
     trace.state["readout"] = [*(bit ^ sign for bit in [*magnitude, *padding]), sign]
     fourier = trace.call(index="readout").stage
-    trace.finish(sign=sign & trace.bit(flag))
+    trace.finish(sign=marked)
     prove_powers(powers, estimation.step, estimation.window.steps)
     if estimation.window.steps:
-        _prove_grover_step(estimation.step, preparation, flag)
+        _prove_grover_step(estimation, preparation)
     _prove_inverse_fourier(fourier)
 
 

@@ -19,7 +19,7 @@ from tda_circuits.proofs.evidence import Evidence, MismatchError, TooLargeError
 from tda_circuits.proofs.methods.decision_diagrams import Diagrams
 from tda_circuits.proofs.methods.every_input import Inputs, Listing, for_all
 from tda_circuits.proofs.methods.logic import Bit, Bits, Logic, to_bits
-from tda_circuits.proofs.methods.machine import Machine, gates_in, sizes_of
+from tda_circuits.proofs.methods.machine import Machine, gates_in
 from tda_circuits.proofs.methods.polynomials import Polynomials
 
 # Each quadratic form is written out as a matrix of n² entries.
@@ -47,6 +47,16 @@ def flags(stage: Stage, logic: Logic, simplex: Bits, guards: Bits = ()) -> Bit:
         logic.require_equal(found["work"], tallied["work"], "`work`")
     machine.require_phase(logic.zero)
     return found["flag"][0]
+
+
+def passes_every_set(test: CliqueTest) -> bool:
+    """Whether it asks for no condition; its gates must then set the flag on every string."""
+    if test.price.conditions:
+        return False
+    diagrams = Diagrams()
+    flag = flags(test, diagrams.logic, [diagrams.variable() for _ in range(test.width)])
+    diagrams.logic.require_equal([flag], [diagrams.logic.one], "`flag`")
+    return True
 
 
 def _walk_strings(context: Context, sizes: range, guards: int, order: list[int] | None) -> Inputs:
@@ -130,14 +140,19 @@ def is_proved_by_parities(
 
 
 def check_projector(
-    stage: Stage, accepts: Verdict, test: Stage, after_even_steps: bool, context: Context
+    stage: Stage,
+    accepts: Verdict,
+    test: Stage,
+    after_even_steps: bool,
+    context: Context,
+    guards: int,
 ) -> Evidence:
     """Checks that, of the strings that the walk meets, it accepts the members with zero guards.
 
     The kind of `test` that it is built on says which strings those are: with no larger clique, an
     even number of steps leaves only strings of k vertices, and counting odd classes relies on it.
     """
-    n, k, guards = context.complex.n, context.k, sizes_of(stage).get("guards", 0)
+    n, k = context.complex.n, context.k
     windowed, evidence = isinstance(test, WeightWindowTest), Evidence("")
     sizes, order = range(k - 1, k + 2), None
     if after_even_steps and isinstance(test, OddClassTest):

@@ -8,7 +8,7 @@ each stage that stands in for its own inverse must be that. By induction U† th
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from functools import partial
 
 from qualtran import Bloq
 
@@ -17,17 +17,12 @@ from bloqs.core.circuit import Op, inverted, width_of
 from bloqs.core.counting import leaves_of
 from bloqs.core.stage import Inverse, Repeat, Stage, ancillas_of, callees_of, ops_of
 from bloqs.parts.rotations import GradientGadget
-from tda_circuits.proofs.evidence import Evidence, MismatchError, TooLargeError, require
-from tda_circuits.proofs.methods.decision_diagrams import Diagrams
-from tda_circuits.proofs.methods.every_input import SAMPLES
+from tda_circuits.proofs.evidence import Evidence, require
+from tda_circuits.proofs.methods.every_input import SAMPLES, is_proved_on_all_strings
 from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
 from tda_circuits.proofs.methods.machine import Machine, gates_in, qubits_named, unframed
-from tda_circuits.proofs.methods.polynomials import Polynomials
-
-_MOST_DIAGRAM_STEPS = 200_000
 
 _Claim = Callable[[Stage, Logic, Callable[[], Bit]], None]
-"""Checks a stage on the bits that the last argument gives, a new one at each call."""
 
 
 class Undoing:
@@ -66,18 +61,7 @@ class Undoing:
         return [self._visit(each, is_clean) for each in stages if each not in self._checked_apart]
 
     def _tried(self, claim: _Claim, stage: Stage) -> bool:
-        with suppress(MismatchError, TooLargeError):
-            polynomials = Polynomials()
-            claim(stage, polynomials.logic, polynomials.variable)
-            return True
-        if gates_in(stage) < _MOST_DIAGRAM_STEPS:
-            with suppress(TooLargeError):
-                diagrams = Diagrams(_MOST_DIAGRAM_STEPS)
-                claim(stage, diagrams.logic, diagrams.variable)
-                return True
-        one = (1 << SAMPLES) - 1
-        claim(stage, Logic(one, one), lambda: self._random.getrandbits(SAMPLES))
-        return False
+        return is_proved_on_all_strings(partial(claim, stage), gates_in(stage), self._random)
 
 
 def _is_checked_in_parts(stage: Stage) -> bool:
@@ -92,8 +76,8 @@ class _OwnGates(Machine):
     def call(self, stage: Stage, bits: Bits) -> list[Bit]:
         if not (self.fresh and _is_checked_in_parts(stage)):
             return super().call(stage, bits)
-        # The check of V shows that it leaves the catalysts as they were made.
-        kept = set(qubits_named(stage, "catalysts"))
+        # The checks of the walk show that it leaves these as they were.
+        kept = {*qubits_named(stage, "catalysts"), *qubits_named(stage, "skip")}
         return [bit if wire in kept else self.fresh() for wire, bit in enumerate(bits)]
 
 

@@ -17,11 +17,12 @@ from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import Evidence, require, require_close, require_parallel
 from tda_circuits.proofs.methods.call_trace import Trace, times_called
 from tda_circuits.proofs.methods.machine import sizes_of
+from tda_circuits.proofs.methods.states import state_of
 
 
 def check_reflection(walk: Walk, context: Context) -> Evidence:
-    is_even = walk.top is not None
-    tried = check_projector(walk.reflection, reflects_to_plus, walk.test, is_even, context)
+    is_even, guards = walk.top is not None, walk.ancilla_size
+    tried = check_projector(walk.reflection, reflects_to_plus, walk.test, is_even, context, guards)
     return tried.about("the sign")
 
 
@@ -56,15 +57,21 @@ def _prove_two_steps(step: Stage, walk: Walk, blocks: list[int]) -> None:
     require(not any(times % 2 for times in blocks[1:-1]), "a skipped block leaves a reflection")
 
 
+def call_on_catalysts(trace: Trace, walk: Stage) -> Stage:
+    """Takes the next callee, which must come between the making and unmaking of any catalysts."""
+    if not (count := sizes_of(walk).get("catalysts", 0)):
+        return trace.call().stage
+    trace.call(Catalysts(count))
+    callee = trace.call().stage
+    trace.call(Catalysts(count).adjoint())
+    return callee
+
+
 def read_filter(filter_: ChebyshevFilter, context: Context) -> tuple[NDArray[np.float64], Evidence]:
     """Finds w_j such that, where `flag` is 1, the filter applies Σ w_j W^2j and keeps members."""
     trace, walk = Trace(filter_, zeros=("garbage", "flag")), filter_.walk
     weights = trace.call(index="power").stage
-    if catalysts := sizes_of(walk).get("catalysts", 0):
-        trace.call(Catalysts(catalysts))
-    powers = trace.call().stage
-    if catalysts:
-        trace.call(Catalysts(catalysts).adjoint())
+    powers = call_on_catalysts(trace, walk)
     trace.call(weights.adjoint(), index="power")
     test = trace.call(flag="passed").stage
     returned = trace.logic.none_of([*trace.state["power"], *trace.state.get("ancilla", [])])
@@ -74,12 +81,12 @@ def read_filter(filter_: ChebyshevFilter, context: Context) -> tuple[NDArray[np.
     require(isinstance(powers, SelectedPower), f"it calls {powers} for the powers of the walk")
     step, most = cast(SelectedPower, powers).step, filter_.length // 2
     blocks = prove_powers(powers, step, most)
-    amplitudes = context.state_of(weights)
+    amplitudes = state_of(weights)
     require_close(amplitudes[most + 1 :], 0, "the weight of a power past the last")
     require_parallel(amplitudes[: most + 1], filter_.weights.amplitudes, "the state of the weights")
     if isinstance(walk, Walk):
         _prove_two_steps(step, walk, blocks)
-        tested = check_projector(test, flags, test, True, context)
+        tested = check_projector(test, flags, test, True, context, guards=0)
     else:
         require(step == walk, f"it takes powers of {step}")
         tested = check_slot_test(test, context)

@@ -2,26 +2,25 @@
 
 import functools
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 
 from bloqs.parts.adjacency import Classes, mask_of
 from bloqs.parts.iteration import index_bits
 from bloqs.parts.logic import ones_of
 from bloqs.parts.slots import number_bits, slots_of
 from bloqs.parts.uniform import Uniform
-from bloqs.preparation.base import Preparation
+from bloqs.preparation.clique_table import CliqueTable
 from bloqs.preparation.colour_classes import ColourClassPreparation
 from bloqs.preparation.guided_growth import GuidedGrowth
 from bloqs.preparation.threshold_dicke import ThresholdDicke
 from bloqs.preparation.tuples import TuplePreparation
 from bloqs.preparation.unary_dicke import UnaryDicke
-from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.definitions.seeds import Sample, SeedDefinition
 from tda_circuits.proofs.evidence import require
 from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
 
 
-class _Unary(SeedDefinition[UnaryDicke]):
+class UnarySeeds(SeedDefinition[UnaryDicke]):
     @property
     def uniforms(self) -> list[Uniform]:
         return [self.preparation.uniform] * self.preparation.k
@@ -35,7 +34,7 @@ class _Unary(SeedDefinition[UnaryDicke]):
         return 0, vertices
 
 
-class _Threshold(SeedDefinition[ThresholdDicke]):
+class ThresholdSeeds(SeedDefinition[ThresholdDicke]):
     @property
     def uniforms(self) -> list[Uniform]:
         return [Uniform(1 << self.preparation.work_size)] * self.preparation.n
@@ -59,13 +58,14 @@ class _Threshold(SeedDefinition[ThresholdDicke]):
         return 0, [random.randrange(*ends) for ends in ranges]
 
 
-class _Colours(SeedDefinition[ColourClassPreparation]):
+class ColourSeeds(SeedDefinition[ColourClassPreparation]):
     @property
     def uniforms(self) -> list[Uniform]:
         return self.preparation.uniforms
 
     @functools.cached_property
-    def _places(self) -> dict[int, tuple[int, int]]:
+    def places(self) -> dict[int, tuple[int, int]]:
+        """Each vertex's class, and its index there."""
         classes = enumerate(self.preparation.classes)
         return {v: (which, index) for which, members in classes for index, v in enumerate(members)}
 
@@ -105,12 +105,12 @@ class _Colours(SeedDefinition[ColourClassPreparation]):
         return Sample([simplex[v] for v in range(self.preparation.n)], logic.none_of(failures))
 
     def leading_to(self, vertices: list[int]) -> tuple[int, list[int]]:
-        places = dict(self._places[vertex] for vertex in vertices)
+        places = dict(self.places[vertex] for vertex in vertices)
         indices = [places.get(which, other) for which, other in enumerate(self.random_indices())]
         return mask_of(places) if self.prefix_size else 0, indices
 
 
-class _Guided(SeedDefinition[GuidedGrowth]):
+class GuidedSeeds(SeedDefinition[GuidedGrowth]):
     gives_cliques_only = True
 
     @property
@@ -120,10 +120,6 @@ class _Guided(SeedDefinition[GuidedGrowth]):
     @property
     def operations(self) -> int:
         return sum(5 * self.preparation.n * uniform.size for uniform in self.uniforms)
-
-    def is_candidate(self, logic: Logic, simplex: Bits) -> Bit:
-        is_clique = self.context.complex.cliques.holds(logic, simplex)
-        return super().is_candidate(logic, simplex) & is_clique
 
     @functools.cached_property
     def _sides(self) -> list[tuple[bool, list[int]]]:
@@ -164,13 +160,34 @@ class _Guided(SeedDefinition[GuidedGrowth]):
         return 0, ranks
 
 
+class TableSeeds(SeedDefinition[CliqueTable]):
+    # Samples would miss most rows, so a table is worth a minute.
+    gives_cliques_only, patience = True, 40
+
+    @property
+    def uniforms(self) -> list[Uniform]:
+        return [self.preparation.uniform]
+
+    def sample_of(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample:
+        (index,), rows = indices, self.preparation.rows.tolist()
+        # A bit for each row would not fit in memory, so each is made from the index's two halves.
+        half = len(index) // 2
+        low, high = (logic.one_hot(bits, 1 << len(bits)) for bits in (index[:half], index[half:]))
+        simplex = [logic.zero] * self.preparation.n
+        for row, (upper, lower) in zip(rows, product(high, low), strict=False):
+            is_chosen = upper & lower
+            for vertex in row:
+                simplex[vertex] |= is_chosen
+        return Sample(simplex, logic.below(index, len(rows)))
+
+
 def written_slots(logic: Logic, numbers: Sequence[Bits], bits: int) -> list[Bit]:
     """The numbers in full slots, and then an empty slot whose number is 0."""
     full = [bit for each in numbers for bit in (*each, *[logic.zero] * (bits + 1 - len(each)))]
     return [*full, *[logic.zero] * bits, logic.one]
 
 
-class _Tuples(SeedDefinition[TuplePreparation]):
+class TupleSeeds(SeedDefinition[TuplePreparation]):
     @property
     def uniforms(self) -> list[Uniform]:
         return self.preparation.uniforms
@@ -191,14 +208,12 @@ class _Tuples(SeedDefinition[TuplePreparation]):
         return 0, [*vertices, self.random_indices()[-1]]
 
 
-_DEFINITIONS: dict[type, type[SeedDefinition]] = {
-    UnaryDicke: _Unary,
-    ThresholdDicke: _Threshold,
-    ColourClassPreparation: _Colours,
-    GuidedGrowth: _Guided,
-    TuplePreparation: _Tuples,
+DEFINITIONS: dict[type, type[SeedDefinition]] = {
+    UnaryDicke: UnarySeeds,
+    ThresholdDicke: ThresholdSeeds,
+    ColourClassPreparation: ColourSeeds,
+    GuidedGrowth: GuidedSeeds,
+    CliqueTable: TableSeeds,
+    TuplePreparation: TupleSeeds,
 }
-
-
-def definition_of(preparation: Preparation, context: Context) -> SeedDefinition:
-    return _DEFINITIONS[type(preparation)](preparation, context)
+"""These let a preparation be checked at any size. One that has none is simulated."""

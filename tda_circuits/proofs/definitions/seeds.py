@@ -10,7 +10,7 @@ from bloqs.parts.adjacency import Classes
 from bloqs.parts.uniform import Uniform
 from bloqs.preparation.base import Preparation
 from tda_circuits.proofs.context import Context
-from tda_circuits.proofs.methods.every_input import SAMPLES
+from tda_circuits.proofs.methods.every_input import EMPTY_STRING, SAMPLES, Listing
 from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
 
 _P = TypeVar("_P", bound=Preparation)
@@ -34,6 +34,8 @@ class SeedDefinition(abc.ABC, Generic[_P]):
     preparation: _P
     context: Context
     gives_cliques_only: ClassVar[bool] = False
+    patience: ClassVar[int] = 1
+    """How many times the usual work a check of every seed may take."""
 
     @property
     @abc.abstractmethod
@@ -42,9 +44,14 @@ class SeedDefinition(abc.ABC, Generic[_P]):
     @abc.abstractmethod
     def sample_of(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample: ...
 
-    @abc.abstractmethod
     def leading_to(self, vertices: list[int]) -> tuple[int, list[int]]:
-        """A prefix and indices that give this k-clique."""
+        """A prefix and indices that give this k-clique, or random ones if those are not known."""
+        return self.random_prefix(), self.random_indices()
+
+    @property
+    def drawn(self) -> Listing:
+        """The leading bits of the seeds that are drawn; the other bits take every value."""
+        return EMPTY_STRING
 
     @property
     def operations(self) -> int:
@@ -64,6 +71,8 @@ class SeedDefinition(abc.ABC, Generic[_P]):
         holds = logic.weight_between(simplex, self.context.k, self.context.k)
         for members in reversed(self.exclusive):
             holds &= logic.weight_between([simplex[vertex] for vertex in members], 0, 1)
+        if self.gives_cliques_only:
+            holds &= self.context.complex.cliques.holds(logic, simplex)
         return holds
 
     def random_prefix(self) -> int:

@@ -26,10 +26,10 @@ from tda_circuits.proofs.methods.machine import (
     Excerpt,
     Machine,
     Registers,
-    StateOf,
     by_register,
     sizes_of,
 )
+from tda_circuits.proofs.methods.states import state_of
 
 # These count as the caller's own gates.
 _GLUE = (FlipIf, NegateIf, Parity)
@@ -59,9 +59,9 @@ class _Recorder(Machine):
         if not isinstance(gate, Stage) or isinstance(gate, _GLUE):
             return super()._other(gate, bits)
         given = by_register(gate, bits)
-        # `skip` is only a control, as the check of each stage that has one shows.
+        # `skip` and `active` are only controls, as the check of each stage that has one shows.
         returned = {
-            name: old if name == "skip" else [self._variable() for _ in old]
+            name: old if name in ("skip", "active") else [self._variable() for _ in old]
             for name, old in given.items()
         }
         if isinstance(gate, Inverse) and isinstance(gate.stage, Catalysts):
@@ -84,6 +84,7 @@ class Trace:
     """Follows `stage`. Its registers start with any values, or at zero if they are in `zeros`.
 
     Attributes:
+        callees: The stages that it calls, in order.
         state: What the definition says each register holds by now. It gains a register when a
             call is first given one, which must then be at zero.
     """
@@ -101,6 +102,7 @@ class Trace:
         wires = dict(enumerate(itertools.chain(*start)))
         self._machine.apply(_with_rotations_gathered(ops_of(stage)), wires, stage)
         self._end = by_register(stage, list(wires.values()))
+        self.callees = [call.stage for call in self._machine.calls]
 
     @property
     def upcoming(self) -> Stage | None:
@@ -131,7 +133,7 @@ class Trace:
             )
         return call
 
-    def rotate(self, name: str, radians: float, state_of: StateOf) -> None:
+    def rotate(self, name: str, radians: float) -> None:
         """Takes the next call, which must turn this qubit about Y."""
         rotation = self.call(qubits=name).stage
         require(isinstance(rotation, Excerpt), f"{self._stage} does not rotate `{name}`")

@@ -4,13 +4,15 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from random import Random
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.proofs.evidence import Evidence, TooLargeError
+from tda_circuits.proofs.evidence import Evidence, MismatchError, TooLargeError
 from tda_circuits.proofs.methods.decision_diagrams import Diagrams
 from tda_circuits.proofs.methods.logic import Bit, Logic, to_bits, to_integers
+from tda_circuits.proofs.methods.polynomials import Polynomials
 
 Claim = Callable[[Logic, list[Bit]], None]
 """Checks the inputs that the bits stand for, and raises `MismatchError` if one fails."""
@@ -40,7 +42,7 @@ class Listing:
         return cls(len(strings), width, batches)
 
 
-_EMPTY_STRING = Listing.of([0], 0)
+EMPTY_STRING = Listing.of([0], 0)
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Inputs:
     noun: str
     width: int
     samples: Callable[[int], Sequence[int]]
-    listing: Callable[[int], Listing] = lambda _most: _EMPTY_STRING
+    listing: Callable[[int], Listing] = lambda _most: EMPTY_STRING
     order: Sequence[int] | None = None
 
 
@@ -79,6 +81,24 @@ def for_all(inputs: Inputs, claim: Claim, gates: int, most_work: float = MOST_WO
     samples = Listing.of(inputs.samples(affordable), inputs.width)
     _on_tables(samples, 0, claim)
     return Evidence(f"on {samples.count:,} sampled {inputs.noun}", proved=False)
+
+
+def is_proved_on_all_strings(
+    claim: Callable[[Logic, Callable[[], Bit]], None], gates: int, random: Random
+) -> bool:
+    """Tries a claim that asks for free bits one by one, and says False if it took samples."""
+    with suppress(MismatchError, TooLargeError):
+        polynomials = Polynomials()
+        claim(polynomials.logic, polynomials.variable)
+        return True
+    if gates < _MOST_DIAGRAM_STEPS:
+        with suppress(TooLargeError):
+            diagrams = Diagrams(_MOST_DIAGRAM_STEPS)
+            claim(diagrams.logic, diagrams.variable)
+            return True
+    one = (1 << SAMPLES) - 1
+    claim(Logic(one, one), lambda: random.getrandbits(SAMPLES))
+    return False
 
 
 def _on_every_input(inputs: Inputs, claim: Claim, most: int) -> Evidence:

@@ -5,9 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
 from attrs import frozen
-from numpy.typing import NDArray
 from qualtran import Bloq
 from qualtran.bloqs.basic_gates import ZPowGate
 
@@ -20,8 +18,6 @@ from tda_circuits.proofs.evidence import MismatchError, require
 from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
 
 Registers = dict[str, list[Bit]]
-StateOf = Callable[[Stage], NDArray[np.complex128]]
-"""Simulates the amplitudes that a stage of few qubits makes from zero."""
 
 
 @frozen(cache_hash=True)

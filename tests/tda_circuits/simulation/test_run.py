@@ -137,7 +137,7 @@ def test_the_whole_circuit_gives_the_same_distribution(options, monkeypatch):
 def test_dropping_failures_and_parting_the_cliques_changes_nothing(options):
     filtered = filtered_of(compile_betti(PENTAGON, 1, **options).bloq)
     whole = marginal(sparse(filtered), "flag")[1]
-    assert Runner(10**9).flag_probability(filtered) == pytest.approx(whole, abs=1e-12)
+    assert Runner(10**9, None).flag_probability(filtered) == pytest.approx(whole, abs=1e-12)
 
 
 @pytest.mark.parametrize(

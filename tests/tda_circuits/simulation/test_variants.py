@@ -17,8 +17,9 @@ from tda_circuits.compiler.assembly import filtered_of
 from tda_circuits.compiler.decoder import Decoder
 from tda_circuits.proofs.evidence import MismatchError
 from tda_circuits.simulation import sums
-from tda_circuits.simulation.distribution import Distribution, Readings, Runner
+from tda_circuits.simulation.distribution import Distribution, Runner
 from tda_circuits.simulation.mixture import Mixture
+from tda_circuits.simulation.readings import Readings
 from tests import reference
 from tests.faults import in_the_middle, planted
 from tests.harness import marginal, sparse
@@ -51,7 +52,7 @@ def test_the_compact_encoding_gate_by_gate(graph, dim):
 def test_parting_antisymmetric_cliques_changes_nothing():
     filtered = filtered_of(compile_betti(nx.cycle_graph(4), 1, encoding="compact").bloq)
     whole = marginal(sparse(filtered), "flag")[1]
-    assert Runner(10**9).flag_probability(filtered) == pytest.approx(whole, abs=1e-12)
+    assert Runner(10**9, None).flag_probability(filtered) == pytest.approx(whole, abs=1e-12)
 
 
 def test_states_that_differ_are_not_merged():
@@ -126,7 +127,9 @@ def test_bounds_that_lose_cliques_still_meet_the_guarantee():
     options = {"normalised_error": 0.2, "trust_sampling": True, "preparation": "guided-growth"}
     compiled = compile_betti(graph, 2, **options)
     plan, growth = compiled.resources().plan, compiled.stages["prepare"]
-    success = Runner(10**9).flag_probability(AmplifiedCliques(growth, compiled.stages["test"], 0))
+    success = Runner(10**9, None).flag_probability(
+        AmplifiedCliques(growth, compiled.stages["test"], 0)
+    )
     every, kept = (reference.orders_within(graph, b).total() for b in ([30] * 3, growth.bounds))
     assert 1 - plan.lost_share <= kept / every < 1
     assert success == pytest.approx(plan.sample_success * kept / every)

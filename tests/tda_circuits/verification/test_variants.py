@@ -14,6 +14,8 @@ from bloqs.cliques.odd_classes import OddClassTest
 from bloqs.cliques.relative import RelativeTest
 from bloqs.core import leaves
 from bloqs.core.stage import Repeat
+from bloqs.estimation.direct import DirectEstimation, DirectStep, WalkMark
+from bloqs.estimation.shots import MeasuredShot, Shot
 from bloqs.parts.catalysts import Catalysts, ParallelTGates
 from bloqs.parts.iteration import Lookup
 from bloqs.parts.powers import SelectedPower
@@ -41,6 +43,10 @@ CASES = {
     "paper": (EARLIER, 1, {"until": LATER, "recipe": "paper", "dicke": "unary"}),
     "sum": (nx.path_graph(4), 1, {"until": nx.cycle_graph(4), "exact": True}),
     "compact": (nx.house_x_graph(), 2, {"encoding": "compact"}),
+    "direct": (nx.house_graph(), 1, {"recipe": "spectral", "estimation": "direct"}),
+    "shots": (nx.house_graph(), 1, {"estimation": "shots", "dicke": "unary"}),
+    "table": (LATER, 2, {"preparation": "table", "trust_sampling": True, "normalised_error": 0.2}),
+    "lean": (LATER, 2, {"preparation": "guided-growth", "minimise": "qubits"}),
     "counted": (nx.house_x_graph(), 1, {"encoding": "compact", "count_cliques": True}),
 }
 
@@ -58,7 +64,7 @@ def run_of(compiled):
 @pytest.mark.parametrize(
     "case",
     [
-        *("board", "shallow", "sum", "compact"),
+        *("board", "shallow", "sum", "compact", "direct", "shots", "table", "lean"),
         *(pytest.param(case, marks=pytest.mark.slow) for case in ("relative", "paper", "counted")),
     ],
 )
@@ -104,6 +110,16 @@ def test_every_stage_is_proved_and_recounted(compiled, case):
         ("reflect_outside", "compact", SlotReflection, None),
         ("reflect", "compact", SlotReflection, None),
         ("walk", "compact", CompactWalk, None),
+        ("dirac", "direct", MajoranaTree, None),
+        ("mark", "direct", WalkMark, leaves.CZ),
+        ("mark", "direct", WalkMark, None),
+        ("estimation", "direct", DirectStep, leaves.Z),
+        ("estimation", "direct", DirectEstimation, leaves.CZ),
+        ("shot", "shots", Shot, leaves.X),
+        ("shot", "shots", Shot, None),
+        ("estimation", "shots", MeasuredShot, leaves.DISCARD),
+        ("prepare", "table", Write, leaves.CCX),
+        ("prepare", "lean", Write, None),
     ],
 )
 def test_one_wrong_gate_fails_its_stage(compiled, name, case, kind, victim):
@@ -119,6 +135,14 @@ def test_a_larger_clique_is_found(compiled, case, name):
     graph.add_edge(0, 1)
     (check,) = verify_run(replace(run, graph=as_graph(graph)), 0, [name])
     assert (check.passed, check.detail) == (False, "a clique has 4 vertices")
+
+
+def test_a_row_that_is_no_clique_is_found(compiled):
+    run = run_of(compiled["table"])
+    graph = nx.from_numpy_array(run.graph.dense_adjacency())
+    graph.remove_edge(*compiled["table"].stages["prepare"].rows[-1, :2].tolist())
+    (check,) = verify_run(replace(run, graph=as_graph(graph)), 0, ["prepare"])
+    assert (check.passed, check.detail) == (False, "it writes a set that it may not")
 
 
 def test_a_skipped_reflection_may_stand_only_at_either_end_of_the_filter():
@@ -172,7 +196,7 @@ def test_the_join_of_the_terms_is_checked(compiled, change):
 
 def test_parities_prove_a_test_only_with_every_colouring(compiled):
     run = run_of(compiled["board"])
-    test, context = run.choice.walk.test, Context.of(run, 0, None)
+    test, context = run.choice.walk.test, Context.of(run, 0)
     assert is_proved_by_parities(test, flags, test, context)
     rows_only = evolve(test, colourings=test.colourings[:1])
     assert not is_proved_by_parities(rows_only, flags, rows_only, context)

@@ -1,14 +1,13 @@
-"""The filter as sparse linear algebra, once its gates are proved to amount to that."""
+"""The walk as sparse linear algebra, once its gates are proved to amount to that."""
 
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
+from scipy import linalg, sparse
 
 from bloqs.parts.logic import ones_of
-from bloqs.walk.chebyshev_filter import ChebyshevFilter
+from bloqs.walk.compact import CompactWalk
 from bloqs.walk.step import Walk
 from tda_circuits.output import progress
 from tda_circuits.proofs.checks.dirac import read_dirac
@@ -16,75 +15,87 @@ from tda_circuits.proofs.checks.walk import (
     check_odd_step,
     check_reflection,
     check_walk,
-    read_filter,
 )
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import TooLargeError, require
-
-Array = NDArray[np.float64]
+from tda_circuits.proofs.methods.logic import to_integers
+from tda_circuits.simulation.mixture import Mixture
+from tda_circuits.simulation.readings import Array
 
 MOST_CLIQUES = 50_000
 # Work is multiplications, of which about 1e9 take a second.
 MOST_WORK = 2e12
 # Cliques are filtered together in blocks of about this many entries, which stay in the cache.
 _BLOCK_ENTRIES = 1 << 16
+# An eigenvalue of B² below this is rounding error, which its square root would magnify.
+_KERNEL = 1e-13
 
 
 @dataclass(frozen=True)
-class LinearFilter:
-    """The filter as a polynomial: between projections P, W^2j is T_j(1 - 2B²), where B = PVP.
+class LinearWalk:
+    """The walk as a polynomial: between projections P, W^2j is T_j(1 - 2B²), where B = PVP.
 
     Attributes:
         places: The row of each member of k vertices.
         block: B from those members to the members with one vertex fewer or one more.
-        weights: The weight of each j.
     """
 
     places: dict[int, int]
     block: sparse.csr_array
-    weights: Array
 
     @classmethod
-    def read(cls, filter_: ChebyshevFilter, context: Context) -> Self:
-        """Proves the filter and reads its weights, or raises `TooLargeError` past a limit."""
-        walk, sizes = filter_.walk, range(context.k - 1, context.k + 2)
+    def read(cls, walk: Walk | CompactWalk, steps: int, context: Context) -> Self:
+        """Proves the walk, or raises `TooLargeError` if that or `steps` steps are out of reach."""
         if not isinstance(walk, Walk):
             raise TooLargeError
+        sizes = range(context.k - 1, context.k + 2)
         fewer, members, more = (context.complex.members(size, 4 * MOST_CLIQUES) for size in sizes)
         entries = context.k * len(members) + (context.k + 1) * len(more)
-        if len(members) * entries * filter_.length > MOST_WORK:
+        if len(members) * entries * steps > MOST_WORK:
             raise TooLargeError
         with progress.task("Proving the walk"):
-            gammas, of_dirac = read_dirac(walk.dirac, context)
-            weights, of_filter = read_filter(filter_, context)
-            evidence = of_dirac + of_filter + check_walk(walk) + check_reflection(walk, context)
+            gammas, evidence = read_dirac(walk.dirac, context)
+            evidence += check_walk(walk) + check_reflection(walk, context)
             if walk.top is not None:
                 evidence += check_odd_step(walk, context)
-            if not evidence.proved:
-                raise TooLargeError
+        evidence.require_proof()
         places = {member: place for place, member in enumerate(members)}
         below = {member: place for place, member in enumerate(fewer)}
         up, down = _removals(more, places, gammas), _removals(members, below, gammas)
-        return cls(places, sparse.vstack([down.T, up], format="csr"), weights)
+        return cls(places, sparse.vstack([down.T, up], format="csr"))
 
-    def kept(self, cliques: list[int], probabilities: Array) -> float:
-        """The probability that the filter keeps this mixture of members."""
+    def _rows_of(self, mixture: Mixture) -> tuple[list[int], Array]:
+        """The row of each member in the mixture, and its probability."""
+        require(np.diff(mixture.parts).all(), "the garbage does not fix the clique")
+        cliques = to_integers(mixture.strings)
         require(self.places.keys() >= set(cliques), "the preparation flags a set that is no clique")
+        return [self.places[clique] for clique in cliques], np.abs(mixture.amplitudes) ** 2
+
+    def phases(self, mixture: Mixture) -> tuple[Array, Array]:
+        """Each φ such that W^2 turns by ±2φ, and the probability that the mixture gives it."""
+        rows, probabilities = self._rows_of(mixture)
+        squares, vectors = linalg.eigh((self.block.T @ self.block).toarray(), driver="evd")
+        squares[squares < _KERNEL] = 0
+        return np.arcsin(np.sqrt(squares.clip(max=1))), probabilities @ vectors[rows] ** 2
+
+    def kept(self, weights: Array, mixture: Mixture) -> float:
+        """The probability that a filter with these weights of W^2j keeps the mixture."""
+        members, probabilities = self._rows_of(mixture)
         size, kept = len(self.places), 0.0
         forth, back = self.block, sparse.csr_array(-4 * self.block.T)
         columns = max(_BLOCK_ENTRIES // size, 8)
-        with progress.task("Filtering", len(cliques)) as advance:
-            for start in range(0, len(cliques), columns):
-                rows = [self.places[clique] for clique in cliques[start : start + columns]]
+        with progress.task("Filtering", len(members)) as advance:
+            for start in range(0, len(members), columns):
+                rows = members[start : start + columns]
                 ones = (rows, np.arange(len(rows)))
                 # Clenshaw's recurrence in Reinsch's form, which is stable near the kernel.
                 total, change = np.zeros((2, size, len(rows)))
-                for weight in self.weights[:0:-1]:
+                for weight in weights[:0:-1]:
                     change += back @ (forth @ total)
                     change[ones] += weight
                     total += change
                 change += back @ (forth @ total) / 2
-                change[ones] += self.weights[0]
+                change[ones] += weights[0]
                 kept += (change**2).sum(axis=0) @ probabilities[start : start + columns]
                 advance(len(rows))
         return float(kept)

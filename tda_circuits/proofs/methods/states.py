@@ -1,4 +1,4 @@
-"""A stage's named registers, read from the sparse simulator."""
+"""The states of short registers, read from the sparse simulator."""
 
 from collections.abc import Sequence
 
@@ -23,9 +23,9 @@ def marginal(state: SparseState, qubits: Sequence[int]) -> NDArray[np.float64]:
     return np.bincount(_values(state, qubits), weights, 1 << len(qubits)).astype(np.float64)
 
 
-def state_of(stage: Stage, lowering: Lowering) -> NDArray[np.complex128]:
+def state_of(stage: Stage) -> NDArray[np.complex128]:
     """The amplitudes that a stage of few qubits makes from zero; its first qubit is the low bit."""
-    gates, width = lowering.gates(stage), width_of(stage)
+    gates, width = Lowering().gates(stage), width_of(stage)
     state = SparseState.zero(max(gates.n_qubits, 1))
     state.apply(gates)
     amplitudes = np.zeros(1 << width, dtype=np.complex128)

@@ -8,11 +8,13 @@ from scipy import fft
 
 from bloqs.betti_circuit import RunSequence
 from bloqs.estimation.amplitude import AmplitudeEstimation
+from bloqs.estimation.direct import DirectEstimation
+from bloqs.estimation.shots import Shots
 from bloqs.preparation.amplification import AmplifiedCliques
 from bloqs.walk.chebyshev_filter import ChebyshevFilter
 from bloqs.walk.dirac import DiracUnitary
 from bloqs.walk.selected_dirac import SelectedDirac
-from tda_circuits.compiler.assembly import filtered_of
+from tda_circuits.compiler.assembly import cliques_of, filtered_of
 from tda_circuits.compiler.plan import Plan
 from tda_circuits.compiler.run import Run
 from tda_circuits.proofs.checks.dirac import read_dirac
@@ -22,11 +24,13 @@ from tda_circuits.proofs.checks.estimation import (
     prove_filtered,
     prove_sequence,
 )
+from tda_circuits.proofs.checks.marking import check_mirror
+from tda_circuits.proofs.checks.preparation import check_amplification
+from tda_circuits.proofs.checks.shots import check_shots
+from tda_circuits.proofs.checks.superpositions import check_window
 from tda_circuits.proofs.checks.walk import read_filter
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import Evidence, require, require_close
-from tda_circuits.verification.checks.preparation import check_amplification
-from tda_circuits.verification.checks.superpositions import check_window
 
 _POINTS_A_RIPPLE = 16
 
@@ -35,7 +39,9 @@ def check_dirac(dirac: DiracUnitary | SelectedDirac, context: Context) -> Eviden
     weights, evidence = read_dirac(dirac, context)
     declared = getattr(dirac, "weights", 1 / dirac.normalisation)
     require_close(weights, declared, "a weight")
-    drift = float(np.linalg.norm(weights - 1 / dirac.normalisation))
+    depths = np.array(getattr(dirac, "depths", ()))
+    ideal = 2 ** (-depths / 2) if depths.size else 1 / dirac.normalisation
+    drift = float(np.linalg.norm(weights - ideal))
     require(drift <= dirac.drift + 1e-10, f"its weights drift by {drift:.2g}")
     return evidence
 
@@ -56,9 +62,15 @@ def check_filter(filter_: ChebyshevFilter, plan: Plan, context: Context) -> Evid
 def check_estimation(run: Run, context: Context) -> Evidence:
     """Checks the main estimation, and the stages that join it to the filter and to the count."""
     prove_circuit(run.circuit)
+    estimation, planned = run.circuit.estimation, run.plan.estimation
+    if isinstance(estimation, Shots):
+        return check_shots(estimation, planned.calls)
+    failure = run.plan.failure_budget["estimation"]
+    evidence = _check_readout(estimation, planned.angle_error, failure)
+    if isinstance(estimation, DirectEstimation):
+        return evidence + check_mirror(estimation, context)
     prove_filtered(filtered_of(run.circuit))
-    promise = run.plan.estimation.angle_error, run.plan.failure_budget["estimation"]
-    return _check_readout(run.circuit.estimation, *promise, context)
+    return evidence
 
 
 def check_sequence(sequence: RunSequence, runs: Sequence[Run]) -> Evidence:
@@ -69,22 +81,18 @@ def check_sequence(sequence: RunSequence, runs: Sequence[Run]) -> Evidence:
 def check_counting(run: Run, context: Context) -> Evidence:
     counting, planned = run.circuit.counting, run.plan.counting
     assert counting and planned and isinstance(counting.preparation, AmplifiedCliques)
-    one_sample, cliques = counting.preparation, filtered_of(run.circuit).cliques
+    one_sample, cliques = counting.preparation, cliques_of(run.circuit)
     alike = (one_sample.preparation, one_sample.test) == (cliques.preparation, cliques.test)
     require(alike, "it counts with other stages than those checked")
     sampled = check_amplification(one_sample, 0, 1, context)
-    counted = _check_readout(
-        counting, planned.angle_error, run.plan.failure_budget["counting"], context
-    )
+    counted = _check_readout(counting, planned.angle_error, run.plan.failure_budget["counting"])
     return counted if sampled.proved else counted + sampled
 
 
-def _check_readout(
-    estimation: AmplitudeEstimation, angle_error: float, failure: float, context: Context
-) -> Evidence:
+def _check_readout(estimation: AmplitudeEstimation, angle_error: float, failure: float) -> Evidence:
     window = estimation.window
     prove_estimation(estimation)
-    check_window(window, context)
+    check_window(window)
     missed = window.failure(angle_error)
     require(missed <= failure, f"it misses with probability {missed:.3g}")
     return Evidence(f"its gates, with {window.steps:,} Grover steps and the window's amplitudes")

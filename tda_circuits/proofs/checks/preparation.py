@@ -12,19 +12,18 @@ from bloqs.parts.adjacency import mask_of
 from bloqs.preparation.amplification import AmplificationRound, AmplifiedCliques
 from bloqs.preparation.base import Draw, Write
 from bloqs.preparation.tuples import TuplePreparation
+from tda_circuits.proofs.checks.antisymmetry import check_antisymmetry
 from tda_circuits.proofs.checks.compact_walk import check_slot_test
-from tda_circuits.proofs.checks.projectors import flags, is_proved_by_parities
+from tda_circuits.proofs.checks.projectors import flags, is_proved_by_parities, passes_every_set
+from tda_circuits.proofs.checks.superpositions import check_draw
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.definitions.complexes import SlotComplex
 from tda_circuits.proofs.definitions.seeds import SeedDefinition
 from tda_circuits.proofs.evidence import Evidence, require
 from tda_circuits.proofs.methods.call_trace import Trace, times_called
-from tda_circuits.proofs.methods.decision_diagrams import Diagrams
 from tda_circuits.proofs.methods.every_input import SAMPLES, Claim, Inputs, Listing, for_all
 from tda_circuits.proofs.methods.logic import Bit, Logic
 from tda_circuits.proofs.methods.machine import Machine, gates_in, sizes_of
-from tda_circuits.verification.checks.antisymmetry import check_antisymmetry
-from tda_circuits.verification.checks.superpositions import check_draw
 
 # Listing one set takes as long as about this many gates on it.
 _LISTING_GATES = 10_000
@@ -38,9 +37,9 @@ def _for_all_seeds(seeds: SeedDefinition, coins: int, claim: Claim, gates: int) 
         return [context.random.getrandbits(coins) << size | seed for seed in seeds.samples]
 
     order = None if seeds.order is None else [*range(size, size + coins), *seeds.order]
-    inputs = Inputs("seeds", size + coins, samples, order=order)
+    inputs = Inputs("seeds", size + coins, samples, lambda _most: seeds.drawn, order)
     gates += seeds.operations + context.complex.operations
-    return for_all(inputs, claim, gates, context.most_work)
+    return for_all(inputs, claim, gates, context.most_work * seeds.patience)
 
 
 def check_preparation(seeds: SeedDefinition, context: Context) -> Evidence:
@@ -64,7 +63,7 @@ def check_preparation(seeds: SeedDefinition, context: Context) -> Evidence:
         logic.where(sample.ok).require_never(allowed ^ logic.one, "it writes a set that it may not")
 
     written = _for_all_seeds(seeds, 0, claim, gates_in(write)).about("the set")
-    return check_draw(draw, seeds, context) + written
+    return check_draw(draw, seeds) + written
 
 
 def check_test(test: CliqueTest, seeds: SeedDefinition, context: Context) -> Evidence:
@@ -72,15 +71,11 @@ def check_test(test: CliqueTest, seeds: SeedDefinition, context: Context) -> Evi
     n, k, random = context.complex.n, context.k, context.random
     if isinstance(context.complex, SlotComplex):
         return check_slot_test(test, context).about("the flag")
-    if seeds.gives_cliques_only and not context.complex.subgraph:
-        diagrams = Diagrams()
-        flag = flags(test, diagrams.logic, [diagrams.variable() for _ in range(n)])
-        require(flag == diagrams.logic.one, "`flag` is wrong")
+    if seeds.gives_cliques_only and not context.complex.subgraph and passes_every_set(test):
         return Evidence("it passes every set, as only cliques come")
 
     if is_proved_by_parities(test, flags, test, context, seeds.exclusive):
-        flagged = Evidence(f"the flag on all sets of {k} vertices, by the parities of classes")
-        return flagged
+        return Evidence(f"the flag on all sets of {k} vertices, by the parities of classes")
 
     def claim(logic: Logic, simplex: list[Bit]) -> None:
         logic = logic.where(seeds.is_candidate(logic, simplex))
@@ -111,13 +106,12 @@ def check_test(test: CliqueTest, seeds: SeedDefinition, context: Context) -> Evi
     noun = "cliques" if seeds.gives_cliques_only else "sets"
     inputs = Inputs(f"{noun} of {k} vertices", n, samples, listing, range(n))
     gates = gates_in(test) + 2 * context.complex.operations + _LISTING_GATES
-    flagged = for_all(inputs, claim, gates, context.most_work).about("the flag")
-    return flagged
+    return for_all(inputs, claim, gates, context.most_work).about("the flag")
 
 
-def _toss(trace: Trace, undamped: float, context: Context, direction: int = 1) -> None:
+def _toss(trace: Trace, undamped: float, direction: int = 1) -> None:
     if undamped < 1:
-        trace.rotate("coin", direction * 2 * math.acos(math.sqrt(undamped)), context.state_of)
+        trace.rotate("coin", direction * 2 * math.acos(math.sqrt(undamped)))
 
 
 def check_round(
@@ -125,12 +119,12 @@ def check_round(
 ) -> Evidence:
     """Checks that it draws, marks the members that the coin lets by, undraws, and marks zero."""
     preparation, trace = seeds.preparation, Trace(round_)
-    _toss(trace, undamped, context)
+    _toss(trace, undamped)
     sampler = trace.call().stage
     require(sampler in (preparation, Draw(preparation)), f"it samples by {sampler}")
     marker = trace.call(guards=("ok", "coin")).stage
     trace.call(sampler.adjoint())
-    _toss(trace, undamped, context, -1)
+    _toss(trace, undamped, -1)
     trace.finish(sign=trace.logic.none_of([*trace.state["seed"], *trace.state["coin"]]))
     # A marker that reads `simplex` comes after the set is written.
     writers = [Write(preparation)] if sampler == preparation else []
@@ -159,7 +153,7 @@ def check_amplification(
     if rounds:
         found = times_called(trace.call().stage, stage.round)
         require(found == rounds, f"it holds {found:,} rounds, not {rounds:,}")
-    _toss(trace, undamped, context)
+    _toss(trace, undamped)
     trace.call(stage.preparation)
     trace.call(stage.test, work="tally", flag="passed")
     let_by = trace.logic.none_of(trace.state.get("coin", []))

@@ -11,30 +11,33 @@ from bloqs.estimation.kaiser_window import KaiserWindow
 from bloqs.parts.adjacency import mask_of
 from bloqs.preparation.class_choice import ClassChoice
 from tda_circuits.proofs.checks.dirac import read_uniform
-from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.definitions.seeds import SeedDefinition
+from tda_circuits.proofs.definitions.simulated_seeds import SimulatedSeeds
 from tda_circuits.proofs.evidence import Evidence, require, require_close, require_parallel
-from tda_circuits.proofs.methods.logic import to_bits
+from tda_circuits.proofs.methods.logic import to_bits, to_integers
 from tda_circuits.proofs.methods.machine import Excerpt, parts_of
+from tda_circuits.proofs.methods.states import state_of
 from tda_circuits.simulation.sparse import Lowering, SparseState
 
 _MOST_CHOICES, _SAMPLED_CHOICES = 50_000, 256
 
 
-def check_window(window: KaiserWindow, context: Context) -> None:
+def check_window(window: KaiserWindow) -> None:
     runs = [1] * window.run_bits
     *low, heights, sign = parts_of(window, [*runs, width_of(window.heights), 1])
     for qubit in {*low, sign}:
-        require_parallel(context.state_of(qubit), np.full(2, 0.5**0.5), "the window's state")
-    found, expected = context.state_of(heights), window.heights.amplitudes
+        require_parallel(state_of(qubit), np.full(2, 0.5**0.5), "the window's state")
+    found, expected = state_of(heights), window.heights.amplitudes
     require_parallel(found, np.pad(expected, (0, len(found) - len(expected))), "the window's state")
 
 
-def check_draw(draw: Stage, seeds: SeedDefinition, context: Context) -> Evidence:
+def check_draw(draw: Stage, seeds: SeedDefinition) -> Evidence:
+    if isinstance(seeds, SimulatedSeeds):
+        return seeds.check_evenness()
     prefix, *indices = parts_of(draw, [seeds.prefix_size, *(each.size for each in seeds.uniforms)])
     evidence = Evidence("every index's amplitude")
     for uniform, part in dict.fromkeys(zip(seeds.uniforms, indices, strict=True)):
-        read_uniform(part, uniform, context)
+        read_uniform(part, uniform)
     if seeds.prefix_size:
         choice = seeds.preparation.choice
         require(prefix.ops == ((choice, tuple(range(prefix.size))),), "no classes are chosen")
@@ -42,13 +45,9 @@ def check_draw(draw: Stage, seeds: SeedDefinition, context: Context) -> Evidence
     return evidence
 
 
-def _check_choice(choice: ClassChoice, seeds: SeedDefinition) -> Evidence:
+def amplitudes_of_choices(choice: ClassChoice, wanted: list[int]) -> dict[int, complex]:
     """Follows the amplitude of each wanted set of classes, dropping the other branches."""
     width, classes, lowering = width_of(choice), len(choice.log_weights), Lowering()
-    if every := math.comb(classes, choice.k) <= _MOST_CHOICES:
-        wanted = list(map(mask_of, itertools.combinations(range(classes), choice.k)))
-    else:
-        wanted = sorted({seeds.random_prefix() for _ in range(_SAMPLED_CHOICES)})
     spare, ops = lowering.gates(choice).n_qubits, ops_of(choice)
     rows = np.hstack([np.zeros((len(wanted), spare), dtype=bool), to_bits(wanted, classes)])
     state = SparseState(rows, np.ones(len(wanted)))
@@ -61,10 +60,20 @@ def _check_choice(choice: ClassChoice, seeds: SeedDefinition) -> Evidence:
     state.keep((state.bits(range(classes)) == state.bits(range(spare, spare + classes))).all(1))
     require(len(state) == len(wanted), "a set of classes is never chosen")
     require(not state.bits(range(classes, width)).any(), "the counter does not return to zero")
-    ideal = state.bits(range(classes)) @ np.array(choice.log_weights) - choice.log_total
-    sizes = np.abs(state.amplitudes)
+    return dict(zip(to_integers(state.bits(range(classes))), state.amplitudes, strict=True))
+
+
+def _check_choice(choice: ClassChoice, seeds: SeedDefinition) -> Evidence:
+    classes = len(choice.log_weights)
+    if every := math.comb(classes, choice.k) <= _MOST_CHOICES:
+        wanted = list(map(mask_of, itertools.combinations(range(classes), choice.k)))
+    else:
+        wanted = sorted({seeds.random_prefix() for _ in range(_SAMPLED_CHOICES)})
+    amplitudes = np.array([*map(amplitudes_of_choices(choice, wanted).get, wanted)])
+    ideal = to_bits(wanted, classes) @ np.array(choice.log_weights) - choice.log_total
+    sizes = np.abs(amplitudes)
     require_close(2 * np.log(sizes), ideal, "a choice's probability", choice.unevenness + 1e-8)
-    require_parallel(state.amplitudes / sizes, np.ones(len(sizes)), "a choice's phase")
+    require_parallel(amplitudes / sizes, np.ones(len(sizes)), "a choice's phase")
     if every:
         require_close(sizes @ sizes, 1, "the probability of choosing k classes")
         return Evidence(f"all {len(wanted):,} choices of classes")

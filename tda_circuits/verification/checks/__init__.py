@@ -1,1 +1,0 @@
-"""The checks of a circuit's stages that only `verify` needs."""
