@@ -1,6 +1,6 @@
 """Changes one gate at a time in a compiled circuit, and reports what `verify` misses.
 
-    python benchmarks/mutants.py [--mutants 240] [--seed 0] [--case cycle ...]
+    python benchmarks/mutants.py [--mutants 300] [--seed 0] [--case cycle ...]
 
 The classes of stage take turns, and so do the kinds of change, so a short joining stage gets as
 many mutants as a long table. A mutant that passes is judged with no proof, by running its gates on
@@ -17,12 +17,16 @@ from contextlib import contextmanager
 
 import networkx as nx
 import numpy as np
+from qualtran import BloqBuilder
 from qualtran.bloqs.basic_gates import Ry, ZPowGate
 
 from bloqs.betti_circuit import BettiCircuit
 from bloqs.core import counting, leaves, stage
 from bloqs.core.circuit import width_of
 from bloqs.core.stage import Inverse, Stage
+from bloqs.custom import CustomPreparation
+from bloqs.estimation.direct import DirectEstimation
+from bloqs.estimation.shots import MeasuredShot, Shots
 from bloqs.parts.catalysts import Catalysts, ParallelTGates
 from bloqs.parts.rotations import GradientGadget
 from tda_circuits import compile_betti
@@ -33,16 +37,41 @@ from tda_circuits.simulation.sparse import DirtyAncillaError, Lowering, SparseSt
 from tda_circuits.simulation.stand_ins import substituted
 from tda_circuits.verification.suite import verify_run
 
+
+def own_test():
+    """Tells the 4-cycle's edges from its other pairs."""
+    bb = BloqBuilder()
+    simplex, flag = bb.split(bb.add_register("simplex", 4)), bb.add_register("flag", 1)
+    for pair in ([0, 2], [1, 3]):
+        simplex[pair], flag = bb.add(leaves.CCX, ctrl=simplex[pair], target=flag)
+    return bb.finalize(simplex=bb.join(simplex), flag=bb.add(leaves.X, q=flag))
+
+
+def own_preparation():
+    """Takes one end of each of the 4-cycle's diagonals, and fails three times in four."""
+    bb = BloqBuilder()
+    simplex, coins = (bb.split(bb.add_register(*each)) for each in (("simplex", 4), ("coins", 2)))
+    for a, b in ([0, 2], [1, 3]):
+        pair = {"ctrl": bb.add(leaves.H, q=simplex[a]), "target": bb.add(leaves.X, q=simplex[b])}
+        simplex[a], simplex[b] = bb.add(leaves.CX, **pair)
+    coins = [bb.add(leaves.H, q=coin) for coin in coins]
+    coins, ok = bb.add(leaves.CCX, ctrl=coins, target=bb.add_register("ok", 1))
+    bloq = bb.finalize(simplex=bb.join(simplex), coins=bb.join(coins), ok=ok)
+    return CustomPreparation(bloq, 2, 1 / 16)
+
+
 # U† spreads a state over every seed and every set of vertices, so the graphs are small.
 HOUSE, CYCLE, RANDOM = nx.house_graph(), nx.cycle_graph(4), nx.gnp_random_graph(7, 0.55, 1)
 HUBS, EARLIER = nx.powerlaw_cluster_graph(9, 2, 0.7, 1), nx.gnp_random_graph(7, 0.35, 1)
-GUIDED = {"preparation": "guided-growth"}
+GUIDED = {"preparation": "guided-growth", "minimise": "toffolis"}
+SAMPLING = {"normalised_error": 0.2, "trust_sampling": True}
+DIRECT = {"estimation": "direct", "rel_error": 0.5}
 PAPER = {"recipe": "paper", "rel_error": 0.5}
 CASES = {
     "cycle": (CYCLE, 1, {}),
-    "colours": (RANDOM, 1, {"preparation": "colour-classes"}),
+    "colours": (RANDOM, 1, {"preparation": "colour-classes", "minimise": "toffolis"}),
     "guided": (RANDOM, 2, GUIDED),
-    "sampled-bounds": (HUBS, 2, {"normalised_error": 0.2, "trust_sampling": True, **GUIDED}),
+    "sampled-bounds": (HUBS, 2, {**SAMPLING, **GUIDED}),
     "counted": (HOUSE, 1, {"count_cliques": True, "rel_error": 0.5}),
     "chessboard": ("chessboard:3,3", 2, {"preparation": "colour-classes"}),
     "shallow": (nx.cubical_graph(), 1, {"shallow": True}),
@@ -50,6 +79,13 @@ CASES = {
     "threshold": (nx.path_graph(3), 1, {**PAPER, "dicke": "threshold", "clique_test": "edges"}),
     "relative": (EARLIER, 1, {"until": RANDOM, **GUIDED}),
     "compact": (CYCLE, 1, {"encoding": "compact", "rel_error": 0.5}),
+    "table": (HOUSE, 1, {**SAMPLING, "preparation": "table"}),
+    "lean-growth": (HUBS, 2, {**GUIDED, "minimise": "qubits", "rel_error": 0.5}),
+    "weights": (HOUSE, 1, {"recipe": "spectral", "estimation": "amplitude"}),
+    "direct": (nx.path_graph(3), 0, {"recipe": "spectral", **DIRECT}),
+    "direct-shallow": (CYCLE, 1, {**DIRECT, "shallow": True}),
+    "shots": (HOUSE, 1, {"estimation": "shots", "dicke": "unary"}),
+    "own-stages": (CYCLE, 1, {"preparation": own_preparation(), "clique_test": own_test()}),
 }
 VERDICTS = CAUGHT, HARMLESS, HARMFUL = "Caught", "Harmless", "Harmful"
 GATES = {
@@ -183,25 +219,37 @@ def grover_step(estimation):
     }
 
 
-def readings(circuit):
-    """The distribution of the readouts, with a rotated flag in place of each U."""
-    coins = {}
-    for each in filter(None, (circuit.estimation, circuit.counting)):
-        flag = tuple(qubits_named(each.preparation, each.flag))
-        coins |= {
-            each.preparation: [(Ry(0.7), flag)],
-            each.preparation.adjoint(): [(Ry(-0.7), flag)],
-        }
-    gates = Lowering().gates(substituted(circuit, coins))
+def distribution(bloq, qubits):
+    gates, found = Lowering().gates(with_real_catalysts(bloq)), Counter()
     state = SparseState.zero(gates.n_qubits, seed=0)
     state.apply(gates)
-    read = to_integers(
-        state.bits([*qubits_named(circuit, "readout"), *qubits_named(circuit, "count_readout")])
-    )
-    found = Counter()
-    for key, amplitude in zip(read, state.amplitudes, strict=True):
+    for key, amplitude in zip(to_integers(state.bits(qubits)), state.amplitudes, strict=True):
         found[key] += abs(amplitude) ** 2
     return found
+
+
+def readings(circuit):
+    """The distribution of the readouts. A Grover step has a rotated flag in place of its U."""
+    coins = {}
+    for each in filter(None, (circuit.estimation, circuit.counting)):
+        if not isinstance(each, DirectEstimation):
+            flag, made = tuple(qubits_named(each.preparation, each.flag)), each.preparation
+            coins |= {made: [(Ry(0.7), flag)], made.adjoint(): [(Ry(-0.7), flag)]}
+    readouts = [*qubits_named(circuit, "readout"), *qubits_named(circuit, "count_readout")]
+    return distribution(substituted(circuit, coins), readouts)
+
+
+def shot_results(circuit):
+    """The number of shots, and the chance that one reads each set with its other bits at 0."""
+    shot, gates, measured = circuit.estimation.shot, [], set()
+    for gate, wires in stage.ops_of(MeasuredShot(shot)):
+        if gate is leaves.DISCARD:
+            measured.update(wires)
+        elif gate is not leaves.ALLOCATE and measured.isdisjoint(wires):
+            gates.append((gate, wires))
+    found = distribution(Excerpt(width_of(shot), tuple(gates)), qubits_named(shot, "readout"))
+    sets = {key: chance for key, chance in found.items() if not key >> shot.width}
+    return {"shots": counting.calls_to(shot, circuit)}, sets
 
 
 def real_adder(gadget):
@@ -228,6 +276,9 @@ def observers(circuit, victim):
     for each, below in inside.items():
         if isinstance(each, GradientGadget) and victim in below:
             yield from ((real_adder, gadget) for gadget in (each, each.adjoint()))
+    if isinstance(circuit.estimation, Shots):
+        yield shot_results, circuit
+        return
     for estimation in filter(None, (circuit.estimation, circuit.counting)):
         if victim in counting.distinct_stages(estimation.step):
             yield grover_step, estimation
@@ -280,7 +331,7 @@ def survey(case, count, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--mutants", type=int, default=240, help="for each case")
+    parser.add_argument("--mutants", type=int, default=300, help="for each case")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--case", action="append", choices=CASES)
     arguments, harmful = parser.parse_args(), 0

@@ -43,7 +43,7 @@ def flags(stage: Stage, logic: Logic, simplex: Bits, guards: Bits = ()) -> Bit:
     found = machine.run(stage, {"simplex": simplex})
     logic.require_equal(found["simplex"], simplex, "`simplex`")
     if isinstance(stage, CliqueTest) and stage.work_size:
-        tallied = machine.run(Tally(stage), {"simplex": simplex})
+        tallied = Machine(logic).run(Tally(stage), {"simplex": simplex})
         logic.require_equal(found["work"], tallied["work"], "`work`")
     machine.require_phase(logic.zero)
     return found["flag"][0]

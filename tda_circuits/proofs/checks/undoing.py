@@ -12,11 +12,13 @@ from functools import partial
 
 from qualtran import Bloq
 
+from bloqs.cliques.base import CliqueReflection, CliqueTest
 from bloqs.core import leaves
 from bloqs.core.circuit import Op, inverted, width_of
 from bloqs.core.counting import leaves_of
 from bloqs.core.stage import Inverse, Repeat, Stage, ancillas_of, callees_of, ops_of
 from bloqs.parts.rotations import GradientGadget
+from bloqs.preparation.amplification import MarkSeeds
 from tda_circuits.proofs.evidence import Evidence, require
 from tda_circuits.proofs.methods.every_input import SAMPLES, is_proved_on_all_strings
 from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
@@ -66,6 +68,8 @@ class Undoing:
 
 def _is_checked_in_parts(stage: Stage) -> bool:
     """Whether it branches or repeats, so that following all its gates could take too long."""
+    if isinstance(stage, CliqueTest | CliqueReflection | MarkSeeds):
+        return False  # A user's test may hold Hadamards, but they must cancel.
     repeats = any(isinstance(each, Repeat) for each in (stage, *callees_of(stage)))
     return repeats or leaves.H in leaves_of(stage)
 
@@ -82,9 +86,11 @@ class _OwnGates(Machine):
 
 
 def _require_clean(stage: Stage, logic: Logic, fresh: Callable[[], Bit]) -> None:
-    wires = {wire: fresh() for wire in range(width_of(stage))}
-    machine = _OwnGates if _is_checked_in_parts(stage) else Machine
-    machine(logic, fresh).apply(ops_of(stage), wires, stage)
+    bits = [fresh() for _ in range(width_of(stage))]
+    if _is_checked_in_parts(stage):
+        _OwnGates(logic, fresh).apply(ops_of(stage), dict(enumerate(bits)), stage)
+    else:
+        Machine(logic).call(stage, bits)
 
 
 def _require_own_inverse(stage: Stage, logic: Logic, fresh: Callable[[], Bit]) -> None:

@@ -16,8 +16,12 @@ from bloqs.core.stage import Stage, ops_of
 from bloqs.parts.rotations import ideal_ops
 from tda_circuits.proofs.evidence import MismatchError, require
 from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
+from tda_circuits.proofs.methods.states import run_as_classical
 
 Registers = dict[str, list[Bit]]
+
+# Gates are told apart by identity, which is quick. A user's may only equal ours.
+_OWN_GATES: dict[Bloq, Bloq] = {gate: gate for gate in leaves.LEAVES}
 
 
 @frozen(cache_hash=True)
@@ -82,7 +86,8 @@ class Machine:
     """Follows one path through the gates, with ideal rotations in place of the phase gradient.
 
     Attributes:
-        fresh: Gives a new variable, for a qubit after a Hadamard. Without it, none is allowed.
+        fresh: Gives a new variable, for a qubit after a Hadamard. Without it, a stage that has
+            one is simulated, and must give one string for each.
         sign, quarter, turns: The phase so far is (-1)^sign i^quarter, times exp(2πi t) for each
             (bit, t) of `turns` whose bit is 1.
         hadamards: How many were met.
@@ -116,12 +121,15 @@ class Machine:
         require(not self.turns, "it holds a stray rotation")
 
     def call(self, stage: Stage, bits: Bits) -> list[Bit]:
-        ideal = ideal_ops(stage)
-        wires = dict(enumerate(bits))
+        ideal, wires = ideal_ops(stage), dict(enumerate(bits))
+        if ideal is None and not self.fresh and leaves.H in leaves_of(stage):
+            after, sign = run_as_classical(stage, self.logic, bits)
+            self.sign ^= sign
+            return after
         self.apply(ops_of(stage) if ideal is None else ideal, wires, stage)
         return list(wires.values())
 
-    def apply(self, ops: Iterable[Op], wires: dict[int, Bit], owner: Stage) -> None:
+    def apply(self, ops: Iterable[Op], wires: dict[int, Bit], owner: Bloq) -> None:
         """Runs gates on `wires`, in place."""
         logic, names = self.logic, list(wires)
         one, zero, dirty = logic.one, logic.zero, f"{owner} releases a qubit that is not at |0>"
@@ -164,6 +172,10 @@ class Machine:
             self.turns.append((bits[0], gate.exponent / 2))
         elif isinstance(gate, Stage):
             return self.call(gate, bits)
+        elif (own := _OWN_GATES.get(gate, gate)) is not gate:
+            wires = dict(enumerate(bits))
+            self.apply([(own, tuple(wires))], wires, gate)
+            return list(wires.values())
         else:
             raise MismatchError(f"it holds the unexpected gate {gate}")
         return bits

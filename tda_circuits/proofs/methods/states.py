@@ -1,4 +1,4 @@
-"""The states of short registers, read from the sparse simulator."""
+"""What the sparse simulator shows of a stage."""
 
 from collections.abc import Sequence
 
@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from bloqs.core.circuit import width_of
 from bloqs.core.stage import Stage
+from tda_circuits.proofs.evidence import TooLargeError, require_close
+from tda_circuits.proofs.methods.logic import Bit, Bits, Logic, to_bits, to_integers
 from tda_circuits.simulation.sparse import Lowering, SparseState
 
 
@@ -31,3 +33,22 @@ def state_of(stage: Stage) -> NDArray[np.complex128]:
     amplitudes = np.zeros(1 << width, dtype=np.complex128)
     amplitudes[_values(state, range(width))] = state.amplitudes
     return amplitudes
+
+
+def run_as_classical(stage: Stage, logic: Logic, bits: Bits) -> tuple[list[Bit], Bit]:
+    """Simulates on truth tables a stage whose Hadamards cancel; returns the bits and the sign."""
+    if not isinstance(logic.one, int):
+        raise TooLargeError
+    gates, table = Lowering().gates(stage), to_bits([*bits, 0], logic.one.bit_length()).T.copy()
+    rows = np.flatnonzero(to_bits([logic.scope], len(table))[0])
+    labels = to_bits(rows.tolist(), len(table).bit_length())
+    ancillas = np.zeros((len(rows), gates.n_qubits - len(bits)), dtype=bool)
+    start = np.hstack([table[rows, :-1], ancillas, labels])
+    state = SparseState(start, np.ones(len(rows)), max_memory=10**9)
+    state.apply(gates)
+    signs = state.amplitudes.real < 0
+    require_close(state.amplitudes, 1 - 2 * signs, f"{stage} as a classical gate")
+    rows = _values(state, range(gates.n_qubits, state.n_qubits))
+    table[rows] = np.column_stack([state.bits(range(len(bits))), signs])
+    *after, sign = to_integers(table.T)
+    return after, sign

@@ -55,6 +55,12 @@ def test_a_right_test_verifies_and_simulates(options):
     assert compiled.simulate(seed=1).success_probability >= 0.95
 
 
+def test_a_test_may_hold_hadamards_that_cancel():
+    compiled = with_test([(H, 4), (ZGate(), 4), (H, 4), *RIGHT_TEST[1:]])
+    assert not failed(compiled)
+    assert compiled.simulate(seed=1).success_probability >= 0.95
+
+
 @pytest.mark.parametrize(
     "gates",
     [
@@ -62,11 +68,15 @@ def test_a_right_test_verifies_and_simulates(options):
         RIGHT_TEST[:2],
         [*RIGHT_TEST, (ZGate(), 0)],
         [*RIGHT_TEST, (X, 0)],
+        [*RIGHT_TEST, (H, 4)],
+        [(H, 4), (X, 4), (H, 4), *RIGHT_TEST[1:]],
     ],
-    ids=["wrong pair", "missing pair", "phase", "changed set"],
+    ids=["wrong pair", "missing pair", "phase", "changed set", "spread flag", "Z for X"],
 )
 def test_a_wrong_test_fails(gates):
-    assert "test" in failed(with_test(gates))
+    checks = with_test(gates).verify().checks
+    (detail,) = (check.detail for check in checks if check.stage == "test" and not check.passed)
+    assert detail.endswith("is wrong") or "as a classical gate" in detail
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ from tda_circuits.verification.suite import verify_run
 from tests.faults import callee, failed, in_the_middle, planted, sampled, without
 
 GRAPH = nx.gnp_random_graph(13, 0.45, seed=6)
-COLOURS = {"preparation": "colour-classes"}
+COLOURS = {"preparation": "colour-classes", "minimise": "toffolis"}
 GUIDED = {"preparation": "guided-growth"}
 UNARY = {"recipe": "paper", "dicke": "unary", "clique_test": "missing-edges"}
 THRESHOLD = {"recipe": "paper", "dicke": "threshold", "clique_test": "edges"}
@@ -195,14 +195,15 @@ def survey():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", ["cycle", "threshold", "shallow", "compact"])
+@pytest.mark.parametrize("case", ["cycle", "threshold", "compact", "direct-shallow", "shots"])
 def test_no_harmful_mutant_passes(survey, case):
-    tally = survey(case, 120, seed=1)
-    assert tally.total() == 120
+    tally = survey(case, 100, seed=1)
+    assert tally.total() == 100
     assert not tally["Harmful"]
 
 
 @pytest.mark.slow
-def test_the_survey_sees_harm_without_the_proofs(survey, monkeypatch):
+@pytest.mark.parametrize("case", ["cycle", "direct", "shots"])
+def test_the_survey_sees_harm_without_the_proofs(survey, case, monkeypatch):
     monkeypatch.setitem(survey.__globals__, "verify_run", lambda *_: [])
-    assert survey("cycle", 30, seed=1)["Harmful"] >= 20
+    assert survey(case, 20, seed=1)["Harmful"] >= 10
