@@ -1,12 +1,13 @@
-"""An upper bound on the Toffoli depth of the schedule that is exported."""
+"""Upper bounds on the depths of the schedule that is exported."""
 
 import functools
 from collections import defaultdict
 
 from qualtran import Bloq
 
+from bloqs.core import leaves
 from bloqs.core.circuit import gradient_wire
-from bloqs.core.counting import toffolis
+from bloqs.core.counting import leaves_of
 from bloqs.core.schedule import schedule
 from bloqs.core.stage import CACHED_BLOQS, Stage, callees_of, gradient_bits_of
 
@@ -14,15 +15,22 @@ from bloqs.core.stage import CACHED_BLOQS, Stage, callees_of, gradient_bits_of
 _MOST_SCHEDULED = 200_000
 
 
-@functools.lru_cache(CACHED_BLOQS)
 def toffoli_depth(bloq: Bloq) -> int:
-    """At least the most Toffolis on any chain of gates in which each shares a qubit with the next.
+    """At least the most Toffolis on any chain of gates that each share a qubit with the next."""
+    return _depth(bloq, leaves.TOFFOLIS)
 
-    A called stage waits for all its qubits, borrowed ones included, and holds them until it ends.
-    """
-    if not isinstance(bloq, Stage) or not toffolis(bloq):
-        return toffolis(bloq)
-    depths = {callee: toffoli_depth(callee) for callee in callees_of(bloq)}
+
+def reaction_depth(bloq: Bloq) -> int:
+    """As `toffoli_depth`, with the Ands' uncomputes too: each one's CZ waits for a measurement."""
+    return _depth(bloq, leaves.TOFFOLIS | {leaves.UNAND})
+
+
+@functools.lru_cache(2 * CACHED_BLOQS)
+def _depth(bloq: Bloq, slow: frozenset[Bloq]) -> int:
+    """The `slow` gates on the longest chain, if each called stage holds its qubits throughout."""
+    if not isinstance(bloq, Stage) or slow.isdisjoint(leaves_of(bloq)):
+        return int(bloq in slow)
+    depths = {callee: _depth(callee, slow) for callee in callees_of(bloq)}
     if callees_of(bloq).total() > _MOST_SCHEDULED:
         return sum(calls * depths[callee] for callee, calls in callees_of(bloq).items())
     gradients = {

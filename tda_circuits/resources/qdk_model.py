@@ -62,14 +62,15 @@ def layouts(counts: Mapping[str, int], hardware: Hardware) -> list[Layout]:
     # QDK makes its cache folder even when told not to cache, and prints when it finds nothing.
     with tempfile.TemporaryDirectory() as unused, redirect_stdout(io.StringIO()):
         factories = (
-            models.GSJ24Factory.q()
+            # By default a round of cultivation lasts four gates, with no time to measure.
+            models.GSJ24Factory.q(syndrome_extraction_depth=cycle_ns / gate_ns)
             + models.MagicUpToClifford.q(source=models.Litinski19Factory.q())
             + models.RoundBasedFactory.q(code_query=code, use_cache=False, cache_dir=Path(unused))
         )
         application = QSharpApplication(LogicalCounts(dict(counts)))
-        table = qre.estimate(
-            application, machine, code * factories, schedules, max_error=hardware.error_budget
-        )
+        # The search on a graph prunes factories, and can lose points of the frontier.
+        search = {"max_error": hardware.error_budget, "use_graph": False}
+        table = qre.estimate(application, machine, code * factories, schedules, **search)
     return [_layout(entry) for entry in table]
 
 

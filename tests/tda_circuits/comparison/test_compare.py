@@ -7,6 +7,7 @@ import psutil
 import pytest
 from typer.testing import CliRunner
 
+from bloqs.core.depth import reaction_depth
 from tda_circuits import Hardware, InputError, Limits, compile_betti
 from tda_circuits.classical.goal import Goal
 from tda_circuits.classical.sampling.timing import timings
@@ -90,7 +91,7 @@ def test_the_rivals_get_the_reduced_graph_and_the_circuit_its_floor(trials):
     circuit = compile_betti(nx.tadpole_graph(4, 5), 1, reduce=True, rel_error=0.5)
     found = circuit.compare(Hardware(reaction_time_us=1e6))
     assert [trial.pair.later.n_vertices for trial in trials] == [4] * 4
-    assert found.methods["circuit"].seconds == circuit.resources().toffoli_depth
+    assert found.methods["circuit"].seconds == reaction_depth(circuit.bloq)
     with refused(InputError, "--time-budget"):
         circuit.compare(time_budget=math.nan)
 

@@ -14,6 +14,7 @@ from qualtran.surface_code import (
     gidney_fowler_model,
 )
 
+from bloqs.core.depth import reaction_depth
 from tda_circuits import Hardware, InputError, LimitError, compile_betti
 from tda_circuits.resources import gidney_fowler, qdk_model
 from tda_circuits.resources.physical import cheapest
@@ -109,7 +110,7 @@ def test_hardware_takes_the_names_of_the_flags_too():
 def test_the_floor_the_frontier_and_the_active_volume(square):
     counted = square.resources(Hardware(reaction_time_us=3))
     cost = counted.physical
-    assert cost.reaction_limited_seconds == pytest.approx(3e-6 * counted.toffoli_depth)
+    assert cost.reaction_limited_seconds == pytest.approx(3e-6 * reaction_depth(square.bloq))
     points = [(point.qubits, point.seconds) for point in cost.frontier]
     assert (cost.qubits, cost.seconds) in points
     for other in gidney_fowler.layouts(counted.toffoli, counted.qubits, Hardware()):
@@ -118,32 +119,41 @@ def test_the_floor_the_frontier_and_the_active_volume(square):
     assert least < cost.active_volume < 47 * counted.toffoli + 5 * counted.clifford
 
 
-def direct_call(counts, factory, error_rate=1e-3, gate_time=100, max_error=0.01):
+def direct_call(counts, error_rate=1e-3, gate_time=100, max_error=0.01):
     from qdk.qre import estimate, models
     from qdk.qre.application import QSharpApplication
 
     machine = models.GateBased(
         error_rate=error_rate, gate_time=gate_time, measurement_time=5 * gate_time
     )
-    query = models.SurfaceCode.q() * getattr(models, factory).q()
+    query = models.SurfaceCode.q() * models.GSJ24Factory.q(syndrome_extraction_depth=10)
     application = QSharpApplication(LogicalCounts(dict(counts)))
-    table = estimate(application, machine, query, max_error=max_error)
+    table = estimate(application, machine, query, max_error=max_error, use_graph=False)
     return min(table, key=lambda entry: entry.qubits * entry.runtime)
 
 
 @pytest.mark.slow
-def test_the_qdk_model_equals_a_direct_call():
-    flagship = compile_betti("multipartite:16,16", 15)
+def test_the_qdk_model_equals_a_direct_call_whose_cultivation_takes_whole_cycles(square):
     for hardware, arguments in [
         (None, ()),
         (Hardware(5e-4, 0.4, 0.1), (5e-4, 40, 0.1)),
     ]:
-        counted = flagship.resources(hardware, model="qdk")
+        counted = square.resources(hardware, model="qdk")
         cost = counted.physical
-        entry = direct_call(counted.qdk_logical_counts, "GSJ24Factory", *arguments)
+        entry = direct_call(counted.qdk_logical_counts, *arguments)
         assert (cost.qubits, cost.seconds) == (entry.qubits, entry.runtime / 1e9)
         assert (cost.failure, cost.factory) == (entry.error, "cultivation")
         assert cost.frontier[0].seconds >= cost.seconds > cost.reaction_limited_seconds
+
+
+@pytest.mark.slow
+def test_qdk_searches_without_pruning(square, monkeypatch):
+    from qdk import qre
+
+    asked = {}
+    monkeypatch.setattr(qre, "estimate", lambda *_, **options: asked.update(options) or [])
+    qdk_model.layouts(square.resources().qdk_logical_counts, Hardware())
+    assert asked["use_graph"] is False
 
 
 @pytest.mark.slow
