@@ -1,6 +1,10 @@
 """What every command prints with: results to stdout, progress and notes to stderr."""
 
+import codecs
+import io
 import json
+import sys
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -19,6 +23,27 @@ from rich.progress import (
 from tda_circuits.output import progress
 from tda_circuits.output.escaping import printable
 from tda_circuits.output.report import REPORT_FORMAT_VERSION
+
+_SIGNS = {"×": "x", "±": "+/-", "−": "-", "≤": "<=", "≥": ">=", "→": "->", "√": "sqrt", "µ": "u"}
+
+
+def _in_ascii(char: str) -> str:
+    name = unicodedata.name(char, "")
+    if name.startswith("GREEK"):
+        return name.split()[-1].lower()
+    plain = unicodedata.normalize("NFKD", char).encode("ascii", "ignore").decode()
+    return _SIGNS.get(char) or plain or ascii(char)[1:-1]
+
+
+def _spell_out(error: Any) -> tuple[str, int]:
+    return "".join(map(_in_ascii, error.object[error.start : error.end])), error.end
+
+
+# Windows writes redirected output in a code page, which has no α or β.
+codecs.register_error("spell_out", _spell_out)
+for _stream in (sys.stdout, sys.stderr):
+    if isinstance(_stream, io.TextIOWrapper):
+        _stream.reconfigure(errors="spell_out")
 
 # Markup is off because vertex labels and file names reach both consoles.
 stdout = Console(markup=False, emoji=False, highlight=False)
