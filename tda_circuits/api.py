@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import cirq
 from qualtran import Bloq
@@ -117,30 +117,34 @@ class CompiledBetti:
 
         return verify(self._compilation, seed)
 
-    def to_cirq(self, stage: str = WHOLE, *, unitary: bool = False) -> cirq.Circuit:
+    def to_cirq(
+        self, stage: str = WHOLE, *, unitary: bool = False, native: bool = False
+    ) -> cirq.Circuit:
         """A stage in plain Cirq gates, after those that prepare its phase gradient.
 
         With `unitary`, an And is undone by a Toffoli and not by measurement. That suits
-        `cirq.unitary`, but the circuit then holds more Toffolis than are counted.
+        `cirq.unitary`, but the circuit then holds more Toffolis than are counted. `native` implies
+        it, and writes rotations as gates, with no phase gradient and on far fewer qubits.
         """
-        return cirq_circuit.to_cirq(subject_of(self._compilation, stage, unitary), unitary)
+        return cirq_circuit.to_cirq(subject_of(self._compilation, stage, unitary, native))
 
     def export(
         self,
         path: str | Path,
         stage: str = WHOLE,
         *,
-        to: Literal["qasm", "cirq", "qref"] = "qasm",
+        to: writing.Format | None = None,
         unitary: bool = False,
+        native: bool = False,
     ) -> dict[str, Any]:
         """Write a stage to a file, and return what `export --json` prints."""
-        return writing.write(self._compilation, Path(path), stage, to, unitary)
+        return writing.write(self._compilation, Path(path), stage, to, unitary, native)
 
-    def draw(self, stage: str = WHOLE) -> "Figure":
-        """A Matplotlib diagram, with a wire for each register and a box for each inner stage."""
+    def draw(self, stage: str = WHOLE, path: str | Path | None = None) -> "Figure":
+        """A Matplotlib diagram of a stage, which is also saved if `path` is given."""
         from tda_circuits.export.drawing import draw
 
-        return draw(self._compilation, stage)
+        return draw(self._compilation, stage, path)
 
     @property
     def _identity(self) -> Hashable:

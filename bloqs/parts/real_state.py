@@ -13,19 +13,34 @@ from bloqs.parts.iteration import Lookup, index_bits
 from bloqs.parts.rotations import PhaseByRegister, to_y_basis
 
 
+@frozen(cache_hash=True)
+class TableRotation(Stage):
+    """Turn |0> toward |1> by the looked-up number of steps of 2π/2^bits, with no phase."""
+
+    lookup: Lookup
+    bits: int
+
+    @property
+    def shapes(self) -> Shapes:
+        return {"index": (self.lookup.index_size,), "target": ()}
+
+    def build(self, c: Circuit, index: Wires, target: Wire) -> None:
+        angle = c.ancillas(self.lookup.width)
+        c.call(self.lookup, index=index, output=angle)
+        with c.holding(to_y_basis, [target]):
+            phase = PhaseByRegister(self.bits, len(angle), signed=True)
+            c.call(phase.adjoint(), angle=angle, sign=target)
+        c.call(self.lookup, index=index, output=angle)
+        c.free(*angle)
+
+
 def rotate_by_table(
     c: Circuit, index: Wires, target: Wire, angles: tuple[int, ...], bits: int, first: int = 0
 ) -> None:
     """Turn |0> toward |1> by 2π angles[index - first]/2^bits, with no phase."""
-    if not (width := max(angles).bit_length()):
-        return
-    lookup = Lookup(angles, len(index), width, first)
-    angle = c.ancillas(width)
-    c.call(lookup, index=index, output=angle)
-    with c.holding(to_y_basis, [target]):
-        c.call(PhaseByRegister(bits, width, signed=True).adjoint(), angle=angle, sign=target)
-    c.call(lookup, index=index, output=angle)
-    c.free(*angle)
+    if width := max(angles).bit_length():
+        lookup = Lookup(angles, len(index), width, first)
+        c.call(TableRotation(lookup, bits), index=index, target=target)
 
 
 def rotate_by_table_price(angles: tuple[int, ...], bits: int) -> int:

@@ -21,21 +21,37 @@ def export(
     stage: Annotated[
         str, typer.Option(help="A stage that `estimate` lists, or the whole `circuit`.")
     ] = "circuit",
-    to: Annotated[Literal["qasm", "cirq", "qref"], typer.Option(help="The format.")] = "qasm",
+    to: Annotated[
+        Literal["qasm", "qasm2", "cirq", "qref"] | None,
+        typer.Option(help="The format. Default: by the suffix, or else qasm, which is OpenQASM 3."),
+    ] = None,
     unitary: Annotated[
         bool, typer.Option("--unitary", help="Undo each And by a Toffoli, not by measurement.")
     ] = False,
+    native: Annotated[
+        bool, typer.Option("--native", help="Write rotations as gates, for today's devices.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Write a stage, or the whole circuit, as OpenQASM 3, Cirq JSON or QREF.
+    """Write a stage, or the whole circuit, as OpenQASM, Cirq JSON or QREF.
 
     Example: tda-circuits export multipartite:4,3 --dim 2 --stage walk -o walk.qasm
     """
     check_writable(output, keeping=inputs.source)
-    written = compiled(inputs, dim, options).export(output, stage, to=to, unitary=unitary)
+    written = compiled(inputs, dim, options).export(
+        output, stage, to=to, unitary=unitary, native=native
+    )
     if as_json:
         print_json(written)
-    else:
-        counts = f"{written['toffoli']:,} Toffolis on {written['qubits']:,} qubits"
-        extra = ", plus a Toffoli for each uncompute" if unitary else ""
-        stdout.print(f"Wrote {stage} to {printable(output)}: {counts}{extra}.", soft_wrap=True)
+        return
+    count = f"{written['cnots']:,} CNOTs" if native else f"{written['toffoli']:,} Toffolis"
+    line = (
+        f"Wrote {written['stage']} to {printable(output)}: {count} on {written['qubits']:,} qubits"
+    )
+    if native:
+        line += f". {written['note'].removesuffix('.')}"
+    elif unitary:
+        line += ", plus a Toffoli for each uncompute"
+    if shots := written.get("shots"):
+        line += f". The guarantee needs {shots:,} shots"
+    stdout.print(f"{line}.", soft_wrap=True)

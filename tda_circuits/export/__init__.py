@@ -1,1 +1,1 @@
-"""Circuits as OpenQASM 3, Cirq and QREF."""
+"""Circuits as OpenQASM, Cirq and QREF."""

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -20,7 +21,8 @@ from bloqs.parts.logic import FlipIf, NegateIf
 from bloqs.parts.powers import SelectedPower
 from bloqs.walk.step import TopSteps
 from tda_circuits.compiler.pipeline import Compilation
-from tda_circuits.export.subject import named_stage
+from tda_circuits.export.subject import WHOLE, named_stage
+from tda_circuits.output.files import PLOT_FORMATS, save_plot
 
 _MOST_COLUMNS = 12
 _ANCILLAS = "ancillas"
@@ -82,7 +84,7 @@ def _callee_boxes(
                 own += [
                     rows[-1] if name == "skip" else next(system) for _ in range(math.prod(shape))
                 ]
-            label = f"0 to {callee.most:,} times, as {rows[-1]} says"
+            label = f"j times, for each j from 0 to {callee.most:,} in superposition"
             yield from _callee_boxes(callee.step, own, names, label)
     elif isinstance(callee, GroverStep | TopSteps) or (isinstance(callee, Repeat) and frame):
         yield from _boxes(callee, rows, names, frame)
@@ -126,8 +128,10 @@ def _shortened(boxes: list[_Box]) -> list[_Box]:
     return boxes
 
 
-def draw(compilation: Compilation, name: str) -> Figure:
+def draw(compilation: Compilation, name: str, path: str | Path | None = None) -> Figure:
     """The named stage's diagram. A box has its compiled stage's name, or else its class's."""
+    if path is None and Path(name).suffix[1:].lower() in PLOT_FORMATS:
+        name, path = WHOLE, name
     stage, _ = named_stage(compilation, name)
     names = {each: key.rpartition(".")[2] for key, (each, _) in compilation.stages.items()}
     title = f"{name}: {toffolis(stage):,} Toffolis"
@@ -167,7 +171,7 @@ def draw(compilation: Compilation, name: str) -> Figure:
             size = stop - start, len(labels) + 0.16
             axes.add_patch(Rectangle((start, -0.58), *size, fill=False, ls="--", lw=0.8, ec="grey"))
             axes.text((start + stop) / 2, -0.68, frame, size=8, ha="center", color=_INK)
-    return figure
+    return save_plot(figure, path)
 
 
 def _draw_box(axes: Axes, box: _Box, rows: list[int], left: float, width: float) -> None:

@@ -1,38 +1,61 @@
-"""OpenQASM 3.
+"""OpenQASM 3 and 2.
 
 A `gate` cannot measure, and Qiskit reads no subroutine. So with measured uncomputes, stages are
 written in place, inside loops for their repeats; only Clifford stages are defined once. With
-unitary uncomputes, every stage is defined once.
+unitary uncomputes, every stage is defined once. Version 2 has no loops, so it unrolls them.
 """
 
 import functools
 import json
 import math
+import re
 from collections.abc import Iterator, Sequence
-
-from qualtran import Bloq
+from dataclasses import dataclass
 
 from bloqs.core import leaves
 from bloqs.core.circuit import GRADIENT, Op, width_of
 from bloqs.core.counting import distinct_stages, leaves_of
 from bloqs.core.schedule import schedule
 from bloqs.core.stage import Inverse, Repeat, Stage, ancillas_of, callees_of, gradient_bits_of
+from tda_circuits.export.gates import INVERSES, NAMES
 from tda_circuits.export.subject import Subject
 
 MOST_LINES = 20_000_000
 
-_GATES: dict[Bloq, str] = {
-    leaves.X: "x",
-    leaves.Z: "z",
-    leaves.H: "h",
-    leaves.S: "s",
-    leaves.S_DAG: "sdg",
-    leaves.CX: "cx",
-    leaves.CZ: "cz",
-    leaves.CCX: "ccx",
-    leaves.AND: "ccx",
-    leaves.UNAND: "unand",
-    leaves.DISCARD: "reset",
+
+@dataclass(frozen=True)
+class _Dialect:
+    """How a version of OpenQASM words each statement."""
+
+    opening: str
+    qubits: str
+    bits: str
+    measure: str
+    if_uncomputed: str
+    gates: dict[str, str]
+
+
+_DIALECTS = {
+    2: _Dialect(
+        opening='OPENQASM 2.0;\ninclude "qelib1.inc";',
+        qubits="qreg {name}[{size}];",
+        bits="creg {name}[{size}];",
+        measure="measure {qubits} -> {bits};",
+        if_uncomputed="if (uncomputed == 1) {}",
+        gates={"p": "u1"},
+    ),
+    3: _Dialect(
+        opening='OPENQASM 3.0;\ninclude "stdgates.inc";',
+        qubits="qubit[{size}] {name};",
+        bits="bit[{size}] {name};",
+        measure="{bits} = measure {qubits};",
+        if_uncomputed="if (uncomputed[0]) {{ {} }}",
+        # The reference parser, which Qiskit uses, reads a gate with a modifier ten times as fast.
+        gates={
+            name: f"inv @ {INVERSES.get(name, name)}"
+            for name in map(NAMES.__getitem__, leaves.CLIFFORDS)
+        },
+    ),
 }
 _UNWRITTEN = {leaves.ALLOCATE, leaves.FREE}
 
@@ -49,14 +72,16 @@ def _repeat_of(stage: Stage) -> tuple[Stage, int]:
 class Writer:
     """Writes one stage as lines of OpenQASM."""
 
-    def __init__(self, subject: Subject, unitary: bool) -> None:
-        self._subject, self._unitary = subject, unitary
+    def __init__(self, subject: Subject, version: int) -> None:
+        self._subject, self._unitary = subject, subject.unitary
+        self._dialect, self._has_loops = _DIALECTS[version], version == 3
         self._schedule = functools.cache(lambda stage: list(schedule(stage)))
         self._lines_in = functools.cache(self._count_lines)
-        definable = filter(self._is_definable, distinct_stages(subject.stage)[:-1])
+        below = [] if subject.native else distinct_stages(subject.stage)[:-1]
+        # OpenQASM 2 wants a name to start in lower case, and a user's class may have any name.
         self._names = {
-            stage: f"{stage}_{number}".replace("†", "Inverse")
-            for number, stage in enumerate(definable)
+            stage: re.sub(r"\W", "", f"do_{stage}_{number}".replace("†", "Inverse"), flags=re.A)
+            for number, stage in enumerate(filter(self._is_definable, below))
         }
 
     def _is_definable(self, stage: Stage) -> bool:
@@ -74,22 +99,20 @@ class Writer:
         for callee, calls in callees_of(stage).items():
             if isinstance(callee, Stage) and callee not in self._names:
                 body, times = _repeat_of(callee)
-                total += calls * (
-                    2 * (times > 1) + (1 if body in self._names else self._lines_in(body))
-                )
+                once = 1 if body in self._names else self._lines_in(body)
+                total += calls * (once + 2 if self._has_loops and times > 1 else once * times)
             elif callee not in _UNWRITTEN:
                 total += calls
         return total
 
     def lines(self) -> Iterator[str]:
-        subject = self._subject
+        subject, dialect = self._subject, self._dialect
         # JSON escapes every line break, so a label cannot leave its comment.
         yield from (f"// {key}: {json.dumps(value)}" for key, value in subject.parameters.items())
         for vertex, label in enumerate(subject.labels):
             yield f"// {subject.labels_key}[{vertex}]: {json.dumps(label)}"
-        yield "OPENQASM 3.0;"
-        yield 'include "stdgates.inc";'
-        if self._unitary:
+        yield dialect.opening
+        if self._unitary and not subject.native:
             yield "gate unand a, b, c { ccx a, b, c; }"
         for stage, name in self._names.items():
             own, gradient = width_of(stage) + ancillas_of(stage), gradient_bits_of(stage)
@@ -98,16 +121,26 @@ class Writer:
             yield from self._body(stage, qubits, depth=0)
             yield "}"
         for name, shape in subject.registers.items():
-            yield f"qubit[{math.prod(shape)}] {name};"
+            yield dialect.qubits.format(name=name, size=math.prod(shape))
         if not self._unitary and leaves_of(subject.stage)[leaves.UNAND]:
-            yield "bit[1] uncomputed;"
-        for position in range(gradient_bits_of(subject.stage)):
-            qubit = f"{GRADIENT}[{position}]"
-            yield f"h {qubit}; p({math.ldexp(-math.pi, -position)!r}) {qubit};"
-        yield from self._body(subject.stage, subject.qubit_names, depth=0)
+            yield dialect.bits.format(name="uncomputed", size=1)
+        qubits = subject.qubit_names
+        for position in range(*subject.registers.get(GRADIENT, (0,))):
+            yield self._gate("h", qubit := [f"{GRADIENT}[{position}]"])
+            yield self._gate("p", qubit, math.ldexp(-math.pi, -position))
+        if subject.native:
+            for name, numbers, angle in subject.native.gates:
+                yield self._gate(name, [qubits[number] for number in numbers], angle)
+        else:
+            yield from self._body(subject.stage, qubits, depth=0)
         for name in subject.measured:
-            yield f"bit[{subject.registers[name][0]}] {name}_bits;"
-            yield f"{name}_bits = measure {name};"
+            yield dialect.bits.format(name=f"{name}_bits", size=subject.registers[name][0])
+            yield dialect.measure.format(qubits=name, bits=f"{name}_bits")
+
+    def _gate(self, name: str, qubits: Sequence[str], angle: float = 0.0) -> str:
+        # OpenQASM 2 wants a decimal point in every real number.
+        parameter = f"({angle:#.17g})" if angle else ""
+        return f"{self._dialect.gates.get(name, name)}{parameter} {', '.join(qubits)};"
 
     def _body(self, stage: Stage, qubits: Sequence[str], depth: int) -> Iterator[str]:
         """The stage's gates on `qubits`, which end with the gradient for negative numbers."""
@@ -118,24 +151,24 @@ class Writer:
                 gradient = qubits[len(qubits) - gradient_bits_of(bloq) :]
                 yield from self._call(bloq, [*given, *gradient], depth)
             elif bloq == leaves.UNAND and not self._unitary:
-                a, b, target = given
-                yield (
-                    f"h {target}; uncomputed[0] = measure {target}; "
-                    f"if (uncomputed[0]) {{ cz {a}, {b}; }} reset {target};"
-                )
+                *pair, target = given
+                measure = self._dialect.measure.format(qubits=target, bits="uncomputed[0]")
+                repair = self._dialect.if_uncomputed.format(self._gate("cz", pair))
+                yield f"{self._gate('h', [target])} {measure} {repair} reset {target};"
             elif bloq not in _UNWRITTEN:
-                yield f"{_GATES[bloq]} {', '.join(given)};"
+                yield self._gate(NAMES[bloq], given)
 
     def _call(self, stage: Stage, qubits: Sequence[str], depth: int) -> Iterator[str]:
         if stage in self._names:
             yield f"{self._names[stage]} {', '.join(qubits)};"
             return
         body, times = _repeat_of(stage)
-        if times > 1:
+        if times > 1 and self._has_loops:
             yield f"for int repeat{depth} in [1:{times}] {{"
             yield from self._call(body, qubits, depth + 1)
             yield "}"
         elif body is stage:
             yield from self._body(stage, qubits, depth)
         else:
-            yield from self._call(body, qubits, depth)
+            for _ in range(times):
+                yield from self._call(body, qubits, depth)

@@ -1,21 +1,24 @@
 """The stage to export, with what every format says about it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bloqs.betti_circuit import BettiCircuit, RunSequence
 from bloqs.core.circuit import GRADIENT, Shapes
-from bloqs.core.counting import toffolis
+from bloqs.core.counting import leaves_of, toffolis
 from bloqs.core.stage import Stage, ancillas_of, gradient_bits_of, public_shapes, qubits_of
 from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import InputError, LimitError
+from tda_circuits.export.native import NativeCircuit, native_circuit
 from tda_circuits.version import __version__
 
 EXPORT_FORMAT_VERSION = 1
 WHOLE = "circuit"
 READOUTS = ("count_readout", "readout")
+MOST_NATIVE_GATES = 2_000_000
+NATIVE_NOTE = "Rotations are gates here, so the file's Toffolis are not the reported count."
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,11 @@ class Subject:
     stage: Stage
     parameters: dict[str, Any]
     labels: list[str]
+    native: NativeCircuit | None = None
+
+    @property
+    def unitary(self) -> bool:
+        return self.parameters["uncompute"] == "unitary"
 
     @property
     def header(self) -> dict[str, Any]:
@@ -39,11 +47,8 @@ class Subject:
     def registers(self) -> Shapes:
         """The file's registers, in the order of the schedule's qubits, with the gradient last."""
         extra = {"scratch": (ancillas_of(self.stage),), GRADIENT: (gradient_bits_of(self.stage),)}
-        return {
-            name: shape
-            for name, shape in (public_shapes(self.stage) | extra).items()
-            if shape != (0,)
-        }
+        shapes = self.native.registers if self.native else public_shapes(self.stage) | extra
+        return {name: shape for name, shape in shapes.items() if shape != (0,)}
 
     @property
     def qubit_names(self) -> list[str]:
@@ -78,7 +83,7 @@ def named_stage(compilation: Compilation, name: str) -> tuple[Stage, Run | None]
     return stages[name]
 
 
-def subject_of(compilation: Compilation, name: str, unitary: bool) -> Subject:
+def subject_of(compilation: Compilation, name: str, unitary: bool, native: bool = False) -> Subject:
     stage, run = named_stage(compilation, name)
     facts, graph = run.facts if run else compilation.facts, compilation.pair.later
     parameters = {
@@ -87,7 +92,7 @@ def subject_of(compilation: Compilation, name: str, unitary: bool) -> Subject:
         "stage": name,
         "toffoli": toffolis(stage),
         "qubits": qubits_of(stage),
-        "uncompute": "unitary" if unitary else "measured",
+        "uncompute": "unitary" if unitary or native else "measured",
         "vertices": compilation.graph.n_vertices,
         "edges": compilation.graph.n_edges,
         "dim": facts.dim,
@@ -99,7 +104,17 @@ def subject_of(compilation: Compilation, name: str, unitary: bool) -> Subject:
     }
     if compilation.options.reduce:
         parameters["reduced"] = {"vertices": graph.n_vertices, "edges": graph.n_edges}
-    return Subject(name, stage, parameters, [str(label) for label in graph.labels])
+    subject = Subject(name, stage, parameters, [str(label) for label in graph.labels])
+    return _as_native(subject) if native else subject
+
+
+def _as_native(subject: Subject) -> Subject:
+    size = leaves_of(subject.stage).total()
+    subject.refuse_past(MOST_NATIVE_GATES, size, "gates to rewrite", "leave out --native")
+    native = native_circuit(subject.stage, subject.measured)
+    qubits = sum(map(math.prod, native.registers.values()))
+    about = {"qubits": qubits, "native": True, "cnots": native.cnots, "note": NATIVE_NOTE}
+    return replace(subject, parameters=subject.parameters | about, native=native)
 
 
 def _about_run(run: Run) -> dict[str, Any]:

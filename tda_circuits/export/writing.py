@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args
 
 from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.errors import InputError
@@ -13,29 +13,34 @@ from tda_circuits.output import progress
 from tda_circuits.output.files import replacing
 from tda_circuits.output.report import REPORT_FORMAT_VERSION
 
+Format = Literal["qasm", "qasm2", "cirq", "qref"]
+_SUFFIXES = {".qasm2": "qasm2", ".qref": "qref", ".qref.json": "qref", ".json": "cirq"}
 
-def _lines(subject: Subject, to: str, unitary: bool) -> Iterable[str]:
-    if to == "qasm":
-        writer = qasm.Writer(subject, unitary)
-        cure = "use --to qref" if unitary else "add --unitary, which defines each stage once"
-        subject.refuse_past(qasm.MOST_LINES, writer.size(), "lines of OpenQASM", cure)
-        return writer.lines()
+
+def _lines(subject: Subject, to: str) -> Iterable[str]:
     if to == "cirq":
-        cirq_circuit.check_size(subject, unitary)
-        return cirq_circuit.json_lines(subject, unitary)
+        return cirq_circuit.json_lines(subject)
     if to == "qref":
-        if unitary:
-            raise InputError("QREF holds the counts of measured uncomputes; leave out --unitary.")
         return [json.dumps(qref_program.program(subject), indent=1)]
-    raise InputError(f"--to is {to!r}; choose qasm, cirq or qref.")
+    writer = qasm.Writer(subject, 2 if to == "qasm2" else 3)
+    cure = "use --to qref" if subject.unitary else "add --unitary, which defines each stage once"
+    subject.refuse_past(qasm.MOST_LINES, writer.size(), "lines of OpenQASM", cure)
+    return writer.lines()
 
 
 def write(
-    compilation: Compilation, path: Path, stage: str, to: str, unitary: bool
+    compilation: Compilation, path: Path, stage: str, to: str | None, unitary: bool, native: bool
 ) -> dict[str, Any]:
-    """Write the file, and say what it holds."""
-    subject = subject_of(compilation, stage, unitary)
-    lines = _lines(subject, to, unitary)
+    """Write the file, in the format of its suffix unless `to` is given, and say what it holds."""
+    if to is None:
+        to = next((to for end, to in _SUFFIXES.items() if path.name.lower().endswith(end)), "qasm")
+    if to not in get_args(Format):
+        raise InputError(f"--to is {to!r}; choose {' or '.join(get_args(Format))}.")
+    if to == "qref" and (unitary or native):
+        flag = "--native" if native else "--unitary"
+        raise InputError(f"QREF holds the reported counts, and no gates; leave out {flag}.")
+    subject = subject_of(compilation, stage, unitary, native)
+    lines = _lines(subject, to)
     with (
         progress.task("Writing"),
         replacing(path) as scratch,
@@ -43,5 +48,6 @@ def write(
     ):
         file.writelines(f"{line}\n" for line in lines)
     keys = ("vertices", "edges", "dim", "recipe", "stage", "toffoli", "qubits", "uncompute")
-    summary = {key: subject.parameters[key] for key in keys}
+    if_any = ("shots", "native", "cnots", "note")
+    summary = {key: value for key, value in subject.parameters.items() if key in keys + if_any}
     return {"format_version": REPORT_FORMAT_VERSION, **summary, "to": to, "path": str(path)}

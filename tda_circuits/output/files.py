@@ -76,7 +76,10 @@ def check_plot_path(path: Path) -> str:
     return kind
 
 
-def save_plot(figure: "Figure", path: Path) -> None:
-    kind = check_plot_path(path)
-    with replacing(path) as scratch:
-        figure.savefig(scratch, format=kind, dpi=160)
+def save_plot(figure: "Figure", path: str | Path | None) -> "Figure":
+    """Save the figure if there is a path, and return it."""
+    if path is not None:
+        kind = check_plot_path(Path(path))
+        with replacing(Path(path)) as scratch:
+            figure.savefig(scratch, format=kind, dpi=160)
+    return figure
