@@ -84,7 +84,7 @@ def _callee_boxes(
                 own += [
                     rows[-1] if name == "skip" else next(system) for _ in range(math.prod(shape))
                 ]
-            label = f"j times, for each j from 0 to {callee.most:,} in superposition"
+            label = f"0 to {callee.most:,} repeats, in superposition"
             yield from _callee_boxes(callee.step, own, names, label)
     elif isinstance(callee, GroverStep | TopSteps) or (isinstance(callee, Repeat) and frame):
         yield from _boxes(callee, rows, names, frame)

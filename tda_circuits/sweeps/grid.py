@@ -1,10 +1,11 @@
 """The points of a sweep."""
 
+import inspect
 import itertools
 import math
 import os
 import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from decimal import Decimal, InvalidOperation
 from typing import Any, get_args, get_type_hints
@@ -28,9 +29,10 @@ class Point:
     """One call of `compile_betti`.
 
     The first of `keys` changes with anything that could change its result. The others are what an
-    earlier release may have called the same point.
+    earlier release may have called the same point. `source` is an exception if making it failed.
     """
 
+    name: Any
     source: Any
     arguments: dict[str, Any]
     variables: dict[str, Any]
@@ -41,6 +43,8 @@ def name_of(source: Any) -> Any:
     """What stands in a row for a path or a graph; a number stands for itself."""
     if isinstance(source, os.PathLike):
         return os.fspath(source)
+    if inspect.isroutine(source):
+        return source.__name__
     source = _native(source)
     return source if isinstance(source, str | int | float | None) else f"<{type(source).__name__}>"
 
@@ -84,10 +88,12 @@ def _check_count(count: int) -> None:
 
 
 def points(source: Any, vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, Any]) -> list[Point]:
-    """Every combination of the varied values. `{name}` in the source takes a variable's value."""
+    """Every combination of the varied values, which fill a text's `{name}` or go to a function."""
     source = os.fspath(source) if isinstance(source, os.PathLike) else source
     is_text = isinstance(source, str)
     placeholders = _PLACEHOLDER.findall(source) if is_text and not os.path.isfile(source) else []
+    if callable(source):
+        placeholders = _arguments_of(source, vary)
     spelled = {_spelled(name, placeholders): values for name, values in vary.items()}
     axes = {name: _axis(name, values) for name, values in spelled.items()}
     if unset := set(placeholders) - axes.keys():
@@ -96,14 +102,13 @@ def points(source: Any, vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, A
         raise InputError("There is nothing to sweep; add --vary NAME=VALUES, such as dim=0:3.")
     _check_count(math.prod(map(len, axes.values())))
 
-    # Release 0.1 let these names be placeholders, which they stay.
-    settings = set(SETTINGS) - (set(TIMING_NAMES) & set(placeholders))
+    # A function keeps its arguments but `dim` to itself, as does a text the names new since 0.1.
+    own = set(placeholders) - {"dim"} if callable(source) else set(placeholders) & {*TIMING_NAMES}
+    settings = set(SETTINGS) - own
     found, keys = [], Keys()
     for values in itertools.product(*axes.values()):
         variables = dict(zip(axes, values, strict=True))
-        filled = source
-        for name in placeholders:
-            filled = filled.replace(f"{{{name}}}", str(variables[name]))
+        filled = _filled(source, {name: variables[name] for name in placeholders})
         arguments = {**fixed, **{name: variables[name] for name in axes if name in settings}}
         arguments["dim"] = _dimension(arguments.get("dim"), variables)
         if any(
@@ -111,8 +116,38 @@ def points(source: Any, vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, A
         ):
             raise InputError("A sweep reads its input for every point; save stdin to a file first.")
         variables = shown(variables)
-        found.append(Point(filled, arguments, variables, keys.of(filled, arguments, variables)))
+        name = name_of(source if callable(source) and not isinstance(filled, str) else filled)
+        found.append(
+            Point(name, filled, arguments, variables, keys.of(filled, arguments, variables))
+        )
     return found
+
+
+def _arguments_of(function: Callable[..., Any], vary: Iterable[str]) -> list[str]:
+    """The varied names that the function takes."""
+    signature = inspect.signature(function)
+    names = [
+        name for name in vary if name in signature.parameters or _underscored(name) not in SETTINGS
+    ]
+    try:
+        signature.bind(**dict.fromkeys(names))
+    except TypeError as error:
+        raise InputError(
+            f"Cannot call {name_of(function)} with the varied names ({error}); vary its arguments."
+        ) from None
+    return names
+
+
+def _filled(source: Any, values: Mapping[str, Any]) -> Any:
+    """One point's input. A function is called now, so that a point is known by what it returns."""
+    if callable(source):
+        try:
+            return source(**values)
+        except Exception as error:
+            return error
+    for name, value in values.items():
+        source = source.replace(f"{{{name}}}", str(value))
+    return source
 
 
 def _axis(name: str, values: Iterable[Any]) -> list[Any]:

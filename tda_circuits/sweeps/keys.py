@@ -10,6 +10,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -19,8 +20,8 @@ from tda_circuits.graphs import Graph, Limits, as_graph
 
 # Options whose value may be a file or a graph.
 GRAPH_OPTIONS = ("until",)
-# Release 0.1 put these in the key when they were False. Any other False is an option left off.
-_COUNT_WHEN_FALSE = ("count_cliques", "header")
+# False is a choice for these, or release 0.1 put it in the key. Any other is an option left off.
+_COUNT_WHEN_FALSE = ("count_cliques", "header", "two_mode", "transpose", "comments")
 _NO_LIMITS = Limits(vertices=2**31 - 1, edges=sys.maxsize)
 
 
@@ -78,12 +79,15 @@ def _digests(source: Any) -> list[str]:
                 return [hashlib.file_digest(file, "sha256").hexdigest()]
         except OSError:
             return [os.fspath(source)]
+    if isinstance(source, Exception):
+        return [type(source).__name__]
     pickled = []
     # Whatever a graph's attributes raise, release 0.1 could not have swept it.
     with suppress(Exception):
         pickled = [_sha(each) for each in _pickles(source)]
     if content := _content(source):
-        return [_sha(content), *pickled]
+        # Release 0.2 left the lengths out.
+        return [*dict.fromkeys([_sha(content + _lengths(source)), _sha(content)]), *pickled]
     return pickled or [_sha(pickle.dumps(np.asarray(source), protocol=4))]
 
 
@@ -104,6 +108,13 @@ def _content(source: Any) -> bytes | None:
             return error.message.encode()
         return f"{graph.n_vertices}{graph.notes}".encode() + graph.edges.astype("<i8").tobytes()
     return None
+
+
+def _lengths(source: Any) -> bytes:
+    """The numbers on a networkx graph's edges, which a threshold may read."""
+    edges = source.edges(data=True) if callable(getattr(source, "edges", None)) else ()
+    numbers = [{str(k): float(v) for k, v in e[2].items() if isinstance(v, Real)} for e in edges]
+    return json.dumps(numbers, sort_keys=True).encode() if any(numbers) else b""
 
 
 def _pickles(source: Any) -> Iterator[bytes]:

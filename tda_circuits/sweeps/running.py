@@ -20,7 +20,7 @@ _POLL_SECONDS = 1
 
 def _count(source: Any, arguments: Mapping[str, Any]) -> Row:
     try:
-        return measured(source, arguments)
+        return _failure(source) if isinstance(source, Exception) else measured(source, arguments)
     except Exception as error:
         return _failure(error)
 
@@ -28,7 +28,7 @@ def _count(source: Any, arguments: Mapping[str, Any]) -> Row:
 def _row(key: str, point: Point, outcome: Row) -> Row:
     options = shown(given_options(point.arguments))
     columns = {name: value for name, value in options.items() if name in COLUMNS}
-    identity = {"input": name_of(point.source), "variables": point.variables, "options": options}
+    identity = {"input": point.name, "variables": point.variables, "options": options}
     return {**columns, **identity, **outcome, "key": key}
 
 
@@ -107,7 +107,8 @@ def sweep(
     """Count the circuit at every combination of the values in `vary`, and return a row for each.
 
     Args:
-        source: What `compile_betti` takes. In a family or a path, `{name}` takes a varied value.
+        source: What `compile_betti` takes, or a function from varied names to that. In a family or
+            a path, `{name}` takes a varied value.
         vary: Name -> values, for those names and for any of `options`.
         output: The CSV file. Points that it already holds are not counted again.
         plot: A PNG, SVG or PDF file for the counts against the first name in `vary`.
@@ -145,7 +146,6 @@ def sweep(
     if plot and any(row["error"] is None for row in rows):
         from tda_circuits.sweeps.plot import draw
 
-        save_plot(
-            draw(rows, title=str(source) if isinstance(source, str | Path) else ""), Path(plot)
-        )
+        title = name_of(source)
+        save_plot(draw(rows, "" if title.startswith("<") else title), plot)
     return rows

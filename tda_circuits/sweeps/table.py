@@ -12,12 +12,11 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from tda_circuits.comparison.result import METHODS
 from tda_circuits.errors import InputError
 from tda_circuits.output.escaping import printable
 from tda_circuits.output.files import check_writable, is_stream, replacing
 
-SWEEP_FORMAT_VERSION = 2
+SWEEP_FORMAT_VERSION = 3
 _LOCK_SECONDS = 60
 
 Row = dict[str, Any]
@@ -37,9 +36,15 @@ _FIRST_COLUMNS: dict[str, Callable[[str], Any]] = {
     "options": json.loads,
     "key": str,
 }
-# Later columns follow those, which so keep their places. The version ends the row, and so shows
-# that it is whole.
-COLUMNS: dict[str, Callable[[str], Any]] = {
+
+
+def _times(*methods: str) -> dict[str, Callable[[str], Any]]:
+    return {
+        f"{m}_{end}": kind for m in methods for end, kind in (("seconds", float), ("basis", str))
+    }
+
+
+_SECOND_COLUMNS: dict[str, Callable[[str], Any]] = {
     **_FIRST_COLUMNS,
     "until": lambda cell: float(cell) if math.isfinite(float(cell)) else cell,
     "encoding": str,
@@ -48,15 +53,23 @@ COLUMNS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("error_rate", "cycle_time", "error_budget", "reaction_time"), float),
     **dict.fromkeys(("physical_qubits", "active_volume"), int),
     **dict.fromkeys(("physical_seconds", "reaction_limited_seconds"), float),
-    **{
-        f"{method}_{name}": kind
-        for method in METHODS
-        for name, kind in (("seconds", float), ("basis", str))
-    },
+    **_times("exact", "pimc", "power", "circuit"),
     "verdict": str,
+}
+# A version only adds columns. Its number ends the row, and so shows that the row is whole.
+COLUMNS: dict[str, Callable[[str], Any]] = {
+    **_SECOND_COLUMNS,
+    **dict.fromkeys(("reaction_depth", "shots", "predicted_toffoli", "predicted_qubits"), int),
+    "estimation": str,
+    "trivial": lambda cell: cell.lower() == "true",
+    **_times("lanczos"),
     "format_version": int,
 }
-_COLUMNS_BY_VERSION = {"1": [*_FIRST_COLUMNS, "format_version"], "2": [*COLUMNS]}
+_COLUMNS_BY_VERSION = {
+    "1": [*_FIRST_COLUMNS, "format_version"],
+    "2": [*_SECOND_COLUMNS, "format_version"],
+    "3": [*COLUMNS],
+}
 # A spreadsheet would run a text that starts with one of these, so it gets a quote in front.
 _ACTIVE = ("=", "+", "-", "@", "'")
 

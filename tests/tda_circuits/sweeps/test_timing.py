@@ -12,7 +12,7 @@ from tda_circuits.sweeps.plot import draw
 from tda_circuits.sweeps.table import SweepFile
 
 SQUARE = "multipartite:2,2"
-RELEASED = Path(__file__).parents[2] / "released" / "0.1" / "sweep.csv"
+RELEASED = Path(__file__).parents[2] / "released"
 
 
 @pytest.fixture
@@ -34,15 +34,16 @@ def test_physical_costs_are_varied_and_recorded_and_a_refusal_keeps_the_counts(p
     assert (refused["toffoli_depth"], refused["physical_qubits"]) == (counted.toffoli_depth, None)
 
 
-def test_version_1_is_migrated_with_its_cells_in_place(path):
-    shutil.copy(RELEASED, path)
+@pytest.mark.parametrize("release", ["0.1", "0.2"])
+def test_an_old_file_is_migrated_with_its_cells_in_place(path, release):
+    shutil.copy(released := RELEASED / release / "sweep.csv", path)
     with path.open("a") as file:
         file.write('"multipartite:4,2",1,tun')
     for _ in range(2):
         SweepFile(path).rewrite()
-    old, new = (list(csv.reader(each.read_text().splitlines())) for each in (RELEASED, path))
+    old, new = (list(csv.reader(each.read_text().splitlines())) for each in (released, path))
     for before, after in zip(old[1:], new[1:], strict=True):
-        assert after == before[:-1] + [""] * (len(new[0]) - len(old[0])) + ["2"]
+        assert after == before[:-1] + [""] * (len(new[0]) - len(old[0])) + ["3"]
     assert new[0][: len(old[0]) - 1] == old[0][:-1]
 
 

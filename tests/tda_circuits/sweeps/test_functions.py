@@ -1,0 +1,58 @@
+import networkx as nx
+import pytest
+
+from tda_circuits import InputError, compile_betti, sweep
+from tda_circuits.sweeps import running
+from tests.refusals import refused
+
+LOOSE = {"dim": 1, "rel_error": 0.9, "failure": 0.5}
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "sweep.csv"
+
+
+def test_a_point_is_counted_again_just_when_its_graph_changes(path, monkeypatch):
+    seen, count = [], running._count
+    monkeypatch.setattr(running, "_count", lambda s, a: seen.append(len(s)) or count(s, a))
+    extra = {4: 0, 5: 0}
+
+    def ring(n):
+        return nx.cycle_graph(n + extra[n])
+
+    first = sweep(ring, {"n": [4, 5]}, path, **LOOSE)
+    assert (first[0]["input"], first[0]["n"]) == ("ring", 4)
+    assert first[1]["toffoli"] == compile_betti(ring(5), **LOOSE).resources().toffoli
+    extra[5] = 1  # The function's own code is the same.
+    assert [row["vertices"] for row in sweep(ring, {"n": [4, 5]}, path, **LOOSE)] == [4, 6]
+    assert seen == [4, 5, 6]
+
+
+def test_a_change_of_lengths_alone_is_a_change(path):
+    def square(last):
+        return lambda: nx.Graph([(i, (i + 1) % 4, {"length": last if i else 1}) for i in range(4)])
+
+    found = [sweep(square(last), {"threshold": [2]}, path, **LOOSE)[0] for last in (1, 3)]
+    assert [row["betti"] for row in found] == [1, 0]
+
+
+def test_a_function_that_fails_loses_no_other_point(path):
+    rows = sweep(lambda n: nx.cycle_graph(8 // n), {"n": [0, 2]}, path, **LOOSE)
+    assert rows[0]["error"].startswith("ZeroDivisionError")
+    assert rows[1]["betti"] == 1
+
+
+def test_a_function_shares_only_the_dimension_with_the_compiler(path):
+    def sphere(dim, gap):
+        return f"multipartite:{gap},{dim + 1}"
+
+    [row] = sweep(sphere, {"dim": [1], "gap": [3], "rel-error": [0.9]}, path)
+    assert (row["input"], row["betti"], row["rel_error"]) == ("multipartite:3,2", 4, 0.9)
+    assert "gap" not in row["options"]
+
+
+@pytest.mark.parametrize("vary", [{"m": [4]}, {"dim": [1]}, {"n": [4], "m": [1]}], ids=str)
+def test_names_that_do_not_fit_the_function_are_refused(path, vary):
+    with refused(InputError, "vary its arguments"):
+        sweep(lambda n: nx.cycle_graph(n), vary, path, dim=1)
