@@ -132,7 +132,7 @@ def draw(compilation: Compilation, name: str, path: str | Path | None = None) ->
     """The named stage's diagram. A box has its compiled stage's name, or else its class's."""
     if path is None and Path(name).suffix[1:].lower() in PLOT_FORMATS:
         name, path = WHOLE, name
-    stage, _ = named_stage(compilation, name)
+    name, stage, _ = named_stage(compilation, name)
     names = {each: key.rpartition(".")[2] for key, (each, _) in compilation.stages.items()}
     title = f"{name}: {toffolis(stage):,} Toffolis"
     shapes = {key: math.prod(shape) for key, shape in public_shapes(stage).items()}

@@ -8,8 +8,10 @@ from bloqs.betti_circuit import BettiCircuit, RunSequence
 from bloqs.core.circuit import GRADIENT, Shapes
 from bloqs.core.counting import leaves_of, toffolis
 from bloqs.core.stage import Stage, ancillas_of, gradient_bits_of, public_shapes, qubits_of
+from bloqs.estimation.shots import Shot
 from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.compiler.run import Run
+from tda_circuits.compiler.shot_results import shot_rule
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.export.native import NativeCircuit, native_circuit
 from tda_circuits.version import __version__
@@ -61,8 +63,8 @@ class Subject:
 
     @property
     def measured(self) -> list[str]:
-        """The registers that a whole run reads at its end."""
-        is_run = isinstance(self.stage, BettiCircuit | RunSequence)
+        """The registers that a whole run or a shot reads at its end."""
+        is_run = isinstance(self.stage, BettiCircuit | RunSequence | Shot)
         return [name for name in READOUTS if name in self.registers and is_run]
 
     def refuse_past(self, limit: int, size: int, unit: str, cure: str) -> None:
@@ -73,18 +75,21 @@ class Subject:
             )
 
 
-def named_stage(compilation: Compilation, name: str) -> tuple[Stage, Run | None]:
+def named_stage(compilation: Compilation, name: str) -> tuple[str, Stage, Run | None]:
+    """The stage, with its name and its run. A run of shots stands as the shot that it repeats."""
     stages: dict[str, tuple[Stage, Run | None]] = {
         **compilation.stages,
         WHOLE: (compilation.required_circuit(), compilation.run),
     }
     if name not in stages:
         raise InputError(f"This circuit has no stage {name!r}; choose from {', '.join(stages)}.")
-    return stages[name]
+    if name in (WHOLE, "estimation") and (run := compilation.run) and run.plan.method == "shots":
+        name = "shot"
+    return name, *stages[name]
 
 
 def subject_of(compilation: Compilation, name: str, unitary: bool, native: bool = False) -> Subject:
-    stage, run = named_stage(compilation, name)
+    name, stage, run = named_stage(compilation, name)
     facts, graph = run.facts if run else compilation.facts, compilation.pair.later
     parameters = {
         "format_version": EXPORT_FORMAT_VERSION,
@@ -100,7 +105,7 @@ def subject_of(compilation: Compilation, name: str, unitary: bool, native: bool 
         "betti": facts.known_betti,
         "laplacian_gap": facts.laplacian_gap,
         "recipe": compilation.options.recipe,
-        **(_about_run(run) if run else _about_sum(compilation)),
+        **(_about_run(run, stage) if run else _about_sum(compilation)),
     }
     if compilation.options.reduce:
         parameters["reduced"] = {"vertices": graph.n_vertices, "edges": graph.n_edges}
@@ -117,26 +122,32 @@ def _as_native(subject: Subject) -> Subject:
     return replace(subject, parameters=subject.parameters | about, native=native)
 
 
-def _about_run(run: Run) -> dict[str, Any]:
+def _about_run(run: Run, stage: Stage) -> dict[str, Any]:
     plan = run.plan
     named = ("encoding", "preparation", "clique_test", "rel_error", "abs_error", "failure")
-    sizes = ("guaranteed_range", "rounds", "filter_length")
+    sizes = ("guaranteed_range", "rounds", "filter_length", "method", "weights")
     return {
         "cutoff": plan.stopband if run.target.has_passband else None,
         **{key: getattr(plan, key) for key in (*named, *sizes)},
-        **_decoding(run),
+        **_decoding(run, by_shots=isinstance(stage, Shot) or plan.method == "shots"),
     }
 
 
-def _decoding(run: Run) -> dict[str, Any]:
-    decoder, bits = run.decoder, run.plan.estimation.phase_bits
-    formula = f"betti_offset + betti_scale * sin(pi * readout / 2**{bits})**2"
-    if counting := run.plan.counting:
+def _decoding(run: Run, by_shots: bool = False) -> dict[str, Any]:
+    decoder, estimation = run.decoder, run.plan.estimation
+    share = (
+        "successes / shots" if by_shots else f"sin(pi * readout / 2**{estimation.phase_bits})**2"
+    )
+    formula = f"betti_offset + betti_scale * {share}"
+    if counting := None if by_shots else run.plan.counting:
         counted = f"sin(pi * count_readout / 2**{counting.phase_bits})**2"
         amplified = f"sin({2 * decoder.rounds + 1} * asin(sqrt({decoder.undamped!r} * {counted})))"
         scale = f"exp({decoder.log_candidates!r}) * {counted} / {amplified}**2"
-        formula = formula.replace("betti_scale", scale)
+        bias = f"{1 + decoder.bias!r} * " if decoder.bias else ""
+        formula = formula.replace("betti_scale", bias + scale)
+    planned = estimation.calls if run.plan.method == "shots" else None
     return {
+        **({"shots": planned, "success": shot_rule(run)} if by_shots else {}),
         "betti_offset": decoder.offset,
         "betti_scale": None if counting else float(decoder.scale()),
         # Each register is read as an integer, with its qubit 0 as the lowest bit.

@@ -57,6 +57,6 @@ def _counts(compiled: "CompiledBetti") -> Row:
         # The several runs of a persistent Betti number have no one plan.
         row["encoding"] = resources.plan.encoding if resources.plan else "one-hot"
     if resources.plan:
-        row["preparation"] = resources.plan.preparation
+        row |= {"preparation": resources.plan.preparation, "estimation": resources.plan.method}
     notes = "; ".join(compiled.input_notes) or None
     return {**row, "subsets": resources.classical.subsets, "notes": notes}
