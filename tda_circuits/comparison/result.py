@@ -13,7 +13,6 @@ from tda_circuits.output.report import Report
 from tda_circuits.resources.durations import duration
 
 Basis = Literal["measured", "extrapolated", "model", "refused"]
-METHODS = ("exact", "pimc", "power", "circuit")
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class MethodTime:
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Report):
-    """The times of the `METHODS`, by name, on the one `task`."""
+    """The times of the methods, by name, on the one `task`."""
 
     task: str
     time_budget: float

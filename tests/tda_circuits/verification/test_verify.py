@@ -15,7 +15,7 @@ from bloqs.estimation.amplitude import AmplitudeEstimation, GroverStep
 from bloqs.estimation.kaiser_window import KaiserWindow
 from bloqs.parts.fourier import FourierTransform
 from bloqs.parts.powers import SelectedPower
-from bloqs.parts.real_state import RealState
+from bloqs.parts.real_state import TableRotation
 from bloqs.parts.rotations import PhaseByRegister, TwoTGates
 from bloqs.parts.uniform import Uniform
 from bloqs.preparation.amplification import AmplificationRound, AmplifiedCliques, MarkSeeds
@@ -151,7 +151,7 @@ MUTATIONS = [
     ("reflect", UNARY, CliqueReflection, None),
     ("walk", COLOURS, Walk, leaves.S),
     ("filter", COLOURS, ChebyshevFilter, None),
-    ("filter", COLOURS, RealState, leaves.H),
+    ("filter", COLOURS, TableRotation, leaves.H),
     ("filter", COLOURS, SelectedPower, leaves.X),
     ("estimation", COLOURS, GroverStep, leaves.Z),
     ("estimation", COLOURS, KaiserWindow, leaves.H),
