@@ -32,7 +32,7 @@ from bloqs.parts.rotations import GradientGadget
 from tda_circuits import compile_betti
 from tda_circuits.compiler.assembly import stages_of
 from tda_circuits.proofs.methods.logic import to_bits, to_integers
-from tda_circuits.proofs.methods.machine import qubits_named
+from tda_circuits.proofs.methods.machine import Excerpt, qubits_named
 from tda_circuits.simulation.sparse import DirtyAncillaError, Lowering, SparseState
 from tda_circuits.simulation.stand_ins import substituted
 from tda_circuits.verification.suite import verify_run
