@@ -14,30 +14,39 @@ from bloqs.cliques.base import CliqueTest, CliqueTestPrice
 from bloqs.core.circuit import GRADIENT, Circuit, Wire, Wires, split
 from bloqs.core.counting import toffolis
 from bloqs.core.lowered import Lowered
-from bloqs.core.stage import ancillas_of
+from bloqs.core.stage import Stage, ancillas_of
 from bloqs.parts.logic import Condition
 from bloqs.preparation.base import Preparation, PreparationPrice
 
 
-def _sizes(bloq: Bloq) -> dict[str, int]:
-    return {register.name: register.total_bits() for register in bloq.signature}
+class _Custom(Stage):
+    """A stage that runs a user's bloq, and takes its name."""
 
+    bloq: Bloq
 
-def _check(bloq: Bloq, has_its_registers: bool, wanted: str) -> None:
-    """Refuse a bloq with the wrong registers, or one that does not reach the leaves."""
-    name, sizes = Lowered(bloq), _sizes(bloq)
-    if not has_its_registers or any(register.side != Side.THRU for register in bloq.signature):
-        raise ValueError(f"{name} has the registers {sizes}; give it {wanted}, all THRU.")
-    if is_symbolic(*sizes.values()):
-        raise ValueError(f"{name} has a symbolic size, and so no gates; give it numbers.")
-    try:
-        toffolis(Lowered(bloq))
-    except ValueError as error:
-        raise ValueError(f"{name} cannot be counted: {error}.") from error
+    @property
+    def name(self) -> str:
+        return str(Lowered(self.bloq))
+
+    @property
+    def _sizes(self) -> dict[str, int]:
+        return {register.name: register.total_bits() for register in self.bloq.signature}
+
+    def _check(self, fits: bool, wanted: str) -> None:
+        """Refuse a bloq with the wrong registers, or one that does not reach the leaves."""
+        name, sizes = self.name, self._sizes
+        if not fits or any(register.side != Side.THRU for register in self.bloq.signature):
+            raise ValueError(f"{name} has the registers {sizes}; give it {wanted}, all THRU.")
+        if is_symbolic(*sizes.values()):
+            raise ValueError(f"{name} has a symbolic size, and so no gates; give it numbers.")
+        try:
+            toffolis(Lowered(self.bloq))
+        except ValueError as error:
+            raise ValueError(f"{name} cannot be counted: {error}.") from error
 
 
 @frozen(cache_hash=True)
-class CustomTest(CliqueTest):
+class CustomTest(_Custom, CliqueTest):
     """A bloq that XORs its one-qubit `flag` where its `simplex` is a clique.
 
     It has no other register, leaves `simplex` as it was, and frees its ancillas clean on every
@@ -47,21 +56,12 @@ class CustomTest(CliqueTest):
     bloq: Bloq
 
     def __attrs_post_init__(self) -> None:
-        sizes = _sizes(self.bloq)
-        fits = sizes.keys() == {"simplex", "flag"} and sizes["flag"] == 1
-        _check(self.bloq, fits, "`simplex` and a one-qubit `flag` alone")
-
-    @property
-    def name(self) -> str:
-        return str(Lowered(self.bloq))
+        fits = self._sizes.keys() == {"simplex", "flag"} and self._sizes["flag"] == 1
+        self._check(fits, "`simplex` and a one-qubit `flag` alone")
 
     @property
     def n(self) -> int:
-        return _sizes(self.bloq)["simplex"]
-
-    @property
-    def work_size(self) -> int:
-        return 1
+        return self._sizes["simplex"]
 
     @property
     def price(self) -> CliqueTestPrice:
@@ -78,7 +78,7 @@ class CustomTest(CliqueTest):
 
 
 @frozen(cache_hash=True)
-class CustomPreparation(Preparation):
+class CustomPreparation(_Custom, Preparation):
     """A bloq that, from zero, puts a superposition of sets of k vertices in its `simplex`.
 
     It may have a one-qubit `ok`, which it sets where the sample did not fail, and any other
@@ -103,12 +103,12 @@ class CustomPreparation(Preparation):
 
     @n.default
     def _vertices(self) -> int:
-        return _sizes(self.bloq).get("simplex", 0)
+        return self._sizes.get("simplex", 0)
 
     def __attrs_post_init__(self) -> None:
-        sizes = _sizes(self.bloq)
+        sizes = self._sizes
         fits = "simplex" in sizes and GRADIENT not in sizes and sizes.get("ok", 1) == 1
-        _check(self.bloq, fits, f"`simplex`, at most one qubit as `ok`, and no `{GRADIENT}`")
+        self._check(fits, f"`simplex`, at most one qubit as `ok`, and no `{GRADIENT}`")
         if not 0 < self.probability <= 1:
             raise ValueError(
                 f"{self.name} must state each clique's probability, above 0 and at most 1. Give "
@@ -117,12 +117,8 @@ class CustomPreparation(Preparation):
         super().__attrs_post_init__()
 
     @property
-    def name(self) -> str:
-        return str(Lowered(self.bloq))
-
-    @property
     def seed_size(self) -> int:
-        return sum(_sizes(self.bloq).values())
+        return sum(self._sizes.values())
 
     @property
     def log_candidates(self) -> float:
@@ -133,16 +129,14 @@ class CustomPreparation(Preparation):
         return PreparationPrice(toffolis(Lowered(self.bloq)), 0)
 
     def registers_in(self, seed: Wires) -> dict[str, Wires]:
-        sizes = _sizes(self.bloq)
-        return dict(zip(sizes, split(seed, *sizes.values()), strict=True))
+        return dict(zip(self._sizes, split(seed, *self._sizes.values()), strict=True))
 
     def draw(self, c: Circuit, seed: Wires) -> None:
         c.call(Lowered(self.bloq), qubits=seed)
 
     def write(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
         drawn = self.registers_in(seed)
-        for source, vertex in zip(drawn["simplex"], simplex, strict=True):
-            c.cx(source, vertex)
+        c.xor(drawn["simplex"], simplex)
         if "ok" in drawn:
             c.cx(*drawn["ok"], ok)
         else:

@@ -7,6 +7,7 @@ from attrs import frozen
 
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
 from bloqs.core.stage import Stage
+from bloqs.parts.adjacency import Adjacency
 from bloqs.parts.logic import Condition, flip_if, negate_if
 
 
@@ -64,11 +65,6 @@ class CliqueTest(Stage):
     """
 
     @property
-    def name(self) -> str:
-        """What reports and flags call it."""
-        return str(self)
-
-    @property
     @abc.abstractmethod
     def n(self) -> int: ...
 
@@ -79,7 +75,7 @@ class CliqueTest(Stage):
 
     @property
     def work_size(self) -> int:
-        return 0
+        return self.price.work
 
     @property
     @abc.abstractmethod
@@ -115,6 +111,16 @@ class CliqueTest(Stage):
         if work:
             c.call(Tally(self), simplex=simplex, work=work)
         return self.conditions(c, simplex, work)
+
+
+class GraphTest(CliqueTest):
+    """A test that holds its graph."""
+
+    graph: Adjacency
+
+    @property
+    def n(self) -> int:
+        return self.graph.n
 
 
 @frozen

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from attrs import field, frozen
 
-from bloqs.cliques.base import CliqueTest, CliqueTestPrice
+from bloqs.cliques.base import CliqueTestPrice, GraphTest
 from bloqs.core.circuit import Circuit, Wire, Wires
 from bloqs.parts.adjacency import Adjacency, Classes, mask_of
 from bloqs.parts.logic import (
@@ -130,7 +130,7 @@ def _checks(graph: Adjacency, classes: Classes) -> list[_Pairs | _Stars]:
 
 
 @frozen(cache_hash=True)
-class ClassTest(CliqueTest):
+class ClassTest(GraphTest):
     """Looks only at missing edges between classes, a pair of classes or a star at a time.
 
     With at most one vertex set in a class, a parity over the class is an OR. So a pair of classes
@@ -146,14 +146,6 @@ class ClassTest(CliqueTest):
     classes: Classes = field(repr=False)
     lean: bool = False
     name = "class-pairs"
-
-    @property
-    def n(self) -> int:
-        return self.graph.n
-
-    @property
-    def work_size(self) -> int:
-        return len(_checks(self.graph, self.classes)) if self.lean else 0
 
     @property
     def price(self) -> CliqueTestPrice:

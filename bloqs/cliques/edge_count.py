@@ -5,7 +5,7 @@ import math
 import numpy as np
 from attrs import frozen
 
-from bloqs.cliques.base import CliqueTest, CliqueTestPrice, pair_products
+from bloqs.cliques.base import CliqueTestPrice, GraphTest, pair_products
 from bloqs.core.circuit import Circuit, Wires
 from bloqs.parts.adjacency import Adjacency
 from bloqs.parts.arithmetic import AddOnes, group_size, grouped_sum_price
@@ -14,7 +14,7 @@ from bloqs.parts.logic import Condition, equals, zeros
 
 
 @frozen
-class EdgeCountTest(CliqueTest):
+class EdgeCountTest(GraphTest):
     """A string of weight k spans C(k, 2) edges. It costs under 3|E| + 2 log k Toffolis.
 
     `work` counts the edges. It has room for weight k + 1, which the walk also meets.
@@ -28,16 +28,8 @@ class EdgeCountTest(CliqueTest):
     name = "edges"
 
     @property
-    def n(self) -> int:
-        return self.graph.n
-
-    @property
-    def work_size(self) -> int:
-        return math.comb(self.k + 1, 2).bit_length()
-
-    @property
     def price(self) -> CliqueTestPrice:
-        edges, work = self.graph.n_edges, self.work_size
+        edges, work = self.graph.n_edges, math.comb(self.k + 1, 2).bit_length()
         tally = edges + grouped_sum_price(edges, work)
         return CliqueTestPrice(tally, 0, work, work, 2 * min(group_size(work), edges) + work - 1)
 

@@ -5,14 +5,14 @@ import math
 import numpy as np
 from attrs import frozen
 
-from bloqs.cliques.base import CliqueTest, CliqueTestPrice, pair_products
+from bloqs.cliques.base import CliqueTestPrice, GraphTest, pair_products
 from bloqs.core.circuit import Circuit, Wires
 from bloqs.parts.adjacency import Adjacency
 from bloqs.parts.logic import Condition, flip_if, zeros
 
 
 @frozen
-class MissingEdgeTest(CliqueTest):
+class MissingEdgeTest(GraphTest):
     """No missing edge has both ends set. Right on every string, at 2|E^C| - 1 Toffolis.
 
     The missing edges go in about √|E^C| groups, each with a `work` qubit that says it is clear.
@@ -25,20 +25,12 @@ class MissingEdgeTest(CliqueTest):
     name = "missing-edges"
 
     @property
-    def n(self) -> int:
-        return self.graph.n
-
-    @property
     def _group_size(self) -> int:
         return math.isqrt(self.graph.n_missing) + 1
 
     @property
-    def work_size(self) -> int:
-        return -(-self.graph.n_missing // self._group_size)
-
-    @property
     def price(self) -> CliqueTestPrice:
-        work, scratch = self.work_size, 2 * self._group_size - 2
+        work, scratch = -(-self.graph.n_missing // self._group_size), 2 * self._group_size - 2
         return CliqueTestPrice(2 * self.graph.n_missing - work, 0, work, work, scratch)
 
     def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:

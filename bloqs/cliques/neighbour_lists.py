@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from attrs import field, frozen, validators
 
-from bloqs.cliques.base import CliqueTest, CliqueTestPrice
+from bloqs.cliques.base import CliqueTestPrice, GraphTest
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires, split
 from bloqs.core.stage import Stage
 from bloqs.parts.adjacency import Adjacency
@@ -45,19 +45,14 @@ class IsListed(Stage):
         return {"own": number, "other": number, "entries": (self.length * self.bits,), "found": ()}
 
     def build(self, c: Circuit, own: Wires, other: Wires, entries: Wires, found: Wire) -> None:
-        with c.holding(_xor, own, other):
+        with c.holding(Circuit.xor, own, other):
             for entry in split(entries, *[self.bits] * self.length):
-                with c.holding(_xor, other, entry):
+                with c.holding(Circuit.xor, other, entry):
                     flip_if(c, zeros(entry), found)
 
 
-def _xor(c: Circuit, source: Wires, target: Wires) -> None:
-    for pair in zip(source, target, strict=True):
-        c.cx(*pair)
-
-
 @frozen(cache_hash=True)
-class NeighbourListTest(CliqueTest):
+class NeighbourListTest(GraphTest):
     """One slot is empty and the others hold a clique. Right while at most one slot is empty.
 
     A list holds each neighbour XOR its owner, and is padded with zeros. So the padding matches
@@ -76,10 +71,6 @@ class NeighbourListTest(CliqueTest):
     lean: bool = False
     name = "neighbour-lists"
     simplex_name = REGISTER
-
-    @property
-    def n(self) -> int:
-        return self.graph.n
 
     @property
     def width(self) -> int:

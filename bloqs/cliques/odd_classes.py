@@ -53,10 +53,6 @@ class OddClassTest(CliqueTest):
         return self.rest.lean
 
     @property
-    def work_size(self) -> int:
-        return self.rest.work_size
-
-    @property
     def price(self) -> CliqueTestPrice:
         return with_odd_classes(self.rest.price, map(len, self.colourings), self.k)
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from attrs import evolve, field, frozen
 
-from bloqs.cliques.base import CliqueReflection, CliqueTest, CliqueTestPrice
+from bloqs.cliques.base import CliqueReflection, CliqueTestPrice, GraphTest
 from bloqs.core.circuit import Circuit, Shapes, Wires
 from bloqs.core.stage import Stage
 from bloqs.parts.adjacency import Adjacency, Classes
@@ -30,7 +30,7 @@ def parity_price(products: int, classes: int, lean: bool, shallow: bool = False)
 
 
 @frozen(cache_hash=True)
-class ParityTest(CliqueTest):
+class ParityTest(GraphTest):
     """Each colour class touches an even number of the missing edges inside the string.
 
     It is right on a clique, and on a clique plus one vertex, which is all that the walk meets.
@@ -54,10 +54,6 @@ class ParityTest(CliqueTest):
     shallow: bool = False
     name = "parity"
 
-    @property
-    def n(self) -> int:
-        return self.graph.n
-
     @functools.cached_property
     def _order(self) -> list[int]:
         return [vertex for members in self.classes for vertex in members]
@@ -75,10 +71,6 @@ class ParityTest(CliqueTest):
                 forms.append(form)
             start = stop
         return forms
-
-    @property
-    def work_size(self) -> int:
-        return len(self._forms) if self.lean else 0
 
     @property
     def price(self) -> CliqueTestPrice:

@@ -34,10 +34,6 @@ class RelativeTest(CliqueTest):
         return getattr(self.outer, "lean", False)
 
     @property
-    def work_size(self) -> int:
-        return self.outer.work_size
-
-    @property
     def price(self) -> CliqueTestPrice:
         inner = self.inner.price
         return self.outer.price.beside(inner.flag + inner.tally, 1, inner.kept + inner.conditions)

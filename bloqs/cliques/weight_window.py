@@ -32,10 +32,6 @@ class WeightWindowTest(CliqueTest):
         return self.test.n
 
     @property
-    def work_size(self) -> int:
-        return self.test.work_size
-
-    @property
     def price(self) -> CliqueTestPrice:
         ends = sum(at_least_price(self.n.bit_length(), end) for end in (self.k - 1, self.k + 2))
         kept = count_ones_ancillas(self.n) + ends + 2

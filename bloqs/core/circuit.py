@@ -103,6 +103,10 @@ class Circuit:
     def cx(self, control: Wire, *targets: Wire) -> None:
         self.ops.extend((leaves.CX, (control, target)) for target in targets)
 
+    def xor(self, sources: Wires, targets: Wires) -> None:
+        """A CNOT from each source to the target in the same place."""
+        self.ops.extend((leaves.CX, pair) for pair in zip(sources, targets, strict=True))
+
     def cz(self, a: Wire, b: Wire) -> None:
         self.ops.append((leaves.CZ, (a, b)))
 

@@ -5,19 +5,9 @@ from collections.abc import Iterable, Iterator
 from graphlib import TopologicalSorter
 
 import numpy as np
+import qualtran
 from attrs import frozen
-from qualtran import (
-    Adjoint,
-    Bloq,
-    CompositeBloq,
-    Connection,
-    DecomposeNotImplementedError,
-    DecomposeTypeError,
-    LeftDangle,
-    Register,
-    RightDangle,
-    Side,
-)
+from qualtran import Adjoint, Bloq, CompositeBloq, Connection, Register, Side
 from qualtran.bloqs import basic_gates, bookkeeping
 from qualtran.bloqs.mcmt import And
 
@@ -149,7 +139,7 @@ class _Writer:
 
     def _parts(self, whole: CompositeBloq, wires: list[Wire]) -> list[Wire]:
         given = _by_port(whole.signature.lefts(), wires)
-        starts = (each for each in whole.connections if each.left.binst is LeftDangle)
+        starts = (each for each in whole.connections if each.left.binst is qualtran.LeftDangle)
         carried = {each: given[each.left.reg.name, each.left.idx] for each in starts}
 
         def arriving(
@@ -162,7 +152,7 @@ class _Writer:
             ends = self.call(part, arriving(part.signature.lefts(), inputs))
             made = _by_port(part.signature.rights(), ends)
             carried.update({each: made[each.left.reg.name, each.left.idx] for each in outputs})
-        finals = (each for each in whole.connections if each.right.binst is RightDangle)
+        finals = (each for each in whole.connections if each.right.binst is qualtran.RightDangle)
         return arriving(whole.signature.rights(), finals)
 
 
@@ -182,7 +172,7 @@ def _by_port(registers: Iterable[Register], wires: Wires) -> dict[_Port, Wires]:
 def _decomposition(bloq: Bloq) -> CompositeBloq:
     try:
         return bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
-    except (DecomposeNotImplementedError, DecomposeTypeError) as error:
+    except (qualtran.DecomposeNotImplementedError, qualtran.DecomposeTypeError) as error:
         raise ValueError(f"{bloq} is no Clifford or Toffoli gate, and has no parts") from error
 
 
@@ -191,7 +181,9 @@ def _as_written(whole: CompositeBloq) -> Iterator[tuple[Bloq, list[Connection], 
     parts = {part.i: (part.bloq, *connections) for part, *connections in whole.iter_bloqnections()}
     order = TopologicalSorter[int]()
     for number, (_, inputs, _) in parts.items():
-        order.add(number, *(c.left.binst.i for c in inputs if c.left.binst is not LeftDangle))
+        order.add(
+            number, *(c.left.binst.i for c in inputs if c.left.binst is not qualtran.LeftDangle)
+        )
     order.prepare()
     ready: list[int] = []
     while order.is_active():

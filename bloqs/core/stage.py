@@ -52,6 +52,11 @@ class Stage(Bloq):
                 )
 
     @property
+    def name(self) -> str:
+        """What reports and flags call it."""
+        return str(self)
+
+    @property
     @abc.abstractmethod
     def shapes(self) -> Shapes:
         """The registers, the phase gradient aside."""

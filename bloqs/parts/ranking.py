@@ -104,8 +104,7 @@ class Locate(Stage):
 
     def build(self, c: Circuit, members: Wires, rank: Wires, block: Wires, offset: Wires) -> None:
         with c.holding(self.find, members, rank) as (found, at):
-            for source, target in zip([*found, *at], [*block, *offset], strict=True):
-                c.cx(source, target)
+            c.xor([*found, *at], [*block, *offset])
 
 
 def _products(c: Circuit, planes: list[Wires]) -> Wires:

@@ -98,12 +98,7 @@ class Uniform(Stage):
         c.h(*upper)
 
 
-def draw_each(c: Circuit, uniforms: Sequence[Uniform], seed: Wires) -> None:
-    for uniform, part in zip(uniforms, split(seed, *(each.size for each in uniforms)), strict=True):
-        c.call(uniform, seed=part)
-
-
 def indices_of(uniforms: Sequence[Uniform], seed: Wires) -> list[Wires]:
-    """Each index in a seed that `draw_each` fills, without its coin."""
+    """Each index in a seed that holds these end to end, without its coin."""
     parts = split(seed, *(each.size for each in uniforms))
     return [part[: each.index_size] for part, each in zip(parts, uniforms, strict=True)]

@@ -1,13 +1,16 @@
 """What every way of sampling a candidate set of vertices has in common."""
 
 import abc
+import math
 from typing import NamedTuple
 
 from attrs import frozen
 
-from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
+from bloqs.core.circuit import Circuit, Shapes, Wire, Wires, split
+from bloqs.core.counting import toffolis
 from bloqs.core.stage import Stage, ancillas_of
 from bloqs.parts.logic import Condition
+from bloqs.parts.uniform import Uniform
 
 
 class PreparationPrice(NamedTuple):
@@ -38,11 +41,6 @@ class Preparation(Stage):
     def __attrs_post_init__(self) -> None:
         if not 1 <= self.k <= self.n:
             raise ValueError(f"k is {self.k}; give a clique size from 1 to n = {self.n}.")
-
-    @property
-    def name(self) -> str:
-        """What reports and flags call it."""
-        return str(self)
 
     @property
     @abc.abstractmethod
@@ -87,7 +85,7 @@ class Preparation(Stage):
 
     @abc.abstractmethod
     def write(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
-        """XOR the seed's vertex set into `simplex`, by classical gates alone."""
+        """Write the seed's vertex set in `simplex`, which starts at zero, by classical gates."""
 
     def candidate(self, c: Circuit, simplex: Wires, seed: Wires) -> tuple[Wires, Condition]:
         """The wires to test and the condition of success, for use inside `holding`.
@@ -108,6 +106,32 @@ class Preparation(Stage):
     def build(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
         c.call(Draw(self), seed=seed)
         c.call(Write(self), simplex=simplex, seed=seed, work=work, ok=ok)
+
+
+class IndexedPreparation(Preparation):
+    """A preparation whose seed is independent indices, each drawn evenly from its own range."""
+
+    @property
+    @abc.abstractmethod
+    def uniforms(self) -> list[Uniform]: ...
+
+    @property
+    def seed_size(self) -> int:
+        return sum(uniform.size for uniform in self.uniforms)
+
+    @property
+    def log_candidates(self) -> float:
+        """Minus the logarithm of a clique's probability, if each of its k! orders is one seed."""
+        return sum(uniform.log_outcomes for uniform in self.uniforms) - math.lgamma(self.k + 1)
+
+    @property
+    def draw_price(self) -> int:
+        return sum(map(toffolis, self.uniforms))
+
+    def draw(self, c: Circuit, seed: Wires) -> None:
+        parts = split(seed, *(uniform.size for uniform in self.uniforms))
+        for uniform, part in zip(self.uniforms, parts, strict=True):
+            c.call(uniform, seed=part)
 
 
 @frozen

@@ -8,17 +8,15 @@ from attrs import evolve, field, frozen
 from numpy.typing import ArrayLike, NDArray
 
 from bloqs.core.circuit import Circuit, Wire, Wires, split
-from bloqs.core.counting import toffolis
-from bloqs.core.stage import ancillas_of
 from bloqs.parts.arithmetic import at_least, at_least_price
 from bloqs.parts.iteration import FlipIndexed, index_bits, iterate
 from bloqs.parts.logic import xor_into
 from bloqs.parts.uniform import Uniform
-from bloqs.preparation.base import Preparation, PreparationPrice
+from bloqs.preparation.base import IndexedPreparation, PreparationPrice
 
 
 @frozen
-class CliqueTable(Preparation):
+class CliqueTable(IndexedPreparation):
     """The seed is a row number, and the sample is the clique in that row.
 
     The row's place in its page is made one-hot, on `simplex` while that is still empty. Any bit
@@ -73,8 +71,8 @@ class CliqueTable(Preparation):
         return Uniform.within(self.length, self.waste)
 
     @property
-    def seed_size(self) -> int:
-        return self.uniform.size
+    def uniforms(self) -> list[Uniform]:
+        return [self.uniform]
 
     @property
     def work_size(self) -> int:
@@ -91,16 +89,13 @@ class CliqueTable(Preparation):
         reading = 2 * max(self.page - 2, 0) + max(pages - 2, 0) + pages * self.work_size
         in_range = at_least_price(index_bits(self.length), self.length)
         marking = self.k * max(self.n - 2, 0)
-        return PreparationPrice(toffolis(self.uniform), reading + in_range + marking)
+        return PreparationPrice(self.draw_price, reading + in_range + marking)
 
     @property
     def ancillas(self) -> int:
         pages, spare = self.length // self.page, max(self.page - self.n, 0)
         reading = spare + max(index_bits(self.page) - 1, index_bits(pages), 1)
-        return max(reading, index_bits(self.n) - 1, ancillas_of(self.uniform))
-
-    def draw(self, c: Circuit, seed: Wires) -> None:
-        c.call(self.uniform, seed=seed)
+        return max(reading, index_bits(self.n) - 1, self.uniform.ancillas)
 
     def write(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
         row, place_size = seed[: self.uniform.index_size], index_bits(self.page)

@@ -37,8 +37,7 @@ class PickMember(Stage):
 
     def build(self, c: Circuit, chosen: Wires, index: Wires, members: Wires, beyond: Wires) -> None:
         with c.holding(one_hot, index, self.size, *chosen) as (hits, misses):
-            for source, target in zip([*hits, *misses], [*members, *beyond], strict=True):
-                c.cx(source, target)
+            c.xor([*hits, *misses], [*members, *beyond])
 
 
 @frozen(cache_hash=True)

@@ -1,20 +1,16 @@
 """Cliques grown one common neighbour at a time."""
 
-import itertools
-import math
-
 from attrs import field, frozen
 
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires, split
-from bloqs.core.counting import toffolis
 from bloqs.core.stage import Stage, ancillas_of
 from bloqs.parts.adjacency import Adjacency
 from bloqs.parts.arithmetic import AddOnes, at_least, at_least_price
 from bloqs.parts.iteration import FlipIndexed, Lookup, index_bits, one_hot, one_hot_price
 from bloqs.parts.logic import Condition, ones_of, parity, xor_into
 from bloqs.parts.ranking import LeanSearch, Locate, has_rank, has_rank_price
-from bloqs.parts.uniform import Uniform, draw_each, indices_of
-from bloqs.preparation.base import Preparation, PreparationPrice
+from bloqs.parts.uniform import Uniform, indices_of
+from bloqs.preparation.base import IndexedPreparation, PreparationPrice
 
 _Grown = tuple[list[Wires], Wire]
 """The picks, one-hot or (if lean) as numbers, and whether every step found a vertex."""
@@ -49,7 +45,7 @@ def _below(c: Circuit, number: Wires, bound: int) -> Wire:
 
 
 @frozen
-class GuidedGrowth(Preparation):
+class GuidedGrowth(IndexedPreparation):
     """Step j draws r below bounds[j] and picks the r-th common neighbour of the picks so far.
 
     It fails if there is none. Each ordered clique has probability 1/Π bounds, and whatever
@@ -93,14 +89,6 @@ class GuidedGrowth(Preparation):
         return [Uniform.within(bound, self.waste) for bound in self.bounds]
 
     @property
-    def seed_size(self) -> int:
-        return sum(uniform.size for uniform in self.uniforms)
-
-    @property
-    def log_candidates(self) -> float:
-        return sum(uniform.log_outcomes for uniform in self.uniforms) - math.lgamma(self.k + 1)
-
-    @property
     def _rank_sizes(self) -> list[int]:
         """After the first step: enough bits to count the common neighbours."""
         return [index_bits(most) for most in (self.ceilings or self.bounds)[1:]]
@@ -128,7 +116,7 @@ class GuidedGrowth(Preparation):
             write += at_least_price(index_bits(self.bounds[step]), self.bounds[step]) + 1
         marks = self.k * max(self.n - 2, 0) if self.lean else 0
         hold = write + 2 * marks if self.is_tested else write - last_pick
-        return PreparationPrice(sum(map(toffolis, self.uniforms)), write + marks, hold)
+        return PreparationPrice(self.draw_price, write + marks, hold)
 
     def _wide_price(self) -> tuple[int, int]:
         """The Toffolis of holding every pick, and those saved by not finding the last."""
@@ -156,9 +144,6 @@ class GuidedGrowth(Preparation):
             held += self.n
         return max(held + index_bits(self.n), *map(ancillas_of, self.uniforms))
 
-    def draw(self, c: Circuit, seed: Wires) -> None:
-        draw_each(c, self.uniforms, seed)
-
     def write(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
         with c.holding(self._grow, simplex, seed, True) as (picks, found):
             c.cx(found, ok)
@@ -167,8 +152,7 @@ class GuidedGrowth(Preparation):
                 return
             # Undoing the growth needs `simplex` empty, so the picks wait in `work`.
             numbers = split(work, *map(len, picks))
-            for source, target in zip(itertools.chain(*picks), work, strict=True):
-                c.cx(source, target)
+            c.xor([wire for pick in picks for wire in pick], work)
         self._mark(c, numbers, simplex)
 
     def candidate(self, c: Circuit, simplex: Wires, seed: Wires) -> tuple[Wires, Condition]:
@@ -183,8 +167,7 @@ class GuidedGrowth(Preparation):
             if self.lean:
                 c.call(FlipIndexed(self.n), index=pick, targets=simplex)
             else:
-                for source, vertex in zip(pick, simplex, strict=True):
-                    c.cx(source, vertex)
+                c.xor(pick, simplex)
 
     def _grow(self, c: Circuit, simplex: Wires, seed: Wires, pick_last: bool) -> _Grown:
         drawn = indices_of(self.uniforms, seed)

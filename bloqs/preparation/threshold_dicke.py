@@ -127,6 +127,5 @@ class ThresholdDicke(Preparation):
             step = ThresholdBit(self.n, self.k, len(upper))
             c.call(step, numbers=leading, upper=upper, bit=work[position])
         with c.holding(_reach, numbers, work) as chosen, c.holding(count_ones, chosen) as count:
-            for source, vertex in zip(chosen, simplex, strict=True):
-                c.cx(source, vertex)
+            c.xor(chosen, simplex)
             flip_if(c, equals(count, self.k), ok)

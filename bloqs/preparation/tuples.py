@@ -5,19 +5,18 @@ import math
 from attrs import frozen
 
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
-from bloqs.core.counting import toffolis
 from bloqs.core.stage import Stage, ancillas_of
 from bloqs.parts.arithmetic import at_least, at_least_price
 from bloqs.parts.iteration import iterate
 from bloqs.parts.logic import ones_of, swap_if
 from bloqs.parts.slots import REGISTER, slots_of, slots_width
 from bloqs.parts.sorting import sort
-from bloqs.parts.uniform import Uniform, draw_each, indices_of
-from bloqs.preparation.base import Preparation, PreparationPrice
+from bloqs.parts.uniform import Uniform, indices_of
+from bloqs.preparation.base import IndexedPreparation, PreparationPrice
 
 
 @frozen
-class TuplePreparation(Preparation):
+class TuplePreparation(IndexedPreparation):
     """k independent vertex numbers, then an empty slot. The test keeps the cliques among them.
 
     Args:
@@ -44,17 +43,13 @@ class TuplePreparation(Preparation):
         return [Uniform.within(length, self.waste) for length in [self.n] * self.k + [self.k + 1]]
 
     @property
-    def seed_size(self) -> int:
-        return sum(uniform.size for uniform in self.uniforms)
-
-    @property
     def log_candidates(self) -> float:
-        return sum(uniform.log_outcomes for uniform in self.uniforms) - math.lgamma(self.k + 2)
+        return super().log_candidates - math.log(self.k + 1)
 
     @property
     def price(self) -> PreparationPrice:
         in_range = at_least_price(self.uniforms[-1].index_size, self.k + 1)
-        return PreparationPrice(sum(map(toffolis, self.uniforms)), in_range)
+        return PreparationPrice(self.draw_price, in_range)
 
     @property
     def ancillas(self) -> int:
@@ -63,9 +58,6 @@ class TuplePreparation(Preparation):
     @property
     def finish(self) -> Stage:
         return Antisymmetrise(self)
-
-    def draw(self, c: Circuit, seed: Wires) -> None:
-        draw_each(c, self.uniforms, seed)
 
     def write(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
         numbers, empty = slots_of(simplex, self.k)
@@ -78,8 +70,7 @@ class TuplePreparation(Preparation):
 
 def _copy(c: Circuit, sources: list[Wires], targets: list[Wires]) -> None:
     for source, target in zip(sources, targets, strict=False):
-        for pair in zip(source, target, strict=False):
-            c.cx(*pair)
+        c.xor(source[: len(target)], target[: len(source)])
 
 
 @frozen

@@ -1,20 +1,17 @@
 """Dicke preparation by unary iteration: the paper's second scheme."""
 
-import math
-
 from attrs import frozen
 
 from bloqs.core.circuit import Circuit, Wire, Wires
-from bloqs.core.counting import toffolis
 from bloqs.parts.arithmetic import AddOnes, at_least, at_least_price, group_size, grouped_sum_price
 from bloqs.parts.iteration import FlipIndexed
 from bloqs.parts.logic import equals, flip_if, zeros
-from bloqs.parts.uniform import Uniform, draw_each, indices_of
-from bloqs.preparation.base import Preparation, PreparationPrice
+from bloqs.parts.uniform import Uniform, indices_of
+from bloqs.preparation.base import IndexedPreparation, PreparationPrice
 
 
 @frozen
-class UnaryDicke(Preparation):
+class UnaryDicke(IndexedPreparation):
     """k independent indices each flip a vertex; the sample succeeds if k are left set.
 
     Each k-set has probability k!/n^k, times the chance that all k indices are in range.
@@ -38,23 +35,19 @@ class UnaryDicke(Preparation):
         return Uniform.within(self.n, self.waste)
 
     @property
-    def seed_size(self) -> int:
-        return self.k * self.uniform.size
+    def uniforms(self) -> list[Uniform]:
+        return [self.uniform] * self.k
 
     @property
     def work_size(self) -> int:
         return self.k.bit_length()
 
     @property
-    def log_candidates(self) -> float:
-        return self.k * self.uniform.log_outcomes - math.lgamma(self.k + 1)
-
-    @property
     def price(self) -> PreparationPrice:
         flips = self.k * max(self.n - 2, 0)
         weight = grouped_sum_price(self.n, self.work_size) + self.work_size - 1
         ranges = (at_least_price(self.uniform.index_size, self.n) + 1) * len(self._ragged)
-        return PreparationPrice(self.k * toffolis(self.uniform), flips + weight + ranges)
+        return PreparationPrice(self.draw_price, flips + weight + ranges)
 
     @property
     def ancillas(self) -> int:
@@ -67,11 +60,8 @@ class UnaryDicke(Preparation):
         """The indices that can be out of range: all of them, or none."""
         return range(self.k if self.n.bit_count() > 1 else 0)
 
-    def draw(self, c: Circuit, seed: Wires) -> None:
-        draw_each(c, [self.uniform] * self.k, seed)
-
     def write(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
-        indices = indices_of([self.uniform] * self.k, seed)
+        indices = indices_of(self.uniforms, seed)
         for index in indices:
             c.call(FlipIndexed(self.n), index=index, targets=simplex)
         size = group_size(len(work))

@@ -29,8 +29,7 @@ class SelectMajorana(Stage):
 
     def build(self, c: Circuit, simplex: Wires, index: Wires, beyond: Wires, skip: Wire) -> None:
         with c.holding(self._switches, index, skip) as (active, *stray):
-            for source, target in zip(stray, beyond, strict=True):
-                c.cx(source, target)
+            c.xor(stray, beyond)
             before = parity(c, [active])
             for vertex, selected in iterate(c, index, range(self.n), active):
                 c.cx(selected, before, simplex[vertex])

@@ -8,8 +8,8 @@ come from those of the factors in all sizes that add up to k.
 import functools
 import math
 import operator
-from collections.abc import Callable
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -27,7 +27,7 @@ _MOST_SEPARATE_COMPONENTS = 64
 _Value = TypeVar("_Value")
 
 
-class _Semiring(NamedTuple, Generic[_Value]):
+class Semiring(NamedTuple, Generic[_Value]):
     zero: _Value
     one: _Value
     add: Callable[[_Value, _Value], _Value]
@@ -41,8 +41,8 @@ class _Lowest(NamedTuple):
     nonzero: float
 
 
-_COUNTS = _Semiring[int](0, 1, operator.add, operator.mul)
-_SPECTRA = _Semiring[_Lowest](
+_COUNTS = Semiring[int](0, 1, operator.add, operator.mul)
+_SPECTRA = Semiring[_Lowest](
     zero=_Lowest(math.inf, math.inf),
     one=_Lowest(0.0, math.inf),
     add=lambda a, b: _Lowest(min(a.least, b.least), min(a.nonzero, b.nonzero)),
@@ -155,12 +155,12 @@ class Join:
             return factor.cliques(share) if share else 1
 
         if size not in self._counts:
-            self._counts[size] = self._convolve(size, term, _COUNTS)
+            self._counts[size] = convolve(self._factors, size, term, _COUNTS)
         return self._counts[size]
 
     def holes(self, size: int) -> int:
         """The reduced Betti number, by Künneth's formula. No factor has holes in size 0."""
-        return self._convolve(size, lambda factor, share: factor.holes(share), _COUNTS, 1)
+        return convolve(self._factors, size, lambda factor, share: factor.holes(share), _COUNTS, 1)
 
     def gap(self, size: int) -> float:
         """The gap, from each factor's least and least nonzero eigenvalue, since eigenvalues add.
@@ -180,33 +180,34 @@ class Join:
                 return _Lowest(unknown, unknown)
             return _lowest_eigenvalues(factor, share)
 
-        return self._convolve(size, term, _SPECTRA).nonzero
+        return convolve(self._factors, size, term, _SPECTRA).nonzero
 
-    def _convolve(
-        self,
-        size: int,
-        term: Callable[[Complex, int], _Value],
-        ring: _Semiring[_Value],
-        least_share: int = 0,
-    ) -> _Value:
-        """Sum, over the ways to share `size` among the factors, the product of their terms."""
-        # Equal factors are one object, so their terms are found once.
-        cached_term: Callable[..., _Value] = functools.cache(term)
-        by_size_used = {0: ring.one}
-        room, owed = self.n_vertices, least_share * len(self._factors)
-        for factor in self._factors:
-            room, owed = room - factor.n_vertices, owed - least_share
-            before, by_size_used = by_size_used, {}
-            for used in sorted(before):
-                most = min(size - used - owed, factor.n_vertices)
-                # Largest first: a piece finds the smaller sizes on its way.
-                for share in range(most, max(least_share, size - used - room) - 1, -1):
-                    if (value := cached_term(factor, share)) != ring.zero:
-                        by_size_used[used + share] = ring.add(
-                            by_size_used.get(used + share, ring.zero),
-                            ring.multiply(before[used], value),
-                        )
-        return by_size_used.get(size, ring.zero)
+
+def convolve(
+    factors: Sequence[Any],
+    size: int,
+    term: Callable[[Any, int], _Value],
+    ring: Semiring[_Value],
+    least_share: int = 0,
+) -> _Value:
+    """Sum, over the ways to share `size` among the factors, the product of their terms."""
+    # Equal factors are one object, so their terms are found once.
+    cached_term: Callable[..., _Value] = functools.cache(term)
+    by_size_used = {0: ring.one}
+    room, owed = sum(factor.n_vertices for factor in factors), least_share * len(factors)
+    for factor in factors:
+        room, owed = room - factor.n_vertices, owed - least_share
+        before, by_size_used = by_size_used, {}
+        for used in sorted(before):
+            most = min(size - used - owed, factor.n_vertices)
+            # Largest first: a piece finds the smaller sizes on its way.
+            for share in range(most, max(least_share, size - used - room) - 1, -1):
+                if (value := cached_term(factor, share)) != ring.zero:
+                    by_size_used[used + share] = ring.add(
+                        by_size_used.get(used + share, ring.zero),
+                        ring.multiply(before[used], value),
+                    )
+    return by_size_used.get(size, ring.zero)
 
 
 def _lowest_eigenvalues(factor: Complex, size: int) -> _Lowest:

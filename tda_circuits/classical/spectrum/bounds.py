@@ -6,6 +6,7 @@ exact homology says how many those are.
 """
 
 import math
+import operator
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import svds
 
 from tda_circuits.classical.cliques.counting import CliqueCounter
+from tda_circuits.classical.complexes import Semiring, convolve
 from tda_circuits.classical.facts import clique_size
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.persistence.nested_homology import Persistence
@@ -33,6 +35,7 @@ _MOST_QUICK_SIMPLICES = 50_000
 _DENSE_ROUNDING = 1e-12  # as a share of the largest eigenvalue
 _INERTIA_COUNTS = 24
 _INERTIA_MARGIN = 1e-6
+_SUMS = Semiring[Histogram](EMPTY, Histogram.of(0, 0), operator.or_, operator.add)
 
 
 def nonzero_spectrum(
@@ -68,15 +71,8 @@ def nonzero_spectrum(
         own = scales[parts == part]
         key = own.tobytes() + b"|" + factor.edges.tobytes()
         factors.append(known.setdefault(key, _Spectra(factor, own, limits, quick)))
-    by_size, room = {0: Histogram.of(0, 0)}, n
-    for spectra in sorted(factors, key=lambda each: each.n_vertices):
-        before, by_size, room = by_size, {}, room - spectra.n_vertices
-        for used, sums in before.items():
-            for share in range(max(size - used - room, 0), size - used + 1):
-                if not (own_values := spectra.of_size(share)).counts:
-                    break
-                by_size[used + share] = by_size.get(used + share, EMPTY) | sums + own_values
-    return by_size.get(size, EMPTY).nonzero()
+    factors.sort(key=lambda each: each.n_vertices)
+    return convolve(factors, size, _Spectra.of_size, _SUMS).nonzero()
 
 
 class _Spectra:
@@ -95,14 +91,10 @@ class _Spectra:
         self._limits, self._quick = limits, quick
         self._counter = CliqueCounter(graph, limits)
         self._piece = Piece(graph, limits, Provenance(graph))
-        self._known: dict[int, Histogram] = {}
 
     def of_size(self, size: int) -> Histogram:
-        if size not in self._known:
-            self._known[size] = self._compute(size) if self._counter.count(size) else EMPTY
-        return self._known[size]
-
-    def _compute(self, size: int) -> Histogram:
+        if not self._counter.count(size):
+            return EMPTY
         total = self._scales @ self._scales
         of_empty_clique = Histogram.of(total * (1 - _DENSE_ROUNDING), total * (1 + _DENSE_ROUNDING))
         if size == 0:
