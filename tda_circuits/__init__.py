@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from tda_circuits.classical.persistence.barcode import barcode
     from tda_circuits.comparison.lanczos import bound_betti
     from tda_circuits.graphs import Limits
+    from tda_circuits.graphs.inspection import inspect
     from tda_circuits.resources.hardware import Hardware
     from tda_circuits.sweeps.running import sweep
 
@@ -26,6 +27,7 @@ __all__ = [
     "betti_number",
     "bound_betti",
     "compile_betti",
+    "inspect",
     "sweep",
 ]
 
@@ -37,6 +39,7 @@ _HOMES = {
     "betti_number": "classical",
     "bound_betti": "comparison.lanczos",
     "Limits": "graphs",
+    "inspect": "graphs.inspection",
     "Hardware": "resources.hardware",
     "sweep": "sweeps.running",
 }

@@ -244,5 +244,5 @@ def compile_betti(
         InputError: For bad input. Its subclass `LimitError` is for a job past a limit.
     """
     options = Options.among(locals())
-    first, later = read_input(graph, until, Request.of(reading, limits))
+    first, later = read_input(graph, until, Request.of(reading, limits, dim=dim))
     return CompiledBetti(compile_graph(first, dim, options, limits, later))

@@ -14,12 +14,14 @@ _FLAG = re.compile(
     )(?![\w/-]|\.\w)""",
     re.VERBOSE,
 )
+_SWITCHES = ("header", "transpose", "comments")
 _LIMITS = ("vertices", "edges", "simplices", "megabytes", "seconds")
 # Every other flag is its argument's name, with hyphens.
 _ARGUMENTS: dict[str | None, str] = {
     None: "output",
-    "header": "header=True",
-    "no-header": "header=False",
+    "one-mode": "two_mode=False",
+    **{flag: f"{flag.replace('-', '_')}=True" for flag in (*_SWITCHES, "two-mode", "strengths")},
+    **{f"no-{flag}": f"{flag}=False" for flag in _SWITCHES},
     **{f"max-{name}": f"Limits.{name}" for name in _LIMITS},
 }
 

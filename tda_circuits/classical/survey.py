@@ -1,5 +1,6 @@
 """The facts of one dimension after another, sharing the work between them."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,12 +8,14 @@ from tda_circuits.classical.complexes import decompose
 from tda_circuits.classical.facts import clique_size, join_factors, ordinary_betti, rounded_gap
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.persistence.nested_homology import Persistence
+from tda_circuits.errors import worded
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
 from tda_circuits.graphs.nested import Nested
 from tda_circuits.graphs.options import with_reading_options
-from tda_circuits.graphs.request import Request
+from tda_circuits.graphs.request import Doubt, Request
+from tda_circuits.output.escaping import printable
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,11 @@ def betti_number(
 ) -> int:
     """The Betti number of the clique complex, found classically; with `until`, the persistent one.
 
-    The arguments mean what they do for `compile_betti`.
+    The arguments mean what they do for `compile_betti`. A note on the input that could change the
+    number is given as a warning.
     """
-    first, later = read_input(graph, until, Request.of(reading, limits))
+    first, later = read_input(graph, until, Request.of(reading, limits, dim=dim))
+    for note in dict.fromkeys([*first.notes, *(later.notes if later else ())]):
+        if isinstance(note, Doubt):
+            warnings.warn(printable(worded(note)), stacklevel=2)
     return Survey(first, limits, later).betti(dim)

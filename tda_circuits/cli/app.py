@@ -15,6 +15,7 @@ from tda_circuits.cli.estimate import estimate
 from tda_circuits.cli.export import export
 from tda_circuits.cli.groups import with_flag_groups
 from tda_circuits.cli.help_pages import Command, Group
+from tda_circuits.cli.inspect import inspect
 from tda_circuits.cli.simulate import simulate
 from tda_circuits.cli.sweep import sweep
 from tda_circuits.cli.verify import verify
@@ -68,7 +69,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _command in (estimate, compare, simulate, verify, betti, barcode, export, sweep):
+for _command in (estimate, compare, simulate, verify, betti, barcode, inspect, export, sweep):
     app.command(cls=Command)(_guarded(with_flag_groups(_command)))
 
 

@@ -1,4 +1,4 @@
-"""`tda-circuits barcode`: the holes at every scale, and the scales worth compiling."""
+"""`tda-circuits barcode`: the holes at every threshold, and the thresholds worth compiling."""
 
 from pathlib import Path
 from typing import Annotated
@@ -21,12 +21,12 @@ def barcode(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find which holes of points or distances last, and the commands that count them.
+    """Find which holes of points, distances or a filtration last, and the commands that count them.
 
     It runs up to --threshold, or with none as far as the limits allow.
     """
     if inputs.until is not None:
-        raise InputError("a barcode takes no --until; give its largest scale as --threshold")
+        raise InputError("a barcode takes no --until; give its last threshold as --threshold")
     if plot is not None:
         check_plot_path(plot)
         check_writable(plot, keeping=inputs.source)

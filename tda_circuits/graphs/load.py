@@ -9,19 +9,27 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from tda_circuits.errors import InputError
+from tda_circuits.errors import InputError, LimitError, worded
 from tda_circuits.graphs.families import FAMILIES, build_family, is_family
 from tda_circuits.graphs.formats.choice import parse
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
-from tda_circuits.graphs.objects import from_object
-from tda_circuits.graphs.options import with_reading_options
+from tda_circuits.graphs.objects import from_object, is_tree
+from tda_circuits.graphs.options import flag_of, with_reading_options
 from tda_circuits.graphs.points import Points
-from tda_circuits.graphs.request import Request
+from tda_circuits.graphs.request import Account, Request
 from tda_circuits.graphs.rips import Space
 from tda_circuits.graphs.source import STDIN, read_bytes
 from tda_circuits.output import progress
 from tda_circuits.output.escaping import printable
+
+# The options that only some inputs can take.
+_SUITED = {
+    **dict.fromkeys(("columns", "skip_rows", "comments", "transpose"), "tables"),
+    "part": "workbooks, archives and files of variables",
+    "two_mode": "edge lists and adjacency matrices",
+    "strengths": "weighted edges and matrices",
+}
 
 
 @with_reading_options
@@ -35,7 +43,7 @@ def load_graph(source: str | Path, *, limits: Limits = DEFAULT_LIMITS, **reading
     Raises:
         InputError: If the input is malformed or ambiguous; `LimitError` if it is too large.
     """
-    return read_input(source, None, Request.of(reading, limits))[0]
+    return as_graph(source, limits=limits, **reading)
 
 
 def _load(source: str | Path, request: Request) -> Graph | Space:
@@ -53,6 +61,8 @@ def _load(source: str | Path, request: Request) -> Graph | Space:
     try:
         with progress.task("Reading"):
             return parse(read_bytes(source, limits), str(source), request)
+    except MemoryError:
+        raise LimitError(printable(f"{source}: memory ran out; give a smaller file")) from None
     except InputError as error:
         name = "stdin" if source == STDIN else source
         raise type(error)(printable(f"{name}: {error.message}")) from None
@@ -66,7 +76,9 @@ def as_graph(data: Any, *, limits: Limits = DEFAULT_LIMITS, **reading: Any) -> G
     Vertex i is a networkx graph's i-th node, or an array's i-th row. An array is an adjacency
     matrix or a list of edges or, with `threshold`, points or distances.
     """
-    return read_input(data, None, Request.of(reading, limits))[0]
+    graph, _ = read_input(data, None, Request.of(reading, limits))
+    notes = tuple(map(worded, graph.notes))
+    return graph if notes == graph.notes else dataclasses.replace(graph, notes=notes)
 
 
 def read_input(data: Any, until: Any, request: Request) -> tuple[Graph, Graph | None]:
@@ -75,38 +87,47 @@ def read_input(data: Any, until: Any, request: Request) -> tuple[Graph, Graph | 
     `until` is a second threshold for the same data, or a second input that is read the same way.
     """
     later = _later_threshold(until, request)
-    content = read_content(data, request)
-    first = _graph_of(content, request.threshold, request.limits)
+    content, own = read_content(data, request)
+    first = graph_of(content, request.threshold, request)
     if until is None:
         return first, None
     if later is not None:
-        return first, _graph_of(content, later, request.limits)
+        return first, graph_of(content, later, request)
     try:
-        return first, _graph_of(read_content(until, request), request.threshold, request.limits)
+        second, other = read_content(until, request)
     except InputError as error:
         error.args = (f"--until is read like the first input: {error.message}",)
         raise
+    if (own.guesses.get("format") == "complex") != (other.guesses.get("format") == "complex"):
+        return read_input(data, until, request.read_as("complex"))  # Both or neither is subdivided.
+    return first, graph_of(second, request.threshold, request)
 
 
-def read_content(data: Any, request: Request) -> Graph | Space:
-    """A `Space` if the request wants distances, and otherwise a `Graph`."""
-    own = dataclasses.replace(request, notes=[], used=set())
+def read_content(data: Any, request: Request) -> tuple[Graph | Space, Account]:
+    """A `Space` if the request wants distances and otherwise a `Graph`, and how it was read."""
+    request = dataclasses.replace(request, account=Account())
+    if request.strengths:
+        request.need_threshold()
+    elif (request.threshold or 0) < 0 and request.format != "complex" and not is_tree(data):
+        raise InputError(f"--threshold must be a distance, 0 or more, not {request.threshold}")
     if isinstance(data, str | os.PathLike):
-        content = _load(data if isinstance(data, str) else Path(data), own)
+        content = _load(data if isinstance(data, str) else Path(data), request)
     else:
-        content = from_object(data, own)
-    if own.columns and "columns" not in own.used:
-        raise InputError("--columns is for tables, and this input is not read as one; leave it out")
+        content = from_object(data, request)
+    for name, inputs in _SUITED.items():
+        if getattr(request, name) and name not in request.account.used:
+            flag = flag_of(name, True)[0]
+            raise InputError(f"{flag} is for {inputs}, and this is not read as such; leave it out")
     if request.metric is not None and not isinstance(content, Points):
         raise InputError("--metric is for points, and this input is not read as such; leave it out")
-    return content
+    return content, request.account
 
 
-def _graph_of(content: Graph | Space, threshold: float | None, limits: Limits) -> Graph:
+def graph_of(content: Graph | Space, threshold: float | None, request: Request) -> Graph:
     if isinstance(content, Graph):
         return content
     assert threshold is not None
-    return content.graph(float(threshold), limits)
+    return content.graph(request.sign * float(threshold), request.limits)
 
 
 def _later_threshold(until: Any, request: Request) -> float | None:
@@ -120,9 +141,10 @@ def _later_threshold(until: Any, request: Request) -> float | None:
             f"--until {float(until):g} is a second threshold; give the first with --threshold, "
             "or give --until a second graph"
         )
-    if not request.threshold <= float(until) < math.inf:
+    if not request.sign * request.threshold <= request.sign * float(until) < math.inf:
+        wanted = "strength that is not above" if request.strengths else "distance that is not below"
         raise InputError(
-            f"--until is {float(until):g}; give a finite distance that is not below the "
-            f"threshold of {request.threshold:g}"
+            f"--until is {float(until):g}; give a finite {wanted} the threshold of "
+            f"{request.threshold:g}"
         )
     return float(until)

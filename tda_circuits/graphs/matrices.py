@@ -75,12 +75,23 @@ class Numbers:
         return self.names if self.names and len(self.names) == count else range(count)
 
 
-def from_numbers(numbers: Numbers, kind: str | None, request: Request) -> Graph | Space:
-    """Read `numbers` as points, distances, adjacency or biadjacency; with no `kind`, tell which."""
+def as_floats(array: NDArray) -> Floats:
+    """Single precision stays, as it sets how wide a tie is."""
+    try:
+        if array.dtype.kind in "biufO":
+            return array if array.dtype == np.float32 else array.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"the array must hold real numbers, not {array.dtype}")
+
+
+def from_numbers(numbers: Numbers, request: Request) -> Graph | Space:
+    """Read `numbers` as points, distances, an adjacency matrix or a two-mode one."""
     if numbers.values.size == 0:
         raise InputError("there are no numbers to read")
-    kind = kind or _guess_kind(numbers, request)
-    if kind == "adjacency":
+    request = request if request.format else request.guess(format=_kind(numbers, request))
+    kind = request.format
+    if kind == "adjacency" and not request.strengths:
         request.forbid_threshold("an adjacency matrix")
         return _from_adjacency(numbers, request)
     if kind == "biadjacency":
@@ -98,26 +109,23 @@ def from_numbers(numbers: Numbers, kind: str | None, request: Request) -> Graph 
     return _from_triangle(numbers, request)
 
 
-def _guess_kind(numbers: Numbers, request: Request) -> str:
+def _kind(numbers: Numbers, request: Request) -> str:
     n = len(numbers.lengths)
     is_triangle = n > 1 and numbers.triangle is not None
     if request.metric is not None:
         return "points"
+    if request.strengths:
+        return "distances"
     if request.wants_distances:
         if n > 1 and numbers.is_square:
             raise InputError(
                 f"a {n} by {n} table may hold points or distances; "
-                "say which with --format points or --format distances"
+                "say which with --format points or --format distances, or give --strengths"
             )
         if n == 1 and numbers.lengths[0] > 1:
             raise InputError(
                 "a single row may hold one point or a list of distances; "
                 "say which with --format points or --format distances"
-            )
-        if not numbers.is_ragged and _may_list_pairs(numbers.rectangle()):
-            raise InputError(
-                "the rows may be points, or pairs of vertex numbers with their distance; "
-                "say which with --format points or --format sparse"
             )
         return "distances" if is_triangle else "points"
     if is_triangle:
@@ -126,7 +134,7 @@ def _guess_kind(numbers: Numbers, request: Request) -> str:
     if not numbers.is_square:
         cure = "--format biadjacency if rows and columns are two sets of vertices"
         if n == 2:
-            cure = "transpose it if each column is an edge"
+            cure = "--transpose if each column is an edge"
         elif not np.isin(matrix, (0, 1)).all():
             cure = f"--columns A,B if two columns are an edge's ends, or {cure}"
         raise InputError(
@@ -137,27 +145,11 @@ def _guess_kind(numbers: Numbers, request: Request) -> str:
     if n > 2 and is_full and not np.isin(matrix, (0, 1)).all():
         raise InputError(
             f"every pair has an entry in this {n} by {n} table, so it is unlikely to be a graph; "
-            "give --threshold with --format distances or --format points, or else "
+            "give --threshold with --format distances, --format points or --strengths, or else "
             "--format adjacency"
         )
-    request.notes.append(f"read as a {n} by {n} adjacency matrix")
+    request.note(f"read as a {n} by {n} adjacency matrix")
     return "adjacency"
-
-
-def _may_list_pairs(matrix: Floats) -> bool:
-    """Whether the first two columns could number vertices, and the third be their distance."""
-    if matrix.shape[1] not in (3, 4) or not np.isfinite(matrix[:, :2]).all():
-        return False
-    ends, lengths = matrix[:, :2], matrix[:, 2]
-    if (ends != ends.round()).any() or (matrix[:, :3] < 0).any():
-        return False
-    vertices, is_loop = np.unique(ends), ends[:, 0] == ends[:, 1]
-    if lengths[is_loop].any() or not lengths[~is_loop].all():
-        return False
-    if matrix.shape[1] == 3 and (lengths != lengths.round()).any():
-        return True
-    is_dense = len(vertices) > max(3, 0.9 * vertices[-1])
-    return is_dense and len(np.unique(ends, axis=0)) == len(ends)
 
 
 def two_mode_graph(
@@ -165,11 +157,12 @@ def two_mode_graph(
 ) -> Graph:
     """A vertex for each row and each column, and an edge for each (row, column) of `entries`."""
     request.forbid_threshold("a two-mode matrix")
+    request.account.used.add("two_mode")
     request.limits.check_vertices(len(rows) + len(columns))
     labels = (*rows, *columns)
     if len(set(labels)) < len(labels):
         labels = (*(f"row {name}" for name in rows), *(f"column {name}" for name in columns))
-    request.notes.append(f"read {len(rows):,} rows and {len(columns):,} columns as two vertex sets")
+    request.note(f"read {len(rows):,} rows and {len(columns):,} columns as two vertex sets")
     pairs = entries + np.array([0, len(rows)])
     return request.graph(labels, pairs)
 
@@ -199,21 +192,22 @@ def _from_triangle(numbers: Numbers, request: Request) -> Space:
         if not is_flat or n * (n - 1) // 2 != count:
             raise _not_distances(numbers, is_flat)
         if request.triangle is None:
-            check_lower_order(numbers.values, n)
-            request.notes.append(
+            if not request.strengths:
+                check_lower_order(numbers.values, n)
+            request.doubt(
                 f"read {count:,} distances as a lower triangle, row by row; for the order of "
                 "SciPy's and MATLAB's pdist and R's dist, give --format upper-distance"
             )
     elif lengths.min() == 1:
         ends = np.cumsum(lengths)
         diagonal = numbers.values[ends - 1 if side == "lower" else ends - lengths]
-        has_diagonal = not diagonal.any()
+        has_diagonal = not diagonal.any() or (request.strengths and bool((diagonal == 1).all()))
         if has_diagonal:
             n -= 1
         elif len(diagonal) > 2 and (diagonal == 1).all() and _are_fractions(numbers.values):
             raise InputError(
-                f"{numbers.at(0)}: the triangle has a diagonal of ones, as correlations do; turn "
-                "them into distances, such as 1 - r, or write the full matrix if they are already"
+                f"{numbers.at(0)}: the triangle has a diagonal of ones, as correlations do; give "
+                "--strengths, or write the full matrix if they are distances"
             )
 
     filled = np.tri(n, k=0 if has_diagonal else -1, dtype=bool)
@@ -225,8 +219,8 @@ def _from_triangle(numbers: Numbers, request: Request) -> Space:
     def at(row: int) -> str:
         return numbers.at(row - absent) if side else f"row {row} of the triangle"
 
-    for is_bad, rule in ((np.isnan(matrix), "a number or inf"), (matrix < -1e-12, "0 or more")):
-        check_entries(is_bad, matrix, at, f"a distance must be {rule}")
+    if not request.strengths:
+        check_entries(~(matrix >= -1e-12), matrix, at, "a distance must be a number, 0 or more")
     return from_distances(matrix + matrix.T, numbers.labels(n), request, at)
 
 

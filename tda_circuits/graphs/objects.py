@@ -1,6 +1,7 @@
 """Graphs that are already in memory: networkx graphs, arrays and sparse matrices."""
 
 import sys
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -8,24 +9,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.frames import table_of
+from tda_circuits.graphs.complexes import from_simplex_tree
 from tda_circuits.graphs.graph import Graph
-from tda_circuits.graphs.matrices import Numbers, from_numbers, two_mode_graph
+from tda_circuits.graphs.matrices import as_floats, two_mode_graph
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Space, from_pairs
 from tda_circuits.graphs.source import quoted
-from tda_circuits.graphs.tables.columns import chosen
-from tda_circuits.graphs.tables.table_kind import TABLE_KINDS, read_table
-from tda_circuits.graphs.tables.words import LENGTH, plain
+from tda_circuits.graphs.tables.cells import Table
+from tda_circuits.graphs.tables.rules import read_table
+from tda_circuits.graphs.tables.stored import ArrayTable, FrameTable
+from tda_circuits.graphs.tables.words import LENGTH, STRENGTH, plain
 
+_ROWS = (list, tuple, np.ndarray)
 TWO_MODE = "; give --format biadjacency if its rows and columns are two sets of vertices"
-_ARRAY_KINDS = ("edges", "sparse", "adjacency", "biadjacency", "points", "distances")
 
 
 def from_object(data: Any, request: Request) -> Graph | Space:
     if isinstance(data, Graph):
         request.forbid_threshold("a graph already")
         return data
+    if isinstance(data, Table):
+        return read_table(data, request)
     # An object of a library that is not loaded cannot exist, so none is imported to ask.
     if (networkx := sys.modules.get("networkx")) and isinstance(data, networkx.Graph):
         return from_networkx(data, request)
@@ -33,19 +37,34 @@ def from_object(data: Any, request: Request) -> Graph | Space:
         return from_sparse(data, request)
     if (pandas := sys.modules.get("pandas")) and isinstance(data, pandas.DataFrame):
         return _from_frame(data, request)
-    if (gudhi := sys.modules.get("gudhi")) and isinstance(data, gudhi.SimplexTree):
+    if is_tree(data):
         return from_simplex_tree(data, request)
     return from_array(data, request)
+
+
+def is_tree(data: Any) -> bool:
+    return "gudhi" in sys.modules and isinstance(data, sys.modules["gudhi"].SimplexTree)
 
 
 def _from_frame(frame: Any, request: Request) -> Graph | Space:
     if frame.empty:
         raise InputError("the DataFrame is empty")
-    if request.format not in (None, *TABLE_KINDS):
-        raise InputError(f"a DataFrame cannot be read as {request.format}; leave out --format")
-    if table := table_of(frame):
-        return read_table(table, request.format, replace(request, header=True))
-    return from_array(frame, request)
+    frame = frame.iloc[request.skip_rows :]
+    frame = frame.T.infer_objects() if request.transpose else frame
+    rows, columns = (list(axis) for axis in frame.axes)
+    has_index = rows != list(range(len(rows))) or frame.index.name is not None
+    request = _as_it_lies(request)
+    is_numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
+    if is_numeric and not has_index and columns == list(range(len(columns))):
+        return from_array(frame.to_numpy(), request)
+    has_index = (has_index or set(rows) == set(columns)) and request.format != "complex"
+    request = replace(request, header=True)
+    return read_table(FrameTable(frame, has_index, request), request)
+
+
+def _as_it_lies(request: Request) -> Request:
+    """The request for an object whose rows have been skipped, and which has been turned."""
+    return replace(request, skip_rows=0, transpose=None if request.transpose is None else False)
 
 
 def from_networkx(network: Any, request: Request) -> Graph | Space:
@@ -60,42 +79,25 @@ def from_networkx(network: Any, request: Request) -> Graph | Space:
 
 def _edge_lengths(network: Any, request: Request) -> NDArray[np.floating]:
     keys = {str(key): key for _, _, data in network.edges(data=True) for key in data}
-    names = [name for name in keys if LENGTH.fullmatch(plain(name))] or {"weight"} & set(keys)
+    wanted = STRENGTH if request.strengths else LENGTH
+    names = [name for name in keys if wanted.fullmatch(plain(name))] or {"weight"} & set(keys)
     if request.columns:
-        request.used.add("columns")
+        request.account.used.add("columns")
         names = set(request.columns[-1:]) & set(keys)
     if len(names) != 1:
         cure = f"name the edges' length with --columns, from {', '.join(map(quoted, keys))}"
         request.forbid_threshold("a graph with no one length on its edges", cure if keys else "")
     [name] = names
     lengths = [length for _, _, length in network.edges(data=keys[name], default=np.nan)]
-    request.notes.append(f"took the distances from the edges' {quoted(name)}")
-    return _as_floats(np.fromiter(lengths, object))
-
-
-def from_simplex_tree(tree: Any, request: Request) -> Graph | Space:
-    """The vertices and edges of GUDHI's complex, whose filtration values are the distances."""
-    request.limits.check_vertices(tree.num_vertices())
-    births = {simplex[0]: value for simplex, value in tree.get_skeleton(0)}
-    edges = [(simplex, value) for simplex, value in tree.get_skeleton(1) if len(simplex) == 2]
-    labels = tuple(sorted(births))
-    pairs = np.searchsorted(labels, [simplex for simplex, _ in edges])
-    request.notes.append("took the SimplexTree's graph; its complex here is that of all cliques")
-    if not request.wants_distances:
-        return request.graph(labels, pairs)
-    if any(births.values()):
-        raise InputError(
-            "the SimplexTree's vertices do not all appear at 0, so its values are no distances; "
-            "use its prune_above_filtration, and give no threshold"
-        )
-    return from_pairs(labels, pairs, np.array([value for _, value in edges]), request)
+    request.note(f"took the weights from the edges' {quoted(name)}")
+    return as_floats(np.fromiter(lengths, object))
 
 
 def from_sparse(matrix: Any, request: Request) -> Graph | Space:
     """An adjacency matrix or, with a threshold, distances of which the absent ones are infinite."""
     if request.format not in (None, "adjacency", "biadjacency", "distances", "sparse"):
         raise InputError(f"a sparse matrix cannot be read as {request.format}; pass a dense array")
-    if request.format == "biadjacency" and len(matrix.shape) == 2:
+    if (request.two_mode or request.format == "biadjacency") and len(matrix.shape) == 2:
         return two_mode_graph(
             range(matrix.shape[0]),
             range(matrix.shape[1]),
@@ -108,7 +110,7 @@ def from_sparse(matrix: Any, request: Request) -> Graph | Space:
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
     pairs = np.column_stack([entries.row, entries.col])
-    return from_entries(matrix.shape[0], pairs, _as_floats(entries.data), request)
+    return from_entries(matrix.shape[0], pairs, as_floats(entries.data), request)
 
 
 def from_entries(
@@ -122,7 +124,7 @@ def from_entries(
     """The stored entries of a sparse matrix; `is_triangle` if each stands for its mirror too."""
     if np.isnan(values).any():
         raise InputError("the matrix holds NaN; give every stored entry a value")
-    if request.format in ("distances", "sparse"):
+    if request.format in ("distances", "sparse") or request.strengths:
         return from_pairs(range(n), pairs, values, request)
     request.forbid_threshold("an adjacency matrix", "give --format sparse if it holds distances")
     # Entries that are stored twice add up.
@@ -140,93 +142,52 @@ def from_entries(
 
 
 def from_array(data: Any, request: Request) -> Graph | Space:
-    kind = None if request.format == "npy" else request.format
-    if kind not in (None, *_ARRAY_KINDS):
-        raise InputError(f"an array cannot be read as {kind}; choose {', '.join(_ARRAY_KINDS)}")
-    if _is_ragged(data):
-        rows = [_as_floats(_as_array(row)).ravel() for row in data]
-        numbers = Numbers(np.concatenate(rows), np.array([len(row) for row in rows]))
-        return from_numbers(numbers, kind, request)
-
-    array = _as_array(data)
+    """An array or a list of rows, which is read as a table."""
+    is_listed = isinstance(data, list | tuple) and all(isinstance(r, _ROWS) for r in data)
+    if request.format in ("complex", "adjlist") or (is_listed and len(set(map(len, data))) > 1):
+        request = request.guess(
+            comments=False, header=False if request.format == "complex" else None
+        )
+        return read_table(Table.of(map(_cells, _cells(data, 1)), request), request)
+    if np.ma.is_masked(data):
+        raise InputError("the array has masked entries; fill them in")
+    try:
+        array = np.asarray(data)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"this is not a table of numbers ({error})") from None
     if array.ndim not in (1, 2) or array.size == 0:
         raise InputError(
             "expected a path, a networkx graph or a table of numbers, but this is "
             f"{type(data).__name__} of shape {array.shape}"
         )
-    if array.ndim == 1 and kind == "distances" and request.triangle is None:
+    if array.ndim == 1 and request.format == "distances" and request.triangle is None:
         raise InputError(
             "a flat array of distances may be in SciPy's order or in Ripser's; "
             "give --format upper-distance for that of pdist and squareform, or else lower-distance"
         )
     array = array.reshape(len(array), -1)
-    if request.columns:
-        array = array[:, chosen(request, [], array.shape[1])]
-        kind = kind or (None if request.wants_distances else "edges")
-    elif _is_edge_index(array) and kind in (None, "edges") and not request.wants_distances:
-        request.notes.append("read each column as an edge")
-        array, kind = array.T, "edges"
-    if kind in ("edges", "sparse") or (
-        kind is None and not request.wants_distances and _lists_edges(array)
-    ):
-        return _from_edge_array(array, request)
-    lengths = np.full(len(array), array.shape[1])
-    return from_numbers(Numbers(_as_floats(array).ravel(), lengths), kind, request)
-
-
-def _is_ragged(data: Any) -> bool:
-    return (
-        isinstance(data, list | tuple)
-        and all(isinstance(row, list | tuple) or np.ndim(row) == 1 for row in data)
-        and len({len(row) for row in data}) > 1
+    if array.dtype.kind in "UO" and any(isinstance(cell, str) for cell in array.flat):
+        request = replace(request, comments=False)
+        table = Table.of(array.tolist(), request)
+        table.is_array = not request.wants_distances
+        return read_table(table, request)
+    array = array[(request.skip_rows or 0) + bool(request.header) :]
+    array = array if array.dtype.kind in "iu" else as_floats(array)
+    # PyTorch Geometric keeps edges as two rows of vertex numbers.
+    is_edge_index = len(array) == 2 and array.shape[1] > 4 and array.dtype.kind in "iu"
+    may_be_edges = request.format in (None, "edges") and not (
+        request.wants_distances or request.columns
     )
+    if is_edge_index and may_be_edges and array.max() > 1:
+        request = request.guess(transpose=True)
+    if request.transpose:
+        request.note("read each column as a row")
+    array, request = array.T if request.transpose else array, _as_it_lies(request)
+    return read_table(ArrayTable(array, request), replace(request, header=False))
 
 
-def _as_array(data: Any) -> NDArray[Any]:
-    if np.ma.is_masked(data):
-        raise InputError("the array has masked entries; fill them in")
-    try:
-        return np.asarray(data)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"this is not a table of numbers ({error})") from None
-
-
-def _as_floats(array: NDArray[Any]) -> NDArray[np.floating]:
-    if array.dtype in (np.float32, np.float64):
-        return array
-    if array.dtype.kind in "biufO":
-        try:
-            return array.astype(np.float64)
-        except (TypeError, ValueError, OverflowError):
-            pass
-    raise InputError(f"the array must hold real numbers, not {array.dtype}")
-
-
-def _is_edge_index(array: NDArray[Any]) -> bool:
-    """Two rows of vertex numbers, as PyTorch Geometric keeps edges."""
-    return len(array) == 2 and array.shape[1] > 4 and array.dtype.kind in "iu" and array.max() > 1
-
-
-def _lists_edges(array: NDArray[Any]) -> bool:
-    if array.shape[1] != 2 or array.dtype.kind not in "iuU":
-        return False
-    return len(array) != 2 or array.dtype.kind == "U" or not np.isin(array, (0, 1)).all()
-
-
-def _from_edge_array(array: NDArray[Any], request: Request) -> Graph | Space:
-    if request.format != "sparse":
-        request.forbid_threshold("an edge list", "give --format sparse if it holds distances")
-    elif array.shape[1] != 3:
-        raise InputError("--format sparse takes two ends and a distance; choose with --columns")
-    if array.shape[1] < 2 or (len(array) == 2 and array.shape[1] > 4):
-        raise InputError(f"an edge list has one row an edge, not shape {array.shape}; transpose it")
-    ends = array[:, :2]
-    if ends.dtype.kind not in "iuU":
-        ends = _as_floats(ends)
-        if not ((np.abs(ends) < 2**53) & (ends == ends.round())).all():
-            raise InputError("the ends of an edge must be whole numbers or strings")
-        ends = ends.astype(np.int64)
-    labels, pairs = np.unique(ends, return_inverse=True)
-    if request.format == "sparse":
-        return from_pairs(tuple(labels.tolist()), pairs, _as_floats(array[:, 2]), request)
-    return request.graph(tuple(labels.tolist()), pairs, extra_columns=array.shape[1] > 2)
+def _cells(row: Any, depth: int = 2) -> list[Any]:
+    """What a row holds. GUDHI gives a simplex as a list of vertices beside its value."""
+    if not depth or isinstance(row, str) or not isinstance(row, Iterable):
+        return [row]
+    return [cell for each in row for cell in _cells(each, depth - 1)]

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 FORMATS = (
     *("edges", "adjlist", "adjacency", "biadjacency", "dimacs", "graphml", "gml", "pajek", "mtx"),
     *("graph6", "metis", "sif", "flagser", "json", "points", "distances", "lower-distance"),
-    *("upper-distance", "sparse", "off", "obj", "xyz", "pdb", "npy"),
+    *("upper-distance", "sparse", "off", "obj", "xyz", "pdb", "npy", "complex"),
 )
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -20,24 +20,49 @@ def _option(help_text: str, default: Any = None, *, off: str = "") -> Any:
 
 @dataclass(frozen=True)
 class Reading:
-    """Each field is a flag of every command, and an argument of every function that reads."""
+    """Each field is a flag of every command, and an argument of every function that reads.
+
+    What is left as None is told from the input.
+    """
 
     format: str | None = _option(f"One of {', '.join(FORMATS)}. Default: told from the file.")
     threshold: float | None = _option(
         "For points and distances: join every pair at most this far apart."
     )
-    header: bool | None = _option(
-        "Whether a table's first row is a header. Default: told from the file.", off="no-header"
+    strengths: bool = _option(
+        "Weights are strengths: join every pair whose weight is at least the threshold.", False
     )
+    part: str | None = _option("The sheet, variable or zipped file to read.")
+    skip_rows: int | None = _option("The number of lines above a table and its header.")
+    comments: bool | None = _option(
+        "Whether a table's rows that start with #, % or // are comments.", off="no-comments"
+    )
+    transpose: bool | None = _option(
+        "Whether each point or edge is a column, and not a row.", off="no-transpose"
+    )
+    header: bool | None = _option("Whether a table's first row is a header.", off="no-header")
     columns: str | None = _option(
-        "The columns to read, by name or by number from 1: an edge's ends and its length, "
-        "or the coordinates."
+        "The columns to read, by name, by number from 1 or as a range such as 2-5: an edge's "
+        "ends and its length, or the coordinates."
+    )
+    two_mode: bool | None = _option(
+        "Whether an edge's two ends come from two separate sets of vertices.", off="one-mode"
     )
     metric: str | None = _option("For points: any of SciPy's, such as cosine. Default: euclidean.")
 
     @property
     def arguments(self) -> dict[str, Any]:
         return {option.name: getattr(self, option.name) for option in fields(Reading)}
+
+
+def flag_of(name: str, value: Any) -> list[str]:
+    """The words that give one option this value on the command line."""
+    flag = f"--{name.replace('_', '-')}"
+    if value is False:
+        return [off.strip(" /") for off in Reading.__dataclass_fields__[name].metadata["also"]]
+    if value is None or value is True:
+        return [flag] if value else []
+    return [flag, ",".join(value) if isinstance(value, tuple) else str(value)]
 
 
 def with_reading_options(function: _Function) -> _Function:

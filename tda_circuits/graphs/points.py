@@ -13,12 +13,12 @@ from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import (
-    LOWER_THE_THRESHOLD,
     Floats,
     Integers,
     Locate,
     Space,
     check_entries,
+    precision,
     reach,
 )
 from tda_circuits.graphs.simplify import counted
@@ -41,9 +41,8 @@ class Points(Space):
     metric: str
 
     def near(self, threshold: float, limits: Limits) -> tuple[Integers, Floats]:
-        n, dimension = self.coordinates.shape
-        extent = self._extent * math.sqrt(dimension) if self.metric in _NORMS else 1
-        radius = float(reach(threshold, extent, self.coordinates.dtype))
+        n = len(self.coordinates)
+        radius = float(reach(threshold, self._size, self.coordinates.dtype))
         order, search, step = self._search(radius, limits)
         pairs, lengths, found, started = [], [], 0, time.process_time()
         with progress.task("Finding near points", n) as advance:
@@ -51,7 +50,7 @@ class Points(Space):
                 stop = min(start + step, n)
                 u, v, length = search(start, stop)
                 found += len(u)
-                limits.check_edges(found, LOWER_THE_THRESHOLD)
+                limits.check_edges(found, self.to_thin)
                 _check_pace(time.process_time() - started, 1 - (1 - stop / n) ** 2, limits)
                 pairs.append(np.column_stack([order[u], order[v]]).astype(np.int32))
                 lengths.append(np.ldexp(length, -self._exponent))
@@ -60,6 +59,14 @@ class Points(Space):
 
     def rows(self, vertices: Integers) -> Floats:
         return np.ldexp(self._between(self._scaled[vertices], self._scaled), -self._exponent)
+
+    def rounding(self) -> tuple[float, float]:
+        return precision(self.coordinates), self._size
+
+    @property
+    def _size(self) -> float:
+        """How large the numbers are whose rounding enters a distance."""
+        return self._extent * math.sqrt(self.coordinates.shape[1]) if self.metric in _NORMS else 1
 
     @cached_property
     def _extent(self) -> float:
@@ -124,7 +131,7 @@ class Points(Space):
             batch, norm = KDTree(points[start:stop]), _NORMS[self.metric]
             # Counting first keeps a threshold that is far too large from filling the memory.
             ends = int(batch.count_neighbors(tree, radius, norm)) - batch.n
-            limits.check_edges(ends // 2, LOWER_THE_THRESHOLD)
+            limits.check_edges(ends // 2, self.to_thin)
             near = batch.sparse_distance_matrix(tree, radius, norm, output_type="ndarray")
             u, v = near["i"] + start, rank[near["j"]]
             return u[u < v], v[u < v], near["v"][u < v]
@@ -140,8 +147,8 @@ class Points(Space):
 def _by_products(points: Floats, radius: float) -> _Search:
     """One matrix product bounds a block of squared distances below; near pairs are measured."""
     centred = points - points.mean(axis=0)
-    rounding = 8 * (points.shape[1] + 2) * np.finfo(float).eps
-    squares, ones = np.square(centred).sum(axis=1) * (1 - rounding), np.ones(len(points))
+    slack = 8 * (points.shape[1] + 2) * np.finfo(float).eps
+    squares, ones = np.square(centred).sum(axis=1) * (1 - slack), np.ones(len(points))
     left = np.column_stack([centred, squares, ones])
     right = np.column_stack([-2 * centred, ones, squares])
 
@@ -149,7 +156,7 @@ def _by_products(points: Floats, radius: float) -> _Search:
         found = []
         for first in range(start, len(points), _COLUMNS_AT_ONCE):
             bounds = left[start:stop] @ right[first : first + _COLUMNS_AT_ONCE].T
-            u, v = np.divmod(np.flatnonzero(bounds <= radius**2 * (1 + rounding)), bounds.shape[1])
+            u, v = np.divmod(np.flatnonzero(bounds <= radius**2 * (1 + slack)), bounds.shape[1])
             u, v = u + start, v + first
             u, v = u[u < v], v[u < v]
             length = np.sqrt(sum(np.square(each[u] - each[v]) for each in points.T))
@@ -188,6 +195,6 @@ def from_points(points: Floats, labels: Sequence[Hashable], request: Request, at
             f"unknown --metric '{metric}'; give a name that scipy.spatial.distance.pdist knows, "
             "such as euclidean, cityblock, chebyshev, cosine, correlation or hamming"
         ) from None
-    if request.format is None:
-        request.notes.append(f"read as {counted(n, 'point')} of {counted(dimension, 'coordinate')}")
-    return Points(labels, request.notes, points, metric)
+    if not request.told("format"):
+        request.note(f"read as {counted(n, 'point')} of {counted(dimension, 'coordinate')}")
+    return Points(labels, request.account.notes, points, metric)

@@ -1,9 +1,9 @@
-"""What the caller said about an input, checked once."""
+"""What the caller said about an input, and the account that the readers give of it."""
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
-from numbers import Real
+from dataclasses import dataclass, field, replace
+from numbers import Integral, Real
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
-from tda_circuits.graphs.options import FORMATS, Reading
+from tda_circuits.graphs.options import FORMATS, Reading, flag_of
 from tda_circuits.graphs.simplify import simple_graph
 
 _SYNONYMS = {
@@ -24,35 +24,76 @@ _SYNONYMS = {
 }
 
 
-@dataclass(frozen=True)
-class Request(Reading):
-    """The reading options in one spelling, with the limits and a place for the readers' notes.
+class Doubt(str):
+    """A note of something guessed or left out that could change a Betti number."""
+
+
+@dataclass
+class Account:
+    """What the readers found.
 
     Attributes:
+        details: What is too usual for a note, and is shown by `inspect` alone.
+        guesses: The values that rules gave to the options that the caller left out.
+        used: The options that were applied, of those that suit only some inputs.
+    """
+
+    notes: list[str] = field(default_factory=list)
+    details: list[str] = field(default_factory=list)
+    guesses: dict[str, Any] = field(default_factory=dict)
+    used: set[str] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Request(Reading):
+    """The reading options in one spelling, with the limits and the account to write in.
+
+    Attributes:
+        dim: The dimension that will be asked about, if it is known.
         every_scale: Whether the distances themselves are wanted, so that no threshold is needed.
         triangle: "lower" or "upper", if the format gave the order of a flat list of distances.
-        used: The options that a reader has applied, of those that suit only some inputs.
+        positions: Where `columns` lie in the table, from 0, once that is settled.
     """
 
     columns: Any = None  # a tuple of text
     limits: Limits = DEFAULT_LIMITS
+    dim: int | None = None
     every_scale: bool = False
     triangle: str | None = None
-    used: set[str] = field(default_factory=set)
-    notes: list[str] = field(default_factory=list)
+    positions: Any = None
+    account: Account = field(default_factory=Account, compare=False)
 
     @classmethod
-    def of(cls, reading: Mapping[str, Any], limits: Limits, every_scale: bool = False) -> "Request":
+    def of(cls, reading: Mapping[str, Any], limits: Limits, **purpose: Any) -> "Request":
         """Check the `**reading` arguments of a public function."""
-        request = cls(**Reading(**reading).arguments, limits=limits, every_scale=every_scale)
-        threshold = request.threshold
-        if threshold is not None and not (
-            isinstance(threshold, Real) and 0 <= float(threshold) < math.inf
-        ):
-            raise InputError(f"--threshold must be a finite distance, 0 or more, not {threshold}")
+        request = cls(**Reading(**reading).arguments, limits=limits, **purpose)
+        threshold, rows = request.threshold, request.skip_rows
+        if not (threshold is None or (isinstance(threshold, Real) and math.isfinite(threshold))):
+            raise InputError(f"--threshold must be a finite number, not {threshold}")
+        if not (rows is None or (isinstance(rows, Integral) and 0 <= int(rows) < 2**31)):
+            raise InputError(f"--skip-rows is {rows!r}; give a whole number from 0 up")
+        for name in ("strengths", "comments", "transpose", "two_mode"):
+            if getattr(request, name) not in (None, True, False):
+                raise InputError(f"{flag_of(name, True)[0]} is a switch; give True or False")
         if request.columns is not None:
             request = replace(request, columns=_column_names(request.columns))
         return request if request.format is None else request.read_as(str(request.format).lower())
+
+    def guess(self, **options: Any) -> "Request":
+        """A request with values for those of these options that have none yet."""
+        new = {name: value for name, value in options.items() if getattr(self, name) is None}
+        self.account.guesses |= {name: value for name, value in new.items() if value is not None}
+        return replace(self, **new)
+
+    def told(self, name: str) -> Any:
+        """An option's value if the caller gave it. Only a guess is checked against the data."""
+        return None if name in self.account.guesses else getattr(self, name)
+
+    def note(self, text: str) -> None:
+        self.account.notes.append(text)
+
+    def doubt(self, text: str) -> None:
+        self.note(Doubt(text))
 
     def read_as(self, format: str) -> "Request":
         format = _SYNONYMS.get(format, format)
@@ -63,17 +104,18 @@ class Request(Reading):
         return replace(self, format=format)
 
     @property
+    def options(self) -> dict[str, Any]:
+        """The reading options that were given or guessed."""
+        options = self.arguments | self.account.guesses
+        options.pop("positions", None)
+        if self.triangle:
+            options["format"] = f"{self.triangle}-distance"
+        return {name: value for name, value in options.items() if flag_of(name, value)}
+
+    @property
     def flags(self) -> list[str]:
-        """The words that ask a command for these options and limits."""
-        format = f"{self.triangle}-distance" if self.triangle else self.format
-        spelled = replace(self, format=format, columns=",".join(self.columns or ()) or None)
-        words = []
-        for option in fields(Reading):
-            flag, value = f"--{option.name.replace('_', '-')}", getattr(spelled, option.name)
-            if isinstance(value, bool):
-                words += [flag] if value else [off.strip(" /") for off in option.metadata["also"]]
-            elif value is not None:
-                words += [flag, str(value)]
+        """The words that ask a command for those options, and for the limits."""
+        words = [word for option in self.options.items() for word in flag_of(*option)]
         for name, value in vars(self.limits).items():
             if value != getattr(DEFAULT_LIMITS, name):
                 words += [f"--max-{name}", str(value)]
@@ -84,13 +126,20 @@ class Request(Reading):
     ) -> Graph:
         """The graph that was read. Its notes name `dropped`, and the true keys of `may_drop`."""
         lost = [*dropped, *(name.replace("_", " ") for name in may_drop if may_drop[name])]
-        return simple_graph(labels, pairs, self.limits, dropped=lost, notes=self.notes)
+        return simple_graph(labels, pairs, self.limits, dropped=lost, notes=self.account.notes)
+
+    @property
+    def sign(self) -> int:
+        """What turns a threshold or a weight into one that rises as the graph grows."""
+        return -1 if self.strengths else 1
 
     @property
     def wants_distances(self) -> bool:
         return self.every_scale or self.threshold is not None
 
     def need_threshold(self) -> None:
+        if self.strengths and not self.wants_distances:
+            raise InputError("--strengths needs --threshold: the least weight that makes an edge")
         if not self.wants_distances:
             raise InputError(
                 "points and distances need --threshold: the largest distance that makes an edge; "

@@ -1,7 +1,7 @@
 """Vertices with distances, and their graph at a threshold: an edge where distance <= threshold."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,22 +16,37 @@ from tda_circuits.graphs.source import quoted
 Floats = NDArray[np.floating]
 Integers = NDArray[np.integer]
 Locate = Callable[[int], str]  # from the index of a row to its place, as a message names it
-LOWER_THE_THRESHOLD = "lower --threshold or "
 
 _TIE_ULPS = 4
 _WIDEST_TIE = 1e-6  # as a share of the threshold
-# Entries that should be equal may differ by this share of the largest, as when they are computed
-# from dot products or printed with six digits.
-_MATRIX_NOISE = 2e-6
-_CONVERT = "if these are correlations or similarities, turn them into distances, such as 1 - r"
+# Entries that should be equal may differ by this share, as when they are printed with six digits.
+_NOISE = 1e-5
+# From dot products, the root of a rounding error can stand on the diagonal.
+_DIAGONAL_NOISE = 0.02
+_MOST_SAMPLED = 100_000
+_STRONGER = "of two strengths for one pair, the larger was taken"
+_CONVERT = "if these are correlations or similarities, give --strengths"
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """What reading points or distances gives, before a threshold makes a graph of it."""
+    """What reading points or distances gives, before a threshold makes a graph of it.
+
+    Strengths are held with their sign changed, so that here too a lower value is a closer tie.
+    """
 
     labels: Sequence[Hashable]
     notes: Sequence[str]
+    start: float = field(default=0.0, kw_only=True)  # the threshold at which the vertices appear
+
+    def rounding(self) -> tuple[float, float]:
+        """The distances' relative rounding error, and the size of the numbers behind them."""
+        return 0.0, 0.0
+
+    @property
+    def to_thin(self) -> str:
+        """The start of a cure for too many edges."""
+        return f"{'raise' if self.start < 0 else 'lower'} --threshold or "
 
     def near(self, threshold: float, limits: Limits) -> tuple[Integers, Floats]:
         """Each pair of vertices within `threshold`, once, and its distance."""
@@ -49,14 +64,19 @@ class Space:
 class _Matrix(Space):
     lower: Floats  # only what lies below the diagonal is read
 
+    def rounding(self) -> tuple[float, float]:
+        return precision(self.lower), 0.0
+
     def near(self, threshold: float, limits: Limits) -> tuple[Integers, Floats]:
         is_near = np.tril(self.lower <= reach(threshold, 0, self.lower.dtype), -1)
-        limits.check_edges(int(is_near.sum()), LOWER_THE_THRESHOLD)
+        limits.check_edges(int(is_near.sum()), self.to_thin)
         return np.argwhere(is_near), self.lower[is_near]
 
     def rows(self, vertices: Integers) -> Floats:
         is_before = np.arange(len(self.lower)) < vertices[:, np.newaxis]
-        return np.where(is_before, self.lower[vertices], self.lower.T[vertices])
+        found = np.where(is_before, self.lower[vertices], self.lower.T[vertices])
+        found[np.arange(len(vertices)), vertices] = self.start
+        return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,16 +84,19 @@ class _Pairs(Space):
     pairs: Integers
     lengths: Floats
 
+    def rounding(self) -> tuple[float, float]:
+        return precision(self.lengths), 0.0
+
     def near(self, threshold: float, limits: Limits) -> tuple[Integers, Floats]:
         is_near = self.lengths <= reach(threshold, 0, self.lengths.dtype)
-        limits.check_edges(int(is_near.sum()), LOWER_THE_THRESHOLD)
+        limits.check_edges(int(is_near.sum()), self.to_thin)
         return self.pairs[is_near], self.lengths[is_near]
 
     def rows(self, vertices: Integers) -> Floats:
         found = np.full((len(vertices), len(self.labels)), np.inf)
         place = np.full(len(self.labels), -1)
         place[vertices] = np.arange(len(vertices))
-        found[place[vertices], vertices] = 0
+        found[place[vertices], vertices] = self.start
         for u, v in (self.pairs.T, self.pairs.T[::-1]):
             is_asked = place[u] >= 0
             found[place[u[is_asked]], v[is_asked]] = self.lengths[is_asked]
@@ -84,20 +107,32 @@ def from_distances(
     matrix: Floats, labels: Sequence[Hashable], request: Request, at: Locate
 ) -> Space:
     """`matrix` is square: symmetric, or all zero on one side of the diagonal."""
-    check_entries(np.isnan(matrix), matrix, at, "a distance must be a number or inf")
-    noise = _noise(matrix)
-    check_entries(matrix < -noise, matrix, at, f"a distance cannot be negative; {_CONVERT}")
-    off_zero = np.diag(matrix.diagonal() > noise)
-    check_entries(off_zero, matrix, at, f"the diagonal of a distance matrix must be 0; {_CONVERT}")
+    is_diagonal, typical = np.eye(len(matrix), dtype=bool), _typical(matrix)
+    if request.strengths:
+        matrix = np.where(is_diagonal, 0, matrix)
+        check_entries(~np.isfinite(matrix), matrix, at, "a strength must be a finite number")
+    else:
+        check_entries(np.isnan(matrix), matrix, at, "a distance must be a number or inf")
+        is_negative = matrix < -_NOISE * typical
+        check_entries(is_negative, matrix, at, f"a distance cannot be negative; {_CONVERT}")
+        off_zero = is_diagonal & (matrix > _DIAGONAL_NOISE * typical)
+        check_entries(off_zero, matrix, at, f"the diagonal of distances must be 0; {_CONVERT}")
+        if matrix.diagonal().max() > _NOISE * typical:
+            request.note(f"took up to {matrix.diagonal().max():.2g} on the diagonal for 0")
 
     has_lower, has_upper = np.tril(matrix, -1).any(), np.triu(matrix, 1).any()
     if has_lower != has_upper:
         matrix = matrix if has_lower else matrix.T
-        request.notes.append(f"read the {'lower' if has_lower else 'upper'} triangle only")
-    else:
-        uneven = ~np.isclose(matrix, matrix.T, rtol=0, atol=noise)
-        check_entries(uneven, matrix, at, "distances must be symmetric, and its mirror differs")
-    return _Matrix(labels, request.notes, matrix)
+        request.note(f"read the {'lower' if has_lower else 'upper'} triangle only")
+    elif (uneven := ~np.isclose(matrix, matrix.T, _NOISE, _NOISE * typical)).any():
+        if not request.strengths:
+            check_entries(uneven, matrix, at, "distances must be symmetric, and its mirror differs")
+        request.note(_STRONGER)
+        matrix = np.maximum(matrix, matrix.T)
+    request.account.used.add("strengths")
+    if request.strengths:
+        return _Matrix(labels, request.account.notes, -matrix, start=-float(matrix.max()))
+    return _Matrix(labels, request.account.notes, matrix)
 
 
 def from_pairs(
@@ -109,32 +144,56 @@ def from_pairs(
     if not labels:
         raise InputError("the graph has no vertices")
     pairs = np.sort(pairs.reshape(-1, 2), axis=1)
+    lengths = -lengths if request.strengths else lengths
     order = np.lexsort((lengths, *pairs.T))
-    pairs, lengths, noise = pairs[order], lengths[order], _noise(lengths)
+    pairs, lengths, noise = pairs[order], lengths[order], _NOISE * _typical(lengths)
     is_loop = pairs[:, 0] == pairs[:, 1]
     is_repeat = ~np.diff(pairs, axis=0, prepend=-1).any(axis=1)
-    differs = ~np.isclose(lengths, np.roll(lengths, 1), rtol=0, atol=noise)
-    for is_bad, rule in (
-        (np.isnan(lengths), "it must be a number"),
-        (lengths < -noise, f"it cannot be negative; {_CONVERT}"),
-        (is_loop & (lengths > noise), "it must be 0 on the diagonal; remove the pair"),
-        (is_repeat & differs, "the pair has a smaller one too; keep one, as they are symmetric"),
-    ):
+    differs = is_repeat & ~np.isclose(lengths, np.roll(lengths, 1), _NOISE, noise)
+    faults = [(~(lengths > -np.inf), "it must be a finite number")]
+    if not request.strengths:
+        faults += [
+            (lengths < -noise, f"it cannot be negative; {_CONVERT}"),
+            (is_loop & (lengths > noise), "it must be 0 on the diagonal; remove the pair"),
+            (differs, "the pair has a smaller one too; keep one, as they are symmetric"),
+        ]
+    elif differs.any():
+        request.note(_STRONGER)
+    for is_bad, rule in faults:
         if is_bad.any():
             u, v = (quoted(str(labels[end])) for end in pairs[is_bad][0])
-            raise InputError(f"the distance from {u} to {v} is {lengths[is_bad][0]:g}, but {rule}")
+            raise InputError(f"the weight from {u} to {v} is {lengths[is_bad][0]:g}, but {rule}")
     is_kept = ~(is_loop | is_repeat)
-    return _Pairs(labels, request.notes, pairs[is_kept], lengths[is_kept])
+    request.account.used.add("strengths")
+    start = float(lengths[is_kept].min(initial=0)) if request.strengths else 0.0
+    return _Pairs(labels, request.account.notes, pairs[is_kept], lengths[is_kept], start=start)
 
 
-def _noise(distances: Floats) -> float:
-    return _MATRIX_NOISE * float(distances.max(where=np.isfinite(distances), initial=0))
+def _sample(values: Floats) -> Floats:
+    some = values.flat[:: 1 + values.size // _MOST_SAMPLED]
+    return some[np.isfinite(some)]
+
+
+def _typical(distances: Floats) -> float:
+    """The middle one of the distinct sizes, which no stand-in for infinity moves."""
+    sizes = np.unique(np.abs(_sample(distances)))
+    sizes = sizes[sizes > 0]
+    return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 0.0
+
+
+def precision(values: Floats) -> float:
+    """A few units in the last place, in the precision that `values` were made with."""
+    some = _sample(values)
+    with np.errstate(over="ignore"):
+        # Single precision may have been widened since. Short numbers fit it by chance.
+        is_single = (some == some.astype(np.float32)).all() and (some * 256 % 1).any()
+    return _TIE_ULPS * float(np.finfo(np.float32 if is_single else values.dtype).eps)
 
 
 def reach(threshold: float, extent: float, dtype: np.dtype) -> np.float64:
     """The threshold, widened so that rounding numbers of size `extent` does not break a tie."""
     ulps = _TIE_ULPS * float(np.finfo(dtype).eps)
-    widened = threshold + ulps * threshold + min(ulps * extent, _WIDEST_TIE * threshold)
+    widened = threshold + ulps * abs(threshold) + min(ulps * extent, _WIDEST_TIE * abs(threshold))
     return np.float64(min(widened, float(np.finfo(float).max)))
 
 

@@ -1,10 +1,12 @@
-"""The barcode of points or distances: the scales at which each hole opens and closes."""
+"""The barcode of points or distances: the thresholds at which each hole opens and closes."""
 
 import math
 import os
 import shlex
+import sys
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +15,15 @@ from tda_circuits.classical.cliques.counting import CliqueCounter
 from tda_circuits.classical.facts import clique_size
 from tda_circuits.classical.homology.limited_calls import collapsed, eliminated
 from tda_circuits.classical.homology.provenance import Provenance
+from tda_circuits.classical.homology.reduction import reduced
 from tda_circuits.classical.persistence.barcode_report import Bar, Barcode, Suggestion
-from tda_circuits.classical.persistence.barcode_thresholds import round_within, scales_to_count
-from tda_circuits.errors import LimitError
+from tda_circuits.classical.persistence.barcode_thresholds import round_within, thresholds_to_count
+from tda_circuits.errors import LimitError, worded
 from tda_circuits.graphs import Graph, Limits
+from tda_circuits.graphs.complexes import Complex
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_content
+from tda_circuits.graphs.nested import Nested
 from tda_circuits.graphs.options import with_reading_options
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Space
@@ -30,59 +35,117 @@ _WORK_PER_ALLOWED_SECOND = 10_000_000
 _SHARES_OF_WORK = (1, 1 / 8, 1 / 64)
 # Nor is the whole limit spent on a scale that nobody asked for.
 _SHARE_OF_SIMPLICES = 0.2
+_WORK_PER_TRIAL = 20_000_000
 _SAMPLED_DISTANCES = 2_000_000
-_ROUNDING = 1e-12  # A bar shorter than this share of its death is a tie that rounding broke.
+_LEAST_BAR = 1e-12  # as a share of its death; a computed distance can be off by nearly as much
 
 
 @with_reading_options
 def barcode(data: Any, dim: int = 2, *, limits: Limits = DEFAULT_LIMITS, **reading: Any) -> Barcode:
-    """The Vietoris-Rips barcode of points or distances, in dimensions 0 to `dim`.
+    """The barcode of points, distances, strengths or a filtered complex, in dimensions 0 to `dim`.
 
-    Every point is used. The scale runs to `threshold`, or else as far as `limits` allow, and a
-    bar that is still open there is marked as cut off. The rest is as for `compile_betti`.
+    Every point is used. It runs to `threshold`, or else as far as `limits` allow, and a bar that is
+    still open there is marked as cut off. The rest is as for `compile_betti`.
 
     Raises:
         InputError: For bad input. Its subclass `LimitError` is for a job past a limit.
     """
     size = clique_size(dim)
-    request = Request.of(reading, limits, every_scale=True)
-    threshold = request.threshold
-    space = read_content(data, request)
+    request = Request.of(reading, limits, every_scale=True, dim=dim)
+    space, _ = read_content(data, request)
     assert isinstance(space, Space)
-    n = len(space.labels)
+    # Strengths have their sign changed up to the result, so that the graph grows with the value.
+    sign, are_distances = request.sign, not (request.strengths or isinstance(space, Complex))
+    asked = None if request.threshold is None else sign * float(request.threshold)
+    if isinstance(space, Complex):
+        found = _of_complex(space, size, asked, limits)
+    else:
+        found = _of_cliques(space, size, asked, limits)
+    bars, suggestions = _bars(found, space), []
+    for each in thresholds_to_count(bars, found.last, are_distances, partial(_size, space, limits)):
+        arguments = each[0], sign * each[1], sign * each[2]
+        suggestions.append(Suggestion(*arguments, each[3], _command(data, request, *arguments)))
+    return Barcode(
+        len(space.labels),
+        found.edges,
+        int(dim),
+        sign * found.last,
+        found.is_complete,
+        tuple(bar.times(sign) for bar in bars),
+        tuple(suggestions),
+        tuple(sorted(found.provenance.primes_used)),
+        tuple(str(worded(note)) for note in space.notes),
+        request.strengths,
+    )
+
+
+class _Found(NamedTuple):
+    intervals: list[NDArray[np.float64]]  # births and deaths by dimension
+    last: float
+    is_complete: bool
+    edges: int
+    provenance: Provenance
+
+
+def _of_complex(space: Complex, size: int, asked: float | None, limits: Limits) -> _Found:
+    tree = space.tree.copy()
+    is_cut = asked is not None and tree.prune_above_filtration(space.latest(asked))
+    tree.prune_above_filtration(sys.float_info.max)
+    last = asked if is_cut else max(value for _, value in tree.get_simplices())
+    edges = np.array([face for face, _ in tree.get_skeleton(1) if len(face) == 2], np.int32)
+    provenance = Provenance(Graph(space.labels, edges))
+    answers = eliminated(_tree_bars, (tree, size), tree.num_simplices(), limits, provenance)
+    return _Found(min(answers, key=_bar_count), last or 0.0, not is_cut, len(edges), provenance)
+
+
+def _tree_bars(tree: Any, size: int, prime: int) -> list[NDArray[np.float64]]:
+    tree.compute_persistence(prime, persistence_dim_max=True)
+    return [np.reshape(tree.persistence_intervals_in_dimension(d), (-1, 2)) for d in range(size)]
+
+
+def _bar_count(intervals: list[NDArray[np.float64]]) -> int:
+    """Of the answers over several primes the least is right, as torsion can only add holes."""
+    return sum(map(len, intervals))
+
+
+def _of_cliques(space: Space, size: int, asked: float | None, limits: Limits) -> _Found:
     affordable, cone = _scales(space, limits)
-    scales = affordable if threshold is None else [float(threshold)]
     done = None
-    for scale in dict.fromkeys(min(each, cone) for each in scales):
+    for scale in dict.fromkeys(
+        min(each, cone) for each in (affordable if asked is None else [asked])
+    ):
         try:
             pairs, lengths = space.near(scale, limits)
-            found, stop, provenance = _intervals(n, pairs, lengths, size, limits, threshold is None)
+            found, stop, provenance = _intervals(space, pairs, lengths, size, limits, asked is None)
         except LimitError as error:
             if done is None:
-                cure = "or give a lower --threshold or --dim"
+                cure = f"or {space.to_thin}lower --dim"
                 raise LimitError(f"{error.message}, {cure}") from None
             break
-        done = scale if stop is None else _below(lengths, stop), lengths
+        done = scale if stop is None else _below(lengths, stop, space.start), lengths
         if stop is not None:
             break
     assert done is not None
     scale, lengths = done
     is_complete = scale >= cone
     if scale == math.inf:
-        scale = float(lengths.max(initial=0))
+        scale = float(lengths.max(initial=space.start))
     elif stop is not None:
         lengths = lengths[lengths <= scale]
         found = [np.where(each > scale, np.inf, each)[each[:, 0] <= scale] for each in found]
+    return _Found(found, scale, is_complete, len(lengths), provenance)
 
-    bars = _bars(found, scale, is_complete)
-    suggestions = tuple(
-        Suggestion(*counted, _command(data, request, *counted[:3]))
-        for counted in scales_to_count(bars, scale)
-    )
-    edges, primes = len(lengths), tuple(sorted(provenance.primes_used))
-    return Barcode(
-        n, edges, int(dim), scale, is_complete, bars, suggestions, primes, tuple(space.notes)
-    )
+
+def _size(space: Space, limits: Limits, dim: int, threshold: float) -> float:
+    """The vertices and edges that --reduce leaves, or a bound on them if that would take long."""
+    try:
+        graph = space.graph(threshold, limits)
+        if np.square(graph.degrees()).sum() > _WORK_PER_TRIAL:
+            return graph.n_vertices + graph.n_edges
+        small = reduced(Nested.alone(graph), dim, limits).later
+    except LimitError:
+        return math.inf
+    return small.n_vertices + small.n_edges
 
 
 def _scales(space: Space, limits: Limits) -> tuple[list[float], float]:
@@ -93,7 +156,7 @@ def _scales(space: Space, limits: Limits) -> tuple[list[float], float]:
     n = len(space.labels)
     count = min(n, max(8, _SAMPLED_DISTANCES // n))
     rows = space.rows(np.random.default_rng(0).choice(n, count, replace=False))
-    cone = max(0.0, float(rows.max(axis=1).min()))
+    cone = max(space.start, float(rows.max(axis=1).min()))
     is_finite = np.isfinite(rows)
     lengths, owners = rows[is_finite], np.nonzero(is_finite)[0]
     order = np.argsort(lengths)
@@ -106,23 +169,26 @@ def _scales(space: Space, limits: Limits) -> tuple[list[float], float]:
     for share in _SHARES_OF_WORK:
         while taken > count and not fits(taken, share * _WORK_PER_ALLOWED_SECOND * limits.seconds):
             taken = int(0.95 * taken)
-        scales.append(math.inf if taken == len(order) else _below(lengths, lengths[order[taken]]))
+        is_all = taken == len(order)
+        scales.append(math.inf if is_all else _below(lengths, lengths[order[taken]], space.start))
     return scales[::-1], cone
 
 
-def _below(lengths: NDArray[np.floating], bound: float) -> float:
+def _below(lengths: NDArray[np.floating], bound: float, start: float) -> float:
     """A round scale that leaves out the edges of length `bound`, and few shorter ones."""
-    shorter = float(lengths.max(where=lengths < bound, initial=0))
-    return round_within(0.98 * shorter, (shorter + float(bound)) / 2)
+    shorter = float(lengths.max(where=lengths < bound, initial=start))
+    return round_within(shorter - 0.02 * (shorter - start), (shorter + float(bound)) / 2)
 
 
 def _intervals(
-    n: int, pairs: NDArray, lengths: NDArray, size: int, limits: Limits, may_stop: bool
+    space: Space, pairs: NDArray, lengths: NDArray, size: int, limits: Limits, may_stop: bool
 ) -> tuple[list[NDArray[np.float64]], float | None, Provenance]:
     """Births and deaths by dimension, and the first length left out to fit the limits, if any."""
     from tda_circuits.classical.homology.gudhi_calls import bars
 
-    values, levels = np.unique(np.append(lengths.clip(min=0), [0, np.inf]), return_inverse=True)
+    n, start = len(space.labels), space.start
+    lengths = np.append(lengths.clip(min=start), [start, np.inf])
+    values, levels = np.unique(lengths, return_inverse=True)
     edges, levels = collapsed(n, pairs.astype(np.int32), levels[:-2], limits)
     size, stop = min(size, n), None
     while True:
@@ -138,13 +204,9 @@ def _intervals(
     answers = eliminated(
         bars, (n, edges, levels, size - 1), counter.total(size + 1), limits, provenance
     )
-    # Torsion can only add holes.
-    found = min(answers, key=lambda each: sum(map(len, each)))
-    return (
-        [values[np.minimum(each, len(values) - 1).astype(int)] for each in found],
-        stop,
-        provenance,
-    )
+    found = min(answers, key=_bar_count)
+    found = [values[np.minimum(each, len(values) - 1).astype(int)] for each in found]
+    return found, stop, provenance
 
 
 def _has_room(counter: CliqueCounter, core: Graph, size: int, limits: Limits) -> bool:
@@ -152,16 +214,18 @@ def _has_room(counter: CliqueCounter, core: Graph, size: int, limits: Limits) ->
     return all(counter.total(each) <= room for each in range(2, size + 2))
 
 
-def _bars(found: list[NDArray[np.float64]], scale: float, is_complete: bool) -> tuple[Bar, ...]:
+def _bars(found: _Found, space: Space) -> tuple[Bar, ...]:
     """By dimension, and the longest first. One component is sure to last for ever."""
     bars: list[Bar] = []
-    for dim, intervals in enumerate(found):
+    precision, extent = space.rounding()  # A shorter bar is a tie that rounding broke.
+    for dim, intervals in enumerate(found.intervals):
         for birth, death in sorted(intervals.tolist(), key=lambda b: (b[0] - b[1], b[0])):
             if death == math.inf:
-                bars.append(Bar(dim, min(birth, scale), None, bool(bars) and not is_complete))
-            elif death - birth > _ROUNDING * death:
+                is_cut_off = bool(bars) and not found.is_complete
+                bars.append(Bar(dim, min(birth, found.last), None, is_cut_off))
+            elif death - birth > _LEAST_BAR * abs(death) + precision * (abs(death) + extent):
                 bars.append(Bar(dim, birth, death, False))
-    return tuple(sorted(bars, key=lambda bar: (bar.dim, bar.birth - bar.end(scale))))
+    return tuple(sorted(bars, key=lambda bar: (bar.dim, bar.birth - bar.end(found.last))))
 
 
 def _command(data: Any, request: Request, dim: int, threshold: float, until: float) -> str | None:
@@ -169,6 +233,8 @@ def _command(data: Any, request: Request, dim: int, threshold: float, until: flo
         return None
     source = os.fspath(data)
     words = [os.path.join(".", source) if source[0] == "-" and data != "-" else source]
-    words += replace(request, threshold=None).flags
-    words += ["--threshold", repr(threshold), "--until", repr(until), "--dim", str(dim)]
+    words += replace(request, threshold=threshold).flags
+    words += (
+        ["--dim", str(dim)] if until == threshold else ["--until", repr(until), "--dim", str(dim)]
+    )
     return shlex.join(["tda-circuits", "estimate", *words, "--reduce", "--exact"])

@@ -9,6 +9,7 @@ import numpy as np
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from tda_circuits.errors import in_a_command, worded
 from tda_circuits.graphs.simplify import counted
 from tda_circuits.output.display import as_html, fields, paragraphs, section
 from tda_circuits.output.escaping import printable
@@ -37,8 +38,12 @@ class Bar:
     death: float | None
     cut_off: bool
 
-    def end(self, scale: float) -> float:
-        return scale if self.death is None else self.death
+    def end(self, last: float) -> float:
+        return last if self.death is None else self.death
+
+    def times(self, sign: int) -> "Bar":
+        death = None if self.death is None else sign * self.death + 0.0
+        return Bar(self.dim, sign * self.birth + 0.0, death, self.cut_off)
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,7 @@ class Suggestion:
     """Arguments for `compile_betti`, and the persistent Betti number that they lead to.
 
     Attributes:
+        until: Equal to `threshold` where that alone holds just these bars.
         command: The same for a shell; None if the input was not a file.
     """
 
@@ -61,10 +67,11 @@ class Barcode(Report):
     """The bars of dimensions 0 to `dim`, by dimension and the longest first.
 
     Attributes:
-        threshold: The largest scale that was examined. `edges` counts those at this scale.
-        complete: Whether no larger scale would change a bar.
+        threshold: The last threshold that was examined. `edges` counts those at it.
+        complete: Whether no later threshold would change a bar.
         primes: The fields that the homology was computed over.
         notes: What reading the input dropped or assumed.
+        strengths: Whether the weights are strengths, so that a bar runs from high to low.
     """
 
     threshold: float
@@ -73,6 +80,7 @@ class Barcode(Report):
     suggestions: tuple[Suggestion, ...]
     primes: tuple[int, ...]
     notes: tuple[str, ...]
+    strengths: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         whole = super().to_dict()
@@ -85,18 +93,20 @@ class Barcode(Report):
         groups = self._by_dim()
         figure = Figure(figsize=(9, 0.9 + 1.7 * len(groups)), layout="constrained")
         panels = figure.subplots(len(groups), 2, sharex=True, squeeze=False, width_ratios=(3, 2))
-        last = max(bar.birth if bar.death is None else bar.death for bar in self.bars)
-        edge = (1.1 * last if self.complete else self.threshold) or 1
+        events = [value for bar in self.bars for value in (bar.birth, bar.end(bar.birth))]
+        first, last = sorted((min(events), max(events)), reverse=self.strengths)
+        edge = last + 0.1 * (last - first) if self.complete else self.threshold
+        edge = edge if edge != first else first + 1
         for (dim, bars), (left, right) in zip(groups.items(), panels, strict=True):
             _draw_bars(left, bars, edge, f"C{dim % 10}")
-            _draw_curve(right, bars, edge, f"C{dim % 10}")
+            _draw_curve(right, bars, (first, edge), f"C{dim % 10}")
             for axes in (left, right):
                 axes.spines[["top", "right"]].set_visible(False)
                 if not self.complete:
                     axes.axvline(edge, color="grey", linestyle=":")
         for axes in panels[-1]:
-            axes.set(xlabel="Scale", xlim=(0, 1.03 * edge))
-        ending = "" if self.complete else f", cut off at scale {self.threshold:.6g} (dotted)"
+            axes.set(xlabel="Threshold", xlim=(first, edge + 0.03 * (edge - first)))
+        ending = "" if self.complete else f", cut off at threshold {self.threshold:.6g} (dotted)"
         figure.suptitle(f"Barcode and Betti curves of {counted(self.vertices, 'point')}{ending}")
         if path is not None:
             save_plot(figure, Path(path))
@@ -108,13 +118,14 @@ class Barcode(Report):
     def summary(self) -> RenderableType:
         """The report without its commands, which a terminal must not wrap."""
         extent = (
-            "at every scale."
+            "at every threshold."
             if self.complete
-            else f"up to scale {self.threshold:.6g}, where there are {self.edges:,} edges. Bars "
-            "still open there are cut off; give a larger --threshold to follow them."
+            else f"as far as {self.threshold:.6g}, where there are {self.edges:,} edges. Bars "
+            "still open there are cut off; give a later --threshold to follow them."
         )
+        points = counted(self.vertices, "point")
         parts: list[RenderableType] = [
-            Text(f"Dimensions 0 to {self.dim} of all {counted(self.vertices, 'point')}, {extent}")
+            Text(f"Dimensions 0 to {self.dim} of all {points}, {worded(extent)}")
         ]
         for dim, bars in self._by_dim().items():
             rows = [("Birth", "Death")]
@@ -130,16 +141,25 @@ class Barcode(Report):
 
     def advice(self) -> list[str]:
         """For each suggestion, what it counts and then how to run it."""
-        return [
-            f"To count the {counted(s.betti, 'bar')} of dim {s.dim} open from {s.threshold} to "
-            f"{s.until}:\n  "
-            + printable(
-                s.command
-                or f"compile_betti(..., dim={s.dim}, threshold={s.threshold}, until={s.until}, "
-                "reduce=True, exact=True)"
+        texts = []
+        for each in self.suggestions:
+            is_single = each.until == each.threshold
+            span = (
+                f"at {each.threshold} alone, in one run"
+                if is_single
+                else f"from {each.threshold} to {each.until}"
             )
-            for s in self.suggestions
-        ]
+            call = f"compile_betti(..., dim={each.dim}, threshold={each.threshold}, "
+            call += (
+                "reduce=True, exact=True)"
+                if is_single
+                else f"until={each.until}, reduce=True, exact=True)"
+            )
+            what = f"{counted(each.betti, 'bar')} of dim {each.dim} open {span}"
+            texts.append(
+                f"To count the {what}:\n  {printable(each.command if in_a_command.get() else call)}"
+            )
+        return texts or ["No bar stands out from the noise, so none is worth a circuit."]
 
     def __rich__(self) -> RenderableType:
         return Group(self.summary(), *paragraphs(self.advice()))
@@ -164,12 +184,13 @@ def _draw_bars(axes: "Axes", bars: list[Bar], edge: float, colour: str) -> None:
     axes.set(ylabel=f"Dim {bars[0].dim}{share}", yticks=[], ylim=(max(len(drawn), 5), -1.5))
 
 
-def _draw_curve(axes: "Axes", bars: list[Bar], edge: float, colour: str) -> None:
-    births = np.sort([bar.birth for bar in bars])
-    deaths = np.sort([bar.death for bar in bars if bar.death is not None])
-    scales = np.unique(np.concatenate([[0, edge], births, deaths]))
-    betti = np.searchsorted(births, scales, "right") - np.searchsorted(deaths, scales, "right")
-    axes.step(scales, betti, where="post", color=colour)
+def _draw_curve(axes: "Axes", bars: list[Bar], span: tuple[float, float], colour: str) -> None:
+    sign = 1 if span[0] < span[1] else -1
+    births = np.sort([sign * bar.birth for bar in bars])
+    deaths = np.sort([sign * bar.death for bar in bars if bar.death is not None])
+    steps = np.unique(np.concatenate([sign * np.array(span), births, deaths]))
+    betti = np.searchsorted(births, steps, "right") - np.searchsorted(deaths, steps, "right")
+    axes.step(sign * steps, betti, where="post", color=colour)
     # A count of 1 or 2 must stay readable beside the hundreds of holes that noise makes.
     axes.set_yscale("symlog", linthresh=2)
     ticks = [tick for tick in (0, 1, 2, *(10**p for p in range(1, 8))) if tick <= betti.max()]

@@ -1,8 +1,8 @@
-"""The pairs of scales at which a circuit counts a barcode's longest bars."""
+"""The thresholds at which a circuit counts a barcode's longest bars."""
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -10,6 +10,11 @@ from tda_circuits.classical.persistence.barcode_report import Bar
 
 _MOST_PER_DIM = 3
 _LEAST_SHARE = 0.25  # of the longest hole of any dimension, below which a bar is taken for noise
+# Bars are noise unless they are this much longer than the next, and last to this many times their
+# birth. Both were set by eye, on uniform and normal clouds, the iris data, circles and tori.
+_LEAST_STEP = 1.6
+_LEAST_RATIO = 1.2
+_MOST_TRIED = 8
 
 
 def round_within(low: float, high: float) -> float:
@@ -19,37 +24,61 @@ def round_within(low: float, high: float) -> float:
     return next(each for each in candidates if low <= each <= high)
 
 
-def scales_to_count(bars: Sequence[Bar], scale: float) -> Iterator[tuple[int, float, float, int]]:
-    """A dimension, two scales inside its long bars, and the number of bars that span both.
+def thresholds_to_count(
+    bars: Sequence[Bar], last: float, are_distances: bool, size: Callable[[int, float], float]
+) -> Iterator[tuple[int, float, float, int]]:
+    """A dimension, two thresholds inside its long bars, and the number of bars that span both.
 
+    Where single thresholds hold just those bars, the one of the least `size` follows, given twice.
     Components are offered only where there is no hole, as counting them takes no circuit.
     """
-    shown = [bar for bar in bars if bar.dim and bar.end(scale) > bar.birth] or bars
-    least = _LEAST_SHARE * max(bar.end(scale) - bar.birth for bar in shown)
+    shown = [bar for bar in bars if bar.dim and bar.end(last) > bar.birth] or bars
+    least = _LEAST_SHARE * max(bar.end(last) - bar.birth for bar in shown)
     for dim, group in itertools.groupby(shown, lambda bar: bar.dim):
-        births, ends = np.array([(bar.birth, bar.end(scale)) for bar in group]).T
-        lengths = ends - births
+        births, ends = np.array([(bar.birth, bar.end(last)) for bar in group]).T
+        lengths = np.append(ends - births, 0)
         # The long bars are those before the widest step down in length.
-        is_long = np.arange(len(lengths)) <= np.diff(lengths, append=0).argmin()
-        is_left = is_long & (lengths > least)
+        count = int(np.diff(lengths).argmin()) + 1
+        is_brief = are_distances and (ends[:count] < _LEAST_RATIO * births[:count]).all()
+        if is_brief or lengths[count - 1] < _LEAST_STEP * lengths[count]:
+            least = max(least, lengths[0])  # A bar that is shorter than noise is noise.
+            continue
+        is_left = (np.arange(len(ends)) < count) & (lengths[:-1] > least)
         for _ in range(_MOST_PER_DIM):
             if not is_left.any():
                 break
-            first, last = _shared_span(births[is_left], ends[is_left])
-            span = last - first
-            # Early scales have fewer edges, and so smaller circuits.
+            first, final = _shared_span(births[is_left], ends[is_left])
+            span = final - first
+            # Early thresholds have fewer edges, and so smaller circuits.
             start = _clear_of(first + 0.1 * span, first + 0.25 * span, births, ends)
-            noise = ends.max(where=(births <= start) & (ends < last - 0.2 * span), initial=0)
+            noise = ends.max(where=(births <= start) & (ends < final - 0.2 * span), initial=first)
             earliest = max(noise, first + 0.4 * span)
             until = _clear_of(earliest, earliest + 0.15 * span, births, ends)
             spans_both = (births <= start) & (ends > until)
             is_left &= ~spans_both
             yield dim, start, until, int(spans_both.sum())
+            sizes = {
+                each: size(dim, each) for each in _holding_just(spans_both, births, ends) if dim
+            }
+            if min(sizes.values(), default=math.inf) < math.inf:
+                best = min(sizes, key=sizes.__getitem__)
+                yield dim, best, best, int(spans_both.sum())
+
+
+def _holding_just(is_wanted: np.ndarray, births: np.ndarray, ends: np.ndarray) -> Iterator[float]:
+    """Thresholds at which the wanted bars are open and no others, spread over their span."""
+    steps = np.linspace(births[is_wanted].max(), ends[is_wanted].min(), _MOST_TRIED + 1)
+    for low, high in itertools.pairwise(steps):
+        marks = np.unique(np.concatenate([[low, high], births, ends]).clip(low, high))
+        opened, closed = (np.searchsorted(np.sort(x), marks[:-1], "right") for x in (births, ends))
+        widths = np.where(opened - closed == is_wanted.sum(), np.diff(marks), 0)
+        if widths.max(initial=0) > (high - low) / 100:
+            yield _clear_of(*marks[widths.argmax() :][:2])
 
 
 def _shared_span(births: np.ndarray, ends: np.ndarray) -> tuple[float, float]:
     """What the first bar shares with each later one that leaves a fair part of it."""
-    first, last = 0.0, math.inf
+    first, last = -math.inf, math.inf
     for birth, end in zip(births.tolist(), ends.tolist(), strict=True):
         if min(last, end) - max(first, birth) >= (ends[0] - births[0]) / 4:
             first, last = max(first, birth), min(last, end)

@@ -1,21 +1,22 @@
 """Binary files: zip archives, workbooks, MATLAB's, NumPy's and DIPHA's."""
 
-import csv
 import io
 import math
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+import zlib
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from tda_circuits.errors import InputError
+from tda_circuits.graphs.formats.parts import chosen_part
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.source import quoted
 from tda_circuits.graphs.tables.cells import Table
 from tda_circuits.processes import Child, ChildStopped
 
@@ -36,10 +37,13 @@ _UNREADABLE = {
     rb"(?s).{257}ustar": "a tar archive; unpack it, and give the file of data",
     rb"ply\r?\nformat binary": "a PLY mesh; save the coordinates as CSV, as meshio can",
 }
-_ASIDE = re.compile(
-    r"(?i)__MACOSX/.*|(.*/)?(\..*|(read.?me|licen[cs]e|notes?|about|info|meta)\b.*)"
+_HIDDEN_FILE = re.compile(r"__MACOSX/.*|(.*/)?(\..*)?")
+_MATLAB_COMPRESSED = 15
+# In a sheet's XML: the column of a cell that holds something, and a formula's cell and value.
+_FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)\d+"[^>]*(?<!/)>(?!</)')
+_FORMULA = re.compile(
+    rb"<(?:\w+:)?c\b([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>)\s*(<[\w:]*v\b[^>]*>[^<]*)?"
 )
-_MAIN = re.compile(r"(?i)(.*[\W_])?(edge|link|adj|dist|network|points|out\.).*|A")
 
 
 def refuse_known_binary(content: bytes) -> None:
@@ -49,12 +53,12 @@ def refuse_known_binary(content: bytes) -> None:
 
 
 @contextmanager
-def _reading(what: str) -> Iterator[None]:
+def reading(what: str) -> Iterator[None]:
     """The libraries raise errors of many classes on a damaged file."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:
         raise InputError(
@@ -62,28 +66,10 @@ def _reading(what: str) -> Iterator[None]:
         ) from None
 
 
-def _only(names: Iterable[str], what: str, request: Request) -> str:
-    """The one part of a container that holds the data."""
-    names = list(names)
-    found = [name for name in names if not _ASIDE.fullmatch(name)] or names
-    if len(found) > 1:
-        found = [name for name in found if _MAIN.fullmatch(name)]
-    if len(found) != 1:
-        listed = ", ".join(map(quoted, names[:12]))
-        raise InputError(
-            f"it holds {len(names)} {what}s ({listed}); save the one to read as a file of its own"
-            if names
-            else f"it holds no {what} with data"
-        )
-    if len(names) > 1:
-        request.notes.append(f"read only the {what} {quoted(found[0])}, of {len(names)}")
-    return found[0]
-
-
 def read_npy(content: bytes) -> Any:
     """An array. Unlike `np.load`, this reserves no memory on the header's word."""
     stream, layout = io.BytesIO(content), np.lib.format
-    with _reading(".npy file, which must hold numbers and no Python objects,"):
+    with reading(".npy file, which must hold numbers and no Python objects,"):
         is_first = layout.read_magic(stream) == (1, 0)
         read_header = layout.read_array_header_1_0 if is_first else layout.read_array_header_2_0
         shape, is_fortran, dtype = read_header(stream)
@@ -93,18 +79,43 @@ def read_npy(content: bytes) -> Any:
 
 def read_zip(content: bytes, request: Request) -> Any:
     """A workbook's `Table`, an .npz file's array, or the name and content of an archive's file."""
-    with _reading("zip archive or workbook"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with reading("zip archive or workbook"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         request.limits.check_bytes(sum(entry.file_size for entry in archive.infolist()))
-        names = [name for name in archive.namelist() if not name.endswith("/")]
+        names = [name for name in archive.namelist() if not _HIDDEN_FILE.fullmatch(name)]
         if "[Content_Types].xml" in names:
             return _read_workbook(content, request)
         if {"format.npy", "shape.npy", "data.npy"} <= set(names):
             from scipy.sparse import load_npz
 
             return _checked(load_npz(io.BytesIO(content)))
-        is_npz = all(name.endswith(".npy") for name in names)
-        name = _only(names, "array" if is_npz else "file", request)
-        return read_npy(archive.read(name)) if is_npz else (name, archive.read(name))
+        if all(name.endswith(".npy") for name in names):
+            return _read_arrays({name[:-4]: archive.read(name) for name in names}, request)
+        openings = {name: archive.open(name).readline(1000) for name in names}
+        name = chosen_part(openings, "file", request)
+        return name, archive.read(name)
+
+
+def _shape(shape: tuple[int, ...]) -> tuple[int, ...] | None:
+    return shape if len(shape) == 2 and min(shape) > 1 else None
+
+
+def _read_arrays(files: dict[str, bytes], request: Request) -> Any:
+    """One array of an .npz file. Four such as adj_data and adj_indptr are one sparse matrix."""
+    from scipy.sparse import csr_array
+
+    arrays = {}
+    for name, content in files.items():
+        if b"'|O'" not in content[:40] or len(files) == 1:
+            arrays[name] = read_npy(content)
+    for stem in [name.removesuffix("indptr") for name in arrays if name.endswith("indptr")]:
+        *entries, shape = (arrays.pop(stem + key) for key in ("data", "indices", "indptr", "shape"))
+        arrays[stem.strip("._")] = _checked(csr_array(tuple(entries), shape=tuple(shape)))
+    shapes = {
+        name: _shape(arrays[name].shape) if name in arrays else None
+        for name in (*arrays, *(n for n in files if b"'|O'" in files[n][:40]))
+    }
+    name = chosen_part(shapes, "array", request)
+    return arrays[name] if name in arrays else read_npy(files[name])
 
 
 def _checked(matrix: Any) -> Any:
@@ -116,34 +127,57 @@ def _checked(matrix: Any) -> Any:
 
 def _read_workbook(content: bytes, request: Request) -> Table:
     from openpyxl import load_workbook
+    from openpyxl.utils import column_index_from_string
 
     book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    sheets = {}
+    sheets, openings = {}, {}
     for sheet in book.worksheets:
+        with sheet._get_source() as source:
+            xml = source.read()
+        # A formatted but empty cell in the last column would make every row as wide as that.
+        letters = {letter.decode() for letter in set(_FILLED.findall(xml))}
+        width = max(map(column_index_from_string, letters), default=None)
         sheet.reset_dimensions()  # Some programs write a wrong size.
-        rows = sheet.iter_rows(values_only=True)
-        if sheet.sheet_state == "visible" and any(c is not None for row in rows for c in row):
-            sheets[sheet.title] = sheet
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    for row in sheets[_only(sheets, "sheet", request)].iter_rows(values_only=True):
-        writer.writerow(int(cell) if isinstance(cell, bool) else cell for cell in row)
-        request.limits.check_bytes(text.tell())
-    return Table(text.getvalue(), separator=",")
+        rows = partial(sheet.iter_rows, max_col=width, values_only=True)
+        if re.search(rb"<(\w+:)?(v|is|f)\b", xml):
+            request.limits.check_bytes(8 * (width or 0) * xml.count(b"row "))
+            first = next((row for row in rows() if row.count(None) < len(row)), ())
+            sheets[sheet.title] = rows, xml
+            openings[sheet.title] = first if sheet.sheet_state == "visible" else None
+    rows, xml = sheets[chosen_part(openings, "sheet", request)]
+    _check_formulas(xml, bool(book.calculation and book.calculation.fullCalcOnLoad))
+    return Table.of(rows(), request)
+
+
+def _check_formulas(xml: bytes, is_uncalculated: bool) -> None:
+    """Programs that write formulas without working them out save no value, or 0 for each."""
+    formulas = _FORMULA.findall(xml)
+    are_zeros = is_uncalculated and all(value.endswith(b">0") for _, value in formulas)
+    for cell, value in formulas:
+        if are_zeros or not value or (value.endswith(b">") and b't="str"' not in cell):
+            place = re.search(r'\br="(\w+)"', cell.decode())
+            raise InputError(
+                f"the formula in {f'cell {place[1]}' if place else 'a cell'} has no saved value; "
+                "open the workbook in a spreadsheet program, and save it again"
+            )
 
 
 def read_matlab(content: bytes, request: Request) -> Any:
     """The file's one matrix, which may be the field A of a struct, as SuiteSparse has it."""
     from scipy.io import loadmat, whosmat
 
-    with _reading("MATLAB file"):
-        sizes = {
-            name: 0 if kind in ("sparse", "logical") else math.prod(shape)
+    with reading("MATLAB file"):
+        _check_unpacked_size(content, request)
+        shapes = {
+            name: (1, 1)
+            if kind == "struct"
+            else None
+            if kind in ("char", "cell")
+            else _shape(shape)
             for name, shape, kind in whosmat(io.BytesIO(content))
-            if kind == "struct" or (kind not in ("char", "cell") and math.prod(shape) > 1)
         }
-        name = _only(sizes, "variable", request)
-        request.limits.check_bytes(8 * sizes[name])
+        variable, _, field = str(request.part or "").partition(".")
+        name = chosen_part(shapes, "variable", replace(request, part=variable or None))
         try:
             # SciPy 1.17 crashes the interpreter on some damaged files.
             with Child() as child:
@@ -151,9 +185,27 @@ def read_matlab(content: bytes, request: Request) -> Any:
                 matrix = child.call(load, io.BytesIO(content))[name]
         except ChildStopped:
             raise ValueError("SciPy cannot read it") from None
-        if fields := matrix.dtype.names:
-            matrix = matrix[_only(fields, "field", request)].item()
+        if matrix.dtype.names:
+            fields = {f"{name}.{key}": matrix[key].item() for key in matrix.dtype.names}
+            inner = request if field else replace(request, part=None)
+            matrix = fields[
+                chosen_part({k: _shape(v.shape) for k, v in fields.items()}, "field", inner)
+            ]
+        request.limits.check_bytes(8 * matrix.size)
         return _checked(matrix)
+
+
+def _check_unpacked_size(content: bytes, request: Request) -> None:
+    """Each variable is compressed on its own, and its header does not tell its size."""
+    order: Any = "little" if content[126:128] == b"IM" else "big"
+    start, total = 128, 0
+    while start + 8 <= len(content):
+        kind, size = (int.from_bytes(content[at : at + 4], order) for at in (start, start + 4))
+        stream, packed = zlib.decompressobj(), memoryview(content)[start + 8 : start + 8 + size]
+        for at in range(0, size if kind == _MATLAB_COMPRESSED else 0, 1 << 16):
+            total += len(stream.decompress(packed[at : at + (1 << 16)]))
+            request.limits.check_bytes(total)
+        start += 8 + size
 
 
 def read_dipha(content: bytes) -> Any:

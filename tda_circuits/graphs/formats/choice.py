@@ -21,7 +21,7 @@ from tda_circuits.graphs.objects import from_object
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.source import COMPRESSED_SUFFIXES, decode, decompressed
 from tda_circuits.graphs.tables.cells import Table
-from tda_circuits.graphs.tables.table_kind import TABLE_KINDS, read_table
+from tda_circuits.graphs.tables.rules import TABLE_KINDS, read_table
 from tda_circuits.graphs.tables.words import end_pairs
 
 _GRAPH_READERS = {
@@ -47,51 +47,57 @@ def parse(content: bytes, name: str, request: Request, *, may_unzip: bool = True
     """Read a file into a `Graph` or a `Space`."""
     binary.refuse_known_binary(content)
     if content.startswith(binary.NPY) or request.format == "npy":
-        return from_object(binary.read_npy(content), request)
+        return from_object(binary.read_npy(content), _inside("npy", request))
     if content.startswith(binary.MATLAB):
         return from_object(binary.read_matlab(content, request), request)
     if content.startswith(binary.DIPHA):
-        return from_object(
-            binary.read_dipha(content), request.read_as(request.format or "distances")
-        )
+        return from_object(binary.read_dipha(content), request.guess(format="distances"))
     if not content.startswith(binary.ZIP):
-        return _parse_text(decode(content, request.notes), _extension(name), request)
+        return _parse_text(decode(content, request.account.notes), _extension(name), request)
     found = binary.read_zip(content, request)
-    if isinstance(found, Table):
-        if request.format not in (None, *TABLE_KINDS):
-            raise InputError(f"this is a workbook, not {request.format}; leave out --format")
-        return read_table(found, request.format, request)
     if not isinstance(found, tuple):
         return from_object(found, request)
     if not may_unzip:
         raise InputError("this is an archive inside an archive; unpack it")
-    return parse(decompressed(found[1], request.limits), found[0], request, may_unzip=False)
+    inner = replace(request, part=None)
+    return parse(decompressed(found[1], request.limits), found[0], inner, may_unzip=False)
+
+
+def _inside(wrapper: str, request: Request) -> Request:
+    """The request for what a format wraps, whose own kind is then still to be told."""
+    return replace(request, format=None) if request.format == wrapper else request
 
 
 def _parse_text(text: str, extension: str, request: Request) -> Any:
     if not text or text.isspace():
         raise InputError("there is no data in it")
-    if request.format == "distances" and extension.endswith("er_distance_matrix"):
-        request = replace(request, triangle=request.triangle or extension[1:6])
     kind = _choose_format(text, extension, request.format)
+    if request.format in (None, "distances") and extension.endswith("er_distance_matrix"):
+        request = replace(request, triangle=request.triangle or extension[1:6])
     # Pathway Commons heads its SIF files, and adds columns that are no neighbours.
     if kind == "sif" and end_pairs(text[:1000].partition("\n")[0].split(), surely=True):
-        kind = "edges"
+        kind, request = "edges", _inside("sif", request)
+    guessed = request.guess(format=kind).read_as(kind) if kind else request
+    if request.strengths and kind in ("gml", "graphml"):
+        return from_object(_with_attributes(text, kind), request)
     if kind in _GRAPH_READERS:
         request.forbid_threshold(f"a graph in {kind} format")
         return _GRAPH_READERS[kind](text, request)
     if kind in _POINT_READERS:
-        return from_numbers(
-            _POINT_READERS[kind](text, request), "points", request.read_as("points")
-        )
+        return from_numbers(_POINT_READERS[kind](text, request), request.read_as("points"))
     if kind == "mtx":
-        return read_matrix_market(text, request)
+        return read_matrix_market(text, _inside(kind, request))
     if kind == "json":
-        request = replace(request, format=None) if request.format == "json" else request
-        return from_object(read_json(text, request), request)
-    if kind in ("lower-distance", "upper-distance"):
-        kind, request = "distances", replace(request, triangle=kind.partition("-")[0])
-    return read_table(Table(text), kind, request)
+        return from_object(*read_json(text, _inside(kind, request)))
+    return read_table(Table(text, request), guessed)
+
+
+def _with_attributes(text: str, kind: str) -> Any:
+    """The graph as networkx reads it, which is stricter than our readers but keeps the weights."""
+    import networkx as nx
+
+    with binary.reading(f"{kind} file"):
+        return nx.parse_gml(text, label="id") if kind == "gml" else nx.parse_graphml(text.lstrip())
 
 
 def _choose_format(text: str, extension: str, told: str | None) -> str | None:

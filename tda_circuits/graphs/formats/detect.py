@@ -67,6 +67,7 @@ _UNREADABLE = {
 }
 _LGL_HEADING = re.compile(r"(?m)^# (\S+)\n(?=[^\s#]+( [-+.\de]+)?$)")
 _LGL_ROW = re.compile(r"(# )?\S+|\S+ [-+.\de]+")
+_OCTAVE = re.compile(r"(?m)^# name: .*\n# type: (?:bool |float )?(.*)")
 _TGF = re.compile(r"(\d+( .*)?\n)+#\n\d+ \d+")
 
 
@@ -80,6 +81,8 @@ def detect_format(text: str, extension: str, told: str | None = None) -> str | N
         return "mtx"
     if told in (None, "points") and ATOMS.match(head):
         return "xyz"
+    if (types := _OCTAVE.findall(head)) and (types != ["matrix"] or text.count("# name: ") > 1):
+        raise InputError("this Octave file is not one plain matrix; save it with -v7")
     lines = (line.strip() for line in head.split("\n"))
     opening = "".join(f"{line}\n" for line in lines if line and line[0] not in "#%")
     for name, pattern in _OPENINGS.items():

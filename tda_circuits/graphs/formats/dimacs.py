@@ -38,5 +38,5 @@ def read_dimacs(text: str, request: Request) -> Graph:
     if listed < declared and 2 * listed != declared:
         raise InputError(f"{mismatch}; it is cut short, or that line needs correcting")
     if listed != declared:
-        request.notes.append(mismatch)
+        request.doubt(mismatch)
     return request.graph(range(1, edges.n_vertices + 1), edges.pairs(), *sorted(dropped))

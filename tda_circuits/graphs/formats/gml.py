@@ -35,7 +35,7 @@ def read_gml(text: str, request: Request) -> Graph:
             if values.get("directed") == "1":
                 dropped.add("directions")
             if re.search(r"\bgraph\s*\[", text[offset:].partition("[")[2]):
-                request.notes.append("read the first graph only")
+                request.doubt("read the first graph only")
             break
     else:
         raise InputError("a GML file needs a 'graph [ ... ]' list")

@@ -29,7 +29,7 @@ def read_graph6(text: str, request: Request) -> Graph:
     if not match:
         raise at_line(number, "graph6 has one graph a line, in the characters ? to ~")
     if others := sum(1 for _ in lines):
-        request.notes.append(f"read the first of {others + 1:,} graphs")
+        request.doubt(f"read the first of {others + 1:,} graphs")
     n, body = _split_size(match[3])
     request.limits.check_vertices(n)
     if match[2]:

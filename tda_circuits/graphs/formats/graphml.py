@@ -30,7 +30,7 @@ def read_graphml(text: str, request: Request) -> Graph:
             f"an edge names {quoted(unknown[0])}, which is not declared as a node; add it"
         )
     if reader.graphs > 1:
-        request.notes.append(f"read the first of {reader.graphs} graphs")
+        request.doubt(f"read the first of {reader.graphs} graphs")
     return request.graph(tuple(reader.position), reader.ends, *sorted(reader.dropped))
 
 

@@ -44,7 +44,7 @@ def read_matrix_market(text: str, request: Request) -> Graph | Space:
     if "array" in traits:
         return _read_dense(lines, (rows, columns), traits, is_triangle, request)
     declared = whole_number(words, 2, number, "'ROWS COLUMNS ENTRIES'")
-    is_two_mode = request.format == "biadjacency" and not is_triangle
+    is_two_mode = (request.two_mode or request.format == "biadjacency") and not is_triangle
     if rows != columns and not is_two_mode:
         raise at_line(number, f"the matrix must be square, not {rows} by {columns}{TWO_MODE}")
 
@@ -87,7 +87,7 @@ def _read_dense(
         _check_count(len(values), rows * columns)
         matrix = values.reshape(columns, rows).T
     numbers = Numbers(matrix.ravel(), np.full(rows, matrix.shape[1]))
-    return from_numbers(numbers, None if request.format == "mtx" else request.format, request)
+    return from_numbers(numbers, request)
 
 
 def _check_count(found: int, declared: int) -> None:

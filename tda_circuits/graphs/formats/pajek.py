@@ -34,7 +34,7 @@ def read_pajek(text: str, request: Request) -> Graph:
         elif words[0] in _LINK_SECTIONS:
             network.start(words[0])
         elif words[0] in ("network", *_DATA_SECTIONS):
-            request.notes.append(f"read the first network only, which ends at line {number}")
+            request.doubt(f"read the first network only, which ends at line {number}")
             break
         else:
             raise at_line(number, f"{quoted(line)} is no section of a Pajek network")

@@ -15,29 +15,37 @@ from tda_circuits.graphs.source import at_line, numbered_lines
 
 # A count, a remark, and then an element with three coordinates.
 ATOMS = re.compile(r"\s*\d+[ \t]*\n.*\n[ \t]*([A-Za-z]{1,2}\d*|\d+)([ \t]+-?\d*\.\d\S*){3}")
+_NO_BOX = "ignored the periodic box, so no distance is taken across its faces"
 _NO_FACES = "read the mesh's vertices as points and ignored its faces"
 
 
 def read_xyz(text: str, request: Request) -> Numbers:
     lines = itertools.dropwhile(lambda row: not row[1].strip(), numbered_lines(text))
-    number, line = next(lines)
+    (number, line), (_, remark) = next(lines), next(lines, (0, ""))
+    if re.search(r"(?i)\b(lattice|cell|box)\b", remark):
+        request.doubt(_NO_BOX)
     n = whole_number(line.split(), 0, number, "the number of atoms")
     request.limits.check_vertices(n)
-    rest = ((at, line.split()) for at, line in itertools.islice(lines, 1, None) if line.strip())
+    rest = ((at, line.split()) for at, line in lines if line.strip())
     atoms = [(number, words[1:4]) for number, words in itertools.islice(rest, n)]
     following = next(rest, None)
     if len(atoms) < n or (following and len(following[1]) > 1):
         raise InputError(f"the file does not hold the {n:,} atoms that it declares; correct it")
     if following:
-        request.notes.append("read the first frame only")
+        request.doubt("read the first frame only")
     return _points(atoms, 3)
 
 
 def read_pdb(text: str, request: Request) -> Numbers:
-    atoms, seen, others = [], set(), 0
+    atoms: list[tuple[int, list[str]]] = []
+    seen, others, has_ended = set(), 0, False
     for number, line in numbered_lines(text):
-        if line.startswith("ENDMDL"):
-            request.notes.append("read the first model only")
+        # A box of side 1 stands for none.
+        if line.startswith("CRYST1") and line.split()[1:2] != ["1.000"] and not atoms:
+            request.doubt(_NO_BOX)
+        has_ended |= bool(atoms and re.match(r"END(MDL)?\b|MODEL\b", line))
+        if has_ended and line.startswith(("ATOM", "HETATM")):
+            request.doubt(f"read the first model only, and left out the atoms from line {number}")
             break
         # An atom that has alternate locations is taken at its first.
         atom = line[12:16] + line[21:27]
@@ -47,12 +55,12 @@ def read_pdb(text: str, request: Request) -> Numbers:
             seen.add(atom)
             atoms.append((number, [line[start : start + 8] for start in (30, 38, 46)]))
             others += line.startswith("HETATM")
-    request.notes.append(f"read {len(atoms):,} atoms as points, {others:,} of them from HETATM")
+    request.note(f"read {len(atoms):,} atoms as points, {others:,} of them from HETATM")
     return _points(atoms, 3)
 
 
 def read_obj(text: str, request: Request) -> Numbers:
-    request.notes.append(_NO_FACES)
+    request.doubt(_NO_FACES)
     return _points(((n, words[1:4]) for n, words in split_lines(text, "#") if words[0] == "v"), 3)
 
 
@@ -89,7 +97,7 @@ def read_off(text: str, request: Request) -> Numbers:
             "the file is cut short, or the header needs correcting"
         )
     if faces:
-        request.notes.append(_NO_FACES)
+        request.doubt(_NO_FACES)
     return points
 
 

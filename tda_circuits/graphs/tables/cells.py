@@ -1,21 +1,25 @@
 """Delimited text as rows of cells: the separator, quotes, comments and blank rows."""
 
 import csv
+import io
 import itertools
 import re
 import shlex
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from tda_circuits.errors import InputError
+from tda_circuits.graphs.limits import DEFAULT_LIMITS
+from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.source import at_line, numbered_lines, quoted
 
-SAMPLE_ROWS = 200
+MISSING = re.compile(r"|#?n/?a|null|none|\?|-|#\w+[!?]", re.IGNORECASE)
 SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|(VALUE|REF|NUM|NULL)!|NAME\?)")
 
-_MOST_COMMENTS = 6
+_MOST_COMPARED = 12
 _LONGEST_LOOK = 5000  # characters of a line that show its separator
 _WHITESPACE = " "
 _COMMENT_MARKS = ("#", "%", "//")
@@ -29,13 +33,15 @@ _DECIMAL_COMMA_ROW = re.compile(
 _QUOTED_OR_REMARK = re.compile(r'"[^"]*"|\{.*|\s#(\s.*)?$')
 _QUOTED_CELL = re.compile(r'(?<![^\n,;\t|])"(?:[^"]|"")*+"(?![^\n,;\t|])')
 _REMARK = re.compile(r"\s#(\s.*)?$")
-# A row whose second cell is a name like #python.
-_HASHTAG_ROW = re.compile(r"(?m)^[ \t]*(?!#[ \t])[^\s,;]+[ \t,;]+#\w[^\s,;]*([ \t,;]+[\d.]*)?$")
+_COMMENT = re.compile(r"(?m)^[ \t]*(#|%|//).*")
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
 
 
 def is_number(cell: str) -> bool:
@@ -44,6 +50,22 @@ def is_number(cell: str) -> bool:
 
 def as_float(number: str) -> float:
     return float(number.replace(",", ".").replace("−", "-"))
+
+
+def are_numbers(cells: Iterable[str]) -> bool:
+    """Whether most of the cells that are not missing are numbers."""
+    kinds = [is_number(cell) for cell in cells if not MISSING.fullmatch(cell)]
+    return 2 * sum(kinds) > len(kinds)
+
+
+def number_columns(rows: list[Row]) -> list[int]:
+    return [c for c in range(_MOST_COMPARED) if are_numbers(row.cell(c) for row in rows)]
+
+
+def fits(row: Row, body: list[Row]) -> bool:
+    """Whether `body` has columns of numbers, and `row` has a number in each that they all fill."""
+    places = [c for c in number_columns(body) if all(other.cell(c) for other in body)]
+    return bool(places) and all(is_number(row.cell(c)) for c in places)
 
 
 def shown(row: Row) -> str:
@@ -55,61 +77,96 @@ class Table:
 
     Attributes:
         separator: What divides the cells; a space stands for any run of whitespace.
-        has_hashtags: Whether names start with '#', which then cannot start a comment alone.
         sample: The first rows.
         index_columns: How many of the first columns are known to label the rows.
+        is_array: Whether it is an array, whose rows are numbered from 0 and have no titles.
+        is_square: Whether it is an array that is known to be square.
         width: The most usual number of cells in a row of the sample.
     """
 
     index_columns = 0
+    is_array = is_square = False
+    sample_rows = 200
 
-    def __init__(self, text: str, separator: str | None = None) -> None:
+    def __init__(self, text: str, request: Request, separator: str | None = None) -> None:
+        # A list may hold each edge from both its ends.
+        if (count := text.count("\n") // 2) > DEFAULT_LIMITS.edges:
+            request.limits.check_edges(count)
         # A name typed on one system and pasted from another may spell its accents both ways.
         self._text = unicodedata.normalize("NFC", text)
-        self.has_hashtags = "#" in text and self._finds_hashtags()
+        self._flags, self._fixed_separator = _row_flags(request), separator
+        skipped, self._has_marked_names = self._flags
         declared = _SEPARATOR_LINE.match(text)
-        self._lines_skipped = declared[0].count("\n") if declared else 0
+        self._lines_skipped = max(skipped, declared[0].count("\n") if declared else 0)
+        self.separator = _WHITESPACE
         data = (line for _, line in self._lines() if self._is_data(line))
-        lines = list(map(_start_of, itertools.islice(data, SAMPLE_ROWS)))
+        lines = list(map(_start_of, itertools.islice(data, self.sample_rows)))
         self.separator = declared[1] if declared else separator or _find_separator(lines)
         self._margin = 0
         self._tabs_align = False
-        self.sample = list(itertools.islice(self.rows(), SAMPLE_ROWS))
+        self.sample = list(itertools.islice(self.rows(), self.sample_rows))
         if not self.sample:
-            raise InputError("there is no data in it")
+            cure = "; if names start with # or %, give --no-comments" if self.comments else ""
+            raise InputError(f"there is no data in it{cure}")
 
         filled = [sum(map(bool, row.cells)) for row in self.sample]
         lengths = {len(row.cells) for row in self.sample[1:]}
         self._tabs_align = self.separator == "\t" and len(set(filled)) == 1 and len(lengths) > 1
         self._margin = min(_leading_blanks(row.cells) for row in self.sample)
         if self._tabs_align or self._margin:
-            self.sample = list(itertools.islice(self.rows(), SAMPLE_ROWS))
+            self.sample = list(itertools.islice(self.rows(), self.sample_rows))
         # Of equally usual widths the later wins, because titles come first.
         self.width = Counter(len(row.cells) for row in self.sample[::-1]).most_common(1)[0][0]
+
+    @classmethod
+    def of(cls, rows: Iterable[Iterable[Any]], request: Request) -> "Table":
+        """The table of a sheet, of JSON's rows or of an array."""
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        for row in rows:
+            writer.writerow(int(cell) if isinstance(cell, bool) else cell for cell in row)
+            request.limits.check_bytes(text.tell())
+        return cls(text.getvalue(), request, ",")
+
+    def under(self, request: Request) -> "Table":
+        """The same text, with the rows that `request` takes for data."""
+        is_same = _row_flags(request) == self._flags
+        return self if is_same else Table(self._text, request, self._fixed_separator)
+
+    def transposed(self, request: Request) -> "Table":
+        columns = itertools.zip_longest(*(row.cells for row in self.rows()), fillvalue="")
+        return Table.of(itertools.chain([()] * (request.skip_rows or 0), columns), request)
+
+    @cached_property
+    def comments(self) -> list[Row]:
+        """The lines that are left out as comments, split as rows would be."""
+        found, number, start = [], 1, 0
+        has_marks = any(mark in self._text for mark in _COMMENT_MARKS)
+        for match in _COMMENT.finditer(self._text if has_marks else ""):
+            number, start = number + self._text.count("\n", start, match.start()), match.start()
+            if number > self._lines_skipped and not self._is_data(match[0]):
+                cells = match[0].strip(" \t,;").split(self.separator.strip(" ") or None)
+                found.append(Row(number, [cell.strip().strip('"') for cell in cells]))
+        return found
 
     @property
     def is_delimited(self) -> bool:
         return self.separator != _WHITESPACE
 
     @property
-    def opening(self) -> str:
-        return self._text[:100]
+    def is_whole(self) -> bool:
+        return len(self.sample) < self.sample_rows
 
     def text_from(self, line: int) -> str:
         return self._text.split("\n", line - 1)[-1]
 
-    def numbers(self, ignored: list[int]) -> tuple[Any, list[str]] | None:
-        """The other columns and the cells of the first ignored one, if they need no parsing."""
+    def values(self, columns: Sequence[int]) -> Any:
+        """These columns as an array, if they hold numbers that need no parsing; else None."""
         return None
 
-    def commented_rows(self) -> Iterator[list[str]]:
-        """The cells of the comments above the first row, the last first."""
-        above = itertools.islice(numbered_lines(self._text), self.sample[0].line - 1)
-        for _, line in list(above)[:-_MOST_COMMENTS:-1]:
-            line = line.strip().lstrip("#%/").replace('"', "")
-            if self.is_delimited:
-                yield [cell.strip() for cell in line.split(self.separator)]
-            yield line.replace(",", " ").split()
+    def labels(self, column: int) -> list[str]:
+        """The cells of a column beside `values`, if they name the rows."""
+        return []
 
     def rows(self) -> Iterator[Row]:
         """Each row that holds something, without its trailing blank cells."""
@@ -129,14 +186,6 @@ class Table:
             if cells:
                 yield Row(number, cells)
 
-    def _finds_hashtags(self) -> bool:
-        return any(
-            not match[0].lstrip().startswith(("%", "//"))
-            and not is_number(match[0].split()[0])
-            and not SPREADSHEET_ERROR.search(match[0])
-            for match in _HASHTAG_ROW.finditer(self._text)
-        )
-
     def _lines(self) -> Iterator[tuple[int, str]]:
         return itertools.islice(numbered_lines(self._text), self._lines_skipped, None)
 
@@ -144,8 +193,12 @@ class Table:
         content = line.lstrip()
         if not content.startswith(_COMMENT_MARKS):
             return bool(content)
-        is_hashtag = self.has_hashtags and re.match(r"#\w", content)
-        return bool(is_hashtag or SPREADSHEET_ERROR.match(content))
+        # Even among names such as #python, a remark after a mark and a space is a comment.
+        is_name = self._has_marked_names and (
+            re.match(r"(#+|%+|//)[^\s#%]", content)
+            or (self.is_delimited and self.separator in content)
+        )
+        return bool(is_name or SPREADSHEET_ERROR.match(content))
 
     def _without_remark(self, line: str) -> str:
         # In a delimited row, "Room # 4,Hall" is a name and not a remark.
@@ -171,6 +224,10 @@ class Table:
         if self._tabs_align:
             return [cell for cell in cells if cell]
         return cells[min(self._margin, _leading_blanks(cells)) :] if self._margin else cells
+
+
+def _row_flags(request: Request) -> tuple[int, bool]:
+    return request.skip_rows or 0, request.comments is False
 
 
 def _find_separator(lines: list[str]) -> str:

@@ -2,63 +2,37 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.source import quoted
 from tda_circuits.graphs.tables import words
-from tda_circuits.graphs.tables.cells import Row, Table, as_float, is_number
+from tda_circuits.graphs.tables.cells import MISSING, Row, Table, as_float, is_number
+from tda_circuits.graphs.tables.headings import is_rising, label_column, names_asked
 
-MISSING = re.compile(r"|#?n/?a|null|none|\?|-|#\w+[!?]", re.IGNORECASE)
+_DIGITS = re.compile(r"[-+\d., ]*\d[-+\d., ]*")
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}")
 _MOST_CELLS_WEIGHED = 20_000
+_MOST_COMMENTS = 6
 MOST_LISTED = 12
 ARROWS = {"--", "->", "<->", "-", "→"}
-
-
-def chosen(request: Request, names: Sequence[str], width: int, skipped: int = 0) -> list[int]:
-    """The positions that --columns gives. Its numbers do not count the first `skipped`."""
-    request.used.add("columns")
-    asked = request.columns
-    numbers = [int(a) - 1 + skipped if a.isdecimal() and len(a) < 9 else -1 for a in asked]
-    found = []
-    for name, number in zip(asked, numbers, strict=True):
-        matches = [i for i, each in enumerate(names) if each == name] or [
-            i for i, each in enumerate(names) if words.plain(each) == words.plain(name) != ""
-        ]
-        if skipped <= number < width and (not matches or skipped <= min(numbers)):
-            matches = [number]
-        if len(matches) != 1:
-            listed = ", ".join(map(quoted, names[skipped:][:MOST_LISTED]))
-            by_name = f", or one of the names {listed}" if names else ""
-            raise InputError(
-                f"--columns {quoted(name)} fits {len(matches) or 'no'} columns; give a number from "
-                f"1 to {width - skipped}{by_name}"
-            )
-        found += matches
-    if len(set(found)) < len(found):
-        raise InputError("--columns names a column twice; give each once")
-    return found
-
-
-def named_header(table: Table, request: Request) -> int:
-    """How many rows lie down to the one that holds the names given to --columns; or 0."""
-    asked = {words.plain(name) for name in request.columns or () if not name.isdecimal()}
-    if asked and request.header is not False:
-        for count, row in enumerate(table.sample[:MOST_LISTED], 1):
-            if asked <= set(map(words.plain, row.cells)):
-                return count
-    return 0
 
 
 class Columns:
     """The names and the first cells of a table's columns."""
 
-    def __init__(self, table: Table, skipped: int, header: list[str], request: Request) -> None:
-        self.request, self.index = request, table.index_columns
+    def __init__(self, table: Table, request: Request) -> None:
+        self.table, self.request, self.index = table, request, table.index_columns
+        skipped = int(bool(request.header))
+        self.header = header = table.sample[0].cells if skipped else []
+        self.body = table.sample[skipped:]
+        # The column of a labelled matrix's names.
+        self.labels = label_column(table.sample[0], self.body, table.is_whole) if header else None
         wanted = _MOST_CELLS_WEIGHED // table.width
-        rows: Iterable[Row] = table.sample[skipped:]
+        rows: Iterable[Row] = self.body
         if wanted > len(table.sample):
             rows = itertools.islice(table.rows(), skipped, skipped + wanted)
         # networkx ends a row with a dictionary, which may hold separators.
@@ -69,7 +43,7 @@ class Columns:
         ]
         self.cells = list(itertools.zip_longest(*body, fillvalue=""))
         self.height = len(body)
-        self.names = header or self._commented(table)
+        self.names = header or self._commented()
         if header and {len(row) for row in body} == {len(header) + 1} and self._has_row_names():
             self.names = ["", *header]
         if table.is_delimited:
@@ -79,11 +53,56 @@ class Columns:
         self.width = len(self.cells)
 
     def chosen(self) -> list[int]:
-        return chosen(self.request, self.names, self.width, self.index)
+        """The positions that --columns gives. Its numbers do not count a DataFrame's index."""
+        count = self.width - self.index
+        places: dict[Hashable, list[int]] = defaultdict(list)
+        for place, name in enumerate(self.names):
+            for spelling in {name, (words.plain(name),)} - {("",)}:
+                places[spelling].append(place)
+        asked = []
+        for name in self.request.columns:
+            ends = None if places[name] else re.fullmatch(r"(\d{1,8})-(\d{0,8})", name)
+            span = range(int(ends[1]), min(int(ends[2] or count), count + 1) + 1) if ends else ()
+            asked += list(map(str, span)) or [name]
+        numbers = [int(name) if name.isdecimal() and len(name) < 9 else 0 for name in asked]
+        found, are_positions = [], all(numbers)
+        for name, number in zip(asked, numbers, strict=True):
+            matches = places[name] or places[words.plain(name),]
+            if 0 < number <= count and (are_positions or not matches):
+                matches = [number - 1 + self.index]
+            if len(matches) != 1:
+                problem = f"--columns {quoted(name)} fits {len(matches) or 'no'} columns"
+                raise self.ask(problem, f"(names, or numbers from 1 to {count})")
+            found += matches
+        if len(set(found)) < len(found):
+            raise InputError("--columns names a column twice; give each once")
+        return found
+
+    def spelled(self, columns: Sequence[int]) -> tuple[str, ...]:
+        """What --columns takes for these positions."""
+        numbers = [column + 1 - self.index for column in columns]
+        if len(numbers) > 3 and numbers == list(range(numbers[0], numbers[-1] + 1)):
+            return (f"{numbers[0]}-{'' if columns[-1] == self.width - 1 else numbers[-1]}",)
+        names = tuple(self.names[column] for column in columns if self.name(column))
+        are_plain = all(re.fullmatch(r"[^\W\d][\w .]*", name) for name in names)
+        is_named = len(names) == len(numbers) and len(set(self.names)) == len(self.names)
+        return names if are_plain and is_named else tuple(map(str, numbers))
 
     @property
+    def is_triangle(self) -> bool:
+        """Whether each row is one cell longer than the last."""
+        return {len(b.cells) - len(a.cells) for a, b in itertools.pairwise(self.body)} == {1}
+
+    @property
+    def are_coordinates(self) -> bool:
+        """Whether the numbers are to be chosen as those of points, and not of a matrix."""
+        if self.request.format or not self.request.wants_distances:
+            return self.request.format == "points"
+        return self.labels is None and not self.is_triangle
+
+    @cached_property
     def has_axes(self) -> bool:
-        return {"x", "y"} <= set(map(words.plain, self.names))
+        return bool(words.axes(self.names))
 
     def shown(self, columns: Sequence[int]) -> str:
         names = [
@@ -100,12 +119,16 @@ class Columns:
         )
         return InputError(f"{problem}; give --columns {wanted} from {listed}{other_cure}")
 
-    def _commented(self, table: Table) -> list[str]:
+    def _commented(self) -> list[str]:
         """A header behind a comment mark, if its words show that it is one."""
-        asked = {words.plain(name) for name in self.request.columns or () if not name.isdecimal()}
-        for names in table.commented_rows():
+        asked, table = names_asked(self.request), self.table
+        above = [row.cells for row in table.comments if row.line < table.sample[0].line]
+        for cells in above[:-_MOST_COMMENTS:-1]:
+            names = [cells[0].lstrip("#%/ "), *cells[1:]]
+            if len(names) != len(self.cells) or not table.is_delimited:
+                names = " ".join(names).replace(",", " ").split()
             plain = set(map(words.plain, names))
-            is_header = words.end_pairs(names, surely=True) or {"x", "y"} <= plain or asked & plain
+            is_header = words.end_pairs(names, surely=True) or words.axes(names) or asked & plain
             if names and (words.is_measure(names[0]) or names[0].lower() == "id"):
                 is_header = is_header or words.end_pairs(names)
             if is_header and len(names) == len(self.cells):
@@ -116,17 +139,15 @@ class Columns:
         """R leaves the column of row names out of the header."""
         if self.height < 2 or not self.is_distinct(0):
             return False
-        a, b = (words.end_pairs(self.names, surely=True) or [(0, 1)])[0]
-        if len(self.cells) < 3 or (self.request.wants_distances and not self._are_ends(a, b)):
-            return self.is_text(0) or self._is_rising(0)
+        pairs = words.end_pairs(self.names, surely=True)
+        (a, b), are_ends = (pairs or [(0, 1)])[0], pairs or self.request.format == "sparse"
+        if len(self.cells) < 3 or (self.request.wants_distances and not are_ends):
+            return self.is_text(0) or is_rising(self.cells[0])
         if self.has_fractions(a + 1) or self.has_fractions(b + 1):
             return False
         is_mixed = self.is_text(0) != self.is_text(1) == self.is_text(2)
         gain = self.shared(a + 1, b + 1)[0] - self.shared(a, b)[0]
         return is_mixed or gain > 0 or (gain == 0 and self.counts_rows(0, 2))
-
-    def _are_ends(self, a: int, b: int) -> bool:
-        return self.request.format == "sparse" or (a, b) in words.end_pairs(self.names, surely=True)
 
     def name(self, column: int) -> str:
         return words.plain(self.names[column]) if column < len(self.names) else ""
@@ -137,10 +158,10 @@ class Columns:
         return words.LABEL.fullmatch(self.names[column]) is not None
 
     def is_text(self, column: int) -> bool:
-        cells = self.cells[column]
-        if any(is_number(cell) or re.fullmatch(r"[-+\d., ]*\d[-+\d., ]*", cell) for cell in cells):
-            return all(map(DATE.match, cells))
-        return not all(map(MISSING.fullmatch, cells))
+        """Whether most of its cells are words or dates. A faulty number is neither."""
+        cells = [cell for cell in self.cells[column] if not MISSING.fullmatch(cell)]
+        numbers = (is_number(c) or (_DIGITS.fullmatch(c) and not DATE.match(c)) for c in cells)
+        return 2 * sum(map(bool, numbers)) < len(cells)
 
     def has_fractions(self, column: int) -> bool:
         cells = [cell for cell in self.cells[column] if cell]
@@ -151,11 +172,6 @@ class Columns:
 
     def is_distinct(self, column: int) -> bool:
         return self.variety(column) == self.height
-
-    def _is_rising(self, column: int) -> bool:
-        cells = self.cells[column]
-        keys = [(len(cell), cell) for cell in cells]
-        return all(map(str.isdecimal, cells)) and keys == sorted(set(keys))
 
     def counts_rows(self, column: int, least: int) -> bool:
         cells = self.cells[column]

@@ -5,20 +5,19 @@ import itertools
 import re
 import unicodedata
 from array import array
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tda_circuits.errors import InputError
 from tda_circuits.graphs.formats.scanning import NamedEdges
 from tda_circuits.graphs.graph import Graph
+from tda_circuits.graphs.matrices import as_floats
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.rips import Floats, Space, from_pairs
+from tda_circuits.graphs.rips import Floats, Integers, Space, from_pairs
 from tda_circuits.graphs.simplify import counted
 from tda_circuits.graphs.source import at_line, quoted
-from tda_circuits.graphs.tables import roles
 from tda_circuits.graphs.tables.cells import (
     SPREADSHEET_ERROR,
     Row,
@@ -28,8 +27,7 @@ from tda_circuits.graphs.tables.cells import (
     shown,
 )
 from tda_circuits.graphs.tables.columns import ARROWS, Columns
-from tda_circuits.graphs.tables.edge_header import find_header, judge_first_edge
-from tda_circuits.graphs.tables.words import name_two_kinds
+from tda_circuits.graphs.tables.headings import HEADER_OR_NOT, shape
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
 # A whole number as NumPy and pandas write one that they held as a float.
@@ -40,85 +38,56 @@ _MISSING = ("NaN", "nan", "NA", "N/A", "NULL", "null")
 # As names, 07, +7 and -0 are not the numbers that they look like.
 _UNUSUAL_INTEGER = re.compile(r"0(?<![\d.]0)(?<![eE][-+]0)\d|\+(?<![eE]\+)|-0(?![\d.])")
 
-_KONECT = re.compile(r"\s*%\s*(a?sym|(?P<two_mode>bip))\b")
-
-# Each name's position, the positions of all ends, and the row widths met.
-_Ends = tuple[dict[str, int], NDArray[np.int32], set[int]]
+_COUNT = re.compile(r"[0-9]{1,12}")
+_MOST_ODD_ROWS = 10_000
 
 
-class _Layout(NamedTuple):
-    skipped: int  # titles and the header
-    header: list[str]
-    columns: tuple[int, int]
-
-    def rows(self, table: Table) -> Iterator[Row]:
-        rows = itertools.islice(table.rows(), self.skipped, None)
-        return (row for row in rows if row.cells != self.header) if self.header else rows
-
-
-def read_edge_list(table: Table, request: Request) -> Graph | Space:
+def read_edge_list(columns: Columns) -> Graph | Space:
     """A graph or, if distances are wanted, the pairs with theirs."""
-    skipped, header = find_header(table, request)
-    columns = Columns(table, skipped, header, request)
-    if not columns.height:
-        raise InputError("there are no edges below the header")
-    konect = _KONECT.match(table.opening)
-    layout = _Layout(
-        skipped, header, (0, 1) if konect and not request.columns else roles.end_columns(columns)
-    )
-    length = roles.length_column(columns, layout.columns) if request.wants_distances else None
-    data = layout.rows(table)
-    first = next(data)
-    position, ends, widths = _collect_in_bulk(table, first, layout, request) or _collect(
-        itertools.chain([first], data), table, layout, request
-    )
-
-    def first_row_naming(name: str) -> Row:
-        rows = layout.rows(table)
-        return next(row for row in rows if name in (row.cells[c] for c in layout.columns))
-
-    names = list(position)
-    _check_names(position, first_row_naming, table, request)
-    if request.format not in ("edges", "sparse") and not (header or request.columns):
-        _check_extras(table, layout, position, widths)
-    if request.header is None and not header:
-        judge_first_edge(first, layout.columns[0], table, names, ends.reshape(-1, 2), request)
+    table, request = columns.table, columns.request
+    left, right, *length = request.positions
+    names, ends = _collect_in_bulk(columns) or _collect(columns)
+    _check_names(names, columns)
+    if request.told("header") is None and not columns.header:
+        _check_first_edge(names, ends.reshape(-1, 2), columns)
     _note_lookalikes(names, request)
-    if table.has_hashtags:
-        request.notes.append("names start with '#', so only '# ' was taken to start a comment")
-    labels, pairs = _numbered(names, ends)
-    end_names = [columns.names[c] for c in layout.columns if c < len(columns.names)]
-    is_numbered = isinstance(labels[0], int)
-    if (konect and konect["two_mode"]) or (is_numbered and name_two_kinds(end_names)):
-        labels, pairs = _two_sets(labels, pairs, end_names or ["left", "right"], request)
+    labels, pairs = _numbered(names, ends, table.is_array)
+    if request.two_mode:
+        kinds = [columns.names[c] for c in (left, right) if columns.name(c)]
+        kinds = kinds if len(set(kinds)) == 2 else ["left", "right"]
+        request.account.used.add("two_mode")
+        request.note("read the two columns as two separate sets of vertices")
+        n = len(labels)
+        used, pairs = np.unique(pairs.reshape(-1, 2) + np.array([0, n]), return_inverse=True)
+        labels = tuple(f"{kinds[i // n]} {labels[i % n]}" for i in used.tolist())
     if columns.width > 2:
-        request.notes.append(f"took the ends of the edges from {columns.shown(layout.columns)}")
-    if length is not None:
-        request.notes.append(f"took the distances from {columns.shown([length])}")
+        request.note(f"took the ends of the edges from {columns.shown([left, right])}")
+    if request.wants_distances:
+        request.note(f"took the weights from {columns.shown(length)}")
         if isinstance(last := labels[-1], int) and last > len(labels):
-            request.notes.append("a number that is in no pair is no vertex; add it as 'N N 0'")
-        return from_pairs(labels, pairs, _lengths(layout.rows(table), length), request)
-    has_more = max(widths) > 2 and _has_attributes(table)
-    return request.graph(labels, pairs, weights_or_other_columns=has_more)
+            request.note("a number that is in no pair is no vertex; add it as 'N N 0'")
+        return from_pairs(labels, pairs, _lengths(columns, length[0]), request)
+    # An arrow is no weight, and nor is the empty dictionary that networkx writes.
+    extras = {
+        cell for row in columns.body for c, cell in enumerate(row.cells) if c not in (left, right)
+    }
+    return request.graph(labels, pairs, weights_or_other_columns=extras - {"{}", *ARROWS})
 
 
-def _lengths(rows: Iterable[Row], column: int) -> Floats:
+def _rows(columns: Columns) -> Iterator[Row]:
+    """The edges' rows. Files that were joined repeat their header."""
+    return (row for row in columns.table.rows() if row.cells != columns.header)
+
+
+def _lengths(columns: Columns, column: int) -> Floats:
+    if (ready := columns.table.values([column])) is not None:
+        return as_floats(ready).ravel()
     lengths = array("d")
-    for row in rows:
-        if column >= len(row.cells) or not is_number(row.cells[column]):
+    for row in _rows(columns):
+        if not is_number(row.cell(column)):
             raise at_line(row.line, f"{shown(row)} has no distance; complete or remove the row")
         lengths.append(as_float(row.cells[column]))
     return np.asarray(lengths)
-
-
-def _two_sets(
-    labels: Sequence[Hashable], ends: NDArray[np.int32], kinds: list[str], request: Request
-) -> tuple[Sequence[Hashable], NDArray[np.int32]]:
-    """Keep apart the vertices of two columns that are each numbered on their own."""
-    request.notes.append("read the two columns as two separate sets of vertices")
-    n = len(labels)
-    used, pairs = np.unique((ends.reshape(-1, 2) + np.array([0, n])).ravel(), return_inverse=True)
-    return tuple(f"{kinds[i // n]} {labels[i % n]}" for i in used.tolist()), pairs.astype(np.int32)
 
 
 def read_adjacency_list(table: Table, request: Request) -> Graph:
@@ -128,52 +97,48 @@ def read_adjacency_list(table: Table, request: Request) -> Graph:
     return request.graph(*_numbered(list(edges.position), np.asarray(edges.ends)))
 
 
-def _collect_in_bulk(table: Table, first: Row, layout: _Layout, request: Request) -> _Ends | None:
+def _collect_in_bulk(columns: Columns) -> tuple[list[str], Integers] | None:
     """What `_collect` gives, through NumPy; None unless the rows are plain numbers throughout."""
-    body = table.text_from(first.line)
-    if not body.isascii() or _UNUSUAL_INTEGER.search(body):
+    table, ends, first = columns.table, columns.request.positions[:2], columns.body[0]
+    numbers, body = table.values(ends), table.text_from(first.line)
+    if body and body.isascii() and not _UNUSUAL_INTEGER.search(body):
+        kinds = [(f"f{i}", np.int64 if i in ends else float) for i in range(len(first.cells))]
+        delimiter = table.separator if table.is_delimited else None
+        with suppress(TypeError, ValueError):
+            rows = np.loadtxt(io.BytesIO(body.encode()), kinds, None, delimiter, ndmin=1)
+            numbers = np.column_stack([rows[f"f{i}"] for i in ends])
+            del body, rows
+    if numbers is None:
         return None
-    width = len(first.cells)
-    if width <= max(layout.columns):
-        return None
-    columns = [(f"f{i}", np.int64 if i in layout.columns else float) for i in range(width)]
-    try:
-        rows = np.loadtxt(
-            io.BytesIO(body.encode("ascii")),
-            dtype=columns,
-            delimiter=table.separator if table.is_delimited else None,
-            comments=None,
-            ndmin=1,
-        )
-        numbers = np.column_stack([rows[f"f{i}"] for i in layout.columns]).ravel()
-    except (TypeError, ValueError):
-        return None
-    del body, rows
-    distinct, ends = np.unique(numbers, return_inverse=True)
-    request.limits.check_vertices(len(distinct))
-    position = {str(number): index for index, number in enumerate(distinct.tolist())}
-    return position, ends.astype(np.int32), {width}
+    distinct, places = np.unique(numbers.ravel(), return_inverse=True)
+    columns.request.limits.check_vertices(len(distinct))
+    return list(map(str, distinct.tolist())), places.astype(np.int32)
 
 
-def _collect(rows: Iterable[Row], table: Table, layout: _Layout, request: Request) -> _Ends:
+def _collect(columns: Columns) -> tuple[list[str], Integers]:
+    """The names, and the place among them of each edge's ends."""
+    table, request, header = columns.table, columns.request, columns.header
     position: dict[str, int] = {}
+    odd: list[Row] = []
     ends = array("i")
-    widths = set()
-    left, right = layout.columns
+    left, right = request.positions[:2]
     needed, most_vertices = max(left, right) + 1, request.limits.vertices
-    for row in rows:
+    for row in _rows(columns):
         cells = row.cells
         if len(cells) < needed or not cells[left] or not cells[right]:
-            is_count = not (ends or layout.header) and is_number(cells[0]) and len(cells) == 1
+            is_count = not (ends or header) and is_number(cells[0]) and len(cells) == 1
             cure = "give --header to skip it" if is_count else "complete or remove the row"
-            cure += "" if layout.header or "" in cells else _adjlist_advice(table)
+            cure += "" if header or "" in cells else _adjlist_advice(table)
             raise at_line(row.line, f"an edge needs two vertices, found {shown(row)}; {cure}")
-        widths.add(len(cells))
+        if len(cells) != table.width and len(odd) < _MOST_ODD_ROWS:
+            odd.append(row)
         ends.append(position.setdefault(cells[left], len(position)))
         ends.append(position.setdefault(cells[right], len(position)))
         if len(position) > most_vertices:
             request.limits.check_vertices(len(position))
-    return position, np.asarray(ends), widths
+    if not (header or request.told("format") or request.told("columns")):
+        _check_extras(odd, position, table)
+    return list(position), np.asarray(ends)
 
 
 def _adjlist_advice(table: Table) -> str:
@@ -183,28 +148,20 @@ def _adjlist_advice(table: Table) -> str:
     return advice if len(firsts) == len(table.sample) else ""
 
 
-def _has_attributes(table: Table) -> bool:
-    """False if the extra column is an arrow, or the empty dictionary that networkx writes."""
-    return not all(
-        len(cells) == 3 and (cells[2] == "{}" or cells[1] in ARROWS) for _, cells in table.sample
-    )
-
-
-def _check_names(
-    names: Collection[str], row_naming: Callable[[str], Row], table: Table, request: Request
-) -> None:
+def _check_names(names: list[str], columns: Columns) -> None:
     """Refuse names which show that the rows are not what they were taken for."""
+    table, request, known = columns.table, columns.request, set(names)
     others = [name for name in names if not name.isdecimal()]
     words = [name for name in others if not is_number(name)]
     is_numbered = len(names) - len(words) > max(2, 4 * len(words))
     for name in others:
         if "\n" in name and (table.separator in name or is_numbered):
             problem = "runs over a line end; close its quotation mark"
-        elif request.format == "edges":
+        elif request.told("format") == "edges" or (table.is_array and words and "nan" not in names):
             continue
         elif (name in _MISSING and len(words) <= 1) or SPREADSHEET_ERROR.fullmatch(name):
             problem = "is a missing value; remove the row, or give --format edges if it is a name"
-        elif name.endswith(":") and name[:-1] in names:
+        elif name.endswith(":") and name[:-1] in known:
             problem = "looks like the start of an adjacency list; give --format adjlist"
         elif _HALF_BRACKETED.fullmatch(name):
             problem = "has half a bracket; put such names in quotes, or give --format edges"
@@ -220,7 +177,8 @@ def _check_names(
             )
         else:
             continue
-        raise at_line(row_naming(name).line, f"{quoted(name)} {problem}")
+        rows = (row for row in _rows(columns) if name in map(row.cell, request.positions[:2]))
+        raise at_line(next(rows, columns.body[0]).line, f"{quoted(name)} {problem}")
 
 
 def _note_lookalikes(names: list[str], request: Request) -> None:
@@ -228,22 +186,18 @@ def _note_lookalikes(names: list[str], request: Request) -> None:
     for name in names:
         plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".").lstrip("0")
         if (other := seen.setdefault(plain, name)) != name:
-            request.notes.append(f"{quoted(other)} and {quoted(name)} are kept as two vertices")
+            request.doubt(f"{quoted(other)} and {quoted(name)} are kept as two vertices")
             return
 
 
-def _check_extras(
-    table: Table, layout: _Layout, position: dict[str, int], widths: set[int]
-) -> None:
+def _check_extras(odd: list[Row], names: Collection[str], table: Table) -> None:
     """Rows of several widths are an adjacency list if their extra cells could be vertices."""
-    for row in layout.rows(table) if len(widths) > 1 else ():
-        if len(row.cells) == table.width or (row.cells[2:] or [""])[0].startswith(("{", "#")):
-            continue
-        longer = row if len(row.cells) > table.width else _usual_row(table)
-        is_named = not is_number(longer.cells[0])
-        if longer.cells[2:] and any(
-            cell in position or (not is_number(cell) if is_named else cell.isdecimal())
-            for cell in longer.cells[2:]
+    usual = next(row for row in table.sample[::-1] if len(row.cells) == table.width)
+    for row in odd:
+        first, _, *extras = max(row.cells, usual.cells, key=len)
+        could_be_vertex = str.isdecimal if is_number(first) else lambda cell: not is_number(cell)
+        if row.cell(2)[:1] not in ("{", "#") and any(
+            c in names or could_be_vertex(c) for c in extras
         ):
             raise at_line(
                 row.line,
@@ -252,8 +206,31 @@ def _check_extras(
             )
 
 
-def _usual_row(table: Table) -> Row:
-    return next(row for row in table.sample[::-1] if len(row.cells) == table.width)
+def _check_first_edge(names: list[str], pairs: Integers, columns: Columns) -> None:
+    """Refuse, or remark on, a first row that was read as an edge but may be a header."""
+    if len(pairs) < 2:
+        return
+    row, ends = columns.body[0], [names[end] for end in pairs[0]]
+    mentions = np.bincount(pairs[1:].ravel(), minlength=len(names))
+    if all(map(_COUNT.fullmatch, ends)):
+        if int(ends[1]) != len(pairs) - 1 or len(pairs) < 4:
+            return
+        others = (names[index] for index in np.flatnonzero(mentions))
+        highest = max((int(name) for name in others if _COUNT.fullmatch(name)), default=0)
+        if not highest <= int(ends[0]) <= 2 * highest:
+            return
+        alternative, is_plausible_edge = "a count of vertices and edges", mentions[pairs[0]].all()
+    else:
+        shapes = set(map(shape, columns.cells[columns.request.positions[0]][1:]))
+        if mentions[pairs[0]].any() or is_number(ends[0]) or shape(ends[0]) in shapes:
+            return
+        has_lone_edges = (mentions[pairs[1:]] == 1).all(axis=1).any()
+        alternative = "a header, as neither name occurs again"
+        is_plausible_edge = has_lone_edges or not columns.table.is_delimited
+    if not (is_plausible_edge or columns.table.is_array):
+        raise at_line(row.line, f"{shown(row)} may be {alternative}; {HEADER_OR_NOT}")
+    doubt = f"it may be {alternative}, which --header would skip"
+    columns.request.doubt(f"read line {row.line}, {shown(row)}, as an edge; {doubt}")
 
 
 def _whole(name: str) -> int | None:
@@ -265,12 +242,12 @@ def _whole(name: str) -> int | None:
 
 
 def _numbered(
-    names: list[str], ends: NDArray[np.int32]
-) -> tuple[Sequence[Hashable], NDArray[np.int32]]:
-    """Whole numbers go in rising order; other names stay text, in order of appearance."""
+    names: list[str], ends: Integers, is_sorted: bool = False
+) -> tuple[Sequence[Any], Any]:
+    """Whole numbers go in rising order. Other names go as they came, unless `is_sorted`."""
     numbers = [number for name in names if (number := _whole(name)) is not None]
-    if len(numbers) < len(names):
+    if len(numbers) < len(names) and not is_sorted:
         return tuple(names), ends
-    labels = sorted(set(numbers))
-    rank = {number: index for index, number in enumerate(labels)}
-    return tuple(labels), np.array([rank[number] for number in numbers], dtype=np.int32)[ends]
+    keys: list[Any] = numbers if len(numbers) == len(names) else names
+    rank = {key: index for index, key in enumerate(sorted(set(keys)))}
+    return tuple(rank), np.array([rank[key] for key in keys], dtype=np.int32)[ends]

@@ -1,116 +1,165 @@
-"""What stands above the numbers of a matrix or of points."""
+"""What stands above a table's rows: titles, and a header."""
 
 import itertools
+import re
 
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.source import at_line
-from tda_circuits.graphs.tables.cells import SAMPLE_ROWS, Row, Table, as_float, is_number, shown
-from tda_circuits.graphs.tables.columns import MISSING, named_header
-from tda_circuits.graphs.tables.words import LABEL, TOTAL
+from tda_circuits.graphs.tables import words
+from tda_circuits.graphs.tables.cells import (
+    MISSING,
+    Row,
+    Table,
+    are_numbers,
+    fits,
+    is_number,
+    number_columns,
+    shown,
+)
 
-_MOST_HEADINGS = 12
-
-
-def split_headings(table: Table, request: Request) -> tuple[list[Row], list[Row]]:
-    """The sample's rows above the numbers, and the rest."""
-    rows = table.sample
-    tops = range(1, min(_MOST_HEADINGS, len(rows)))
-    labelled = next((top for top in tops if labels_its_rows(rows[:top], rows[top:])), 0)
-    if count := 1 if table.index_columns else labelled or named_header(table, request):
-        return rows[:count], rows[count:]
-    while count < min(_MOST_HEADINGS, len(rows) - 1) and _is_heading(
-        rows[count], rows[count + 1 :]
-    ):
-        count += 1
-    first, body = rows[count], rows[count + 1 :]
-    if heads_columns(rows[:count], rows[count:]):
-        return rows[:count], rows[count:]
-    if request.header:
-        count += 1
-    elif request.header is None and body and _numbers_the_columns(first):
-        is_square = len(body) == len(first.cells) or len(first.cells) >= len(body) > 100
-        if is_square and request.format != "points" and _is_hollow(body):
-            count += 1
-        elif table.is_delimited and not any(
-            c.lstrip("-").isdecimal() for r in body for c in r.cells
-        ):
-            raise at_line(
-                first.line,
-                f"{shown(first)} may number the columns; give --header to skip it, or "
-                "--no-header if it is data",
-            )
-    return rows[:count], rows[count:]
+HEADER_OR_NOT = "give --header to skip it, or --no-header if it is data"
+_MOST_TITLES = 12
+_MOST_GROUP_COLUMNS = 3
 
 
-def _numbers_the_columns(row: Row) -> bool:
-    """Whether `row` is the header that pandas writes for columns without names."""
-    return len(row.cells) > 1 and row.cells == [str(index) for index in range(len(row.cells))]
+def names_asked(request: Request) -> set[str]:
+    """The names among what the caller gave to --columns."""
+    asked = request.told("columns") or ()
+    return {words.plain(name) for name in asked if not re.fullmatch(r"\d+(-\d*)?", name)}
 
 
-def _is_hollow(rows: list[Row]) -> bool:
-    diagonal = (cell for index, row in enumerate(rows) for cell in row.cells[index : index + 1])
-    return all(cell.strip("0.,") == "" for cell in diagonal)
+def find_headings(table: Table, request: Request) -> tuple[int, bool]:
+    """How many rows of the sample are titles, and whether a header follows them."""
+    rows, asked = table.sample, names_asked(request)
+    most = min(len(rows) - 1, _MOST_TITLES if request.skip_rows is None else 0)
+    tops = [(top, rows[top], rows[top + 1 :]) for top in range(most + 1)]
+    for top, row, body in tops if request.header is not False else ():
+        is_asked = asked and asked <= set(map(words.plain, row.cells))
+        if is_asked or label_column(row, body, table.is_whole) is not None:
+            return top, True
+
+    titles, header = 0, None
+    for top, row, body in tops:
+        if _is_header(row, body, table):
+            header = top
+        elif _is_title(row, body, table) and top == titles < most:
+            titles += 1
+        elif header is not None or _recurs(row, body) or (fits(row, body) and row.cells[1:]):
+            break
+    if request.header is False:
+        is_skipped = header is not None and header < most and request.wants_distances
+        return (header or 0) + 1 if is_skipped else titles, False
+    if header is not None:
+        return header, True
+    return titles, request.header or _numbers_the_columns(*tops[titles][1:], table, request)
 
 
-def _is_heading(row: Row, body: list[Row]) -> bool:
-    numeric = [is_number(cell) for cell in row.cells]
-    if not any(numeric):
-        # The first row of a labelled lower triangle is a label alone, and is no loss.
-        return not all(map(MISSING.fullmatch, row.cells))
-    last = body[-1].cells
-    if all(numeric):
+def _recurs(row: Row, body: list[Row]) -> bool:
+    """Whether a name that starts `row` is a vertex below. Joined files repeat their header."""
+    names = {cell for cell in row.cells[:2] if cell and not is_number(cell)}
+    return any(names & set(other.cells[:2]) for other in body if other.cells != row.cells)
+
+
+def _is_title(row: Row, body: list[Row], table: Table) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    if is_number(filled[0]):
         # PHYLIP starts with the number of its labelled rows.
-        is_count = row.cells == [str(len(body))] or (len(row.cells) == 1 and len(body) > 100)
+        is_count = row.cells == [str(len(body))] or (len(row.cells) == 1 and not table.is_whole)
         return is_count and not any(is_number(other.cells[0]) for other in body)
-    if not numeric[0] and len(body[0].cells) > 1 and not any(map(is_number, body[0].cells)):
+    if _recurs(row, body) or MISSING.fullmatch(filled[0]) or fits(row, body):
+        return False
+    is_prose = len(row.cells) != table.width and not (table.is_delimited or are_numbers(filled[1:]))
+    return len(filled) == 1 < table.width or is_prose
+
+
+def _is_header(row: Row, body: list[Row], table: Table) -> bool:
+    cells, body = row.cells, [other for other in body if other.cells != row.cells]
+    below = {cell for other in body for cell in other.cells[:_MOST_TITLES]}
+    if is_number(cells[0]) or (cells[0] and _recurs(row, body)):
+        return False
+    for a, b in words.end_pairs(cells, surely=True):
+        if shape(cells[a]) not in map(shape, below) and cells[b] not in below:
+            return True
+    widest = max((len(other.cells) for other in body), default=0)
+    is_too_wide = len(cells) > widest + 1 and not table.is_delimited
+    if (
+        not body
+        or is_too_wide
+        or len(cells) < table.width - 1
+        or sum(map(bool, cells)) == 1 < table.width - 1
+    ):
+        return False
+    entries = [row.cell(c) for c in number_columns(body) if c or cells[0]]
+    if any(map(is_number, entries)):
+        # A header's own numbers are whole, and follow a corner such as 'id'.
+        firsts = [other.cells[0] for other in body]
+        has_corner = words.LABEL.fullmatch(cells[0]) and all(firsts) and len(cells) == table.width
+        are_labels = not any(map(is_number, firsts)) or is_rising(firsts) or bool(cells[0])
+        return bool(
+            has_corner and are_labels and all(c.isdecimal() or not is_number(c) for c in cells)
+        )
+    if not all(map(MISSING.fullmatch, entries)):
+        return len(cells) > 1 or table.width == 1
+    is_like_the_rest = shape(cells[0]) in {shape(other.cells[0]) for other in body}
+    return words.name_two_vertices(cells) and not is_like_the_rest
+
+
+def shape(name: str) -> str:
+    """What the names of one series share: n1 and n12, or a and b."""
+    return re.sub(r"\d+", "0", name) if len(name) > 1 else "a"
+
+
+def is_rising(cells: list[str] | tuple[str, ...]) -> bool:
+    keys = [(len(cell), cell) for cell in cells]
+    return all(map(str.isdecimal, cells)) and all(a < b for a, b in itertools.pairwise(keys))
+
+
+def _numbers_the_columns(row: Row, body: list[Row], table: Table, request: Request) -> bool:
+    """Whether `row` is the header that pandas writes for columns without names."""
+    width = len(row.cells)
+    if not body or width < 2 or row.cells != [str(index) for index in range(width)]:
+        return False
+    is_square = len(body) == width or (width >= len(body) and not table.is_whole)
+    is_hollow = not any(other.cell(index).strip("0.,") for index, other in enumerate(body))
+    if (
+        is_square
+        and is_hollow
+        and request.format not in ("points", "edges")
+        and (width > 2 or request.format)
+    ):
         return True
-    if len(row.cells) == len(last) and LABEL.fullmatch(row.cells[0]):
-        return bool(row.cells[0]) or _is_label_column(row, body)
-    is_prose = (
-        len(row.cells) != len(last)
-        and not numeric[0]
-        and any(cell and not is_number(cell) for cell in row.cells[1:])
-    )
-    return is_prose or (not numeric[0] and is_number(last[0]) and len(row.cells) != len(last))
+    if table.is_delimited and not any(c.lstrip("-").isdecimal() for r in body for c in r.cells):
+        raise at_line(row.line, f"{shown(row)} may number the columns; {HEADER_OR_NOT}")
+    return False
 
 
-def _is_label_column(header: Row, body: list[Row]) -> bool:
-    """Whether a blank first cell is a table's corner, and not a missing number."""
-    firsts = [row.cells[0] for row in body]
-    numbers = [int(cell) for cell in firsts if cell.isdecimal() and len(cell) < 20]
-    is_rising = len(numbers) == len(firsts) and all(a < b for a, b in itertools.pairwise(numbers))
-    return (
-        (is_rising and firsts == header.cells[1 : len(firsts) + 1])
-        or _numbers_the_columns(Row(header.line, header.cells[1:]))
-        or (all(firsts) and not any(map(is_number, firsts)))
-    )
-
-
-def labels_its_rows(headings: list[Row], body: list[Row]) -> bool:
-    """Whether the rows start with the names that head the columns, as in a labelled matrix."""
-    firsts = [row.cells[0] for row in body if not TOTAL.fullmatch(row.cells[0])]
-    if not headings or len(firsts) < 2:
-        return False
-    header = [cell for cell in headings[-1].cells if not TOTAL.fullmatch(cell)]
-    is_whole = len(headings) + len(body) < SAMPLE_ROWS
-    widest = max(len(row.cells) for row in body)
-    # Numbers in the first row and column of a symmetric matrix are equal without being names.
-    has_corner = len(header) != len(firsts) if is_whole else widest <= len(headings[-1].cells)
-    names = header[has_corner:]
-    if len(set(firsts)) < len(firsts) or not set(firsts) <= set(names):
-        return False
-    if is_whole and len(names) != len(firsts):
-        return names[: len(firsts)] == firsts and not is_number(firsts[0])
-    if not all(map(is_number, firsts)):
-        return any(is_number(cell) for row in body for cell in row.cells[1:])
-    if not has_corner:
-        return widest == len(header) + 1
-    has_diagonal = any(row.cells[i : i + 1] not in ([], [""]) for i, row in enumerate(body, 1))
-    is_counted = sorted(firsts, key=as_float)[:2] in (["0", "1"], ["1", "2"])
-    is_named = not is_number(header[0]) and all(map(str.isdecimal, firsts))
-    return is_named and (has_diagonal or is_counted or bool(header[0]))
-
-
-def heads_columns(headings: list[Row], body: list[Row]) -> bool:
-    widest = max(len(row.cells) for row in body)
-    return bool(headings) and widest - 1 <= len(headings[-1].cells) <= widest + 1
+def label_column(header: Row, body: list[Row], is_whole: bool) -> int | None:
+    """The column whose cells head the other columns, if this is a labelled matrix."""
+    for column in range(_MOST_GROUP_COLUMNS + 1):
+        # pandas gives the names of several label columns in a row of their own.
+        is_extra = column and body and not any(map(is_number, body[0].cells))
+        rows = body[1:] if is_extra and body[0].cell(column) not in header.cells[column:] else body
+        rows = [row for row in rows if not words.TOTAL.fullmatch(row.cell(column))]
+        names, heads = [row.cell(column) for row in rows], header.cells
+        if len(set(names)) < max(2, len(names)) or not set(names) <= set(heads):
+            continue
+        entries = (cell for row in rows for cell in row.cells[column + 1 :][:_MOST_TITLES])
+        if not all(map(is_number, names)):
+            if are_numbers(entries) and (len(names) > 2 or not any(map(is_number, heads))):
+                return column
+            continue
+        # Numbers in the first row and column of a symmetric matrix are equal without being names.
+        has_all = not is_whole or sum(map(is_number, heads)) == len(names)
+        if has_all and not column and {len(row.cells) for row in rows} == {len(heads) + 1}:
+            return 0
+        has_diagonal = any(row.cell(heads.index(row.cell(column))) for row in rows)
+        is_named = not is_number(heads[column] if column < len(heads) else "0") and all(
+            map(str.isdecimal, names)
+        )
+        if (
+            has_all
+            and is_named
+            and (has_diagonal or heads[0] or {"1"} < set(names) & {"0", "1", "2"})
+        ):
+            return column
+    return None

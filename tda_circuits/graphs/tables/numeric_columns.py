@@ -1,119 +1,76 @@
 """A table of numbers, freed of its titles, header, row labels and text columns."""
 
-import dataclasses
 import itertools
 import re
 from array import array
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.matrices import Numbers
+from tda_circuits.graphs.matrices import Numbers, as_floats
 from tda_circuits.graphs.request import Request
+from tda_circuits.graphs.rips import Floats
 from tda_circuits.graphs.source import at_line, quoted
 from tda_circuits.graphs.tables import roles
 from tda_circuits.graphs.tables.cells import Row, Table, as_float, is_number, shown
-from tda_circuits.graphs.tables.columns import Columns, named_header
-from tda_circuits.graphs.tables.headings import heads_columns, labels_its_rows, split_headings
-from tda_circuits.graphs.tables.labelled import arranged
-from tda_circuits.graphs.tables.words import TOTAL
+from tda_circuits.graphs.tables.columns import Columns
+from tda_circuits.graphs.tables.words import TOTAL, plain
 
+# What R and pandas put where there were no names.
+_STOCK_NAME = re.compile(r"[VX]?\d+")
 _GROUPED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
-def read_numbers(table: Table, kind: str | None, request: Request) -> tuple[Numbers, str | None]:
-    """The numbers, and their kind if it was given or the names tell it."""
-    headings, body = split_headings(table, request)
-    if not body:
-        raise InputError("there are no numbers below the header")
-    is_labelled = labels_its_rows(headings, body)
-    has_header = is_labelled or heads_columns(headings, body) or named_header(table, request)
-    header = headings[-1].cells if has_header else []
-    for row in headings[:-1] if header else headings:
-        request.notes.append(f"skipped line {row.line}, {shown(row)}, as a title")
-    columns = Columns(table, len(headings), header, request)
-    are_points = kind == "points" or (
-        kind is None and request.wants_distances and not (is_labelled or _is_triangle(body))
-    )
-    ignored = _ignored(columns, is_labelled, are_points, request)
-    kept = sorted(set(range(columns.width)) - set(ignored))
-    if not kept:
-        raise InputError("no column holds numbers; name the ones to read with --columns")
-    if are_points and kind is None and (columns.has_axes or request.metric):
-        kind = "points"
-
-    is_matrix = bool(header and ignored) and not are_points
-    # A spreadsheet leaves cells blank, and a row's last blanks are not in its cells.
-    has_blanks = is_matrix and table.is_delimited and (is_labelled or not _is_triangle(body))
-    has_blanks &= not _is_triangle(body[::-1])
-    padded = len(kept) if has_blanks else 0
-    numbers, names = _read_rows(table, len(headings), ignored, padded, request)
-    if not names and header and not are_points and numbers.is_square:
-        names = header
-    numbers = dataclasses.replace(
-        numbers, names=tuple(names) if len(set(names)) == len(names) else None
-    )
-    if are_points:
-        _check_last_is_no_sum(numbers, request)
-    elif is_matrix:
-        heads = [name for column, name in enumerate(columns.names) if column not in ignored]
-        if not numbers.is_ragged and len(heads) == numbers.lengths[0]:
-            if all(map(is_number, heads)):
-                request.notes.append("read the first row and the first column as labels")
-            return arranged(numbers, names, heads, kind, request)
-        if is_labelled and names != header[-len(names) :]:
-            raise at_line(
-                headings[-1].line, "the columns are not the rows in order; sort both alike"
-            )
-    return numbers, kind
-
-
-def _ignored(columns: Columns, is_labelled: bool, are_points: bool, request: Request) -> list[int]:
-    """The columns that are not data. The first of them labels the rows."""
-    find = roles.not_coordinates if are_points else roles.label_columns
-    # A vertex may be called 'name' or 'id'.
-    text = (column for column in range(1, columns.width) if columns.is_text(column))
-    ignored = [0, *text] if is_labelled else find(columns)
-    everything = range(columns.width)
-    if request.columns:
-        chosen = columns.chosen()
-        ignored = [c for c in dict.fromkeys([*ignored, *everything]) if c not in chosen]
-    elif not are_points and ignored and TOTAL.fullmatch("".join(columns.names[-1:])):
-        ignored.append(columns.width - 1)
-    if ignored and (are_points or ignored != [0]):
-        kept = sorted(set(everything) - set(ignored))
-        request.notes.append(f"took the numbers from {columns.shown(kept)}")
-    return ignored
-
-
-def _read_rows(
-    table: Table, skipped: int, ignored: list[int], padded: int, request: Request
-) -> tuple[Numbers, list[str]]:
-    """The numbers and the labels of the rows. If rows are `padded` to a width, a blank is NaN."""
-    if ready := table.numbers(ignored):
-        matrix, names = ready
-        numbers = Numbers(
-            matrix.ravel(), np.full(len(matrix), matrix.shape[1]), range(2, len(matrix) + 2)
-        )
+def read_numbers(columns: Columns) -> tuple[Numbers, Request]:
+    """The numbers, and the request with their format if the names of rows and columns tell it."""
+    request, header, kept = columns.request, columns.header, sorted(columns.request.positions)
+    # The first of these labels the rows.
+    everything, is_kept = [*roles.label_columns(columns), *range(columns.width)], set(kept)
+    ignored = [column for column in dict.fromkeys(everything) if column not in is_kept]
+    if ignored and (columns.are_coordinates or ignored != [0]):
+        left_out = columns.shown(sorted(ignored))
+        request.note(f"took the numbers from {columns.shown(kept)}, and left out {left_out}")
+    is_matrix = bool(header and ignored) and not columns.are_coordinates
+    if (matrix := columns.table.values(kept)) is None:
+        numbers, names = _parse_rows(columns, ignored, is_matrix)
     else:
-        numbers, names = _parse_rows(table, skipped, ignored, padded, request)
-    rows = len(names)
-    while rows > 1 and TOTAL.fullmatch(names[rows - 1]):
-        rows -= 1
-        request.notes.append(f"skipped {numbers.at(rows)}, {quoted(names[rows])}, as a summary")
-    if rows < len(names):
-        lengths = numbers.lengths[:rows]
+        lines = None if columns.table.is_array else range(2, len(matrix) + 2)
+        numbers = Numbers(as_floats(matrix).ravel(), np.full(len(matrix), len(kept)), lines)
+        names = columns.table.labels(ignored[0]) if ignored else []
+    while len(names) > 1 and TOTAL.fullmatch(names[-1]):
+        request.doubt(f"skipped {numbers.at(len(names) - 1)}, {quoted(names.pop())}, as a summary")
+        lengths = numbers.lengths[:-1]
         numbers = Numbers(numbers.values[: lengths.sum()], lengths, numbers.lines)
-    return numbers, names[:rows]
+    if not names and not columns.are_coordinates and numbers.is_square:
+        names = header
+    numbers = replace(numbers, names=tuple(names) if len(set(names)) == len(names) else None)
+    heads = [name for column, name in enumerate(columns.names) if column in is_kept]
+    if columns.are_coordinates:
+        _check_last_is_no_sum(numbers, request)
+    elif is_matrix and not numbers.is_ragged and len(heads) == numbers.lengths[0]:
+        if all(map(is_number, heads)):
+            request.note("read the first row and the first column as labels")
+        return _arranged(numbers, names, heads, request)
+    elif columns.labels is not None and names != header[-len(names) :]:
+        raise InputError("the columns are not the rows in order; sort both alike")
+    return numbers, request
 
 
-def _parse_rows(
-    table: Table, skipped: int, ignored: list[int], padded: int, request: Request
-) -> tuple[Numbers, list[str]]:
+def _parse_rows(columns: Columns, ignored: list[int], is_matrix: bool) -> tuple[Numbers, list[str]]:
+    """The numbers, and the labels of the rows. In a labelled matrix a blank is NaN."""
+    table, request, body = columns.table, columns.request, columns.body
+    skipped, is_staircase = int(bool(columns.header)), _is_staircase(body)
+    if columns.labels and body[0].cell(columns.labels) not in columns.header[columns.labels :]:
+        request.note(f"skipped line {body[0].line}, {shown(body[0])}, as the labels' own names")
+        skipped += 1
+    # A spreadsheet leaves cells blank, and a row's last blanks are not in its cells.
+    shrinks = all(len(a.cells) == len(b.cells) + 1 for a, b in itertools.pairwise(body))
+    is_full = not shrinks and (columns.labels is not None or not columns.is_triangle)
+    padded = len(request.positions) if is_matrix and table.is_delimited and is_full else 0
     values, lengths, lines = array("d"), array("i"), array("i")
-    names, left_out = [], sorted(ignored, reverse=True)
-    commas = _DecimalCommas(table)
-    is_staircase = _is_staircase(table.sample[skipped:])
+    names, left_out, commas = [], sorted(ignored, reverse=True), _DecimalCommas(table)
     for line, cells in itertools.islice(table.rows(), skipped, None):
         if ignored:
             names += cells[ignored[0] : ignored[0] + 1] or [""]
@@ -135,12 +92,6 @@ def _parse_rows(
     return Numbers(np.asarray(values), np.asarray(lengths), lines), names
 
 
-def _is_triangle(rows: list[Row]) -> bool:
-    """Whether each row is one cell longer than the last."""
-    steps = {len(b.cells) - len(a.cells) for a, b in itertools.pairwise(rows)}
-    return steps == {1}
-
-
 def _is_staircase(rows: list[Row]) -> bool:
     """Whether each row starts with one more blank, as a spreadsheet's upper triangle does."""
     first = rows[0].cells.count("")
@@ -151,7 +102,7 @@ def _is_staircase(rows: list[Row]) -> bool:
 
 
 def _check_last_is_no_sum(numbers: Numbers, request: Request) -> None:
-    if len(numbers.lengths) > 5 and not numbers.is_ragged and request.format is None:
+    if len(numbers.lengths) > 5 and not numbers.is_ragged and not request.told("format"):
         points = numbers.rectangle()
         is_sum = np.isfinite(points).all() and np.allclose(
             points[:-1].sum(axis=0), points[-1], 1e-4, 0
@@ -178,10 +129,7 @@ class _DecimalCommas:
         if "," in cell:
             self._first = self._first or (line, cell)
             self._all_could_be_thousands &= bool(_GROUPED_THOUSANDS.fullmatch(cell))
-        try:
-            return as_float(cell)
-        except ValueError:
-            raise at_line(line, f"{quoted(cell)} is not a number") from None
+        return as_float(cell)
 
     def check(self) -> None:
         if self._first is None:
@@ -195,3 +143,74 @@ class _DecimalCommas:
                 f"the comma in {quoted(cell)} may mark decimals or thousands; "
                 "save the numbers with decimal points and no grouping",
             )
+
+
+def _arranged(
+    numbers: Numbers, rows: list[str], columns: list[str], request: Request
+) -> tuple[Numbers, Request]:
+    """`numbers` with its columns in the order of its rows and no blanks, and its request."""
+    matrix = numbers.rectangle()
+    order = _order(rows, columns)
+    if order is not None and request.format != "biadjacency":
+        matrix = matrix[:, order] if order != sorted(order) else matrix
+    elif request.format is None and not request.wants_distances:
+        request = request.guess(format=_kind(np.nan_to_num(matrix), rows, columns))
+    if np.isnan(matrix).any():
+        matrix = _filled(matrix, request.format == "biadjacency", request)
+    names = tuple(columns) if len(set(columns)) == len(columns) else None
+    return replace(numbers, values=matrix.ravel(), column_names=names), request
+
+
+def _order(rows: Sequence[str], columns: Sequence[str]) -> list[int] | None:
+    """The column of each row, allowing for how R and spreadsheets respell names."""
+    if list(rows) == list(columns):
+        return list(range(len(rows)))
+    for spell in (str, lambda name: re.sub(r"^x(?=\d)", "", plain(name))):
+        place = {spell(name): index for index, name in enumerate(columns)}
+        order = [place.get(spell(name), -1) for name in rows]
+        if sorted(order) == list(range(len(columns))):
+            return order
+    return None
+
+
+def _kind(matrix: Floats, rows: list[str], columns: list[str]) -> str | None:
+    """Rows and columns with different names may be one set of vertices, or two."""
+    is_square = len(rows) == len(columns)
+    is_graph_like = is_square and (not matrix.diagonal().any() or (matrix == matrix.T).all())
+    is_stock = any(all(map(_STOCK_NAME.fullmatch, names)) for names in (rows, columns))
+    initials = sum(r[:1].lower() == c[:1].lower() for r, c in zip(rows, columns, strict=False))
+    shared = set(rows) & set(columns)
+    if is_graph_like and (is_stock or initials > 0.7 * len(rows)):
+        return None
+    if not (is_graph_like or is_stock or shared) and np.isin(matrix, (0, 1)).all():
+        return "biadjacency"
+    if shared and not is_stock:
+        odd = next((name for name in rows + columns if name not in shared), None)
+        problem = "a name is repeated" if odd is None else f"{quoted(odd)} is not among both"
+        raise InputError(
+            f"the rows and the columns have different names: {problem}; correct it, or complete "
+            "the matrix"
+        )
+    as_one = "--format adjacency if they are one, " if is_square else ""
+    raise InputError(
+        "the rows and the columns have different names; give --format biadjacency if they are two "
+        f"sets of vertices, {as_one}or --threshold if the rows are points"
+    )
+
+
+def _filled(matrix: Floats, is_two_mode: bool, request: Request) -> Floats:
+    """A blank is its mirror's value, or 0 in a graph where no 0 is written. Others stay NaN."""
+    is_square = len(matrix) == matrix.shape[1] and not is_two_mode
+    matrix = matrix.copy()
+    if is_square:
+        np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))
+        is_written = ~np.isnan(matrix)
+        if request.wants_distances or not (
+            np.tril(is_written, -1).any() and np.triu(is_written, 1).any()
+        ):
+            matrix = np.where(is_written, matrix, matrix.T)
+    zeros = np.count_nonzero(matrix == 0) - (np.sum(matrix.diagonal() == 0) if is_square else 0)
+    if not request.wants_distances and not zeros and np.isnan(matrix).any():
+        request.note("read blank cells as 0")
+        matrix[np.isnan(matrix)] = 0
+    return matrix

@@ -7,16 +7,8 @@ from tda_circuits.errors import InputError
 from tda_circuits.graphs.tables import words
 from tda_circuits.graphs.tables.columns import ARROWS, DATE, MOST_LISTED, Columns
 
-
-def lists_pairs(table: Columns) -> bool:
-    """Whether the names show that rows which could be points are pairs of vertices."""
-    picked = table.chosen() if table.request.columns else list(range(table.width))
-    names = [table.name(column) for column in picked]
-    pairs = words.end_pairs(names, surely=True)
-    if not pairs and len(picked) == 3 and not table.has_axes:
-        is_text = table.request.columns and table.is_text(picked[0])
-        pairs = [(0, 1)] if is_text or "dist" in names[2] else []
-    return any(not any(table.has_fractions(picked[end]) for end in pair) for pair in pairs)
+_COUNT = re.compile(r"\d+(\.0*|\.\d+e\+\d+)?")
+_AS_MATRIX = ", or give --two-mode or --one-mode, with the --columns of the entries"
 
 
 def end_columns(table: Columns) -> tuple[int, int]:
@@ -46,13 +38,23 @@ def end_columns(table: Columns) -> tuple[int, int]:
 
 def _ends_by_content(table: Columns, possible: list[int]) -> tuple[int, int]:
     """The first two that could be vertices, unless others share more of their cells."""
-    is_told = table.request.format in ("edges", "sparse")
+    is_told = table.request.told("format") is not None
     if len(possible) < 2:
         is_odd = table.names and table.width > 2 and not table.has_fractions(1)
         if not is_told and (is_odd or any(map(words.is_measure, table.names[:2]))):
             raise table.ask("two columns of vertices were not found", "A,B")
         return 0, 1
     a, b = possible[:2]
+    entries = [c for c in range(b + 1, min(table.width, MOST_LISTED)) if not table.is_text(c)]
+    if (
+        len(entries) > 3
+        and table.is_text(b)
+        and table.is_distinct(b)
+        and not (is_told or table.shared(a, b)[0])
+    ):
+        raise table.ask(
+            "the rows may be edges, or the labelled rows of a matrix", "A,B", _AS_MATRIX
+        )
     is_numeric = not any(map(table.is_text, possible[:3]))
     # These are refused later, as points or as an adjacency list.
     are_points = is_numeric and any(map(table.has_fractions, range(b)))
@@ -121,68 +123,117 @@ def length_column(table: Columns, ends: tuple[int, int]) -> int:
     if len(table.request.columns or ()) == 3:
         return table.chosen()[2]
     others = [c for c in range(table.index, table.width) if c not in ends]
-    found = [c for c in others if words.LENGTH.fullmatch(table.name(c))]
-    if not found and table.request.format != "sparse":
+    wanted = words.STRENGTH if table.request.strengths else words.LENGTH
+    found = [c for c in others if wanted.fullmatch(table.name(c))]
+    if not (found or table.request.format == "sparse" or (table.request.strengths and others)):
         cure = "give --format sparse or --columns A,B,LENGTH if they are" if others else ""
+        cure += ", or --strengths if a larger weight is a closer tie" if others else ""
         if others and not any(map(table.is_text, ends)):
             cure += ", or --format points if the rows are points"
         table.request.forbid_threshold("a list of edges, whose weights are not distances", cure)
     found = found or [c for c in others if not table.is_text(c) and not table.is_label(c)]
     if len(found) != 1:
-        raise table.ask("no one column is sure to be the distance", "A,B,LENGTH")
+        raise table.ask("no one column is sure to be the weight", "A,B,LENGTH")
     return found[0]
+
+
+def has_two_sets(table: Columns) -> bool:
+    """Whether two columns of vertex numbers each count their own things."""
+    ends = table.request.positions[:2]
+    names = [table.names[column] for column in ends if table.name(column)]
+    if len(names) < 2 or any(map(table.is_text, ends)) or any(map(str.isdecimal, names)):
+        return False
+    if words.name_two_kinds(names):
+        return True
+    if table.shared(*ends)[0] and not words.name_one_kind(names):
+        # Two sets that are numbered alike seldom lack a row with one number twice.
+        has_loop = any(map(str.__eq__, *(table.cells[column] for column in ends)))
+        doubt = f"{table.shown(ends)} may number one set of vertices, or two"
+        if has_loop or words.hint_two_kinds(names):
+            raise InputError(f"{doubt}; say which with --one-mode or --two-mode")
+        table.request.doubt(f"{doubt}; read them as one, which --two-mode would not")
+    return False
 
 
 def label_columns(table: Columns) -> list[int]:
     """The columns of a matrix or of points that are text, or are headed as labels."""
+    everything = range(table.width)
+    if table.labels is not None:  # A vertex may be called 'name' or 'id'.
+        return [
+            table.labels,
+            *range(table.labels),
+            *filter(table.is_text, everything[table.labels + 1 :]),
+        ]
     return [
         column
-        for column in range(table.width)
+        for column in everything
         if column < table.index
         or (table.is_text(column) and table.height > 1)
         or (table.width > 1 and table.is_label(column))
+        or (not column and table.width == table.height + 1 and not any(table.cells[0]))
     ]
 
 
-def not_coordinates(table: Columns) -> list[int]:
-    """The labels, classes and colours of points. Refuses where a column may be one."""
-    ignored, names = label_columns(table), set(map(words.plain, table.names))
-    has_colours = len(names) == table.width > 4 and any(
-        set(each) <= names for each in words.COLOURS
-    )
+def coordinates(table: Columns) -> list[int]:
+    """All but the labels, classes and colours of points. Refuses where a column may be one."""
+    labels, names, kept = set(label_columns(table)), set(map(words.plain, table.names)), []
+    has_colours = len(names) == table.width > 4 and any(set(c) <= names for c in words.COLOURS)
     for column, name in enumerate(map(table.name, range(table.width))):
         is_tag = words.TAG.fullmatch(name) and not table.has_fractions(column)
         is_look = (table.has_axes or has_colours) and words.APPEARANCE.fullmatch(name)
-        if column not in ignored and (is_tag or is_look or not any(table.cells[column])):
-            ignored.append(column)
-    if table.request.format is None and not table.request.columns:
-        _check_coordinates(table, [c for c in range(table.width) if c not in ignored])
-    return ignored
-
-
-def _check_coordinates(table: Columns, kept: list[int]) -> None:
-    text = [column for column in range(table.width) if table.is_text(column)][:MOST_LISTED]
-    are_ends = any(table.shared(*pair)[1] > 0.2 for pair in itertools.combinations(text, 2))
-    if len(text) > 1 and not table.has_axes and (are_ends or len(kept) == 1):
-        raise table.ask("the rows may be pairs with distances, not points", "A,B,LENGTH")
-    if table.has_axes:
-        doubts = [c for c in kept if not re.fullmatch(r"[xyzwt]?|v[xyz]", table.name(c))]
-    else:
-        whole = [column for column in kept if not table.has_fractions(column)]
-        doubts = [c for c in (*kept[:1], *kept[-1:]) if len(kept) > 1 and table.counts_rows(c, 5)]
-        if len(kept) > 2 and whole in (kept[:1], kept[-1:]) and table.height >= 12:
-            is_class = 1 < table.variety(whole[0]) <= min(10, table.height // 4)
-            doubts += whole if is_class or table.is_distinct(whole[0]) else []
-        if len(kept) in (6, 7) and len(whole) < len(kept) and set(kept[-3:]) <= set(whole):
-            doubts += kept[-3:]
-    if doubts:
-        pairs = ", or give --format sparse for pairs with distances"
-        raise table.ask(
-            f"{table.shown(doubts[:1])} may be an id, a class or a colour, and no coordinate",
-            "X,Y,...",
-            ", or take all with --format points" + (pairs if _may_be_pairs(table, kept) else ""),
+        if not (column in labels or is_tag or is_look) and any(table.cells[column]):
+            kept.append(column)
+    if table.request.format is not None:
+        return kept
+    if not table.has_axes and _may_be_pairs(table, kept):
+        cure = ", with --format sparse; or give --format points"
+        raise table.ask("the rows may be pairs with distances, not points", "A,B,LENGTH", cure)
+    if doubts := _doubtful_coordinates(table, kept):
+        doubt = f"{table.shown(doubts[:1])} may be an id, a class or a colour, and no coordinate"
+        is_id = (
+            table.is_distinct(doubts[0])
+            and sum(map(table.has_fractions, kept)) == len(kept) - 1 > 1
         )
+        if is_id or not table.table.is_array:
+            raise table.ask(doubt, "X,Y,...", ", or take all with --format points")
+        table.request.doubt(f"{doubt}; --columns would leave it out")  # An array seldom has one.
+    return kept
+
+
+def _doubtful_coordinates(table: Columns, kept: list[int]) -> list[int]:
+    if table.has_axes:
+        return [c for c in kept if table.name(c) and c not in words.axes(table.names)]
+    whole = [column for column in kept if not table.has_fractions(column)]
+    doubts = [c for c in (*kept[:1], *kept[-1:]) if len(kept) > 1 and table.counts_rows(c, 5)]
+    if len(kept) > 2 and len(whole) == 1 and table.height >= 5:
+        is_class = 1 < table.variety(whole[0]) <= min(10, table.height // 4) and table.height >= 12
+        is_outer = whole[0] in (kept[0], kept[-1])
+        doubts += whole if (is_class and is_outer) or table.is_distinct(whole[0]) else []
+    if len(kept) in (6, 7) and len(whole) < len(kept) and set(kept[-3:]) <= set(whole):
+        doubts += kept[-3:]
+    return doubts
 
 
 def _may_be_pairs(table: Columns, kept: list[int]) -> bool:
-    return len(kept) == 3 and not table.has_axes and not any(map(table.has_fractions, kept[:2]))
+    """Whether two columns may name vertices, and a third give their distance."""
+    text = [column for column in range(table.width) if table.is_text(column)][:MOST_LISTED]
+    if any(
+        table.shared(*ends)[1] > 0.2 or len(kept) == 1 for ends in itertools.combinations(text, 2)
+    ):
+        return True
+    has_distance = any("dist" in table.name(column) for column in kept)
+    whole = [
+        c
+        for c in kept[:4]
+        if all(map(_COUNT.fullmatch, table.cells[c])) and "dist" not in table.name(c)
+    ]
+    for a, b in itertools.pairwise(whole) if len(kept) > 2 else ():
+        third = next(column for column in kept if column not in (a, b))
+        rows = list(zip(table.cells[a], table.cells[b], table.cells[third], strict=True))
+        # A distance is 0 just where a pair is a loop.
+        are_lengths = all((u == v) == (not w.strip("0.,")) and w[:1] != "-" for u, v, w in rows)
+        are_ends = len({row[:2] for row in rows}) == len(rows) > 3 and table.shared(a, b)[1] >= 0.4
+        is_triple = kept == [a, b, third] and table.has_fractions(third)
+        if (are_lengths and (are_ends or is_triple)) or (has_distance and table.shared(a, b)[0]):
+            return True
+    return False

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 _SIDES = (
     "source|src|from|start|origin|orig|sender|tail|parent|ego|subject|bait|citing|regulator|"
-    "departure|winner|home",
+    "departure|winner|home|left",
     "target|tgt|dst|dest|destination|to|end|receiver|recipient|head|child|alter|object|prey|"
-    "cited|arrival|loser|away",
+    "cited|arrival|loser|away|right",
 )
 _MARKS = (("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"), ("first", "second"))
 _THIRD_MARK = {"1": "3", "a": "c", "first": "third"}
@@ -16,14 +16,30 @@ _FILLER = re.compile(r"^(id|node)|(node|vertex)?(ids?|name|idx|index)?$")
 _NOUN = re.compile(
     r"|user|person|gene|protein|character|actor|author|participant|interactor|neuron|item"
 )
+_VERTEX = re.compile(
+    r"(first|second)?(node|vertex|id|name|user|person|gene|protein|character|actor|author)"
+    r"(id|name)?[12ab]?"
+)
 _MEASURE = re.compile(
-    r"\w*(weight|score|timestamp|date|year|latitude|longitude|distance|type|time)s?"
-    r"|t|w|lat|lon|lng|day|count|value|rating|dist|length|cost|sign|relation|predicate|interaction"
+    r"\w*(weight|score|timestamp|date|year|latitude|longitude|distance|dist|type|time)s?"
+    r"|t|w|lat|lon|lng|day|count|value|rating|length|cost|sign|relation|predicate|interaction"
     r"|goals|pts|points|rank|age"
 )
 _KINDS = (
-    re.compile(r"(user|customer|actor|author|person|student)(id)?"),
-    re.compile(r"(item|movie|film|product|paper|book|event|group|course|artist)(id)?"),
+    re.compile(r"(user|customer|actor|author|person|student|order|invoice|basket|playlist)(id)?"),
+    re.compile(r"(item|movie|film|product|paper|book|event|group|course|artist|track|tag)(id)?"),
+)
+# What one vertex is to another of its own kind.
+_ROLE = re.compile(
+    r"friend|follow|neighbo|parent|child|manager|boss|supervisor|reports|mentor|advis|refer|repl|"
+    r"cit(ed|ing)|partner|spouse|contact|peer|rival|opponent|other|next|prev|related|similar"
+)
+_KEY = re.compile(r"\w+(id|no|nr|num|number|key|code|idx|index)")
+_AXIS = r"(pos|position|coord|loc|location|cent[a-z]+)?{}(pos|coords?|coordinate|[kcmunµ]?m)?"
+_AXES = (
+    (_AXIS.format("x"), _AXIS.format("y"), _AXIS.format("z"), r"[wt]|v[xyz]"),
+    (r"\w*lat(itude)?(deg|dd)?", r"\w*(lon|lng|long|longitude)(deg|dd)?"),
+    (r"(utm)?east(ing)?m?", r"(utm)?north(ing)?m?"),
 )
 
 ROW_NAME = re.compile(r"|unnamed0|rownames?|rowid|index|idx|no|edge|edgeid")
@@ -36,6 +52,8 @@ TAG = re.compile(
 COLOURS = (("r", "g", "b"), ("red", "green", "blue"))
 APPEARANCE = re.compile(r"[rgb]|red|green|blue|alpha|rgba?|intensity|n[xyz]|normal[xyz]|colou?r")
 LENGTH = re.compile(r"d|len|length|(\w*)(dist|distance|dissimilarity)|distance\w{1,5}")
+STRENGTH = re.compile(r"w|r|rho|\w*(weight|score|strength|similarity|corr(elation)?|value)s?")
+FILTRATION = re.compile(r"filtration\w*|value|birth|time|t|weight|radius|alpha|threshold|scale")
 TOTAL = re.compile(r"(grand |column |row )?(totals?|sum|mean|average):?", re.I)
 
 
@@ -47,10 +65,41 @@ def is_measure(name: str) -> bool:
     return _MEASURE.fullmatch(plain(name)) is not None
 
 
+def name_two_vertices(header: Sequence[str]) -> bool:
+    """Whether the first two names, and not the third, are such as node1 and node2."""
+    names = [plain(name) for name in header[:3]]
+    if names[:2] in (["u", "v"], ["i", "j"], ["v1", "v2"]):
+        return names[2:] != ["v3"]
+    is_stock = [_VERTEX.fullmatch(name) is not None for name in names]
+    return is_stock in ([True, True], [True, True, False])
+
+
 def name_two_kinds(names: Sequence[str]) -> bool:
     """Whether two columns number different things, as users and films."""
     orders = itertools.permutations(map(plain, names), 2)
     return any(all(map(re.fullmatch, _KINDS, order)) for order in orders)
+
+
+def name_one_kind(names: Sequence[str]) -> bool:
+    """Whether two columns number the same things, as employees and their managers."""
+    first, second = sorted((_FILLER.sub("", plain(name)) for name in names), key=len)
+    return first in second or bool(end_pairs(names) or _ROLE.search(f"{first} {second}"))
+
+
+def hint_two_kinds(names: Sequence[str]) -> bool:
+    names = [plain(name) for name in names]
+    is_known = any(kind.fullmatch(name) for kind in _KINDS for name in names)
+    return is_known or all(map(_KEY.fullmatch, names))
+
+
+def axes(header: Sequence[str]) -> list[int]:
+    """The columns whose names make them coordinates, if there are two such."""
+    names = [plain(name) for name in header[:100]]
+    for patterns in _AXES:
+        found = [[c for c, name in enumerate(names) if re.fullmatch(p, name)] for p in patterns]
+        if len(found[0]) == len(found[1]) == 1:
+            return [column for columns in found for column in columns]
+    return []
 
 
 def end_pairs(header: Sequence[str], *, surely: bool = False) -> list[tuple[int, int]]:

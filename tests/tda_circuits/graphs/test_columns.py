@@ -152,7 +152,7 @@ def test_pairs_with_distances(read, tmp_path, header, row, options):
         ("1 2 3", {"format": "sparse"}, "need --threshold"),
         (ring("id,to,weight", "{i},{u},{w}"), {}, "number the rows"),
         (ring("from,weight", "{u},{w}"), {}, "not found"),
-        (ring("from,to", "{u},{v}"), {"columns": "from,too"}, "'too' fits no.*'from', 'to'"),
+        (ring("from,to", "{u},{v}"), {"columns": "from,too"}, "'too' fits no.*'from', 2 'to'"),
         ("1 2 / 2 3", {"columns": "1,3"}, "from 1 to 2"),
         ("1 2 3 4 / 2 3 4 5", {"columns": "1,2,3,4"}, "two ends"),
         ("1 2 / 2 3", {"columns": "1,1"}, "twice"),
@@ -204,7 +204,7 @@ def test_the_order_of_a_flat_list(read, n):
     ):
         graph = read(",".join(map(str, values)), format=format, threshold=0.4)
         assert np.array_equal(graph.edges, expected)
-    assert "--format upper-distance" in graph.notes[0]
+    assert '`format="upper-distance"`' in graph.notes[0]
     assert np.array_equal(as_graph(upper, format="upper-distance", threshold=0.4).edges, expected)
     assert np.array_equal(as_graph(square, format="lower-distance", threshold=0.4).edges, expected)
     with refused(InputError, "--format upper-distance"):
