@@ -144,7 +144,7 @@ class Table:
         has_marks = any(mark in self._text for mark in _COMMENT_MARKS)
         for match in _COMMENT.finditer(self._text if has_marks else ""):
             number, start = number + self._text.count("\n", start, match.start()), match.start()
-            if number > self._lines_skipped and not self._is_data(match[0]):
+            if not self._is_data(match[0]):
                 cells = match[0].strip(" \t,;").split(self.separator.strip(" ") or None)
                 found.append(Row(number, [cell.strip().strip('"') for cell in cells]))
         return found

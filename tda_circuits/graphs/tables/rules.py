@@ -33,7 +33,8 @@ _Flags = dict[str, Any]
 def _marked_names(columns: Columns, request: Request) -> _Flags:
     """A row that starts like a comment is data if its first cell is a name in another row."""
     table, body = columns.table, columns.body[len(columns.body) > 1 :]
-    marked = [row for row in table.comments if row.cells[1:] and _MARKED_NAME.match(row.cells[0])]
+    below = [row for row in table.comments if row.line > (request.skip_rows or 0)]
+    marked = [row for row in below if row.cells[1:] and _MARKED_NAME.match(row.cells[0])]
     if request.comments is not None or not marked or all(is_number(r.cells[0]) for r in body):
         return {}
     names = {cell for row in table.rows() for cell in row.cells}
