@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from tda_circuits.classical import betti_number
     from tda_circuits.classical.persistence.barcode import barcode
     from tda_circuits.comparison.lanczos import bound_betti
+    from tda_circuits.forecasting.run import forecast
     from tda_circuits.graphs import Limits
     from tda_circuits.graphs.inspection import inspect
     from tda_circuits.resources.hardware import Hardware
@@ -27,6 +28,7 @@ __all__ = [
     "betti_number",
     "bound_betti",
     "compile_betti",
+    "forecast",
     "inspect",
     "sweep",
 ]
@@ -38,6 +40,7 @@ _HOMES = {
     "barcode": "classical.persistence.barcode",
     "betti_number": "classical",
     "bound_betti": "comparison.lanczos",
+    "forecast": "forecasting.run",
     "Limits": "graphs",
     "inspect": "graphs.inspection",
     "Hardware": "resources.hardware",

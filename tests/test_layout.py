@@ -16,6 +16,7 @@ ORDER = [
     "classical",
     "compiler",
     "resources",
+    "forecasting",
     "proofs",
     "simulation",
     "verification",

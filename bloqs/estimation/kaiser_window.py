@@ -31,7 +31,8 @@ def _kaiser(blocks: int, alpha: float) -> NDArray[np.float64]:
 def _density(heights: NDArray[np.float64], run: int, errors: NDArray[np.float64]) -> np.ndarray:
     """The probability density of the phase error, for heights that each repeat `run` times."""
     centres = np.arange(len(heights)) + 0.5
-    transform = np.array([heights @ np.cos(centres * (error * run)) for error in errors])
+    batches = np.array_split(errors * run, len(heights) * len(errors) // 10**6 + 1)
+    transform = np.concatenate([np.cos(np.outer(batch, centres)) @ heights for batch in batches])
     one_run = np.sinc(errors * run / math.tau) / np.sinc(errors / math.tau)
     return (transform * one_run) ** 2 * run / math.pi
 

@@ -84,7 +84,7 @@ def gather_facts(
         LimitError: If a missing fact is past `limits`.
     """
     size = clique_size(dim)
-    _check_promises(graph.n_vertices, size, betti, gap, cliques)
+    check_promises(graph.n_vertices, size, betti, gap, cliques)
     skips_betti = betti is None and not need_betti
     if skips_betti:
         betti = 0
@@ -178,7 +178,7 @@ def join_factors(whole: Complex) -> int:
     return whole.n_factors if isinstance(whole, Join) else 1
 
 
-def _check_promises(
+def check_promises(
     n: int, size: int, betti: int | None, gap: float | None, cliques: int | None
 ) -> None:
     for flag, count in (("--betti", betti), ("--cliques", cliques)):

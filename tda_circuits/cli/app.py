@@ -13,6 +13,7 @@ from tda_circuits.cli.compare import compare
 from tda_circuits.cli.console import progress_bars, stderr
 from tda_circuits.cli.estimate import estimate
 from tda_circuits.cli.export import export
+from tda_circuits.cli.forecast import forecast
 from tda_circuits.cli.groups import with_flag_groups
 from tda_circuits.cli.help_pages import Command, Group
 from tda_circuits.cli.inspect import inspect
@@ -69,7 +70,18 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _command in (estimate, compare, simulate, verify, betti, barcode, inspect, export, sweep):
+for _command in (
+    estimate,
+    forecast,
+    compare,
+    simulate,
+    verify,
+    betti,
+    barcode,
+    inspect,
+    export,
+    sweep,
+):
     app.command(cls=Command)(_guarded(with_flag_groups(_command)))
 
 

@@ -8,17 +8,19 @@ from bloqs.core.counting import toffolis
 from tda_circuits.compiler import prices
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.passes.instance import Instance
+from tda_circuits.compiler.passes.walks import walkers
 from tda_circuits.compiler.pipeline import Compilation, reduction_advice
-from tda_circuits.compiler.planner import preferred, ranked
+from tda_circuits.compiler.planner import in_order, preferred, ranked
 from tda_circuits.compiler.run import Run
-from tda_circuits.compiler.sizing import size
-from tda_circuits.compiler.target import Target, count_precision, target_for
+from tda_circuits.compiler.sizing import Sizing, size
+from tda_circuits.compiler.target import count_precision, target_for
 from tda_circuits.errors import InputError
 from tda_circuits.graphs import Limits
 
 _MOST_PIECES = 2
 _LEAST_EXACT_GAIN = 1.05
 _LEAST_LARGE_GAIN = 1.5
+_LEAST_STEPS_TO_SHORTEN = 12
 # Sampling takes seconds, so a circuit below this is not worth the wait.
 _LEAST_TOFFOLIS_TO_SAMPLE_FOR = 1e7
 
@@ -37,7 +39,8 @@ def advice_on(compilation: Compilation) -> list[Advice]:
     if compilation.runs and facts.betti_source in ("computed", "given"):
         found.append(_reduce(compilation))
     if run := compilation.run:
-        for advise in (_exact, _trust_sampling, _spectral):
+        is_one_hot = run.plan.encoding == "one-hot"
+        for advise in (_exact, _trust_sampling, _spectral) if is_one_hot else (_exact,):
             with suppress(InputError):
                 found.append(advise(run, options, compilation.limits))
     return sorted(filter(None, found), key=lambda each: -each.gain)[:_MOST_PIECES]
@@ -80,36 +83,35 @@ def _sampling_share(run: Run) -> float:
 
 def _trust_sampling(run: Run, options: Options, limits: Limits) -> Advice | None:
     is_small = toffolis(run.circuit) < _LEAST_TOFFOLIS_TO_SAMPLE_FOR
-    if options.trust_sampling or is_small or _sampling_share(run) < 0.5:
+    if options.trust_sampling or options.max_qubits or is_small or _sampling_share(run) < 0.5:
         return None
+    trusting = replace(options, trust_sampling=True)
     target = replace(run.target, rests_on_samples=True)
     if run.facts.cliques_source == "sampled" and not options.count_cliques:
-        spread = 1 + count_precision(replace(options, trust_sampling=True))["count_error"]
+        spread = 1 + count_precision(trusting)["count_error"]
         target = replace(target, counted=False, count_spread=spread)
+    ranking = ranked(Instance(run.graph, None, run.facts, target, trusting, limits))
     sentence = "--trust-sampling would take {}, with a guarantee that rests on classical samples."
-    return _if_large({"trust_sampling": True}, sentence, run, target, options, limits)
+    return _if_large({"trust_sampling": True}, sentence, run, preferred(ranking, options.objective))
 
 
 def _spectral(run: Run, options: Options, limits: Limits) -> Advice | None:
-    if options.recipe != "tuned" or options.given("cutoff", "gap") or _sampling_share(run) > 0.5:
+    """What the spectral recipe's walks would save, with the preparation left as it is."""
+    is_short = run.sizing.steps < _LEAST_STEPS_TO_SHORTEN or _sampling_share(run) > 0.5
+    if options.recipe != "tuned" or options.given("cutoff", "gap", "max_qubits") or is_short:
         return None
-    sentence = "--recipe spectral would take {}."
-    return _if_large({"recipe": "spectral"}, sentence, run, run.target, options, limits)
+    spectral = replace(options, recipe="spectral")
+    instance = Instance(run.graph, None, run.facts, run.target, spectral, limits, is_advice=True)
+    choices = (replace(run.choice, walker=each) for each in walkers(instance))
+    alike = (each for each in choices if each.lean_parts == run.choice.lean_parts)
+    sizings = in_order(filter(None, (size(each.quote, run.target) for each in alike)), "toffolis")
+    return _if_large({"recipe": "spectral"}, "--recipe spectral would take {}.", run, sizings)
 
 
 def _if_large(
-    changes: dict[str, Any],
-    sentence: str,
-    run: Run,
-    target: Target,
-    options: Options,
-    limits: Limits,
+    changes: dict[str, Any], sentence: str, run: Run, order: list[Sizing]
 ) -> Advice | None:
-    if options.max_qubits or run.plan.encoding == "compact":
-        return None
-    options = replace(options, **changes)
-    instance = Instance(run.graph, None, run.facts, target, options, limits, is_advice=True)
-    cost = preferred(ranked(instance), options.objective)[0].predicted_toffoli
+    cost = order[0].predicted_toffoli
     if (gain := toffolis(run.circuit) / cost) < _LEAST_LARGE_GAIN:
         return None
     saving = f"about {cost:.1e} Toffolis, {gain:.3g} times fewer"

@@ -78,10 +78,10 @@ class ErrorBudget:
     ripple: Array
     count_error: Array
     lost_share: float
-    table_rows: int = 0
-    bias: float = 0.0
-    mean_cot: Array | float = 0.0
-    least_turn: Array | float = 1.0
+    table_rows: int
+    bias: float
+    mean_cot: Array
+    least_turn: Array
 
     def gain_range(
         self, success: float, log_shift: Array | float, lost_share: float = 0.0

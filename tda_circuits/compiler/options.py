@@ -23,7 +23,6 @@ Pass = Literal[
     "odd-classes",
     "table",
     "top-dimension",
-    "weights",
 ]
 
 DEFAULT_REL_ERROR = 0.05

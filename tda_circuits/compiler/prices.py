@@ -1,36 +1,46 @@
 """A whole circuit's Toffolis and qubits, in closed form, from the prices of its stages."""
 
+import functools
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from bloqs.cliques.base import CliqueTestPrice
 from bloqs.core.counting import toffolis
 from bloqs.estimation.kaiser_window import PADDING_BITS
 from bloqs.preparation.amplification import DAMPING_BITS
+from bloqs.preparation.base import Preparation
 from tda_circuits.compiler.choice import Quote
 
 
-def _sample_qubits(quote: Quote) -> int:
-    """The registers of one sample and its test, with their two flags."""
-    sample = quote.preparation
-    return sample.width + sample.seed_size + sample.work_size + quote.test.work + 2
+class _Sample(NamedTuple):
+    """One sample with its test: its Toffolis, those of a round, and its registers' qubits."""
+
+    toffoli: float
+    round: float
+    qubits: int
 
 
-def sampling(quote: Quote, rounds: ArrayLike = 0, is_damped: ArrayLike = False) -> NDArray:
-    """The Toffolis of one amplified sample, with its share of the reflections about zero."""
-    preparation, per_qubit = quote.preparation, 1 + quote.lean
+@functools.lru_cache(1024)
+def _sample(preparation: Preparation, test: CliqueTestPrice, lean: bool, once: bool) -> _Sample:
+    """A sample that runs `once`, in a shot, has no share of the reflections about zero."""
     draw, write, hold = preparation.price
-    coin = np.multiply(is_damped, DAMPING_BITS - 2)
-    one_round = 2 * (draw + coin) + (2 * write if hold is None else hold)
-    one_round += quote.test.reflection + per_qubit * max(preparation.seed_size - 2, 0)
-    sample = draw + coin + write + quote.test.flag
-    sample += toffolis(preparation.finish) if preparation.finish else 0
-    if quote.method != "shots":
-        # Each reflection about zero serves two calls.
-        sample = sample + 1 + per_qubit * _sample_qubits(quote) / 2
-    return sample + np.multiply(rounds, one_round)
+    seed, per_qubit = preparation.seed_size, 1 + lean
+    qubits = preparation.width + seed + preparation.work_size + test.work + 2
+    one_round = 2 * draw + (2 * write if hold is None else hold)
+    one_round += test.reflection + per_qubit * max(seed - 2, 0)
+    sample = draw + write + test.flag + (toffolis(preparation.finish) if preparation.finish else 0)
+    # Each reflection about zero serves two calls.
+    return _Sample(sample if once else sample + 1 + per_qubit * qubits / 2, one_round, qubits)
+
+
+def sampling(quote: Quote, rounds: Any = 0, is_damped: Any = False) -> Any:
+    """The Toffolis of one amplified sample, for one plan or an array of them."""
+    sample = _sample(quote.preparation, quote.test, quote.lean, quote.method == "shots")
+    coin = is_damped * (DAMPING_BITS - 2)
+    return sample.toffoli + coin + rounds * (sample.round + 2 * coin)
 
 
 def walking(quote: Quote, steps: Any, rounding: Any) -> NDArray:
@@ -62,7 +72,10 @@ def qubits(
 ) -> int:
     """The peak of the qubits. `rounding` is that of the filter's weights, if there is a filter."""
     preparation, test, walk = quote.preparation, quote.test, quote.walk
-    held, gradient = _sample_qubits(quote) + (damping > 0), DAMPING_BITS
+    held, gradient = (
+        _sample(preparation, test, quote.lean, False).qubits + (damping > 0),
+        DAMPING_BITS,
+    )
     borrowed = [preparation.ancillas, test.ancillas(), walk.ancillas + (rounding is None)]
     if rounds:
         candidate = 0 if preparation.price.hold is None else preparation.ancillas

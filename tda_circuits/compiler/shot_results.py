@@ -91,15 +91,17 @@ def _counts(result: Any, width: int) -> Counter[Bits]:
     try:
         if isinstance(result, Mapping):
             for key, count in result.items():
-                bits = key[::-1] if isinstance(key, str) else key
+                bits = key.split()[0][::-1] if isinstance(key, str) else key
                 counts[tuple(map(int, bits))] += count
         else:
             found = result.measurements
-            keys = ["readout"] if "readout" in found else [f"readout_{i}" for i in range(width)]
+            keys = (
+                ["readout"] if "readout" in found else [f"readout_bits_{i}" for i in range(width)]
+            )
             counts.update(map(tuple, np.hstack([found[key] for key in keys]).tolist()))
         is_sound = all(len(bits) == width and {*bits} <= {0, 1} for bits in counts)
         is_sound &= all(count >= 0 and count == int(count) for count in counts.values())
-    except (AttributeError, KeyError, TypeError, ValueError):
+    except (AttributeError, LookupError, TypeError, ValueError):
         is_sound = False
     if not (is_sound and counts.total()):
         raise InputError(

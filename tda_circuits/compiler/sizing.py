@@ -178,7 +178,7 @@ def _grid(errors: _Errors, target: Target, spared: float) -> _Grid | None:
     success, unevenness, lost_share, table_rows, walk, stop, spectrum, by_shots = errors
     source = {"leak" if spectrum else "table": spared} if spared else {}
     failures, filters = failure_budget(target, **source), []
-    bias, mean_cot, least_turn = failures.get("leak", 0), np.zeros(1), np.ones(1)
+    bias = failures.get("leak", 0)
     if spectrum:
         steps = direct.lengths(spectrum, walk).tolist()
         mean_cot, least_turn = np.transpose([direct.turns(spectrum, walk, each) for each in steps])
@@ -190,6 +190,7 @@ def _grid(errors: _Errors, target: Target, spared: float) -> _Grid | None:
         edge = _GAP_MARGIN * math.sqrt(stop) / walk.normalisation - walk.drift
         filters = _filter_sizes(edge, stop, target)
         steps = [each.length for each in filters]
+        mean_cot = least_turn = np.ones(len(steps))
         amplifications = [(0, 0)] if table_rows else _amplifications(success)
     if not amplifications:
         return None
@@ -237,29 +238,32 @@ def size(quote: Quote, target: Target) -> Sizing | None:
         quote.method == "shots",
     )
     shares = _SPARED_SHARES if quote.spectrum or quote.table_rows else (0,)
-    grids = filter(None, (_grid(errors, target, share) for share in shares))
-    sizings = filter(None, (_cheapest(quote, grid, target) for grid in grids))
-    return min(sizings, key=lambda sizing: sizing.predicted_toffoli, default=None)
+    grids = [grid for share in shares if (grid := _grid(errors, target, share))]
+    costs = [_costs(quote, grid) for grid in grids]
+    cheapest = min(zip(grids, costs, strict=True), key=lambda each: each[1].min(), default=None)
+    return _sizing(quote, *cheapest, target) if cheapest and cheapest[1].min() < np.inf else None
 
 
-def _cheapest(quote: Quote, grid: _Grid, target: Target) -> Sizing | None:
-    budget = grid.budget
+def _costs(quote: Quote, grid: _Grid) -> Array:
     rounding = np.array([each.rounding for each in grid.filters])
     walking = prices.walking(quote, np.array(grid.steps), rounding)
-    call = prices.sampling(quote, budget.rounds, budget.undamped < 1) + walking[:, None]
-    cost = grid.calls * call + grid.count_calls * prices.sampling(quote)
+    call = prices.sampling(quote, grid.budget.rounds, grid.budget.undamped < 1) + walking[:, None]
+    return grid.calls * call + grid.count_calls * prices.sampling(quote)
+
+
+def _sizing(quote: Quote, grid: _Grid, cost: Array, target: Target) -> Sizing:
+    budget = grid.budget
     best = amplification, length, share = np.unravel_index(np.argmin(cost), cost.shape)
-    if not np.isfinite(cost[best]):
-        return None
     rounds, damping = grid.amplifications[amplification]
     filter_ = grid.filters[length] if grid.filters else None
     chosen = replace(
         budget,
+        rounds=budget.rounds[amplification, 0, 0],
+        undamped=budget.undamped[amplification, 0, 0],
+        ripple=budget.ripple[length, 0],
         count_error=budget.count_error[share],
-        **{
-            name: np.broadcast_to(getattr(budget, name), cost.shape)[best]
-            for name in ("rounds", "undamped", "ripple", "mean_cot", "least_turn")
-        },
+        mean_cot=budget.mean_cot[length, 0],
+        least_turn=budget.least_turn[length, 0],
     )
     calls = float(grid.calls[best]), float(grid.count_calls[share])
     shape = grid.steps[length], filter_.rounding if filter_ else None

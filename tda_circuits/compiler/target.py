@@ -101,6 +101,8 @@ def target_for(n: int, facts: Facts, options: Options, up_to_cutoff: int | None)
     """What the circuit must achieve. `up_to_cutoff` counts those eigenvalues, where known."""
     if facts.cliques > MOST_CLIQUES:
         raise LimitError("The cliques number over 1e300, past double precision; lower --dim.")
+    if (options.harmonic_gap or 0) > n:
+        raise InputError(f"No eigenvalue exceeds the {n} vertices; give a smaller --harmonic-gap.")
     offset = int(facts.dim == 0)
     is_sampled = facts.cliques_source == "sampled"
     counted = options.count_cliques or (is_sampled and not options.trust_sampling)

@@ -100,13 +100,17 @@ def _chessboard(rows: int, columns: int, limits: Limits) -> Graph:
     for u in range((rows - 1) * columns * (columns > 1)):
         later = np.flatnonzero((row > row[u]) & (column != column[u])).astype(np.int32)
         edges.append(np.column_stack([np.full_like(later, u), later]))
-    k, m = sorted((rows, columns))
-    formula = None
-    if k >= 2 and m >= 2 * k - 1:
-        # Friedman and Hanlon, J. Algebraic Combin. 8, 193. Only the top dimension has homology.
-        betti = sum((-1) ** j * math.comb(k, j) * math.perm(m, k - j) for j in range(k + 1))
-        formula = Formula(k - 1, math.perm(m, k), betti, m - 2 * k + 2)
+    formula = chessboard_formula(rows, columns)
     return Graph(range(rows * columns), np.concatenate(edges), formula=formula)
+
+
+def chessboard_formula(rows: int, columns: int) -> Formula | None:
+    """The facts of a long board: Friedman and Hanlon, J. Algebraic Combin. 8, 193."""
+    k, m = sorted((rows, columns))
+    if k < 2 or m < 2 * k - 1:
+        return None
+    betti = sum((-1) ** j * math.comb(k, j) * math.perm(m, k - j) for j in range(k + 1))
+    return Formula(k - 1, math.perm(m, k), betti, m - 2 * k + 2)
 
 
 def _join_of_clusters(cluster: _Cluster, copies: int, limits: Limits) -> Graph:

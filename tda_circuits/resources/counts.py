@@ -4,7 +4,7 @@ import math
 
 from bloqs.core import leaves
 from bloqs.core.counting import GateCount, calls_to, count_gates, leaves_of, toffolis
-from bloqs.core.depth import toffoli_depth
+from bloqs.core.depth import reaction_depth, toffoli_depth
 from bloqs.core.stage import gradient_bits_of, qubits_of
 from bloqs.estimation.shots import Shots
 from tda_circuits.compiler.advice import advice_on
@@ -48,7 +48,7 @@ def resources_of(
         # The gradient's first two qubits take Cliffords alone.
         gradient = PhaseGradient(bits, max(bits - 2, 0), allowed / (bits - 2) if bits > 2 else None)
     qubits = max((qubits_of(each.circuit) for each in runs), default=0)
-    logical, physical = _qdk_counts(count, qubits, gradient), None
+    logical, physical = qdk_counts(count, qubits, gradient.rotations), None
     if circuit and (hardware or model):
         physical = physical_cost(circuit, logical, hardware or Hardware(), checked_model(model))
     small = compilation.pair.later
@@ -77,6 +77,7 @@ def resources_of(
         guarantee=Guarantee.of(tolerance, compilation.options.failure) if circuit else None,
         toffoli=count.toffoli,
         toffoli_depth=depth,
+        reaction_depth=reaction_depth(circuit) if circuit else 0,
         t_count=T_GATES_A_TOFFOLI * count.toffoli,
         qubits=qubits,
         clifford=count.clifford,
@@ -138,14 +139,14 @@ def _term_cost(term: Term) -> TermCost:
     )
 
 
-def _qdk_counts(count: GateCount, qubits: int, gradient: PhaseGradient) -> dict[str, int]:
+def qdk_counts(count: GateCount, qubits: int, gradient_rotations: int) -> dict[str, int]:
     """The fields of QDK's `LogicalCounts`. One of the gradient's rotations is a T gate."""
-    rotations = max(gradient.rotations - 1, 0)
+    rotations = max(gradient_rotations - 1, 0)
     return {
         "numQubits": qubits,
         "cczCount": count.toffoli,
         "ccixCount": 0,
-        "tCount": gradient.rotations - rotations,
+        "tCount": gradient_rotations - rotations,
         "rotationCount": rotations,
         "rotationDepth": min(rotations, 1),
         "measurementCount": count.measurement,

@@ -1,4 +1,4 @@
-"""The closed forms of Berry et al., arXiv:2209.13581. They are formulas, not counts of a circuit.
+"""The closed forms of Berry et al., arXiv:2209.13581, and one of ours. None is a count.
 
 Each takes plain numbers and returns a number, or takes sympy symbols and returns an expression.
 `gap` is the paper's λ_min, which is right as the Dirac operator's gap: the square root of the
@@ -27,6 +27,7 @@ __all__ = [
     "threshold_dicke_toffoli",
     "total_toffoli_threshold",
     "total_toffoli_unary",
+    "tuned_toffoli",
     "unary_dicke_success",
     "unary_dicke_toffoli",
     "walk_step_toffoli",
@@ -242,3 +243,26 @@ def figure_toffoli(
     one_call = pi / 4 / clique_amplitude * one_round + steps * walk_step_toffoli(n, k, **database)
     calls = 2 * estimation_calls(19 * rel_error / 20 * kernel_amplitude / 2, failure)
     return first_calls * one_round / 2 + calls * one_call
+
+
+@_formula
+def tuned_toffoli(
+    n: Value,
+    k: Value,
+    *,
+    cliques: Value,
+    betti: Value,
+    gap: Value,
+    rel_error: Value,
+    failure: Value,
+    candidates: Value,
+) -> Value:
+    """The tuned recipe to leading order: its calls, times a grown sample and a filter.
+
+    `candidates` is the product of guided growth's bounds, over k!. A round of amplification costs
+    about 4kn and a walk step 2n, and the filter's leak takes a tenth of the tolerance.
+    """
+    calls = 2 * log(1 / failure) / rel_error * sqrt(cliques / betti - 1)
+    sample = 4 * k * n * (pi / 4 * sqrt(candidates / cliques) + sympy.S.Half)
+    steps = sqrt(n) / gap * log(40 * cliques / (rel_error * betti)) / 2
+    return calls * (sample + 2 * n * steps)

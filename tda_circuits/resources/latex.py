@@ -27,6 +27,7 @@ def _totals(resources: Any) -> dict[str, float | None]:
         "Toffolis": resources.toffoli,
         "Logical qubits": resources.qubits,
         "Toffoli depth, at most": resources.toffoli_depth,
+        "Reaction depth, at most": resources.reaction_depth,
         "Cliffords": resources.clifford,
         "Measurements": resources.measurements,
         "Rotations, made once": resources.phase_gradient.rotations,

@@ -106,6 +106,7 @@ def _totals(resources: Any) -> RenderableType:
         ("Toffolis", number(resources.toffoli)),
         ("Logical qubits", number(resources.qubits)),
         ("Toffoli depth", f"at most {number(resources.toffoli_depth)}"),
+        ("Reaction depth", f"at most {number(resources.reaction_depth)}"),
         ("T gates", f"{number(resources.t_count)}, if each Toffoli is made of four"),
         ("Cliffords", f"{number(resources.clifford)}, of which {two_qubit} on two qubits"),
         ("Measurements", number(resources.measurements)),
@@ -198,7 +199,7 @@ def _physical(cost: PhysicalCost, resources: Any) -> RenderableType:
     levels = " at distances {} and {}".format(*d) if (d := cost.factory_distances) else ""
     ends = dict.fromkeys((cost.frontier[0], cost.frontier[-1]))
     frontier = " to ".join(f"{number(e.qubits)} qubits for {duration(e.seconds)}" for e in ends)
-    floor = f"Toffoli depth × reaction time of {hardware.reaction_us:g} µs"
+    floor = f"reaction depth × reaction time of {hardware.reaction_us:g} µs"
     if cost.reaction_limited_seconds > cost.seconds:
         floor += "; the model ignores this limit"
     rows = [

@@ -109,6 +109,7 @@ class Resources(Report):
     guarantee: Guarantee | None
     toffoli: int
     toffoli_depth: int
+    reaction_depth: int
     t_count: int
     qubits: int
     clifford: int

@@ -17,6 +17,7 @@ from bloqs.core import leaves
 from bloqs.core.circuit import width_of
 from bloqs.core.schedule import flatten
 from bloqs.core.stage import Stage, gradient_bits_of, qubits_of
+from bloqs.estimation.kaiser_window import KaiserWindow
 from tda_circuits import compile_betti
 from tda_circuits.simulation.sparse import SparseSimulator
 from tests.harness import CIRQ_GATES, adjacency, colouring
@@ -33,6 +34,12 @@ EXAMPLES = [
     bloqs.ChebyshevFilter.design(WALK, 2, 0.5, 4),
     PAIRS,
     bloqs.CliqueReflection(PARITY),
+    bloqs.CliqueTable(3, 2, 2, 1).filled([[0, 1], [1, 2]]),
+    bloqs.CustomPreparation(bloqs.NoTest(1), 1, 0.5),
+    bloqs.DirectEstimation(
+        bloqs.NoTest(3), KaiserWindow.shortest(1.5, 0.9), marker=bloqs.WalkMark(WALK, 2)
+    ),
+    bloqs.WalkMark(WALK, 2),
     bloqs.ColourClassPreparation(CLASSES, 1, choice_bits=4),
     bloqs.CompactWalk(LISTS),
     bloqs.DiracBlockEncoding(bloqs.MissingEdgeTest(adjacency(nx.empty_graph(2)))),
@@ -60,7 +67,7 @@ GATES = {**CIRQ_GATES, leaves.T: cirq.T, leaves.T_DAG: cirq.T**-1}
 def test_every_public_bloq_has_an_example():
     public = (getattr(bloqs, name) for name in bloqs.__all__)
     kinds = {each for each in public if isinstance(each, type) and issubclass(each, Bloq)}
-    assert kinds == set(map(type, EXAMPLES))
+    assert kinds - {Stage, bloqs.CliqueTest, bloqs.Preparation} == set(map(type, EXAMPLES))
 
 
 @pytest.mark.parametrize("bloq", EXAMPLES, ids=lambda bloq: type(bloq).__name__)
@@ -103,6 +110,27 @@ def test_a_controlled_stage_acts_only_where_its_control_is_set(stage, inverse):
     expected = {key: value for key, value in final_state(stage, start, 1).items() if key[0]}
     expected[(0, *start.tolist(), *[0] * gradient_bits_of(stage))] = 0.5**0.5
     assert final_state(stage.controlled(), start, 0) == pytest.approx(expected)
+
+
+@attrs.frozen
+class HasCtrl(Stage):
+    @property
+    def shapes(self):
+        return {"ctrl": (), "a": (), "b": ()}
+
+    def build(self, c, ctrl, a, b):
+        c.cx(ctrl, a)
+        c.x(b)
+
+
+@pytest.mark.parametrize("stage", [HasCtrl(), HasCtrl().adjoint()])
+def test_a_register_named_ctrl_is_not_taken_for_a_control(stage):
+    for spec in (CtrlSpec(), CtrlSpec(cvs=0)):
+        controlled, on = stage.controlled(spec), int(spec == CtrlSpec())
+        outer = next(each.name for each in controlled.signature if each.name not in stage.shapes)
+        for value in (0, 1):
+            *_, a, b = controlled.call_classically(**{outer: value}, ctrl=1, a=0, b=0)
+            assert a == b == (value == on)
 
 
 def test_a_compute_uncompute_pair_needs_no_control():

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from bloqs.parts.adjacency import Adjacency
 
 # In 64-bit words of common-neighbour sets: a few seconds' work, and 100 MB held.
-_MOST_VISITED = 40_000_000
+MOST_VISITED = 40_000_000
 _MOST_HELD = 12_000_000
 _CHUNK_BITS = 1 << 20
 
@@ -44,7 +44,7 @@ def _exact_bounds(graph: Adjacency, levels: int) -> Iterator[int]:
     level = [(neighbours, np.arange(graph.n, dtype=np.int32))]
     for levels_left in reversed(range(levels)):
         size = words * sum(int(np.bitwise_count(sets & later[last]).sum()) for sets, last in level)
-        if size > _MOST_VISITED:
+        if size > MOST_VISITED:
             return
         hold = levels_left and size <= _MOST_HELD
         most, next_level = 0, []

@@ -4,12 +4,18 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.linalg import lsqr, svds
 
 from bloqs.walk.dirac import DiracUnitary, huffman_depths
+from tda_circuits.classical.cliques.counting import CliqueCounter
 from tda_circuits.classical.spectrum.bounds import nonzero_spectrum
 from tda_circuits.compiler.methods.direct import NonzeroSpectrum
 from tda_circuits.compiler.passes.instance import Instance
 from tda_circuits.errors import LimitError
+from tda_circuits.graphs import Limits
+
+_MOST_CLIQUES_WEIGHED_FOR_ADVICE = 1000
+_LIMITS_FOR_ADVICE = Limits(simplices=100_000)
 
 
 class Laplacian(NamedTuple):
@@ -25,10 +31,12 @@ def laplacians(instance: Instance) -> Iterator[Laplacian]:
     is_computed = not options.given("gap", "harmonic_gap", "cutoff")
     if "direct" in options.methods:
         counted = _counted(instance, ()) if is_computed else None
-        yield Laplacian((), stop, counted or _promised(instance))
+        fallback = _estimated if instance.is_advice and is_computed else _promised
+        yield Laplacian((), stop, counted or fallback(instance))
     else:
         yield Laplacian((), stop, None)
-    if options.recipe == "spectral" and is_computed and instance.runs("weights"):
+    is_slow = instance.is_advice and instance.facts.cliques > _MOST_CLIQUES_WEIGHED_FOR_ADVICE
+    if options.recipe == "spectral" and is_computed and not is_slow:
         depths = huffman_depths(row.bit_count() for row in instance.graph.rows)
         if len(set(depths)) > 1 and (weighted := _counted(instance, depths)):
             yield Laplacian(depths, weighted.gap, weighted)
@@ -51,6 +59,21 @@ def _counted(instance: Instance, depths: tuple[int, ...]) -> NonzeroSpectrum | N
         return None
     bins = tuple(zip(found.lower, found.upper, found.counts, strict=True))
     return NonzeroSpectrum(found.gap, found.largest, found.harmonic_mean, bins)
+
+
+def _estimated(instance: Instance) -> NonzeroSpectrum:
+    """A quick guess from one random vector, which is no bound and so serves advice alone."""
+    facts, counter = instance.facts, CliqueCounter(instance.source, _LIMITS_FOR_ADVICE)
+    counter.check_room(instance.k + 1, "the advice")
+    random, top, reciprocals = np.random.default_rng(0), instance.target.stop, 1e-100
+    for size in range(max(instance.k, 2), instance.k + 2):
+        if min((boundary := counter.skeleton.boundary(size).astype(float)).shape) > 1:
+            signs = random.choice([-1.0, 1.0], boundary.shape[0])
+            reciprocals += lsqr(boundary, signs, iter_lim=1000)[8] ** 2
+            top = max(top, svds(boundary, 1, tol=0.03, rng=random)[1][0] ** 2)
+    return NonzeroSpectrum(
+        instance.target.stop, top, max(facts.cliques - facts.betti, 1) / reciprocals
+    )
 
 
 def _promised(instance: Instance) -> NonzeroSpectrum:

@@ -18,7 +18,7 @@ from tda_circuits.compiler.passes.own_stages import classes_needed_by
 from tda_circuits.compiler.passes.spectra import laplacians
 from tda_circuits.errors import InputError, LimitError
 
-_DRIFT_SHARE = 0.005
+DRIFT_SHARE = 0.005
 _MOST_ANGLE_BITS = 52
 
 
@@ -47,7 +47,7 @@ def walkers(instance: Instance) -> Iterator[Walker]:
 
 def equal_dirac(n: int, stop: float) -> DiracUnitary:
     """The coarsest angles that move the eigenvalue `stop` by a negligible share."""
-    allowed_drift = _DRIFT_SHARE * math.sqrt(stop / n)
+    allowed_drift = DRIFT_SHARE * math.sqrt(stop / n)
     diracs = [DiracUnitary(n, bits) for bits in range(3, _MOST_ANGLE_BITS)]
     return next((each for each in diracs if each.drift <= allowed_drift), diracs[-1])
 

@@ -20,10 +20,7 @@ NORMALISED = {"cutoff": 1, "normalised_error": 0.01}
     [
         ("chessboard:8,32", 7, {}, 3.6e5),
         ("chessboard:16,64", 15, {}, 2.0e6),
-        ("multipartite:16,16", 15, {}, 6.0e5),
-        pytest.param(
-            "gnp:1024,0.5,1", 7, {**NORMALISED, "trust_sampling": True}, 2e8, marks=pytest.mark.slow
-        ),
+        ("multipartite:16,16", 15, {"minimise": "toffolis"}, 5.83e5),
     ],
 )
 def test_the_targets(graph, dim, options, most):

@@ -61,7 +61,7 @@ def test_the_tuned_recipe_never_costs_more_than_the_papers(graph):
 @pytest.mark.slow
 @pytest.mark.parametrize("graph", reference.random_graphs(4, range(8, 30), seed=4))
 def test_no_forced_choice_beats_the_planners(graph):
-    chosen = resources(graph, 1)
+    chosen = resources(graph, 1, minimise="toffolis")
     for forced in ("colour-classes", "guided-growth"):
         other = resources(graph, 1, preparation=forced)
         assert other.plan.preparation == forced
@@ -151,7 +151,7 @@ def test_the_result_is_immutable_and_keeps_the_labels():
         ({"abs_error": -1}, "--abs-error"),
         ({"abs_error": 1, "rel_error": 0.1}, "only one"),
         ({"rel_error": 1e-14}, "double precision"),
-        ({"recipe": "best"}, "tuned or paper"),
+        ({"recipe": "best"}, "spectral or paper"),
         ({"recipe": "paper", "preparation": "guided-growth"}, "no guided-growth"),
         ({"max_qubits": 0}, "--max-qubits"),
         ({"cutoff": 99}, "every eigenvalue"),

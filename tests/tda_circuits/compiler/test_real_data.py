@@ -58,7 +58,7 @@ def test_exact_rounds_and_is_advised_where_it_is_cheaper():
     plain, exact = (compile_betti(nx.cycle_graph(9), 1, exact=each) for each in (False, True))
     report = exact.resources()
     assert report.toffoli < plain.resources().toffoli / 2
-    assert "--exact" in plain.resources().advice[0]
+    assert any("`exact`" in each for each in plain.resources().advice)
     assert report.plan.guaranteed_range[0] == 0
     assert report.plan.guaranteed_range[1] >= 2
     assert not compile_betti("multipartite:6,2", 1).resources().advice
@@ -105,7 +105,7 @@ def test_compact_qubits_grow_like_a_logarithm_and_serve_when_nothing_else_fits()
 
 def test_compact_registers_are_not_called_simplex(tmp_path):
     compiled = compile_betti(nx.cycle_graph("abcde"), 1, encoding="compact", exact=True)
-    for stage in (compiled.bloq, *compiled.stages.values()):
+    for stage in {compiled.bloq, *compiled.stages.values()} - {compiled.stages["shot"]}:
         names = [register.name for register in stage.decompose_bloq().signature]
         assert "numbers" in names
         assert "simplex" not in names

@@ -1,0 +1,29 @@
+"""`tda-circuits forecast`: predict, with no graph."""
+
+from typing import Annotated
+
+import typer
+
+from tda_circuits.cli.compiling import AsJson, Dim
+from tda_circuits.cli.console import print_json, stdout
+from tda_circuits.compiler.options import Options
+from tda_circuits.resources.hardware import PhysicalFlags
+
+Family = Annotated[str, typer.Argument(help="multipartite:M,K, chessboard:K,M or gnp:N,P.")]
+
+
+def forecast(
+    family: Family, dim: Dim, options: Options, machine: PhysicalFlags, as_json: AsJson = False
+) -> None:
+    """Predict the Toffolis and qubits for a graph too large to build.
+
+    Example: tda-circuits forecast multipartite:6250,16 --dim 15
+    """
+    from tda_circuits.forecasting.run import forecast
+
+    hardware, model = machine.hardware(), machine.model
+    report = forecast(family, dim, hardware=hardware, model=model, **options.arguments)
+    if as_json:
+        print_json(report.to_dict())
+    else:
+        stdout.print(report)

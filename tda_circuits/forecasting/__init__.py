@@ -1,0 +1,1 @@
+"""The planner's prices for a graph that is too large to build."""

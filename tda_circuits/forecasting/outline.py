@@ -1,0 +1,122 @@
+"""What the planner would learn of a family's graph, from its parameters alone."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import binom
+
+from bloqs.cliques.base import CliqueTestPrice
+from bloqs.cliques.odd_classes import with_odd_classes
+from tda_circuits.compiler.passes.growth_bounds import MOST_VISITED
+from tda_circuits.errors import InputError
+from tda_circuits.graphs.families import chessboard_formula
+
+FAMILIES = "multipartite:M,K, chessboard:K,M or gnp:N,P"
+_NO_TEST = CliqueTestPrice(0, 0, 0)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A graph in round numbers, with its cliques of k vertices.
+
+    Attributes:
+        classes: The number of colour classes, all of one size.
+        class_tests: The prices of the tests for strings with one vertex a class at most.
+        bounds: The proven bounds of guided growth.
+        is_join: Whether each class is a factor, so that the walk's reflection is free.
+        odd_test: The price of the walk's test by odd classes, if no clique is larger.
+        density: The probability of each edge, in a random graph.
+    """
+
+    n: int
+    edges: int
+    cliques: int
+    classes: int
+    class_tests: tuple[CliqueTestPrice, ...]
+    bounds: tuple[int, ...]
+    betti: int | None = None
+    gap: float | None = None
+    is_join: bool = False
+    odd_test: CliqueTestPrice | None = None
+    density: float | None = None
+
+
+def outline_of(family: str, k: int, cliques: int | None) -> Outline:
+    name, _, words = str(family).partition(":")
+    try:
+        first, second = words.split(",")[: 2 if name == "gnp" and words.count(",") == 2 else None]
+        if name == "gnp" and int(first) > 1 and 0 < float(second) < 1:
+            return _random(int(first), float(second), k, cliques)
+        if name in ("multipartite", "chessboard") and min(int(first), int(second)) > 1:
+            return (_join if name == "multipartite" else _board)(int(first), int(second), k)
+    except ValueError:
+        pass
+    raise InputError(
+        f"{family!r} cannot be forecast. Give {FAMILIES}, with sizes from 2 up and P between 0 and "
+        "1, or use `estimate` on the graph itself."
+    )
+
+
+def _join(m: int, parts: int, k: int) -> Outline:
+    is_top = k == parts
+    return Outline(
+        *(m * parts, math.comb(parts, 2) * m * m, math.comb(parts, k) * m**k, parts, (_NO_TEST,)),
+        bounds=tuple(m * (parts - j) for j in range(k)),
+        betti=(m - 1) ** k if is_top else int(k == 1),
+        gap=m * max(parts - k, 1),
+        is_join=True,
+        odd_test=with_odd_classes(_NO_TEST, [k], k) if is_top else None,
+    )
+
+
+def _board(rows: int, columns: int, k: int) -> Outline:
+    rows, columns = sorted((rows, columns))
+    formula = chessboard_formula(rows, columns) if k == rows else None
+    edges = math.comb(rows, 2) * math.perm(columns, 2)
+    return Outline(
+        *(rows * columns, edges, math.comb(rows, k) * math.perm(columns, k), rows),
+        class_tests=(with_odd_classes(_NO_TEST, [columns], k),),
+        bounds=tuple((rows - j) * (columns - j) for j in range(k)),
+        betti=formula and formula.betti,
+        gap=formula and formula.gap,
+        odd_test=with_odd_classes(_NO_TEST, [rows, columns], k) if k == rows else None,
+    )
+
+
+def _random(n: int, p: float, k: int, cliques: int | None) -> Outline:
+    def expected(size: int) -> float:
+        return math.exp(
+            min(math.log(math.comb(n, size) or 0.1) + math.comb(size, 2) * math.log(p), 700)
+        )
+
+    # Greedy colourings of random graphs were measured to make classes of about this size.
+    size = min(max(math.log(n * p) / -math.log1p(-p) + 0.4, 1), n / k)
+    classes, bounds = round(n / size), [n]
+    for j in range(1, k):
+        most = int(binom.isf(min(0.7 / expected(j), 0.5), n - j, p**j))
+        is_searched = j == 1 or math.ceil(n / 64) * expected(j) <= MOST_VISITED
+        bounds.append(max(most if is_searched else bounds[-1] - 1, k - j))
+    # Two classes miss a block of nearly full rank, or a vertex misses some of nearly every class.
+    pairs = math.comb(classes, 2)
+    products = round(pairs * size * 0.85)
+    tests = (
+        CliqueTestPrice(0, products, classes, 0, products + n, products + n),
+        CliqueTestPrice(products, 0, classes, classes, round(2 * products / classes)),
+    )
+    count = round(expected(k)) if cliques is None else cliques
+    return Outline(n, round(p * math.comb(n, 2)), count, classes, tests, tuple(bounds), density=p)
+
+
+def sampled_bounds(outline: Outline, lost_share: float) -> tuple[int, ...]:
+    """The bounds that samples would give on a random graph, with the loss spread evenly."""
+    n, k, bounds = outline.n, len(outline.bounds), [outline.n]
+    for j in range(1, k):
+        # Beside the clique's own, these many vertices are joined to its first j.
+        others = binom(n - k, (outline.density or 1) ** j)
+        counts = np.arange(others.ppf(1e-9), others.isf(1e-12) + 1)
+        # A bound one lower loses the rank above it, in each count that reaches so far.
+        losses = np.cumsum(np.cumsum((others.pmf(counts) / (counts + k - j))[::-1]))
+        lowered = np.searchsorted(losses, lost_share / (k - 1))
+        bounds.append(int(min(counts[-1] + k - j - lowered, outline.bounds[j])))
+    return tuple(bounds)

@@ -1,0 +1,144 @@
+"""`forecast`, and its report."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from rich.console import Group, RenderableType
+from rich.text import Text
+
+from bloqs.core.counting import GateCount
+from tda_circuits.classical.facts import Facts, Source, check_promises, clique_size
+from tda_circuits.compiler.options import Options
+from tda_circuits.compiler.planner import in_order
+from tda_circuits.compiler.sizing import size
+from tda_circuits.compiler.target import count_precision, target_for
+from tda_circuits.errors import InputError, LimitError
+from tda_circuits.forecasting.outline import FAMILIES, Outline, outline_of
+from tda_circuits.forecasting.quotes import can_sample, quotes
+from tda_circuits.output.display import fields, number, paragraphs, section
+from tda_circuits.output.report import Report
+from tda_circuits.resources.counts import qdk_counts
+from tda_circuits.resources.durations import duration
+from tda_circuits.resources.hardware import Hardware, Model, checked_model
+from tda_circuits.resources.physical import cheapest, layouts_of
+from tda_circuits.resources.report import Guarantee
+
+MOST_VERTICES = 10**8
+# About where `estimate` stops counting a random graph's cliques, and samples them.
+_MOST_COUNTED = 2 * 10**8
+_ROTATIONS = 20  # those of a typical phase gradient
+
+
+@dataclass(frozen=True, repr=False)
+class Forecast(Report):
+    """The planner's prices, with no circuit behind them. `docs/json.md` defines each field."""
+
+    cliques: int
+    betti: int | None
+    laplacian_gap: float | None
+    guarantee: Guarantee
+    preparation: str
+    predicted_toffoli: float
+    predicted_qubits: int
+    physical: dict[str, float] | None
+
+    @property
+    def _gist(self) -> str:
+        return f"about {self.predicted_toffoli:.2e} Toffolis on {self.predicted_qubits:,} qubits"
+
+    def __rich__(self) -> RenderableType:
+        rows = [
+            ("Toffolis", f"about {self.predicted_toffoli:.2e}"),
+            ("Logical qubits", f"about {self.predicted_qubits:,}"),
+        ]
+        if machine := self.physical:
+            rows.append(("Physical qubits", f"about {machine['predicted_qubits']:.2e}"))
+            rows.append(("Run time", f"about {duration(machine['predicted_seconds'])}"))
+        rows += [
+            (
+                "Guarantee",
+                f"{self.guarantee.tolerance}, failure probability {self.guarantee.failure:g}",
+            ),
+            ("Preparation", self.preparation),
+            (f"{self.dim + 1}-cliques", number(self.cliques)),
+        ]
+        title = f"Homology in dimension {self.dim} of a graph with {self.vertices:,} vertices"
+        caveat = "These are the planner's prices, not counts: no graph or circuit was built."
+        body = section("Predicted (tuned recipe)", fields(rows))
+        return Group(Text(title, style="bold"), body, *paragraphs([caveat]))
+
+
+def forecast(
+    family: str | None = None,
+    dim: int = 1,
+    *,
+    vertices: int | None = None,
+    density: float | None = None,
+    hardware: Hardware | None = None,
+    model: Model | None = None,
+    **options: Any,
+) -> Forecast:
+    """Predict the cost of the tuned circuit for a graph that is too large to build.
+
+    Args:
+        family: "multipartite:M,K", "chessboard:K,M" or "gnp:N,P", the last by expected counts.
+        dim: The homology dimension.
+        vertices, density: In place of a family, a graph that is taken to be like a random one.
+        hardware, model: Add the physical cost.
+        options: Those of `compile_betti` for the guarantee, such as `cliques`, `betti` and `gap`,
+            and `minimise`, `max_qubits`, `count_cliques`, `preparation` and `estimation="shots"`.
+    """
+    asked = Options(**options)
+    if (family is None) == (vertices is None) or (vertices is None) != (density is None):
+        raise InputError(f"Give either a family ({FAMILIES}), or both `vertices` and `density`.")
+    clash = [each for each in asked.about_one_hot if each != "--preparation"]
+    clash += asked.given("reduce", "encoding")
+    if asked.recipe == "spectral":
+        clash.append("--recipe spectral")
+    if clash:
+        raise InputError(f"{clash[0]} needs the graph itself; leave it out, or use `estimate`.")
+    k = clique_size(dim)
+    outline = outline_of(family or f"gnp:{vertices},{density}", k, asked.cliques)
+    if outline.n > MOST_VERTICES:
+        raise LimitError(f"A forecast takes {MOST_VERTICES:,} vertices at most; give fewer.")
+    facts = _facts(outline, k, asked)
+    target = target_for(outline.n, facts, asked, None)
+    sizings = in_order(
+        filter(None, (size(q, target) for q in quotes(outline, target, asked))), asked.objective
+    )
+    fitting = [each for each in sizings if each.predicted_qubits <= (asked.max_qubits or 10**99)]
+    if not fitting:
+        least = min(each.predicted_qubits for each in sizings)
+        raise LimitError(f"No circuit is predicted to fit; give --max-qubits {least} or more.")
+    best, physical = fitting[0], None
+    if hardware or model:
+        toffoli = round(best.predicted_toffoli)
+        counts = qdk_counts(GateCount(toffoli, 0, toffoli), best.predicted_qubits, _ROTATIONS)
+        layout = cheapest(layouts_of(counts, hardware or Hardware(), checked_model(model))[1])
+        physical = {"predicted_qubits": layout.qubits, "predicted_seconds": layout.seconds}
+    return Forecast(
+        *(outline.n, outline.edges, k - 1, facts.cliques, facts.known_betti, facts.laplacian_gap),
+        Guarantee.of(target.tolerance, target.failure),
+        *(best.quote.preparation.name, best.predicted_toffoli, best.predicted_qubits, physical),
+    )
+
+
+def _facts(outline: Outline, k: int, options: Options) -> Facts:
+    check_promises(outline.n, k, options.betti, options.gap, options.cliques or outline.cliques)
+    if outline.cliques < 1:
+        raise InputError(f"No clique of {k} vertices is expected, so no circuit is; lower --dim.")
+    betti = outline.betti if options.betti is None else options.betti
+    gap = options.gap or outline.gap
+    if betti is None and options.normalised_error is None:
+        raise InputError("No formula gives this Betti number; give --betti or --normalised-error.")
+    if gap is None and options.cutoff is None:
+        raise InputError("No formula gives this gap; give --gap or --cutoff.")
+    known: Source = "formula" if options.betti is None else "given"
+    if options.betti is None and options.normalised_error is not None:
+        betti, known = 0, "skipped"
+    is_sampled = options.cliques is None and outline.cliques > _MOST_COUNTED and can_sample(outline)
+    spread = 1 + count_precision(options).get("count_error", 0) if is_sampled else 1
+    counted: Source = "sampled" if is_sampled else "formula"
+    return Facts(
+        k - 1, outline.cliques, betti or 0, gap, counted, known, "given", 1, 0, count_spread=spread
+    )
