@@ -24,7 +24,7 @@ from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.export.subject import WHOLE, named_stage
 from tda_circuits.output.files import PLOT_FORMATS, save_plot
 
-_MOST_COLUMNS = 12
+_MOST_COLUMNS = 14
 _ANCILLAS = "ancillas"
 _TITLES = {FilteredCliques: "U", NegateIf: "phase flip", FlipIf: "bit flip"}
 _GATES = {
@@ -124,7 +124,8 @@ def _shortened(boxes: list[_Box]) -> list[_Box]:
     if len(boxes) > _MOST_COLUMNS:
         ends = _MOST_COLUMNS // 2 - 1
         middle = merged(f"{len(boxes) - 2 * ends:,} more", boxes[ends:-ends])
-        boxes = [*boxes[:ends], replace(middle, is_plain=True, frame=""), *boxes[-ends:]]
+        frame = middle.frame if middle.frame == boxes[-ends - 1].frame else ""
+        boxes = [*boxes[:ends], replace(middle, is_plain=True, frame=frame), *boxes[-ends:]]
     return boxes
 
 
