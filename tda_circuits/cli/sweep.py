@@ -70,6 +70,9 @@ def sweep(
     time_budget: Annotated[
         float | None, typer.Option(help="Seconds for --compare at each point. Default: 60.")
     ] = None,
+    forecast: Annotated[
+        bool, typer.Option("--forecast", help="Predict each point, and build no graph.")
+    ] = False,
     jobs: Annotated[int, typer.Option(help="The number of local processes.")] = 1,
     scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
     as_json: AsJson = False,
@@ -84,7 +87,7 @@ def sweep(
     reading = {**inputs.arguments, "until": inputs.until}
     if time_budget is not None:
         check_flags(time_budget)
-    timing = {**vars(machine), "compare": compare, "time_budget": time_budget}
+    timing = {**vars(machine), "compare": compare, "time_budget": time_budget, "forecast": forecast}
     fixed = {**options.arguments, **reading, **timing, "limits": inputs.limits, "dim": dim}
     if jobs < 1 or (scheduler and jobs > 1):
         raise InputError("Give either --jobs, from 1 up, or --scheduler.")

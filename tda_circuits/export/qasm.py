@@ -10,52 +10,37 @@ import json
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from bloqs.core import leaves
 from bloqs.core.circuit import GRADIENT, Op, width_of
 from bloqs.core.counting import distinct_stages, leaves_of
 from bloqs.core.schedule import schedule
 from bloqs.core.stage import Inverse, Repeat, Stage, ancillas_of, callees_of, gradient_bits_of
-from tda_circuits.export.gates import INVERSES, NAMES
+from tda_circuits.export.gates import NAMES
 from tda_circuits.export.subject import Subject
 
 MOST_LINES = 20_000_000
 
 
-@dataclass(frozen=True)
-class _Dialect:
-    """How a version of OpenQASM words each statement."""
-
-    opening: str
-    qubits: str
-    bits: str
-    measure: str
-    if_uncomputed: str
-    gates: dict[str, str]
-
-
-_DIALECTS = {
-    2: _Dialect(
-        opening='OPENQASM 2.0;\ninclude "qelib1.inc";',
-        qubits="qreg {name}[{size}];",
-        bits="creg {name}[{size}];",
-        measure="measure {qubits} -> {bits};",
-        if_uncomputed="if (uncomputed == 1) {}",
-        gates={"p": "u1"},
-    ),
-    3: _Dialect(
-        opening='OPENQASM 3.0;\ninclude "stdgates.inc";',
-        qubits="qubit[{size}] {name};",
-        bits="bit[{size}] {name};",
-        measure="{bits} = measure {qubits};",
-        if_uncomputed="if (uncomputed[0]) {{ {} }}",
+# How each version words a statement, or names a gate.
+_WORDING = {
+    2: {
+        "opening": 'OPENQASM 2.0;\ninclude "qelib1.inc";',
+        "qubits": "qreg {name}[{size}];",
+        "bits": "creg {name}[{size}];",
+        "measure": "measure {qubits} -> {bits};",
+        "if": "if (uncomputed == 1) {}",
+        "p": "u1",
+    },
+    3: {
+        "opening": 'OPENQASM 3.0;\ninclude "stdgates.inc";',
+        "qubits": "qubit[{size}] {name};",
+        "bits": "bit[{size}] {name};",
+        "measure": "{bits} = measure {qubits};",
+        "if": "if (uncomputed[0]) {{ {} }}",
         # The reference parser, which Qiskit uses, reads a gate with a modifier ten times as fast.
-        gates={
-            name: f"inv @ {INVERSES.get(name, name)}"
-            for name in map(NAMES.__getitem__, leaves.CLIFFORDS)
-        },
-    ),
+        **{NAMES[gate]: f"inv @ {NAMES[leaves.INVERSES[gate]]}" for gate in leaves.CLIFFORDS},
+    },
 }
 _UNWRITTEN = {leaves.ALLOCATE, leaves.FREE}
 
@@ -74,7 +59,7 @@ class Writer:
 
     def __init__(self, subject: Subject, version: int) -> None:
         self._subject, self._unitary = subject, subject.unitary
-        self._dialect, self._has_loops = _DIALECTS[version], version == 3
+        self._wording, self._has_loops = _WORDING[version], version == 3
         self._schedule = functools.cache(lambda stage: list(schedule(stage)))
         self._lines_in = functools.cache(self._count_lines)
         below = [] if subject.native else distinct_stages(subject.stage)[:-1]
@@ -106,12 +91,12 @@ class Writer:
         return total
 
     def lines(self) -> Iterator[str]:
-        subject, dialect = self._subject, self._dialect
+        subject, wording = self._subject, self._wording
         # JSON escapes every line break, so a label cannot leave its comment.
         yield from (f"// {key}: {json.dumps(value)}" for key, value in subject.parameters.items())
         for vertex, label in enumerate(subject.labels):
             yield f"// {subject.labels_key}[{vertex}]: {json.dumps(label)}"
-        yield dialect.opening
+        yield wording["opening"]
         if self._unitary and not subject.native:
             yield "gate unand a, b, c { ccx a, b, c; }"
         for stage, name in self._names.items():
@@ -121,9 +106,9 @@ class Writer:
             yield from self._body(stage, qubits, depth=0)
             yield "}"
         for name, shape in subject.registers.items():
-            yield dialect.qubits.format(name=name, size=math.prod(shape))
+            yield wording["qubits"].format(name=name, size=math.prod(shape))
         if not self._unitary and leaves_of(subject.stage)[leaves.UNAND]:
-            yield dialect.bits.format(name="uncomputed", size=1)
+            yield wording["bits"].format(name="uncomputed", size=1)
         qubits = subject.qubit_names
         for position in range(*subject.registers.get(GRADIENT, (0,))):
             yield self._gate("h", qubit := [f"{GRADIENT}[{position}]"])
@@ -134,13 +119,13 @@ class Writer:
         else:
             yield from self._body(subject.stage, qubits, depth=0)
         for name in subject.measured:
-            yield dialect.bits.format(name=f"{name}_bits", size=subject.registers[name][0])
-            yield dialect.measure.format(qubits=name, bits=f"{name}_bits")
+            yield wording["bits"].format(name=f"{name}_bits", size=subject.registers[name][0])
+            yield wording["measure"].format(qubits=name, bits=f"{name}_bits")
 
     def _gate(self, name: str, qubits: Sequence[str], angle: float = 0.0) -> str:
         # OpenQASM 2 wants a decimal point in every real number.
         parameter = f"({angle:#.17g})" if angle else ""
-        return f"{self._dialect.gates.get(name, name)}{parameter} {', '.join(qubits)};"
+        return f"{self._wording.get(name, name)}{parameter} {', '.join(qubits)};"
 
     def _body(self, stage: Stage, qubits: Sequence[str], depth: int) -> Iterator[str]:
         """The stage's gates on `qubits`, which end with the gradient for negative numbers."""
@@ -152,8 +137,8 @@ class Writer:
                 yield from self._call(bloq, [*given, *gradient], depth)
             elif bloq == leaves.UNAND and not self._unitary:
                 *pair, target = given
-                measure = self._dialect.measure.format(qubits=target, bits="uncomputed[0]")
-                repair = self._dialect.if_uncomputed.format(self._gate("cz", pair))
+                measure = self._wording["measure"].format(qubits=target, bits="uncomputed[0]")
+                repair = self._wording["if"].format(self._gate("cz", pair))
                 yield f"{self._gate('h', [target])} {measure} {repair} reset {target};"
             elif bloq not in _UNWRITTEN:
                 yield self._gate(NAMES[bloq], given)

@@ -12,7 +12,7 @@ from typing import Any, get_args, get_type_hints
 
 from tda_circuits.compiler.options import OPTION_NAMES, Options
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.sweeps.keys import GRAPH_OPTIONS, Keys
+from tda_circuits.sweeps.keys import GRAPH_OPTIONS, STAGE_OPTIONS, Keys
 from tda_circuits.sweeps.measuring import TIMING_NAMES
 
 MOST_POINTS = 100_000
@@ -20,7 +20,7 @@ MOST_POINTS = 100_000
 SETTINGS = ("dim", "threshold", "until", *OPTION_NAMES, *TIMING_NAMES)
 _SWITCHES = {
     name for name, kind in get_type_hints(Options).items() if bool in (kind, *get_args(kind))
-} | {"physical", "compare"}
+} | {"physical", "compare", "forecast"}
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
@@ -50,7 +50,10 @@ def name_of(source: Any) -> Any:
 
 
 def shown(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: name_of(v) if name in GRAPH_OPTIONS else v for name, v in values.items()}
+    return {
+        name: name_of(v) if name in GRAPH_OPTIONS + STAGE_OPTIONS else v
+        for name, v in values.items()
+    }
 
 
 def parse_variable(text: str) -> tuple[str, list[Any]]:

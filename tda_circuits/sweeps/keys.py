@@ -20,6 +20,8 @@ from tda_circuits.graphs import Graph, Limits, as_graph
 
 # Options whose value may be a file or a graph.
 GRAPH_OPTIONS = ("until",)
+# Options whose value may be a user's bloq.
+STAGE_OPTIONS = ("preparation", "clique_test")
 # False is a choice for these, or release 0.1 put it in the key. Any other is an option left off.
 _COUNT_WHEN_FALSE = ("count_cliques", "header", "two_mode", "transpose", "comments")
 _NO_LIMITS = Limits(vertices=2**31 - 1, edges=sys.maxsize)
@@ -54,6 +56,9 @@ class Keys:
         for name in GRAPH_OPTIONS:
             if name in given and not isinstance(given[name], int | float | np.number):
                 given[name] = self._digests(given[name])[0]
+        for name in STAGE_OPTIONS:
+            if hasattr(given.get(name), "signature"):
+                given[name] = _gates_digest(given[name])
         identities = (
             json.dumps([digest, given, variables], sort_keys=True, default=str)
             for digest in self._digests(source)
@@ -69,6 +74,22 @@ class Keys:
 
 def _sha(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
+
+
+def _gates_digest(bloq: Any) -> str:
+    """A digest of a bloq's gates, which its pickle would miss once its class is edited."""
+    from bloqs.core.counting import distinct_stages
+    from bloqs.core.lowered import Lowered
+    from bloqs.core.stage import Stage, ops_of
+
+    try:
+        stages = distinct_stages(bloq if isinstance(bloq, Stage) else Lowered(bloq))
+    except ValueError as error:
+        return str(error)
+    places = {stage: place for place, stage in enumerate(stages)}
+    gates = [[(places.get(gate, gate), on) for gate, on in ops_of(stage)] for stage in stages]
+    stated = [getattr(bloq, name, None) for name in ("clique_probability", "log_candidates")]
+    return _sha(repr((gates, stated, bloq.signature)).encode())
 
 
 def _digests(source: Any) -> list[str]:

@@ -115,7 +115,8 @@ def sweep(
         executor: Runs the points; they run in this process if there is none.
         options: The fixed arguments of `compile_betti`. `dim` may be a text such as "k-1".
             `physical`, `model`, `error_rate`, `cycle_time`, `error_budget` and `reaction_time` add
-            the physical cost. `compare` and `time_budget` add that and the comparison.
+            the physical cost. `compare` and `time_budget` add that and the comparison. `forecast`
+            predicts in place of counting; a function may then return its arguments as a dict.
 
     Returns:
         The rows in the order of the grid, each with the file's columns and the varied names, as

@@ -59,7 +59,8 @@ _SECOND_COLUMNS: dict[str, Callable[[str], Any]] = {
 # A version only adds columns. Its number ends the row, and so shows that the row is whole.
 COLUMNS: dict[str, Callable[[str], Any]] = {
     **_SECOND_COLUMNS,
-    **dict.fromkeys(("reaction_depth", "shots", "predicted_toffoli", "predicted_qubits"), int),
+    **dict.fromkeys(("reaction_depth", "shots", "predicted_qubits"), int),
+    "predicted_toffoli": float,
     "estimation": str,
     "trivial": lambda cell: cell.lower() == "true",
     **_times("lanczos"),

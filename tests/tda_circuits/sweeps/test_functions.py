@@ -1,7 +1,13 @@
+import json
+
 import networkx as nx
 import pytest
+from qualtran import BloqBuilder, QBit, Register
+from qualtran.bloqs.basic_gates import Toffoli, XGate
+from typer.testing import CliRunner
 
-from tda_circuits import InputError, compile_betti, sweep
+from tda_circuits import Hardware, InputError, compile_betti, forecast, sweep
+from tda_circuits.cli.app import app
 from tda_circuits.sweeps import running
 from tests.refusals import refused
 
@@ -56,3 +62,44 @@ def test_a_function_shares_only_the_dimension_with_the_compiler(path):
 def test_names_that_do_not_fit_the_function_are_refused(path, vary):
     with refused(InputError, "vary its arguments"):
         sweep(lambda n: nx.cycle_graph(n), vary, path, dim=1)
+
+
+def test_a_forecast_fills_the_predicted_columns_alone(path):
+    line = f"sweep multipartite:{{m}},4 --vary m=64,4096 --dim 3 --forecast --physical -o {path}"
+    done = CliRunner().invoke(app, [*line.split(), "--json"])
+    row, alone = (
+        json.loads(done.stdout)["rows"][1],
+        forecast("multipartite:4096,4", 3, hardware=Hardware()),
+    )
+    assert (row["toffoli"], row["qubits"]) == (None, None)
+    assert row["predicted_toffoli"] == alone.predicted_toffoli
+    assert row["physical_seconds"] == alone.physical["predicted_seconds"]
+    refusal = CliRunner().invoke(app, [*line.split(), "--threshold", "1"])
+    assert "leave out --threshold" in refusal.stderr
+
+
+def test_a_function_may_give_a_forecast_plain_numbers(path):
+    def numbers(n):
+        return {"vertices": n, "density": 0.5, "cliques": n**2, "betti": n, "gap": 2}
+
+    for _ in range(2):
+        [row] = sweep(numbers, {"n": [1000]}, path, dim=2, forecast=True)
+    assert row["predicted_toffoli"] == forecast(dim=2, **numbers(1000)).predicted_toffoli
+    assert path.read_text().count("\n") == 2
+
+
+def square_test(idle_pairs):
+    bb = BloqBuilder()
+    simplex = bb.add_register(Register("simplex", QBit(), shape=(4,)))
+    flag = bb.add(XGate(), q=bb.add_register("flag", 1))
+    for pair in [[0, 2], [1, 3], *[[0, 1]] * 2 * idle_pairs]:
+        simplex[pair], flag = bb.add(Toffoli(), ctrl=simplex[pair], target=flag)
+    return bb.finalize(simplex=simplex, flag=flag)
+
+
+def test_a_users_stage_is_known_by_its_gates(path):
+    square = {"source": nx.cycle_graph(4), "output": path, "dicke": "unary", **LOOSE}
+    lean, padded = sweep(vary={"clique_test": [square_test(0), square_test(1)]}, **square)
+    assert lean["toffoli"] < padded["toffoli"]
+    assert sweep(vary={"clique_test": [square_test(1)]}, **square) == [padded]
+    assert path.read_text().count("\n") == 3

@@ -58,5 +58,5 @@ def test_a_task_that_needs_no_circuit_is_crossed_in_every_panel():
 
 def test_a_prediction_is_not_drawn_as_a_count():
     figure = draw([row({"n": n}, predicted_toffoli=n, predicted_qubits=n) for n in (3, 4)], "")
-    assert "Predicted, not counted" in texts(figure.legends[0])
+    assert "The circuit: predicted, not counted" in texts(figure.legends[0])
     assert [axes.lines[0].get_linestyle() for axes in figure.axes] == ["--", "--"]
