@@ -13,32 +13,37 @@ from bloqs.core.stage import CACHED_BLOQS, Stage, callees_of, gradient_bits_of
 
 # A stage with more gates of its own than this, such as a long lookup, is taken as one chain.
 _MOST_SCHEDULED = 200_000
+_WAITING = leaves.TOFFOLIS | {leaves.UNAND}
 
 
 def toffoli_depth(bloq: Bloq) -> int:
     """At least the most Toffolis on any chain of gates that each share a qubit with the next."""
-    return _depth(bloq, leaves.TOFFOLIS)
+    return _depths(bloq)[0]
 
 
 def reaction_depth(bloq: Bloq) -> int:
     """As `toffoli_depth`, with the Ands' uncomputes too: each one's CZ waits for a measurement."""
-    return _depth(bloq, leaves.TOFFOLIS | {leaves.UNAND})
+    return _depths(bloq)[1]
 
 
-@functools.lru_cache(2 * CACHED_BLOQS)
-def _depth(bloq: Bloq, slow: frozenset[Bloq]) -> int:
-    """The `slow` gates on the longest chain, if each called stage holds its qubits throughout."""
-    if not isinstance(bloq, Stage) or slow.isdisjoint(leaves_of(bloq)):
-        return int(bloq in slow)
-    depths = {callee: _depth(callee, slow) for callee in callees_of(bloq)}
-    if callees_of(bloq).total() > _MOST_SCHEDULED:
-        return sum(calls * depths[callee] for callee, calls in callees_of(bloq).items())
-    gradients = {
-        callee: tuple(map(gradient_wire, range(gradient_bits_of(callee)))) for callee in depths
+@functools.lru_cache(CACHED_BLOQS)
+def _depths(bloq: Bloq) -> tuple[int, int]:
+    """Both depths, if each called stage waits for all its qubits and holds them until it ends."""
+    if not isinstance(bloq, Stage) or _WAITING.isdisjoint(leaves_of(bloq)):
+        return int(bloq in leaves.TOFFOLIS), int(bloq in _WAITING)
+    callees = callees_of(bloq)
+    if callees.total() > _MOST_SCHEDULED:
+        chains = (sum(n * _depths(callee)[i] for callee, n in callees.items()) for i in (0, 1))
+        return next(chains), next(chains)
+    about = {
+        callee: (*_depths(callee), tuple(map(gradient_wire, range(gradient_bits_of(callee)))))
+        for callee in callees
     }
-    reached: dict[int, int] = defaultdict(int)
+    toffolis, reactions = defaultdict[int, int](int), defaultdict[int, int](int)
     for callee, own in schedule(bloq):
-        qubits = own + gradients[callee]
-        end = max((reached[qubit] for qubit in qubits), default=0) + depths[callee]
-        reached.update(dict.fromkeys(qubits, end))
-    return max(reached.values())
+        toffoli, reaction, gradient = about[callee]
+        qubits = own + gradient
+        for reached, depth in ((toffolis, toffoli), (reactions, reaction)):
+            end = max(map(reached.__getitem__, qubits), default=0) + depth
+            reached.update(dict.fromkeys(qubits, end))
+    return max(toffolis.values()), max(reactions.values())
