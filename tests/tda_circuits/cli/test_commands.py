@@ -66,7 +66,8 @@ def test_estimate_has_the_fixed_keys():
 )
 def test_the_report_says_what_it_must_within_80_columns(line, phrases):
     text = run(f"estimate {line}").stdout
-    assert max(map(len, text.splitlines())) <= 80
+    # A command is left whole, so that it can be pasted.
+    assert max(len(row) for row in text.splitlines() if "To try that:" not in row) <= 80
     assert all(phrase in " ".join(text.split()) for phrase in phrases), text
 
 

@@ -2,8 +2,7 @@ import json
 
 import networkx as nx
 import pytest
-from qualtran import BloqBuilder, QBit, Register
-from qualtran.bloqs.basic_gates import Toffoli, XGate
+from tests.tda_circuits.compiler.test_own_stages import square_test
 from typer.testing import CliRunner
 
 from tda_circuits import Hardware, InputError, compile_betti, forecast, sweep
@@ -88,18 +87,10 @@ def test_a_function_may_give_a_forecast_plain_numbers(path):
     assert path.read_text().count("\n") == 2
 
 
-def square_test(idle_pairs):
-    bb = BloqBuilder()
-    simplex = bb.add_register(Register("simplex", QBit(), shape=(4,)))
-    flag = bb.add(XGate(), q=bb.add_register("flag", 1))
-    for pair in [[0, 2], [1, 3], *[[0, 1]] * 2 * idle_pairs]:
-        simplex[pair], flag = bb.add(Toffoli(), ctrl=simplex[pair], target=flag)
-    return bb.finalize(simplex=simplex, flag=flag)
-
-
 def test_a_users_stage_is_known_by_its_gates(path):
+    pairs = [[0, 2], [1, 3], [0, 1], [0, 1]]
     square = {"source": nx.cycle_graph(4), "output": path, "dicke": "unary", **LOOSE}
-    lean, padded = sweep(vary={"clique_test": [square_test(0), square_test(1)]}, **square)
+    lean, padded = sweep(vary={"clique_test": [square_test(), square_test(pairs)]}, **square)
     assert lean["toffoli"] < padded["toffoli"]
-    assert sweep(vary={"clique_test": [square_test(1)]}, **square) == [padded]
+    assert sweep(vary={"clique_test": [square_test(pairs)]}, **square) == [padded]
     assert path.read_text().count("\n") == 3
