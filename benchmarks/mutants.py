@@ -20,13 +20,12 @@ import numpy as np
 from qualtran import BloqBuilder
 from qualtran.bloqs.basic_gates import Ry, ZPowGate
 
-from bloqs.betti_circuit import BettiCircuit
+from bloqs.betti_circuit import BettiCircuit, MeasuredShot, Shots
 from bloqs.core import counting, leaves, stage
 from bloqs.core.circuit import width_of
 from bloqs.core.stage import Inverse, Stage
 from bloqs.custom import CustomPreparation
-from bloqs.estimation.direct import DirectEstimation
-from bloqs.estimation.shots import MeasuredShot, Shots
+from bloqs.estimation.amplitude import DirectEstimation
 from bloqs.parts.catalysts import Catalysts, ParallelTGates
 from bloqs.parts.rotations import GradientGadget
 from tda_circuits import compile_betti

@@ -21,20 +21,17 @@ import qblaze
 from attrs import frozen
 from qualtran.bloqs.basic_gates import ZPowGate
 
-from bloqs.cliques.edge_count import EdgeCountTest
-from bloqs.cliques.missing_edges import MissingEdgeTest
+from bloqs.cliques.paper import EdgeCountTest, MissingEdgeTest, WeightWindowTest
 from bloqs.cliques.parity import ParityTest
-from bloqs.cliques.weight_window import WeightWindowTest
 from bloqs.core import leaves
 from bloqs.core.circuit import Circuit, Op, Shapes, inverted
-from bloqs.core.schedule import schedule
+from bloqs.core.counting import schedule
 from bloqs.core.stage import Inverse, Repeat, Stage
 from bloqs.parts.adjacency import Adjacency
 from bloqs.parts.fourier import FourierTransform
 from bloqs.parts.rotations import GradientGadget
 from bloqs.preparation.base import Preparation
-from bloqs.preparation.threshold_dicke import ThresholdDicke
-from bloqs.preparation.unary_dicke import UnaryDicke
+from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
 from bloqs.walk.chebyshev_filter import ChebyshevFilter
 from bloqs.walk.dirac import DiracUnitary
 from bloqs.walk.selected_dirac import SelectedDirac

@@ -4,19 +4,202 @@ Vertex i is the i-th qubit into which `simplex` splits, so in a `QAny` or `QUInt
 most significant bit.
 """
 
+import heapq
 import math
+from collections.abc import Iterable, Iterator
+from graphlib import TopologicalSorter
 
+import numpy as np
+import qualtran
 from attrs import field, frozen
-from qualtran import Bloq, Side
+from qualtran import Adjoint, Bloq, CompositeBloq, Connection, Register, Side
+from qualtran.bloqs import basic_gates, bookkeeping
+from qualtran.bloqs.mcmt import And
 from qualtran.symbolics import is_symbolic
 
 from bloqs.cliques.base import CliqueTest, CliqueTestPrice
-from bloqs.core.circuit import GRADIENT, Circuit, Wire, Wires, split
-from bloqs.core.counting import toffolis
-from bloqs.core.lowered import Lowered
-from bloqs.core.stage import Stage, ancillas_of
+from bloqs.core import leaves, toffolis
+from bloqs.core.circuit import GRADIENT, Circuit, Op, Shapes, Wire, Wires, split
+from bloqs.core.stage import Stage, ancillas_of, gradient_bits_of
 from bloqs.parts.logic import Condition
 from bloqs.preparation.base import Preparation, PreparationPrice
+
+# These only regroup their qubits. A global phase cancels, as a stage is never controlled alone.
+_NO_GATES = (
+    bookkeeping.Split,
+    bookkeeping.Join,
+    bookkeeping.Split2,
+    bookkeeping.Join2,
+    bookkeeping.Cast,
+    bookkeeping.Partition,
+    basic_gates.Identity,
+    basic_gates.GlobalPhase,
+)
+_SWAP: list[Op] = [(leaves.CX, (0, 1)), (leaves.CX, (1, 0)), (leaves.CX, (0, 1))]
+# Qualtran's other atomic gates, in leaves on the places of their qubits.
+_SPELLED: dict[Bloq, list[Op]] = {
+    basic_gates.YGate(): [(leaves.S_DAG, (0,)), (leaves.X, (0,)), (leaves.S, (0,))],
+    basic_gates.CYGate(): [(leaves.S_DAG, (1,)), (leaves.CX, (0, 1)), (leaves.S, (1,))],
+    basic_gates.TwoBitSwap(): _SWAP,
+    basic_gates.TwoBitCSwap(): [(leaves.CX, (2, 1)), (leaves.CCX, (0, 1, 2)), (leaves.CX, (2, 1))],
+}
+_GATES = leaves.LEAVES | _SPELLED.keys()
+_STATES: dict[Bloq, list[Bloq]] = {
+    basic_gates.ZeroState(): [],
+    basic_gates.OneState(): [leaves.X],
+    basic_gates.PlusState(): [leaves.H],
+    basic_gates.MinusState(): [leaves.X, leaves.H],
+}
+_EFFECTS = {state.adjoint(): gates[::-1] for state, gates in _STATES.items()}
+
+
+@frozen(cache_hash=True)
+class Lowered(Stage):
+    """The gates of a bloq whose registers all pass through.
+
+    Registers:
+        qubits: The bloq's registers end to end, each in the order in which it splits.
+    """
+
+    bloq: Bloq
+
+    @property
+    def shapes(self) -> Shapes:
+        return {"qubits": (self.bloq.signature.n_qubits(),)}
+
+    def build(self, c: Circuit, qubits: Wires) -> None:
+        ends = _Writer(c, len(qubits)).inline(self.bloq, list(qubits))
+        # A decomposition may hand back its qubits in another order, or new ones in their place.
+        for place, own in enumerate(qubits):
+            if (wire := ends[place]) != own:
+                _apply(c, _SWAP, own, wire)
+                ends = [{own: wire, wire: own}.get(end, end) for end in ends]
+        c.free(*_alive(c))
+
+    def __str__(self) -> str:
+        return type(self.bloq).__name__
+
+
+def _apply(c: Circuit, ops: list[Op], *wires: Wire) -> None:
+    c.ops.extend((gate, tuple(wires[place] for place in places)) for gate, places in ops)
+
+
+def _alive(c: Circuit) -> list[Wire]:
+    born = {wires[-1] for gate, wires in c.ops if gate in leaves.BIRTHS}
+    return sorted(born - {wires[-1] for gate, wires in c.ops if gate in leaves.DEATHS})
+
+
+@frozen
+class _Writer:
+    """Writes bloqs on a circuit. Each method takes a bloq's input wires and gives its outputs."""
+
+    c: Circuit
+    width: int
+
+    def call(self, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
+        """As `inline`, but a bloq with parts stays one stage if it can, and is lowered once."""
+        passes = all(register.side == Side.THRU for register in bloq.signature)
+        if not passes or isinstance(bloq, (Stage, *_NO_GATES)) or bloq in _GATES:
+            return self.inline(bloq, wires)
+        self.c.call(Lowered(bloq), qubits=wires)
+        return wires
+
+    def inline(self, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
+        c = self.c
+        if isinstance(bloq, _NO_GATES):
+            return wires
+        if isinstance(bloq, And):
+            return self._and(bloq, wires)
+        if isinstance(bloq, bookkeeping.Allocate) or bloq in _STATES:
+            wires = c.ancillas(bloq.signature.n_qubits())
+            c.ops.extend((gate, (*wires,)) for gate in _STATES.get(bloq, ()))
+        elif isinstance(bloq, bookkeeping.Free) or bloq in _EFFECTS:
+            c.ops.extend((gate, (*wires,)) for gate in _EFFECTS.get(bloq, ()))
+            c.free(*[self._on_ancilla(wire) for wire in wires])
+            return []
+        elif bloq in leaves.CLIFFORDS | leaves.TOFFOLIS or (
+            isinstance(bloq, Stage) and not gradient_bits_of(bloq)
+        ):
+            c.ops.append((bloq, (*wires,)))
+        elif bloq in _SPELLED:
+            _apply(c, _SPELLED[bloq], *wires)
+        elif isinstance(bloq, Adjoint) and all(r.side == Side.THRU for r in bloq.signature):
+            # Qualtran takes quadratic time to reverse a decomposition.
+            c.call(Lowered(bloq.subbloq).adjoint(), qubits=wires)
+        else:
+            return self._parts(_decomposition(bloq), wires)
+        return wires
+
+    def _and(self, gate: And, wires: list[Wire]) -> list[Wire]:
+        a, b = wires[:2]
+        negated = [wire for wire, value in ((a, gate.cv1), (b, gate.cv2)) if not value]
+        with self.c.holding(Circuit.x, *negated):
+            if not gate.uncompute:
+                return [a, b, self.c.and_(a, b)]
+            self.c.unand(a, b, self._on_ancilla(wires[2]))
+        return [a, b]
+
+    def _on_ancilla(self, wire: Wire) -> Wire:
+        """A wire with this one's value that may end, as the stage's own may not."""
+        if wire >= self.width:
+            return wire
+        _apply(self.c, _SWAP, wire, ancilla := self.c.ancilla())
+        return ancilla
+
+    def _parts(self, whole: CompositeBloq, wires: list[Wire]) -> list[Wire]:
+        given = _by_port(whole.signature.lefts(), wires)
+        starts = (each for each in whole.connections if each.left.binst is qualtran.LeftDangle)
+        carried = {each: given[each.left.reg.name, each.left.idx] for each in starts}
+
+        def arriving(
+            registers: Iterable[Register], connections: Iterable[Connection]
+        ) -> list[Wire]:
+            found = {(each.right.reg.name, each.right.idx): carried[each] for each in connections}
+            return [wire for port in _ports(registers) for wire in found[port]]
+
+        for part, inputs, outputs in _as_written(whole):
+            ends = self.call(part, arriving(part.signature.lefts(), inputs))
+            made = _by_port(part.signature.rights(), ends)
+            carried.update({each: made[each.left.reg.name, each.left.idx] for each in outputs})
+        finals = (each for each in whole.connections if each.right.binst is qualtran.RightDangle)
+        return arriving(whole.signature.rights(), finals)
+
+
+_Port = tuple[str, tuple[int, ...]]
+
+
+def _ports(registers: Iterable[Register]) -> dict[_Port, int]:
+    """The qubits of each element of each register, in order."""
+    return {(r.name, index): r.bitsize for r in registers for index in np.ndindex(r.shape)}
+
+
+def _by_port(registers: Iterable[Register], wires: Wires) -> dict[_Port, Wires]:
+    ports = _ports(registers)
+    return dict(zip(ports, split(wires, *ports.values()), strict=True))
+
+
+def _decomposition(bloq: Bloq) -> CompositeBloq:
+    try:
+        return bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
+    except (qualtran.DecomposeNotImplementedError, qualtran.DecomposeTypeError) as error:
+        raise ValueError(f"{bloq} is no Clifford or Toffoli gate, and has no parts") from error
+
+
+def _as_written(whole: CompositeBloq) -> Iterator[tuple[Bloq, list[Connection], list[Connection]]]:
+    """The parts in the order in which they were added; Qualtran's own order can waste qubits."""
+    parts = {part.i: (part.bloq, *connections) for part, *connections in whole.iter_bloqnections()}
+    order = TopologicalSorter[int]()
+    for number, (_, inputs, _) in parts.items():
+        order.add(
+            number, *(c.left.binst.i for c in inputs if c.left.binst is not qualtran.LeftDangle)
+        )
+    order.prepare()
+    ready: list[int] = []
+    while order.is_active():
+        for number in order.get_ready():
+            heapq.heappush(ready, number)
+        order.done(number := heapq.heappop(ready))
+        yield parts[number]
 
 
 class _Custom(Stage):

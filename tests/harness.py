@@ -9,7 +9,7 @@ import numpy as np
 
 from bloqs.core import leaves
 from bloqs.core.circuit import named_wires, width_of
-from bloqs.core.schedule import flatten
+from bloqs.core.counting import flatten
 from bloqs.core.stage import ancillas_of, gradient_bits_of
 from bloqs.parts.adjacency import Adjacency
 from tda_circuits.simulation.sparse import Lowering, SparseState

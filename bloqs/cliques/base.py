@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
-from bloqs.core.stage import Stage
+from bloqs.core import Circuit, Shapes, Stage, Wire, Wires
 from bloqs.parts.adjacency import Adjacency
 from bloqs.parts.logic import Condition, flip_if, negate_if
 
@@ -175,8 +174,3 @@ class NoTest(CliqueTest):
 
     def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
         return {}
-
-
-def pair_products(c: Circuit, simplex: Wires, pairs: list[list[int]]) -> list[Wire]:
-    """For each pair of vertices, a new wire that holds whether both are set."""
-    return [c.and_(simplex[u], simplex[v]) for u, v in pairs]

@@ -1,19 +1,23 @@
-"""The clique test for strings with at most one vertex in each colour class."""
+"""The clique test by pairs of colour classes, and the two tests that build on it."""
 
 import functools
 from bisect import bisect
+from collections.abc import Iterable
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from attrs import field, frozen
 
-from bloqs.cliques.base import CliqueTestPrice, GraphTest
-from bloqs.core.circuit import Circuit, Wire, Wires
+from bloqs.cliques.base import CliqueTest, CliqueTestPrice, GraphTest, Tally
+from bloqs.core import Circuit, Wire, Wires
 from bloqs.parts.adjacency import Adjacency, Classes, mask_of
+from bloqs.parts.arithmetic import count_ones, count_ones_ancillas, count_ones_price
 from bloqs.parts.logic import (
     Condition,
+    all_of,
     and_of_parities,
     flip_if,
+    ones_of,
     parity,
     run_ends,
     to_running_parities,
@@ -177,3 +181,110 @@ class ClassTest(GraphTest):
         with c.holding(self._running, simplex) as running:
             faults = [check.faults(c, running) for check in _checks(self.graph, self.classes)]
         return zeros(*faults)
+
+
+def with_odd_classes(rest: CliqueTestPrice, colours: Iterable[int], k: int) -> CliqueTestPrice:
+    """The price of `rest` beside colourings with these numbers of classes."""
+    held = conditions = kept = 0
+    for count in colours:
+        if count == k:
+            conditions, kept = conditions + k - 1, kept + k - 1
+        else:
+            held += count_ones_price(count)
+            conditions += k.bit_count()
+            kept += count + count_ones_ancillas(count)
+    return rest.beside(held, conditions, kept)
+
+
+@frozen(cache_hash=True)
+class OddClassTest(CliqueTest):
+    """In each colouring, k classes hold an odd number of the string's k vertices.
+
+    That is so exactly when no class holds two, which rules out every missing edge inside a class.
+    The parities are CNOTs, so only their sum costs Toffolis.
+
+    Args:
+        rest: Tests the missing edges that no colouring covers. Unless the string has at most one
+            vertex in each of its classes anyway, they must be among `colourings`.
+        k: The weight of the strings.
+        colourings: Proper colourings, each of k classes or more.
+    """
+
+    rest: ClassTest
+    k: int
+    colourings: tuple[Classes, ...] = field(repr=False)
+    name = "odd-classes"
+
+    @property
+    def n(self) -> int:
+        return self.rest.n
+
+    @property
+    def lean(self) -> bool:
+        return self.rest.lean
+
+    @property
+    def price(self) -> CliqueTestPrice:
+        return with_odd_classes(self.rest.price, map(len, self.colourings), self.k)
+
+    def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
+        c.call(Tally(self.rest), simplex=simplex, work=work)
+
+    def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
+        ones: list[Wire] = []
+        for classes in self.colourings:
+            # Of just k classes, the last is odd if the others are.
+            counted = classes[:-1] if len(classes) == self.k else classes
+            odd = [parity(c, [simplex[vertex] for vertex in members]) for members in counted]
+            if len(classes) > self.k:
+                # No more than k are odd, so the sum is k if it has the ones of k.
+                total = count_ones(c, odd)
+                odd = [total[position] for position in ones_of(self.k)]
+            ones += odd
+        return {**dict.fromkeys(ones, 1), **self.rest.conditions(c, simplex, work)}
+
+
+@frozen
+class RelativeTest(CliqueTest):
+    """`outer` passes, and the string holds an edge of L that K lacks. Right wherever `outer` is.
+
+    Args:
+        outer: A test for the cliques of L.
+        inner: Its missing edges are those of L that K lacks, and its classes are a colouring of L.
+            It matters only on cliques of L, where it is exact; a parity test would not be.
+    """
+
+    outer: CliqueTest
+    inner: ClassTest
+
+    @property
+    def name(self) -> str:
+        return self.outer.name
+
+    @property
+    def n(self) -> int:
+        return self.outer.n
+
+    @property
+    def lean(self) -> bool:
+        return getattr(self.outer, "lean", False)
+
+    @property
+    def price(self) -> CliqueTestPrice:
+        inner = self.inner.price
+        return self.outer.price.beside(inner.flag + inner.tally, 1, inner.kept + inner.conditions)
+
+    def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
+        c.call(Tally(self.outer), simplex=simplex, work=work)
+
+    def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
+        return {**self._new_edge(c, simplex), **self.outer.conditions(c, simplex, work)}
+
+    def conditions_at_weight(
+        self, c: Circuit, simplex: Wires, work: Wires, weight: Wires
+    ) -> Condition:
+        new_edge = self._new_edge(c, simplex)
+        return {**new_edge, **self.outer.conditions_at_weight(c, simplex, work, weight)}
+
+    def _new_edge(self, c: Circuit, simplex: Wires) -> Condition:
+        return {all_of(c, self.inner.passes(c, simplex)): 0}

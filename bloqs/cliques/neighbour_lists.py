@@ -8,8 +8,7 @@ import numpy as np
 from attrs import field, frozen, validators
 
 from bloqs.cliques.base import CliqueTestPrice, GraphTest
-from bloqs.core.circuit import Circuit, Shapes, Wire, Wires, split
-from bloqs.core.stage import Stage
+from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, split
 from bloqs.parts.adjacency import Adjacency
 from bloqs.parts.arithmetic import at_least, at_least_price
 from bloqs.parts.iteration import Lookup

@@ -7,8 +7,7 @@ from itertools import pairwise
 from attrs import evolve, field, frozen
 
 from bloqs.cliques.base import CliqueReflection, CliqueTestPrice, GraphTest
-from bloqs.core.circuit import Circuit, Shapes, Wires
-from bloqs.core.stage import Stage
+from bloqs.core import Circuit, Shapes, Stage, Wires
 from bloqs.parts.adjacency import Adjacency, Classes
 from bloqs.parts.logic import (
     Condition,

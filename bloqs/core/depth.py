@@ -7,8 +7,7 @@ from qualtran import Bloq
 
 from bloqs.core import leaves
 from bloqs.core.circuit import gradient_wire
-from bloqs.core.counting import leaves_of
-from bloqs.core.schedule import schedule
+from bloqs.core.counting import leaves_of, schedule
 from bloqs.core.stage import CACHED_BLOQS, Stage, callees_of, gradient_bits_of
 
 # A stage with more gates of its own than this, such as a long lookup, is taken as one chain.

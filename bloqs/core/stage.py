@@ -21,11 +21,11 @@ from bloqs.core.circuit import (
     Shapes,
     inverted,
     named_wires,
+    replay,
     shapes_of,
     width_of,
 )
 from bloqs.core.control import add_control
-from bloqs.core.replay import replay
 
 # Bounds the memory of a long sweep; a large circuit has a few thousand distinct bloqs.
 CACHED_BLOQS = 8192

@@ -10,8 +10,7 @@ from numpy.polynomial import Chebyshev
 from numpy.typing import NDArray
 from scipy import optimize, special
 
-from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
-from bloqs.core.stage import Stage
+from bloqs.core import Circuit, Shapes, Stage, Wire, Wires
 from bloqs.parts.iteration import index_bits
 from bloqs.parts.real_state import RealState
 

@@ -9,8 +9,7 @@ from itertools import combinations
 
 from attrs import frozen
 
-from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
-from bloqs.core.stage import Stage
+from bloqs.core import Circuit, Shapes, Stage, Wire, Wires
 from bloqs.parts.logic import parity, xor_into
 
 

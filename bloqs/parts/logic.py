@@ -7,8 +7,7 @@ from itertools import pairwise
 
 from attrs import frozen
 
-from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
-from bloqs.core.stage import Stage
+from bloqs.core import Circuit, Shapes, Stage, Wire, Wires
 
 Condition = Mapping[Wire, int]
 """Holds when every wire has its value."""

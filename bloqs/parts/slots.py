@@ -7,7 +7,7 @@ References:
     McArdle, Gilyén and Berta, arXiv:2209.12887, who keep such registers sorted.
 """
 
-from bloqs.core.circuit import Wire, Wires
+from bloqs.core import Wire, Wires
 from bloqs.parts.iteration import index_bits
 
 REGISTER = "numbers"

@@ -8,8 +8,7 @@ from typing import Self
 
 from attrs import frozen
 
-from bloqs.core.circuit import Circuit, Shapes, Wires, split
-from bloqs.core.stage import Stage
+from bloqs.core import Circuit, Shapes, Stage, Wires, split
 from bloqs.parts.arithmetic import at_least
 from bloqs.parts.iteration import index_bits
 from bloqs.parts.logic import negate_if, zeros

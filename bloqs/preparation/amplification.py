@@ -5,7 +5,7 @@ import math
 from attrs import field, frozen, validators
 
 from bloqs.cliques.base import CliqueReflection, CliqueTest
-from bloqs.core.circuit import Circuit, Shapes, Wire, Wires, split
+from bloqs.core import Circuit, Shapes, Wire, Wires, split
 from bloqs.core.stage import Repeat, Stage
 from bloqs.parts.logic import flip_if, negate_if, zeros
 from bloqs.parts.rotations import radians_of, rotate_y

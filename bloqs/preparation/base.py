@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from bloqs.core.circuit import Circuit, Shapes, Wire, Wires, split
-from bloqs.core.counting import toffolis
-from bloqs.core.stage import Stage, ancillas_of
+from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, ancillas_of, split, toffolis
 from bloqs.parts.logic import Condition
 from bloqs.parts.uniform import Uniform
 

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import evolve, field, frozen
 from numpy.typing import ArrayLike, NDArray
 
-from bloqs.core.circuit import Circuit, Wire, Wires, split
+from bloqs.core import Circuit, Wire, Wires, split
 from bloqs.parts.arithmetic import at_least, at_least_price
 from bloqs.parts.iteration import FlipIndexed, index_bits, iterate
 from bloqs.parts.logic import xor_into

@@ -2,8 +2,7 @@
 
 from attrs import field, frozen
 
-from bloqs.core.circuit import Circuit, Shapes, Wire, Wires, split
-from bloqs.core.stage import Stage, ancillas_of
+from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, ancillas_of, split
 from bloqs.parts.adjacency import Adjacency
 from bloqs.parts.arithmetic import AddOnes, at_least, at_least_price
 from bloqs.parts.iteration import FlipIndexed, Lookup, index_bits, one_hot, one_hot_price

@@ -7,15 +7,12 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from bloqs.core.circuit import Circuit, Shapes, Wire, Wires, split
-from bloqs.core.stage import Stage
+from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, split
 from bloqs.parts.catalysts import new_catalysts
-from bloqs.parts.iteration import index_bits
+from bloqs.parts.iteration import SelectedPower, index_bits
 from bloqs.parts.logic import flip_if, zeros
-from bloqs.parts.powers import SelectedPower
 from bloqs.parts.real_state import RealState
-from bloqs.walk.compact import CompactWalk
-from bloqs.walk.step import Walk
+from bloqs.walk.step import CompactWalk, Walk
 
 
 def chebyshev_ripple(length: int, edge: float) -> float:

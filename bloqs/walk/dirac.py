@@ -11,8 +11,7 @@ import numpy as np
 from attrs import field, frozen, validators
 from numpy.typing import NDArray
 
-from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
-from bloqs.core.stage import Stage, ancillas_of
+from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, ancillas_of
 from bloqs.parts.catalysts import ParallelTGates, catalyst_shapes
 from bloqs.parts.rotations import Phase, TwoTGates, nearest_steps, radians_of, rotate_y, to_y_basis
 

@@ -7,11 +7,10 @@ import numpy as np
 from attrs import evolve
 
 from bloqs import AmplifiedCliques, AmplitudeEstimation, RealState, Walk
-from bloqs.betti_circuit import BettiCircuit, FilteredCliques
+from bloqs.betti_circuit import BettiCircuit, FilteredCliques, Shot, Shots
 from bloqs.core.stage import Stage
-from bloqs.estimation.direct import DirectEstimation, WalkMark
+from bloqs.estimation.amplitude import DirectEstimation, WalkMark
 from bloqs.estimation.kaiser_window import KaiserWindow
-from bloqs.estimation.shots import Shot, Shots
 from bloqs.preparation.clique_table import CliqueTable
 from bloqs.walk.chebyshev_filter import ChebyshevFilter, chebyshev_weights
 from tda_circuits.classical.cliques.random_table import TableSource

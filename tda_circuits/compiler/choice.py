@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from bloqs.cliques.base import CliqueTest, CliqueTestPrice
 from bloqs.preparation.base import Preparation
 from bloqs.preparation.clique_table import CliqueTable
-from bloqs.walk.compact import CompactWalk
-from bloqs.walk.step import Walk, WalkPrice
+from bloqs.walk.step import CompactWalk, Walk, WalkPrice
 from tda_circuits.classical.cliques.random_table import TableSource
 from tda_circuits.compiler.methods.direct import NonzeroSpectrum
 from tda_circuits.compiler.options import Method

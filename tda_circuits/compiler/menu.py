@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from bloqs.cliques.neighbour_lists import NeighbourListTest, later_neighbours
 from bloqs.preparation.tuples import TuplePreparation
-from bloqs.walk.compact import CompactWalk
+from bloqs.walk.step import CompactWalk
 from tda_circuits.compiler.choice import Choice, Sampler, Walker
 from tda_circuits.compiler.passes.instance import LEANNESS, WASTES, Instance
 from tda_circuits.compiler.passes.samplers import samplers

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from bloqs.betti_circuit import Shots
 from bloqs.estimation.amplitude import AmplitudeEstimation
-from bloqs.estimation.shots import Shots
 from bloqs.preparation.amplification import damped_share
 from bloqs.walk.chebyshev_filter import ChebyshevFilter
 from tda_circuits.compiler.assembly import drawn_table, filtered_of

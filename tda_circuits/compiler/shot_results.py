@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import binomtest
 
-from bloqs.estimation.shots import Shot
+from bloqs.betti_circuit import Shot
 from bloqs.parts.slots import slots_of
 from tda_circuits.compiler.assembly import stages_of
 from tda_circuits.compiler.pipeline import Compilation

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bloqs.betti_circuit import Shots
 from bloqs.estimation.amplitude import AmplitudeEstimation
 from bloqs.estimation.kaiser_window import narrowest_interval
-from bloqs.estimation.shots import Shots
 from bloqs.parts.rotations import nearest_steps
 from bloqs.preparation.amplification import DAMPING_BITS, damped_share
 from bloqs.walk.chebyshev_filter import chebyshev_length, chebyshev_ripple

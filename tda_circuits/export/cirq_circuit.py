@@ -7,8 +7,7 @@ from collections.abc import Iterator
 import cirq
 
 from bloqs.core import leaves
-from bloqs.core.counting import leaves_of
-from bloqs.core.schedule import flatten
+from bloqs.core.counting import flatten, leaves_of
 from bloqs.core.stage import gradient_bits_of
 from tda_circuits.export.gates import NAMES
 from tda_circuits.export.subject import Subject

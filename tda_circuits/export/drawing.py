@@ -17,8 +17,8 @@ from bloqs.core.circuit import GRADIENT, Op, width_of
 from bloqs.core.counting import toffolis
 from bloqs.core.stage import Inverse, Repeat, Stage, gradient_bits_of, ops_of, public_shapes
 from bloqs.estimation.amplitude import GroverStep
+from bloqs.parts.iteration import SelectedPower
 from bloqs.parts.logic import FlipIf, NegateIf
-from bloqs.parts.powers import SelectedPower
 from bloqs.walk.step import TopSteps
 from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.export.subject import WHOLE, named_stage

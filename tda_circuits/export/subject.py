@@ -4,11 +4,10 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bloqs.betti_circuit import BettiCircuit, RunSequence
+from bloqs.betti_circuit import BettiCircuit, RunSequence, Shot
 from bloqs.core.circuit import GRADIENT, Shapes
 from bloqs.core.counting import leaves_of, toffolis
 from bloqs.core.stage import Stage, ancillas_of, gradient_bits_of, public_shapes, qubits_of
-from bloqs.estimation.shots import Shot
 from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.compiler.run import Run
 from tda_circuits.compiler.shot_results import shot_rule

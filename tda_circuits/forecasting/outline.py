@@ -7,7 +7,7 @@ import numpy as np
 from scipy.stats import binom
 
 from bloqs.cliques.base import CliqueTestPrice
-from bloqs.cliques.odd_classes import with_odd_classes
+from bloqs.cliques.class_pairs import with_odd_classes
 from tda_circuits.compiler.passes.growth_bounds import MOST_VISITED
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.families import chessboard_formula

@@ -18,7 +18,7 @@ from bloqs.parts.slots import number_bits
 from bloqs.preparation.base import Preparation
 from bloqs.preparation.clique_table import CliqueTable
 from bloqs.preparation.colour_classes import ColourClassPreparation
-from bloqs.walk.compact import CompactWalk
+from bloqs.walk.step import CompactWalk
 from tda_circuits.compiler.assembly import filtered_of, stages_of
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import InputError, LimitError

@@ -8,10 +8,9 @@ from functools import partial
 import numpy as np
 
 from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter
-from bloqs.betti_circuit import FilteredCliques
+from bloqs.betti_circuit import FilteredCliques, Shot, Shots
 from bloqs.core.stage import Stage
-from bloqs.estimation.direct import DirectEstimation
-from bloqs.estimation.shots import Shot, Shots
+from bloqs.estimation.amplitude import DirectEstimation
 from tda_circuits.compiler.assembly import filtered_of
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError

@@ -7,8 +7,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from bloqs.parts.logic import ones_of
-from bloqs.walk.compact import CompactWalk
-from bloqs.walk.step import Walk
+from bloqs.walk.step import CompactWalk, Walk
 from tda_circuits.output import progress
 from tda_circuits.proofs.checks.dirac import read_dirac
 from tda_circuits.proofs.checks.walk import (

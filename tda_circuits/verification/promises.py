@@ -6,10 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
-from bloqs.betti_circuit import RunSequence
-from bloqs.estimation.amplitude import AmplitudeEstimation
-from bloqs.estimation.direct import DirectEstimation
-from bloqs.estimation.shots import Shots
+from bloqs.betti_circuit import RunSequence, Shots
+from bloqs.estimation.amplitude import AmplitudeEstimation, DirectEstimation
 from bloqs.preparation.amplification import AmplifiedCliques
 from bloqs.walk.chebyshev_filter import ChebyshevFilter
 from bloqs.walk.dirac import DiracUnitary

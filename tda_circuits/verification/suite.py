@@ -9,7 +9,7 @@ from bloqs.betti_circuit import RunSequence
 from bloqs.core import leaves
 from bloqs.core.counting import leaves_of, toffolis
 from bloqs.core.stage import Stage
-from bloqs.walk.compact import CompactWalk
+from bloqs.walk.step import CompactWalk
 from tda_circuits.compiler.assembly import stages_of
 from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.compiler.run import Run

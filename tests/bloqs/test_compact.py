@@ -11,10 +11,9 @@ import pytest
 from bloqs import AmplifiedCliques, CliqueReflection
 from bloqs.cliques.neighbour_lists import NeighbourListTest
 from bloqs.core.counting import toffolis
-from bloqs.parts.sorting import _network
 from bloqs.preparation.base import Write
-from bloqs.preparation.tuples import TuplePreparation
-from bloqs.walk.compact import CompactWalk
+from bloqs.preparation.tuples import TuplePreparation, _network
+from bloqs.walk.step import CompactWalk
 from tda_circuits.simulation.sparse import Lowering, SparseState
 from tests import reference
 from tests.harness import adjacency, classical, sparse

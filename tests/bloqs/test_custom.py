@@ -10,9 +10,8 @@ from qualtran.resource_counting import QECGatesCost, get_cost_value
 
 from bloqs import AmplifiedCliques, CliqueReflection, MissingEdgeTest
 from bloqs.core.counting import toffolis
-from bloqs.core.lowered import Lowered
 from bloqs.core.stage import ancillas_of
-from bloqs.custom import CustomPreparation, CustomTest
+from bloqs.custom import CustomPreparation, CustomTest, Lowered
 from tests import reference
 from tests.harness import adjacency, block, classical, marginal, sparse
 

@@ -15,7 +15,7 @@ from qualtran.serialization.bloq import bloqs_from_proto, bloqs_to_proto
 import bloqs
 from bloqs.core import leaves
 from bloqs.core.circuit import width_of
-from bloqs.core.schedule import flatten
+from bloqs.core.counting import flatten
 from bloqs.core.stage import Stage, gradient_bits_of, qubits_of
 from bloqs.estimation.kaiser_window import KaiserWindow
 from tda_circuits import compile_betti

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from bloqs.parts.adjacency import Adjacency, Classes
 from bloqs.parts.logic import ones_of
-from bloqs.preparation.class_choice import log_symmetric_sums
+from bloqs.preparation.colour_classes import log_symmetric_sums
 
 # Each of networkx's strategies, with the most vertices on which it is quick.
 _STRATEGIES = {

@@ -4,8 +4,7 @@ import functools
 
 import numpy as np
 
-from bloqs.cliques.class_pairs import ClassTest
-from bloqs.cliques.odd_classes import OddClassTest
+from bloqs.cliques.class_pairs import ClassTest, OddClassTest
 from bloqs.parts.adjacency import Adjacency, Classes
 from tda_circuits.compiler.passes.colouring import further_colourings
 

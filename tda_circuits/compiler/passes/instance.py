@@ -8,10 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bloqs.cliques.base import CliqueTest
-from bloqs.cliques.class_pairs import ClassTest
-from bloqs.cliques.edge_count import EdgeCountTest
-from bloqs.cliques.missing_edges import MissingEdgeTest
-from bloqs.cliques.relative import RelativeTest
+from bloqs.cliques.class_pairs import ClassTest, RelativeTest
+from bloqs.cliques.paper import EdgeCountTest, MissingEdgeTest
 from bloqs.parts.adjacency import Adjacency, Classes
 from bloqs.preparation.base import Preparation
 from tda_circuits.classical import Facts

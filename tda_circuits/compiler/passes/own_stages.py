@@ -3,8 +3,7 @@
 from typing import Any
 
 from bloqs.cliques.base import CliqueTest
-from bloqs.cliques.class_pairs import ClassTest
-from bloqs.cliques.odd_classes import OddClassTest
+from bloqs.cliques.class_pairs import ClassTest, OddClassTest
 from bloqs.cliques.parity import ParityTest
 from bloqs.custom import CustomPreparation, CustomTest
 from bloqs.parts.adjacency import Adjacency, Classes

@@ -15,9 +15,8 @@ from bloqs.parts.iteration import index_bits
 from bloqs.preparation.base import Preparation
 from bloqs.preparation.clique_table import CliqueTable
 from bloqs.preparation.colour_classes import ColourClassPreparation
+from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
 from bloqs.preparation.guided_growth import GuidedGrowth
-from bloqs.preparation.threshold_dicke import ThresholdDicke
-from bloqs.preparation.unary_dicke import UnaryDicke
 from tda_circuits.classical.cliques.random_table import table_source
 from tda_circuits.classical.cliques.sampled_bounds import sampled_bounds
 from tda_circuits.compiler.choice import Sampler

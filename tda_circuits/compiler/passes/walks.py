@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from attrs import evolve
 
-from bloqs.cliques.odd_classes import OddClassTest
+from bloqs.cliques.class_pairs import OddClassTest
+from bloqs.cliques.paper import WeightWindowTest
 from bloqs.cliques.parity import ParityTest
-from bloqs.cliques.weight_window import WeightWindowTest
 from bloqs.walk.dirac import DiracUnitary
 from bloqs.walk.selected_dirac import SelectedDirac
 from bloqs.walk.step import Walk

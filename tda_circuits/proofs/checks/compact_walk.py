@@ -9,7 +9,7 @@ from typing import cast
 from bloqs.core import leaves
 from bloqs.core.stage import Stage
 from bloqs.parts.slots import number_bits, slots_of, slots_width
-from bloqs.walk.compact import CompactWalk
+from bloqs.walk.step import CompactWalk
 from tda_circuits.proofs.checks.projectors import flags
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.definitions.complexes import SlotComplex

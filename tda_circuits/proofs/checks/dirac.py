@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bloqs.core.circuit import width_of
-from bloqs.core.counting import distinct_stages
-from bloqs.core.schedule import flatten
+from bloqs.core.counting import distinct_stages, flatten
 from bloqs.core.stage import Stage, ancillas_of, ops_of
 from bloqs.parts.rotations import ideal_ops, nearest_steps, radians_of
 from bloqs.parts.uniform import Uniform

@@ -4,8 +4,7 @@ from collections import defaultdict
 
 from bloqs.betti_circuit import BettiCircuit, FilteredCliques, RunSequence
 from bloqs.core.stage import Stage
-from bloqs.estimation.amplitude import AmplitudeEstimation
-from bloqs.estimation.direct import DirectEstimation
+from bloqs.estimation.amplitude import AmplitudeEstimation, DirectEstimation
 from tda_circuits.proofs.evidence import require
 from tda_circuits.proofs.methods.call_trace import Trace, times_called
 from tda_circuits.proofs.methods.logic import Bit

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from bloqs.core.stage import Stage
-from bloqs.estimation.direct import DirectEstimation, WalkMark
+from bloqs.estimation.amplitude import DirectEstimation, WalkMark
 from tda_circuits.proofs.checks.projectors import check_projector, reflects_to_plus
 from tda_circuits.proofs.checks.walk import call_on_catalysts
 from tda_circuits.proofs.context import Context

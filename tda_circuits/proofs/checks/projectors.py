@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bloqs.cliques.base import CliqueTest, Tally
-from bloqs.cliques.odd_classes import OddClassTest
-from bloqs.cliques.weight_window import WeightWindowTest
+from bloqs.cliques.class_pairs import OddClassTest
+from bloqs.cliques.paper import WeightWindowTest
 from bloqs.core.stage import Stage
 from bloqs.parts.adjacency import Classes, mask_of
 from tda_circuits.proofs.context import Context

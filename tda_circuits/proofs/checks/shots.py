@@ -1,6 +1,6 @@
 """Checks of a shot, and of its repetition."""
 
-from bloqs.estimation.shots import MeasuredShot, Shot, Shots
+from bloqs.betti_circuit import MeasuredShot, Shot, Shots
 from tda_circuits.proofs.checks.projectors import passes_every_set
 from tda_circuits.proofs.evidence import Evidence, require
 from tda_circuits.proofs.methods.call_trace import Trace, times_called

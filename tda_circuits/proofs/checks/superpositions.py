@@ -9,7 +9,7 @@ from bloqs.core.circuit import width_of
 from bloqs.core.stage import Stage, ops_of
 from bloqs.estimation.kaiser_window import KaiserWindow
 from bloqs.parts.adjacency import mask_of
-from bloqs.preparation.class_choice import ClassChoice
+from bloqs.preparation.colour_classes import ClassChoice
 from tda_circuits.proofs.checks.dirac import read_uniform
 from tda_circuits.proofs.definitions.seeds import SeedDefinition
 from tda_circuits.proofs.definitions.simulated_seeds import SimulatedSeeds

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from bloqs.core.stage import Stage
 from bloqs.parts.catalysts import Catalysts
-from bloqs.parts.powers import SelectedPower
+from bloqs.parts.iteration import SelectedPower
 from bloqs.walk.chebyshev_filter import ChebyshevFilter
 from bloqs.walk.step import Walk
 from tda_circuits.proofs.checks.compact_walk import check_slot_test

@@ -11,10 +11,9 @@ from bloqs.parts.slots import number_bits, slots_of
 from bloqs.parts.uniform import Uniform
 from bloqs.preparation.clique_table import CliqueTable
 from bloqs.preparation.colour_classes import ColourClassPreparation
+from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
 from bloqs.preparation.guided_growth import GuidedGrowth
-from bloqs.preparation.threshold_dicke import ThresholdDicke
 from bloqs.preparation.tuples import TuplePreparation
-from bloqs.preparation.unary_dicke import UnaryDicke
 from tda_circuits.proofs.definitions.seeds import Sample, SeedDefinition
 from tda_circuits.proofs.evidence import require
 from tda_circuits.proofs.methods.logic import Bit, Bits, Logic

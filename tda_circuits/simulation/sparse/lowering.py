@@ -9,7 +9,7 @@ from qualtran.bloqs.basic_gates import Ry, ZPowGate
 
 from bloqs.core import leaves
 from bloqs.core.circuit import width_of
-from bloqs.core.schedule import schedule
+from bloqs.core.counting import schedule
 from bloqs.core.stage import Stage, ancillas_of, gradient_bits_of
 from bloqs.parts.rotations import ideal_ops
 from tda_circuits.simulation.sparse import gates

@@ -5,12 +5,9 @@ import numpy as np
 import pytest
 
 from bloqs.cliques.base import CliqueReflection
-from bloqs.cliques.class_pairs import ClassTest
-from bloqs.cliques.edge_count import EdgeCountTest
-from bloqs.cliques.missing_edges import MissingEdgeTest
-from bloqs.cliques.odd_classes import OddClassTest
+from bloqs.cliques.class_pairs import ClassTest, OddClassTest
+from bloqs.cliques.paper import EdgeCountTest, MissingEdgeTest, WeightWindowTest
 from bloqs.cliques.parity import FactorReflection, ParityTest
-from bloqs.cliques.weight_window import WeightWindowTest
 from bloqs.core.counting import toffolis
 from bloqs.core.stage import ancillas_of
 from bloqs.parts.adjacency import Adjacency

@@ -9,9 +9,9 @@ import pytest
 from attrs import frozen
 
 from bloqs import AmplifiedCliques, DiracUnitary, MissingEdgeTest, ParityTest, UnaryDicke, Walk
-from bloqs.cliques.relative import RelativeTest
+from bloqs.cliques.class_pairs import RelativeTest
 from bloqs.core.stage import Stage
-from bloqs.estimation.direct import DirectEstimation, WalkMark
+from bloqs.estimation.amplitude import DirectEstimation, WalkMark
 from bloqs.estimation.kaiser_window import KaiserWindow
 from tests import reference
 from tests.harness import adjacency, colouring, marginal, sparse

@@ -9,16 +9,13 @@ import pytest
 
 from bloqs.cliques.base import NoTest
 from bloqs.cliques.class_pairs import ClassTest
-from bloqs.cliques.edge_count import EdgeCountTest
-from bloqs.cliques.missing_edges import MissingEdgeTest
+from bloqs.cliques.paper import EdgeCountTest, MissingEdgeTest
 from bloqs.core.counting import toffolis
 from bloqs.preparation.amplification import AmplifiedCliques, damped_share
 from bloqs.preparation.base import Draw, Write
-from bloqs.preparation.class_choice import ClassChoice
-from bloqs.preparation.colour_classes import ColourClassPreparation
+from bloqs.preparation.colour_classes import ClassChoice, ColourClassPreparation
+from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
 from bloqs.preparation.guided_growth import GuidedGrowth
-from bloqs.preparation.threshold_dicke import ThresholdDicke
-from bloqs.preparation.unary_dicke import UnaryDicke
 from tests import reference
 from tests.harness import adjacency, classical, colouring, dense, marginal, sparse
 

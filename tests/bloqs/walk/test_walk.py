@@ -8,15 +8,11 @@ from qualtran.resource_counting import QECGatesCost, get_cost_value
 from scipy.signal import windows
 
 from bloqs import ClassTest, RealState
-from bloqs.cliques.edge_count import EdgeCountTest
-from bloqs.cliques.missing_edges import MissingEdgeTest
-from bloqs.cliques.odd_classes import OddClassTest
+from bloqs.cliques.class_pairs import OddClassTest, RelativeTest
+from bloqs.cliques.paper import EdgeCountTest, MissingEdgeTest, WeightWindowTest
 from bloqs.cliques.parity import ParityTest
-from bloqs.cliques.relative import RelativeTest
-from bloqs.cliques.weight_window import WeightWindowTest
 from bloqs.core.counting import toffolis
 from bloqs.core.stage import Repeat
-from bloqs.walk.block_encoding import DiracBlockEncoding
 from bloqs.walk.chebyshev_filter import (
     ChebyshevFilter,
     chebyshev_length,
@@ -24,7 +20,7 @@ from bloqs.walk.chebyshev_filter import (
     chebyshev_weights,
 )
 from bloqs.walk.dirac import DiracUnitary
-from bloqs.walk.selected_dirac import SelectedDirac
+from bloqs.walk.selected_dirac import DiracBlockEncoding, SelectedDirac
 from bloqs.walk.step import Walk
 from tests import reference
 from tests.harness import adjacency, block, colouring, dense, marginal, sparse

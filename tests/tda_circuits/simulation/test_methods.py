@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from bloqs.betti_circuit import Shot
 from bloqs.core import leaves
-from bloqs.estimation.direct import WalkMark
-from bloqs.estimation.shots import Shot
+from bloqs.estimation.amplitude import WalkMark
 from bloqs.parts.adjacency import mask_of
 from bloqs.preparation.base import Write
 from tda_circuits import LimitError, compile_betti

@@ -8,7 +8,7 @@ from bloqs.cliques.base import CliqueReflection
 from bloqs.core import leaves
 from bloqs.core.stage import Repeat
 from bloqs.estimation.amplitude import GroverStep
-from bloqs.parts.powers import SelectedPower
+from bloqs.parts.iteration import SelectedPower
 from bloqs.walk.dirac import MajoranaTree
 from tda_circuits import compile_betti
 from tda_circuits.cli.app import app

@@ -7,25 +7,20 @@ import networkx as nx
 import pytest
 from attrs import evolve
 
-from bloqs.betti_circuit import RunSequence
+from bloqs.betti_circuit import MeasuredShot, RunSequence, Shot
 from bloqs.cliques.base import CliqueReflection
+from bloqs.cliques.class_pairs import OddClassTest, RelativeTest
 from bloqs.cliques.neighbour_lists import IsListed, NeighbourListTest
-from bloqs.cliques.odd_classes import OddClassTest
-from bloqs.cliques.relative import RelativeTest
 from bloqs.core import leaves
 from bloqs.core.stage import Repeat
-from bloqs.estimation.direct import DirectEstimation, DirectStep, WalkMark
-from bloqs.estimation.shots import MeasuredShot, Shot
+from bloqs.estimation.amplitude import DirectEstimation, DirectStep, WalkMark
 from bloqs.parts.catalysts import Catalysts, ParallelTGates
-from bloqs.parts.iteration import Lookup
-from bloqs.parts.powers import SelectedPower
-from bloqs.parts.sorting import Comparator
+from bloqs.parts.iteration import Lookup, SelectedPower
 from bloqs.preparation.base import Write
-from bloqs.preparation.tuples import Antisymmetrise
+from bloqs.preparation.tuples import Antisymmetrise, Comparator
 from bloqs.walk.chebyshev_filter import ChebyshevFilter
-from bloqs.walk.compact import CompactWalk, EmptySwap, SlotReflection
 from bloqs.walk.dirac import MajoranaTree
-from bloqs.walk.step import OddStep, TopSteps
+from bloqs.walk.step import CompactWalk, EmptySwap, OddStep, SlotReflection, TopSteps
 from tda_circuits import compile_betti
 from tda_circuits.graphs import as_graph
 from tda_circuits.proofs.checks.projectors import flags, is_proved_by_parities

@@ -14,15 +14,15 @@ from bloqs.core.stage import Repeat, ops_of
 from bloqs.estimation.amplitude import AmplitudeEstimation, GroverStep
 from bloqs.estimation.kaiser_window import KaiserWindow
 from bloqs.parts.fourier import FourierTransform
-from bloqs.parts.powers import SelectedPower
+from bloqs.parts.iteration import SelectedPower
 from bloqs.parts.real_state import TableRotation
 from bloqs.parts.rotations import PhaseByRegister, TwoTGates
 from bloqs.parts.uniform import Uniform
 from bloqs.preparation.amplification import AmplificationRound, AmplifiedCliques, MarkSeeds
 from bloqs.preparation.base import Draw, Write
-from bloqs.preparation.class_choice import ChoiceStep
+from bloqs.preparation.colour_classes import ChoiceStep
+from bloqs.preparation.dicke import ThresholdBit
 from bloqs.preparation.guided_growth import Neighbours
-from bloqs.preparation.threshold_dicke import ThresholdBit
 from bloqs.walk.chebyshev_filter import ChebyshevFilter
 from bloqs.walk.dirac import DiracUnitary, MajoranaFrame, MajoranaTree
 from bloqs.walk.selected_dirac import SelectedDirac, SelectMajorana

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from qualtran.bloqs.basic_gates import Ry, ZPowGate
 
-from bloqs.core.schedule import flatten
+from bloqs.core.counting import flatten
 from bloqs.core.stage import Repeat
 from tda_circuits.errors import LimitError
 from tda_circuits.simulation.sparse import DirtyAncillaError, Lowering, SparseState
