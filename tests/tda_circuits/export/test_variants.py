@@ -5,10 +5,10 @@ import json
 import networkx as nx
 import pytest
 import qiskit.qasm2
-from tests.tda_circuits.compiler.test_own_stages import square_preparation, square_test
 
 import bloqs
 from tda_circuits import compile_betti, sweep
+from tests.tda_circuits.compiler.test_own_stages import square_preparation, square_test
 
 HOUSE, SQUARE = nx.house_graph(), nx.cycle_graph(4)
 LOOSE = {"normalised_error": 0.3, "failure": 0.3}

@@ -2,13 +2,13 @@ import json
 
 import networkx as nx
 import pytest
-from tests.tda_circuits.compiler.test_own_stages import square_test
 from typer.testing import CliRunner
 
 from tda_circuits import Hardware, InputError, compile_betti, forecast, sweep
 from tda_circuits.cli.app import app
 from tda_circuits.sweeps import running
 from tests.refusals import refused
+from tests.tda_circuits.compiler.test_own_stages import square_test
 
 LOOSE = {"dim": 1, "rel_error": 0.9, "failure": 0.5}
 
