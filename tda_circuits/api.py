@@ -14,6 +14,7 @@ from tda_circuits.comparison.flags import DEFAULT_TIME_BUDGET
 from tda_circuits.comparison.result import Comparison
 from tda_circuits.compiler.options import (
     DEFAULT_FAILURE,
+    OPTION_NAMES,
     Dicke,
     Encoding,
     Method,
@@ -170,6 +171,9 @@ class CompiledBetti:
         notes = paragraphs(f"Input: {printable(note)}" for note in self.input_notes)
         return Group(self.resources(), *notes)
 
+    def __str__(self) -> str:
+        return str(self.resources())
+
     def _repr_html_(self) -> str:
         return as_html(self.__rich__())
 
@@ -243,6 +247,7 @@ def compile_betti(
     Raises:
         InputError: For bad input. Its subclass `LimitError` is for a job past a limit.
     """
-    options = Options.among(locals())
+    given = locals()
+    options = Options(**{name: given[name] for name in OPTION_NAMES})
     first, later = read_input(graph, until, Request.of(reading, limits, dim=dim))
     return CompiledBetti(compile_graph(first, dim, options, limits, later))

@@ -11,9 +11,8 @@ from tda_circuits.cli.barcode import barcode
 from tda_circuits.cli.betti import betti
 from tda_circuits.cli.compare import compare
 from tda_circuits.cli.console import progress_bars, stderr
-from tda_circuits.cli.estimate import estimate
+from tda_circuits.cli.estimate import estimate, forecast
 from tda_circuits.cli.export import export
-from tda_circuits.cli.forecast import forecast
 from tda_circuits.cli.groups import with_flag_groups
 from tda_circuits.cli.help_pages import Command, Group
 from tda_circuits.cli.inspect import inspect
@@ -70,18 +69,8 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _command in (
-    estimate,
-    forecast,
-    compare,
-    simulate,
-    verify,
-    betti,
-    barcode,
-    inspect,
-    export,
-    sweep,
-):
+_COMPILING = estimate, forecast, compare, simulate, verify
+for _command in (*_COMPILING, betti, barcode, inspect, export, sweep):
     app.command(cls=Command)(_guarded(with_flag_groups(_command)))
 
 

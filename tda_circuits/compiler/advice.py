@@ -65,7 +65,7 @@ def _exact(run: Run, options: Options, _limits: Limits) -> Advice | None:
     changes: dict[str, Any] = dict.fromkeys(["rel_error", "abs_error", "normalised_error"])
     changes["exact"] = True
     rounding = replace(options, **changes)
-    sizing = size(run.sizing.quote, target_for(run.graph.n_vertices, run.facts, rounding, None))
+    sizing = size(run.choice, target_for(run.graph.n_vertices, run.facts, rounding, None))
     if not sizing or (gain := toffolis(run.circuit) / sizing.predicted_toffoli) < _LEAST_EXACT_GAIN:
         return None
     # With fewer bits to read, cheaper stages may come to fit.
@@ -77,7 +77,7 @@ def _exact(run: Run, options: Options, _limits: Limits) -> Advice | None:
 def _sampling_share(run: Run) -> float:
     """About the share of the Toffolis that goes on preparing cliques."""
     sizing = run.sizing
-    walking = prices.walking(sizing.quote, sizing.steps, sizing.filter and sizing.filter.rounding)
+    walking = prices.walking(run.choice, sizing.steps, sizing.filter and sizing.filter.rounding)
     return float(1 - sizing.calls * walking / sizing.predicted_toffoli)
 
 
@@ -104,7 +104,7 @@ def _spectral(run: Run, options: Options, limits: Limits) -> Advice | None:
     instance = Instance(run.graph, None, run.facts, run.target, spectral, limits, is_advice=True)
     choices = (replace(run.choice, walker=each) for each in walkers(instance))
     alike = (each for each in choices if each.lean_parts == run.choice.lean_parts)
-    sizings = in_order(filter(None, (size(each.quote, run.target) for each in alike)), "toffolis")
+    sizings = in_order(filter(None, (size(each, run.target) for each in alike)), "toffolis")
     return _if_large({"recipe": "spectral"}, "--recipe spectral would take {}.", run, sizings)
 
 

@@ -6,16 +6,21 @@ import math
 import numpy as np
 from attrs import evolve
 
-from bloqs import AmplifiedCliques, AmplitudeEstimation, RealState, Walk
+from bloqs import (
+    AmplifiedCliques,
+    AmplitudeEstimation,
+    CliqueTable,
+    DirectEstimation,
+    RealState,
+    Stage,
+    Walk,
+    WalkMark,
+)
 from bloqs.betti_circuit import BettiCircuit, FilteredCliques, Shot, Shots
-from bloqs.core.stage import Stage
-from bloqs.estimation.amplitude import DirectEstimation, WalkMark
 from bloqs.estimation.kaiser_window import KaiserWindow
-from bloqs.preparation.clique_table import CliqueTable
 from bloqs.walk.chebyshev_filter import ChebyshevFilter, chebyshev_weights
 from tda_circuits.classical.cliques.random_table import TableSource
-from tda_circuits.compiler.choice import Choice
-from tda_circuits.compiler.methods.shots import fewest_shots
+from tda_circuits.compiler.methods import fewest_shots
 from tda_circuits.compiler.sizing import FilterSize, Sizing
 from tda_circuits.compiler.target import Target
 from tda_circuits.errors import LimitError
@@ -35,25 +40,28 @@ def _weight_state(size: FilterSize) -> RealState:
     raise LimitError("The filter's weights are past double precision; give a larger tolerance.")
 
 
-def assemble(sizing: Sizing, choice: Choice, target: Target) -> BettiCircuit:
-    preparation, test, lean = choice.preparation, choice.test, choice.lean
+@functools.lru_cache(16)
+def assemble(sizing: Sizing, target: Target) -> BettiCircuit:
+    sampler, lean = sizing.choice.sampler, sizing.choice.lean
+    preparation, test = sampler.preparation, sampler.test
     if isinstance(preparation, CliqueTable):
-        preparation = preparation.filled(drawn_table(choice.sampler.source, preparation.length)[0])
+        preparation = preparation.filled(drawn_table(sampler.source, preparation.length)[0])
     cliques = AmplifiedCliques(preparation, test, sizing.rounds, sizing.damping, lean)
     counting = None
     if sizing.count_angle_error is not None:
         window = KaiserWindow.shortest(sizing.count_angle_error, sizing.failures["counting"])
         one_sample = AmplifiedCliques(preparation, test, rounds=0)
         counting = AmplitudeEstimation(one_sample, window, lean=lean)
-    return BettiCircuit(_estimation(cliques, sizing, choice, target), counting)
+    return BettiCircuit(_estimation(cliques, sizing, target), counting)
 
 
 def _estimation(
-    cliques: AmplifiedCliques, sizing: Sizing, choice: Choice, target: Target
+    cliques: AmplifiedCliques, sizing: Sizing, target: Target
 ) -> AmplitudeEstimation | Shots:
+    choice = sizing.choice
     budget, failure, kernels = sizing.budget, sizing.failures["estimation"], target.kernels
     filter_ = sizing.filter and ChebyshevFilter(choice.walk, _weight_state(sizing.filter))
-    if filter_ and sizing.quote.method == "shots":
+    if filter_ and choice.walker.method == "shots":
         shots = fewest_shots(sizing.calls, budget.chances(target, kernels), failure)
         return Shots(Shot(cliques, filter_), shots)
     window = KaiserWindow.shortest(sizing.angle_error, failure, budget.sides(target, kernels))

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bloqs import AmplitudeEstimation
 from bloqs.betti_circuit import Shots
-from bloqs.estimation.amplitude import AmplitudeEstimation
 from bloqs.estimation.kaiser_window import symmetric_equivalent
 from tda_circuits.compiler.decoder import angle_of, gain
-from tda_circuits.compiler.methods.shots import shot_failures
-from tda_circuits.compiler.methods.table import table_failures
+from tda_circuits.compiler.methods import shot_failures, table_failures
 from tda_circuits.compiler.target import SAMPLING_FAILURE_SHARE, Target
 
 Array = NDArray[np.float64]

@@ -1,36 +1,26 @@
-"""One choice of stages from the menu, and its prices."""
+"""One choice of stages from the menu. Sizing reads only their prices, and builds no gates."""
 
-import functools
 from dataclasses import dataclass
 
-from bloqs.cliques.base import CliqueTest, CliqueTestPrice
-from bloqs.preparation.base import Preparation
-from bloqs.preparation.clique_table import CliqueTable
-from bloqs.walk.step import CompactWalk, Walk, WalkPrice
+from bloqs import CliqueTable, CliqueTest, CompactWalk, Preparation, Walk
 from tda_circuits.classical.cliques.random_table import TableSource
-from tda_circuits.compiler.methods.direct import NonzeroSpectrum
+from tda_circuits.compiler.methods import NonzeroSpectrum
 from tda_circuits.compiler.options import Method
 
 
 @dataclass(frozen=True)
-class Quote:
-    """All that sizing knows of a choice of stages. It takes no graph and no gates.
+class Sampler:
+    """A preparation with its test.
 
     Attributes:
-        lean: Whether the reflections about zero save ancillas.
-        stop: The least eigenvalue to suppress, of the Laplacian that this walk has.
-        spectrum: That Laplacian's nonzero eigenvalues, for direct estimation.
         lost_share: The most of the ordered cliques that the preparation never samples.
+        source: Draws a table's rows, once it is chosen.
     """
 
     preparation: Preparation
-    test: CliqueTestPrice
-    walk: WalkPrice
-    lean: bool
-    method: Method
-    stop: float
-    spectrum: NonzeroSpectrum | None = None
+    test: CliqueTest
     lost_share: float = 0.0
+    source: TableSource | None = None
 
     @property
     def table_rows(self) -> int:
@@ -38,31 +28,18 @@ class Quote:
 
 
 @dataclass(frozen=True)
-class Sampler:
-    """A preparation with its test. A table is drawn from `source` only once it is chosen."""
-
-    preparation: Preparation
-    test: CliqueTest
-    lost_share: float = 0.0
-    source: TableSource | None = None
-
-    @functools.cached_property
-    def test_price(self) -> CliqueTestPrice:
-        return self.test.price
-
-
-@dataclass(frozen=True)
 class Walker:
-    """A walk with the method of estimation that would use it. See `Quote` for the last two."""
+    """A walk with a method of estimation.
+
+    Attributes:
+        stop: The least eigenvalue to suppress, of the Laplacian that this walk has.
+        spectrum: That Laplacian's nonzero eigenvalues, for direct estimation.
+    """
 
     walk: Walk | CompactWalk
     method: Method
     stop: float
     spectrum: NonzeroSpectrum | None = None
-
-    @functools.cached_property
-    def price(self) -> WalkPrice:
-        return self.walk.price
 
     @property
     def weights(self) -> str:
@@ -72,38 +49,19 @@ class Walker:
 
 @dataclass(frozen=True)
 class Choice:
-    """One circuit's stages, not yet sized."""
+    """One circuit's stages, not yet sized. If `lean`, its reflections about zero save ancillas."""
 
     sampler: Sampler
     walker: Walker
     lean: bool
 
     @property
-    def preparation(self) -> Preparation:
-        return self.sampler.preparation
-
-    @property
-    def test(self) -> CliqueTest:
-        return self.sampler.test
-
-    @property
     def walk(self) -> Walk | CompactWalk:
         return self.walker.walk
 
     @property
-    def quote(self) -> Quote:
-        sampler, walker = self.sampler, self.walker
-        prices = sampler.preparation, sampler.test_price, walker.price
-        method = walker.method, walker.stop, walker.spectrum
-        return Quote(*prices, self.lean, *method, sampler.lost_share)
-
-    @property
     def names(self) -> tuple[str, str]:
-        return self.preparation.name, self.test.name
-
-    @property
-    def encoding(self) -> str:
-        return self.walk.name
+        return self.sampler.preparation.name, self.sampler.test.name
 
     @property
     def is_shallow(self) -> bool:
@@ -111,7 +69,8 @@ class Choice:
 
     @property
     def lean_parts(self) -> tuple[str, ...]:
-        parts = {"prepare": self.preparation, "test": self.test, "walk": self.walk.test}
+        sampler = self.sampler
+        parts = {"prepare": sampler.preparation, "test": sampler.test, "walk": self.walk.test}
         lean = tuple(name for name, part in parts.items() if _has(part, "lean"))
         return (*lean, "estimation") if self.lean else lean
 

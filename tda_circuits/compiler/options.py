@@ -15,14 +15,7 @@ Dicke = Literal["threshold", "unary"]
 TunedPreparation = Literal["colour-classes", "guided-growth", "table"]
 PaperTest = Literal["edges", "missing-edges"]
 Pass = Literal[
-    "class-parity",
-    "by-factor",
-    "colour-classes",
-    "class-test",
-    "guided-growth",
-    "odd-classes",
-    "table",
-    "top-dimension",
+    "class-parity", "by-factor", "class-test", "odd-classes", "top-dimension", TunedPreparation
 ]
 
 DEFAULT_REL_ERROR = 0.05
@@ -30,7 +23,8 @@ DEFAULT_FAILURE = 0.05
 LEAST_FAILURE = 1e-10
 
 
-_OWN_STAGES = ("--preparation", "--clique-test")
+def flag_of(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 def is_own(stage: object) -> bool:
@@ -94,15 +88,14 @@ class Options:
     )
     count_cliques: bool = _option("Circuit", "Have the circuit count the cliques too.", False)
     dicke: Dicke | None = _option("Circuit", "Force one of the paper's preparations.")
-    preparation: TunedPreparation | None = _option("Circuit", "Force one of our preparations.")
+    preparation: TunedPreparation | None = _option(
+        "Circuit", "Force one of our preparations. Python also takes your own bloq."
+    )
     clique_test: PaperTest | None = _option(
-        "Circuit", "Force one of the paper's clique tests. The tuned walk keeps its own."
+        "Circuit",
+        "Force one of the paper's tests in the preparation. Python also takes your own bloq.",
     )
     without: frozenset[Pass] = frozenset()
-
-    @classmethod
-    def among(cls, arguments: dict[str, Any]) -> "Options":
-        return cls(**{name: arguments[name] for name in OPTION_NAMES})
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -110,37 +103,29 @@ class Options:
         return {name: getattr(self, name) for name in OPTION_NAMES}
 
     def __post_init__(self) -> None:
-        _check_choice("--recipe", self.recipe, get_args(Recipe))
-        for flag, value, kind in (
-            ("--minimise", self.minimise, Objective),
-            ("--estimation", self.estimation, Method),
-            ("--encoding", self.encoding, Encoding),
-            ("--dicke", self.dicke, Dicke),
-            ("--preparation", self.preparation, TunedPreparation),
-            ("--clique-test", self.clique_test, PaperTest),
-        ):
-            if value is not None and not (flag in _OWN_STAGES and is_own(value)):
-                _check_choice(flag, value, get_args(kind))
-        _check_between("--failure", self.failure, 1)
-        for flag, number, top in (
-            ("--rel-error", self.rel_error, 1),
-            ("--normalised-error", self.normalised_error, 1),
-            ("--abs-error", self.abs_error, math.inf),
-            ("--cutoff", self.cutoff, math.inf),
-            ("--harmonic-gap", self.harmonic_gap, math.inf),
-        ):
-            if number is not None:
-                _check_between(flag, number, top)
+        choices = {"recipe": Recipe, "minimise": Objective, "estimation": Method, "dicke": Dicke}
+        choices |= {"encoding": Encoding, "preparation": TunedPreparation, "clique_test": PaperTest}
+        for name, kind in choices.items():
+            value = getattr(self, name)
+            is_stage = name in ("preparation", "clique_test") and is_own(value)
+            if not is_stage and (value is not None or name == "recipe"):
+                _check_choice(name, value, get_args(kind))
+        tops = dict.fromkeys(["failure", "rel_error", "normalised_error"], 1.0)
+        for name, top in (
+            tops | dict.fromkeys(["abs_error", "cutoff", "harmonic_gap"], math.inf)
+        ).items():
+            if (number := getattr(self, name)) is not None or name == "failure":
+                _check_between(name, number, top)
         if self.failure < LEAST_FAILURE:
             raise LimitError(
                 f"--failure {self.failure:g} is too small to check in double precision; "
                 f"give {LEAST_FAILURE:g} or more."
             )
         for name in ("exact", "trust_sampling", "reduce", "shallow"):
-            _check_choice(f"--{name.replace('_', '-')}", getattr(self, name), (True, False))
+            _check_choice(name, getattr(self, name), (True, False))
         # Released programs may give this one as None or a number; only a text misleads.
         if isinstance(self.count_cliques, str):
-            _check_choice("--count-cliques", self.count_cliques, (True, False))
+            _check_choice("count_cliques", self.count_cliques, (True, False))
         qubits = self.max_qubits
         if qubits is True or not (qubits is None or (isinstance(qubits, Integral) and qubits > 0)):
             raise InputError(f"--max-qubits is {qubits!r}; give a whole number from 1 up.")
@@ -148,7 +133,7 @@ class Options:
 
     def given(self, *names: str) -> list[str]:
         """The flags of those of these options that are set."""
-        values = {f"--{name.replace('_', '-')}": getattr(self, name) for name in names}
+        values = {flag_of(name): getattr(self, name) for name in names}
         return [flag for flag, value in values.items() if value is not None and value is not False]
 
     @property
@@ -163,10 +148,6 @@ class Options:
         if self.estimation == "direct":
             flags.append("--estimation direct")
         return ["--recipe paper", *flags] if self.recipe == "paper" else flags
-
-    @property
-    def forced_preparation(self) -> str | None:
-        return self.dicke or self.preparation
 
     @property
     def objective(self) -> Objective | None:
@@ -212,9 +193,6 @@ class Options:
             )
         if self.preparation == "table" and not self.trust_sampling:
             raise InputError("--preparation table draws classical samples; add --trust-sampling.")
-        self._check_method()
-
-    def _check_method(self) -> None:
         forced = f"--estimation {self.estimation}"
         if self.estimation == "direct" and self.cutoff is not None:
             raise InputError(f"{forced} needs a gap; leave it out, or leave out --cutoff.")
@@ -234,12 +212,12 @@ class Options:
 OPTION_NAMES = tuple(each.name for each in fields(Options) if each.metadata)
 
 
-def _check_choice(flag: str, value: object, choices: tuple[object, ...]) -> None:
+def _check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
     if value not in choices:
-        raise InputError(f"{flag} is {value!r}; choose {' or '.join(map(str, choices))}.")
+        raise InputError(f"{flag_of(name)} is {value!r}; choose {' or '.join(map(str, choices))}.")
 
 
-def _check_between(flag: str, value: object, top: float) -> None:
+def _check_between(name: str, value: object, top: float) -> None:
     if not (isinstance(value, Real) and 0 < float(value) < top):
         wanted = "above 0" if math.isinf(top) else f"strictly between 0 and {top}, such as 0.05"
-        raise InputError(f"{flag} is {value!r}; give a finite number {wanted}.")
+        raise InputError(f"{flag_of(name)} is {value!r}; give a finite number {wanted}.")

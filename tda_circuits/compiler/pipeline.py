@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bloqs import AmplitudeEstimation, Stage
 from bloqs.betti_circuit import BettiCircuit, RunSequence
 from bloqs.core.circuit import split
-from bloqs.core.stage import Stage
-from bloqs.estimation.amplitude import AmplitudeEstimation
 from tda_circuits.classical import Facts, gather_facts
 from tda_circuits.classical.facts import clique_size
 from tda_circuits.classical.homology.reduction import reduced, worthwhile_reduction

@@ -39,7 +39,7 @@ class ShotEstimate:
 
 def shot_rule(run: Run) -> str:
     """When a shot counts as a success, in words."""
-    width, k = run.choice.preparation.width, run.facts.dim + 1
+    width, k = run.choice.sampler.preparation.width, run.facts.dim + 1
     held = f"have a 1 at just the {k} vertices of a clique"
     if run.plan.encoding == "compact":
         held = (

@@ -12,18 +12,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bloqs import AmplitudeEstimation
 from bloqs.betti_circuit import Shots
-from bloqs.estimation.amplitude import AmplitudeEstimation
 from bloqs.estimation.kaiser_window import narrowest_interval
 from bloqs.parts.rotations import nearest_steps
 from bloqs.preparation.amplification import DAMPING_BITS, damped_share
 from bloqs.walk.chebyshev_filter import chebyshev_length, chebyshev_ripple
+from bloqs.walk.step import WalkPrice
 from tda_circuits.compiler import prices
 from tda_circuits.compiler.budget import Array, ErrorBudget, count_angle_error, failure_budget
-from tda_circuits.compiler.choice import Quote
+from tda_circuits.compiler.choice import Choice
 from tda_circuits.compiler.decoder import sample_success
-from tda_circuits.compiler.methods import direct
-from tda_circuits.compiler.methods.table import CURVATURE
+from tda_circuits.compiler.methods import CURVATURE, NonzeroSpectrum, mark_lengths, turns
 from tda_circuits.compiler.target import MOST_CLIQUES, Target
 from tda_circuits.errors import LimitError
 
@@ -63,7 +63,7 @@ class Sizing:
         calls: About how many calls, or shots, the main estimation takes.
     """
 
-    quote: Quote
+    choice: Choice
     rounds: int
     damping: int
     steps: int
@@ -160,28 +160,22 @@ def _calls(angle_error: Array, failure: float, by_shots: bool = False) -> Array:
     return np.where(angle_error > 0, np.maximum(calls, 1), np.inf)
 
 
-class _Errors(NamedTuple):
-    """What the errors of a quote depend on. Its lean variants and other tests share this."""
-
-    success: float
-    unevenness: float
-    lost_share: float
-    table_rows: int
-    walk: direct.WalkScale
-    stop: float
-    spectrum: direct.NonzeroSpectrum | None
-    by_shots: bool
-
-
-@functools.lru_cache(256)
-def _grid(errors: _Errors, target: Target, spared: float) -> _Grid | None:
-    success, unevenness, lost_share, table_rows, walk, stop, spectrum, by_shots = errors
+@functools.lru_cache(512)
+def _grid(
+    sample: tuple[float, float, float, int],
+    walk: WalkPrice,
+    walker: tuple[str, float, NonzeroSpectrum | None],
+    target: Target,
+    spared: float,
+) -> _Grid | None:
+    """The plans for these errors, which a choice's lean variants and other tests share."""
+    (success, unevenness, lost_share, table_rows), (method, stop, spectrum) = sample, walker
     source = {"leak" if spectrum else "table": spared} if spared else {}
     failures, filters = failure_budget(target, **source), []
     bias = failures.get("leak", 0)
     if spectrum:
-        steps = direct.lengths(spectrum, walk).tolist()
-        mean_cot, least_turn = np.transpose([direct.turns(spectrum, walk, each) for each in steps])
+        steps = mark_lengths(spectrum, walk).tolist()
+        mean_cot, least_turn = np.transpose([turns(spectrum, walk, each) for each in steps])
         ends = np.array([[target.least], [target.most]]) / target.cliques
         load = (1 - ends) * mean_cot / bias + ends / least_turn
         slack = target.count_spread * math.exp(unevenness) * (1 + 1e-9)
@@ -213,48 +207,39 @@ def _grid(errors: _Errors, target: Target, spared: float) -> _Grid | None:
         # A mean of this many rows has the variance 1/4M in θ.
         fits = 4 * table_rows * failures["table"] * angle_error**2 > CURVATURE
         angle_error = np.where(fits, angle_error, 0)
-    calls = _calls(angle_error, failures["estimation"], by_shots)
+    calls = _calls(angle_error, failures["estimation"], method == "shots")
     count_angle = count_angle_error(success, count_error, target.count_spread)
     count_calls = _calls(count_angle, failures["counting"]) if target.counted else count_error
     estimations = angle_error, calls, count_angle, count_calls
     return _Grid(amplifications, steps, filters, budget, failures, *estimations)
 
 
-def size(quote: Quote, target: Target) -> Sizing | None:
+def size(choice: Choice, target: Target) -> Sizing | None:
     """The sizing with the fewest Toffolis, or None if none meets the target."""
-    preparation = quote.preparation
+    sampler, walker, preparation = choice.sampler, choice.walker, choice.sampler.preparation
     success = sample_success(target.cliques, preparation.log_candidates)
     too_rare = success < _LEAST_SUCCESS or preparation.log_candidates > math.log(MOST_CLIQUES)
     if too_rare or preparation.unevenness > 1:
         return None
-    errors = _Errors(
-        success,
-        preparation.unevenness,
-        quote.lost_share,
-        quote.table_rows,
-        direct.WalkScale(quote.walk.normalisation, quote.walk.drift),
-        quote.stop,
-        quote.spectrum,
-        quote.method == "shots",
-    )
-    shares = _SPARED_SHARES if quote.spectrum or quote.table_rows else (0,)
-    grids = [grid for share in shares if (grid := _grid(errors, target, share))]
-    costs = [_costs(quote, grid) for grid in grids]
-    cheapest = min(zip(grids, costs, strict=True), key=lambda each: each[1].min(), default=None)
-    return _sizing(quote, *cheapest, target) if cheapest and cheapest[1].min() < np.inf else None
+    sample = success, preparation.unevenness, sampler.lost_share, sampler.table_rows
+    walk = prices.price_of(choice.walk)._replace(two_steps=0, ancillas=0, last_test=None)
+    best, least = None, math.inf
+    for share in _SPARED_SHARES if walker.spectrum or sampler.table_rows else (0,):
+        if grid := _grid(
+            sample, walk, (walker.method, walker.stop, walker.spectrum), target, share
+        ):
+            rounding = np.array([each.rounding for each in grid.filters])
+            call = prices.sampling(choice, grid.budget.rounds, grid.budget.undamped < 1)
+            call = call + prices.walking(choice, np.array(grid.steps), rounding)[:, None]
+            cost = grid.calls * call + grid.count_calls * prices.sampling(choice)
+            if cost.min() < least:
+                best, least = (grid, np.unravel_index(np.argmin(cost), cost.shape)), cost.min()
+    return _sizing(choice, *best, float(least), target) if best else None
 
 
-def _costs(quote: Quote, grid: _Grid) -> Array:
-    rounding = np.array([each.rounding for each in grid.filters])
-    walking = prices.walking(quote, np.array(grid.steps), rounding)
-    call = prices.sampling(quote, grid.budget.rounds, grid.budget.undamped < 1) + walking[:, None]
-    return grid.calls * call + grid.count_calls * prices.sampling(quote)
-
-
-def _sizing(quote: Quote, grid: _Grid, cost: Array, target: Target) -> Sizing:
-    budget = grid.budget
-    best = amplification, length, share = np.unravel_index(np.argmin(cost), cost.shape)
-    rounds, damping = grid.amplifications[amplification]
+def _sizing(choice: Choice, grid: _Grid, best: tuple, toffoli: float, target: Target) -> Sizing:
+    (amplification, length, share), budget = best, grid.budget
+    (rounds, damping), steps = grid.amplifications[amplification], grid.steps[length]
     filter_ = grid.filters[length] if grid.filters else None
     chosen = replace(
         budget,
@@ -265,19 +250,10 @@ def _sizing(quote: Quote, grid: _Grid, cost: Array, target: Target) -> Sizing:
         mean_cot=budget.mean_cot[length, 0],
         least_turn=budget.least_turn[length, 0],
     )
-    calls = float(grid.calls[best]), float(grid.count_calls[share])
-    shape = grid.steps[length], filter_.rounding if filter_ else None
-    return Sizing(
-        quote,
-        rounds,
-        damping,
-        grid.steps[length],
-        filter_,
-        chosen,
-        grid.failures,
-        float(grid.angle_error[best]),
-        float(grid.count_angle_error[share]) if target.counted else None,
-        calls[0],
-        float(cost[best]),
-        prices.qubits(quote, rounds, damping, *shape, *calls),
+    calls = [float(grid.calls[best]), float(grid.count_calls[share])]
+    qubits = prices.qubits(
+        choice, rounds, damping, steps, filter_.rounding if filter_ else 0, calls
     )
+    count_angle_error = float(grid.count_angle_error[share]) if target.counted else None
+    errors = chosen, grid.failures, float(grid.angle_error[best]), count_angle_error
+    return Sizing(choice, rounds, damping, steps, filter_, *errors, calls[0], toffoli, qubits)

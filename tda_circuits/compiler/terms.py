@@ -108,11 +108,12 @@ def _prices(
         _with_share(options, tolerance, part) for part in range(_PARTS + 1 if tolerance else 1)
     ]
     targets = [target_for(graph.n_vertices, facts, each, None) for each in shares]
-    quote = next(
-        iter(ranked(Instance(graph, subgraph, facts, targets[0], shares[0], limits)))
-    ).quote
+    instance = Instance(graph, subgraph, facts, targets[0], shares[0], limits)
+    choice = ranked(instance)[0].choice
     # Rounding costs no tolerance, so less than its 1/2 is never worth asking for.
-    sizings = (size(quote, target) if target.tolerance_at(0) >= 0.5 else None for target in targets)
+    sizings = (
+        size(choice, target) if target.tolerance_at(0) >= 0.5 else None for target in targets
+    )
     return [sizing.predicted_toffoli if sizing else math.inf for sizing in sizings]
 
 

@@ -13,8 +13,13 @@ from tda_circuits.compiler.planner import in_order
 from tda_circuits.compiler.sizing import size
 from tda_circuits.compiler.target import count_precision, target_for
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.forecasting.outline import FAMILIES, Outline, outline_of
-from tda_circuits.forecasting.quotes import can_sample, quotes
+from tda_circuits.forecasting.outline import (
+    FAMILIES,
+    Outline,
+    can_sample,
+    outline_of,
+    priced_choices,
+)
 from tda_circuits.output.display import fields, number, paragraphs, section
 from tda_circuits.output.report import Report
 from tda_circuits.resources.counts import qdk_counts
@@ -103,9 +108,8 @@ def forecast(
         raise LimitError(f"A forecast takes {MOST_VERTICES:,} vertices at most; give fewer.")
     facts = _facts(outline, k, asked)
     target = target_for(outline.n, facts, asked, None)
-    sizings = in_order(
-        filter(None, (size(q, target) for q in quotes(outline, target, asked))), asked.objective
-    )
+    sized = (size(choice, target) for choice in priced_choices(outline, target, asked))
+    sizings = in_order(filter(None, sized), asked.objective)
     fitting = [each for each in sizings if each.predicted_qubits <= (asked.max_qubits or 10**99)]
     if not fitting:
         least = min(each.predicted_qubits for each in sizings)
@@ -119,7 +123,12 @@ def forecast(
     return Forecast(
         *(outline.n, outline.edges, k - 1, facts.cliques, facts.known_betti, facts.laplacian_gap),
         Guarantee.of(target.tolerance, target.failure),
-        *(best.quote.preparation.name, best.predicted_toffoli, best.predicted_qubits, physical),
+        *(
+            best.choice.sampler.preparation.name,
+            best.predicted_toffoli,
+            best.predicted_qubits,
+            physical,
+        ),
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from tda_circuits.compiler.plan import Estimation, Plan
+from tda_circuits.compiler.run import Estimation, Plan
 from tda_circuits.errors import worded
 from tda_circuits.output.display import columns, fields, number, paragraphs, section
 from tda_circuits.resources.durations import duration

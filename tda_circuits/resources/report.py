@@ -6,7 +6,7 @@ from typing import Any
 
 from rich.console import RenderableType
 
-from tda_circuits.compiler.plan import Plan
+from tda_circuits.compiler.run import Plan
 from tda_circuits.compiler.target import Tolerance
 from tda_circuits.output.display import number
 from tda_circuits.output.report import Report

@@ -13,8 +13,7 @@ from bloqs.walk.chebyshev_filter import ChebyshevFilter
 from bloqs.walk.dirac import DiracUnitary
 from bloqs.walk.selected_dirac import SelectedDirac
 from tda_circuits.compiler.assembly import cliques_of, filtered_of
-from tda_circuits.compiler.plan import Plan
-from tda_circuits.compiler.run import Run
+from tda_circuits.compiler.run import Plan, Run
 from tda_circuits.proofs.checks.dirac import read_dirac
 from tda_circuits.proofs.checks.estimation import (
     prove_circuit,

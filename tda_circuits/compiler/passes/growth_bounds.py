@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from bloqs.parts.adjacency import Adjacency
+from bloqs import Adjacency
 
 # In 64-bit words of common-neighbour sets: a few seconds' work, and 100 MB held.
 MOST_VISITED = 40_000_000

@@ -4,19 +4,27 @@ import functools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from bloqs.cliques.base import CliqueTest
-from bloqs.cliques.class_pairs import ClassTest, RelativeTest
-from bloqs.cliques.paper import EdgeCountTest, MissingEdgeTest
+from bloqs import (
+    ClassTest,
+    CliqueTable,
+    CliqueTest,
+    EdgeCountTest,
+    MissingEdgeTest,
+    OddClassTest,
+    ParityTest,
+    Preparation,
+    RelativeTest,
+)
+from bloqs.custom import CustomPreparation, CustomTest
 from bloqs.parts.adjacency import Adjacency, Classes
-from bloqs.preparation.base import Preparation
 from tda_circuits.classical import Facts
 from tda_circuits.compiler.options import Options, Pass, is_own
 from tda_circuits.compiler.passes.colouring import best_colouring
 from tda_circuits.compiler.passes.growth_bounds import growth_bounds
-from tda_circuits.compiler.passes.own_stages import own_preparation, own_test
 from tda_circuits.compiler.target import Target
 from tda_circuits.errors import InputError
 from tda_circuits.graphs import Graph, Limits
@@ -57,7 +65,7 @@ class Instance:
 
     def offers(self, name: Pass) -> bool:
         """Whether this preparation of ours may be chosen."""
-        return self.runs(name) and self.options.forced_preparation in (None, name)
+        return self.runs(name) and (self.options.dicke or self.options.preparation) in (None, name)
 
     @functools.cached_property
     def classes(self) -> Classes:
@@ -116,4 +124,47 @@ class Instance:
         return InputError(
             f"The graph has at most {most:.0f} cliques of {self.k} vertices, not "
             f"{self.target.cliques}; correct --cliques or leave it out."
+        )
+
+
+def own_test(bloq: Any, graph: Adjacency, k: int) -> CliqueTest:
+    if isinstance(bloq, ParityTest):
+        raise InputError("A ParityTest is right only inside the walk; give another --clique-test.")
+    try:
+        test = bloq if isinstance(bloq, CliqueTest) else CustomTest(bloq)
+    except ValueError as error:
+        raise InputError(f"--clique-test: {error}") from None
+    _check_fit("--clique-test", test, graph, k)
+    return test
+
+
+def classes_needed_by(test: CliqueTest) -> Classes | None:
+    """The colour classes in each of which this test takes a string to have one vertex at most."""
+    test = test.rest if isinstance(test, OddClassTest) else test
+    return test.classes if isinstance(test, ClassTest) else None
+
+
+def own_preparation(bloq: Any, graph: Adjacency, k: int) -> Preparation:
+    if isinstance(bloq, CliqueTable) or getattr(bloq, "ceilings", None):
+        raise InputError(
+            f"This {bloq} misses some cliques, by an unknown share. Leave out --preparation, and "
+            "give --trust-sampling to have that share measured."
+        )
+    try:
+        preparation = bloq if isinstance(bloq, Preparation) else CustomPreparation(bloq, k)
+    except ValueError as error:
+        raise InputError(f"--preparation: {error}") from None
+    _check_fit("--preparation", preparation, graph, k)
+    return preparation
+
+
+def _check_fit(flag: str, stage: CliqueTest | Preparation, graph: Adjacency, k: int) -> None:
+    if (
+        stage.width != graph.n
+        or getattr(stage, "k", k) != k
+        or getattr(stage, "graph", graph) != graph
+    ):
+        raise InputError(
+            f"{flag} is {stage.name} on {stage.width} qubits, which is not made for cliques of {k} "
+            f"in this graph of {graph.n} vertices. Build it for the graph, after any --reduce."
         )

@@ -61,7 +61,7 @@ def across(run):
 )
 def test_direct_estimation_holds_at_the_edge_of_its_promises(graph, dim, options):
     run = compile_betti(graph, dim, estimation="direct", **options)._compilation.run
-    gap, top = options["gap"], run.sizing.quote.spectrum.top
+    gap, top = options["gap"], run.choice.walker.spectrum.top
     mean, drift = options.get("harmonic_gap", gap), run.choice.walk.drift
     # The most weight that the harmonic mean allows at the gap, with the rest at one other value.
     spectra = [([mean], [1]), ([top], [1])] + [
@@ -85,7 +85,7 @@ def test_direct_estimation_holds_at_the_edge_of_its_promises(graph, dim, options
 def test_direct_estimation_holds_at_the_edges_of_the_counted_bins(graph, dim, options):
     compiled = compile_betti(graph, dim, "spectral", estimation="direct", **options)
     run = compiled._compilation.run
-    lower, upper, counts = np.transpose(run.sizing.quote.spectrum.bins)
+    lower, upper, counts = np.transpose(run.choice.walker.spectrum.bins)
     for betti in across(run):
         for edges in (lower, upper):
             assert direct_success(run, betti, edges, counts) >= 1 - run.plan.failure

@@ -75,8 +75,8 @@ def test_the_targets(graph, dim, options, most, most_qubits):
 )
 def test_every_choice_costs_about_its_price(options):
     subject = instance("gnp:40,0.35,2", 2, **options)
-    for sizing, choice in list(ranked(subject).items())[::5]:
-        circuit = assemble(sizing, choice, subject.target)
+    for sizing in ranked(subject)[::5]:
+        circuit = assemble(sizing, subject.target)
         assert sizing.predicted_toffoli == pytest.approx(toffolis(circuit), rel=0.1)
         assert sizing.predicted_qubits == pytest.approx(qubits_of(circuit), rel=0.03, abs=9)
 

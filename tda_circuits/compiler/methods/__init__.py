@@ -1,1 +1,0 @@
-"""What each method of estimation adds to the error budget."""
