@@ -230,7 +230,10 @@ def planned_run(
     amplification = choice.sampler.preparation.log_candidates, plan.rounds, plan.undamped
     rounding = target.offset, target.tolerance.rounded
     decoder = Decoder(facts.cliques, *amplification, *rounding, sizing.budget.bias / 2)
-    rivals = {aim: preferred(ranking, aim)[0] for aim in get_args(Objective)}
+    allowed = max(options.max_qubits or math.inf, sizing.predicted_qubits)
+    alike = [each for each in ranking if each.choice.is_shallow == choice.is_shallow]
+    fitting = [each for each in alike if each.predicted_qubits <= allowed]
+    rivals = {aim: preferred(fitting, aim)[0] for aim in get_args(Objective)}
     return Run(
         graph, subgraph, facts, target, choice, plan, circuit, decoder, count_range, sizing, rivals
     )

@@ -18,7 +18,7 @@ from tda_circuits.compiler.run import Run, planned_run
 from tda_circuits.compiler.sizing import size
 from tda_circuits.compiler.target import target_for
 from tda_circuits.errors import LimitError
-from tda_circuits.graphs import Graph, Limits
+from tda_circuits.graphs import Limits
 from tda_circuits.graphs.nested import Nested
 
 Kind = Literal["graph", "earlier", "later", "relative"]
@@ -68,7 +68,11 @@ def persistent_terms(
     }
     each_alike = max(options.failure / max(len(jobs), 1), LEAST_FAILURE)
     base = replace(options, rel_error=None, abs_error=None, exact=False, failure=each_alike)
-    prices = [_prices(*jobs[place], terms[place].facts, tolerance, base, limits) for place in jobs]
+    exact, prices = replace(base, exact=True), []
+    for place, (graph, subgraph) in jobs.items():
+        target = target_for(graph.n_vertices, terms[place].facts, exact, None)
+        instance = Instance(graph, subgraph, terms[place].facts, target, base, limits)
+        prices.append(_prices(instance, tolerance))
     parts = _cheapest_split(prices)
     # The calls grow like log(1/δ), so each failure goes in proportion to its run's cost.
     costs = [price[part] for price, part in zip(prices, parts, strict=True)]
@@ -95,26 +99,16 @@ def _with_share(options: Options, tolerance: float | None, part: int) -> Options
     return replace(options, exact=True)
 
 
-def _prices(
-    graph: Graph,
-    subgraph: Graph | None,
-    facts: Facts,
-    tolerance: float | None,
-    options: Options,
-    limits: Limits,
-) -> list[float]:
+def _prices(term: Instance, tolerance: float | None) -> list[float]:
     """A term's predicted Toffolis for each number of parts of the tolerance."""
-    shares = [
-        _with_share(options, tolerance, part) for part in range(_PARTS + 1 if tolerance else 1)
-    ]
-    targets = [target_for(graph.n_vertices, facts, each, None) for each in shares]
-    instance = Instance(graph, subgraph, facts, targets[0], shares[0], limits)
-    choice = ranked(instance)[0].choice
-    # Rounding costs no tolerance, so less than its 1/2 is never worth asking for.
-    sizings = (
-        size(choice, target) if target.tolerance_at(0) >= 0.5 else None for target in targets
-    )
-    return [sizing.predicted_toffoli if sizing else math.inf for sizing in sizings]
+    choice, prices = ranked(term)[0].choice, []
+    for part in range(_PARTS + 1 if tolerance else 1):
+        options = _with_share(term.options, tolerance, part)
+        target = target_for(term.source.n_vertices, term.facts, options, None)
+        # Rounding costs no tolerance, so less than its 1/2 is never worth asking for.
+        sizing = size(choice, target) if target.tolerance_at(0) >= 0.5 else None
+        prices.append(sizing.predicted_toffoli if sizing else math.inf)
+    return prices
 
 
 def _cheapest_split(prices: list[list[float]]) -> list[int]:

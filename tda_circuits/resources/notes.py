@@ -9,16 +9,12 @@ from tda_circuits.errors import worded
 
 def why_easy(compilation: Compilation) -> str | None:
     facts = compilation.facts
-    if facts.betti_source == "join":
+    if facts.betti_source in ("join", "formula"):
+        join = f"the graph is a join of {facts.join_factors} factors, so the Künneth formula"
+        what = join if facts.betti_source == "join" else "a formula"
         return (
-            f"This instance is classically easy: the graph is a join of {facts.join_factors} "
-            "factors, so the Künneth formula gives its Betti number. It is a benchmark for "
-            "circuits, not evidence of quantum advantage."
-        )
-    if facts.betti_source == "formula":
-        return (
-            "This instance is classically easy: a formula gives its Betti number. It is a "
-            "benchmark for circuits, not evidence of quantum advantage."
+            f"This instance is classically easy: {what} gives its Betti number. It is a benchmark "
+            "for circuits, not evidence of quantum advantage."
         )
     if facts.betti_source == "computed":
         seconds = f"{facts.seconds:.2f} s" if facts.seconds >= 0.01 else "under 0.01 s"
