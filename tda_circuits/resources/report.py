@@ -156,10 +156,10 @@ def _row(*cells: str) -> str:
 
 def _totals(resources: Resources) -> dict[str, float | None]:
     guarantee, physical = resources.guarantee, resources.physical
-    totals = {
+    totals: dict[str, float | None] = {
         "Vertices": resources.vertices,
         "Edges": resources.edges,
-        "Vertices after reduction": resources.reduced and resources.reduced.vertices,
+        "Vertices after reduction": resources.reduced.vertices if resources.reduced else None,
         "Dimension": resources.dim,
         "Toffolis": resources.toffoli,
         "Logical qubits": resources.qubits,
