@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from tda_circuits.comparison.lanczos import bound_betti
     from tda_circuits.forecasting.run import forecast
     from tda_circuits.graphs import Limits
-    from tda_circuits.graphs.inspection import inspect
+    from tda_circuits.inspection import inspect
     from tda_circuits.resources.hardware import Hardware
     from tda_circuits.sweeps.running import sweep
 
@@ -42,7 +42,7 @@ _HOMES = {
     "bound_betti": "comparison.lanczos",
     "forecast": "forecasting.run",
     "Limits": "graphs",
-    "inspect": "graphs.inspection",
+    "inspect": "inspection",
     "Hardware": "resources.hardware",
     "sweep": "sweeps.running",
 }

@@ -65,7 +65,7 @@ def _complex(tree: Any, names: dict[int, str], request: Request) -> Graph | Spac
     request.limits.check_vertices(tree.num_simplices())
     request.note(f"read a complex of dimension {tree.dimension()} on {len(names):,} vertices")
     start = min(value for _, value in tree.get_skeleton(0))
-    found = Complex(tuple(names.values()), request.account.notes, tree, names, start=start)
+    found = Complex(tuple(names.values()), request.account.notes, start, (0, 0), tree, names)
     return found if request.wants_distances else found.graph(math.inf, request.limits)
 
 

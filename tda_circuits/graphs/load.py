@@ -16,7 +16,6 @@ from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.objects import from_object, is_tree
 from tda_circuits.graphs.options import flag_of, with_reading_options
-from tda_circuits.graphs.points import Points
 from tda_circuits.graphs.request import Account, Request
 from tda_circuits.graphs.rips import Space
 from tda_circuits.graphs.source import STDIN, read_bytes
@@ -28,6 +27,7 @@ _SUITED = {
     **dict.fromkeys(("columns", "skip_rows", "comments", "transpose"), "tables"),
     "part": "workbooks, archives and files of variables",
     "two_mode": "edge lists and adjacency matrices",
+    "metric": "points",
     "strengths": "weighted edges and matrices",
 }
 
@@ -51,11 +51,8 @@ def _load(source: str | Path, request: Request) -> Graph | Space:
     if isinstance(source, str) and is_family(source) and not os.path.isfile(source):
         request.forbid_threshold("a family of graphs")
         return build_family(source, limits)
-    if (
-        isinstance(source, str)
-        and re.match(r"[a-z-]{2,}:\d", source)
-        and not os.path.exists(source)
-    ):
+    is_named = isinstance(source, str) and re.match(r"[a-z-]{2,}:\d", source)
+    if is_named and not os.path.exists(source):
         known = ", ".join(f"{name}:{arguments}" for name, arguments in FAMILIES.items())
         raise InputError(f"'{printable(source)}' is no file and no family; the families: {known}")
     try:
@@ -106,9 +103,10 @@ def read_input(data: Any, until: Any, request: Request) -> tuple[Graph, Graph | 
 def read_content(data: Any, request: Request) -> tuple[Graph | Space, Account]:
     """A `Space` if the request wants distances and otherwise a `Graph`, and how it was read."""
     request = dataclasses.replace(request, account=Account())
-    if request.strengths:
-        request.need_threshold()
-    elif (request.threshold or 0) < 0 and request.format != "complex" and not is_tree(data):
+    if request.strengths and not request.wants_distances:
+        raise InputError("--strengths needs --threshold: the least weight that makes an edge")
+    is_signed = request.strengths or request.format == "complex" or is_tree(data)
+    if (request.threshold or 0) < 0 and not is_signed:
         raise InputError(f"--threshold must be a distance, 0 or more, not {request.threshold}")
     if isinstance(data, str | os.PathLike):
         content = _load(data if isinstance(data, str) else Path(data), request)
@@ -118,8 +116,6 @@ def read_content(data: Any, request: Request) -> tuple[Graph | Space, Account]:
         if getattr(request, name) and name not in request.account.used:
             flag = flag_of(name, True)[0]
             raise InputError(f"{flag} is for {inputs}, and this is not read as such; leave it out")
-    if request.metric is not None and not isinstance(content, Points):
-        raise InputError("--metric is for points, and this input is not read as such; leave it out")
     return content, request.account
 
 

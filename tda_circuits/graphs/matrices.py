@@ -117,15 +117,10 @@ def _kind(numbers: Numbers, request: Request) -> str:
     if request.strengths:
         return "distances"
     if request.wants_distances:
-        if n > 1 and numbers.is_square:
+        if numbers.is_square if n > 1 else numbers.lengths[0] > 1:
             raise InputError(
-                f"a {n} by {n} table may hold points or distances; "
+                f"{counted(n, 'row')} of {numbers.lengths[0]} numbers may be points or distances; "
                 "say which with --format points or --format distances, or give --strengths"
-            )
-        if n == 1 and numbers.lengths[0] > 1:
-            raise InputError(
-                "a single row may hold one point or a list of distances; "
-                "say which with --format points or --format distances"
             )
         return "distances" if is_triangle else "points"
     if is_triangle:
@@ -163,8 +158,7 @@ def two_mode_graph(
     if len(set(labels)) < len(labels):
         labels = (*(f"row {name}" for name in rows), *(f"column {name}" for name in columns))
     request.note(f"read {len(rows):,} rows and {len(columns):,} columns as two vertex sets")
-    pairs = entries + np.array([0, len(rows)])
-    return request.graph(labels, pairs)
+    return request.graph(labels, entries + np.array([0, len(rows)]))
 
 
 def _from_adjacency(numbers: Numbers, request: Request) -> Graph:
@@ -201,10 +195,11 @@ def _from_triangle(numbers: Numbers, request: Request) -> Space:
     elif lengths.min() == 1:
         ends = np.cumsum(lengths)
         diagonal = numbers.values[ends - 1 if side == "lower" else ends - lengths]
-        has_diagonal = not diagonal.any() or (request.strengths and bool((diagonal == 1).all()))
+        are_ones, are_fractions = (diagonal == 1).all(), not np.isin(numbers.values, (0, 1)).all()
+        has_diagonal = bool(not diagonal.any() or (request.strengths and are_ones))
         if has_diagonal:
             n -= 1
-        elif len(diagonal) > 2 and (diagonal == 1).all() and _are_fractions(numbers.values):
+        elif len(diagonal) > 2 and are_ones and are_fractions and numbers.values.max() == 1:
             raise InputError(
                 f"{numbers.at(0)}: the triangle has a diagonal of ones, as correlations do; give "
                 "--strengths, or write the full matrix if they are distances"
@@ -222,10 +217,6 @@ def _from_triangle(numbers: Numbers, request: Request) -> Space:
     if not request.strengths:
         check_entries(~(matrix >= -1e-12), matrix, at, "a distance must be a number, 0 or more")
     return from_distances(matrix + matrix.T, numbers.labels(n), request, at)
-
-
-def _are_fractions(values: Floats) -> bool:
-    return bool(values.max() == 1 and not np.isin(values, (0, 1)).all())
 
 
 def _not_distances(numbers: Numbers, is_flat: bool) -> InputError:

@@ -6,14 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.complexes import from_simplex_tree
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.matrices import as_floats, two_mode_graph
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.rips import Space, from_pairs
+from tda_circuits.graphs.rips import Floats, Integers, Space, from_pairs
 from tda_circuits.graphs.source import quoted
 from tda_circuits.graphs.tables.cells import Table
 from tda_circuits.graphs.tables.rules import read_table
@@ -21,7 +20,6 @@ from tda_circuits.graphs.tables.stored import ArrayTable, FrameTable
 from tda_circuits.graphs.tables.words import LENGTH, STRENGTH, plain
 
 _ROWS = (list, tuple, np.ndarray)
-TWO_MODE = "; give --format biadjacency if its rows and columns are two sets of vertices"
 
 
 def from_object(data: Any, request: Request) -> Graph | Space:
@@ -77,7 +75,7 @@ def from_networkx(network: Any, request: Request) -> Graph | Space:
     return request.graph(tuple(position), ends, directions=network.is_directed(), weights=weights)
 
 
-def _edge_lengths(network: Any, request: Request) -> NDArray[np.floating]:
+def _edge_lengths(network: Any, request: Request) -> Floats:
     keys = {str(key): key for _, _, data in network.edges(data=True) for key in data}
     wanted = STRENGTH if request.strengths else LENGTH
     names = [name for name in keys if wanted.fullmatch(plain(name))] or {"weight"} & set(keys)
@@ -95,33 +93,28 @@ def _edge_lengths(network: Any, request: Request) -> NDArray[np.floating]:
 
 def from_sparse(matrix: Any, request: Request) -> Graph | Space:
     """An adjacency matrix or, with a threshold, distances of which the absent ones are infinite."""
-    if request.format not in (None, "adjacency", "biadjacency", "distances", "sparse"):
-        raise InputError(f"a sparse matrix cannot be read as {request.format}; pass a dense array")
-    if (request.two_mode or request.format == "biadjacency") and len(matrix.shape) == 2:
-        return two_mode_graph(
-            range(matrix.shape[0]),
-            range(matrix.shape[1]),
-            np.column_stack(matrix.nonzero()),
-            request,
-        )
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"a sparse matrix must be square, not of shape {matrix.shape}{TWO_MODE}")
-    request.limits.check_vertices(matrix.shape[0])
+    if len(matrix.shape) != 2:
+        raise InputError(f"a sparse matrix must have two axes, not the shape {matrix.shape}")
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
     pairs = np.column_stack([entries.row, entries.col])
-    return from_entries(matrix.shape[0], pairs, as_floats(entries.data), request)
+    return from_entries(matrix.shape, pairs, as_floats(entries.data), request)
 
 
 def from_entries(
-    n: int,
-    pairs: NDArray[np.integer],
-    values: NDArray[np.floating],
-    request: Request,
-    *,
-    is_triangle: bool = False,
+    shape: tuple[int, int], pairs: Integers, values: Floats, request: Request, is_half: bool = False
 ) -> Graph | Space:
-    """The stored entries of a sparse matrix; `is_triangle` if each stands for its mirror too."""
+    """The stored entries of a sparse matrix; `is_half` if each stands for its mirror too."""
+    if request.format not in (None, "adjacency", "biadjacency", "distances", "sparse"):
+        raise InputError(f"a sparse matrix cannot be read as {request.format}; pass a dense array")
+    if (request.two_mode or request.format == "biadjacency") and not is_half:
+        return two_mode_graph(range(shape[0]), range(shape[1]), pairs[values != 0], request)
+    if (n := shape[0]) != shape[1]:
+        raise InputError(
+            f"the matrix must be square, not {n} by {shape[1]}; give --format biadjacency if its "
+            "rows and columns are two sets of vertices"
+        )
+    request.limits.check_vertices(n)
     if np.isnan(values).any():
         raise InputError("the matrix holds NaN; give every stored entry a value")
     if request.format in ("distances", "sparse") or request.strengths:
@@ -133,21 +126,16 @@ def from_entries(
     pairs = np.column_stack(np.divmod(keys[sums != 0], n))
     u, v = pairs.astype(np.int64).T
     is_symmetric = np.array_equal(np.sort(u * n + v), np.sort(v * n + u))
-    return request.graph(
-        range(n),
-        pairs[u <= v] if is_symmetric else pairs,
-        directions=not (is_symmetric or is_triangle),
-        weights=not np.isin(sums, (0, 1)).all(),
-    )
+    has_weights = not np.isin(sums, (0, 1)).all()
+    pairs, is_directed = pairs[u <= v] if is_symmetric else pairs, not (is_symmetric or is_half)
+    return request.graph(range(n), pairs, directions=is_directed, weights=has_weights)
 
 
 def from_array(data: Any, request: Request) -> Graph | Space:
     """An array or a list of rows, which is read as a table."""
     is_listed = isinstance(data, list | tuple) and all(isinstance(r, _ROWS) for r in data)
     if request.format in ("complex", "adjlist") or (is_listed and len(set(map(len, data))) > 1):
-        request = request.guess(
-            comments=False, header=False if request.format == "complex" else None
-        )
+        request = request.guess(comments=False)
         return read_table(Table.of(map(_cells, _cells(data, 1)), request), request)
     if np.ma.is_masked(data):
         raise InputError("the array has masked entries; fill them in")
@@ -171,14 +159,12 @@ def from_array(data: Any, request: Request) -> Graph | Space:
         table = Table.of(array.tolist(), request)
         table.is_array = not request.wants_distances
         return read_table(table, request)
-    array = array[(request.skip_rows or 0) + bool(request.header) :]
+    array = array[request.skip_rows :]
     array = array if array.dtype.kind in "iu" else as_floats(array)
     # PyTorch Geometric keeps edges as two rows of vertex numbers.
     is_edge_index = len(array) == 2 and array.shape[1] > 4 and array.dtype.kind in "iu"
-    may_be_edges = request.format in (None, "edges") and not (
-        request.wants_distances or request.columns
-    )
-    if is_edge_index and may_be_edges and array.max() > 1:
+    is_open = request.format in (None, "edges") and not (request.wants_distances or request.columns)
+    if is_edge_index and is_open and array.max() > 1:
         request = request.guess(transpose=True)
     if request.transpose:
         request.note("read each column as a row")

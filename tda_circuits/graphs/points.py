@@ -42,7 +42,7 @@ class Points(Space):
 
     def near(self, threshold: float, limits: Limits) -> tuple[Integers, Floats]:
         n = len(self.coordinates)
-        radius = float(reach(threshold, self._size, self.coordinates.dtype))
+        radius = float(reach(threshold, self.rounding[1], self.coordinates.dtype))
         order, search, step = self._search(radius, limits)
         pairs, lengths, found, started = [], [], 0, time.process_time()
         with progress.task("Finding near points", n) as advance:
@@ -60,22 +60,10 @@ class Points(Space):
     def rows(self, vertices: Integers) -> Floats:
         return np.ldexp(self._between(self._scaled[vertices], self._scaled), -self._exponent)
 
-    def rounding(self) -> tuple[float, float]:
-        return precision(self.coordinates), self._size
-
-    @property
-    def _size(self) -> float:
-        """How large the numbers are whose rounding enters a distance."""
-        return self._extent * math.sqrt(self.coordinates.shape[1]) if self.metric in _NORMS else 1
-
-    @cached_property
-    def _extent(self) -> float:
-        return float(np.abs(self.coordinates).max())
-
     @cached_property
     def _exponent(self) -> int:
         """An exact change of scale, so that squares neither overflow nor vanish."""
-        return -math.frexp(self._extent)[1] if self.metric in _NORMS else 0
+        return -math.frexp(np.abs(self.coordinates).max())[1] if self.metric in _NORMS else 0
 
     @cached_property
     def _scaled(self) -> Floats:
@@ -187,6 +175,7 @@ def from_points(points: Floats, labels: Sequence[Hashable], request: Request, at
     n, dimension = points.shape
     request.limits.check_vertices(n)
     check_entries(~np.isfinite(points), points, at, "a coordinate must be a finite number")
+    request.account.used.add("metric")
     metric = "euclidean" if request.metric is None else str(request.metric).lower()
     try:
         pdist(np.tri(3, 2, -1), metric)
@@ -197,4 +186,5 @@ def from_points(points: Floats, labels: Sequence[Hashable], request: Request, at
         ) from None
     if not request.told("format"):
         request.note(f"read as {counted(n, 'point')} of {counted(dimension, 'coordinate')}")
-    return Points(labels, request.account.notes, points, metric)
+    size = float(np.abs(points).max()) * math.sqrt(dimension) if metric in _NORMS else 1
+    return Points(labels, request.account.notes, 0.0, (precision(points), size), points, metric)

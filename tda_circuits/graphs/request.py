@@ -15,8 +15,7 @@ from tda_circuits.graphs.options import FORMATS, Reading, flag_of
 from tda_circuits.graphs.simplify import simple_graph
 
 _SYNONYMS = {
-    "edgelist": "edges",
-    "edge-list": "edges",
+    **dict.fromkeys(("edgelist", "edge-list"), "edges"),
     "matrix-market": "mtx",
     "g6": "graph6",
     "point-cloud": "points",
@@ -138,8 +137,6 @@ class Request(Reading):
         return self.every_scale or self.threshold is not None
 
     def need_threshold(self) -> None:
-        if self.strengths and not self.wants_distances:
-            raise InputError("--strengths needs --threshold: the least weight that makes an edge")
         if not self.wants_distances:
             raise InputError(
                 "points and distances need --threshold: the largest distance that makes an edge; "

@@ -1,7 +1,7 @@
 """Vertices with distances, and their graph at a threshold: an edge where distance <= threshold."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,11 +37,9 @@ class Space:
 
     labels: Sequence[Hashable]
     notes: Sequence[str]
-    start: float = field(default=0.0, kw_only=True)  # the threshold at which the vertices appear
-
-    def rounding(self) -> tuple[float, float]:
-        """The distances' relative rounding error, and the size of the numbers behind them."""
-        return 0.0, 0.0
+    start: float  # the threshold at which the vertices appear
+    # The distances' relative rounding error, and the size of the numbers behind them.
+    rounding: tuple[float, float]
 
     @property
     def to_thin(self) -> str:
@@ -64,9 +62,6 @@ class Space:
 class _Matrix(Space):
     lower: Floats  # only what lies below the diagonal is read
 
-    def rounding(self) -> tuple[float, float]:
-        return precision(self.lower), 0.0
-
     def near(self, threshold: float, limits: Limits) -> tuple[Integers, Floats]:
         is_near = np.tril(self.lower <= reach(threshold, 0, self.lower.dtype), -1)
         limits.check_edges(int(is_near.sum()), self.to_thin)
@@ -81,11 +76,8 @@ class _Matrix(Space):
 
 @dataclass(frozen=True, eq=False)
 class _Pairs(Space):
-    pairs: Integers
     lengths: Floats
-
-    def rounding(self) -> tuple[float, float]:
-        return precision(self.lengths), 0.0
+    pairs: Integers
 
     def near(self, threshold: float, limits: Limits) -> tuple[Integers, Floats]:
         is_near = self.lengths <= reach(threshold, 0, self.lengths.dtype)
@@ -129,10 +121,7 @@ def from_distances(
             check_entries(uneven, matrix, at, "distances must be symmetric, and its mirror differs")
         request.note(_STRONGER)
         matrix = np.maximum(matrix, matrix.T)
-    request.account.used.add("strengths")
-    if request.strengths:
-        return _Matrix(labels, request.account.notes, -matrix, start=-float(matrix.max()))
-    return _Matrix(labels, request.account.notes, matrix)
+    return _Matrix(labels, request.account.notes, *_signed(matrix, request))
 
 
 def from_pairs(
@@ -164,9 +153,16 @@ def from_pairs(
             u, v = (quoted(str(labels[end])) for end in pairs[is_bad][0])
             raise InputError(f"the weight from {u} to {v} is {lengths[is_bad][0]:g}, but {rule}")
     is_kept = ~(is_loop | is_repeat)
+    weights = request.sign * lengths[is_kept]
+    return _Pairs(labels, request.account.notes, *_signed(weights, request), pairs[is_kept])
+
+
+def _signed(weights: Floats, request: Request) -> tuple[float, tuple[float, float], Floats]:
+    """The `start`, `rounding` and distances of a `Space` of these weights."""
     request.account.used.add("strengths")
-    start = float(lengths[is_kept].min(initial=0)) if request.strengths else 0.0
-    return _Pairs(labels, request.account.notes, pairs[is_kept], lengths[is_kept], start=start)
+    if request.strengths:
+        return -float(weights.max(initial=0)), (precision(weights), 0.0), -weights
+    return 0.0, (precision(weights), 0.0), weights
 
 
 def _sample(values: Floats) -> Floats:

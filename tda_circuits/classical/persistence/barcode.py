@@ -217,7 +217,7 @@ def _has_room(counter: CliqueCounter, core: Graph, size: int, limits: Limits) ->
 def _bars(found: _Found, space: Space) -> tuple[Bar, ...]:
     """By dimension, and the longest first. One component is sure to last for ever."""
     bars: list[Bar] = []
-    precision, extent = space.rounding()  # A shorter bar is a tie that rounding broke.
+    precision, extent = space.rounding  # A shorter bar is a tie that rounding broke.
     for dim, intervals in enumerate(found.intervals):
         for birth, death in sorted(intervals.tolist(), key=lambda b: (b[0] - b[1], b[0])):
             if death == math.inf:

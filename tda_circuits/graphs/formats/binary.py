@@ -38,6 +38,7 @@ _UNREADABLE = {
     rb"ply\r?\nformat binary": "a PLY mesh; save the coordinates as CSV, as meshio can",
 }
 _HIDDEN_FILE = re.compile(r"__MACOSX/.*|(.*/)?(\..*)?")
+_BY_KIND = {"struct": "may hold a matrix", "char": None, "cell": None}
 _MATLAB_COMPRESSED = 15
 # In a sheet's XML: the column of a cell that holds something, and a formula's cell and value.
 _FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)\d+"[^>]*(?<!/)>(?!</)')
@@ -103,18 +104,13 @@ def _read_arrays(files: dict[str, bytes], request: Request) -> Any:
     """One array of an .npz file. Four such as adj_data and adj_indptr are one sparse matrix."""
     from scipy.sparse import csr_array
 
-    arrays = {}
-    for name, content in files.items():
-        if b"'|O'" not in content[:40] or len(files) == 1:
-            arrays[name] = read_npy(content)
+    objects = [name for name in files if b"'|O'" in files[name][:40]]  # refused only if chosen
+    arrays = {name: read_npy(files[name]) for name in files if name not in objects}
     for stem in [name.removesuffix("indptr") for name in arrays if name.endswith("indptr")]:
         *entries, shape = (arrays.pop(stem + key) for key in ("data", "indices", "indptr", "shape"))
         arrays[stem.strip("._")] = _checked(csr_array(tuple(entries), shape=tuple(shape)))
-    shapes = {
-        name: _shape(arrays[name].shape) if name in arrays else None
-        for name in (*arrays, *(n for n in files if b"'|O'" in files[n][:40]))
-    }
-    name = chosen_part(shapes, "array", request)
+    shapes = {name: _shape(array.shape) for name, array in arrays.items()}
+    name = chosen_part(shapes | dict.fromkeys(objects), "array", request)
     return arrays[name] if name in arrays else read_npy(files[name])
 
 
@@ -168,14 +164,9 @@ def read_matlab(content: bytes, request: Request) -> Any:
 
     with reading("MATLAB file"):
         _check_unpacked_size(content, request)
-        shapes = {
-            name: (1, 1)
-            if kind == "struct"
-            else None
-            if kind in ("char", "cell")
-            else _shape(shape)
-            for name, shape, kind in whosmat(io.BytesIO(content))
-        }
+        listed = whosmat(io.BytesIO(content))
+        shapes: Any = {name: _shape(shape) for name, shape, _ in listed}
+        shapes |= {name: _BY_KIND[kind] for name, _, kind in listed if kind in _BY_KIND}
         variable, _, field = str(request.part or "").partition(".")
         name = chosen_part(shapes, "variable", replace(request, part=variable or None))
         try:
@@ -188,9 +179,8 @@ def read_matlab(content: bytes, request: Request) -> Any:
         if matrix.dtype.names:
             fields = {f"{name}.{key}": matrix[key].item() for key in matrix.dtype.names}
             inner = request if field else replace(request, part=None)
-            matrix = fields[
-                chosen_part({k: _shape(v.shape) for k, v in fields.items()}, "field", inner)
-            ]
+            shapes = {key: _shape(value.shape) for key, value in fields.items()}
+            matrix = fields[chosen_part(shapes, "field", inner)]
         request.limits.check_bytes(8 * matrix.size)
         return _checked(matrix)
 

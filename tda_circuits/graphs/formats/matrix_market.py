@@ -5,9 +5,9 @@ crashes the interpreter on a last line that ends in a space.
 """
 
 import itertools
+import math
 import re
 from array import array
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -19,16 +19,14 @@ from tda_circuits.graphs.formats.scanning import (
     whole_number,
 )
 from tda_circuits.graphs.graph import Graph
-from tda_circuits.graphs.matrices import Numbers, from_numbers, two_mode_graph
-from tda_circuits.graphs.objects import TWO_MODE, from_entries
+from tda_circuits.graphs.matrices import Numbers, from_numbers
+from tda_circuits.graphs.objects import from_entries
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.rips import Space
+from tda_circuits.graphs.rips import Floats, Space
 from tda_circuits.graphs.source import at_line
 
 BANNER = re.compile(r"(?im)^[ \t]*%+[ \t]*MatrixMarket[ \t]+matrix\b(.*)")
 _COMMENTED_SIZE = re.compile(r"(?m)^%[ \t]*(\d+[ \t]+\d+[ \t]+\d+)[ \t]*$")
-
-_Lines = Iterator[tuple[int, list[str]]]
 
 
 def read_matrix_market(text: str, request: Request) -> Graph | Space:
@@ -42,12 +40,10 @@ def read_matrix_market(text: str, request: Request) -> Graph | Space:
     rows, columns = (whole_number(words, i, number, "the matrix's size") for i in (0, 1))
     request.limits.check_vertices(rows)
     if "array" in traits:
-        return _read_dense(lines, (rows, columns), traits, is_triangle, request)
+        entries = np.fromiter((real_number(word, n) for n, words in lines for word in words), float)
+        matrix = _dense(entries, rows, columns, is_triangle, "skew-symmetric" in traits)
+        return from_numbers(Numbers(matrix.ravel(), np.full(rows, matrix.shape[1])), request)
     declared = whole_number(words, 2, number, "'ROWS COLUMNS ENTRIES'")
-    is_two_mode = (request.two_mode or request.format == "biadjacency") and not is_triangle
-    if rows != columns and not is_two_mode:
-        raise at_line(number, f"the matrix must be square, not {rows} by {columns}{TWO_MODE}")
-
     edges, values = NumberedEdges(max(rows, columns), request.limits), array("d")
     # Many files say "real" and list no values at all, which does for a graph.
     has_values = request.wants_distances
@@ -61,33 +57,22 @@ def read_matrix_market(text: str, request: Request) -> Graph | Space:
             value = value or real_number(words[3], number)
         values.append(value)
     _check_count(len(values), declared)
-    if is_two_mode:
-        if (edges.pairs() >= (rows, columns)).any():
-            raise InputError(f"an entry lies outside the declared {rows} by {columns}")
-        entries = edges.pairs()[np.asarray(values) != 0]
-        return two_mode_graph(range(rows), range(columns), entries, request)
-    return from_entries(rows, edges.pairs(), np.asarray(values), request, is_triangle=is_triangle)
+    if (edges.pairs() >= (rows, columns)).any():
+        raise InputError(f"an entry lies outside the declared {rows} by {columns}")
+    return from_entries((rows, columns), edges.pairs(), np.asarray(values), request, is_triangle)
 
 
-def _read_dense(
-    lines: _Lines, shape: tuple[int, int], traits: list[str], is_triangle: bool, request: Request
-) -> Graph | Space:
+def _dense(values: Floats, rows: int, columns: int, is_triangle: bool, is_skew: bool) -> Floats:
     """The entries come column by column."""
-    rows, columns = shape
-    values = np.fromiter((real_number(word, n) for n, words in lines for word in words), float)
     if values.size == 0:
         raise InputError("the matrix has no entries")
-    if is_triangle:
-        skipped = int("skew-symmetric" in traits)
-        _check_count(len(values), (rows - skipped) * (rows - skipped + 1) // 2)
-        matrix = np.zeros((rows, rows))
-        matrix[np.triu_indices(rows, skipped)] = values
-        matrix += np.triu(matrix, 1).T
-    else:
+    if not is_triangle:
         _check_count(len(values), rows * columns)
-        matrix = values.reshape(columns, rows).T
-    numbers = Numbers(matrix.ravel(), np.full(rows, matrix.shape[1]))
-    return from_numbers(numbers, request)
+        return values.reshape(columns, rows).T
+    _check_count(len(values), math.comb(rows if is_skew else rows + 1, 2))
+    matrix = np.zeros((rows, rows))
+    matrix[np.triu_indices(rows, int(is_skew))] = values
+    return matrix + np.triu(matrix, 1).T
 
 
 def _check_count(found: int, declared: int) -> None:

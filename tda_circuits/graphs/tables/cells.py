@@ -21,15 +21,14 @@ SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|(VALUE|REF|NUM|NULL)!|NAME\?)")
 
 _MOST_COMPARED = 12
 _LONGEST_LOOK = 5000  # characters of a line that show its separator
+_UNCLOSED = "a quotation mark is never closed; close or remove it"
 _WHITESPACE = " "
 _COMMENT_MARKS = ("#", "%", "//")
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=([^\n])"?[ \t]*\n', re.IGNORECASE)
 _NUMBER = re.compile(
     r"[-+−]?((\d+([.,]\d*)?|[.,]\d+)(e[-+−]?\d+)?|nan|inf|infinity)", re.IGNORECASE
 )
-_DECIMAL_COMMA_ROW = re.compile(
-    r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?( +[-+−]?\d+(,\d+)?([eE][-+]?\d+)?)+"
-)
+_DECIMAL_COMMA_ROW = re.compile(r"{0}( +{0})+[ eE+−-]*".format(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?"))
 _QUOTED_OR_REMARK = re.compile(r'"[^"]*"|\{.*|\s#(\s.*)?$')
 _QUOTED_CELL = re.compile(r'(?<![^\n,;\t|])"(?:[^"]|"")*+"(?![^\n,;\t|])')
 _REMARK = re.compile(r"\s#(\s.*)?$")
@@ -39,6 +38,9 @@ _COMMENT = re.compile(r"(?m)^[ \t]*(#|%|//).*")
 class Row(NamedTuple):
     line: int
     cells: list[str]
+
+    def __str__(self) -> str:
+        return quoted(" ".join(self.cells))
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -58,18 +60,11 @@ def are_numbers(cells: Iterable[str]) -> bool:
     return 2 * sum(kinds) > len(kinds)
 
 
-def number_columns(rows: list[Row]) -> list[int]:
-    return [c for c in range(_MOST_COMPARED) if are_numbers(row.cell(c) for row in rows)]
-
-
 def fits(row: Row, body: list[Row]) -> bool:
     """Whether `body` has columns of numbers, and `row` has a number in each that they all fill."""
-    places = [c for c in number_columns(body) if all(other.cell(c) for other in body)]
+    columns = zip(*(other.cells[:_MOST_COMPARED] for other in body), strict=False)
+    places = [c for c, cells in enumerate(columns) if all(cells) and are_numbers(cells)]
     return bool(places) and all(is_number(row.cell(c)) for c in places)
-
-
-def shown(row: Row) -> str:
-    return quoted(" ".join(row.cells))
 
 
 class Table:
@@ -94,16 +89,15 @@ class Table:
             request.limits.check_edges(count)
         # A name typed on one system and pasted from another may spell its accents both ways.
         self._text = unicodedata.normalize("NFC", text)
-        self._flags, self._fixed_separator = _row_flags(request), separator
-        skipped, self._has_marked_names = self._flags
+        self._skip_rows, self._has_marked_names = request.skip_rows, request.comments is False
+        self._fixed_separator = separator
         declared = _SEPARATOR_LINE.match(text)
-        self._lines_skipped = max(skipped, declared[0].count("\n") if declared else 0)
+        self._lines_skipped = max(self._skip_rows or 0, declared[0].count("\n") if declared else 0)
         self.separator = _WHITESPACE
         data = (line for _, line in self._lines() if self._is_data(line))
-        lines = list(map(_start_of, itertools.islice(data, self.sample_rows)))
+        lines = [line[:_LONGEST_LOOK] for line in itertools.islice(data, self.sample_rows)]
         self.separator = declared[1] if declared else separator or _find_separator(lines)
-        self._margin = 0
-        self._tabs_align = False
+        self._margin, self._tabs_align = 0, False
         self.sample = list(itertools.islice(self.rows(), self.sample_rows))
         if not self.sample:
             cure = "; if names start with # or %, give --no-comments" if self.comments else ""
@@ -130,7 +124,8 @@ class Table:
 
     def under(self, request: Request) -> "Table":
         """The same text, with the rows that `request` takes for data."""
-        is_same = _row_flags(request) == self._flags
+        is_same = self._skip_rows == request.skip_rows
+        is_same &= self._has_marked_names == (request.comments is False)
         return self if is_same else Table(self._text, request, self._fixed_separator)
 
     def transposed(self, request: Request) -> "Table":
@@ -142,7 +137,7 @@ class Table:
         """The lines that are left out as comments, split as rows would be."""
         found, number, start = [], 1, 0
         has_marks = any(mark in self._text for mark in _COMMENT_MARKS)
-        for match in _COMMENT.finditer(self._text if has_marks else ""):
+        for match in _COMMENT.finditer(self._text) if has_marks else ():
             number, start = number + self._text.count("\n", start, match.start()), match.start()
             if not self._is_data(match[0]):
                 cells = match[0].strip(" \t,;").split(self.separator.strip(" ") or None)
@@ -193,11 +188,10 @@ class Table:
         content = line.lstrip()
         if not content.startswith(_COMMENT_MARKS):
             return bool(content)
-        # Even among names such as #python, a remark after a mark and a space is a comment.
-        is_name = self._has_marked_names and (
-            re.match(r"(#+|%+|//)[^\s#%]", content)
-            or (self.is_delimited and self.separator in content)
-        )
+        # Even among names such as #python, a mark and then a sentence is a comment.
+        start, separator, _ = content.partition(self.separator)
+        is_cell = separator and start.count(" ") <= 2 and start.strip("#%/")
+        is_name = self._has_marked_names and (is_cell or re.match(r"(#+|%+|//)[^\s#%]", content))
         return bool(is_name or SPREADSHEET_ERROR.match(content))
 
     def _without_remark(self, line: str) -> str:
@@ -215,7 +209,7 @@ class Table:
             try:
                 cells = next(reader)
             except csv.Error:
-                raise _unclosed_quote(number) from None
+                raise at_line(number, _UNCLOSED) from None
         elif self.separator == "\t" and " " in line and _mixes_tabs_and_spaces(line):
             return line.split()
         else:
@@ -224,10 +218,6 @@ class Table:
         if self._tabs_align:
             return [cell for cell in cells if cell]
         return cells[min(self._margin, _leading_blanks(cells)) :] if self._margin else cells
-
-
-def _row_flags(request: Request) -> tuple[int, bool]:
-    return request.skip_rows or 0, request.comments is False
 
 
 def _find_separator(lines: list[str]) -> str:
@@ -248,10 +238,6 @@ def _find_separator(lines: list[str]) -> str:
     return _WHITESPACE
 
 
-def _start_of(line: str) -> str:
-    return line if len(line) < _LONGEST_LOOK else line[:_LONGEST_LOOK].rstrip("eE+-−")
-
-
 def _mixes_tabs_and_spaces(line: str) -> bool:
     if "\t" not in line.strip():
         return True
@@ -269,7 +255,7 @@ def _split_words(line: str, number: int) -> list[str]:
     try:
         return list(words)
     except ValueError:
-        raise _unclosed_quote(number) from None
+        raise at_line(number, _UNCLOSED) from None
 
 
 def _continued(line: str, number: int, lines: Iterator[tuple[int, str]]) -> Iterator[str]:
@@ -277,8 +263,4 @@ def _continued(line: str, number: int, lines: Iterator[tuple[int, str]]) -> Iter
     yield line + "\n"
     for _, following in lines:
         yield following + "\n"
-    raise _unclosed_quote(number)
-
-
-def _unclosed_quote(number: int) -> InputError:
-    return at_line(number, "a quotation mark is never closed; close or remove it")
+    raise at_line(number, _UNCLOSED)

@@ -18,14 +18,7 @@ from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Floats, Integers, Space, from_pairs
 from tda_circuits.graphs.simplify import counted
 from tda_circuits.graphs.source import at_line, quoted
-from tda_circuits.graphs.tables.cells import (
-    SPREADSHEET_ERROR,
-    Row,
-    Table,
-    as_float,
-    is_number,
-    shown,
-)
+from tda_circuits.graphs.tables.cells import SPREADSHEET_ERROR, Row, Table, as_float, is_number
 from tda_circuits.graphs.tables.columns import ARROWS, Columns
 from tda_circuits.graphs.tables.headings import HEADER_OR_NOT, shape
 
@@ -85,7 +78,7 @@ def _lengths(columns: Columns, column: int) -> Floats:
     lengths = array("d")
     for row in _rows(columns):
         if not is_number(row.cell(column)):
-            raise at_line(row.line, f"{shown(row)} has no distance; complete or remove the row")
+            raise at_line(row.line, f"{row} has no distance; complete or remove the row")
         lengths.append(as_float(row.cells[column]))
     return np.asarray(lengths)
 
@@ -129,7 +122,7 @@ def _collect(columns: Columns) -> tuple[list[str], Integers]:
             is_count = not (ends or header) and is_number(cells[0]) and len(cells) == 1
             cure = "give --header to skip it" if is_count else "complete or remove the row"
             cure += "" if header or "" in cells else _adjlist_advice(table)
-            raise at_line(row.line, f"an edge needs two vertices, found {shown(row)}; {cure}")
+            raise at_line(row.line, f"an edge needs two vertices, found {row}; {cure}")
         if len(cells) != table.width and len(odd) < _MOST_ODD_ROWS:
             odd.append(row)
         ends.append(position.setdefault(cells[left], len(position)))
@@ -228,9 +221,9 @@ def _check_first_edge(names: list[str], pairs: Integers, columns: Columns) -> No
         alternative = "a header, as neither name occurs again"
         is_plausible_edge = has_lone_edges or not columns.table.is_delimited
     if not (is_plausible_edge or columns.table.is_array):
-        raise at_line(row.line, f"{shown(row)} may be {alternative}; {HEADER_OR_NOT}")
+        raise at_line(row.line, f"{row} may be {alternative}; {HEADER_OR_NOT}")
     doubt = f"it may be {alternative}, which --header would skip"
-    columns.request.doubt(f"read line {row.line}, {shown(row)}, as an edge; {doubt}")
+    columns.request.doubt(f"read line {row.line}, {row}, as an edge; {doubt}")
 
 
 def _whole(name: str) -> int | None:

@@ -6,16 +6,7 @@ import re
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.source import at_line
 from tda_circuits.graphs.tables import words
-from tda_circuits.graphs.tables.cells import (
-    MISSING,
-    Row,
-    Table,
-    are_numbers,
-    fits,
-    is_number,
-    number_columns,
-    shown,
-)
+from tda_circuits.graphs.tables.cells import MISSING, Row, Table, are_numbers, fits, is_number
 
 HEADER_OR_NOT = "give --header to skip it, or --no-header if it is data"
 _MOST_TITLES = 12
@@ -42,7 +33,7 @@ def find_headings(table: Table, request: Request) -> tuple[int, bool]:
     for top, row, body in tops:
         if _is_header(row, body, table):
             header = top
-        elif _is_title(row, body, table) and top == titles < most:
+        elif top == titles < most and _is_title(row, body, table):
             titles += 1
         elif header is not None or _recurs(row, body) or (fits(row, body) and row.cells[1:]):
             break
@@ -68,8 +59,9 @@ def _is_title(row: Row, body: list[Row], table: Table) -> bool:
         return is_count and not any(is_number(other.cells[0]) for other in body)
     if _recurs(row, body) or MISSING.fullmatch(filled[0]) or fits(row, body):
         return False
-    is_prose = len(row.cells) != table.width and not (table.is_delimited or are_numbers(filled[1:]))
-    return len(filled) == 1 < table.width or is_prose
+    is_prose = not (table.is_delimited or are_numbers(filled[1:]))
+    is_odd = len(row.cells) != table.width and (is_prose or is_number(body[-1].cells[0]))
+    return len(filled) == 1 < table.width or is_odd
 
 
 def _is_header(row: Row, body: list[Row], table: Table) -> bool:
@@ -82,22 +74,18 @@ def _is_header(row: Row, body: list[Row], table: Table) -> bool:
             return True
     widest = max((len(other.cells) for other in body), default=0)
     is_too_wide = len(cells) > widest + 1 and not table.is_delimited
-    if (
-        not body
-        or is_too_wide
-        or len(cells) < table.width - 1
-        or sum(map(bool, cells)) == 1 < table.width - 1
-    ):
+    is_too_narrow = len(cells) < table.width - 1 or sum(map(bool, cells)) == 1 < table.width - 1
+    if not body or is_too_wide or is_too_narrow:
         return False
-    entries = [row.cell(c) for c in number_columns(body) if c or cells[0]]
+    places = range(not cells[0], min(widest, _MOST_TITLES))
+    entries = [row.cell(c) for c in places if are_numbers(other.cell(c) for other in body)]
     if any(map(is_number, entries)):
         # A header's own numbers are whole, and follow a corner such as 'id'.
         firsts = [other.cells[0] for other in body]
         has_corner = words.LABEL.fullmatch(cells[0]) and all(firsts) and len(cells) == table.width
         are_labels = not any(map(is_number, firsts)) or is_rising(firsts) or bool(cells[0])
-        return bool(
-            has_corner and are_labels and all(c.isdecimal() or not is_number(c) for c in cells)
-        )
+        are_whole = all(map(str.isdecimal, filter(is_number, cells)))
+        return bool(has_corner and are_labels and are_whole)
     if not all(map(MISSING.fullmatch, entries)):
         return len(cells) > 1 or table.width == 1
     is_like_the_rest = shape(cells[0]) in {shape(other.cells[0]) for other in body}
@@ -121,45 +109,35 @@ def _numbers_the_columns(row: Row, body: list[Row], table: Table, request: Reque
         return False
     is_square = len(body) == width or (width >= len(body) and not table.is_whole)
     is_hollow = not any(other.cell(index).strip("0.,") for index, other in enumerate(body))
-    if (
-        is_square
-        and is_hollow
-        and request.format not in ("points", "edges")
-        and (width > 2 or request.format)
-    ):
+    may_be_matrix = request.format not in ("points", "edges") and (width > 2 or request.format)
+    if is_square and is_hollow and may_be_matrix:
         return True
     if table.is_delimited and not any(c.lstrip("-").isdecimal() for r in body for c in r.cells):
-        raise at_line(row.line, f"{shown(row)} may number the columns; {HEADER_OR_NOT}")
+        raise at_line(row.line, f"{row} may number the columns; {HEADER_OR_NOT}")
     return False
 
 
 def label_column(header: Row, body: list[Row], is_whole: bool) -> int | None:
     """The column whose cells head the other columns, if this is a labelled matrix."""
-    for column in range(_MOST_GROUP_COLUMNS + 1):
+    heads = header.cells
+    for column in range(min(_MOST_GROUP_COLUMNS + 1, len(heads))):
         # pandas gives the names of several label columns in a row of their own.
         is_extra = column and body and not any(map(is_number, body[0].cells))
-        rows = body[1:] if is_extra and body[0].cell(column) not in header.cells[column:] else body
+        rows = body[1:] if is_extra and body[0].cell(column) not in heads[column:] else body
         rows = [row for row in rows if not words.TOTAL.fullmatch(row.cell(column))]
-        names, heads = [row.cell(column) for row in rows], header.cells
+        names = [row.cell(column) for row in rows]
         if len(set(names)) < max(2, len(names)) or not set(names) <= set(heads):
             continue
-        entries = (cell for row in rows for cell in row.cells[column + 1 :][:_MOST_TITLES])
         if not all(map(is_number, names)):
+            entries = (cell for row in rows for cell in row.cells[column + 1 :][:_MOST_TITLES])
             if are_numbers(entries) and (len(names) > 2 or not any(map(is_number, heads))):
                 return column
-            continue
-        # Numbers in the first row and column of a symmetric matrix are equal without being names.
-        has_all = not is_whole or sum(map(is_number, heads)) == len(names)
-        if has_all and not column and {len(row.cells) for row in rows} == {len(heads) + 1}:
-            return 0
-        has_diagonal = any(row.cell(heads.index(row.cell(column))) for row in rows)
-        is_named = not is_number(heads[column] if column < len(heads) else "0") and all(
-            map(str.isdecimal, names)
-        )
-        if (
-            has_all
-            and is_named
-            and (has_diagonal or heads[0] or {"1"} < set(names) & {"0", "1", "2"})
-        ):
-            return column
+        elif not is_whole or sum(map(is_number, heads)) == len(names):
+            # A symmetric matrix's first row and column are equal without being names.
+            lacks_corner = {len(row.cells) for row in rows} == {len(heads) + 1}
+            has_corner = not is_number(heads[column]) and all(map(str.isdecimal, names))
+            has_diagonal = any(row.cell(heads.index(row.cell(column))) for row in rows)
+            is_counted = {"1"} < set(names) & {"0", "1", "2"}
+            if lacks_corner or (has_corner and (has_diagonal or heads[0] or is_counted)):
+                return column
     return None

@@ -14,7 +14,7 @@ from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Floats
 from tda_circuits.graphs.source import at_line, quoted
 from tda_circuits.graphs.tables import roles
-from tda_circuits.graphs.tables.cells import Row, Table, as_float, is_number, shown
+from tda_circuits.graphs.tables.cells import Row, Table, as_float, is_number
 from tda_circuits.graphs.tables.columns import Columns
 from tda_circuits.graphs.tables.words import TOTAL, plain
 
@@ -63,14 +63,15 @@ def _parse_rows(columns: Columns, ignored: list[int], is_matrix: bool) -> tuple[
     table, request, body = columns.table, columns.request, columns.body
     skipped, is_staircase = int(bool(columns.header)), _is_staircase(body)
     if columns.labels and body[0].cell(columns.labels) not in columns.header[columns.labels :]:
-        request.note(f"skipped line {body[0].line}, {shown(body[0])}, as the labels' own names")
+        request.note(f"skipped line {body[0].line}, {body[0]}, as the labels' own names")
         skipped += 1
     # A spreadsheet leaves cells blank, and a row's last blanks are not in its cells.
     shrinks = all(len(a.cells) == len(b.cells) + 1 for a, b in itertools.pairwise(body))
     is_full = not shrinks and (columns.labels is not None or not columns.is_triangle)
     padded = len(request.positions) if is_matrix and table.is_delimited and is_full else 0
     values, lengths, lines = array("d"), array("i"), array("i")
-    names, left_out, commas = [], sorted(ignored, reverse=True), _DecimalCommas(table)
+    names, left_out = [], sorted(ignored, reverse=True)
+    commas: list[tuple[int, str]] = []
     for line, cells in itertools.islice(table.rows(), skipped, None):
         if ignored:
             names += cells[ignored[0] : ignored[0] + 1] or [""]
@@ -84,11 +85,17 @@ def _parse_rows(columns: Columns, ignored: list[int], is_matrix: bool) -> tuple[
             values.extend([*map(float, cells)])
         except ValueError:
             cure = "remove the row" if lines or skipped else "give --header to skip the row"
-            values.extend([commas.read(cell, line, cure) for cell in cells])
+            for cell in itertools.filterfalse(is_number, cells):
+                found = quoted(cell) if cell else "an empty cell"
+                raise at_line(line, f"{found} is not a number; correct it, or {cure}") from None
+            values.extend(map(as_float, cells))
+            if not commas or _GROUPED_THOUSANDS.fullmatch(commas[-1][1]):
+                commas += [(line, cell) for cell in cells if "," in cell]
         lengths.append(len(cells))
         lines.append(line)
         request.limits.check_vertices(len(lines) if len(cells) > 1 else 0)
-    commas.check()
+    if commas:
+        _check_commas(table, commas)
     return Numbers(np.asarray(values), np.asarray(lengths), lines), names
 
 
@@ -104,9 +111,7 @@ def _is_staircase(rows: list[Row]) -> bool:
 def _check_last_is_no_sum(numbers: Numbers, request: Request) -> None:
     if len(numbers.lengths) > 5 and not numbers.is_ragged and not request.told("format"):
         points = numbers.rectangle()
-        is_sum = np.isfinite(points).all() and np.allclose(
-            points[:-1].sum(axis=0), points[-1], 1e-4, 0
-        )
+        is_sum = np.isfinite(points).all() and np.allclose(points[:-1].sum(0), points[-1], 1e-4, 0)
         if is_sum and points[-1].all() and points[:-1].any(axis=1).sum() > 4:
             raise InputError(
                 f"{numbers.at(len(points) - 1)}: the row is the sum of the others; remove it, or "
@@ -114,35 +119,16 @@ def _check_last_is_no_sum(numbers: Numbers, request: Request) -> None:
             )
 
 
-class _DecimalCommas:
-    """Reads the cells that `float` does not, and then checks that commas were decimal."""
-
-    def __init__(self, table: Table) -> None:
-        self._table = table
-        self._first: tuple[int, str] | None = None
-        self._all_could_be_thousands = True
-
-    def read(self, cell: str, line: int, cure: str) -> float:
-        if not is_number(cell):
-            found = quoted(cell) if cell else "an empty cell"
-            raise at_line(line, f"{found} is not a number; correct it, or {cure}")
-        if "," in cell:
-            self._first = self._first or (line, cell)
-            self._all_could_be_thousands &= bool(_GROUPED_THOUSANDS.fullmatch(cell))
-        return as_float(cell)
-
-    def check(self) -> None:
-        if self._first is None:
-            return
-        line, cell = self._first
-        cells = (each for row in self._table.rows() for each in row.cells)
-        has_points = any("." in each and is_number(each) for each in cells)
-        if has_points or (self._all_could_be_thousands and self._table.separator != ";"):
-            raise at_line(
-                line,
-                f"the comma in {quoted(cell)} may mark decimals or thousands; "
-                "save the numbers with decimal points and no grouping",
-            )
+def _check_commas(table: Table, commas: list[tuple[int, str]]) -> None:
+    """Refuse numbers whose commas may group thousands, and not mark decimals."""
+    cells = (cell for row in table.rows() for cell in row.cells)
+    are_groups = all(_GROUPED_THOUSANDS.fullmatch(cell) for _, cell in commas)
+    if (are_groups and table.separator != ";") or any("." in c and is_number(c) for c in cells):
+        raise at_line(
+            commas[0][0],
+            f"the comma in {quoted(commas[0][1])} may mark decimals or thousands; "
+            "save the numbers with decimal points and no grouping",
+        )
 
 
 def _arranged(

@@ -46,15 +46,9 @@ def _ends_by_content(table: Columns, possible: list[int]) -> tuple[int, int]:
         return 0, 1
     a, b = possible[:2]
     entries = [c for c in range(b + 1, min(table.width, MOST_LISTED)) if not table.is_text(c)]
-    if (
-        len(entries) > 3
-        and table.is_text(b)
-        and table.is_distinct(b)
-        and not (is_told or table.shared(a, b)[0])
-    ):
-        raise table.ask(
-            "the rows may be edges, or the labelled rows of a matrix", "A,B", _AS_MATRIX
-        )
+    has_row_names = table.is_text(b) and table.is_distinct(b) and not table.shared(a, b)[0]
+    if len(entries) > 3 and has_row_names and not is_told:
+        raise table.ask("the rows may be edges, or those of a matrix", "A,B", _AS_MATRIX)
     is_numeric = not any(map(table.is_text, possible[:3]))
     # These are refused later, as points or as an adjacency list.
     are_points = is_numeric and any(map(table.has_fractions, range(b)))
@@ -78,17 +72,13 @@ def _ends_by_content(table: Columns, possible: list[int]) -> tuple[int, int]:
     else:
         pairs = itertools.combinations([a, b, *rest], 2)
         others = [pair for pair in pairs if table.shared(*pair)[0] > 2 * shared]
-    rivals = [
-        pair
-        for pair in others
-        if table.shared(*pair)[0] > 1 and table.shared(*pair)[1] > max(0.1, overlap)
-    ]
+    least = max(0.1, overlap)
+    rivals = [p for p in others if table.shared(*p)[0] > 1 and table.shared(*p)[1] > least]
     is_plain = len(rivals) == len(rest) == 1 and not shared and not is_numeric
     if is_plain and (rivals[0] == (a, c) or table.is_text(b)):
         return rivals[0]
-    is_id = table.counts_rows(a, 3) and (
-        overlap < 0.25 or (is_varied and table.shared(b, c)[0] > 1)
-    )
+    is_apart = overlap < 0.25 or (is_varied and table.shared(b, c)[0] > 1)
+    is_id = table.counts_rows(a, 3) and is_apart
     is_open = not shared and (
         (table.name_alike((a, a), (b, b)) and not table.is_distinct(a))
         or (table.is_distinct(a) and bool(table.names or not is_numeric))
@@ -157,21 +147,12 @@ def has_two_sets(table: Columns) -> bool:
 
 def label_columns(table: Columns) -> list[int]:
     """The columns of a matrix or of points that are text, or are headed as labels."""
-    everything = range(table.width)
+    text = [c for c in range(table.width) if table.height > 1 and table.is_text(c)]
     if table.labels is not None:  # A vertex may be called 'name' or 'id'.
-        return [
-            table.labels,
-            *range(table.labels),
-            *filter(table.is_text, everything[table.labels + 1 :]),
-        ]
-    return [
-        column
-        for column in everything
-        if column < table.index
-        or (table.is_text(column) and table.height > 1)
-        or (table.width > 1 and table.is_label(column))
-        or (not column and table.width == table.height + 1 and not any(table.cells[0]))
-    ]
+        return [table.labels, *range(table.labels), *text]
+    headed = [c for c in range(table.width) if table.width > 1 and table.is_label(c)]
+    is_unfilled = table.width == table.height + 1 and not any(table.cells[0])
+    return sorted({*range(table.index or is_unfilled), *text, *headed})
 
 
 def coordinates(table: Columns) -> list[int]:
@@ -190,10 +171,8 @@ def coordinates(table: Columns) -> list[int]:
         raise table.ask("the rows may be pairs with distances, not points", "A,B,LENGTH", cure)
     if doubts := _doubtful_coordinates(table, kept):
         doubt = f"{table.shown(doubts[:1])} may be an id, a class or a colour, and no coordinate"
-        is_id = (
-            table.is_distinct(doubts[0])
-            and sum(map(table.has_fractions, kept)) == len(kept) - 1 > 1
-        )
+        is_only_whole = sum(map(table.has_fractions, kept)) == len(kept) - 1 > 1
+        is_id = is_only_whole and table.is_distinct(doubts[0])
         if is_id or not table.table.is_array:
             raise table.ask(doubt, "X,Y,...", ", or take all with --format points")
         table.request.doubt(f"{doubt}; --columns would leave it out")  # An array seldom has one.
@@ -217,23 +196,20 @@ def _doubtful_coordinates(table: Columns, kept: list[int]) -> list[int]:
 def _may_be_pairs(table: Columns, kept: list[int]) -> bool:
     """Whether two columns may name vertices, and a third give their distance."""
     text = [column for column in range(table.width) if table.is_text(column)][:MOST_LISTED]
-    if any(
-        table.shared(*ends)[1] > 0.2 or len(kept) == 1 for ends in itertools.combinations(text, 2)
-    ):
+    overlaps = [table.shared(*ends)[1] for ends in itertools.combinations(text, 2)]
+    if overlaps and (max(overlaps) > 0.2 or len(kept) == 1):
         return True
-    has_distance = any("dist" in table.name(column) for column in kept)
-    whole = [
-        c
-        for c in kept[:4]
-        if all(map(_COUNT.fullmatch, table.cells[c])) and "dist" not in table.name(c)
-    ]
+    others = [column for column in kept if "dist" not in table.name(column)]
+    whole = [c for c in others[:4] if all(map(_COUNT.fullmatch, table.cells[c]))]
     for a, b in itertools.pairwise(whole) if len(kept) > 2 else ():
-        third = next(column for column in kept if column not in (a, b))
+        third, (shared, overlap) = min(set(kept) - {a, b}), table.shared(a, b)
         rows = list(zip(table.cells[a], table.cells[b], table.cells[third], strict=True))
+        ends = {float(cell) for cell in table.cells[a] + table.cells[b]}
+        is_dense = a == kept[0] and len(kept) < 5 and len(ends) > max(3, 0.9 * max(ends))
+        are_ends = len({row[:2] for row in rows}) == len(rows) > 2 and (is_dense or overlap >= 0.5)
+        is_triple = kept == [a, b, third] and table.has_fractions(third)
         # A distance is 0 just where a pair is a loop.
         are_lengths = all((u == v) == (not w.strip("0.,")) and w[:1] != "-" for u, v, w in rows)
-        are_ends = len({row[:2] for row in rows}) == len(rows) > 3 and table.shared(a, b)[1] >= 0.4
-        is_triple = kept == [a, b, third] and table.has_fractions(third)
-        if (are_lengths and (are_ends or is_triple)) or (has_distance and table.shared(a, b)[0]):
+        if (are_lengths and (are_ends or is_triple)) or (shared and others != kept):
             return True
     return False

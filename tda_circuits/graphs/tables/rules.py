@@ -17,7 +17,7 @@ from tda_circuits.graphs.rips import Space
 from tda_circuits.graphs.simplify import counted
 from tda_circuits.graphs.source import at_line
 from tda_circuits.graphs.tables import roles, words
-from tda_circuits.graphs.tables.cells import Table, are_numbers, fits, is_number, shown
+from tda_circuits.graphs.tables.cells import Table, are_numbers, fits, is_number
 from tda_circuits.graphs.tables.columns import Columns
 from tda_circuits.graphs.tables.edge_list import read_adjacency_list, read_edge_list
 from tda_circuits.graphs.tables.headings import HEADER_OR_NOT, find_headings, label_column
@@ -45,7 +45,7 @@ def _marked_names(columns: Columns, request: Request) -> _Flags:
         is_as_wide = len(row.cells) == table.width or table.is_delimited
         if is_as_wide and (fits(row, body) or names.intersection(filter(None, row.cells))):
             cure = "give --comments if it is a comment, or --no-comments if it is data"
-            raise at_line(row.line, f"{shown(row)} has the shape of the table's rows; {cure}")
+            raise at_line(row.line, f"{row} has the shape of the table's rows; {cure}")
     return {}
 
 
@@ -59,7 +59,7 @@ def _header_of_lists(columns: Columns, request: Request) -> _Flags:
         return {"header": True}
     later = (row.cells for row in columns.table.rows() if row != first)
     if body and len(names) > 1 and not any(map(names.union(first.cells).intersection, later)):
-        raise at_line(first.line, f"no name of {shown(first)} occurs again; {HEADER_OR_NOT}")
+        raise at_line(first.line, f"no name of {first} occurs again; {HEADER_OR_NOT}")
     return {}
 
 
@@ -73,8 +73,8 @@ def _titles_and_header(columns: Columns, request: Request) -> _Flags:
         is_as_wide = len(row.cells) >= table.width > 1
         if is_as_wide and fits(row, body) and label_column(top, body, table.is_whole) is None:
             cure = f"give --skip-rows {top.line - 1} if it is a title, or else --skip-rows 0"
-            raise at_line(row.line, f"{shown(row)} has the shape of the table's rows; {cure}")
-        request.doubt(f"skipped line {row.line}, {shown(row)}, as a title")
+            raise at_line(row.line, f"{row} has the shape of the table's rows; {cure}")
+        request.doubt(f"skipped line {row.line}, {row}, as a title")
     return {"header": has_header, "skip_rows": top.line - 1 if titles else None}
 
 
@@ -190,7 +190,7 @@ def read_table(table: Table, request: Request) -> Graph | Space:
 
 def _account_for_comments(table: Table, request: Request) -> None:
     if inner := [row for row in table.comments if row.line > table.sample[0].line]:
-        first = f"line {inner[0].line}, {shown(inner[0])}"
+        first = f"line {inner[0].line}, {inner[0]}"
         request.doubt(f"skipped {counted(len(inner), 'comment')} among the rows, from {first}")
     if above := len(table.comments) - len(inner):
         request.account.details.append(f"skipped {counted(above, 'comment')} above the table")

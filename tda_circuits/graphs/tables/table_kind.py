@@ -16,11 +16,9 @@ _WIDEST_EDGE_ROW = 4
 def lists_edges(table: Columns) -> bool:
     request = table.request
     picked = table.chosen() if request.columns else list(range(table.width))
-    if (
-        (len(picked) > 3 and request.two_mode is not None)
-        if request.columns
-        else table.labels is not None
-    ):
+    if request.columns and len(picked) > 3 and request.two_mode is not None:
+        return False
+    if table.labels is not None and not request.columns:
         return False
     if _names_pairs(table, picked):
         return True
@@ -41,23 +39,18 @@ def _names_pairs(table: Columns, picked: list[int]) -> bool:
 
 def _is_matrix(table: Columns) -> bool:
     header, rows = table.header, [row.cells for row in table.body]
-    if words.name_two_vertices(header) or (
-        len(header) <= _WIDEST_EDGE_ROW and words.end_pairs(header)
-    ):
+    names_ends = len(header) <= _WIDEST_EDGE_ROW and words.end_pairs(header)
+    if names_ends or words.name_two_vertices(header):
         return False
     if table.table.is_array and table.table.is_square:
-        return (
-            table.width != 2
-            or _are_binary(rows)
-            or not all(map(str.isdecimal, itertools.chain(*rows)))
-        )
+        return table.width != 2 or _are_binary(rows) or "." in rows[0][0]
     text = [column for column in range(1, table.width) if table.is_text(column)]
     widths = {len(row) for row in rows}
     is_even = 2 * len(widths) <= max(len(rows), 2) and all(len(row) > 2 for row in rows[:-1])
-    may_have_remark = len(text) <= (table.width + 2) // 8 and (
-        1 not in text or not table.is_text(0)
-    )
-    if min(table.width, table.table.width) > _WIDEST_EDGE_ROW and is_even and may_have_remark:
+    is_wide = min(table.width, table.table.width) > _WIDEST_EDGE_ROW
+    has_named_ends = 1 in text and table.is_text(0)
+    # A matrix may have a column of remarks or of groups, but few such.
+    if is_wide and is_even and len(text) <= (table.width + 2) // 8 and not has_named_ends:
         return True
     if len(header) > 2 and table.height > 1 and table.is_distinct(0):
         # Each row is a label of its own, and then entries.

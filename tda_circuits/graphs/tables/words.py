@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 _SIDES = (
     "source|src|from|start|origin|orig|sender|tail|parent|ego|subject|bait|citing|regulator|"
-    "departure|winner|home|left",
+    "departure|winner|home",
     "target|tgt|dst|dest|destination|to|end|receiver|recipient|head|child|alter|object|prey|"
-    "cited|arrival|loser|away|right",
+    "cited|arrival|loser|away",
 )
 _MARKS = (("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"), ("first", "second"))
 _THIRD_MARK = {"1": "3", "a": "c", "first": "third"}
@@ -32,7 +32,7 @@ _KINDS = (
 # What one vertex is to another of its own kind.
 _ROLE = re.compile(
     r"friend|follow|neighbo|parent|child|manager|boss|supervisor|reports|mentor|advis|refer|repl|"
-    r"cit(ed|ing)|partner|spouse|contact|peer|rival|opponent|other|next|prev|related|similar"
+    r"cit(ed|ing)|partner|spouse|contact|peer|rival|opponent|other|next|prev|left|related|similar"
 )
 _KEY = re.compile(r"\w+(id|no|nr|num|number|key|code|idx|index)")
 _AXIS = r"(pos|position|coord|loc|location|cent[a-z]+)?{}(pos|coords?|coordinate|[kcmunµ]?m)?"

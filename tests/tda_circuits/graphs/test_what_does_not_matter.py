@@ -15,7 +15,7 @@ import pytest
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs import as_graph
-from tda_circuits.graphs.inspection import inspect
+from tda_circuits.inspection import inspect
 
 WORDS = "oak elm ash fir yew box bay fig lime pine plum pear palm teak beech birch cedar larch"
 REMARKS = ["fine", "felled", "see map 3", "old, tall", "n/a", "7", "#2"]

@@ -10,6 +10,7 @@ from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.load import graph_of, read_content
 from tda_circuits.graphs.options import with_reading_options
 from tda_circuits.graphs.request import Request
+from tda_circuits.graphs.source import STDIN
 from tda_circuits.output.escaping import printable
 from tda_circuits.output.report import REPORT_FORMAT_VERSION
 
@@ -55,7 +56,8 @@ def inspect(data: Any, *, limits: Limits = DEFAULT_LIMITS, **reading: Any) -> In
     try:
         content, account = read_content(data, request)
     except InputError as error:
-        if request.wants_distances or "--threshold" not in error.message:
+        is_stdin = isinstance(data, str) and data == STDIN  # It cannot be read twice.
+        if request.wants_distances or is_stdin or "--threshold" not in error.message:
             raise
         try:  # Points are worth a look before their threshold is chosen.
             content, account = read_content(data, replace(request, every_scale=True))
