@@ -46,13 +46,7 @@ class InputFlags(Reading, _Source):
 
     @property
     def limits(self) -> Limits:
-        return Limits(
-            self.max_vertices,
-            self.max_edges,
-            self.max_simplices,
-            self.max_megabytes,
-            self.max_seconds,
-        )
+        return Limits(**{name: getattr(self, f"max_{name}") for name in vars(Limits())})
 
     def load(self) -> tuple[Graph, Graph | None]:
         """Read the graph and that of --until, and print what reading dropped or assumed."""

@@ -1,23 +1,27 @@
-"""From a path or stdin to text: decompression, encodings and line ends are settled here, once."""
+"""From a path or stdin to text, and the lines, numbers and edges that its readers share."""
 
 import bz2
 import codecs
 import gzip
 import io
 import lzma
+import math
 import re
 import sys
 import zlib
+from array import array
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.limits import Limits
 
 STDIN = "-"
-COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 
 _COMPRESSIONS: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip.open,
@@ -26,19 +30,20 @@ _COMPRESSIONS: dict[bytes, Any] = {
 }
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
 }
+_CODE_PAGES = ("Windows-1252", "Latin-1")  # The last takes any bytes.
 _CHUNK = 1 << 20
+_MOST_DIGITS = 30
 
 
 def read_bytes(source: str | Path, limits: Limits) -> bytes:
     """The file's content, decompressed if it starts as a compressed file does."""
+    if "\0" in str(source):
+        raise InputError("a path cannot hold a null character")
     try:
-        with ExitStack() as stack:
-            stream = sys.stdin.buffer if source == STDIN else stack.enter_context(_open(source))
+        with nullcontext(sys.stdin.buffer) if source == STDIN else open(source, "rb") as stream:
             content = _read_within(stream, limits)
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}); check the path") from None
@@ -55,12 +60,6 @@ def decompressed(content: bytes, limits: Limits) -> bytes:
                     f"the compressed data is cut short or damaged ({error}); fetch it again"
                 ) from None
     return content
-
-
-def _open(path: str | Path) -> IO[bytes]:
-    if "\0" in str(path):
-        raise InputError("a path cannot hold a null character")
-    return open(path, "rb")
 
 
 def _read_within(stream: IO[bytes], limits: Limits) -> bytes:
@@ -84,14 +83,13 @@ def decode(content: bytes, notes: list[str]) -> str:
     if "\0" in text:
         raise InputError("this is binary data in no known format; save it as text or as .npy")
     # Files that were joined carry a byte-order mark in the middle too.
-    return (
-        text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    )
+    text = text.replace("\ufeff", "")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _wide_encoding(content: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if content.startswith(mark):
+    for encoding, marks in _BYTE_ORDER_MARKS.items():
+        if content.startswith(marks):
             return encoding
     even, odd = content[0:400:2].count(0), content[1:400:2].count(0)
     if min(even, odd) == 0 and max(even, odd) > len(content[:400]) / 4:
@@ -101,14 +99,10 @@ def _wide_encoding(content: bytes) -> str | None:
 
 def _decode_code_page(content: bytes, notes: list[str]) -> str:
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", content)
-    for encoding in ([declared[1].decode()] if declared else []) + ["Windows-1252"]:
-        try:
+    for encoding in (*(map(bytes.decode, declared.groups()) if declared else ()), *_CODE_PAGES):
+        with suppress(UnicodeError, LookupError):
             text = content.decode(encoding)
             break
-        except (UnicodeError, LookupError):
-            continue
-    else:
-        encoding, text = "Latin-1", content.decode("latin-1")
     notes.append(f"the file is not UTF-8; its names were read as {encoding}")
     return text
 
@@ -132,3 +126,63 @@ def quoted(text: str) -> str:
     """A piece of the user's file, short enough for a message."""
     text = text.strip()
     return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"
+
+
+def split_lines(text: str, comment_marks: str) -> Iterator[tuple[int, list[str]]]:
+    """The words of each line that is neither blank nor a comment."""
+    for number, line in numbered_lines(text):
+        words = line.split()
+        if words and words[0][0] not in comment_marks:
+            yield number, words
+
+
+def whole_number(words: list[str], index: int, line: int, expected: str) -> int:
+    if index >= len(words) or not words[index].isdecimal() or len(words[index]) > _MOST_DIGITS:
+        raise at_line(line, f"expected {expected}, found {quoted(' '.join(words))}")
+    return int(words[index])
+
+
+def real_number(word: str, line: int) -> float:
+    try:
+        if not math.isnan(value := float(word.replace(",", "."))):
+            return value
+    except ValueError:
+        pass
+    raise at_line(line, f"{quoted(word)} is not a number")
+
+
+class NamedEdges:
+    """Gives each vertex a position as its name is first met."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.position: dict[str, int] = {}
+        self.ends, self._limits = array("i"), limits
+
+    def add(self, name: str, *neighbours: str) -> None:
+        at = self.position
+        vertex, *others = (at.setdefault(each, len(at)) for each in (name, *neighbours))
+        self._limits.check_vertices(len(at))
+        for other in others:
+            self.ends.extend((vertex, other))
+
+
+class NumberedEdges:
+    """Edges between `count` vertices that are numbered from `first`, kept by their positions."""
+
+    def __init__(self, count: int, limits: Limits, first: int = 1) -> None:
+        limits.check_vertices(count)
+        self.labels, self.ends = range(first, first + count), array("i")
+
+    def add(self, words: list[str], line: int) -> None:
+        """Add the edge that the first two words name."""
+        self.ends.extend((self.vertex(words, 0, line), self.vertex(words, 1, line)))
+
+    def vertex(self, words: list[str], index: int, line: int) -> int:
+        number, labels = whole_number(words, index, line, "two vertex numbers"), self.labels
+        if number not in labels:
+            span = f"{labels.start} to {labels.stop - 1}"
+            raise at_line(line, f"vertex {number} is outside {span}, the declared range")
+        return number - labels.start
+
+    def pairs(self) -> NDArray[np.int32]:
+        return np.asarray(self.ends).reshape(-1, 2)

@@ -16,8 +16,8 @@ from tda_circuits.classical.facts import clique_size
 from tda_circuits.classical.homology.limited_calls import collapsed, eliminated
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.homology.reduction import reduced
-from tda_circuits.classical.persistence.barcode_report import Bar, Barcode, Suggestion
-from tda_circuits.classical.persistence.barcode_thresholds import round_within, thresholds_to_count
+from tda_circuits.classical.persistence import barcode_report
+from tda_circuits.classical.persistence.barcode_report import Bar, Barcode, Suggestion, round_within
 from tda_circuits.errors import LimitError, worded
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.complexes import Complex
@@ -57,12 +57,11 @@ def barcode(data: Any, dim: int = 2, *, limits: Limits = DEFAULT_LIMITS, **readi
     # Strengths have their sign changed up to the result, so that the graph grows with the value.
     sign, are_distances = request.sign, not (request.strengths or isinstance(space, Complex))
     asked = None if request.threshold is None else sign * float(request.threshold)
-    if isinstance(space, Complex):
-        found = _of_complex(space, size, asked, limits)
-    else:
-        found = _of_cliques(space, size, asked, limits)
+    compute: Any = _of_complex if isinstance(space, Complex) else _of_cliques
+    found = compute(space, size, asked, limits)
     bars, suggestions = _bars(found, space), []
-    for each in thresholds_to_count(bars, found.last, are_distances, partial(_size, space, limits)):
+    size_at = partial(_size, space, limits)
+    for each in barcode_report.thresholds_to_count(bars, found.last, are_distances, size_at):
         arguments = each[0], sign * each[1], sign * each[2]
         suggestions.append(Suggestion(*arguments, each[3], _command(data, request, *arguments)))
     return Barcode(
@@ -94,8 +93,8 @@ def _of_complex(space: Complex, size: int, asked: float | None, limits: Limits) 
     last = asked if is_cut else max(value for _, value in tree.get_simplices())
     edges = np.array([face for face, _ in tree.get_skeleton(1) if len(face) == 2], np.int32)
     provenance = Provenance(Graph(space.labels, edges))
-    answers = eliminated(_tree_bars, (tree, size), tree.num_simplices(), limits, provenance)
-    return _Found(min(answers, key=_bar_count), last or 0.0, not is_cut, len(edges), provenance)
+    found = _least(_tree_bars, (tree, size), tree.num_simplices(), limits, provenance)
+    return _Found(found, last or 0.0, not is_cut, len(edges), provenance)
 
 
 def _tree_bars(tree: Any, size: int, prime: int) -> list[NDArray[np.float64]]:
@@ -103,24 +102,21 @@ def _tree_bars(tree: Any, size: int, prime: int) -> list[NDArray[np.float64]]:
     return [np.reshape(tree.persistence_intervals_in_dimension(d), (-1, 2)) for d in range(size)]
 
 
-def _bar_count(intervals: list[NDArray[np.float64]]) -> int:
-    """Of the answers over several primes the least is right, as torsion can only add holes."""
-    return sum(map(len, intervals))
+def _least(*job: Any) -> list[NDArray[np.float64]]:
+    """Of the bars that `eliminated` finds for each prime, the fewest: torsion only adds holes."""
+    return min(eliminated(*job), key=lambda intervals: sum(map(len, intervals)))
 
 
 def _of_cliques(space: Space, size: int, asked: float | None, limits: Limits) -> _Found:
     affordable, cone = _scales(space, limits)
     done = None
-    for scale in dict.fromkeys(
-        min(each, cone) for each in (affordable if asked is None else [asked])
-    ):
+    for scale in dict.fromkeys(min(s, cone) for s in (affordable if asked is None else [asked])):
         try:
             pairs, lengths = space.near(scale, limits)
             found, stop, provenance = _intervals(space, pairs, lengths, size, limits, asked is None)
         except LimitError as error:
             if done is None:
-                cure = f"or {space.to_thin}lower --dim"
-                raise LimitError(f"{error.message}, {cure}") from None
+                raise LimitError(f"{error.message}, or {space.to_thin}lower --dim") from None
             break
         done = scale if stop is None else _below(lengths, stop, space.start), lengths
         if stop is not None:
@@ -140,12 +136,11 @@ def _size(space: Space, limits: Limits, dim: int, threshold: float) -> float:
     """The vertices and edges that --reduce leaves, or a bound on them if that would take long."""
     try:
         graph = space.graph(threshold, limits)
-        if np.square(graph.degrees()).sum() > _WORK_PER_TRIAL:
-            return graph.n_vertices + graph.n_edges
-        small = reduced(Nested.alone(graph), dim, limits).later
+        if np.square(graph.degrees()).sum() <= _WORK_PER_TRIAL:
+            graph = reduced(Nested.alone(graph), dim, limits).later
     except LimitError:
         return math.inf
-    return small.n_vertices + small.n_edges
+    return graph.n_vertices + graph.n_edges
 
 
 def _scales(space: Space, limits: Limits) -> tuple[list[float], float]:
@@ -190,28 +185,21 @@ def _intervals(
     lengths = np.append(lengths.clip(min=start), [start, np.inf])
     values, levels = np.unique(lengths, return_inverse=True)
     edges, levels = collapsed(n, pairs.astype(np.int32), levels[:-2], limits)
-    size, stop = min(size, n), None
+    size, stop, room = min(size, n), None, n + _SHARE_OF_SIMPLICES * limits.simplices
     while True:
         core = simple_graph(range(n), edges, Limits(vertices=n, edges=len(edges) + 1))
         counter = CliqueCounter(core, limits)
-        if not (may_stop and levels.any()) or _has_room(counter, core, size, limits):
+        is_crowded = (counter.total(each) > room for each in range(2, size + 2))
+        if not (may_stop and levels.any() and any(is_crowded)):
             break
         # The collapsed edges below a level have the persistence of all the edges below it.
         level = max(1, int(np.quantile(levels, 0.85)))
         edges, levels, stop = edges[levels < level], levels[levels < level], float(values[level])
     counter.check_room(size + 1, "the barcode")
     provenance = Provenance(core)
-    answers = eliminated(
-        bars, (n, edges, levels, size - 1), counter.total(size + 1), limits, provenance
-    )
-    found = min(answers, key=_bar_count)
+    found = _least(bars, (n, edges, levels, size - 1), counter.total(size + 1), limits, provenance)
     found = [values[np.minimum(each, len(values) - 1).astype(int)] for each in found]
     return found, stop, provenance
-
-
-def _has_room(counter: CliqueCounter, core: Graph, size: int, limits: Limits) -> bool:
-    room = core.n_vertices + _SHARE_OF_SIMPLICES * limits.simplices
-    return all(counter.total(each) <= room for each in range(2, size + 2))
 
 
 def _bars(found: _Found, space: Space) -> tuple[Bar, ...]:
@@ -234,7 +222,7 @@ def _command(data: Any, request: Request, dim: int, threshold: float, until: flo
     source = os.fspath(data)
     words = [os.path.join(".", source) if source[0] == "-" and data != "-" else source]
     words += replace(request, threshold=threshold).flags
-    words += (
-        ["--dim", str(dim)] if until == threshold else ["--until", repr(until), "--dim", str(dim)]
+    words += [] if until == threshold else ["--until", repr(until)]
+    return shlex.join(
+        ["tda-circuits", "estimate", *words, "--dim", str(dim), "--reduce", "--exact"]
     )
-    return shlex.join(["tda-circuits", "estimate", *words, "--reduce", "--exact"])

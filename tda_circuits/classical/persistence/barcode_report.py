@@ -1,6 +1,8 @@
-"""A barcode as text, as JSON and as a picture."""
+"""A barcode as text, JSON and a picture, and the thresholds at which to count its long bars."""
 
 import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,8 +22,19 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_CUT_OFF = (
+    "as far as {0.threshold:.6g}, where there are {0.edges:,} edges. Bars still open there are cut "
+    "off; give a later --threshold to follow them."
+)
 _MOST_LISTED = 5
 _MOST_DRAWN = 25
+_MOST_PER_DIM = 3
+_LEAST_SHARE = 0.25  # of the longest hole of any dimension, below which a bar is taken for noise
+# Bars are noise unless they are this much longer than the next, and last to this many times their
+# birth. Both were set by eye, on uniform and normal clouds, the iris data, circles and tori.
+_LEAST_STEP = 1.6
+_LEAST_RATIO = 1.2
+_MOST_TRIED = 8
 
 
 @dataclass(frozen=True)
@@ -117,16 +130,9 @@ class Barcode(Report):
 
     def summary(self) -> RenderableType:
         """The report without its commands, which a terminal must not wrap."""
-        extent = (
-            "at every threshold."
-            if self.complete
-            else f"as far as {self.threshold:.6g}, where there are {self.edges:,} edges. Bars "
-            "still open there are cut off; give a later --threshold to follow them."
-        )
-        points = counted(self.vertices, "point")
-        parts: list[RenderableType] = [
-            Text(f"Dimensions 0 to {self.dim} of all {points}, {worded(extent)}")
-        ]
+        extent = "at every threshold." if self.complete else worded(_CUT_OFF.format(self))
+        opening = f"Dimensions 0 to {self.dim} of all {counted(self.vertices, 'point')}, {extent}"
+        parts: list[RenderableType] = [Text(opening)]
         for dim, bars in self._by_dim().items():
             rows = [("Birth", "Death")]
             rows += [(f"{bar.birth:.6g}", self._death(bar)) for bar in bars[:_MOST_LISTED]]
@@ -143,22 +149,13 @@ class Barcode(Report):
         """For each suggestion, what it counts and then how to run it."""
         texts = []
         for each in self.suggestions:
-            is_single = each.until == each.threshold
-            span = (
-                f"at {each.threshold} alone, in one run"
-                if is_single
-                else f"from {each.threshold} to {each.until}"
-            )
-            call = f"compile_betti(..., dim={each.dim}, threshold={each.threshold}, "
-            call += (
-                "reduce=True, exact=True)"
-                if is_single
-                else f"until={each.until}, reduce=True, exact=True)"
-            )
+            span, until = f"from {each.threshold} to {each.until}", f"until={each.until}, "
+            if each.until == each.threshold:
+                span, until = f"at {each.threshold} alone, in one run", ""
+            call = f"compile_betti(..., dim={each.dim}, threshold={each.threshold}, {until}"
+            how = each.command if in_a_command.get() else f"{call}reduce=True, exact=True)"
             what = f"{counted(each.betti, 'bar')} of dim {each.dim} open {span}"
-            texts.append(
-                f"To count the {what}:\n  {printable(each.command if in_a_command.get() else call)}"
-            )
+            texts.append(f"To count the {what}:\n  {printable(how)}")
         return texts or ["No bar stands out from the noise, so none is worth a circuit."]
 
     def __rich__(self) -> RenderableType:
@@ -197,3 +194,78 @@ def _draw_curve(axes: "Axes", bars: list[Bar], span: tuple[float, float], colour
     axes.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
     axes.set(ylabel=f"$\\beta_{{{bars[0].dim}}}$", ylim=(-0.2, 1.4 * max(betti.max(), 1)))
     axes.grid(alpha=0.25)
+
+
+def round_within(low: float, high: float) -> float:
+    """The number of the fewest digits from `low` to `high`."""
+    middle = (low + high) / 2
+    candidates = (float(f"{middle:.{digits}e}") for digits in range(17))
+    return next(each for each in candidates if low <= each <= high)
+
+
+def thresholds_to_count(
+    bars: Sequence[Bar], last: float, are_distances: bool, size: Callable[[int, float], float]
+) -> Iterator[tuple[int, float, float, int]]:
+    """A dimension, two thresholds inside its long bars, and the number of bars that span both.
+
+    Where single thresholds hold just those bars, the one of the least `size` follows, given twice.
+    Components are offered only where there is no hole, as counting them takes no circuit.
+    """
+    shown = [bar for bar in bars if bar.dim and bar.end(last) > bar.birth] or bars
+    least = _LEAST_SHARE * max(bar.end(last) - bar.birth for bar in shown)
+    for dim, group in itertools.groupby(shown, lambda bar: bar.dim):
+        births, ends = np.array([(bar.birth, bar.end(last)) for bar in group]).T
+        lengths = np.append(ends - births, 0)
+        # The long bars are those before the widest step down in length.
+        count = int(np.diff(lengths).argmin()) + 1
+        is_brief = are_distances and (ends[:count] < _LEAST_RATIO * births[:count]).all()
+        if is_brief or lengths[count - 1] < _LEAST_STEP * lengths[count]:
+            least = max(least, lengths[0])  # A bar that is shorter than noise is noise.
+            continue
+        is_left = (np.arange(len(ends)) < count) & (lengths[:-1] > least)
+        for _ in range(_MOST_PER_DIM):
+            if not is_left.any():
+                break
+            first, final = _shared_span(births[is_left], ends[is_left])
+            span = final - first
+            # Early thresholds have fewer edges, and so smaller circuits.
+            start = _clear_of(first + 0.1 * span, first + 0.25 * span, births, ends)
+            noise = ends.max(where=(births <= start) & (ends < final - 0.2 * span), initial=first)
+            earliest = max(noise, first + 0.4 * span)
+            until = _clear_of(earliest, earliest + 0.15 * span, births, ends)
+            spans_both = (births <= start) & (ends > until)
+            is_left &= ~spans_both
+            yield dim, start, until, int(spans_both.sum())
+            singles = _holding_just(spans_both, births, ends) if dim else ()
+            sizes = {each: size(dim, each) for each in singles}
+            if min(sizes.values(), default=math.inf) < math.inf:
+                best = min(sizes, key=sizes.__getitem__)
+                yield dim, best, best, int(spans_both.sum())
+
+
+def _holding_just(is_wanted: np.ndarray, births: np.ndarray, ends: np.ndarray) -> Iterator[float]:
+    """Thresholds at which the wanted bars are open and no others, spread over their span."""
+    steps = np.linspace(births[is_wanted].max(), ends[is_wanted].min(), _MOST_TRIED + 1)
+    for low, high in itertools.pairwise(steps):
+        marks = np.unique(np.concatenate([[low, high], births, ends]).clip(low, high))
+        opened, closed = (np.searchsorted(np.sort(x), marks[:-1], "right") for x in (births, ends))
+        widths = np.where(opened - closed == is_wanted.sum(), np.diff(marks), 0)
+        if widths.max(initial=0) > (high - low) / 100:
+            yield _clear_of(*marks[widths.argmax() :][:2])
+
+
+def _shared_span(births: np.ndarray, ends: np.ndarray) -> tuple[float, float]:
+    """What the first bar shares with each later one that leaves a fair part of it."""
+    first, last = -math.inf, math.inf
+    for birth, end in zip(births.tolist(), ends.tolist(), strict=True):
+        if min(last, end) - max(first, birth) >= (ends[0] - births[0]) / 4:
+            first, last = max(first, birth), min(last, end)
+    return first, last
+
+
+def _clear_of(low: float, high: float, *events: np.ndarray) -> float:
+    """A round number in the range, far enough from any birth or death that no tie can matter."""
+    marks = np.unique(np.concatenate([[low, high], *events]).clip(low, high))
+    widest = int(np.diff(marks).argmax())
+    margin = (marks[widest + 1] - marks[widest]) / 20
+    return round_within(float(marks[widest] + margin), float(marks[widest + 1] - margin))

@@ -12,18 +12,18 @@ from array import array
 import numpy as np
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.formats.scanning import (
-    NumberedEdges,
-    real_number,
-    split_lines,
-    whole_number,
-)
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.matrices import Numbers, from_numbers
 from tda_circuits.graphs.objects import from_entries
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Floats, Space
-from tda_circuits.graphs.source import at_line
+from tda_circuits.graphs.source import (
+    NumberedEdges,
+    at_line,
+    real_number,
+    split_lines,
+    whole_number,
+)
 
 BANNER = re.compile(r"(?im)^[ \t]*%+[ \t]*MatrixMarket[ \t]+matrix\b(.*)")
 _COMMENTED_SIZE = re.compile(r"(?m)^%[ \t]*(\d+[ \t]+\d+[ \t]+\d+)[ \t]*$")

@@ -8,10 +8,15 @@ from collections.abc import Iterable
 import numpy as np
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.formats.scanning import real_number, split_lines, whole_number
 from tda_circuits.graphs.matrices import Numbers
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.source import at_line, numbered_lines
+from tda_circuits.graphs.source import (
+    at_line,
+    numbered_lines,
+    real_number,
+    split_lines,
+    whole_number,
+)
 
 # A count, a remark, and then an element with three coordinates.
 ATOMS = re.compile(r"\s*\d+[ \t]*\n.*\n[ \t]*([A-Za-z]{1,2}\d*|\d+)([ \t]+-?\d*\.\d\S*){3}")
@@ -110,3 +115,6 @@ def _points(rows: Iterable[tuple[int, list[str]]], least: int = 0) -> Numbers:
         lengths.append(len(words))
         lines.append(number)
     return Numbers(np.asarray(values), np.asarray(lengths), lines)
+
+
+READERS = {"obj": read_obj, "off": read_off, "pdb": read_pdb, "xyz": read_xyz}

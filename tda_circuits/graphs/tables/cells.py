@@ -4,7 +4,6 @@ import csv
 import io
 import itertools
 import re
-import shlex
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -25,9 +24,7 @@ _UNCLOSED = "a quotation mark is never closed; close or remove it"
 _WHITESPACE = " "
 _COMMENT_MARKS = ("#", "%", "//")
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=([^\n])"?[ \t]*\n', re.IGNORECASE)
-_NUMBER = re.compile(
-    r"[-+−]?((\d+([.,]\d*)?|[.,]\d+)(e[-+−]?\d+)?|nan|inf|infinity)", re.IGNORECASE
-)
+_NUMBER = re.compile(r"(?i)[-+−]?((\d+([.,]\d*)?|[.,]\d+)(e[-+−]?\d+)?|nan|inf|infinity)")
 _DECIMAL_COMMA_ROW = re.compile(r"{0}( +{0})+[ eE+−-]*".format(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?"))
 _QUOTED_OR_REMARK = re.compile(r'"[^"]*"|\{.*|\s#(\s.*)?$')
 _QUOTED_CELL = re.compile(r'(?<![^\n,;\t|])"(?:[^"]|"")*+"(?![^\n,;\t|])')
@@ -88,7 +85,7 @@ class Table:
         if (count := text.count("\n") // 2) > DEFAULT_LIMITS.edges:
             request.limits.check_edges(count)
         # A name typed on one system and pasted from another may spell its accents both ways.
-        self._text = unicodedata.normalize("NFC", text)
+        self.text = unicodedata.normalize("NFC", text)
         self._skip_rows, self._has_marked_names = request.skip_rows, request.comments is False
         self._fixed_separator = separator
         declared = _SEPARATOR_LINE.match(text)
@@ -126,7 +123,7 @@ class Table:
         """The same text, with the rows that `request` takes for data."""
         is_same = self._skip_rows == request.skip_rows
         is_same &= self._has_marked_names == (request.comments is False)
-        return self if is_same else Table(self._text, request, self._fixed_separator)
+        return self if is_same else Table(self.text, request, self._fixed_separator)
 
     def transposed(self, request: Request) -> "Table":
         columns = itertools.zip_longest(*(row.cells for row in self.rows()), fillvalue="")
@@ -136,9 +133,9 @@ class Table:
     def comments(self) -> list[Row]:
         """The lines that are left out as comments, split as rows would be."""
         found, number, start = [], 1, 0
-        has_marks = any(mark in self._text for mark in _COMMENT_MARKS)
-        for match in _COMMENT.finditer(self._text) if has_marks else ():
-            number, start = number + self._text.count("\n", start, match.start()), match.start()
+        has_marks = any(mark in self.text for mark in _COMMENT_MARKS)
+        for match in _COMMENT.finditer(self.text) if has_marks else ():
+            number, start = number + self.text.count("\n", start, match.start()), match.start()
             if not self._is_data(match[0]):
                 cells = match[0].strip(" \t,;").split(self.separator.strip(" ") or None)
                 found.append(Row(number, [cell.strip().strip('"') for cell in cells]))
@@ -151,9 +148,6 @@ class Table:
     @property
     def is_whole(self) -> bool:
         return len(self.sample) < self.sample_rows
-
-    def text_from(self, line: int) -> str:
-        return self._text.split("\n", line - 1)[-1]
 
     def values(self, columns: Sequence[int]) -> Any:
         """These columns as an array, if they hold numbers that need no parsing; else None."""
@@ -182,7 +176,7 @@ class Table:
                 yield Row(number, cells)
 
     def _lines(self) -> Iterator[tuple[int, str]]:
-        return itertools.islice(numbered_lines(self._text), self._lines_skipped, None)
+        return itertools.islice(numbered_lines(self.text), self._lines_skipped, None)
 
     def _is_data(self, line: str) -> bool:
         content = line.lstrip()
@@ -203,11 +197,9 @@ class Table:
 
     def _split_cells(self, line: str, number: int, lines: Iterator[tuple[int, str]]) -> list[str]:
         if '"' in line:
-            reader = csv.reader(
-                _continued(line, number, lines), delimiter=self.separator, skipinitialspace=True
-            )
+            whole = _continued(line, number, lines)
             try:
-                cells = next(reader)
+                cells = next(csv.reader(whole, delimiter=self.separator, skipinitialspace=True))
             except csv.Error:
                 raise at_line(number, _UNCLOSED) from None
         elif self.separator == "\t" and " " in line and _mixes_tabs_and_spaces(line):
@@ -223,11 +215,8 @@ class Table:
 def _find_separator(lines: list[str]) -> str:
     """The first candidate that most of the later lines hold; the earlier ones may be titles."""
     lines = _QUOTED_CELL.sub("_", "\n".join(lines)).split("\n")
-    bare = [
-        _QUOTED_OR_REMARK.sub("_", line.strip(" ").rstrip(",;\t "))
-        for line in lines[len(lines) // 3 :]
-    ]
-    bare = [line for line in bare if line]
+    later = (line.strip(" ").rstrip(",;\t ") for line in lines[len(lines) // 3 :])
+    bare = [_QUOTED_OR_REMARK.sub("_", line) for line in later if line]
     for separator in "\t;,|":
         having = [line for line in bare if separator in line]
         if having and 2 * len(having) >= len(bare):
@@ -239,10 +228,8 @@ def _find_separator(lines: list[str]) -> str:
 
 
 def _mixes_tabs_and_spaces(line: str) -> bool:
-    if "\t" not in line.strip():
-        return True
     has_spaced_cell = any(" " in cell.strip() for cell in line.split("\t"))
-    return has_spaced_cell and all(map(is_number, line.split()))
+    return "\t" not in line.strip() or (has_spaced_cell and all(map(is_number, line.split())))
 
 
 def _leading_blanks(cells: list[str]) -> int:
@@ -250,17 +237,13 @@ def _leading_blanks(cells: list[str]) -> int:
 
 
 def _split_words(line: str, number: int) -> list[str]:
-    words = shlex.shlex(line, posix=True)
-    words.whitespace_split, words.quotes, words.commenters, words.escape = True, '"', "", ""
-    try:
-        return list(words)
-    except ValueError:
-        raise at_line(number, _UNCLOSED) from None
+    if line.count('"') % 2:
+        raise at_line(number, _UNCLOSED)
+    return [word.replace('"', "") for word in re.findall(r'(?:"[^"]*"|[^\s"])+', line)]
 
 
 def _continued(line: str, number: int, lines: Iterator[tuple[int, str]]) -> Iterator[str]:
     """`line`, and those after it for as long as a quoted cell asks for more."""
     yield line + "\n"
-    for _, following in lines:
-        yield following + "\n"
+    yield from (following + "\n" for _, following in lines)
     raise at_line(number, _UNCLOSED)

@@ -5,19 +5,18 @@ import itertools
 import re
 import unicodedata
 from array import array
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from tda_circuits.graphs.formats.scanning import NamedEdges
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.matrices import as_floats
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Floats, Integers, Space, from_pairs
 from tda_circuits.graphs.simplify import counted
-from tda_circuits.graphs.source import at_line, quoted
+from tda_circuits.graphs.source import NamedEdges, at_line, quoted
 from tda_circuits.graphs.tables.cells import SPREADSHEET_ERROR, Row, Table, as_float, is_number
 from tda_circuits.graphs.tables.columns import ARROWS, Columns
 from tda_circuits.graphs.tables.headings import HEADER_OR_NOT, shape
@@ -30,7 +29,7 @@ _HALF_BRACKETED = re.compile(r"[(\[]+['\w-][^)\]]*")
 _MISSING = ("NaN", "nan", "NA", "N/A", "NULL", "null")
 # As names, 07, +7 and -0 are not the numbers that they look like.
 _UNUSUAL_INTEGER = re.compile(r"0(?<![\d.]0)(?<![eE][-+]0)\d|\+(?<![eE]\+)|-0(?![\d.])")
-
+_OR_A_NAME = "or give --format edges if it is a name"
 _COUNT = re.compile(r"[0-9]{1,12}")
 _MOST_ODD_ROWS = 10_000
 
@@ -41,7 +40,7 @@ def read_edge_list(columns: Columns) -> Graph | Space:
     left, right, *length = request.positions
     names, ends = _collect_in_bulk(columns) or _collect(columns)
     _check_names(names, columns)
-    if request.told("header") is None and not columns.header:
+    if request.told("header") is None and not columns.header and len(ends) > 2:
         _check_first_edge(names, ends.reshape(-1, 2), columns)
     _note_lookalikes(names, request)
     labels, pairs = _numbered(names, ends, table.is_array)
@@ -61,9 +60,7 @@ def read_edge_list(columns: Columns) -> Graph | Space:
             request.note("a number that is in no pair is no vertex; add it as 'N N 0'")
         return from_pairs(labels, pairs, _lengths(columns, length[0]), request)
     # An arrow is no weight, and nor is the empty dictionary that networkx writes.
-    extras = {
-        cell for row in columns.body for c, cell in enumerate(row.cells) if c not in (left, right)
-    }
+    extras = {x for _, row in columns.body for c, x in enumerate(row) if c not in (left, right)}
     return request.graph(labels, pairs, weights_or_other_columns=extras - {"{}", *ARROWS})
 
 
@@ -93,7 +90,7 @@ def read_adjacency_list(table: Table, request: Request) -> Graph:
 def _collect_in_bulk(columns: Columns) -> tuple[list[str], Integers] | None:
     """What `_collect` gives, through NumPy; None unless the rows are plain numbers throughout."""
     table, ends, first = columns.table, columns.request.positions[:2], columns.body[0]
-    numbers, body = table.values(ends), table.text_from(first.line)
+    numbers, body = table.values(ends), table.text.split("\n", first.line - 1)[-1]
     if body and body.isascii() and not _UNUSUAL_INTEGER.search(body):
         kinds = [(f"f{i}", np.int64 if i in ends else float) for i in range(len(first.cells))]
         delimiter = table.separator if table.is_delimited else None
@@ -150,24 +147,18 @@ def _check_names(names: list[str], columns: Columns) -> None:
     for name in others:
         if "\n" in name and (table.separator in name or is_numbered):
             problem = "runs over a line end; close its quotation mark"
-        elif request.told("format") == "edges" or (table.is_array and words and "nan" not in names):
+        elif request.told("format") == "edges" or (table.is_array and words and "nan" not in known):
             continue
         elif (name in _MISSING and len(words) <= 1) or SPREADSHEET_ERROR.fullmatch(name):
-            problem = "is a missing value; remove the row, or give --format edges if it is a name"
+            problem = f"is a missing value; remove the row, {_OR_A_NAME}"
         elif name.endswith(":") and name[:-1] in known:
             problem = "looks like the start of an adjacency list; give --format adjlist"
         elif _HALF_BRACKETED.fullmatch(name):
             problem = "has half a bracket; put such names in quotes, or give --format edges"
-        elif not words and not _INTEGER.fullmatch(name) and _whole(name) is None:
-            problem = (
-                "is no vertex number; give --threshold if these are points, or --format edges "
-                "if it is a name"
-            )
+        elif not words and _whole(name) is None:
+            problem = f"is no vertex number; give --threshold if these are points, {_OR_A_NAME}"
         elif is_numbered and not is_number(name):
-            problem = (
-                "stands among vertex numbers; correct or remove the row, or give --format edges "
-                "if it is a name"
-            )
+            problem = f"stands among vertex numbers; correct or remove the row, {_OR_A_NAME}"
         else:
             continue
         rows = (row for row in _rows(columns) if name in map(row.cell, request.positions[:2]))
@@ -189,9 +180,8 @@ def _check_extras(odd: list[Row], names: Collection[str], table: Table) -> None:
     for row in odd:
         first, _, *extras = max(row.cells, usual.cells, key=len)
         could_be_vertex = str.isdecimal if is_number(first) else lambda cell: not is_number(cell)
-        if row.cell(2)[:1] not in ("{", "#") and any(
-            c in names or could_be_vertex(c) for c in extras
-        ):
+        has_vertex = any(cell in names or could_be_vertex(cell) for cell in extras)
+        if has_vertex and row.cell(2)[:1] not in ("{", "#"):
             raise at_line(
                 row.line,
                 f"{counted(len(row.cells), 'cell')} where other rows have {table.width}; give "
@@ -201,12 +191,10 @@ def _check_extras(odd: list[Row], names: Collection[str], table: Table) -> None:
 
 def _check_first_edge(names: list[str], pairs: Integers, columns: Columns) -> None:
     """Refuse, or remark on, a first row that was read as an edge but may be a header."""
-    if len(pairs) < 2:
-        return
     row, ends = columns.body[0], [names[end] for end in pairs[0]]
     mentions = np.bincount(pairs[1:].ravel(), minlength=len(names))
     if all(map(_COUNT.fullmatch, ends)):
-        if int(ends[1]) != len(pairs) - 1 or len(pairs) < 4:
+        if not int(ends[1]) == len(pairs) - 1 >= 3:
             return
         others = (names[index] for index in np.flatnonzero(mentions))
         highest = max((int(name) for name in others if _COUNT.fullmatch(name)), default=0)
@@ -234,9 +222,7 @@ def _whole(name: str) -> int | None:
     return None
 
 
-def _numbered(
-    names: list[str], ends: Integers, is_sorted: bool = False
-) -> tuple[Sequence[Any], Any]:
+def _numbered(names: list[str], ends: Integers, is_sorted: bool = False) -> tuple[Any, Any]:
     """Whole numbers go in rising order. Other names go as they came, unless `is_sorted`."""
     numbers = [number for name in names if (number := _whole(name)) is not None]
     if len(numbers) < len(names) and not is_sorted:

@@ -200,13 +200,16 @@ def _may_be_pairs(table: Columns, kept: list[int]) -> bool:
     if overlaps and (max(overlaps) > 0.2 or len(kept) == 1):
         return True
     others = [column for column in kept if "dist" not in table.name(column)]
+    if kept and not others:
+        return True
     whole = [c for c in others[:4] if all(map(_COUNT.fullmatch, table.cells[c]))]
     for a, b in itertools.pairwise(whole) if len(kept) > 2 else ():
         third, (shared, overlap) = min(set(kept) - {a, b}), table.shared(a, b)
         rows = list(zip(table.cells[a], table.cells[b], table.cells[third], strict=True))
         ends = {float(cell) for cell in table.cells[a] + table.cells[b]}
         is_dense = a == kept[0] and len(kept) < 5 and len(ends) > max(3, 0.9 * max(ends))
-        are_ends = len({row[:2] for row in rows}) == len(rows) > 2 and (is_dense or overlap >= 0.5)
+        is_shared = overlap >= 0.5 and len(rows) > 3
+        are_ends = len({row[:2] for row in rows}) == len(rows) > 2 and (is_dense or is_shared)
         is_triple = kept == [a, b, third] and table.has_fractions(third)
         # A distance is 0 just where a pair is a loop.
         are_lengths = all((u == v) == (not w.strip("0.,")) and w[:1] != "-" for u, v, w in rows)
