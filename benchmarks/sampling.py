@@ -1,13 +1,13 @@
-"""Measure the sampling methods, and rewrite the tables of docs/monte-carlo.md.
+"""Measure the Monte Carlo methods, and print the tables.
 
 Run `python benchmarks/sampling.py [PART ...]`. The parts, by default all:
 
     accuracy  what each method finds with no flags, and in how much CPU time (1 minute)
-    growth    the samples for 5% error as the paper's families grow (1 minute)
+    growth    the samples for 5% error as the paper's families grow (1 minute); ~ marks a run that
+              did not resolve the Betti number, whose figure is rough by orders of magnitude
 """
 
 import math
-import re
 import sys
 import time
 from pathlib import Path
@@ -19,7 +19,6 @@ from tda_circuits.classical.sampling.laplacian import pack_adjacency, row_sum_bo
 from tda_circuits.graphs import Graph, load_graph
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGE = ROOT / "docs" / "monte-carlo.md"
 METHODS = ("pimc", "power")
 BIAS, STD_ERROR = 0.025, 0.0125  # An error of 5% at 95% confidence.
 
@@ -99,22 +98,6 @@ def growth_table() -> Table:
     return table
 
 
-def find_block(page: str, name: str) -> re.Match[str]:
-    block = re.search(rf"<!-- generated: {name} -->\n\n(.*?)\n<!-- end -->", page, re.DOTALL)
-    if block is None:
-        sys.exit(f"{PAGE} has no generated block named {name}")
-    return block
-
-
-def write_block(name: str, table: Table) -> None:
-    rows = [table[0], ["---"] * len(table[0]), *table[1:]]
-    text = "".join(f"| {' | '.join(row)} |\n" for row in rows)
-    page = PAGE.read_text("utf-8")
-    start, end = find_block(page, name).span(1)
-    PAGE.write_text(page[:start] + text + page[end:], "utf-8")
-    print(text)
-
-
 PARTS = {"accuracy": accuracy_table, "growth": growth_table}
 
 if __name__ == "__main__":
@@ -122,4 +105,4 @@ if __name__ == "__main__":
     if not set(parts) <= set(PARTS):
         sys.exit(__doc__)
     for part in parts:
-        write_block(part, PARTS[part]())
+        print(*(" | ".join(row) for row in PARTS[part]()), sep="\n")

@@ -1,7 +1,7 @@
 """`tda-circuits betti`: the classical answer."""
 
 from copy import copy
-from dataclasses import asdict, dataclass, fields, make_dataclass
+from dataclasses import dataclass, field, fields, make_dataclass
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -14,7 +14,6 @@ from tda_circuits.cli.console import print_json, print_notes, stdout
 from tda_circuits.cli.inputs import InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.graphs import Graph
 from tda_circuits.output.report import Report
 
 
@@ -25,38 +24,23 @@ class Method(StrEnum):
     POWER = "power"
 
 
-def _option(help_text: str) -> Any:
-    return typer.Option(help=help_text, rich_help_panel="Sampling", show_default=False)
+def _flag(help_text: str, default: Any = None, *also: str) -> Any:
+    return field(default=default, metadata={"group": "Sampling", "help": help_text, "also": also})
 
 
 @dataclass(frozen=True)
 class SamplingFlags:
     """The keyword arguments of `sample_betti`."""
 
-    samples: Annotated[
-        int | None, _option("Paths behind the estimate. Default: a few seconds' worth.")
-    ] = None
-    seed: Annotated[int, _option("Seed of the random numbers. Default: 0.")] = 0
-    jobs: Annotated[
-        int | None, _option("Threads; they do not change the result. Default: one a core.")
-    ] = None
-    gap: Annotated[
-        float | None,
-        _option("A promised lower bound on the Laplacian's gap."),
-    ] = None
-    cutoff: Annotated[
-        float | None, _option("In place of --gap, count the eigenvalues below this in part.")
-    ] = None
-    time: Annotated[float | None, _option("pimc: the t of exp(-tΔ). Default: searched for.")] = None
-    trotter_steps: Annotated[
-        int | None, _option("pimc: steps in --time. Default: enough for a bias of 0.01%.")
-    ] = None
-    power: Annotated[int | None, _option("power: the z of (I - Δ/λ)^z. Default: searched for.")] = (
-        None
-    )
-    cancel: Annotated[
-        bool, _option("With few cliques, fall back on cancelling paths as they go. Default: on.")
-    ] = True
+    samples: int | None = _flag("Paths behind the estimate. Default: a few seconds' worth.")
+    seed: int = _flag("Seed of the random numbers.", 0)
+    jobs: int | None = _flag("Threads; they do not change the result. Default: one a core.")
+    gap: float | None = _flag("A promised lower bound on the Laplacian's gap.")
+    cutoff: float | None = _flag("In place of --gap, count the eigenvalues below this in part.")
+    time: float | None = _flag("pimc: the t of exp(-tΔ). Default: searched for.")
+    trotter_steps: int | None = _flag("pimc: steps in --time. Default: for a bias of 0.01%.")
+    power: int | None = _flag("power: the z of (I - Δ/λ)^z. Default: searched for.")
+    cancel: bool = _flag("With few cliques, cancel paths as they go.", True, " /--no-cancel")
 
 
 _TOLERANCES = ("rel_error", "abs_error", "normalised_error", "exact", "failure")
@@ -89,11 +73,17 @@ def betti(
     elif with_gap:
         raise InputError(f"--method {method} finds no gap; leave out --with-gap")
     elif method is Method.LANCZOS:
+        # Imported here because Numba is slow to load and `--help` does not need it.
         from tda_circuits.comparison.lanczos import bound_betti
 
         report = bound_betti(inputs.load()[0], dim, limits=inputs.limits, **flags)
     else:
-        report = _sampled(inputs.load()[0], dim, method, sampling)
+        from tda_circuits.classical.sampling import sample_betti
+        from tda_circuits.classical.sampling.result import SampledReport
+
+        graph, length_is_fixed = inputs.load()[0], "time" in flags or "power" in flags
+        result = sample_betti(graph, dim, method.value, **flags)
+        report = SampledReport(graph.n_vertices, graph.n_edges, dim, result, length_is_fixed)
     if as_json:
         print_json(report.to_dict())
     else:
@@ -102,8 +92,8 @@ def betti(
 
 def _flags_for(method: Method, *groups: Any) -> dict[str, Any]:
     """The flags that are not at their defaults. One that `method` does not take is refused."""
-    values = ((field, getattr(group, field.name)) for group in groups for field in fields(group))
-    given = {field.name: value for field, value in values if value != field.default}
+    values = ((each, getattr(group, each.name)) for group in groups for each in fields(group))
+    given = {each.name: value for each, value in values if value != each.default}
     for name in given:
         takers = [] if name in _TOLERANCES else ["pimc", "power"]
         if name in (*_TOLERANCES, "seed", "gap", "cutoff"):
@@ -112,16 +102,6 @@ def _flags_for(method: Method, *groups: Any) -> dict[str, Any]:
             flag = "no-cancel" if name == "cancel" else name.replace("_", "-")
             raise InputError(f"flags such as --{flag} need --method {' or '.join(takers)}")
     return given
-
-
-def _sampled(graph: Graph, dim: int, method: Method, flags: SamplingFlags) -> Report:
-    # Imported here because Numba is slow to load and `--help` does not need it.
-    from tda_circuits.classical.sampling import sample_betti
-    from tda_circuits.classical.sampling.report import SampledReport
-
-    result = sample_betti(graph, dim, method.value, **asdict(flags))
-    length_is_fixed = flags.time is not None or flags.power is not None
-    return SampledReport(graph.n_vertices, graph.n_edges, dim, result, length_is_fixed)
 
 
 def _exact(inputs: InputFlags, dim: int | None, with_gap: bool) -> Report:

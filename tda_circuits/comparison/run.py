@@ -1,20 +1,18 @@
 """Gives every method the same task, and shares the time budget between them."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import replace
 
-from tda_circuits.classical.goal import Goal
 from tda_circuits.classical.homology.reduction import reduced
 from tda_circuits.classical.splitting import join_parts
 from tda_circuits.comparison.flags import check_flags
 from tda_circuits.comparison.lanczos import goal_of
-from tda_circuits.comparison.result import Comparison, MethodTime
+from tda_circuits.comparison.result import Comparison, MethodTime, verdict_on
 from tda_circuits.comparison.trials import Trial, timed
-from tda_circuits.comparison.verdict import verdict_on
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.pipeline import Compilation, compile_graph
 from tda_circuits.compiler.target import Tolerance
-from tda_circuits.errors import LimitError
+from tda_circuits.errors import LimitError, worded
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.nested import Nested
 from tda_circuits.output import progress
@@ -27,48 +25,6 @@ _SHARES = {"exact": 1 / 2, "lanczos": 2 / 3, "pimc": 1 / 2, "power": 1}
 # The share of the whole budget that a method gets, however long the processes took to start.
 _LEAST_SHARE = 1 / 16
 
-_CLASSICAL_NOTE = "Classical times are CPU time on one core."
-_CIRCUIT_NOTE = (
-    " The circuit's is for a machine that does not exist, and leaves out compiling and the "
-    "classical work that sized it."
-)
-
-
-@dataclass(frozen=True)
-class Task:
-    """What the classical methods are given: all that the circuit was.
-
-    Attributes:
-        graph: The input.
-        pair: The graphs to work on, after any reduction.
-        stop: The gap or the cut-off, if either is known.
-    """
-
-    graph: Graph
-    pair: Nested
-    dim: int
-    options: Options
-    limits: Limits
-    tolerance: Tolerance
-    stop: float | None
-
-    @property
-    def goal(self) -> Goal:
-        return goal_of(self.options, self.tolerance, self.stop or 0)
-
-    def __str__(self) -> str:
-        what = "the persistent Betti number" if self.pair.grows else "the Betti number"
-        if cutoff := self.options.cutoff:
-            what = f"a number between {what} and the count of eigenvalues up to {cutoff:g}"
-        goal = self.goal
-        if goal.normalised:
-            error = f"to within {goal.normalised:g} of the clique count"
-        elif goal.relative:
-            error = f"to a relative error of {goal.relative:g}"
-        else:
-            error = "exactly" if self.tolerance.rounded else f"to within {goal.absolute:g}"
-        return f"{what}, {error}, with failure probability {goal.failure:g}"
-
 
 def compare(
     compilation: Compilation,
@@ -80,16 +36,15 @@ def compare(
     check_flags(time_budget, seed)
     options, facts, graph = compilation.options, compilation.facts, compilation.graph
     stop = run.target.stop if (run := compilation.run) else graph.n_vertices
-    task = Task(
-        graph, compilation.pair, facts.dim, options, compilation.limits, compilation.tolerance, stop
-    )
+    goal = goal_of(options, compilation.tolerance, stop)
+    trial = Trial("exact", compilation.pair, facts.dim, goal, compilation.limits, seed)
     circuit = _circuit_time(compilation, hardware or Hardware(), checked_model(model))
-    methods = _classical_times(task, time_budget, seed)
+    methods = _classical_times(trial, time_budget)
     if methods["exact"].seconds is None and facts.betti_source in ("computed", "join", "formula"):
         reason = f"found {facts.betti:,} while the circuit was compiled; time on the clock"
         methods["exact"] = MethodTime(facts.seconds, "measured", reason, facts.betti)
     notes = notes_on(compilation) if circuit.seconds else ()
-    return _report(task, time_budget, {**methods, "circuit": circuit}, notes)
+    return _report(graph, trial, options, time_budget, methods | {"circuit": circuit}, notes)
 
 
 def compile_and_compare(
@@ -116,9 +71,9 @@ def compile_and_compare(
     gap = refusal.known.get("laplacian_gap")
     stop = options.cutoff or options.gap or (gap if isinstance(gap, float) else None)
     tolerance = Tolerance.of(options, int(refusal.known.get("betti") != 0), 1)
-    task = Task(graph, pair, dim, options, limits, tolerance, stop)
-    methods = _classical_times(task, time_budget, seed)
-    return _report(task, time_budget, {**methods, "circuit": MethodTime.refused(refusal)}, ())
+    trial = Trial("exact", pair, dim, goal_of(options, tolerance, stop or 0), limits, seed)
+    methods = _classical_times(trial, time_budget) | {"circuit": MethodTime.refused(refusal)}
+    return _report(graph, trial, options, time_budget, methods, ())
 
 
 def _circuit_time(compilation: Compilation, hardware: Hardware, model: Model) -> MethodTime:
@@ -139,63 +94,77 @@ def _circuit_time(compilation: Compilation, hardware: Hardware, model: Model) ->
     return MethodTime(max(cost.seconds, cost.reaction_limited_seconds) + drawing, "model", reason)
 
 
-def _classical_times(task: Task, time_budget: float, seed: int) -> dict[str, MethodTime]:
-    deadline = time.monotonic() + time_budget
-    no_sampling = _why_no_sampling(task)
-    methods = {}
+def _classical_times(trial: Trial, time_budget: float) -> dict[str, MethodTime]:
+    """Give each method the task of `trial`."""
+    deadline, methods, no_sampling = time.monotonic() + time_budget, {}, None
+    if trial.pair.grows:
+        no_sampling = "it estimates the Betti number of one graph, and cannot take --until"
+    elif not trial.goal.stop:
+        no_sampling = "with no gap it can give no guarantee; give --gap or --cutoff"
     for name, share in _SHARES.items():
         if no_sampling and name != "exact":
             methods[name] = MethodTime.refused(no_sampling)
             continue
-        trial = Trial(name, task.pair, task.dim, task.goal, task.limits, seed)
         left = (1 if no_sampling else share) * (deadline - time.monotonic())
         with progress.task(f"Timing the {name} method"):
-            methods[name] = timed(trial, max(left, _LEAST_SHARE * time_budget))
+            methods[name] = timed(
+                replace(trial, method=name), max(left, _LEAST_SHARE * time_budget)
+            )
     return methods
 
 
-def _why_no_sampling(task: Task) -> str | None:
-    if task.pair.grows:
-        return "it estimates the Betti number of one graph, and cannot take --until"
-    if not task.stop:
-        return "with no gap it can give no guarantee; give --gap or --cutoff"
-    return None
-
-
 def _report(
-    task: Task, time_budget: float, methods: dict[str, MethodTime], notes: tuple[str, ...]
+    graph: Graph,
+    trial: Trial,
+    options: Options,
+    time_budget: float,
+    methods: dict[str, MethodTime],
+    notes: tuple[str, ...],
 ) -> Comparison:
-    graph, small = task.graph, task.pair.later
-    caveats = [*notes, _CLASSICAL_NOTE]
+    small, caveats = trial.pair.later, [*notes, "Classical times are CPU time on one core."]
     if methods["circuit"].seconds:
-        caveats[-1] += _CIRCUIT_NOTE
-    if task.options.reduce:
+        caveats[-1] += (
+            " The circuit's is for a machine that does not exist, and leaves out compiling and the "
+            "classical work that sized it."
+        )
+    if options.reduce:
         caveats.append(
             f"Every method starts from the reduced graph, of {small.n_vertices:,} vertices."
+        )
+    takes_shortcut = False
+    if small.n_edges and not trial.pair.grows:
+        takes_shortcut = (
+            small.formula.dim == trial.dim if small.formula else bool(join_parts(small).any())
         )
     return Comparison(
         vertices=graph.n_vertices,
         edges=graph.n_edges,
-        dim=task.dim,
-        task=str(task),
+        dim=trial.dim,
+        task=_described(trial, options),
         time_budget=float(time_budget),
-        methods=methods,
-        verdict=verdict_on(methods, _shortcut(task), _is_solved_by_shortcut(task)),
+        methods={name: replace(m, reason=worded(m.reason)) for name, m in methods.items()},
+        verdict=verdict_on(methods, _shortcut(graph, small), takes_shortcut),
         notes=tuple(caveats),
     )
 
 
-def _shortcut(task: Task) -> str | None:
-    if task.graph.formula:
+def _described(trial: Trial, options: Options) -> str:
+    goal, what = trial.goal, f"the {'persistent ' if trial.pair.grows else ''}Betti number"
+    if options.cutoff:
+        what = f"a number between {what} and the count of eigenvalues up to {options.cutoff:g}"
+    if goal.normalised:
+        error = f"to within {goal.normalised:g} of the clique count"
+    elif goal.relative:
+        error = f"to a relative error of {goal.relative:g}"
+    else:
+        error = "exactly" if options.exact else f"to within {goal.absolute:g}"
+    return f"{what}, {error}, with failure probability {goal.failure:g}"
+
+
+def _shortcut(given: Graph, reduced: Graph) -> str | None:
+    if given.formula:
         return "the graph's family has a formula for its homology"
-    for graph in (task.graph, task.pair.later):
+    for graph in (given, reduced):
         if graph.n_edges and (factors := int(join_parts(graph).max()) + 1) > 1:
             return f"the graph is a join of {factors} factors, which the Künneth formula splits"
     return None
-
-
-def _is_solved_by_shortcut(task: Task) -> bool:
-    graph = task.pair.later
-    if task.pair.grows or not graph.n_edges:
-        return False
-    return graph.formula.dim == task.dim if graph.formula else bool(join_parts(graph).any())

@@ -1,19 +1,17 @@
 """The classical methods, each timed in a process of its own, which a deadline can end."""
 
 import importlib
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tda_circuits.classical import betti_number
 from tda_circuits.classical.cliques.pivoting import count_by_pivoting
-from tda_circuits.classical.goal import Goal
 from tda_circuits.classical.lanczos.bounds import answer, findings
 from tda_circuits.classical.lanczos.search import Forecast, Search
 from tda_circuits.classical.persistence.nested_homology import Persistence
-from tda_circuits.classical.sampling.timing import timings
+from tda_circuits.classical.sampling.timing import Goal, timings
 from tda_circuits.comparison.result import MethodTime
 from tda_circuits.errors import InputError
 from tda_circuits.graphs import Limits, load_graph
@@ -38,13 +36,12 @@ def timed(trial: Trial, seconds: float) -> MethodTime:
     graph = trial.pair.later
     # The user's labels need not pickle.
     pair = replace(trial.pair, later=replace(graph, labels=range(graph.n_vertices)))
-    run = {"exact": _exact, "lanczos": _lanczos}.get(trial.method, _sampled)
     found, cause = None, "it gave no time"
     try:
         with Child(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1") as child:
-            child.call(_warm_up, trial.method)
+            child.call(warm_up, trial.method)
             child.allowance = Allowance(clock=seconds)
-            for each in child.results(run, replace(trial, pair=pair), seconds):
+            for each in child.results(times, replace(trial, pair=pair), seconds):
                 found = each
     except InputError as error:
         return MethodTime.refused(error)
@@ -56,24 +53,29 @@ def timed(trial: Trial, seconds: float) -> MethodTime:
     return found or MethodTime.refused(cause)
 
 
-def _warm_up(method: str) -> None:
+def times(trial: Trial, seconds: float) -> Iterator[MethodTime]:
+    """Forecasts from this process, and then the run's time if it fits in `seconds` of CPU time."""
+    end = cpu_seconds() + seconds
+    run = {"exact": _exact, "lanczos": _lanczos}.get(trial.method, _sampled)
+    return run(trial, lambda: end - cpu_seconds())
+
+
+def warm_up(method: str) -> None:
     """Load the libraries and the compiled loops, which is no part of the method's time."""
     graph, goal = load_graph("multipartite:2,3"), Goal(0.5, 0, 0, 0.5, stop=2)
     count_by_pivoting(graph, 3, 10**6)
     if method == "exact":
         for name in ("scipy.sparse.csgraph", "gudhi.flag_filtration.edge_collapse"):
             importlib.import_module(name)
-    elif method == "lanczos":
-        next(_lanczos(Trial(method, Nested.alone(graph), 2, goal, Limits(simplices=1)), 0))
     else:
-        next(timings(graph, 2, method, goal, 0, lambda: 0))
+        next(times(Trial(method, Nested.alone(graph), 2, goal, Limits(simplices=1)), 0))
 
 
-def _lanczos(trial: Trial, seconds: float) -> Iterator[MethodTime]:
-    random, end = np.random.default_rng(trial.seed), cpu_seconds() + seconds
-    search = Search(trial.goal, random, trial.limits, lambda: end - cpu_seconds(), False)
+def _lanczos(trial: Trial, left: Callable[[], float]) -> Iterator[MethodTime]:
+    random, started = np.random.default_rng(trial.seed), cpu_seconds()
+    search = Search(trial.goal, random, trial.limits, left, takes_wide_bounds=False)
     for found in findings(trial.pair.later, trial.dim, search):
-        spent = seconds - search.seconds_left()
+        spent = cpu_seconds() - started
         how = f"{found.steps} steps " + ("on the whole matrix" if found.listed else "from cliques")
         if isinstance(found, Forecast):
             reason = f"about {how}, in {found.memory:.1e} bytes; a hopeful figure"
@@ -82,7 +84,7 @@ def _lanczos(trial: Trial, seconds: float) -> Iterator[MethodTime]:
             yield MethodTime(spent, "measured", f"found {betti:.4g} in {how}", betti)
 
 
-def _exact(trial: Trial, _seconds: float) -> Iterator[MethodTime]:
+def _exact(trial: Trial, _left: Callable[[], float]) -> Iterator[MethodTime]:
     pair, dim, started = trial.pair, trial.dim, cpu_seconds()
     if pair.grows:
         betti = Persistence(pair, dim, trial.limits).betti(dim)
@@ -91,16 +93,8 @@ def _exact(trial: Trial, _seconds: float) -> Iterator[MethodTime]:
     yield MethodTime(cpu_seconds() - started, "measured", f"found {betti:,}", betti)
 
 
-def _sampled(trial: Trial, seconds: float) -> Iterator[MethodTime]:
-    deadline = time.time() + seconds
-    for timing in timings(
-        trial.pair.later,
-        trial.dim,
-        trial.method,
-        trial.goal,
-        trial.seed,
-        lambda: deadline - time.time(),
-    ):
+def _sampled(trial: Trial, left: Callable[[], float]) -> Iterator[MethodTime]:
+    for timing in timings(trial.pair.later, trial.dim, trial.method, trial.goal, trial.seed, left):
         samples = f"{timing.samples:.1e} samples"
         if (found := timing.estimate) is not None:
             yield MethodTime(timing.seconds, "measured", f"found {found:.4g} in {samples}", found)

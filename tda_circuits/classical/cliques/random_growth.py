@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
 from tda_circuits.graphs import Graph
 from tda_circuits.jit import jit
+from tda_circuits.output import progress
 
 BATCH = 20_000
 # With fewer effective trials than this, a standard error is itself too uncertain.
@@ -57,6 +58,17 @@ class Growth:
         shape = (trials, self.size)
         grown = Grown(np.empty(trials), np.empty(shape, np.int64), np.empty(shape, np.int32))
         return grown.rows(slice(_grow(*self._tables, random, *grown)))
+
+    def batches(
+        self, sums: "WeightSums", random: np.random.Generator, share_of_work: float = 1
+    ) -> Iterator[Grown]:
+        """Yield batches, each once it is added to `sums`, until the work runs out."""
+        most = math.ceil(share_of_work * self.most_batches)
+        with progress.task("Sampling cliques", most) as advance:
+            for _ in range(most):
+                sums.add(batch := self.grow(BATCH, random))
+                advance(1)
+                yield batch
 
     def draw(
         self, count: int, log_cap: float, kept_share: float, random: np.random.Generator

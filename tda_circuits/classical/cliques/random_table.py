@@ -6,14 +6,13 @@ is lost. So the mean of a function with values in [0, 1] moves by the lost share
 
 import math
 import time
-from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.random_growth import BATCH, FEWEST_EFFECTIVE, Growth, WeightSums
+from tda_circuits.classical.cliques.random_growth import FEWEST_EFFECTIVE, Growth, WeightSums
 from tda_circuits.graphs import Graph
 from tda_circuits.output import progress
 
@@ -57,8 +56,8 @@ def table_source(
     """
     growth, random = Growth(graph, size), np.random.default_rng([seed, 2])
     pilot, log_weights = WeightSums(), []
-    for batch in _batches(growth, pilot, random):
-        log_weights.append(batch)
+    for batch in growth.batches(pilot, random, _SHARE_OF_WORK):
+        log_weights.append(batch.log_weights)
         if pilot.effective >= max(_TRIALS_ABOVE_CAP / share, FEWEST_EFFECTIVE):
             break
     if pilot.effective < FEWEST_EFFECTIVE:
@@ -68,8 +67,8 @@ def table_source(
 
     deviations, sums = -NormalDist().inv_cdf(chance), WeightSums(log_cap)
     lost = lost_squares = 0.0  # in units of the cap
-    for batch in _batches(growth, sums, random):
-        excess = np.expm1(batch[batch > log_cap] - log_cap)
+    for logs, _, _ in growth.batches(sums, random, _SHARE_OF_WORK):
+        excess = np.expm1(logs[logs > log_cap] - log_cap)
         lost, lost_squares = lost + excess.sum(), lost_squares + excess @ excess
         if sums.kept >= 4 * deviations**2 / share:
             break
@@ -80,12 +79,3 @@ def table_source(
     most_lost = lost + deviations * math.sqrt(lost_squares) + deviations**2 * typical
     lost_share = float(most_lost / (sums.kept + most_lost))
     return TableSource(growth, log_cap, sums.kept / sums.trials, lost_share, seed)
-
-
-def _batches(
-    growth: Growth, sums: WeightSums, random: np.random.Generator
-) -> Iterator[NDArray[np.float64]]:
-    """Each batch's logarithms of weights, once they are added to `sums`."""
-    for _ in range(math.ceil(_SHARE_OF_WORK * growth.most_batches)):
-        sums.add(batch := growth.grow(BATCH, random))
-        yield batch.log_weights

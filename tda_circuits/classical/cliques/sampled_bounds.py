@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.random_growth import BATCH, FEWEST_EFFECTIVE, Growth, WeightSums
+from tda_circuits.classical.cliques.random_growth import FEWEST_EFFECTIVE, Growth, WeightSums
 from tda_circuits.graphs import Graph
-from tda_circuits.output import progress
 
 # Enough samples are drawn for this many to be lost, at the least share asked for.
 _LOST_SAMPLES = 100
@@ -62,14 +61,13 @@ def _enough(
     growth: Growth, wanted: float, random: np.random.Generator
 ) -> Iterator[tuple[NDArray[np.float64], NDArray[np.int32]]]:
     """Weights on one scale and ranks, until they are worth `wanted` unweighted samples."""
-    scale, sums, most = None, WeightSums(), math.ceil(growth.most_batches / 4)
-    with progress.task("Sampling growth bounds", most) as advance:
-        while sums.trials < most * BATCH and sums.effective < wanted:
-            sums.add(batch := growth.grow(BATCH, random))
-            advance(1)
-            if len(batch.ranks):
-                scale = batch.log_weights.max() if scale is None else scale
-                yield np.exp(batch.log_weights - scale), batch.ranks
+    scale, sums = None, WeightSums()
+    for batch in growth.batches(sums, random, 1 / 4):
+        if len(batch.ranks):
+            scale = batch.log_weights.max() if scale is None else scale
+            yield np.exp(batch.log_weights - scale), batch.ranks
+        if sums.effective >= wanted:
+            return
 
 
 def _tightest(weighted: NDArray[np.float64], share: float) -> tuple[int, ...]:

@@ -14,11 +14,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from tda_circuits.classical.cliques.sampled_count import count_cliques
 from tda_circuits.classical.lanczos.neighbourhood import step_from_each
-from tda_circuits.classical.lanczos.quadrature import Steps
-from tda_circuits.classical.lanczos.search import Bounds, Forecast, Search
+from tda_circuits.classical.lanczos.search import Bounds, Forecast, Search, Steps
 from tda_circuits.classical.lanczos.whole_matrix import BYTES_PER_ENTRY, vectors_needed
-from tda_circuits.classical.sampling.cliques import count_cliques
 from tda_circuits.classical.sampling.closed_paths import Floats
 from tda_circuits.classical.sampling.laplacian import pack_adjacency
 from tda_circuits.graphs import Graph
@@ -26,7 +25,7 @@ from tda_circuits.output import progress
 
 # Costs are nominal seconds, so that the clock changes no result that it does not cut short.
 _ENTRY_COST, _LISTED_ENTRY_COST, _LISTING_COST, _BATCH_COST = 60e-9, 2e-9, 50e-9, 0.05
-_BYTES_PER_TOUCHED = 70
+_BYTES_PER_TOUCHED, _MOST_STEPS_AHEAD = 50, 1000
 _FEWEST_SAMPLES, _MOST_PILOT_SAMPLES, _DEEPEST_SAMPLES = 4, 512, 10
 # The pilots deepen until they fill this share of the room, and the noise may take that of the rest.
 _STEPS_SHARE = 0.75
@@ -74,7 +73,7 @@ class RandomCliques:
             yield from self._run(depth, margin, chance)
 
     def _shares(self, depth: int | None = None) -> tuple[float, float]:
-        fallen, risen = sum(level.means for level in self._levels[:depth])  # type: ignore[misc]
+        fallen, risen = sum((level.means for level in self._levels[:depth]), np.zeros(2))
         return max(1 - fallen, 0), risen
 
     def _width(self, depth: int | None = None) -> float:
@@ -88,60 +87,49 @@ class RandomCliques:
         room = self._room()
         return _STEPS_SHARE * (room - float(np.clip(self._width(depth), 0, _STEPS_SHARE * room)))
 
-    def _sample(self, start: int, depth: int, count: int) -> tuple[Floats, Steps, Floats]:
-        """Each of `count` fresh cliques' two gains, its steps, and the cliques that they touch."""
+    def _sample(self, start: int, depth: int, count: int) -> tuple[Floats, Floats, Steps, Floats]:
+        """Fresh cliques' upper shares at `start`, two gains, steps, and the cliques touched."""
         search = self._search
         starts, weights = self._cliques.draw(count, search.random)
         most = max(search.limits.simplices, len(self._codes))  # The first step always fits.
         *parts, touched = step_from_each(self._adjacency, self._codes, starts, depth, most)
         steps = Steps(*parts)
         before, after = (weights * steps.shares(each, search.goal.stop) for each in (start, depth))
-        # At depth 0, the weights' known mean stands in for them.
-        return (
-            np.array([(before[0] if start else 1) - after[0], after[1] - before[1]]),
-            steps,
-            touched,
-        )
+        if not start:
+            before[0] = 1  # The weights' known mean stands in for them.
+        return before[0], np.array([before[0] - after[0], after[1] - before[1]]), steps, touched
 
     def _deepen(self, share: float, chance: float) -> tuple[Forecast, bool]:
         """Add a level. Return the forecast, and whether time and memory allow for another."""
         search, cliques = self._search, self._cliques
         start, cost = (self._levels[-1].depth, self._levels[-1].cost) if self._levels else (0, 1e-9)
         depth, started = start + 1 + start // 6, search.seconds_left()
-        count = int(np.clip(_BATCH_COST / 10 / cost, _FEWEST_SAMPLES, _MOST_PILOT_SAMPLES))
+        count = int(np.clip(_BATCH_COST / 4 / cost, _FEWEST_SAMPLES, _MOST_PILOT_SAMPLES))
         with progress.task(f"Trying {depth} Lanczos steps"):
-            gains, steps, touched = self._sample(start, depth, count)
+            before, gains, steps, touched = self._sample(start, depth, count)
+        # A few samples tell the ratio of two shares far better than they tell either.
+        gains[0] *= self._shares()[0] / max(before.mean(), 1e-300)
         sizes = [1.0, *np.nan_to_num(np.fmax.accumulate(touched, axis=1), nan=1).mean(axis=0)]
         row_cost = 2 * cliques.row_cost + _ENTRY_COST * sizes[1]
         cost = cliques.draw_cost + row_cost * sum(sizes[:-1])
         self._levels.append(_Level(start, depth, gains.mean(axis=1), gains.var(axis=1).sum(), cost))
         self._slowness = (started - search.seconds_left()) / (count * cost)
 
-        seconds, room, needed = 0.0, self._room(), depth
+        room, needed, levels = self._room(), depth, len(self._levels)
+        seconds = self._seconds(levels, self._margin(levels), chance)
         if self._width() > share * room:
             needed = steps.forecast(share * room, search.goal.stop)
-        # Each step multiplies the cliques touched by less than the last, as they overlap.
-        ratio, slowing = sizes[-1] / sizes[-2], 1.0
-        if depth > 2:
-            slowing = min(ratio * sizes[-3] / sizes[-2], 1)
-        ratios = np.maximum(ratio * slowing ** np.arange(1, min(needed - depth + 1, 999)), 1)
-        ahead = np.exp(
-            np.minimum(np.log(sizes[-1]) + np.log(ratios).cumsum(), np.log(cliques.count))
-        )
+        sizes = _extended(sizes, needed + 1, cliques.count)
         if needed > depth:
-            seconds = _DEEPEST_SAMPLES * self._slowness * row_cost * sum([*sizes, *ahead[:-1]])
-        seconds += self._seconds(len(self._levels), self._margin(len(self._levels)), chance)
-        local = Forecast(seconds, needed, _BYTES_PER_TOUCHED * [*sizes, *ahead][-1], listed=False)
+            seconds += _DEEPEST_SAMPLES * self._slowness * row_cost * sum(sizes[:-2])
+        local = Forecast(seconds, needed, _BYTES_PER_TOUCHED * sizes[-2], listed=False)
         # A row's diagonal entry counts the clique's entries in the two boundary maps.
-        entries = cliques.count * np.nanmean(steps.diagonal[:, 0])
+        entries = cliques.count * steps.diagonal[:, 0].mean()
         vectors = vectors_needed(self._shares()[1] * cliques.count, room * cliques.count, chance)
         seconds = entries * (_LISTING_COST + _LISTED_ENTRY_COST * needed * vectors)
         whole = Forecast(seconds, needed, BYTES_PER_ENTRY * entries, listed=True)
-        next_pilot = _FEWEST_SAMPLES * self._slowness * (cost + row_cost * sizes[-1])
-        fits = (
-            sizes[-1] * ratio * slowing < search.limits.simplices
-            and (steps.beside[:, -1] > 0).any()
-        )
+        next_pilot = _FEWEST_SAMPLES * self._slowness * (cost + row_cost * sizes[depth])
+        fits = sizes[depth + 1] < search.limits.simplices and (steps.beside[:, -1] > 0).any()
         return min(local, whole), bool(fits and 2 * next_pilot < search.seconds_left())
 
     def _plan(self, depth: int, margin: float, chance: float) -> tuple[float, list[int], float]:
@@ -177,7 +165,7 @@ class RandomCliques:
                 for done in range(0, n_samples, batch):
                     if level.start and search.seconds_left() <= 0:
                         return
-                    gains = self._sample(level.start, level.depth, min(batch, n_samples - done))[0]
+                    gains = self._sample(level.start, level.depth, min(batch, n_samples - done))[1]
                     bets = stake / n_samples * (gains - centres[:, None])
                     # Only a heavy weight at the first level can lose more. It gets the tangent.
                     safe = np.maximum(bets, -_MOST_BET)
@@ -187,3 +175,13 @@ class RandomCliques:
             most = math.floor(count * (1 + spread) * np.clip(1 - gained[0], 0, 1))
             least = math.ceil(count * max(1 - spread, 0) * max(gained[1], 0))
             yield Bounds(most, least, round(count), level.depth, total, listed=False)
+
+
+def _extended(sizes: list[float], steps: int, most: float) -> list[float]:
+    """The cliques touched by 0 to `steps` steps. As they overlap, each adds a smaller factor."""
+    sizes, ratio = [*sizes], sizes[-1] / sizes[-2]
+    slowing = min(ratio * sizes[-3] / sizes[-2], 1) if len(sizes) > 3 else 1
+    for _ in range(min(steps + 1 - len(sizes), _MOST_STEPS_AHEAD)):
+        ratio = max(ratio * slowing, 1)
+        sizes.append(min(sizes[-1] * ratio, most))
+    return sizes

@@ -1,4 +1,9 @@
-"""What the two ways to take Lanczos steps share: their task, and what they yield."""
+"""What the two ways to take Lanczos steps share: what the steps prove, the task, and the findings.
+
+Of all spectra that agree with t steps, Gauss-Radau quadrature with a node at x has the least weight
+below x, and the most up to x (Chebyshev, Markov and Stieltjes). So each vector gets its own best
+polynomial, and its bounds hold with certainty. Only the choice of vectors is random.
+"""
 
 import math
 from collections.abc import Callable
@@ -6,9 +11,68 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import eigh_tridiagonal
 
-from tda_circuits.classical.goal import Goal
+from tda_circuits.classical.sampling.closed_paths import Floats
+from tda_circuits.classical.sampling.timing import Goal
 from tda_circuits.graphs import Limits
+
+EXHAUSTED = 1e-10
+"""A step shorter than this has reached all that the vector can reach."""
+
+# Rounding smears each eigenvalue, so the nodes stand a little above 0 and below the cut-off.
+_ABOVE_ZERO, _BELOW_CUTOFF = 1e-8, 1 - 1e-6
+
+
+class Steps(NamedTuple):
+    """The tridiagonal matrix of each vector, one a row. NaN fills the steps that were not taken."""
+
+    diagonal: Floats
+    beside: Floats
+
+    def shares(self, steps: int, cutoff: float) -> Floats:
+        """By the first `steps`, each vector's most weight on 0, and its least below `cutoff`."""
+        first = Steps(self.diagonal[:, :steps], self.beside[:, :steps])
+        most = sum(first._weights(_ABOVE_ZERO))
+        return np.array([most, first._weights(cutoff * _BELOW_CUTOFF)[0]])
+
+    def _weights(self, node: float) -> tuple[Floats, Floats]:
+        """The quadrature's weight below `node`, and that on it."""
+        shifts = np.zeros((len(self.diagonal), self.diagonal.shape[1] + 1))
+        with np.errstate(divide="ignore", over="ignore"):
+            for step, (diagonal, beside) in enumerate(zip(*map(np.transpose, self), strict=True)):
+                shifts[:, step + 1] = beside**2 / (diagonal - node - shifts[:, step])
+            pivots = self.diagonal - node - shifts[:, :-1]
+            on_node = 1 / (1 + np.nansum(np.cumprod((pivots / self.beside) ** 2, axis=1), axis=1))
+        below, n_below = np.zeros(len(shifts)), (pivots < 0).sum(axis=1)
+        for row in np.flatnonzero(n_below):
+            taken = np.count_nonzero(self.beside[row] >= 0)
+            diagonal = np.append(self.diagonal[row, :taken], node + shifts[row, taken])
+            lowest = (0, n_below[row] - 1)
+            _, vectors = eigh_tridiagonal(diagonal, self.beside[row, :taken], False, "i", lowest)
+            below[row] = vectors[0] @ vectors[0]
+        return below, on_node
+
+    def forecast(self, width: float, cutoff: float) -> int:
+        """The steps that would bring the two shares within `width`, by a hopeful extrapolation.
+
+        Each decay is taken to keep its latest rate, though such rates slow. The limit is the number
+        of steps in which Chebyshev's polynomial does it for any spectrum.
+        """
+        taken = self.diagonal.shape[1]
+        top = np.nanmax(self.diagonal + 2 * self.beside)
+        more = math.log(4 / min(width, 1)) / 4 * math.sqrt(top / cutoff) - taken
+        stride = max(1, taken // 8)
+        lengths = (max(taken - back * stride, 0) for back in (2, 1, 0))
+        most, least = np.transpose([self.shares(each, cutoff).mean(axis=1) for each in lengths])
+        (_, before, now), (earlier_gain, gain) = most - least, -np.diff(most)
+        if 0 < now < before:
+            more = min(more, stride * math.log(now / width) / math.log(before / now))
+        if 0 < gain < earlier_gain:
+            # The upper share may level off, and the lower then needs 1/cutoff times the precision.
+            to_come = gain**2 / (earlier_gain - gain) / min(cutoff, 1)
+            more = min(more, stride * math.log(to_come / width) / math.log(earlier_gain / gain))
+        return taken + max(1, math.ceil(more))
 
 
 class Bounds(NamedTuple):
@@ -47,7 +111,8 @@ class Search:
 
     def room(self, at_most: float, at_least: float, cliques: float) -> float:
         """How far apart these bounds may be, for one number to be within tolerance of both."""
-        return sum(self.goal.tolerance(each, cliques) for each in (at_most, at_least))
+        room = sum(self.goal.tolerance(each, cliques) for each in (at_most, at_least))
+        return max(room, 1)  # The bounds are rounded to whole numbers.
 
     def chance(self, attempt: int) -> float:
         """The chance that one bound of this attempt is wrong. All of them add up to the failure."""

@@ -13,9 +13,8 @@ from collections.abc import Generator, Iterator
 import numpy as np
 from scipy.special import chdtr, chdtrc, ndtri
 
-from tda_circuits.classical.cliques.skeleton import Skeleton
-from tda_circuits.classical.lanczos.quadrature import EXHAUSTED, Steps
-from tda_circuits.classical.lanczos.search import Bounds, Forecast, Search
+from tda_circuits.classical.cliques.counting import Skeleton
+from tda_circuits.classical.lanczos.search import EXHAUSTED, Bounds, Forecast, Search, Steps
 from tda_circuits.classical.sampling.closed_paths import Floats
 from tda_circuits.output import progress
 

@@ -4,7 +4,9 @@ Both methods estimate the trace of a product AᵀB, whose diagonal entry at x is
 random half paths for each of Ax and Bx, all M² pairs can be tried for the cost of 2M.
 """
 
-from typing import ClassVar, NamedTuple, Protocol
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,30 +30,34 @@ class HalfPaths(NamedTuple):
     rows_read: int
 
 
-class Propagator(Protocol):
+@dataclass(frozen=True, eq=False)
+class Propagator(ABC):
     """A function of the Laplacian that tends to the projector on its kernel as `length` grows."""
 
-    whole_lengths: ClassVar[bool]
-
-    @property
-    def norm_bound(self) -> int:
-        """A bound on the Laplacian's largest eigenvalue."""
+    adjacency: BitRows
+    norm_bound: int  # on the largest eigenvalue
+    whole_lengths: ClassVar[bool] = False
 
     @property
     def unit_length(self) -> float:
         """The length in which the fastest mode decays by a factor of order one."""
+        return 1 if self.whole_lengths else 1 / self.norm_bound
 
+    @abstractmethod
     def decay(self, eigenvalue: Floats | float, length: Floats | float) -> Floats:
         """The function itself."""
 
     def trotter_error(self, length: float) -> float:
         """A bound on the relative error of the sampled operator's trace."""
+        return 0.0
 
+    @abstractmethod
     def sample_half_paths(
         self, starts: Vertices, length: float, n_paths: int, rng: np.random.Generator
     ) -> tuple[HalfPaths, HalfPaths]:
         """Independent estimates of Ax and Bx, at the cost of `n_paths` half paths each."""
 
+    @abstractmethod
     def advance(
         self, members: Vertices, length: float, stage: int, n_stages: int, rng: np.random.Generator
     ) -> HalfPaths:

@@ -1,25 +1,23 @@
 """From a graph to a sampled Betti number, with its errors."""
 
 import os
-from dataclasses import replace
 
-from tda_circuits.classical.sampling.batches import Batches
-from tda_circuits.classical.sampling.bias import refutes_gap
-from tda_circuits.classical.sampling.cliques import Cliques, count_cliques
-from tda_circuits.classical.sampling.closed_paths import Propagator
+from tda_circuits.classical.cliques.sampled_count import count_cliques
 from tda_circuits.classical.sampling.ladder import (
     GOAL_BIAS,
     GOAL_STD_ERROR,
     MAX_UNIT_LENGTHS,
     Ladder,
     climb,
+    refutes_gap,
     start_ladder,
 )
 from tda_circuits.classical.sampling.laplacian import pack_adjacency, row_sum_bound
 from tda_circuits.classical.sampling.path_integral import PathIntegral
 from tda_circuits.classical.sampling.power_walk import PowerWalk
 from tda_circuits.classical.sampling.result import SampledBetti
-from tda_circuits.classical.sampling.verdict import Verdict, checked_by_cancelling, final_run
+from tda_circuits.classical.sampling.trace import Batches
+from tda_circuits.classical.sampling.verdict import checked_by_cancelling, final_run
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs.graph import Graph
 
@@ -66,7 +64,14 @@ def sample_betti(
         InputError: An argument is out of range or belongs to the other method.
         LimitError: The graph is too large, or its cliques too rare, to sample.
     """
-    _check_method(method, time, trotter_steps, power)
+    if method not in ("pimc", "power"):
+        raise InputError(f"unknown sampling method {method!r}; use pimc or power, or bound_betti")
+    if method == "pimc" and power is not None:
+        raise InputError("--power belongs to --method power; with pimc, use --time")
+    if method == "power" and (time is not None or trotter_steps is not None):
+        raise InputError("--time and --trotter-steps belong to --method pimc; use --power")
+    if trotter_steps is not None and time is None:
+        raise InputError("--trotter-steps divides a given time; add --time")
     if gap is not None and cutoff is not None:
         raise InputError("--cutoff takes the place of the gap; leave out --gap")
     check_size(graph, dim)
@@ -79,16 +84,22 @@ def sample_betti(
         return SampledBetti(method)
     adjacency = pack_adjacency(graph)
     norm_bound = row_sum_bound(adjacency, dim + 1)
-    _check_positive("--gap", gap, norm_bound)
-    _check_positive("--cutoff", cutoff, graph.n_vertices)
-    _check_positive("--time", time, MAX_UNIT_LENGTHS / norm_bound)
+    for flag, value, most in (
+        ("--gap", gap, norm_bound),
+        ("--cutoff", cutoff, graph.n_vertices),
+        ("--time", time, MAX_UNIT_LENGTHS / norm_bound),
+    ):
+        if value is not None and not 0 < value <= most:
+            raise InputError(
+                f"{flag} is {value:g}; for this graph, give a number above 0 and at most {most:.4g}"
+            )
 
     batches = Batches(seed, jobs or os.cpu_count() or 1)
     cliques = count_cliques(graph, dim + 1, batches.new_generator())
     if cliques.count == 0:
         return SampledBetti(method)
 
-    pilot: Propagator = (PathIntegral if method == "pimc" else PowerWalk)(adjacency, norm_bound)
+    pilot = (PathIntegral if method == "pimc" else PowerWalk)(adjacency, norm_bound)
     fixed_length = time or power
     # The bound on what is left of the eigenvalues above a gap holds whatever lies below it.
     stop = min(cutoff, norm_bound) if cutoff else gap
@@ -103,16 +114,7 @@ def sample_betti(
 
     propagator = PathIntegral(adjacency, norm_bound, trotter_steps) if trotter_steps else pilot
     plain = final_run(propagator, cliques, ladder, fixed_length, samples, batches)
-    best = plain
-    if cancel and not fixed_length:
-        best = checked_by_cancelling(plain, cliques, batches)
-    result = _report(method, propagator, cliques, plain, best)
-    return replace(result, cutoff=cutoff, gap=None, gap_promised=False) if cutoff else result
-
-
-def _report(
-    method: str, propagator: Propagator, cliques: Cliques, plain: Verdict, best: Verdict
-) -> SampledBetti:
+    best = checked_by_cancelling(plain, cliques, batches) if cancel and not fixed_length else plain
     trace, ladder = best.trace, plain.ladder
     ceilings = [rung.ceiling(3) for rung in ladder.rungs if not rung.is_starved]
     if not trace.is_starved:
@@ -130,8 +132,8 @@ def _report(
         upper_bound=min(ceilings) * (1 + 3 * cliques.relative_error),
         cutoff_bias=best.cutoff_bias,
         trotter_bias=best.trotter_bias,
-        gap=best.ladder.gap,
-        gap_promised=ladder.is_promised,
+        gap=None if cutoff else best.ladder.gap,
+        gap_promised=ladder.is_promised and not cutoff,
         cancelled=best is not plain,
         average_sign=plain.trace.value / plain.trace.unsigned if plain.trace.unsigned else None,
         samples=trace.samples,
@@ -142,6 +144,7 @@ def _report(
         power=None if steps else round(trace.length),
         norm_bound=propagator.norm_bound,
         is_upper_estimate=best.is_resolved and not ladder.is_promised,
+        cutoff=cutoff,
     )
 
 
@@ -154,27 +157,7 @@ def check_size(graph: Graph, dim: int) -> None:
         )
 
 
-def _check_method(
-    method: str, time: float | None, trotter_steps: int | None, power: int | None
-) -> None:
-    if method not in ("pimc", "power"):
-        raise InputError(f"unknown sampling method {method!r}; use pimc or power, or bound_betti")
-    if method == "pimc" and power is not None:
-        raise InputError("--power belongs to --method power; with pimc, use --time")
-    if method == "power" and (time is not None or trotter_steps is not None):
-        raise InputError("--time and --trotter-steps belong to --method pimc; use --power")
-    if trotter_steps is not None and time is None:
-        raise InputError("--trotter-steps divides a given time; add --time")
-
-
 def _check_range(flag: str, value: int | None, least: int, most: int) -> None:
     if value is not None and not least <= value <= most:
         error = InputError if value < least else LimitError
         raise error(f"{flag} is {value}; for sampling, give a number from {least} to {most}")
-
-
-def _check_positive(flag: str, value: float | None, most: float) -> None:
-    if value is not None and not 0 < value <= most:
-        raise InputError(
-            f"{flag} is {value:g}; for this graph, give a number above 0 and at most {most:.4g}"
-        )

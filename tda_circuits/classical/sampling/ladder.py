@@ -1,16 +1,24 @@
-"""Pilot runs at growing lengths: bias falls with the length, and noise rises."""
+"""Pilot runs at growing lengths: bias falls with the length, and noise rises.
+
+The trace is β plus one positive, decaying term for each nonzero eigenvalue. A gap bounds what is
+left of those terms. Without a promise the gap is fitted, and a fit cannot see an eigenvalue too
+small to have decayed yet.
+"""
 
 import dataclasses
 import math
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tda_circuits.classical.sampling.batches import Batches
-from tda_circuits.classical.sampling.bias import cutoff_bias, fit_gap
-from tda_circuits.classical.sampling.cliques import Cliques
+import numpy as np
+from scipy.optimize import nnls
+
+from tda_circuits.classical.cliques.sampled_count import Cliques
 from tda_circuits.classical.sampling.closed_paths import Propagator
-from tda_circuits.classical.sampling.trace import MIN_SAMPLES, Trace, TraceSampler
+from tda_circuits.classical.sampling.path_integral import DEFAULT_TROTTER_ERROR
+from tda_circuits.classical.sampling.trace import MIN_SAMPLES, Batches, Trace, TraceSampler
 
 MAX_UNIT_LENGTHS = 4096
 # Errors are relative to `Trace.scale`, and costs are in nominal seconds.
@@ -27,6 +35,12 @@ VARIANCE_RATIO = 4.0
 # An error of 5% at 95% confidence: half for the bias, half for two standard errors.
 GOAL_BIAS, GOAL_STD_ERROR = 0.025, 0.0125
 MOST_SAMPLES_NEEDED = 1e300
+# The fit tries these eigenvalues, as shares of the bound on the largest.
+CANDIDATE_SHARES = np.geomspace(1e-5, 1, 160)
+CONSISTENT_CHI_SQUARE = 6.0
+REFUTING_CHI_SQUARE = 100.0
+# The largest gap that fits is optimistic, so only this share of it is assumed.
+FITTED_GAP_SHARE = 0.6
 
 
 class Need(NamedTuple):
@@ -52,7 +66,19 @@ class Ladder:
         return 1 if self.is_promised else 2
 
     def bias(self, trace: Trace) -> float:
-        return cutoff_bias(trace, self.rungs, self.propagator, self.gap)
+        """A bound on trace - β, at two standard errors, if no nonzero eigenvalue is below the gap.
+
+        Between two lengths the excess over β shrinks at least by the gap's decay d. So it is at
+        most d/(1 - d) times the drop in the trace, and at most d times the earlier trace.
+        """
+        bound = trace.ceiling()
+        for other in self.rungs:
+            decay = float(self.propagator.decay(self.gap, max(0, trace.length - other.length)))
+            if decay < 1:
+                drop = max(0, other.value - trace.value)
+                drop += 2 * math.hypot(other.std_error, trace.std_error)
+                bound = min(bound, drop * decay / (1 - decay), other.ceiling() * decay)
+        return bound
 
     def extended(self, trace: Trace) -> "Ladder":
         """This ladder with one more measurement, and any fitted gap fitted again."""
@@ -198,3 +224,34 @@ def _next_length(rungs: list[Trace], max_ratio: float, whole: bool) -> float:
     ratio = 1 + math.log(VARIANCE_RATIO) / (growth * length) if growth else max_ratio
     longer = length * min(max(ratio, MIN_RATIO), max_ratio)
     return max(length + 1, round(longer)) if whole else longer
+
+
+def fit_gap(traces: Sequence[Trace], propagator: Propagator) -> float:
+    """A share of the largest gap with which some spectrum explains `traces`."""
+    return FITTED_GAP_SHARE * _largest_gap_within(CONSISTENT_CHI_SQUARE, traces, propagator)
+
+
+def refutes_gap(traces: Sequence[Trace], propagator: Propagator, gap: float) -> bool:
+    """Whether `traces` fall too slowly, beyond any doubt, for so large a gap."""
+    spacing = CANDIDATE_SHARES[1] / CANDIDATE_SHARES[0]
+    return gap > spacing * _largest_gap_within(REFUTING_CHI_SQUARE, traces, propagator)
+
+
+def _largest_gap_within(
+    chi_square: float, traces: Sequence[Trace], propagator: Propagator
+) -> float:
+    """The largest gap that worsens the best fit by no more than `chi_square`."""
+    eigenvalues = np.concatenate([[0.0], propagator.norm_bound * CANDIDATE_SHARES])
+    lengths = np.array([trace.length for trace in traces])
+    values = np.array([trace.value for trace in traces])
+    # The added error covers the Trotter steps and the spacing of the candidates.
+    errors = np.array([t.std_error + 10 * DEFAULT_TROTTER_ERROR * t.scale for t in traces])
+    modes = propagator.decay(eigenvalues, lengths[:, None]) * (values[0] / errors[:, None])
+
+    def misfit(first: int) -> float:
+        allowed = np.delete(modes, slice(1, first), axis=1)
+        return nnls(allowed, values / errors, maxiter=10_000)[1] ** 2
+
+    tolerated = misfit(1) + chi_square
+    first_too_large = bisect_right(range(len(eigenvalues)), tolerated, lo=2, key=misfit)
+    return float(eigenvalues[first_too_large - 1])

@@ -7,8 +7,6 @@ References:
     Apers, Gribling, Sen and Szabó, arXiv:2211.09618.
 """
 
-from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +14,7 @@ from numpy.typing import NDArray
 from tda_circuits.classical.sampling.closed_paths import (
     Floats,
     HalfPaths,
+    Propagator,
     fingerprint,
     new_paths,
     new_swaps,
@@ -30,23 +29,13 @@ from tda_circuits.classical.sampling.laplacian import (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class PowerWalk:
-    """The `Propagator` (I - Δ/λ)^length, with λ = `norm_bound`."""
+class PowerWalk(Propagator):
+    """(I - Δ/λ)^length, with λ = `norm_bound`."""
 
-    adjacency: BitRows
-    norm_bound: int
-    whole_lengths: ClassVar[bool] = True
-
-    @property
-    def unit_length(self) -> float:
-        return 1
+    whole_lengths = True
 
     def decay(self, eigenvalue: Floats | float, length: Floats | float) -> Floats:
         return np.power(1 - eigenvalue / self.norm_bound, length)
-
-    def trotter_error(self, length: float) -> float:
-        return 0.0
 
     def sample_half_paths(
         self, starts: Vertices, length: float, n_paths: int, rng: np.random.Generator

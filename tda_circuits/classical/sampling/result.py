@@ -1,6 +1,18 @@
-"""What a sampling method reports."""
+"""What a Monte Carlo method finds, and its report."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from rich.console import RenderableType
+
+from tda_circuits.output.report import Report
+
+# Below this average sign, cancellation is what makes an estimate noisy.
+SEVERE_SIGN = 0.5
+UPPER_ESTIMATE = (
+    "The Betti number may be far lower: an eigenvalue below the fitted gap passes for a hole. "
+    "For an error bar, promise a --gap; or use --method exact."
+)
 
 
 @dataclass(frozen=True)
@@ -52,3 +64,96 @@ class SampledBetti:
     norm_bound: int | None = None
     is_upper_estimate: bool = False
     cutoff: float | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class SampledReport(Report):
+    """A `SampledBetti` with its graph's size. `length_is_fixed` says that the user chose t or z."""
+
+    result: SampledBetti = field(repr=False)
+    length_is_fixed: bool = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | asdict(self.result)
+
+    @property
+    def _gist(self) -> str:
+        return _describe(self.result, self.length_is_fixed)["betti"]
+
+    def __rich__(self) -> RenderableType:
+        result, note = self.result, None
+        if result.betti is None:
+            note = _explain_failure(result, self.length_is_fixed)
+        elif result.is_upper_estimate:
+            note = UPPER_ESTIMATE
+        elif result.cutoff:
+            note = (
+                "Within its errors, the estimate lies between the Betti number and the number of "
+                f"eigenvalues up to {result.cutoff:g}."
+            )
+        return self._as_lines(_describe(result, self.length_is_fixed), [note])
+
+
+def _describe(result: SampledBetti, length_is_fixed: bool) -> dict[str, str]:
+    if result.cliques == 0:
+        return {"cliques": "0", "betti": "0"}
+    rows = {"cliques": f"{result.cliques}"}
+    if result.cliques_std_error:
+        rows["cliques"] = _with_error(result.cliques, result.cliques_std_error)
+    if result.betti is None:
+        rows["betti"] = f"not resolved; at most {_rounded(result.upper_bound)}"
+    elif result.is_upper_estimate:
+        rows["betti"] = f"about {_rounded(result.betti)} or less (an upper estimate)"
+    else:
+        rows["betti"] = _with_error(result.betti, result.std_error)
+
+    if result.method == "pimc":
+        operator = f"exp(-{result.time:.4g} Δ) in {result.trotter_steps} Trotter steps"
+    else:
+        operator = f"(I - Δ/{result.norm_bound})^{result.power}"
+    rows["trace"] = f"{_with_error(result.trace, result.std_error)} for {operator}"
+    source = "promised" if result.gap_promised else "fitted, not proven"
+    rows["cutoff bias"] = f"at most +{result.cutoff_bias:.2g} " + (
+        f"from the eigenvalues above {result.cutoff:g}"
+        if result.cutoff
+        else f"if the gap is at least {result.gap:.3g} ({source})"
+    )
+    if result.method == "pimc":
+        rows["Trotter bias"] = f"at most {result.trotter_bias:.2g}"
+    rows["samples"] = f"{result.samples}"
+    without = ""
+    if result.cancelled:
+        rows["samples"] += ", cancelled as they go, which works only with few cliques"
+        without = " without cancelling"
+    sign = result.average_sign
+    rows["average sign"] = "unknown: no path closed" if sign is None else f"{sign:.2g}{without}"
+    if result.samples_needed is not None:
+        basis = "extrapolated" if result.samples_needed_extrapolated else "measured"
+        if length_is_fixed and not result.samples_needed_extrapolated:
+            basis += "; a shorter path may need fewer"
+        rows["for 5% error"] = f"about {result.samples_needed:.1e} samples{without} ({basis})"
+    return rows
+
+
+def _explain_failure(result: SampledBetti, length_is_fixed: bool) -> str:
+    length_flag = "--time" if result.method == "pimc" else "--power"
+    if result.trotter_bias > max(result.cutoff_bias, 2 * result.std_error):
+        return "The Trotter steps are too coarse. Raise --trotter-steps, or leave it out."
+    if length_is_fixed and result.cutoff_bias > 2 * result.std_error:
+        return f"The trace may still be falling. Raise {length_flag}, or leave it out."
+    if result.average_sign is None or result.average_sign < SEVERE_SIGN:
+        cause = "The sign problem swamps the signal"
+    else:
+        cause = "Noise swamps the signal"
+    if length_is_fixed:
+        return f"{cause}. Lower {length_flag}, raise --samples, or use --method exact."
+    return f"{cause} before the trace levels off. Raise --samples, or use --method exact."
+
+
+def _rounded(value: float) -> str:
+    return f"{value:.0f}" if 1e3 <= abs(value) < 1e7 else f"{value:.4g}"
+
+
+def _with_error(value: float, std_error: float) -> str:
+    error = f"{std_error:.0f}" if 10 <= std_error < 1e5 else f"{std_error:.2g}"
+    return f"{_rounded(value)} ± {error}"

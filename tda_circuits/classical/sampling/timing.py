@@ -4,14 +4,11 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from statistics import NormalDist
 
-from tda_circuits.classical.goal import Goal
-from tda_circuits.classical.sampling.batches import Batches
-from tda_circuits.classical.sampling.cliques import Cliques, count_cliques
-from tda_circuits.classical.sampling.closed_paths import Propagator
+from tda_circuits.classical.cliques.sampled_count import count_cliques
 from tda_circuits.classical.sampling.estimate import check_size
 from tda_circuits.classical.sampling.ladder import (
-    HOPELESS_ERROR,
     MOST_SAMPLES_NEEDED,
     Ladder,
     climb,
@@ -19,7 +16,7 @@ from tda_circuits.classical.sampling.ladder import (
 from tda_circuits.classical.sampling.laplacian import pack_adjacency, row_sum_bound
 from tda_circuits.classical.sampling.path_integral import PathIntegral
 from tda_circuits.classical.sampling.power_walk import PowerWalk
-from tda_circuits.classical.sampling.trace import MIN_SAMPLES, TraceSampler
+from tda_circuits.classical.sampling.trace import MIN_SAMPLES, Batches, TraceSampler
 from tda_circuits.classical.sampling.verdict import final_run
 from tda_circuits.graphs.graph import Graph
 
@@ -27,10 +24,30 @@ from tda_circuits.graphs.graph import Graph
 _COUNT_SHARE_OF_NOISE = 0.5
 # Pilot runs tend to understate their noise.
 _SPARE_SAMPLES = 1.5
-_LONGER, _MORE_EFFORT = 1.15, 2
-# Spare time goes to a better forecast, unless this one is of more seconds than could matter.
-_WORTH_REFINING = 1e12
+_LONGER = 1.15
 _TIMED_COST = 0.05  # Nominal seconds.
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The precision to reach: a sum of shares of the answer, of 1 and of the cliques.
+
+    Attributes:
+        stop: The gap, or the cut-off: the eigenvalues from here up must not count.
+    """
+
+    relative: float
+    absolute: float
+    normalised: float
+    failure: float
+    stop: float
+
+    def tolerance(self, betti: float, cliques: float) -> float:
+        return self.relative * max(betti, 1) + self.absolute + self.normalised * cliques
+
+    @property
+    def deviations(self) -> float:
+        return -NormalDist().inv_cdf(self.failure / 2)
 
 
 @dataclass(frozen=True)
@@ -60,9 +77,7 @@ def timings(
         yield Timing(counting, 0, estimate=0.0)
         return
     norm_bound = row_sum_bound(adjacency, dim + 1)
-    propagator: Propagator = (PathIntegral if method == "pimc" else PowerWalk)(
-        adjacency, norm_bound
-    )
+    propagator = (PathIntegral if method == "pimc" else PowerWalk)(adjacency, norm_bound)
 
     def forecast(ladder: Ladder) -> tuple[Timing, float, bool]:
         """The run's time, its length, and whether the clique count is precise enough for it."""
@@ -74,7 +89,10 @@ def timings(
         std_error = noise * math.sqrt(1 - _COUNT_SHARE_OF_NOISE**2)
         # A relative tolerance would fall with the trace.
         need = ladder.need(last, half, std_error, hopeful=not goal.relative)
-        each = _seconds_a_sample(propagator, cliques, min(need.length, last.length), batches)
+        sampler = TraceSampler(propagator, cliques, min(need.length, last.length), batches)
+        before, enough = time.process_time(), round(_TIMED_COST / sampler.sample_cost)
+        measured = sampler.measure(max(MIN_SAMPLES, enough), "Timing").samples
+        each = (time.process_time() - before) / measured
         sampling = need.samples * each * max(need.length / last.length, 1)
         seconds = time.process_time() - started + sampling + counting * max(recount - 1, 0)
         timing = Timing(min(seconds, MOST_SAMPLES_NEEDED), need.samples, None, need.is_extrapolated)
@@ -85,15 +103,6 @@ def timings(
         yield timing
         if not timing.is_past_pilots:
             break
-    effort = 0.0
-    while timing.is_past_pilots and seconds_left() < timing.seconds < _WORTH_REFINING:
-        if _MORE_EFFORT**2 * effort > seconds_left():
-            break
-        before = time.process_time()
-        ladder = _refined(ladder, cliques, batches)
-        effort = time.process_time() - before
-        timing, length, is_counted = forecast(ladder)
-        yield timing
     samples, seconds = timing.samples, timing.seconds
     while is_counted and _SPARE_SAMPLES * seconds < seconds_left():
         length = math.ceil(length) if propagator.whole_lengths else length
@@ -109,22 +118,3 @@ def timings(
             length *= _LONGER
         samples, seconds = run.trace.samples * _SPARE_SAMPLES, 2 * spent
         yield Timing(seconds, samples)
-
-
-def _refined(ladder: Ladder, cliques: Cliques, batches: Batches) -> Ladder:
-    """The ladder with a costlier pilot run, a little past the longest that kept its signal."""
-    clear = [rung for rung in ladder.rungs[1:] if rung.std_error < HOPELESS_ERROR * rung.scale]
-    length = _LONGER * (clear or ladder.rungs[1:])[-1].length
-    length = math.ceil(length) if ladder.propagator.whole_lengths else length
-    samples = _MORE_EFFORT * max(rung.samples for rung in ladder.rungs)
-    sampler = TraceSampler(ladder.propagator, cliques, length, batches)
-    return ladder.extended(sampler.measure(samples, "Refining the forecast"))
-
-
-def _seconds_a_sample(
-    propagator: Propagator, cliques: Cliques, length: float, batches: Batches
-) -> float:
-    sampler = TraceSampler(propagator, cliques, length, batches)
-    started = time.process_time()
-    trace = sampler.measure(max(MIN_SAMPLES, round(_TIMED_COST / sampler.sample_cost)), "Timing")
-    return (time.process_time() - started) / trace.samples

@@ -1,15 +1,20 @@
 """The trace of a propagator at one length, with its standard error."""
 
 import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from tda_circuits.classical.sampling.batches import Batches
-from tda_circuits.classical.sampling.cliques import Cliques
+from tda_circuits.classical.cliques.sampled_count import Cliques
 from tda_circuits.classical.sampling.closed_paths import Propagator, close_paths
 from tda_circuits.errors import LimitError
+from tda_circuits.output import progress
 
+Result = TypeVar("Result")
 # Starting cliques are the independent units, and a standard error needs a fair number of them.
 MIN_STARTS = 128
 MIN_PATHS, MAX_PATHS = 4, 4096  # Half paths on each side of one start.
@@ -19,6 +24,32 @@ PATHS_PER_UNIT_WEIGHT = 8
 PROBE_STARTS = 16
 MAX_WEIGHT = 1e50  # Its fourth power, in the variance, still fits a double.
 BATCH_COST = 0.02  # Nominal seconds.
+
+
+class Batches:
+    """Gives each batch its own random stream, and returns the results in order."""
+
+    def __init__(self, seed: int, jobs: int) -> None:
+        self._seeds = np.random.SeedSequence(seed)
+        self._jobs = jobs
+
+    def new_generator(self) -> np.random.Generator:
+        return np.random.default_rng(self._seeds.spawn(1)[0])
+
+    def run(
+        self, batch: Callable[[np.random.Generator], Result], n_batches: int, description: str
+    ) -> Iterator[Result]:
+        # A short queue keeps memory flat, and leaves little to finish after Ctrl-C.
+        queued: deque[Future[Result]] = deque()
+        with (
+            progress.task(description, n_batches) as advance,
+            ThreadPoolExecutor(self._jobs) as pool,
+        ):
+            for left in range(n_batches, 0, -1):
+                while len(queued) < min(left, 2 * self._jobs):
+                    queued.append(pool.submit(batch, self.new_generator()))
+                yield queued.popleft().result()
+                advance(1)
 
 
 @dataclass(frozen=True)
@@ -60,35 +91,29 @@ class TraceSampler:
     def __init__(
         self, propagator: Propagator, cliques: Cliques, length: float, batches: Batches
     ) -> None:
-        self._propagator = propagator
-        self._cliques = cliques
-        self._length = length
-        self._batches = batches
-
-        rng = batches.new_generator()
+        self._propagator, self._cliques, self._length = propagator, cliques, length
+        self._batches, rng = batches, batches.new_generator()
         starts, _ = cliques.draw(PROBE_STARTS, rng)
         left, right = propagator.sample_half_paths(starts, length, MIN_PATHS, rng)
         rows_per_path = max(1, (left.rows_read + right.rows_read) / (2 * MIN_PATHS * PROBE_STARTS))
         self._path_cost = rows_per_path * cliques.row_cost
-        self._start_cost = cliques.draw_cost
-
         self._largest_weight(right.weights)
         for_meetings = PATHS_PER_UNIT_WEIGHT * float(np.abs(right.weights).mean())
-        for_rare_cliques = self._start_cost / self._path_cost
+        for_rare_cliques = self._cliques.draw_cost / self._path_cost
         for_prompt_interrupts = 10 * BATCH_COST / self._path_cost
         wanted = min(max(for_meetings, for_rare_cliques), for_prompt_interrupts, MAX_PATHS)
         self._wanted_paths = max(MIN_PATHS, round(wanted))
 
     @property
     def sample_cost(self) -> float:
-        return self._path_cost + self._start_cost / (2 * self._wanted_paths)
+        return self._path_cost + self._cliques.draw_cost / (2 * self._wanted_paths)
 
     def measure(self, samples: int, description: str) -> Trace:
         """Draw `samples` half paths, rounded up to a whole number of starts."""
         n_paths = max(MIN_PATHS, min(self._wanted_paths, samples // (2 * MIN_STARTS)))
         n_starts = max(MIN_STARTS, math.ceil(samples / (2 * n_paths)))
         n_batches = math.ceil(
-            n_starts * (self._start_cost + 2 * n_paths * self._path_cost) / BATCH_COST
+            n_starts * (self._cliques.draw_cost + 2 * n_paths * self._path_cost) / BATCH_COST
         )
         batch_starts = max(1, n_starts // n_batches)
         n_batches = math.ceil(n_starts / batch_starts)

@@ -1,15 +1,21 @@
-"""The final run, its errors, and whether they leave a number worth reporting."""
+"""The final run, its errors, and whether they leave a number worth reporting.
+
+With very few cliques there is a way round the sign problem. A population of paths advances in short
+stages. After each, paths on the same clique cancel, and the survivors are resampled, which keeps
+the expectation. This works only while paths far outnumber cliques, so it cannot scale.
+"""
 
 import dataclasses
 import math
 from dataclasses import dataclass
 
-from tda_circuits.classical.sampling.batches import Batches
-from tda_circuits.classical.sampling.cancelling import cancelled_trace
-from tda_circuits.classical.sampling.cliques import Cliques
-from tda_circuits.classical.sampling.closed_paths import Propagator
+import numpy as np
+
+from tda_circuits.classical.cliques.sampled_count import Cliques
+from tda_circuits.classical.sampling.closed_paths import Floats, HalfPaths, Propagator, close_paths
 from tda_circuits.classical.sampling.ladder import FINAL_COST, Ladder, default_samples
-from tda_circuits.classical.sampling.trace import MIN_SAMPLES, Trace, TraceSampler
+from tda_circuits.classical.sampling.laplacian import Vertices
+from tda_circuits.classical.sampling.trace import MIN_SAMPLES, Batches, Trace, TraceSampler
 
 # A Betti number is resolved when its error is within this share of it, or singles out one integer.
 RESOLVED_SHARE, RESOLVED_ABSOLUTE = 0.25, 0.5
@@ -20,6 +26,13 @@ POOR_EFFORT = 5  # What a poor estimate's rescue may cost, in final runs.
 CAUTIOUS_GAP_SHARE = 0.25
 # ...and goes on until that gap has shrunk the remaining bias by e to this power.
 EXTRA_DECAY = 4.5
+MAX_CLIQUES = 512
+PATHS_PER_CLIQUE = 20
+MIN_PATHS = 512
+STAGE_UNIT_LENGTHS = 2
+MIN_PROBES = 32
+# A stage reads about two rows a path, and then sorts the paths.
+ROWS_PER_STAGE = 2
 
 
 @dataclass(frozen=True)
@@ -92,3 +105,57 @@ def _judge(trace: Trace, propagator: Propagator, cliques: Cliques, ladder: Ladde
     if (share := propagator.trotter_error(trace.length)) < 1:
         trotter_bias = min(trotter_bias, trace.ceiling() * share / (1 - share))
     return Verdict(trace, std_error, ladder.bias(trace), trotter_bias, ladder)
+
+
+def cancelled_trace(
+    propagator: Propagator, cliques: Cliques, min_length: float, cost: float, batches: Batches
+) -> Trace | None:
+    """The trace at `min_length` or just beyond, or None if `cost` nominal seconds cannot buy it."""
+    stage_length = STAGE_UNIT_LENGTHS * propagator.unit_length
+    n_stages = math.ceil(min_length / (2 * stage_length))
+    length = 2 * n_stages * stage_length
+    n_paths = max(MIN_PATHS, round(PATHS_PER_CLIQUE * cliques.count))
+    sample_cost = n_stages * ROWS_PER_STAGE * cliques.row_cost
+    n_probes = round(cost / (2 * n_paths * sample_cost))
+    if cliques.count > MAX_CLIQUES or 2 * n_probes < MIN_PROBES:
+        return None
+    n_probes = max(n_probes, MIN_PROBES)
+
+    def evolve(members: Vertices, amplitudes: Floats, rng: np.random.Generator) -> HalfPaths:
+        for stage in range(n_stages):
+            members, amplitudes = resample(members, amplitudes, n_paths, rng)
+            paths = propagator.advance(members, length, stage, n_stages, rng)
+            ends, firsts, groups = np.unique(paths.ends, return_index=True, return_inverse=True)
+            members = members[firsts]
+            moved = amplitudes * paths.weights.ravel()
+            amplitudes = np.bincount(groups.ravel(), moved).astype(np.float64)
+        return HalfPaths(ends[None], len(ends) * amplitudes[None], rows_read=0)
+
+    def probe(rng: np.random.Generator) -> tuple[float, float]:
+        # Random signs leave only the diagonal in expectation, so one probe covers many starts.
+        n_starts = math.ceil(cliques.count)
+        starts, shares = cliques.draw(n_starts, rng)
+        amplitudes = rng.choice([-1.0, 1.0], n_starts) * np.sqrt(shares * cliques.count / n_starts)
+        signed, unsigned = close_paths(*(evolve(starts, amplitudes, rng) for _ in range(2)))
+        return signed[0], unsigned[0]
+
+    signed, unsigned = np.transpose(list(batches.run(probe, n_probes, "Cancelling paths")))
+    return Trace(
+        length=length,
+        value=float(signed.mean()),
+        std_error=float(signed.std(ddof=1)) / math.sqrt(n_probes),
+        unsigned=float(unsigned.mean()),
+        samples=2 * n_paths * n_probes,
+        sample_cost=sample_cost,
+        is_starved=False,
+    )
+
+
+def resample(
+    members: Vertices, amplitudes: Floats, n_paths: int, rng: np.random.Generator
+) -> tuple[Vertices, Floats]:
+    """Systematic resampling: `n_paths` paths of equal magnitude, with the same expected sum."""
+    cumulative = np.cumsum(np.abs(amplitudes))
+    spacing = cumulative[-1] / n_paths
+    picks = np.searchsorted(cumulative[:-1], (np.arange(n_paths) + rng.random()) * spacing)
+    return members[picks], np.sign(amplitudes[picks]) * spacing

@@ -9,13 +9,11 @@ from typer.testing import CliRunner
 
 from bloqs.core.depth import reaction_depth
 from tda_circuits import Hardware, InputError, Limits, compile_betti
-from tda_circuits.classical.goal import Goal
-from tda_circuits.classical.sampling.timing import timings
+from tda_circuits.classical.sampling.timing import Goal, timings
 from tda_circuits.cli.app import app
 from tda_circuits.comparison import run
-from tda_circuits.comparison.result import MethodTime
+from tda_circuits.comparison.result import MethodTime, verdict_on
 from tda_circuits.comparison.trials import Trial, timed
-from tda_circuits.comparison.verdict import verdict_on
 from tda_circuits.graphs import as_graph, load_graph
 from tda_circuits.graphs.nested import Nested
 from tests.refusals import refused
@@ -147,4 +145,4 @@ def test_only_the_exact_method_takes_a_persistent_number():
     methods = compile_betti(first, 1, until=later, rel_error=0.5).compare().methods
     assert methods["exact"].reason == "found 1"
     assert {methods[name].basis for name in ("lanczos", "pimc", "power")} == {"refused"}
-    assert "--until" in methods["pimc"].reason
+    assert "`until`" in methods["pimc"].reason

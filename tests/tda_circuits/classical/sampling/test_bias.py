@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tda_circuits.classical.sampling.bias import cutoff_bias, fit_gap, refutes_gap
+from tda_circuits.classical.sampling.ladder import Ladder, fit_gap, refutes_gap
 from tda_circuits.classical.sampling.path_integral import PathIntegral
 from tda_circuits.classical.sampling.power_walk import PowerWalk
 from tda_circuits.classical.sampling.trace import Trace
@@ -23,7 +23,7 @@ def exact_traces(reference, propagator):
 def test_the_cutoff_bound_holds_and_tightens(dense, propagator, seed):
     reference = dense(nx.gnp_random_graph(10, 0.45, seed), 1)
     traces = exact_traces(reference, propagator)
-    bounds = [cutoff_bias(trace, traces, propagator, reference.gap) for trace in traces]
+    bounds = [Ladder(propagator, traces, reference.gap, True).bias(trace) for trace in traces]
     excesses = [trace.value - reference.betti for trace in traces]
     assert all(excess <= bound + 1e-9 for excess, bound in zip(excesses, bounds, strict=True))
     assert bounds[-1] < 2 * excesses[-1]

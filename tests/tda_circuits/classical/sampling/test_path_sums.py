@@ -6,9 +6,12 @@ import pytest
 
 from tda_circuits.classical.sampling.closed_paths import HalfPaths, close_paths, fingerprint
 from tda_circuits.classical.sampling.laplacian import pack_adjacency, row_sum_bound
-from tda_circuits.classical.sampling.path_integral import PathIntegral
+from tda_circuits.classical.sampling.path_integral import (
+    PathIntegral,
+    follow_sweeps,
+    trotter_error_bound,
+)
 from tda_circuits.classical.sampling.power_walk import PowerWalk, walk
-from tda_circuits.classical.sampling.trotter import follow_sweeps, trotter_error_bound
 from tda_circuits.graphs import as_graph
 
 # Irregular, with and without cofaces, and with cycles of each sign.
