@@ -4,15 +4,14 @@ Vertex i is the i-th qubit into which `simplex` splits, so in a `QAny` or `QUInt
 most significant bit.
 """
 
-import heapq
+import functools
 import math
-from collections.abc import Iterable, Iterator
-from graphlib import TopologicalSorter
+from collections.abc import Iterable
 
 import numpy as np
 import qualtran
 from attrs import field, frozen
-from qualtran import Adjoint, Bloq, CompositeBloq, Connection, Register, Side
+from qualtran import Adjoint, Bloq, CompositeBloq, Register, Side, Soquet
 from qualtran.bloqs import basic_gates, bookkeeping
 from qualtran.bloqs.mcmt import And
 from qualtran.symbolics import is_symbolic
@@ -43,7 +42,8 @@ _SPELLED: dict[Bloq, list[Op]] = {
     basic_gates.TwoBitSwap(): _SWAP,
     basic_gates.TwoBitCSwap(): [(leaves.CX, (2, 1)), (leaves.CCX, (0, 1, 2)), (leaves.CX, (2, 1))],
 }
-_GATES = leaves.LEAVES | _SPELLED.keys()
+_LEAVES = leaves.CLIFFORDS | leaves.TOFFOLIS
+_Port = tuple[object, str, tuple[int, ...]]
 _STATES: dict[Bloq, list[Bloq]] = {
     basic_gates.ZeroState(): [],
     basic_gates.OneState(): [leaves.X],
@@ -63,18 +63,84 @@ class Lowered(Stage):
 
     bloq: Bloq
 
-    @property
+    @functools.cached_property
     def shapes(self) -> Shapes:
         return {"qubits": (self.bloq.signature.n_qubits(),)}
 
     def build(self, c: Circuit, qubits: Wires) -> None:
-        ends = _Writer(c, len(qubits)).inline(self.bloq, list(qubits))
+        ends = self._write(c, self.bloq, list(qubits))
         # A decomposition may hand back its qubits in another order, or new ones in their place.
         for place, own in enumerate(qubits):
             if (wire := ends[place]) != own:
                 _apply(c, _SWAP, own, wire)
                 ends = [{own: wire, wire: own}.get(end, end) for end in ends]
-        c.free(*_alive(c))
+        born = {wires[-1] for gate, wires in c.ops if gate in leaves.BIRTHS}
+        c.free(*sorted(born - {wires[-1] for gate, wires in c.ops if gate in leaves.DEATHS}))
+
+    def _write(self, c: Circuit, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
+        """Apply a bloq to its input wires, and give its output wires."""
+        passes = all(register.side == Side.THRU for register in bloq.signature)
+        if isinstance(bloq, And):
+            a, b, *target = wires
+            with c.holding(
+                Circuit.x, *(wire for wire, on in ((a, bloq.cv1), (b, bloq.cv2)) if not on)
+            ):
+                if target:
+                    c.unand(a, b, self._on_ancilla(c, *target))
+                wires = [a, b] if target else [a, b, c.and_(a, b)]
+        elif isinstance(bloq, bookkeeping.Allocate) or bloq in _STATES:
+            wires = c.ancillas(bloq.signature.n_qubits())
+            c.ops.extend((gate, (*wires,)) for gate in _STATES.get(bloq, ()))
+        elif isinstance(bloq, bookkeeping.Free) or bloq in _EFFECTS:
+            c.ops.extend((gate, (*wires,)) for gate in _EFFECTS.get(bloq, ()))
+            c.free(*[self._on_ancilla(c, wire) for wire in wires])
+            wires = []
+        elif bloq in _LEAVES or (isinstance(bloq, Stage) and not gradient_bits_of(bloq)):
+            c.ops.append((bloq, (*wires,)))
+        elif bloq in _SPELLED or isinstance(bloq, _NO_GATES):
+            _apply(c, _SPELLED.get(bloq, []), *wires)
+        elif passes and isinstance(bloq, Adjoint):
+            # Qualtran takes quadratic time to reverse a decomposition.
+            c.call(Lowered(bloq.subbloq).adjoint(), qubits=wires)
+        elif passes and bloq is not self.bloq:
+            # As a stage of its own, it is lowered once however often it is called.
+            c.call(Lowered(bloq), qubits=wires)
+        else:
+            return self._write_parts(c, bloq, wires)
+        return wires
+
+    def _write_parts(self, c: Circuit, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
+        try:
+            whole = bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
+        except (qualtran.DecomposeNotImplementedError, qualtran.DecomposeTypeError) as error:
+            raise ValueError(f"{bloq} is no Clifford or Toffoli gate, and has no parts") from error
+        # Qualtran's own order can waste qubits, so the written one serves wherever it is valid.
+        parts = [part for part, _, _ in whole.iter_bloqnections()]
+        links = [(each.left.binst, each.right.binst) for each in whole.connections]
+        if all(getattr(a, "i", -1) < getattr(b, "i", math.inf) for a, b in links):
+            parts.sort(key=lambda part: part.i)
+        source = {_port(each.right): _port(each.left) for each in whole.connections}
+        carried: dict[_Port, Wires] = {}
+
+        def give(owner: object, registers: Iterable[Register], outputs: Wires) -> None:
+            ports = _ports(owner, registers)
+            carried.update(zip(ports, split(outputs, *ports.values()), strict=True))
+
+        def take(owner: object, registers: Iterable[Register]) -> list[Wire]:
+            return [wire for port in _ports(owner, registers) for wire in carried[source[port]]]
+
+        give(qualtran.LeftDangle, whole.signature.lefts(), wires)
+        for part in parts:
+            inputs = take(part, part.bloq.signature.lefts())
+            give(part, part.bloq.signature.rights(), self._write(c, part.bloq, inputs))
+        return take(qualtran.RightDangle, whole.signature.rights())
+
+    def _on_ancilla(self, c: Circuit, wire: Wire) -> Wire:
+        """A wire with this one's value that may end, as the stage's own may not."""
+        if wire >= self.shapes["qubits"][0]:
+            return wire
+        _apply(c, _SWAP, wire, ancilla := c.ancilla())
+        return ancilla
 
     def __str__(self) -> str:
         return type(self.bloq).__name__
@@ -84,122 +150,13 @@ def _apply(c: Circuit, ops: list[Op], *wires: Wire) -> None:
     c.ops.extend((gate, tuple(wires[place] for place in places)) for gate, places in ops)
 
 
-def _alive(c: Circuit) -> list[Wire]:
-    born = {wires[-1] for gate, wires in c.ops if gate in leaves.BIRTHS}
-    return sorted(born - {wires[-1] for gate, wires in c.ops if gate in leaves.DEATHS})
+def _port(end: Soquet) -> _Port:
+    return end.binst, end.reg.name, end.idx
 
 
-@frozen
-class _Writer:
-    """Writes bloqs on a circuit. Each method takes a bloq's input wires and gives its outputs."""
-
-    c: Circuit
-    width: int
-
-    def call(self, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
-        """As `inline`, but a bloq with parts stays one stage if it can, and is lowered once."""
-        passes = all(register.side == Side.THRU for register in bloq.signature)
-        if not passes or isinstance(bloq, (Stage, *_NO_GATES)) or bloq in _GATES:
-            return self.inline(bloq, wires)
-        self.c.call(Lowered(bloq), qubits=wires)
-        return wires
-
-    def inline(self, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
-        c = self.c
-        if isinstance(bloq, _NO_GATES):
-            return wires
-        if isinstance(bloq, And):
-            return self._and(bloq, wires)
-        if isinstance(bloq, bookkeeping.Allocate) or bloq in _STATES:
-            wires = c.ancillas(bloq.signature.n_qubits())
-            c.ops.extend((gate, (*wires,)) for gate in _STATES.get(bloq, ()))
-        elif isinstance(bloq, bookkeeping.Free) or bloq in _EFFECTS:
-            c.ops.extend((gate, (*wires,)) for gate in _EFFECTS.get(bloq, ()))
-            c.free(*[self._on_ancilla(wire) for wire in wires])
-            return []
-        elif bloq in leaves.CLIFFORDS | leaves.TOFFOLIS or (
-            isinstance(bloq, Stage) and not gradient_bits_of(bloq)
-        ):
-            c.ops.append((bloq, (*wires,)))
-        elif bloq in _SPELLED:
-            _apply(c, _SPELLED[bloq], *wires)
-        elif isinstance(bloq, Adjoint) and all(r.side == Side.THRU for r in bloq.signature):
-            # Qualtran takes quadratic time to reverse a decomposition.
-            c.call(Lowered(bloq.subbloq).adjoint(), qubits=wires)
-        else:
-            return self._parts(_decomposition(bloq), wires)
-        return wires
-
-    def _and(self, gate: And, wires: list[Wire]) -> list[Wire]:
-        a, b = wires[:2]
-        negated = [wire for wire, value in ((a, gate.cv1), (b, gate.cv2)) if not value]
-        with self.c.holding(Circuit.x, *negated):
-            if not gate.uncompute:
-                return [a, b, self.c.and_(a, b)]
-            self.c.unand(a, b, self._on_ancilla(wires[2]))
-        return [a, b]
-
-    def _on_ancilla(self, wire: Wire) -> Wire:
-        """A wire with this one's value that may end, as the stage's own may not."""
-        if wire >= self.width:
-            return wire
-        _apply(self.c, _SWAP, wire, ancilla := self.c.ancilla())
-        return ancilla
-
-    def _parts(self, whole: CompositeBloq, wires: list[Wire]) -> list[Wire]:
-        given = _by_port(whole.signature.lefts(), wires)
-        starts = (each for each in whole.connections if each.left.binst is qualtran.LeftDangle)
-        carried = {each: given[each.left.reg.name, each.left.idx] for each in starts}
-
-        def arriving(
-            registers: Iterable[Register], connections: Iterable[Connection]
-        ) -> list[Wire]:
-            found = {(each.right.reg.name, each.right.idx): carried[each] for each in connections}
-            return [wire for port in _ports(registers) for wire in found[port]]
-
-        for part, inputs, outputs in _as_written(whole):
-            ends = self.call(part, arriving(part.signature.lefts(), inputs))
-            made = _by_port(part.signature.rights(), ends)
-            carried.update({each: made[each.left.reg.name, each.left.idx] for each in outputs})
-        finals = (each for each in whole.connections if each.right.binst is qualtran.RightDangle)
-        return arriving(whole.signature.rights(), finals)
-
-
-_Port = tuple[str, tuple[int, ...]]
-
-
-def _ports(registers: Iterable[Register]) -> dict[_Port, int]:
+def _ports(owner: object, registers: Iterable[Register]) -> dict[_Port, int]:
     """The qubits of each element of each register, in order."""
-    return {(r.name, index): r.bitsize for r in registers for index in np.ndindex(r.shape)}
-
-
-def _by_port(registers: Iterable[Register], wires: Wires) -> dict[_Port, Wires]:
-    ports = _ports(registers)
-    return dict(zip(ports, split(wires, *ports.values()), strict=True))
-
-
-def _decomposition(bloq: Bloq) -> CompositeBloq:
-    try:
-        return bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
-    except (qualtran.DecomposeNotImplementedError, qualtran.DecomposeTypeError) as error:
-        raise ValueError(f"{bloq} is no Clifford or Toffoli gate, and has no parts") from error
-
-
-def _as_written(whole: CompositeBloq) -> Iterator[tuple[Bloq, list[Connection], list[Connection]]]:
-    """The parts in the order in which they were added; Qualtran's own order can waste qubits."""
-    parts = {part.i: (part.bloq, *connections) for part, *connections in whole.iter_bloqnections()}
-    order = TopologicalSorter[int]()
-    for number, (_, inputs, _) in parts.items():
-        order.add(
-            number, *(c.left.binst.i for c in inputs if c.left.binst is not qualtran.LeftDangle)
-        )
-    order.prepare()
-    ready: list[int] = []
-    while order.is_active():
-        for number in order.get_ready():
-            heapq.heappush(ready, number)
-        order.done(number := heapq.heappop(ready))
-        yield parts[number]
+    return {(owner, r.name, index): r.bitsize for r in registers for index in np.ndindex(r.shape)}
 
 
 class _Custom(Stage):

@@ -3,9 +3,10 @@
 import abc
 from typing import NamedTuple
 
-from attrs import frozen
+from attrs import astuple, frozen
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires
+from bloqs.core.stage import Part
 from bloqs.parts.adjacency import Adjacency
 from bloqs.parts.logic import Condition, flip_if, negate_if
 
@@ -122,21 +123,29 @@ class GraphTest(CliqueTest):
         return self.graph.n
 
 
-@frozen
-class Tally(Stage):
+class Tally(Part):
     """The part of a clique test that fills `work`."""
 
-    test: CliqueTest
+    registers = ("simplex", "work")
+
+
+class ExtendedTest(CliqueTest):
+    """Further conditions on top of another test, which is the first field and keeps the tally."""
 
     @property
-    def shapes(self) -> Shapes:
-        return {"simplex": (self.test.width,), "work": (self.test.work_size,)}
+    def extended(self) -> CliqueTest:
+        return astuple(self, recurse=False)[0]
 
-    def build(self, c: Circuit, simplex: Wires, work: Wires) -> None:
-        self.test.tally(c, simplex, work)
+    @property
+    def n(self) -> int:
+        return self.extended.n
 
-    def __str__(self) -> str:
-        return f"{self.test}Tally"
+    @property
+    def lean(self) -> bool:
+        return getattr(self.extended, "lean", False)
+
+    def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
+        c.call(Tally(self.extended), simplex=simplex, work=work)
 
 
 @frozen

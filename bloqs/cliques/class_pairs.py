@@ -2,13 +2,13 @@
 
 import functools
 from bisect import bisect
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from attrs import field, frozen
 
-from bloqs.cliques.base import CliqueTest, CliqueTestPrice, GraphTest, Tally
+from bloqs.cliques.base import CliqueTest, CliqueTestPrice, ExtendedTest, GraphTest
 from bloqs.core import Circuit, Wire, Wires
 from bloqs.parts.adjacency import Adjacency, Classes, mask_of
 from bloqs.parts.arithmetic import count_ones, count_ones_ancillas, count_ones_price
@@ -44,56 +44,40 @@ def _rank_factors(rows: dict[int, int]) -> list[Product]:
     return products
 
 
-class _Pairs(NamedTuple):
+class _Check(NamedTuple):
+    """The search for one class's missing edges. `faults` reads running parities onto new wires."""
+
+    faults: Callable[[Circuit, Wires], list[Wire]]
+    outputs: int
+    toffolis: int
+    ancillas: int
+
+
+def _by_pairs(forms: list[list[Product]]) -> _Check:
     """One class against each later class: a bilinear form that is 1 on a missing edge."""
 
-    forms: list[list[Product]]
+    def value(c: Circuit, running: Wires, form: list[Product]) -> Wire:
+        fault, *terms = (
+            and_of_parities(c, run_ends(running, left), run_ends(running, right))
+            for left, right in form
+        )
+        for term in terms:
+            c.cx(term, fault)
+        return fault
 
-    @property
-    def toffolis(self) -> int:
-        return sum(map(len, self.forms))
+    def faults(c: Circuit, running: Wires) -> list[Wire]:
+        return [value(c, running, form) for form in forms]
 
-    @property
-    def outputs(self) -> int:
-        return len(self.forms)
-
-    @property
-    def ancillas(self) -> int:
-        return self.toffolis
-
-    def faults(self, c: Circuit, running: Wires) -> list[Wire]:
-        faults = []
-        for form in self.forms:
-            fault, *terms = (
-                and_of_parities(c, run_ends(running, left), run_ends(running, right))
-                for left, right in form
-            )
-            for term in terms:
-                c.cx(term, fault)
-            faults.append(fault)
-        return faults
+    products = sum(map(len, forms))
+    return _Check(faults, outputs=len(forms), toffolis=products, ancillas=products)
 
 
-class _Stars(NamedTuple):
+def _by_stars(rays: dict[int, list[int]]) -> _Check:
     """Each vertex of one class against all its later non-neighbours, class by class."""
 
-    rays: dict[int, list[int]]
-
-    @property
-    def toffolis(self) -> int:
-        return sum(map(len, self.rays.values()))
-
-    @property
-    def outputs(self) -> int:
-        return 1
-
-    @property
-    def ancillas(self) -> int:
-        return self.toffolis + len(self.rays) + 1
-
-    def faults(self, c: Circuit, running: Wires) -> list[Wire]:
+    def faults(c: Circuit, running: Wires) -> list[Wire]:
         fault = c.ancilla()
-        for vertex, masks in self.rays.items():
+        for vertex, masks in rays.items():
             clear = centre = parity(c, run_ends(running, 1 << vertex))
             for mask in masks:
                 with c.holding(parity, run_ends(running, mask)) as hit:
@@ -104,9 +88,12 @@ class _Stars(NamedTuple):
             xor_into(c, [centre, clear], fault)
         return [fault]
 
+    products = sum(map(len, rays.values()))
+    return _Check(faults, outputs=1, toffolis=products, ancillas=products + len(rays) + 1)
+
 
 @functools.lru_cache(4)
-def _checks(graph: Adjacency, classes: Classes) -> list[_Pairs | _Stars]:
+def _checks(graph: Adjacency, classes: Classes) -> list[_Check]:
     """For each class that misses an edge to a later one, the cheaper way to check it.
 
     The vertices are numbered in class order.
@@ -126,9 +113,9 @@ def _checks(graph: Adjacency, classes: Classes) -> list[_Pairs | _Stars]:
                 rays.setdefault(vertex, []).append(ray)
                 blocks.setdefault(other_start, {})[vertex] = ray
         if rays:
-            ways: list[_Pairs | _Stars] = [_Stars(rays)]
+            ways = [_by_stars(rays)]
             if len(rays) <= _MOST_ROWS_FACTORED:
-                ways.insert(0, _Pairs([_rank_factors(rows) for rows in blocks.values()]))
+                ways.insert(0, _by_pairs([_rank_factors(rows) for rows in blocks.values()]))
             checks.append(min(ways, key=lambda way: way.toffolis + way.outputs))
     return checks
 
@@ -197,7 +184,7 @@ def with_odd_classes(rest: CliqueTestPrice, colours: Iterable[int], k: int) -> C
 
 
 @frozen(cache_hash=True)
-class OddClassTest(CliqueTest):
+class OddClassTest(ExtendedTest):
     """In each colouring, k classes hold an odd number of the string's k vertices.
 
     That is so exactly when no class holds two, which rules out every missing edge inside a class.
@@ -216,19 +203,8 @@ class OddClassTest(CliqueTest):
     name = "odd-classes"
 
     @property
-    def n(self) -> int:
-        return self.rest.n
-
-    @property
-    def lean(self) -> bool:
-        return self.rest.lean
-
-    @property
     def price(self) -> CliqueTestPrice:
         return with_odd_classes(self.rest.price, map(len, self.colourings), self.k)
-
-    def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
-        c.call(Tally(self.rest), simplex=simplex, work=work)
 
     def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
         ones: list[Wire] = []
@@ -245,7 +221,7 @@ class OddClassTest(CliqueTest):
 
 
 @frozen
-class RelativeTest(CliqueTest):
+class RelativeTest(ExtendedTest):
     """`outer` passes, and the string holds an edge of L that K lacks. Right wherever `outer` is.
 
     Args:
@@ -262,20 +238,9 @@ class RelativeTest(CliqueTest):
         return self.outer.name
 
     @property
-    def n(self) -> int:
-        return self.outer.n
-
-    @property
-    def lean(self) -> bool:
-        return getattr(self.outer, "lean", False)
-
-    @property
     def price(self) -> CliqueTestPrice:
         inner = self.inner.price
         return self.outer.price.beside(inner.flag + inner.tally, 1, inner.kept + inner.conditions)
-
-    def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
-        c.call(Tally(self.outer), simplex=simplex, work=work)
 
     def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
         return {**self._new_edge(c, simplex), **self.outer.conditions(c, simplex, work)}

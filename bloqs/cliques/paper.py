@@ -9,7 +9,7 @@ import math
 import numpy as np
 from attrs import frozen
 
-from bloqs.cliques.base import CliqueTest, CliqueTestPrice, GraphTest, Tally
+from bloqs.cliques.base import CliqueTest, CliqueTestPrice, ExtendedTest, GraphTest
 from bloqs.core import Circuit, Wire, Wires
 from bloqs.parts.adjacency import Adjacency
 from bloqs.parts.arithmetic import (
@@ -99,7 +99,7 @@ class MissingEdgeTest(GraphTest):
 
 
 @frozen
-class WeightWindowTest(CliqueTest):
+class WeightWindowTest(ExtendedTest):
     """The weight is within one of k and `test` passes. Right on every string.
 
     Its price leaves out the 2 or 4 Toffolis with which the edge count looks up its target.
@@ -109,17 +109,10 @@ class WeightWindowTest(CliqueTest):
     k: int
 
     @property
-    def n(self) -> int:
-        return self.test.n
-
-    @property
     def price(self) -> CliqueTestPrice:
         ends = sum(at_least_price(self.n.bit_length(), end) for end in (self.k - 1, self.k + 2))
         kept = count_ones_ancillas(self.n) + ends + 2
         return self.test.price.beside(count_ones_price(self.n) + ends, 2, kept)
-
-    def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
-        c.call(Tally(self.test), simplex=simplex, work=work)
 
     def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
         weight = count_ones(c, simplex)

@@ -79,15 +79,13 @@ class ParityTest(GraphTest):
     def factor_prices(self) -> list[CliqueTestPrice]:
         """The price of the same test on each component of the complement that has two classes."""
         prices = []
+        firsts = [(self._order[form[0][0].bit_length() - 1], form) for form in self._forms]
         for factor in self.graph.join_factors():
-            forms = [form for form in self._forms if self._is_in(form, factor)]
+            forms = [form for first, form in firsts if factor >> first & 1]
             if len(forms) > 1:
                 sizes = sum(map(len, forms)), len(forms)
                 prices.append(parity_price(*sizes, self.lean, self.shallow))
         return prices
-
-    def _is_in(self, form: list[tuple[int, int]], factor: int) -> bool:
-        return bool(factor >> self._order[form[0][0].bit_length() - 1] & 1)
 
     def _products(self, simplex: Wires) -> tuple[Wires, list[list[tuple[Wires, Wires]]]]:
         """The wires in class order, and each product's factors as running parities of them."""

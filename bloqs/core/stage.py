@@ -209,6 +209,24 @@ class Repeat(Stage):
             c.call(self.bloq, **registers)
 
 
+@frozen
+class Part(Stage):
+    """The method of `whole` that a subclass is named after, as a stage of its own."""
+
+    whole: Stage
+    registers: ClassVar[tuple[str, ...]]
+
+    @property
+    def shapes(self) -> Shapes:
+        return {name: shape for name, shape in self.whole.shapes.items() if name in self.registers}
+
+    def build(self, c: Circuit, **registers: Any) -> None:
+        getattr(self.whole, type(self).__name__.lower())(c, **registers)
+
+    def __str__(self) -> str:
+        return f"{self.whole}{type(self).__name__}"
+
+
 @functools.lru_cache(CACHED_BLOQS)
 def ops_of(stage: Stage) -> Sequence[Op]:
     return stage.record()

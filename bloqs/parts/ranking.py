@@ -106,8 +106,9 @@ class Locate(Stage):
             c.xor([*found, *at], [*block, *offset])
 
 
-def _products(c: Circuit, planes: list[Wires]) -> Wires:
-    return [functools.reduce(c.and_, factors) for factors in zip(*planes, strict=True)]
+def _products(c: Circuit, planes: list[Wires], block: slice) -> Wires:
+    columns = zip(*(plane[block] for plane in planes), strict=True)
+    return [functools.reduce(c.and_, factors) for factors in columns]
 
 
 @frozen
@@ -157,7 +158,7 @@ class LeanSearch:
         """A new wire that holds whether there are more than `rank` ones."""
         total = _countdown(c, rank)
         for start in self._starts:
-            with c.holding(_products, self._blocks(planes, start)) as bits:
+            with c.holding(_products, planes, slice(start, start + self._block_size)) as bits:
                 c.call(AddOnes(len(bits), len(total)), bits=bits, total=total)
         c.x(total[-1])
         return total[-1]
@@ -169,7 +170,7 @@ class LeanSearch:
         number, found = c.ancillas(index_bits(self.size)), c.ancilla()
         for start in self._starts:
             here = parity(c, total[-1:])
-            with c.holding(_products, self._blocks(planes, start)) as bits:
+            with c.holding(_products, planes, slice(start, start + self._block_size)) as bits:
                 c.call(AddOnes(len(bits), len(total)), bits=bits, total=total)
                 c.cx(total[-1], here)
                 for sources, targets in ((bits, contents), (total, from_end)):
@@ -182,6 +183,3 @@ class LeanSearch:
             for place, wire in enumerate(one_hot):
                 c.cx(wire, *(number[bit] for bit in ones_of(place * stride)))
         return number, found
-
-    def _blocks(self, planes: list[Wires], start: int) -> list[Wires]:
-        return [plane[start : start + self._block_size] for plane in planes]

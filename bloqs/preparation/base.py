@@ -4,9 +4,8 @@ import abc
 import math
 from typing import NamedTuple
 
-from attrs import frozen
-
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, ancillas_of, split, toffolis
+from bloqs.core.stage import Part
 from bloqs.parts.logic import Condition
 from bloqs.parts.uniform import Uniform
 
@@ -132,35 +131,13 @@ class IndexedPreparation(Preparation):
             c.call(uniform, seed=part)
 
 
-@frozen
-class Draw(Stage):
+class Draw(Part):
     """The quantum half of a preparation."""
 
-    preparation: Preparation
-
-    @property
-    def shapes(self) -> Shapes:
-        return {"seed": (self.preparation.seed_size,)}
-
-    def build(self, c: Circuit, seed: Wires) -> None:
-        self.preparation.draw(c, seed)
-
-    def __str__(self) -> str:
-        return f"{self.preparation}Draw"
+    registers = ("seed",)
 
 
-@frozen
-class Write(Stage):
+class Write(Part):
     """The classical half of a preparation."""
 
-    preparation: Preparation
-
-    @property
-    def shapes(self) -> Shapes:
-        return self.preparation.shapes
-
-    def build(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
-        self.preparation.write(c, simplex, seed, work, ok)
-
-    def __str__(self) -> str:
-        return f"{self.preparation}Write"
+    registers = ("simplex", "seed", "work", "ok")

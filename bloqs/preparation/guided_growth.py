@@ -212,19 +212,17 @@ class GuidedGrowth(IndexedPreparation):
         picks: list[Wires] = [one_hot(c, first, self.n)[0]]
         common: Wires = []
         for rank in ranks:
-            common = self._narrowed(c, common, picks[-1])
+            if common:
+                with c.holding(self._neighbours, picks[-1]) as neighbours:
+                    common = [c.and_(*pair) for pair in zip(common, neighbours, strict=True)]
+            else:
+                common = self._neighbours(c, picks[-1])
             if len(picks) == self.k - 1 and not pick_last:
                 return picks, has_rank(c, common, rank)
             block, offset = Locate(self.n, len(rank)).find(c, common, rank)
             places = (divmod(vertex, len(offset)) for vertex in range(self.n))
             picks.append([c.and_(block[which], offset[where]) for which, where in places])
         return picks, parity(c, picks[-1])
-
-    def _narrowed(self, c: Circuit, common: Wires, pick: Wires) -> Wires:
-        if not common:
-            return self._neighbours(c, pick)
-        with c.holding(self._neighbours, pick) as neighbours:
-            return [c.and_(*pair) for pair in zip(common, neighbours, strict=True)]
 
     def _neighbours(self, c: Circuit, pick: Wires) -> Wires:
         neighbours = c.ancillas(self.n)

@@ -5,7 +5,7 @@ import heapq
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from attrs import field, frozen, validators
@@ -28,23 +28,15 @@ class _Split(NamedTuple):
         return nearest_steps(math.atan2(math.sqrt(self.right), math.sqrt(self.left)), bits)
 
 
-class _Level(NamedTuple):
-    """Splits on separate spans of qubits: an even number of even ones, and the rest."""
-
-    paired: list[_Split]
-    alone: list[_Split]
-
-    @classmethod
-    def of(cls, nodes: list[_Split]) -> Self:
-        even = [node for node in nodes if node.left == node.right]
-        paired = even[: len(even) // 2 * 2]
-        return cls(paired, even[len(paired) :] + [n for n in nodes if n.left != n.right])
-
-
 @functools.lru_cache(4)
-def _levels(n: int, depths: tuple[int, ...]) -> list[_Level]:
-    """The tree from the root down."""
-    return [_Level.of(nodes) for nodes in (_even_splits(depths) if depths else _equal_leaves(n))]
+def _levels(n: int, depths: tuple[int, ...]) -> list[tuple[list[_Split], list[_Split]]]:
+    """The tree from the root down. Each level is an even number of even splits, and the rest."""
+    levels = []
+    for nodes in _even_splits(depths) if depths else _equal_leaves(n):
+        nodes.sort(key=lambda node: node.left != node.right)
+        paired = sum(node.left == node.right for node in nodes) // 2 * 2
+        levels.append((nodes[:paired], nodes[paired:]))
+    return levels
 
 
 def _equal_leaves(n: int) -> Iterator[list[_Split]]:
@@ -53,8 +45,8 @@ def _equal_leaves(n: int) -> Iterator[list[_Split]]:
     while spans := [(start, size) for start, size in spans if size > 1]:
         lefts = [(start, 1 << (size - 1).bit_length() - 1, size) for start, size in spans]
         level = [_Split(start, start + left, left, size - left) for start, left, size in lefts]
-        yield level
         spans = [span for node in level for span in (node[::2], node[1::2])]
+        yield level
 
 
 def _even_splits(depths: tuple[int, ...]) -> list[list[_Split]]:
@@ -185,11 +177,9 @@ class DiracUnitary(Stage):
     @property
     def weights(self) -> NDArray[np.float64]:
         """The coefficient of each γ_j, rounding included."""
-        if self.depths:
-            return np.sqrt(0.5 ** np.array(self.depths))
         weights = np.zeros(self.n)
         weights[0] = 1
-        for paired, alone in _levels(self.n, ()):
+        for paired, alone in _levels(self.n, self.depths):
             for node in paired + alone:
                 angle = radians_of(node.steps(self.bits), self.bits)
                 weights[node.middle] = weights[node.start] * math.sin(angle)
@@ -207,21 +197,21 @@ class DiracUnitary(Stage):
     @property
     def price(self) -> int:
         """The Toffolis, in closed form."""
-        pairs = sum(len(level.paired) // 2 for level in _levels(self.n, self.depths))
+        pairs = sum(len(paired) // 2 for paired, _ in _levels(self.n, self.depths))
         return 2 * (pairs + sum(phase.bits - 2 for phase in self._lone_phases))
 
     @property
     def ancillas(self) -> int:
         """The most that it borrows."""
-        pairs = (len(level.paired) // 2 for level in _levels(self.n, self.depths))
+        pairs = (len(paired) // 2 for paired, _ in _levels(self.n, self.depths))
         at_once = min(max(pairs, default=0), max(self.catalysts, 1))
         return max([at_once, *map(ancillas_of, self._lone_phases)])
 
     @property
     def _lone_phases(self) -> Iterator[Phase]:
         """The rotations that are neither paired nor Clifford, in lowest terms."""
-        for level in _levels(self.n, self.depths):
-            for node in level.alone:
+        for _, alone in _levels(self.n, self.depths):
+            for node in alone:
                 turn = Fraction(node.steps(self.bits), 1 << self.bits)
                 if turn.denominator > 4:
                     yield Phase(turn.numerator, turn.denominator.bit_length() - 1)
