@@ -26,8 +26,7 @@ from bloqs.core.circuit import width_of
 from bloqs.core.stage import Inverse, Stage
 from bloqs.custom import CustomPreparation
 from bloqs.estimation.amplitude import DirectEstimation
-from bloqs.parts.catalysts import Catalysts, ParallelTGates
-from bloqs.parts.rotations import GradientGadget
+from bloqs.parts.rotations import Catalysts, GradientGadget, ParallelTGates
 from tda_circuits import compile_betti
 from tda_circuits.compiler.assembly import stages_of
 from tda_circuits.proofs.methods.logic import to_bits, to_integers

@@ -28,8 +28,7 @@ from bloqs.core.circuit import Circuit, Op, Shapes, inverted
 from bloqs.core.counting import schedule
 from bloqs.core.stage import Inverse, Repeat, Stage
 from bloqs.parts.adjacency import Adjacency
-from bloqs.parts.fourier import FourierTransform
-from bloqs.parts.rotations import GradientGadget
+from bloqs.parts.rotations import FourierTransform, GradientGadget
 from bloqs.preparation.base import Preparation
 from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
 from bloqs.walk.chebyshev_filter import ChebyshevFilter

@@ -16,8 +16,8 @@ from bloqs.core.stage import Stage
 from bloqs.custom import CustomPreparation
 from bloqs.estimation.amplitude import AmplitudeEstimation, DirectEstimation, WalkMark
 from bloqs.parts.adjacency import Adjacency
-from bloqs.parts.fourier import FourierTransform
 from bloqs.parts.real_state import RealState
+from bloqs.parts.rotations import FourierTransform
 from bloqs.preparation.amplification import AmplifiedCliques
 from bloqs.preparation.base import Preparation, PreparationPrice
 from bloqs.preparation.clique_table import CliqueTable
@@ -77,6 +77,7 @@ _MOVED = {
     "cliques.edge_count cliques.missing_edges cliques.weight_window",
     "cliques.parity": "parity_test",
     "estimation.kaiser_window": "kaiser_window",
+    "parts.rotations": "parts.fourier",
     "preparation.amplification": "amplification",
     "preparation.colour_classes": "colour_classes",
     "preparation.dicke": "threshold_dicke unary_dicke "

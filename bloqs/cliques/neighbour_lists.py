@@ -1,4 +1,12 @@
-"""The compact encoding's clique test: look up each vertex's neighbours, and compare."""
+"""The compact encoding's register, and its clique test from each vertex's neighbours.
+
+The register is k + 1 slots, each a vertex number and then a flag. A slot is empty when its flag is
+1, and its number is then in the uniform state. A k-clique is the antisymmetrised tuple of its
+vertices and one empty slot, so two slots are never empty at once.
+
+References:
+    McArdle, Gilyén and Berta, arXiv:2209.12887, who keep such registers sorted.
+"""
 
 import functools
 import math
@@ -11,9 +19,25 @@ from bloqs.cliques.base import CliqueTestPrice, GraphTest
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, split
 from bloqs.parts.adjacency import Adjacency
 from bloqs.parts.arithmetic import at_least, at_least_price
-from bloqs.parts.iteration import Lookup
+from bloqs.parts.iteration import Lookup, index_bits
 from bloqs.parts.logic import Condition, flip_if, parity, zeros
-from bloqs.parts.slots import REGISTER, number_bits, slots_of, slots_width
+
+REGISTER = "numbers"
+
+
+def number_bits(n: int) -> int:
+    return max(index_bits(n), 1)
+
+
+def slots_width(n: int, k: int) -> int:
+    return (k + 1) * (number_bits(n) + 1)
+
+
+def slots_of(register: Wires, k: int) -> tuple[list[Wires], list[Wire]]:
+    """Each slot's number, and each slot's flag."""
+    size = len(register) // (k + 1)
+    slots = [register[start : start + size] for start in range(0, len(register), size)]
+    return [slot[:-1] for slot in slots], [slot[-1] for slot in slots]
 
 
 @functools.lru_cache(4)

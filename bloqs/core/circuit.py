@@ -1,4 +1,4 @@
-"""Gates recorded on numbered wires, and replayed into Qualtran's `BloqBuilder`."""
+"""Gates recorded on numbered wires, and how to invert, control and hand them to Qualtran."""
 
 import functools
 import math
@@ -23,6 +23,13 @@ GRADIENT = "phase_grad"
 
 _Args = ParamSpec("_Args")
 _Result = TypeVar("_Result")
+# With the control off, nothing between an And and its uncompute changes its inputs.
+_NEED_NO_CONTROL = leaves.BIRTHS | leaves.DEATHS
+_ONE_MORE_CONTROL: dict[Bloq, Bloq] = {
+    leaves.X: leaves.CX,
+    leaves.Z: leaves.CZ,
+    leaves.CX: leaves.CCX,
+}
 
 
 def gradient_wire(position: int) -> Wire:
@@ -244,3 +251,27 @@ def _unpacked(bb: BloqBuilder, port: Register, soq: SoquetT) -> list[Any]:
     if port.dtype == QBit():
         return elements
     return [qubit for element in elements for qubit in bb.split(element)]
+
+
+def add_control(c: Circuit, control: Wire, controlled: Callable[[Bloq], Bloq]) -> None:
+    """Rewrite `c`, leaving alone the gates that it does and undoes."""
+    ops, c.ops = c.ops, []
+    paired = set[int]().union(*c.paired)
+    for place, (bloq, wires) in enumerate(ops):
+        if place in paired or bloq in _NEED_NO_CONTROL:
+            c.ops.append((bloq, wires))
+        elif bloq == leaves.DISCARD:
+            raise ValueError("A reset cannot be controlled; control each estimation on its own.")
+        elif bloq == leaves.H:
+            with c.holding(_hadamard_to_z, *wires):
+                c.cz(control, *wires)
+        elif bloq in (leaves.S, leaves.S_DAG, leaves.CZ, leaves.CCX):
+            with c.holding(Circuit.and_, control, wires[0]) as both:
+                c.ops.append((bloq, (both, *wires[1:])))
+        else:
+            c.ops.append((_ONE_MORE_CONTROL.get(bloq) or controlled(bloq), (control, *wires)))
+
+
+def _hadamard_to_z(c: Circuit, target: Wire) -> None:
+    """Ry(-π/4), less a last S that commutes with Z."""
+    c.ops.extend((gate, (target,)) for gate in (leaves.S_DAG, leaves.H, leaves.T_DAG, leaves.H))

@@ -1,19 +1,23 @@
-"""A stage followed down to its leaves: their counts, and their places on qubits.
+"""A stage followed down to its leaves: their counts, their places on qubits and their depth.
 
 The one schedule here is what is counted, simulated and exported.
 """
 
 import functools
 import heapq
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from attrs import frozen
 from qualtran import Bloq
 
 from bloqs.core import leaves
-from bloqs.core.circuit import Op, width_of
-from bloqs.core.stage import CACHED_BLOQS, Stage, ancillas_of, callees_of, ops_of
+from bloqs.core.circuit import Op, gradient_wire, width_of
+from bloqs.core.stage import CACHED_BLOQS, Stage, ancillas_of, callees_of, gradient_bits_of, ops_of
+
+# A stage with more gates of its own than this, such as a long lookup, is taken as one chain.
+_MOST_SCHEDULED = 200_000
+_WAITING = leaves.TOFFOLIS | {leaves.UNAND}
 
 
 @frozen
@@ -126,3 +130,36 @@ def flatten(
                 yield callee, mapped
 
     return visit(stage, range(width_of(stage) + ancillas_of(stage)))
+
+
+def toffoli_depth(bloq: Bloq) -> int:
+    """At least the most Toffolis on any chain of gates that each share a qubit with the next."""
+    return _depths(bloq)[0]
+
+
+def reaction_depth(bloq: Bloq) -> int:
+    """As `toffoli_depth`, with the Ands' uncomputes too: each one's CZ waits for a measurement."""
+    return _depths(bloq)[1]
+
+
+@functools.lru_cache(CACHED_BLOQS)
+def _depths(bloq: Bloq) -> tuple[int, int]:
+    """Both depths, if each called stage waits for all its qubits and holds them until it ends."""
+    if not isinstance(bloq, Stage) or _WAITING.isdisjoint(leaves_of(bloq)):
+        return int(bloq in leaves.TOFFOLIS), int(bloq in _WAITING)
+    callees = callees_of(bloq)
+    if callees.total() > _MOST_SCHEDULED:
+        chains = (sum(n * _depths(callee)[i] for callee, n in callees.items()) for i in (0, 1))
+        return next(chains), next(chains)
+    about = {
+        callee: (*_depths(callee), tuple(map(gradient_wire, range(gradient_bits_of(callee)))))
+        for callee in callees
+    }
+    toffolis, reactions = defaultdict[int, int](int), defaultdict[int, int](int)
+    for callee, own in schedule(bloq):
+        toffoli, reaction, gradient = about[callee]
+        qubits = own + gradient
+        for reached, depth in ((toffolis, toffoli), (reactions, reaction)):
+            end = max(map(reached.__getitem__, qubits), default=0) + depth
+            reached.update(dict.fromkeys(qubits, end))
+    return max(toffolis.values()), max(reactions.values())

@@ -11,10 +11,9 @@ from bloqs.cliques.base import CliqueReflection
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires, shapes_of
 from bloqs.core.stage import Repeat, Stage
 from bloqs.estimation.kaiser_window import KaiserWindow
-from bloqs.parts.catalysts import new_catalysts
-from bloqs.parts.fourier import FourierTransform
 from bloqs.parts.iteration import SelectedPower
 from bloqs.parts.logic import negate_if, zeros
+from bloqs.parts.rotations import FourierTransform, new_catalysts
 from bloqs.walk.step import Walk
 
 

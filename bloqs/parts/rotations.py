@@ -1,4 +1,4 @@
-"""Rotations, T gates included, as additions into the phase gradient.
+"""Rotations, T gates and the Fourier transform, as additions into the phase gradient.
 
 Qubit j of the gradient holds |0> + exp(-iπ/2^j)|1>, as Qualtran's `PhaseGradientState` makes it.
 Adding a to its first b qubits leaves them as they were and gives the phase exp(2πi a/2^b).
@@ -11,7 +11,7 @@ import abc
 import math
 from typing import Any
 
-from attrs import frozen
+from attrs import field, frozen, validators
 from qualtran.bloqs.basic_gates import ZPowGate
 
 from bloqs.core.circuit import (
@@ -181,3 +181,92 @@ def nearest_steps(radians: float, bits: int) -> int:
 
 def radians_of(steps: int, bits: int) -> float:
     return math.ldexp(steps * math.tau, -bits)
+
+
+def catalyst_shapes(count: int) -> Shapes:
+    """The register that lets T gates run side by side, each pair on a catalyst of its own."""
+    return {"catalysts": (count,)} if count else {}
+
+
+@frozen
+class Catalysts(GradientGadget):
+    """From zero, an even number of copies of the gradient's third qubit, at a Toffoli for two.
+
+    Ideal T gates need no catalyst, so the simulator's shortcut leaves them at zero.
+    """
+
+    count: int
+
+    @property
+    def shapes(self) -> Shapes:
+        return {"catalysts": (self.count,)}
+
+    def build(self, c: Circuit, catalysts: Wires) -> None:
+        c.h(*catalysts)
+        for start in range(0, self.count, 2):
+            c.call(TwoTGates().adjoint(), targets=catalysts[start : start + 2])
+
+    def build_ideal(self, c: Circuit, catalysts: Wires) -> None:
+        return
+
+
+@frozen
+class ParallelTGates(GradientGadget):
+    """T on each of 2 × `pairs` qubits in Toffoli depth 1, given what `Catalysts` prepares."""
+
+    pairs: int
+
+    @property
+    def shapes(self) -> Shapes:
+        return {"targets": (2 * self.pairs,), "catalysts": (self.pairs,)}
+
+    def build(self, c: Circuit, targets: Wires, catalysts: Wires) -> None:
+        triples = list(zip(targets[::2], targets[1::2], catalysts, strict=True))
+        with c.holding(_carries, triples) as carries:
+            for carry in carries:
+                c.s(carry)
+        for *pair, catalyst in triples:
+            xor_into(c, pair, catalyst)
+
+    def build_ideal(self, c: Circuit, targets: Wires, catalysts: Wires) -> None:
+        for start in range(0, len(targets), 2):
+            TwoTGates().build_ideal(c, targets[start : start + 2])
+
+
+def _carries(c: Circuit, triples: list[tuple[Wire, Wire, Wire]]) -> list[Wire]:
+    return [carry_of(c, triple) for triple in triples]
+
+
+def new_catalysts(c: Circuit, count: int) -> Wires:
+    """Allocate and prepare `count` catalysts; `holding` undoes them."""
+    catalysts = c.ancillas(count)
+    if catalysts:
+        c.call(Catalysts(count), catalysts=catalysts)
+    return catalysts
+
+
+def _masked(c: Circuit, control: Wire, bits: Wires) -> list[Wire]:
+    return [c.and_(control, bit) for bit in bits]
+
+
+@frozen
+class FourierTransform(Stage):
+    """|j> -> Σ exp(2πi jm/2^bits) |m> / √2^bits, exactly, at (bits - 1)² Toffolis."""
+
+    bits: int = field(validator=validators.ge(1))
+
+    @property
+    def shapes(self) -> Shapes:
+        return {"index": (self.bits,)}
+
+    def build(self, c: Circuit, index: Wires) -> None:
+        for position in reversed(range(self.bits)):
+            c.h(index[position])
+            if position:
+                with c.holding(_masked, index[position], index[:position]) as angle:
+                    c.call(PhaseByRegister(position + 1, position), angle=angle)
+        for position in range(self.bits // 2):
+            low, high = index[position], index[-1 - position]
+            c.cx(low, high)
+            c.cx(high, low)
+            c.cx(low, high)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
+from bloqs.cliques.neighbour_lists import REGISTER, slots_of, slots_width
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, ancillas_of
 from bloqs.parts.arithmetic import at_least, at_least_price, carry_of
 from bloqs.parts.iteration import index_bits, iterate
 from bloqs.parts.logic import ones_of, swap_if
-from bloqs.parts.slots import REGISTER, slots_of, slots_width
 from bloqs.parts.uniform import Uniform, indices_of
 from bloqs.preparation.base import IndexedPreparation, PreparationPrice
 

@@ -8,10 +8,10 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, split
-from bloqs.parts.catalysts import new_catalysts
 from bloqs.parts.iteration import SelectedPower, index_bits
 from bloqs.parts.logic import flip_if, zeros
 from bloqs.parts.real_state import RealState
+from bloqs.parts.rotations import new_catalysts
 from bloqs.walk.step import CompactWalk, Walk
 
 

@@ -12,8 +12,16 @@ from attrs import field, frozen, validators
 from numpy.typing import NDArray
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, ancillas_of
-from bloqs.parts.catalysts import ParallelTGates, catalyst_shapes
-from bloqs.parts.rotations import Phase, TwoTGates, nearest_steps, radians_of, rotate_y, to_y_basis
+from bloqs.parts.rotations import (
+    ParallelTGates,
+    Phase,
+    TwoTGates,
+    catalyst_shapes,
+    nearest_steps,
+    radians_of,
+    rotate_y,
+    to_y_basis,
+)
 
 
 class _Split(NamedTuple):

@@ -6,12 +6,17 @@ from typing import Any, NamedTuple
 from attrs import frozen
 
 from bloqs.cliques.base import CliqueReflection, CliqueTest, CliqueTestPrice
-from bloqs.cliques.neighbour_lists import NeighbourListTest
+from bloqs.cliques.neighbour_lists import (
+    REGISTER,
+    NeighbourListTest,
+    number_bits,
+    slots_of,
+    slots_width,
+)
 from bloqs.cliques.parity import FactorReflection, ParityTest
 from bloqs.core import Circuit, Shapes, Wire, Wires
 from bloqs.core.stage import Repeat, Stage
 from bloqs.parts.logic import flip_if, negate_if, parity, zeros
-from bloqs.parts.slots import REGISTER, number_bits, slots_of, slots_width
 from bloqs.walk.dirac import DiracUnitary
 from bloqs.walk.selected_dirac import SelectedDirac
 

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 
-from bloqs.core.counting import toffolis
-from bloqs.core.depth import toffoli_depth
+from bloqs.core.counting import toffoli_depth, toffolis
 from bloqs.core.stage import qubits_of
 from tda_circuits.compiler.assembly import assemble
 from tda_circuits.compiler.menu import choices

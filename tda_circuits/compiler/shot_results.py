@@ -11,7 +11,7 @@ import numpy as np
 from scipy.stats import binomtest
 
 from bloqs.betti_circuit import Shot
-from bloqs.parts.slots import slots_of
+from bloqs.cliques.neighbour_lists import slots_of
 from tda_circuits.compiler.assembly import stages_of
 from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.compiler.run import Run

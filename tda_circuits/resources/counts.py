@@ -4,8 +4,15 @@ import math
 
 from bloqs.betti_circuit import Shots
 from bloqs.core import leaves
-from bloqs.core.counting import GateCount, calls_to, count_gates, leaves_of, toffolis
-from bloqs.core.depth import reaction_depth, toffoli_depth
+from bloqs.core.counting import (
+    GateCount,
+    calls_to,
+    count_gates,
+    leaves_of,
+    reaction_depth,
+    toffoli_depth,
+    toffolis,
+)
 from bloqs.core.stage import gradient_bits_of, qubits_of
 from tda_circuits.compiler.advice import advice_on
 from tda_circuits.compiler.pipeline import Compilation

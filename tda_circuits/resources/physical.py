@@ -6,8 +6,7 @@ from decimal import Decimal
 
 from qualtran import Bloq
 
-from bloqs.core.counting import count_gates
-from bloqs.core.depth import reaction_depth
+from bloqs.core.counting import count_gates, reaction_depth
 from tda_circuits.errors import LimitError
 from tda_circuits.resources import gidney_fowler, qdk_model
 from tda_circuits.resources.active_volume import active_volume

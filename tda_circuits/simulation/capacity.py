@@ -13,8 +13,8 @@ from bloqs import (
     Walk,
 )
 from bloqs.betti_circuit import BettiCircuit
+from bloqs.cliques.neighbour_lists import number_bits
 from bloqs.core.stage import qubits_of
-from bloqs.parts.slots import number_bits
 from bloqs.preparation.base import Preparation
 from bloqs.preparation.clique_table import CliqueTable
 from bloqs.preparation.colour_classes import ColourClassPreparation

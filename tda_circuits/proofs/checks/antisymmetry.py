@@ -3,9 +3,9 @@
 import itertools
 from functools import partial
 
+from bloqs.cliques.neighbour_lists import number_bits
 from bloqs.core.circuit import split
 from bloqs.core.stage import Stage
-from bloqs.parts.slots import number_bits
 from bloqs.parts.uniform import indices_of
 from bloqs.preparation.tuples import TuplePreparation
 from tda_circuits.proofs.context import Context

@@ -6,9 +6,9 @@ Its states are antisymmetric, so no string that they hold has two empty slots.
 from collections.abc import Callable
 from typing import cast
 
+from bloqs.cliques.neighbour_lists import number_bits, slots_of, slots_width
 from bloqs.core import leaves
 from bloqs.core.stage import Stage
-from bloqs.parts.slots import number_bits, slots_of, slots_width
 from bloqs.walk.step import CompactWalk
 from tda_circuits.proofs.checks.projectors import flags
 from tda_circuits.proofs.context import Context

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bloqs.core.stage import Stage
-from bloqs.parts.catalysts import Catalysts
 from bloqs.parts.iteration import SelectedPower
+from bloqs.parts.rotations import Catalysts
 from bloqs.walk.chebyshev_filter import ChebyshevFilter
 from bloqs.walk.step import Walk
 from tda_circuits.proofs.checks.compact_walk import check_slot_test

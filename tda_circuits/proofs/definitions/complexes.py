@@ -6,9 +6,9 @@ import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from bloqs.cliques.neighbour_lists import slots_of
 from bloqs.parts.adjacency import Adjacency, Classes, mask_of
 from bloqs.parts.logic import ones_of
-from bloqs.parts.slots import slots_of
 from tda_circuits.proofs.evidence import TooLargeError
 from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
 

@@ -4,10 +4,10 @@ import functools
 from collections.abc import Sequence
 from itertools import accumulate, pairwise, product
 
+from bloqs.cliques.neighbour_lists import number_bits, slots_of
 from bloqs.parts.adjacency import Classes, mask_of
 from bloqs.parts.iteration import index_bits
 from bloqs.parts.logic import ones_of
-from bloqs.parts.slots import number_bits, slots_of
 from bloqs.parts.uniform import Uniform
 from bloqs.preparation.clique_table import CliqueTable
 from bloqs.preparation.colour_classes import ColourClassPreparation

@@ -17,8 +17,8 @@ from qualtran import Bloq
 from bloqs.core import leaves
 from bloqs.core.circuit import Op, width_of
 from bloqs.core.stage import Inverse, Stage, ops_of
-from bloqs.parts.catalysts import Catalysts
 from bloqs.parts.logic import FlipIf, NegateIf, Parity
+from bloqs.parts.rotations import Catalysts
 from tda_circuits.proofs.evidence import require, require_parallel
 from tda_circuits.proofs.methods.decision_diagrams import Diagrams
 from tda_circuits.proofs.methods.logic import Bit

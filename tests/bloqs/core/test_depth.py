@@ -5,8 +5,7 @@ import networkx as nx
 import pytest
 
 from bloqs.core import leaves
-from bloqs.core.counting import flatten
-from bloqs.core.depth import reaction_depth, toffoli_depth
+from bloqs.core.counting import flatten, reaction_depth, toffoli_depth
 from bloqs.parts.logic import FlipIf
 from tda_circuits import Hardware, compile_betti
 

@@ -14,7 +14,7 @@ from qualtran.surface_code import (
     gidney_fowler_model,
 )
 
-from bloqs.core.depth import reaction_depth
+from bloqs.core.counting import reaction_depth
 from tda_circuits import Hardware, InputError, LimitError, compile_betti
 from tda_circuits.resources import gidney_fowler, qdk_model
 from tda_circuits.resources.physical import cheapest

@@ -14,8 +14,8 @@ from bloqs.cliques.neighbour_lists import IsListed, NeighbourListTest
 from bloqs.core import leaves
 from bloqs.core.stage import Repeat
 from bloqs.estimation.amplitude import DirectEstimation, DirectStep, WalkMark
-from bloqs.parts.catalysts import Catalysts, ParallelTGates
 from bloqs.parts.iteration import Lookup, SelectedPower
+from bloqs.parts.rotations import Catalysts, ParallelTGates
 from bloqs.preparation.base import Write
 from bloqs.preparation.tuples import Antisymmetrise, Comparator
 from bloqs.walk.chebyshev_filter import ChebyshevFilter

@@ -13,10 +13,9 @@ from bloqs.core.circuit import width_of
 from bloqs.core.stage import Repeat, ops_of
 from bloqs.estimation.amplitude import AmplitudeEstimation, GroverStep
 from bloqs.estimation.kaiser_window import KaiserWindow
-from bloqs.parts.fourier import FourierTransform
 from bloqs.parts.iteration import SelectedPower
 from bloqs.parts.real_state import TableRotation
-from bloqs.parts.rotations import PhaseByRegister, TwoTGates
+from bloqs.parts.rotations import FourierTransform, PhaseByRegister, TwoTGates
 from bloqs.parts.uniform import Uniform
 from bloqs.preparation.amplification import AmplificationRound, AmplifiedCliques, MarkSeeds
 from bloqs.preparation.base import Draw, Write

@@ -7,9 +7,8 @@ from qualtran.bloqs.basic_gates import YGate
 from bloqs.core.circuit import gradient_wire, width_of
 from bloqs.core.counting import toffolis
 from bloqs.core.stage import Repeat, gradient_bits_of, qubits_of
-from bloqs.parts.fourier import FourierTransform
 from bloqs.parts.real_state import RealState
-from bloqs.parts.rotations import Phase, PhaseByRegister, TwoTGates
+from bloqs.parts.rotations import FourierTransform, Phase, PhaseByRegister, TwoTGates
 from bloqs.parts.uniform import Uniform
 from tda_circuits.simulation.sparse import Lowering, SparseState
 

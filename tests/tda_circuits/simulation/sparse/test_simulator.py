@@ -9,7 +9,7 @@ from qualtran.bloqs.mcmt import And
 from qualtran.cirq_interop import BloqAsCirqGate
 from scipy import stats
 
-from bloqs.parts.fourier import FourierTransform
+from bloqs.parts.rotations import FourierTransform
 from tda_circuits.errors import LimitError
 from tda_circuits.simulation.sparse import DirtyAncillaError, SparseSimulator
 
