@@ -112,6 +112,12 @@ def recorded_as(gates):
         forget_gates()
 
 
+def stages_below(root):
+    """`root` and the stages that it runs, forwards or backwards."""
+    found = counting.distinct_stages(root)
+    return list(dict.fromkeys(each.stage if isinstance(each, Inverse) else each for each in found))
+
+
 def changes(ops, place, live, rng):
     """Each kind of change at one place: its name, the gates that it takes out, and those put in.
 
@@ -270,7 +276,7 @@ def real_adder(gadget):
 
 def observers(circuit, victim):
     """The runs that `victim` can change: each function, and the stage that it is given."""
-    inside = {each: counting.distinct_stages(each) for each in counting.distinct_stages(circuit)}
+    inside = {each: stages_below(each) for each in stages_below(circuit)}
     for each, below in inside.items():
         if isinstance(each, GradientGadget) and victim in below:
             yield from ((real_adder, gadget) for gadget in (each, each.adjoint()))
@@ -278,7 +284,7 @@ def observers(circuit, victim):
         yield shot_results, circuit
         return
     for estimation in filter(None, (circuit.estimation, circuit.counting)):
-        if victim in counting.distinct_stages(estimation.step):
+        if victim in stages_below(estimation.step):
             yield grover_step, estimation
         yield readings, BettiCircuit(estimation)
     if victim == circuit:
@@ -298,9 +304,8 @@ def survey(case, count, seed):
     runs = compile_betti(graph, dim, **options)._compilation.runs
     run = next((each for each in runs if each.subgraph), runs[0])
     assert all(check.passed for check in verify_run(run, 0))
-    below = {name: counting.distinct_stages(each) for name, each in stages_of(run.circuit).items()}
-    everything = counting.distinct_stages(run.circuit)
-    gates = {each: stage.ops_of(each) for each in everything if not isinstance(each, Inverse)}
+    below = {name: stages_below(each) for name, each in stages_of(run.circuit).items()}
+    gates = {each: stage.ops_of(each) for each in stages_below(run.circuit)}
     tally, sound = Counter(), {}
     for victim, kind, place, removed, new in mutants(gates, count, random.Random(seed)):
         ops = gates[victim]
