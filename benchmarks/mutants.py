@@ -8,6 +8,7 @@ the sparse simulator. The exit status is 1 if one of those is harmful.
 """
 
 import argparse
+import functools
 import itertools
 import random
 import sys
@@ -32,7 +33,6 @@ from tda_circuits.compiler.assembly import stages_of
 from tda_circuits.proofs.methods.logic import to_bits, to_integers
 from tda_circuits.proofs.methods.machine import Excerpt, qubits_named
 from tda_circuits.simulation.sparse import DirtyAncillaError, Lowering, SparseState
-from tda_circuits.simulation.stand_ins import substituted
 from tda_circuits.verification.suite import verify_run
 
 
@@ -180,6 +180,20 @@ def amplitudes_of(state):
 
 def overlap(a, b):
     return sum(np.conj(amplitude) * b.get(key, 0) for key, amplitude in a.items())
+
+
+def substituted(root, stand_ins):
+    """The recorded gates of `root`, with other gates in place of some of the stages below it."""
+
+    @functools.cache
+    def visit(bloq):
+        if bloq in stand_ins:
+            return Excerpt(width_of(bloq), tuple(stand_ins[bloq]))
+        if not isinstance(bloq, Stage) or all(visit(s) == s for s in stage.callees_of(bloq)):
+            return bloq
+        return Excerpt(width_of(bloq), tuple((visit(gate), on) for gate, on in stage.ops_of(bloq)))
+
+    return visit(root)
 
 
 def with_real_catalysts(bloq):

@@ -3,21 +3,15 @@
 import math
 from typing import Any
 
-from bloqs import (
-    AmplitudeEstimation,
-    ChebyshevFilter,
-    DiracUnitary,
-    GuidedGrowth,
-    ThresholdDicke,
-    UnaryDicke,
-    Walk,
-)
+from bloqs import AmplitudeEstimation, ChebyshevFilter, DiracUnitary, Walk
 from bloqs.betti_circuit import BettiCircuit
 from bloqs.cliques.neighbour_lists import number_bits
 from bloqs.core.stage import qubits_of
 from bloqs.preparation.base import Preparation
 from bloqs.preparation.clique_table import CliqueTable
 from bloqs.preparation.colour_classes import ColourClassPreparation
+from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
+from bloqs.preparation.guided_growth import GuidedGrowth
 from bloqs.walk.step import CompactWalk
 from tda_circuits.compiler.assembly import filtered_of, stages_of
 from tda_circuits.compiler.run import Run
@@ -69,11 +63,8 @@ def has_many_colour_seeds(preparation: Preparation) -> bool:
 def _needs(circuit: BettiCircuit, gates: bool, filtering: bool) -> dict[str, int]:
     """Roughly the fewest basis states that each part of the run holds at once."""
     stages: dict[str, Any] = stages_of(circuit)
-    windows = [
-        each.window
-        for each in (circuit.estimation, circuit.counting)
-        if isinstance(each, AmplitudeEstimation)
-    ]
+    estimations = (stages.get(name) for name in ("estimation", "counting"))
+    windows = [each.window for each in estimations if isinstance(each, AmplitudeEstimation)]
     spread = filter_states(stages["filter"]) if "filter" in stages else _walk_states(stages["walk"])
     needs = {
         "preparation": _seeds(stages["prepare"]),
@@ -120,6 +111,8 @@ def is_filter_costly(run: Run, max_memory: int) -> bool:
 
 def check_filter(run: Run, max_memory: int) -> None:
     """Refuses a run whose filter cannot be run gate by gate."""
+    if run.plan.method == "direct":
+        return
     filter_ = filtered_of(run.circuit).filter
     states = filter_states(filter_)
     if (

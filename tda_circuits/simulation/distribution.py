@@ -1,9 +1,7 @@
 """The distribution of one run's readings, from its gates."""
 
-import math
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,7 +9,8 @@ from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter
 from bloqs.betti_circuit import FilteredCliques, Shot, Shots
 from bloqs.core.stage import Stage
 from bloqs.estimation.amplitude import DirectEstimation
-from tda_circuits.compiler.assembly import filtered_of
+from tda_circuits.compiler.assembly import cliques_of, filtered_of
+from tda_circuits.compiler.decoder import angle_of
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
@@ -22,17 +21,16 @@ from tda_circuits.proofs.checks.undoing import Undoing
 from tda_circuits.proofs.checks.walk import read_filter
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.definitions.complexes import SlotComplex
-from tda_circuits.proofs.evidence import TooLargeError, require_close
+from tda_circuits.proofs.evidence import TooLargeError
 from tda_circuits.proofs.methods.logic import Logic, to_bits, to_integers
 from tda_circuits.proofs.methods.machine import qubits_named
-from tda_circuits.proofs.methods.states import marginal, state_of
+from tda_circuits.proofs.methods.states import marginal
 from tda_circuits.simulation import capacity
 from tda_circuits.simulation.colour_mixture import colour_mixture
 from tda_circuits.simulation.linear_walk import MOST_CLIQUES, LinearWalk
 from tda_circuits.simulation.mixture import Mixture
-from tda_circuits.simulation.readings import Array, Readings
+from tda_circuits.simulation.readings import Readings
 from tda_circuits.simulation.sparse import Lowering, SparseState
-from tda_circuits.simulation.stand_ins import on_a_coin
 
 # Cliques run together up to about this many basis states, which stay in the cache.
 _BATCH_STATES = 1 << 14
@@ -59,12 +57,9 @@ def distribution_of(run: Run, gates: bool, max_memory: int) -> Distribution:
     Raises:
         MismatchError: A shortcut needs the gates to do something that they do not.
     """
-    circuit, context = run.circuit, Context.of(run, 0, _MOST_PROOF_WORK)
-    runner = Runner(max_memory, context)
+    circuit, runner = run.circuit, Runner(run, max_memory)
     prove_circuit(circuit)
-    if not gates:
-        runner = _with_linear_walk(runner, run)
-    elif run.plan.method != "direct":
+    if gates or not runner.prove_walk():
         capacity.check_filter(run, max_memory)
     try:
         if isinstance(circuit.estimation, Shots):
@@ -84,46 +79,40 @@ def distribution_of(run: Run, gates: bool, max_memory: int) -> Distribution:
     return Distribution(estimation, counting, tuple(sorted(runner.taken, key=_SHORTCUTS.index)))
 
 
-def _with_linear_walk(runner: "Runner", run: Run) -> "Runner":
-    """Proves the walk and gives it to the runner as a matrix, where its gates would be slow."""
-    context = runner.context
-    if isinstance(direct := run.circuit.estimation, DirectEstimation):
-        try:
-            (
-                check_mark(direct.marker, direct.marker.steps) + check_mirror(direct, context)
-            ).require_proof()
-            return replace(runner, walk=LinearWalk.read(direct.marker.walk, 0, context))
-        except TooLargeError:
-            raise LimitError(
-                "Simulating direct estimation needs a proof of the walk, which is out of reach "
-                "here. Give --estimation amplitude, or check the stages with `verify`."
-            ) from None
-    filter_ = filtered_of(run.circuit).filter
-    if run.facts.cliques <= MOST_CLIQUES and capacity.is_filter_costly(run, runner.max_memory):
-        with suppress(TooLargeError):
-            walk = LinearWalk.read(filter_.walk, filter_.length, context)
-            weights, evidence = read_filter(filter_, context)
-            evidence.require_proof()
-            return replace(runner, walk=walk, filter_weights=weights)
-    capacity.check_filter(run, runner.max_memory)
-    return runner
-
-
-@dataclass(frozen=True)
 class Runner:
-    """Runs stages with ideal rotations in place of the phase gradient.
+    """Runs the stages of one run, with ideal rotations in place of the phase gradient.
 
     Attributes:
-        walk: Stands in for the walk's gates, with the `filter_weights` of its powers in a filter.
+        walk: Stands in for the walk's gates, once `prove_walk` has passed.
         taken: The shortcuts used so far.
     """
 
-    max_memory: int
-    context: Context
-    lowering: Lowering = field(default_factory=Lowering)
-    walk: LinearWalk | None = None
-    filter_weights: Array = field(default_factory=partial(np.zeros, 0))
-    taken: set[str] = field(default_factory=lambda: {"phase-gradient"})
+    def __init__(self, run: Run, max_memory: int) -> None:
+        self.run, self.max_memory, self.lowering = run, max_memory, Lowering()
+        self.context, self.taken = Context.of(run, 0, _MOST_PROOF_WORK), {"phase-gradient"}
+        self.walk: LinearWalk | None = None
+
+    def prove_walk(self) -> bool:
+        """Takes the walk as a matrix, if its gates would be slow and can be proved to be that."""
+        run, context = self.run, self.context
+        if isinstance(direct := run.circuit.estimation, DirectEstimation):
+            evidence = check_mark(direct.marker, run.plan.mark_steps)
+            with suppress(TooLargeError):
+                (evidence + check_mirror(direct, context)).require_proof()
+                self.walk = LinearWalk.read(direct.marker.walk, 0, context)
+                return True
+            raise LimitError(
+                "Simulating direct estimation needs a proof of the walk, which is out of reach "
+                "here. Give --estimation amplitude, or check the stages with `verify`."
+            )
+        filter_ = filtered_of(run.circuit).filter
+        if run.facts.cliques <= MOST_CLIQUES and capacity.is_filter_costly(run, self.max_memory):
+            with suppress(TooLargeError):
+                walk = LinearWalk.read(filter_.walk, filter_.length, context)
+                self._filter_weights, evidence = read_filter(filter_, context)
+                evidence.require_proof()
+                self.walk = walk
+        return self.walk is not None
 
     def from_zero(self, stage: Stage, description: str) -> SparseState:
         gates = self.lowering.gates(stage)
@@ -133,33 +122,24 @@ class Runner:
         return state
 
     def readings(self, estimation: AmplitudeEstimation, gates: bool) -> Readings:
-        stage: Stage = estimation
-        if not gates:
-            # The steps stay in a plane only if U† undoes U, and they reflect about its whole state.
-            prove_estimation(estimation)
-            Undoing().check(estimation)
-            if isinstance(estimation, DirectEstimation):
-                return self._by_spectrum(estimation)
+        if gates:
+            state = self.from_zero(estimation, "Estimating")
+            return Readings.of_readout(marginal(state, qubits_named(estimation, "readout")))
+        prove_estimation(estimation)
+        Undoing().check(estimation)
+        powers = estimation.calls + 1
+        if isinstance(estimation, DirectEstimation):
+            assert self.walk
+            self.taken.add("walk-spectrum")
+            mixture = self._cliques(cliques_of(self.run.circuit))
+            with progress.task("Estimating"):
+                overlaps = self.walk.overlaps(estimation.marker.steps, mixture, powers)
+        else:
+            # Grover steps turn the state in a plane, as they would one rotated qubit.
             self.taken.add("one-qubit-stand-in")
-            stage = on_a_coin(estimation, self.flag_probability(estimation.preparation))
-        state = self.from_zero(stage, "Estimating")
-        return Readings.of_readout(marginal(state, qubits_named(estimation, "readout")))
-
-    def _by_spectrum(self, estimation: DirectEstimation) -> Readings:
-        assert self.walk and isinstance(estimation.preparation, AmplifiedCliques)
-        window, mixture = estimation.window, self._cliques(estimation.preparation)
-        self.taken.add("walk-spectrum")
-        by_sign = state_of(window).reshape(2, -1)
-        require_close(by_sign[:, window.steps + 1 :], 0, "the window past its last power")
-        forth, back = by_sign[:, : window.steps + 1]
-        with progress.task("Estimating"):
-            phases, weights = self.walk.phases(mixture)
-            # D is 1 where the flag is not set.
-            turns = np.append(math.pi + estimation.marker.steps * phases, 0)
-            weights = np.append(weights, max(1 - weights.sum(), 0))
-            return Readings.of_search(
-                turns, weights, np.append(back[::-1], forth), window.phase_bits
-            )
+            angle = angle_of(self.flag_probability(estimation.preparation))
+            overlaps = np.cos(2 * angle * np.arange(powers))
+        return Readings.of_phase_estimation(estimation.window, overlaps)
 
     def shot_success(self, shot: Shot, gates: bool) -> float:
         context = self.context
@@ -186,7 +166,7 @@ class Runner:
         self.taken.update(["drop-failed-branch", "clique-by-clique"])
         if self.walk:
             self.taken.add("linear-filter")
-            return self.walk.kept(self.filter_weights, mixture)
+            return self.walk.kept(self._filter_weights, mixture)
         return self._kept(stage.filter, mixture)
 
     def _cliques(self, stage: AmplifiedCliques) -> Mixture:

@@ -10,11 +10,7 @@ from bloqs.parts.logic import ones_of
 from bloqs.walk.step import CompactWalk, Walk
 from tda_circuits.output import progress
 from tda_circuits.proofs.checks.dirac import read_dirac
-from tda_circuits.proofs.checks.walk import (
-    check_odd_step,
-    check_reflection,
-    check_walk,
-)
+from tda_circuits.proofs.checks.walk import check_odd_step, check_reflection, check_walk
 from tda_circuits.proofs.context import Context
 from tda_circuits.proofs.evidence import TooLargeError, require
 from tda_circuits.proofs.methods.logic import to_integers
@@ -70,12 +66,24 @@ class LinearWalk:
         require(self.places.keys() >= set(cliques), "the preparation flags a set that is no clique")
         return [self.places[clique] for clique in cliques], np.abs(mixture.amplitudes) ** 2
 
-    def phases(self, mixture: Mixture) -> tuple[Array, Array]:
-        """Each φ such that W^2 turns by ±2φ, and the probability that the mixture gives it."""
+    def overlaps(self, steps: int, mixture: Mixture, count: int) -> Array:
+        """<ψ|G^j|ψ> for each j below `count`, where G = (2|ψ><ψ| - 1) D.
+
+        D is -W^steps on the mixture, and 1 on the rest of ψ. Its eigenvalues come in conjugate
+        pairs of equal weight, so only one of each pair is followed.
+        """
         rows, probabilities = self._rows_of(mixture)
         squares, vectors = linalg.eigh((self.block.T @ self.block).toarray(), driver="evd")
-        squares[squares < _KERNEL] = 0
-        return np.arcsin(np.sqrt(squares.clip(max=1))), probabilities @ vectors[rows] ** 2
+        phases = np.arcsin(np.sqrt(np.where(squares < _KERNEL, 0, squares).clip(max=1)))
+        eigenvalues = np.append(-np.exp(1j * steps * phases), 1)
+        weights = np.append(probabilities @ vectors[rows] ** 2, max(1 - probabilities.sum(), 0))
+        start, overlaps = np.sqrt(weights), np.ones(count)
+        state = start
+        for power in range(1, count):
+            marked = eigenvalues * state
+            overlaps[power] = start @ marked.real
+            state = 2 * overlaps[power] * start - marked
+        return overlaps
 
     def kept(self, weights: Array, mixture: Mixture) -> float:
         """The probability that a filter with these weights of W^2j keeps the mixture."""

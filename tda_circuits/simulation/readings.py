@@ -7,7 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, signal, stats
 
+from bloqs.estimation.kaiser_window import KaiserWindow
 from tda_circuits.compiler.decoder import angle_of
+from tda_circuits.proofs.evidence import require_close
+from tda_circuits.proofs.methods.states import state_of
 
 Array = NDArray[np.float64]
 
@@ -42,20 +45,15 @@ class Readings(NamedTuple):
         return cls(angle_of(middles / shots), probabilities / probabilities.sum())
 
     @classmethod
-    def of_search(cls, turns: Array, weights: Array, window: NDArray, phase_bits: int) -> Self:
-        """Phase estimation of G = (2|ψ><ψ| - 1) D on ψ, with these amplitudes of successive powers.
-
-        D has the eigenvalues exp(±i turns), and ψ has half of each of `weights` on either sign.
-        The two halves stay conjugate, so only one is followed.
-        """
-        start, eigenvalues = np.sqrt(weights), np.exp(1j * turns)
-        state, overlaps = start.astype(complex), np.ones(len(window))
-        for power in range(1, len(window)):
-            state *= eigenvalues
-            overlaps[power] = start @ state.real
-            state = 2 * overlaps[power] * start - state
-        lags = signal.correlate(window, window)[len(window) - 1 :] * overlaps
-        return cls.of_readout((2 * fft.fft(lags, 1 << phase_bits).real - lags[0].real).clip(0))
+    def of_phase_estimation(cls, window: KaiserWindow, overlaps: Array) -> Self:
+        """From the window's gates, and <ψ|G^j|ψ> for each j up to twice its steps and one."""
+        by_sign = state_of(window).reshape(2, -1)
+        require_close(by_sign[:, window.steps + 1 :], 0, "the window past its last power")
+        forth, back = by_sign[:, : window.steps + 1]
+        by_power = np.append(back[::-1], forth)
+        lags = signal.correlate(by_power, by_power)[len(by_power) - 1 :] * overlaps
+        readout = 2 * fft.fft(lags, 1 << window.phase_bits).real - lags[0].real
+        return cls.of_readout(readout.clip(0))
 
     @property
     def median(self) -> float:

@@ -58,10 +58,6 @@ class ThresholdSeeds(SeedDefinition[ThresholdDicke]):
 
 
 class ColourSeeds(SeedDefinition[ColourClassPreparation]):
-    @property
-    def uniforms(self) -> list[Uniform]:
-        return self.preparation.uniforms
-
     @functools.cached_property
     def places(self) -> dict[int, tuple[int, int]]:
         """Each vertex's class, and its index there."""
@@ -111,10 +107,6 @@ class ColourSeeds(SeedDefinition[ColourClassPreparation]):
 
 class GuidedSeeds(SeedDefinition[GuidedGrowth]):
     gives_cliques_only = True
-
-    @property
-    def uniforms(self) -> list[Uniform]:
-        return self.preparation.uniforms
 
     @property
     def operations(self) -> int:
@@ -187,10 +179,6 @@ def written_slots(logic: Logic, numbers: Sequence[Bits], bits: int) -> list[Bit]
 
 
 class TupleSeeds(SeedDefinition[TuplePreparation]):
-    @property
-    def uniforms(self) -> list[Uniform]:
-        return self.preparation.uniforms
-
     @property
     def order(self) -> list[int]:
         return list(range(self.preparation.seed_size))

@@ -38,8 +38,8 @@ class SeedDefinition(abc.ABC, Generic[_P]):
     """How many times the usual work a check of every seed may take."""
 
     @property
-    @abc.abstractmethod
-    def uniforms(self) -> list[Uniform]: ...
+    def uniforms(self) -> list[Uniform]:
+        return self.preparation.uniforms
 
     @abc.abstractmethod
     def sample_of(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample: ...

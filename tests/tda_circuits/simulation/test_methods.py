@@ -85,7 +85,9 @@ def test_a_table_is_simulated_with_its_own_mixture():
     table, filtered = compiled.stages["prepare"], filtered_of(compiled.bloq)
     kept = kept_by_dense_algebra(HOUSE, 2, filtered.filter)
     by_rows = np.mean([kept[mask_of(row)] for row in table.rows.tolist()])
-    found = Runner(10**9, None).flag_probability(filtered) / (1 - table.uniform.waste)
+    found = Runner(compiled._compilation.run, 10**9).flag_probability(filtered) / (
+        1 - table.uniform.waste
+    )
     assert found == pytest.approx(by_rows, abs=1e-10)
     assert abs(by_rows - np.mean([*kept.values()])) > 1e-4
 

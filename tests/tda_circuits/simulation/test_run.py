@@ -135,9 +135,12 @@ def test_the_whole_circuit_gives_the_same_distribution(options, monkeypatch):
     "options", [{"dicke": "unary"}, {"preparation": "colour-classes"}], ids=str
 )
 def test_dropping_failures_and_parting_the_cliques_changes_nothing(options):
-    filtered = filtered_of(compile_betti(PENTAGON, 1, **options).bloq)
+    compiled = compile_betti(PENTAGON, 1, **options)
+    filtered = filtered_of(compiled.bloq)
     whole = marginal(sparse(filtered), "flag")[1]
-    assert Runner(10**9, None).flag_probability(filtered) == pytest.approx(whole, abs=1e-12)
+    assert Runner(compiled._compilation.run, 10**9).flag_probability(filtered) == pytest.approx(
+        whole, abs=1e-12
+    )
 
 
 @pytest.mark.parametrize(
