@@ -3,12 +3,10 @@
 import math
 from typing import Any
 
-from bloqs import AmplitudeEstimation, ChebyshevFilter, DiracUnitary, Walk
+from bloqs import AmplitudeEstimation, ChebyshevFilter, CliqueTable, DiracUnitary, Preparation, Walk
 from bloqs.betti_circuit import BettiCircuit
 from bloqs.cliques.neighbour_lists import number_bits
 from bloqs.core.stage import qubits_of
-from bloqs.preparation.base import Preparation
-from bloqs.preparation.clique_table import CliqueTable
 from bloqs.preparation.colour_classes import ColourClassPreparation
 from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
 from bloqs.preparation.guided_growth import GuidedGrowth

@@ -5,30 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter
+from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter, DirectEstimation, Stage
 from bloqs.betti_circuit import FilteredCliques, Shot, Shots
-from bloqs.core.stage import Stage
-from bloqs.estimation.amplitude import DirectEstimation
 from tda_circuits.compiler.assembly import cliques_of, filtered_of
 from tda_circuits.compiler.decoder import angle_of
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
-from tda_circuits.proofs.checks.estimation import prove_circuit, prove_estimation, prove_filtered
-from tda_circuits.proofs.checks.marking import check_mark, check_mirror
-from tda_circuits.proofs.checks.shots import check_shot, check_shots
+from tda_circuits.proofs.checks import estimation as estimations
 from tda_circuits.proofs.checks.undoing import Undoing
 from tda_circuits.proofs.checks.walk import read_filter
-from tda_circuits.proofs.context import Context
-from tda_circuits.proofs.definitions.complexes import SlotComplex
+from tda_circuits.proofs.definitions.complexes import Context, SlotComplex
 from tda_circuits.proofs.evidence import TooLargeError
 from tda_circuits.proofs.methods.logic import Logic, to_bits, to_integers
-from tda_circuits.proofs.methods.machine import qubits_named
-from tda_circuits.proofs.methods.states import marginal
+from tda_circuits.proofs.methods.machine import marginal, qubits_named
 from tda_circuits.simulation import capacity
-from tda_circuits.simulation.colour_mixture import colour_mixture
 from tda_circuits.simulation.linear_walk import MOST_CLIQUES, LinearWalk
-from tda_circuits.simulation.mixture import Mixture
+from tda_circuits.simulation.mixture import Mixture, colour_mixture
 from tda_circuits.simulation.readings import Readings
 from tda_circuits.simulation.sparse import Lowering, SparseState
 
@@ -58,12 +51,12 @@ def distribution_of(run: Run, gates: bool, max_memory: int) -> Distribution:
         MismatchError: A shortcut needs the gates to do something that they do not.
     """
     circuit, runner = run.circuit, Runner(run, max_memory)
-    prove_circuit(circuit)
+    estimations.prove_circuit(circuit)
     if gates or not runner.prove_walk():
         capacity.check_filter(run, max_memory)
     try:
         if isinstance(circuit.estimation, Shots):
-            check_shots(circuit.estimation, run.plan.estimation.calls)
+            estimations.check_shots(circuit.estimation, run.plan.estimation.calls)
             chance = runner.shot_success(circuit.estimation.shot, gates)
             estimation = Readings.of_shots(circuit.estimation.calls, chance)
         else:
@@ -96,9 +89,9 @@ class Runner:
         """Takes the walk as a matrix, if its gates would be slow and can be proved to be that."""
         run, context = self.run, self.context
         if isinstance(direct := run.circuit.estimation, DirectEstimation):
-            evidence = check_mark(direct.marker, run.plan.mark_steps)
+            evidence = estimations.check_mark(direct.marker, run.plan.mark_steps)
             with suppress(TooLargeError):
-                (evidence + check_mirror(direct, context)).require_proof()
+                (evidence + estimations.check_mirror(direct, context)).require_proof()
                 self.walk = LinearWalk.read(direct.marker.walk, 0, context)
                 return True
             raise LimitError(
@@ -125,7 +118,7 @@ class Runner:
         if gates:
             state = self.from_zero(estimation, "Estimating")
             return Readings.of_readout(marginal(state, qubits_named(estimation, "readout")))
-        prove_estimation(estimation)
+        estimations.prove_estimation(estimation)
         Undoing().check(estimation)
         powers = estimation.calls + 1
         if isinstance(estimation, DirectEstimation):
@@ -145,7 +138,7 @@ class Runner:
         context = self.context
         if not gates:
             # The filter's flag stands for the test of the measured bits, if the filter is right.
-            check_shot(shot)
+            estimations.check_shot(shot)
             read_filter(shot.filter, context)
             return self.flag_probability(FilteredCliques(shot.cliques, shot.filter))
         state = self.from_zero(shot, "Running a shot")
@@ -161,7 +154,7 @@ class Runner:
         if not isinstance(stage, FilteredCliques):
             assert isinstance(stage, AmplifiedCliques)
             return float(np.linalg.norm(self._cliques(stage).amplitudes) ** 2)
-        prove_filtered(stage)
+        estimations.prove_filtered(stage)
         mixture = self._cliques(stage.cliques)
         self.taken.update(["drop-failed-branch", "clique-by-clique"])
         if self.walk:

@@ -11,13 +11,12 @@ from bloqs.walk.step import CompactWalk, Walk
 from tda_circuits.output import progress
 from tda_circuits.proofs.checks.dirac import read_dirac
 from tda_circuits.proofs.checks.walk import check_odd_step, check_reflection, check_walk
-from tda_circuits.proofs.context import Context
+from tda_circuits.proofs.definitions.complexes import Context
 from tda_circuits.proofs.evidence import TooLargeError, require
 from tda_circuits.proofs.methods.logic import to_integers
-from tda_circuits.simulation.mixture import Mixture
+from tda_circuits.simulation.mixture import MOST_CLIQUES, Mixture
 from tda_circuits.simulation.readings import Array
 
-MOST_CLIQUES = 50_000
 # Work is multiplications, of which about 1e9 take a second.
 MOST_WORK = 2e12
 # Cliques are filtered together in blocks of about this many entries, which stay in the cache.

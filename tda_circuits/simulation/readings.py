@@ -10,7 +10,7 @@ from scipy import fft, signal, stats
 from bloqs.estimation.kaiser_window import KaiserWindow
 from tda_circuits.compiler.decoder import angle_of
 from tda_circuits.proofs.evidence import require_close
-from tda_circuits.proofs.methods.states import state_of
+from tda_circuits.proofs.methods.machine import state_of
 
 Array = NDArray[np.float64]
 

@@ -11,7 +11,7 @@ from bloqs.core.stage import Stage, ancillas_of, ops_of
 from bloqs.parts.rotations import ideal_ops, nearest_steps, radians_of
 from bloqs.parts.uniform import Uniform
 from bloqs.walk.selected_dirac import SelectedDirac
-from tda_circuits.proofs.context import Context
+from tda_circuits.proofs.definitions.complexes import Context
 from tda_circuits.proofs.evidence import Evidence, require, require_close, require_parallel
 from tda_circuits.proofs.methods.call_trace import Trace
 from tda_circuits.proofs.methods.decision_diagrams import Diagrams
@@ -23,10 +23,10 @@ from tda_circuits.proofs.methods.machine import (
     gates_in,
     qubits_named,
     sizes_of,
+    state_of,
     unframed,
 )
 from tda_circuits.proofs.methods.pauli_sums import PauliSum
-from tda_circuits.proofs.methods.states import state_of
 
 Weights = NDArray[np.float64]
 

@@ -1,37 +1,26 @@
-"""Checks of amplitude estimation, and of the stages that join it to the rest."""
+"""Checks of the three methods of estimation, and of the stages that join them to the rest."""
 
 from collections import defaultdict
+from collections.abc import Callable
 
-from bloqs.betti_circuit import BettiCircuit, FilteredCliques, RunSequence
-from bloqs.core.stage import Stage
-from bloqs.estimation.amplitude import AmplitudeEstimation, DirectEstimation
-from tda_circuits.proofs.evidence import require
+from bloqs import AmplitudeEstimation, DirectEstimation, Stage, WalkMark
+from bloqs.betti_circuit import (
+    BettiCircuit,
+    FilteredCliques,
+    MeasuredShot,
+    RunSequence,
+    Shot,
+    Shots,
+)
+from tda_circuits.proofs.checks import projectors
+from tda_circuits.proofs.checks.walk import call_on_catalysts, prove_powers
+from tda_circuits.proofs.definitions.complexes import Context
+from tda_circuits.proofs.evidence import Evidence, require
 from tda_circuits.proofs.methods.call_trace import Trace, times_called
-from tda_circuits.proofs.methods.logic import Bit
-from tda_circuits.proofs.methods.machine import Machine, sizes_of
+from tda_circuits.proofs.methods.every_input import SAMPLES, is_proved_on_all_strings
+from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
+from tda_circuits.proofs.methods.machine import Machine, gates_in, sizes_of
 from tda_circuits.proofs.methods.polynomials import Polynomials
-
-
-def prove_powers(powers: Stage, step: Stage, most: int) -> list[int]:
-    """Proves that it applies `step`, unskipped, as often as `power` says, up to `most` times.
-
-    Returns the lengths of the blocks of steps that are skipped together.
-    """
-    trace = Trace(powers)
-    logic, power = trace.logic, trace.state["power"]
-    calls = []
-    while trace.upcoming:
-        call = trace.call()
-        calls.append((logic.none_of(call.given["skip"]), times_called(call.stage, step)))
-    trace.finish()
-    # No sum of the calls may wrap around.
-    zeros = [logic.zero] * max(sum(times for _, times in calls).bit_length(), len(power))
-    total = zeros
-    for active, times in calls:
-        total = logic.add(total, logic.times(active, times, len(total)))
-    in_range = logic.where(logic.below(power, most + 1))
-    in_range.require_equal(total, [*power, *zeros[len(power) :]], "the number of steps")
-    return [times for _, times in calls]
 
 
 def _follow_mark(trace: Trace, estimation: AmplitudeEstimation, active: Bit) -> Bit:
@@ -125,3 +114,70 @@ def prove_sequence(sequence: RunSequence, runs: list[BettiCircuit]) -> None:
     for name in sequence.shapes:
         trace.state[name] = [bit for place in places for bit in trace.state[f"{name}{place}"]]
     trace.finish()
+
+
+def check_mark(marker: WalkMark, steps: int) -> Evidence:
+    """Checks that it is -W^steps where `flag` and `active` are 1, and nothing elsewhere."""
+    trace = Trace(marker)
+    is_marked = trace.bit("flag") & trace.bit("active")
+    trace.state["skip"] = [is_marked ^ trace.logic.one]
+    found = times_called(call_on_catalysts(trace, marker.walk), marker.walk)
+    trace.finish(sign=is_marked)
+    require(found == steps, f"it takes {found:,} steps, not {steps:,}")
+    # A skipped step is one reflection, and two of those cancel.
+    require(not steps % 2 and marker.walk.top is None, "its skipped steps leave a reflection")
+    return Evidence(f"its gates, with {steps:,} steps of the walk")
+
+
+def check_mirror(estimation: DirectEstimation, context: Context) -> Evidence:
+    """Checks that it reflects on the members where both guards are 1, and is -1 elsewhere."""
+    stage, test = estimation.reflection, estimation.marker.walk.test
+
+    def accepts(stage: Stage, logic: Logic, simplex: Bits, _guards: Bits) -> Bit:
+        return projectors.reflects_to_plus(stage, logic, simplex, [logic.one] * 2)
+
+    def negates(logic: Logic, fresh: Callable[[], Bit]) -> None:
+        # A failed sample leaves any string.
+        simplex, zero, one = [fresh() for _ in range(test.n)], logic.zero, logic.one
+        for guards in ([zero, zero], [zero, one], [one, zero]):
+            Machine(logic).expect(stage, {"simplex": simplex, "guards": guards}, sign=one)
+
+    evidence = projectors.check_projector(stage, accepts, test, False, context, guards=0)
+    if not is_proved_on_all_strings(negates, 3 * gates_in(stage), context.random):
+        evidence += Evidence(f"its guards on {SAMPLES:,} sampled strings", proved=False)
+    return evidence.about("the mirror")
+
+
+def check_shot(shot: Shot) -> Evidence:
+    """Checks that it makes the calls of the sample and its filter, but for the filter's test.
+
+    Their flags need each of some qubits to have one value. The readout must hold the set, and then
+    a 0 for each that does.
+    """
+    trace, test = Trace(shot, zeros=shot.shapes), shot.cliques.test
+    sampling, filtering = (Trace(each, each.shapes).callees for each in (shot.cliques, shot.filter))
+    for stage in sampling:
+        if stage != test:
+            trace.call(stage, qubits="coin")
+        elif trace.upcoming == test or not projectors.passes_every_set(test):
+            trace.call(test, work="tally", flag="passed")
+    for stage in filtering[:-1]:
+        trace.call(stage, index="power")
+    state = trace.state
+    failures = [bit ^ trace.logic.one for bit in (*state["ok"], *state.get("passed", []))]
+    rest = [bit for name in ("coin", "power", "ancilla") for bit in state.get(name, [])]
+    state["readout"] = [*state["simplex"], *failures, *rest]
+    trace.finish()
+    return Evidence("its gates")
+
+
+def check_shots(shots: Shots, calls: int) -> Evidence:
+    """Checks that it is this many shots, each of which starts from zero and is measured."""
+    once, whole = Trace(MeasuredShot(shots.shot)), Trace(shots)
+    once.call(shots.shot)
+    once.reset("readout", "garbage")
+    once.finish()
+    found = times_called(whole.call().stage, MeasuredShot(shots.shot))
+    whole.finish()
+    require(found == calls, f"it takes {found:,} shots, not {calls:,}")
+    return Evidence(f"its gates, with {calls:,} shots")

@@ -9,7 +9,7 @@ from bloqs.core.circuit import gradient_wire, width_of
 from bloqs.core.counting import distinct_stages
 from bloqs.core.stage import Inverse, Stage, gradient_bits_of, ops_of
 from bloqs.parts.rotations import Catalysts, GradientGadget
-from tda_circuits.proofs.context import Context
+from tda_circuits.proofs.definitions.complexes import Context
 from tda_circuits.proofs.evidence import Evidence, require
 from tda_circuits.proofs.methods.decision_diagrams import Diagrams
 from tda_circuits.proofs.methods.every_input import Inputs, for_all

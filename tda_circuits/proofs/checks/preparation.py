@@ -3,30 +3,102 @@
 import itertools
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bloqs.cliques.base import CliqueTest
+from bloqs import CliqueTest, TuplePreparation
+from bloqs.cliques.neighbour_lists import number_bits
+from bloqs.core.circuit import split, width_of
+from bloqs.core.stage import Stage, ops_of
+from bloqs.estimation.kaiser_window import KaiserWindow
 from bloqs.parts.adjacency import mask_of
+from bloqs.parts.uniform import indices_of
 from bloqs.preparation.amplification import AmplificationRound, AmplifiedCliques
 from bloqs.preparation.base import Draw, Write
-from bloqs.preparation.tuples import TuplePreparation
-from tda_circuits.proofs.checks.antisymmetry import check_antisymmetry
-from tda_circuits.proofs.checks.compact_walk import check_slot_test
+from bloqs.preparation.colour_classes import ClassChoice
+from tda_circuits.proofs.checks.dirac import read_uniform
 from tda_circuits.proofs.checks.projectors import flags, is_proved_by_parities, passes_every_set
-from tda_circuits.proofs.checks.superpositions import check_draw
-from tda_circuits.proofs.context import Context
-from tda_circuits.proofs.definitions.complexes import SlotComplex
-from tda_circuits.proofs.definitions.seeds import SeedDefinition
-from tda_circuits.proofs.evidence import Evidence, require
+from tda_circuits.proofs.checks.walk import check_slot_test
+from tda_circuits.proofs.definitions.complexes import Context, SlotComplex
+from tda_circuits.proofs.definitions.preparations import written_slots
+from tda_circuits.proofs.definitions.seeds import SeedDefinition, SimulatedSeeds
+from tda_circuits.proofs.evidence import Evidence, require, require_close, require_parallel
 from tda_circuits.proofs.methods.call_trace import Trace, times_called
 from tda_circuits.proofs.methods.every_input import SAMPLES, Claim, Inputs, Listing, for_all
-from tda_circuits.proofs.methods.logic import Bit, Logic
-from tda_circuits.proofs.methods.machine import Machine, gates_in, sizes_of
+from tda_circuits.proofs.methods.logic import Bit, Logic, to_bits, to_integers
+from tda_circuits.proofs.methods.machine import (
+    Excerpt,
+    Machine,
+    gates_in,
+    parts_of,
+    sizes_of,
+    state_of,
+)
+from tda_circuits.simulation.sparse import Lowering, SparseState
 
+_MOST_CHOICES, _SAMPLED_CHOICES = 50_000, 256
 # Listing one set takes as long as about this many gates on it.
 _LISTING_GATES = 10_000
+
+
+def check_window(window: KaiserWindow) -> None:
+    runs = [1] * window.run_bits
+    *low, heights, sign = parts_of(window, [*runs, width_of(window.heights), 1])
+    for qubit in {*low, sign}:
+        require_parallel(state_of(qubit), np.full(2, 0.5**0.5), "the window's state")
+    found, expected = state_of(heights), window.heights.amplitudes
+    require_parallel(found, np.pad(expected, (0, len(found) - len(expected))), "the window's state")
+
+
+def check_draw(draw: Stage, seeds: SeedDefinition) -> Evidence:
+    if isinstance(seeds, SimulatedSeeds):
+        return seeds.check_evenness()
+    prefix, *indices = parts_of(draw, [seeds.prefix_size, *(each.size for each in seeds.uniforms)])
+    evidence = Evidence("every index's amplitude")
+    for uniform, part in dict.fromkeys(zip(seeds.uniforms, indices, strict=True)):
+        read_uniform(part, uniform)
+    if seeds.prefix_size:
+        choice = seeds.preparation.choice
+        require(prefix.ops == ((choice, tuple(range(prefix.size))),), "no classes are chosen")
+        evidence += _check_choice(choice, seeds)
+    return evidence
+
+
+def amplitudes_of_choices(choice: ClassChoice, wanted: list[int]) -> dict[int, complex]:
+    """Follows the amplitude of each wanted set of classes, dropping the other branches."""
+    width, classes, lowering = width_of(choice), len(choice.log_weights), Lowering()
+    spare, ops = lowering.gates(choice).n_qubits, ops_of(choice)
+    rows = np.hstack([np.zeros((len(wanted), spare), dtype=bool), to_bits(wanted, classes)])
+    state = SparseState(rows, np.ones(len(wanted)))
+    last_use = {wire: place for place, (_, wires) in enumerate(ops) for wire in wires}
+    for place, op in enumerate(ops):
+        state.apply(lowering.gates(Excerpt(width, (op,))))
+        for wire in op[1]:
+            if wire < classes and last_use[wire] == place:
+                state.keep(np.equal(*state.bits([wire, spare + wire]).T))
+    state.keep((state.bits(range(classes)) == state.bits(range(spare, spare + classes))).all(1))
+    require(len(state) == len(wanted), "a set of classes is never chosen")
+    require(not state.bits(range(classes, width)).any(), "the counter does not return to zero")
+    return dict(zip(to_integers(state.bits(range(classes))), state.amplitudes, strict=True))
+
+
+def _check_choice(choice: ClassChoice, seeds: SeedDefinition) -> Evidence:
+    classes = len(choice.log_weights)
+    if every := math.comb(classes, choice.k) <= _MOST_CHOICES:
+        wanted = list(map(mask_of, itertools.combinations(range(classes), choice.k)))
+    else:
+        wanted = sorted({seeds.random_prefix() for _ in range(_SAMPLED_CHOICES)})
+    amplitudes = np.array([*map(amplitudes_of_choices(choice, wanted).get, wanted)])
+    ideal = to_bits(wanted, classes) @ np.array(choice.log_weights) - choice.log_total
+    sizes = np.abs(amplitudes)
+    require_close(2 * np.log(sizes), ideal, "a choice's probability", choice.unevenness + 1e-8)
+    require_parallel(amplitudes / sizes, np.ones(len(sizes)), "a choice's phase")
+    if every:
+        require_close(sizes @ sizes, 1, "the probability of choosing k classes")
+        return Evidence(f"all {len(wanted):,} choices of classes")
+    return Evidence(f"{len(wanted):,} sampled choices of classes", proved=False)
 
 
 def _for_all_seeds(seeds: SeedDefinition, coins: int, claim: Claim, gates: int) -> Evidence:
@@ -163,3 +235,41 @@ def check_amplification(
         evidence += check_antisymmetry(trace.call().stage, stage.preparation, context)
     trace.finish()
     return evidence
+
+
+def check_antisymmetry(stage: Stage, preparation: TuplePreparation, context: Context) -> Evidence:
+    """Checks that each order of k different vertices gets its sign, and leaves the sorted seed.
+
+    The empty slot's number is spread by Hadamards, whose outcomes are inputs here.
+    """
+    k, size, bits = preparation.k, preparation.seed_size, number_bits(preparation.n)
+    *drawn, place = indices_of(preparation.uniforms, range(size))
+
+    def claim(logic: Logic, given: list[Bit]) -> None:
+        seed, spread = given[:size], given[size:]
+        numbers = [[seed[wire] for wire in each] for each in drawn]
+        places = logic.one_hot([seed[wire] for wire in place], k + 1)
+        repeats = (logic.equal(*pair) for pair in itertools.combinations(numbers, 2))
+        logic = logic.where(logic.any_of(places) & logic.none_of(repeats))
+        simplex = written_slots(logic, numbers, bits)
+        slots = [*split(simplex, *[bits + 1] * (k + 1))[:k], [*spread, logic.one]]
+        for slot in range(k):
+            slots[slot], slots[k] = logic.exchange(places[slot], slots[slot], slots[k])
+        sign = places[k]
+        for low, high in itertools.combinations(range(k), 2):
+            is_reversed = logic.exceeds(numbers[low], numbers[high])
+            numbers[low], numbers[high] = logic.exchange(is_reversed, numbers[low], numbers[high])
+            sign ^= is_reversed
+        left = dict(enumerate(seed)) | dict.fromkeys(place, logic.zero)
+        left.update(zip(itertools.chain(*drawn), itertools.chain(*numbers), strict=True))
+        machine = Machine(logic, itertools.cycle(spread).__next__)
+        after = {"simplex": list(itertools.chain(*slots)), "seed": list(left.values())}
+        machine.expect(stage, {"simplex": simplex, "seed": seed}, sign, **after)
+        require(machine.hadamards == bits, "the empty slot's number is not uniform")
+
+    # Bits of equal weight go together, the highest first.
+    by_weight = [wire for wires in zip(*map(reversed, drawn), strict=True) for wire in wires]
+    order = list(dict.fromkeys([*place, *by_weight, *range(size + bits)]))
+    inputs = Inputs("tuples", size + bits, partial(context.random_bits, size + bits), order=order)
+    sorted_ = for_all(inputs, claim, gates_in(stage) + 8 * k * k * bits, context.most_work)
+    return sorted_.about("the antisymmetry")

@@ -9,12 +9,10 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
+from bloqs import OddClassTest, Stage, WeightWindowTest
 from bloqs.cliques.base import CliqueTest, Tally
-from bloqs.cliques.class_pairs import OddClassTest
-from bloqs.cliques.paper import WeightWindowTest
-from bloqs.core.stage import Stage
 from bloqs.parts.adjacency import Classes, mask_of
-from tda_circuits.proofs.context import Context
+from tda_circuits.proofs.definitions.complexes import Context
 from tda_circuits.proofs.evidence import Evidence, MismatchError, TooLargeError
 from tda_circuits.proofs.methods.decision_diagrams import Diagrams
 from tda_circuits.proofs.methods.every_input import Inputs, Listing, for_all

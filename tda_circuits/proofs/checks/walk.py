@@ -1,23 +1,39 @@
-"""Checks of the walk and the filter."""
+"""Checks of the walk and the filter, in either encoding.
 
+The compact encoding's states are antisymmetric, so no string that they hold has two empty slots.
+"""
+
+from collections.abc import Callable
 from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bloqs.core.stage import Stage
+from bloqs import ChebyshevFilter, CompactWalk, Stage, Walk
+from bloqs.cliques.neighbour_lists import number_bits, slots_of, slots_width
+from bloqs.core import leaves
 from bloqs.parts.iteration import SelectedPower
 from bloqs.parts.rotations import Catalysts
-from bloqs.walk.chebyshev_filter import ChebyshevFilter
-from bloqs.walk.step import Walk
-from tda_circuits.proofs.checks.compact_walk import check_slot_test
-from tda_circuits.proofs.checks.estimation import prove_powers
 from tda_circuits.proofs.checks.projectors import check_projector, flags, reflects_to_plus
-from tda_circuits.proofs.context import Context
+from tda_circuits.proofs.definitions.complexes import Context, SlotComplex
 from tda_circuits.proofs.evidence import Evidence, require, require_close, require_parallel
 from tda_circuits.proofs.methods.call_trace import Trace, times_called
-from tda_circuits.proofs.methods.machine import sizes_of
-from tda_circuits.proofs.methods.states import state_of
+from tda_circuits.proofs.methods.decision_diagrams import Diagrams
+from tda_circuits.proofs.methods.every_input import Inputs, for_all
+from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
+from tda_circuits.proofs.methods.machine import (
+    Excerpt,
+    Machine,
+    gates_in,
+    parts_of,
+    sizes_of,
+    state_of,
+)
+
+_MOST_EDGES = 50_000
+
+_SlotClaim = Callable[[Logic, Bits, Bit, Bit, Bits], None]
+"""Gets the slots, whether one is empty, whether the full ones are joined, and the other qubits."""
 
 
 def check_reflection(walk: Walk, context: Context) -> Evidence:
@@ -42,6 +58,28 @@ def check_odd_step(walk: Walk, context: Context) -> Evidence:
     offset = [trace.logic.one] * (-context.k % 4)
     trace.finish(trace.logic.none_of(trace.state["skip"]), [*trace.state["simplex"], *offset])
     return Evidence("its gates") + context.no_larger_clique
+
+
+def prove_powers(powers: Stage, step: Stage, most: int) -> list[int]:
+    """Proves that it applies `step`, unskipped, as often as `power` says, up to `most` times.
+
+    Returns the lengths of the blocks of steps that are skipped together.
+    """
+    trace = Trace(powers)
+    logic, power = trace.logic, trace.state["power"]
+    calls = []
+    while trace.upcoming:
+        call = trace.call()
+        calls.append((logic.none_of(call.given["skip"]), times_called(call.stage, step)))
+    trace.finish()
+    # No sum of the calls may wrap around.
+    zeros = [logic.zero] * max(sum(times for _, times in calls).bit_length(), len(power))
+    total = zeros
+    for active, times in calls:
+        total = logic.add(total, logic.times(active, times, len(total)))
+    in_range = logic.where(logic.below(power, most + 1))
+    in_range.require_equal(total, [*power, *zeros[len(power) :]], "the number of steps")
+    return [times for _, times in calls]
 
 
 def _prove_two_steps(step: Stage, walk: Walk, blocks: list[int]) -> None:
@@ -93,3 +131,76 @@ def read_filter(filter_: ChebyshevFilter, context: Context) -> tuple[NDArray[np.
     evidence = Evidence(f"its gates, with the weights of all {most + 1:,} powers")
     evidence += tested.about("its test")
     return np.abs(amplitudes[: most + 1]) ** 2, evidence
+
+
+def _for_all_slots(stage: Stage, others: int, claim: _SlotClaim, context: Context) -> Evidence:
+    slots, k, random = cast(SlotComplex, context.complex), context.k, context.random
+    bits, width = number_bits(slots.n), slots_width(slots.n, k)
+
+    def on_bits(logic: Logic, given: list[Bit]) -> None:
+        simplex, empty = given[:width], slots_of(given[:width], k)[1]
+        logic = logic.where(logic.weight_between(empty, 0, 1))
+        claim(logic, simplex, logic.any_of(empty), slots.is_joined(logic, simplex), given[width:])
+
+    def packed(clique: list[int], is_spoilt: bool) -> int:
+        empty = 1 << bits | random.getrandbits(bits)
+        held = [*clique, empty] if len(clique) <= k else [*clique]
+        held += [random.getrandbits(bits) for _ in range(k + 1 - len(held))]
+        random.shuffle(held)
+        if is_spoilt:
+            held[0] ^= random.choice([1 << random.randrange(bits), random.getrandbits(bits)])
+            held.append(random.getrandbits(others))
+        return sum(each << (bits + 1) * place for place, each in enumerate(held))
+
+    def samples(count: int) -> list[int]:
+        """A clique on each edge, to reach each entry of the lists, and some with a wrong number."""
+        edges = random.sample(slots.edges, min(len(slots.edges), _MOST_EDGES))
+        found = [packed(slots.grow(k, random, edge), False) for edge in edges]
+        grown = (slots.grow(k + random.getrandbits(1), random) for _ in range(count))
+        return found + [packed(clique, random.random() < 0.7) for clique in grown]
+
+    inputs = Inputs("strings", width + others, samples)
+    evidence = for_all(inputs, on_bits, gates_in(stage) + slots.operations, context.most_work)
+    return evidence
+
+
+def check_slot_test(test: Stage, context: Context) -> Evidence:
+    def claim(logic: Logic, simplex: Bits, has_empty: Bit, joined: Bit, _others: Bits) -> None:
+        logic.require_equal([flags(test, logic, simplex)], [has_empty & joined], "`flag`")
+
+    if test not in context.tested:
+        context.tested[test] = _for_all_slots(test, 0, claim, context)
+    return context.tested[test]
+
+
+def check_slot_reflection(stage: Stage, home: bool, context: Context) -> Evidence:
+    """Checks that it is +1 on just the members if `home`, or else on full slots of no clique."""
+
+    def claim(logic: Logic, simplex: Bits, has_empty: Bit, joined: Bit, skip: Bits) -> None:
+        negated = logic.one ^ has_empty & joined if home else has_empty | joined
+        given = {"simplex": simplex, "skip": skip}
+        Machine(logic).expect(stage, given, sign=negated & logic.none_of(skip))
+
+    return _for_all_slots(stage, 1, claim, context).about("the sign")
+
+
+def check_swap(swap: Stage, context: Context) -> Evidence:
+    """Checks that each slot's flag flips where its number, between Hadamards, is 0."""
+    bits = number_bits(context.complex.n)
+    hadamards = {(leaves.H, (wire,)) for wire in range(bits)}
+    for slot in set(parts_of(swap, [bits + 1] * (context.k + 1))):
+        is_framed = set(slot.ops[:bits]) == hadamards == set(slot.ops[-bits:])
+        require(is_framed, "a number lacks its Hadamards")
+        diagrams, middle = Diagrams(), Excerpt(bits + 1, slot.ops[bits:-bits])
+        logic, (*number, flag) = diagrams.logic, [diagrams.variable() for _ in range(bits + 1)]
+        flipped = [*number, flag ^ logic.none_of(number)]
+        Machine(logic).expect(middle, {"qubits": [*number, flag]}, logic.zero, qubits=flipped)
+    return Evidence("its gates")
+
+
+def check_compact_walk(walk: CompactWalk) -> Evidence:
+    trace = Trace(walk)
+    for name in ("swap", "reflect_outside", "swap", "reflect"):
+        trace.call(walk.parts[name])
+    trace.finish()
+    return Evidence("its gates")

@@ -4,15 +4,12 @@ import functools
 from collections.abc import Sequence
 from itertools import accumulate, pairwise, product
 
+from bloqs import CliqueTable, ColourClassPreparation, GuidedGrowth, ThresholdDicke, UnaryDicke
 from bloqs.cliques.neighbour_lists import number_bits, slots_of
 from bloqs.parts.adjacency import Classes, mask_of
 from bloqs.parts.iteration import index_bits
 from bloqs.parts.logic import ones_of
 from bloqs.parts.uniform import Uniform
-from bloqs.preparation.clique_table import CliqueTable
-from bloqs.preparation.colour_classes import ColourClassPreparation
-from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
-from bloqs.preparation.guided_growth import GuidedGrowth
 from bloqs.preparation.tuples import TuplePreparation
 from tda_circuits.proofs.definitions.seeds import Sample, SeedDefinition
 from tda_circuits.proofs.evidence import require

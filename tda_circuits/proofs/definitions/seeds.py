@@ -2,16 +2,25 @@
 
 import abc
 import functools
+import itertools
+import math
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
+import numpy as np
+
 from bloqs.parts.adjacency import Classes
+from bloqs.parts.logic import ones_of
 from bloqs.parts.uniform import Uniform
-from bloqs.preparation.base import Preparation
-from tda_circuits.proofs.context import Context
+from bloqs.preparation.base import Draw, Preparation, Write
+from tda_circuits.proofs.definitions.complexes import Context
+from tda_circuits.proofs.evidence import TOLERANCE, Evidence, require
 from tda_circuits.proofs.methods.every_input import EMPTY_STRING, SAMPLES, Listing
-from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
+from tda_circuits.proofs.methods.logic import Bit, Bits, Logic, to_bits, to_integers
+from tda_circuits.proofs.methods.machine import Machine
+from tda_circuits.simulation.sparse import Lowering, SparseState
 
 _P = TypeVar("_P", bound=Preparation)
 
@@ -117,3 +126,51 @@ class SeedDefinition(abc.ABC, Generic[_P]):
                 seed = seed << uniform.size | coin << uniform.index_size | index
             seeds.append(seed << self.prefix_size | prefix)
         return seeds
+
+
+class SimulatedSeeds(SeedDefinition[Preparation]):
+    """The seeds are those that its gates draw, and each stands for the set that they write."""
+
+    @property
+    def uniforms(self) -> list[Uniform]:
+        return []
+
+    def sample_of(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample:
+        found = Machine(logic).run(Write(self.preparation), {"seed": prefix})
+        return Sample(found["simplex"], found["ok"][0])
+
+    @functools.cached_property
+    def _probabilities(self) -> dict[int, float]:
+        gates = Lowering().gates(Draw(self.preparation))
+        state = SparseState.zero(max(gates.n_qubits, 1))
+        state.apply(gates)
+        seeds = to_integers(state.bits(range(self.preparation.seed_size)))
+        return dict(zip(seeds, np.abs(state.amplitudes) ** 2, strict=True))
+
+    @property
+    def drawn(self) -> Listing:
+        return Listing.of(list(self._probabilities), self.preparation.seed_size)
+
+    @property
+    def samples(self) -> list[int]:
+        return self.context.random.choices(list(self._probabilities), k=SAMPLES)
+
+    def check_evenness(self) -> Evidence:
+        """Checks that every member comes with the probability that the preparation states."""
+        preparation, count = self.preparation, len(self._probabilities)
+        seeds = to_integers(to_bits(list(self._probabilities), preparation.seed_size).T)
+        simplex, ok = self.sample_of(Logic(every := (1 << count) - 1, every), seeds, [])
+        sets = to_integers(to_bits([bit & ok for bit in simplex], count).T)
+        found: dict[int, float] = defaultdict(float)
+        for each, probability in zip(sets, self._probabilities.values(), strict=True):
+            found[each] += probability
+        stated = math.exp(-preparation.log_candidates)
+        # With more members than seeds, one of these is never drawn.
+        for member in itertools.islice(self.context.complex.each_member(self.context.k), count + 1):
+            error = abs(math.log(found[member] / stated)) if found[member] else math.inf
+            require(
+                error <= preparation.unevenness + TOLERANCE,
+                f"it gives the clique {ones_of(member)} with probability {found[member]:.9g}, "
+                f"and states {stated:.9g}",
+            )
+        return Evidence("every clique's probability, by simulation")

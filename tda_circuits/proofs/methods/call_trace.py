@@ -22,8 +22,14 @@ from bloqs.parts.rotations import Catalysts
 from tda_circuits.proofs.evidence import require, require_parallel
 from tda_circuits.proofs.methods.decision_diagrams import Diagrams
 from tda_circuits.proofs.methods.logic import Bit
-from tda_circuits.proofs.methods.machine import Excerpt, Machine, Registers, by_register, sizes_of
-from tda_circuits.proofs.methods.states import state_of
+from tda_circuits.proofs.methods.machine import (
+    Excerpt,
+    Machine,
+    Registers,
+    by_register,
+    sizes_of,
+    state_of,
+)
 
 # These count as the caller's own gates.
 _GLUE = (FlipIf, NegateIf, Parity)

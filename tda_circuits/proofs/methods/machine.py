@@ -5,18 +5,20 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 from attrs import frozen
+from numpy.typing import NDArray
 from qualtran import Bloq
 from qualtran.bloqs.basic_gates import ZPowGate
 
 from bloqs.core import leaves
-from bloqs.core.circuit import Circuit, Op, Shapes, Wires, inverted, named_wires
+from bloqs.core.circuit import Circuit, Op, Shapes, Wires, inverted, named_wires, width_of
 from bloqs.core.counting import leaves_of
 from bloqs.core.stage import Stage, ops_of
 from bloqs.parts.rotations import ideal_ops
-from tda_circuits.proofs.evidence import MismatchError, require
-from tda_circuits.proofs.methods.logic import Bit, Bits, Logic
-from tda_circuits.proofs.methods.states import run_as_classical
+from tda_circuits.proofs.evidence import MismatchError, TooLargeError, require, require_close
+from tda_circuits.proofs.methods.logic import Bit, Bits, Logic, to_bits, to_integers
+from tda_circuits.simulation.sparse import Lowering, SparseState
 
 Registers = dict[str, list[Bit]]
 
@@ -179,3 +181,45 @@ class Machine:
         else:
             raise MismatchError(f"it holds the unexpected gate {gate}")
         return bits
+
+
+def _values(state: SparseState, qubits: Sequence[int]) -> NDArray[np.int64]:
+    values = np.zeros(len(state), dtype=np.int64)
+    for position, qubit in enumerate(qubits):
+        values |= state.bits([qubit])[:, 0].astype(np.int64) << position
+    return values
+
+
+def marginal(state: SparseState, qubits: Sequence[int]) -> NDArray[np.float64]:
+    """The probability of each value of a short register."""
+    weights = np.abs(state.amplitudes) ** 2
+    return np.bincount(_values(state, qubits), weights, 1 << len(qubits)).astype(np.float64)
+
+
+def state_of(stage: Stage) -> NDArray[np.complex128]:
+    """The amplitudes that a stage of few qubits makes from zero; its first qubit is the low bit."""
+    gates, width = Lowering().gates(stage), width_of(stage)
+    state = SparseState.zero(max(gates.n_qubits, 1))
+    state.apply(gates)
+    amplitudes = np.zeros(1 << width, dtype=np.complex128)
+    amplitudes[_values(state, range(width))] = state.amplitudes
+    return amplitudes
+
+
+def run_as_classical(stage: Stage, logic: Logic, bits: Bits) -> tuple[list[Bit], Bit]:
+    """Simulates on truth tables a stage whose Hadamards cancel; returns the bits and the sign."""
+    if not isinstance(logic.one, int):
+        raise TooLargeError
+    gates, table = Lowering().gates(stage), to_bits([*bits, 0], logic.one.bit_length()).T.copy()
+    rows = np.flatnonzero(to_bits([logic.scope], len(table))[0])
+    labels = to_bits(rows.tolist(), len(table).bit_length())
+    ancillas = np.zeros((len(rows), gates.n_qubits - len(bits)), dtype=bool)
+    start = np.hstack([table[rows, :-1], ancillas, labels])
+    state = SparseState(start, np.ones(len(rows)), max_memory=10**9)
+    state.apply(gates)
+    signs = state.amplitudes.real < 0
+    require_close(state.amplitudes, 1 - 2 * signs, f"{stage} as a classical gate")
+    rows = _values(state, range(gates.n_qubits, state.n_qubits))
+    table[rows] = np.column_stack([state.bits(range(len(bits))), signs])
+    *after, sign = to_integers(table.T)
+    return after, sign

@@ -1,9 +1,8 @@
 """A state-vector simulator for circuits of many qubits and few basis states."""
 
-from tda_circuits.simulation.sparse.engine import DirtyAncillaError
 from tda_circuits.simulation.sparse.gates import GateList
 from tda_circuits.simulation.sparse.lowering import Lowering
 from tda_circuits.simulation.sparse.simulator import SparseSimulator
-from tda_circuits.simulation.sparse.state import SparseState
+from tda_circuits.simulation.sparse.state import DirtyAncillaError, SparseState
 
 __all__ = ["DirtyAncillaError", "GateList", "Lowering", "SparseSimulator", "SparseState"]

@@ -8,10 +8,9 @@ import numpy as np
 from qualtran.bloqs.mcmt import And
 from qualtran.cirq_interop import BloqAsCirqGate
 
-from bloqs.core import leaves
+from bloqs.core import Stage, ancillas_of, leaves
 from bloqs.core.circuit import width_of
 from bloqs.core.counting import leaves_of
-from bloqs.core.stage import Stage, ancillas_of
 from tda_circuits.simulation.sparse import gates
 from tda_circuits.simulation.sparse.gates import Block, BlockWriter
 from tda_circuits.simulation.sparse.lowering import Lowering

@@ -9,7 +9,6 @@ import numpy as np
 from tda_circuits.errors import LimitError
 from tda_circuits.simulation.sparse import keys as keying
 from tda_circuits.simulation.sparse.gates import Rows
-from tda_circuits.simulation.sparse.lookahead import apply_cnots, directions
 from tda_circuits.simulation.sparse.mixing import mix, partner_offset
 from tda_circuits.simulation.sparse.planes import (
     EIGHTH_ROOTS,
@@ -23,7 +22,7 @@ from tda_circuits.simulation.sparse.planes import (
     unpack,
     words_for,
 )
-from tda_circuits.simulation.sparse.reversible import pay_phases
+from tda_circuits.simulation.sparse.reversible import apply_cnots, directions, pay_phases
 
 DEFAULT_MAX_MEMORY = 4 * 10**9
 _MOST_ROWS = 1 << 31

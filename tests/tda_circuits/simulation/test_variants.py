@@ -16,10 +16,10 @@ from tda_circuits import LimitError, Limits, compile_betti
 from tda_circuits.compiler.assembly import filtered_of
 from tda_circuits.compiler.decoder import Decoder
 from tda_circuits.proofs.evidence import MismatchError
-from tda_circuits.simulation import sums
 from tda_circuits.simulation.distribution import Distribution, Runner
 from tda_circuits.simulation.mixture import Mixture
 from tda_circuits.simulation.readings import Readings
+from tda_circuits.simulation.run import sum_of
 from tests import reference
 from tests.faults import in_the_middle, planted
 from tests.harness import marginal, sparse
@@ -174,7 +174,7 @@ def test_a_sum_against_every_combination_of_readings(rounded):
     first, second = (Decoder(5, math.log(20), 1, 1, 0, each) for each in rounded)
     plain, counted = Distribution(readings(), None, ()), Distribution(readings(), readings(), ())
     counted.counting.angles[:] /= 3
-    values, weights = sums.sum_of([(1, first, plain), (-1, second, counted)], 7, 2)
+    values, weights = sum_of([(1, first, plain), (-1, second, counted)], 7, 2)
     drawn = plain.estimation, counted.estimation, counted.counting
     lists = (zip(*each, strict=True) for each in drawn)
     outcomes = [

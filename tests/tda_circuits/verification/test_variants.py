@@ -24,7 +24,7 @@ from bloqs.walk.step import CompactWalk, EmptySwap, OddStep, SlotReflection, Top
 from tda_circuits import compile_betti
 from tda_circuits.graphs import as_graph
 from tda_circuits.proofs.checks.projectors import flags, is_proved_by_parities
-from tda_circuits.proofs.context import Context
+from tda_circuits.proofs.definitions.complexes import Context
 from tda_circuits.proofs.evidence import MismatchError
 from tda_circuits.verification.suite import verify_run
 from tests.faults import callee, failed, in_the_middle, planted, sampled
