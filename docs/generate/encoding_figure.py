@@ -17,7 +17,8 @@ def frontier(n: int, encoding: str) -> list[tuple[int, int]]:
     graph, points, allowed = nx.powerlaw_cluster_graph(n, 3, 0.5, seed=1), [], None
     while True:
         try:
-            found = compile_betti(graph, 1, encoding=encoding, max_qubits=allowed).resources()
+            options = {"encoding": encoding, "max_qubits": allowed, "minimise": "toffolis"}
+            found = compile_betti(graph, 1, **options).resources()
         except LimitError:
             return points
         points.append((found.qubits, found.toffoli))

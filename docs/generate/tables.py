@@ -19,9 +19,12 @@ from tda_circuits.compiler.pipeline import compile_graph
 from tda_circuits.graphs import load_graph
 from tda_circuits.resources import formulas
 from tda_circuits.resources.counts import resources_of
+from tda_circuits.resources.durations import duration
+from tda_circuits.resources.physical import cheapest, layouts_of
 from tda_circuits.resources.report import Resources
 
 ROOT = Path(__file__).parents[2]
+TORUS = ROOT / "examples" / "torus.csv"
 FLAGSHIP = "multipartite:16,16"
 DENSE_TASK = {"cutoff": 1, "normalised_error": 0.01, "trust_sampling": True}
 INSTANCES = {
@@ -33,7 +36,6 @@ INSTANCES = {
 }
 DENSE_INSTANCES = {
     "G(1024, 0.5)": ("gnp:1024,0.5,1", 7, DENSE_TASK),
-    "G(512, 0.8)": ("gnp:512,0.8,1", 15, DENSE_TASK),
 }
 PASSES = {
     "class-parity": "Parities by colour class",
@@ -47,12 +49,10 @@ PASSES = {
 
 
 @functools.cache
-def counted(
-    instance: str, recipe: str = "tuned", without: frozenset[str] = frozenset()
-) -> Resources:
+def counted(instance: str, **options: object) -> Resources:
     family, dim, task = (INSTANCES | DENSE_INSTANCES)[instance]
-    options = Options(recipe=recipe, without=without, **task)
-    return resources_of(compile_graph(load_graph(family), dim, options, Limits()))
+    compilation = compile_graph(load_graph(family), dim, Options(**task, **options), Limits())
+    return resources_of(compilation)
 
 
 def short(value: float) -> str:
@@ -70,18 +70,19 @@ def headline() -> str:
     for name, (family, dim, task) in (INSTANCES | DENSE_INSTANCES).items():
         if name != "K″(16,16)":
             ours = counted(name)
-            totals = map(short, (ours.published_toffoli, ours.toffoli, ours.measurements))
-            rows.append([f"`{family}`{' *' * bool(task)}", dim, *totals, f"{ours.qubits:,}"])
-    header = ["Graph", "Dimension", "Paper's Toffolis", "Ours", "Measurements", "Logical qubits"]
-    return markdown(header, rows)
+            machine = cheapest(layouts_of(ours.qdk_logical_counts, Hardware(), "gidney-fowler")[1])
+            totals = short(ours.published_toffoli), short(ours.toffoli), f"{ours.qubits:,}"
+            label = f"`{family}` *" if task else f"`{family}`"
+            rows.append([label, dim, *totals, short(machine.qubits), duration(machine.seconds)])
+    header = ["Graph", "Dimension", "Paper's Toffolis", "Our Toffolis", "Logical qubits"]
+    return markdown([*header, "Physical qubits", "Time"], rows)
 
 
 def reduction() -> str:
-    torus = ROOT / "examples" / "torus.csv"
     rows = []
     for source, dim, reading in (
         ("karate", 1, {}),
-        (torus, 1, {"threshold": 1.2}),
+        (TORUS, 1, {"threshold": 1.2}),
     ):
         found = [
             compile_betti(source, dim, **reading, **options).resources()
@@ -95,27 +96,45 @@ def reduction() -> str:
 
 
 def passes() -> str:
-    steps = [("The paper's stages", "paper", frozenset())]
+    steps = {"The paper's stages": {"recipe": "paper"}}
     for done, label in enumerate(["Unitary Dirac and parity test", *PASSES.values()]):
-        steps.append((f"+ {label}", "tuned", frozenset(list(PASSES)[done:])))
+        steps[f"+ {label}"] = {"minimise": "toffolis", "without": frozenset(list(PASSES)[done:])}
     rows = [
-        [label, *(short(counted(name, *choice).toffoli) for name in INSTANCES)]
-        for label, *choice in steps
+        [label, *(short(counted(name, **options).toffoli) for name in INSTANCES)]
+        for label, options in steps.items()
     ]
     return markdown(["", *INSTANCES], rows)
 
 
 def qubit_trade() -> str:
     rows = []
-    for name, budgets in {"K(16,16)": [450], "G(96, 0.3)": [1000, 400, 250, 150]}.items():
-        family, dim, _ = INSTANCES[name]
-        for budget in budgets:
-            found = compile_betti(family, dim, max_qubits=budget).resources()
-            plan, ratio = found.plan, f"{found.toffoli / counted(name).toffoli:.2f}"
-            choice = plan.encoding, ", ".join(plan.lean)
-            rows.append([f"`{family} --dim {dim}`", *choice, budget, found.qubits, ratio])
-    header = ["Input", "Encoding", "Lean stages", "`--max-qubits`", "Qubits"]
-    return markdown([*header, "Toffolis, over the default's"], rows, left=3)
+    for flag, options in {
+        "`--minimise toffolis`": {"minimise": "toffolis"},
+        "None": {},
+        "`--max-qubits 250`": {"max_qubits": 250},
+        "`--minimise qubits`": {"minimise": "qubits"},
+    }.items():
+        found = counted("G(96, 0.3)", **options)
+        choice = found.plan.encoding, ", ".join(found.plan.lean) or "none"
+        rows.append([flag, *choice, f"{found.qubits:,}", short(found.toffoli)])
+    return markdown(["Flag", "Encoding", "Lean stages", "Qubits", "Toffolis"], rows, left=3)
+
+
+def spectral() -> str:
+    shrunk, rows = {"reduce": True, "exact": True}, []
+    for label, source, dim, options in (
+        ("`karate --dim 1 --reduce --exact`", "karate", 1, shrunk),
+        ("`gnp:96,0.3,1 --dim 2`", "gnp:96,0.3,1", 2, {}),
+        ("`torus.csv` at 1.2, the same flags as karate", TORUS, 1, {"threshold": 1.2, **shrunk}),
+    ):
+        tuned, ours = (
+            compile_betti(source, dim, recipe, minimise="toffolis", **options).resources()
+            for recipe in ("tuned", "spectral")
+        )
+        choice = ours.plan.weights, ours.plan.method
+        rows.append([label, *choice, short(ours.toffoli), f"{tuned.toffoli / ours.toffoli:.1f}"])
+    header = ["Input", "Weights", "Estimation", "Toffolis", "Times fewer than tuned"]
+    return markdown(header, rows, left=3)
 
 
 def lemmas() -> str:
@@ -143,7 +162,7 @@ def lemmas() -> str:
 
 
 def totals() -> str:
-    paper = counted("K(16,16)", "paper")
+    paper = counted("K(16,16)", recipe="paper")
     instance = {"cliques": 16**16, "betti": 15**16, "failure": 0.05, "missing_edges": 1920}
     shares = {"estimation_error": 0.0475, "filter_error": 0.0025}
     amplitude = math.sqrt(15**16 / 16**16)
@@ -177,16 +196,14 @@ def physical() -> str:
         found = compile_betti(FLAGSHIP, 15, **options).resources(Hardware(), model=model)
         cost = found.physical
         floor = f"{float(f'{cost.reaction_limited_seconds:.2g}'):,g}"
-        timing = f"{cost.seconds:,.0f}", short(found.toffoli_depth), floor
+        timing = f"{cost.seconds:,.0f}", short(found.reaction_depth), floor
         rows.append([label, f"{cost.qubits:,}", *timing])
-    header = ["Flag", "Physical qubits", "Seconds", "Toffoli depth", "Reaction floor, seconds"]
+    header = ["Flag", "Physical qubits", "Seconds", "Reaction depth", "Reaction floor, seconds"]
     return markdown(header, rows)
 
 
-TABLES = {
-    table.__name__: functools.cache(table)
-    for table in (flags, headline, reduction, passes, qubit_trade, lemmas, totals, physical)
-}
+_MAKERS = flags, headline, reduction, passes, qubit_trade, spectral, lemmas, totals, physical
+TABLES = {table.__name__: functools.cache(table) for table in _MAKERS}
 _BLOCK = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 

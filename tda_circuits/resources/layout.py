@@ -72,10 +72,10 @@ def render(resources: Any) -> RenderableType:
 def _trade_offs(resources: Any) -> RenderableType:
     rows = []
     for each in resources.trade_offs:
-        name = worded(f"--minimise {each.minimise[0]}") if each.minimise else "This circuit"
         if each.counted:
-            rows.append((name, number(each.toffoli), number(each.qubits), "counted above"))
+            rows.append(("This circuit", number(each.toffoli), number(each.qubits), "counted"))
         else:
+            name = worded(f"--minimise {each.minimise[0]}")
             rows.append((name, f"{each.toffoli:.2e}", number(each.qubits), "predicted"))
     return columns(("", "Toffolis", "Qubits", ""), rows)
 
