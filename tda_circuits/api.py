@@ -10,8 +10,7 @@ import cirq
 from qualtran import Bloq
 from rich.console import Group
 
-from tda_circuits.comparison.flags import DEFAULT_TIME_BUDGET
-from tda_circuits.comparison.result import Comparison
+from tda_circuits.comparison.result import DEFAULT_TIME_BUDGET, Comparison
 from tda_circuits.compiler.options import (
     DEFAULT_FAILURE,
     OPTION_NAMES,

@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.counting import CliqueCounter
-from tda_circuits.classical.cliques.neighbours import is_among, neighbour_lists
-from tda_circuits.classical.homology.limited_calls import collapsed, eliminated
+from tda_circuits.classical.cliques.counting import CliqueCounter, is_among, neighbour_lists
+from tda_circuits.classical.homology.limited_calls import betti_numbers, collapsed, eliminated
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.splitting import by_rising_degree, component_parts
 from tda_circuits.errors import LimitError
@@ -138,8 +137,6 @@ class _Homology:
         return dim
 
     def _eliminate(self, top_dim: int) -> list[int]:
-        from tda_circuits.classical.homology.gudhi_calls import betti_numbers
-
         n = self._core.n_vertices
         if self._counter.count(3) == 0:
             components = int(component_parts(self._core).max()) + 1

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from tda_circuits.classical.homology.provenance import UNCERTIFIED
-from tda_circuits.classical.survey import Dimension, Survey
+from tda_circuits.classical.survey import Survey
 from tda_circuits.classical.survey_report import SurveyReport
 from tda_circuits.cli.console import print_json, print_notes, stdout
 from tda_circuits.cli.inputs import InputFlags
@@ -106,45 +106,24 @@ def _flags_for(method: Method, *groups: Any) -> dict[str, Any]:
 
 def _exact(inputs: InputFlags, dim: int | None, with_gap: bool) -> Report:
     graph, later = inputs.load()
-    survey, complete = Survey(graph, inputs.limits, later), None
-    if dim is None:
-        rows, complete = _every_dimension(survey, with_gap)
-    else:
-        rows = [_one_dimension(survey, dim, with_gap)]
-    if not survey.provenance.gap_certified:
-        print_notes([UNCERTIFIED])
-    return SurveyReport(
-        graph.n_vertices,
-        graph.n_edges,
-        dim=rows[-1].dim if rows else 0,
-        notes=list(graph.notes),
-        join_factors=survey.join_factors,
-        primes=sorted(survey.provenance.primes_used),
-        gap_certified=survey.provenance.gap_certified,
-        rows=rows,
-        with_gap=with_gap,
-        complete=complete,
-    )
-
-
-def _one_dimension(survey: Survey, dim: int, with_gap: bool) -> Dimension:
+    survey, rows, facts = Survey(graph, inputs.limits, later), [], dict[str, Any]()
     try:
-        return survey.dimension(dim, with_gap)
-    except LimitError as error:
-        if with_gap:
-            raise
-        raise LimitError(f"{error.message}, or try --method lanczos") from None
-
-
-def _every_dimension(survey: Survey, with_gap: bool) -> tuple[list[Dimension], bool]:
-    """The dimensions from 0 up, and whether they are all that have cliques."""
-    rows: list[Dimension] = []
-    try:
-        while survey.has_cliques(len(rows)):
-            rows.append(survey.dimension(len(rows), with_gap))
+        if dim is not None:
+            rows.append(survey.dimension(dim, with_gap))
+        else:
+            facts["complete"] = False
+            while survey.has_cliques(len(rows)):
+                rows.append(survey.dimension(len(rows), with_gap))
+            facts["complete"] = True
     except LimitError as error:
         if not rows:
-            raise
+            cure = "" if with_gap or dim is None else ", or try --method lanczos"
+            raise LimitError(error.message + cure) from None
         print_notes([f"stopped before dim {len(rows)}: {error.message}"])
-        return rows, False
-    return rows, True
+    if not survey.provenance.gap_certified:
+        print_notes([UNCERTIFIED])
+    if with_gap:
+        facts["gap_certified"] = survey.provenance.gap_certified
+    primes = sorted(survey.provenance.primes_used)
+    facts |= {"primes": primes, "join_factors": survey.join_factors, "notes": list(graph.notes)}
+    return SurveyReport(graph.n_vertices, graph.n_edges, dim or 0, rows, facts)

@@ -7,7 +7,7 @@ import typer
 from tda_circuits.cli.compiling import LOADING, AsJson, Dim
 from tda_circuits.cli.console import print_json, stdout
 from tda_circuits.cli.inputs import InputFlags
-from tda_circuits.comparison.flags import DEFAULT_TIME_BUDGET, check_flags
+from tda_circuits.comparison.result import DEFAULT_TIME_BUDGET, check_flags
 from tda_circuits.compiler.options import Options
 from tda_circuits.output import progress
 from tda_circuits.resources.hardware import PhysicalFlags

@@ -10,7 +10,7 @@ from rich.console import RenderableType
 from tda_circuits.classical.lanczos.bounds import answer, findings
 from tda_circuits.classical.lanczos.search import Bounds, Search
 from tda_circuits.classical.sampling.timing import Goal
-from tda_circuits.comparison.flags import check_seed
+from tda_circuits.comparison.result import check_seed
 from tda_circuits.compiler.options import DEFAULT_FAILURE, Options
 from tda_circuits.compiler.target import Tolerance
 from tda_circuits.errors import InputError, worded

@@ -1,7 +1,9 @@
-"""A comparison as a record, and one sentence on its times which claims no more than they show."""
+"""A comparison's flags, its record, and one sentence that claims no more than the times show."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import Literal
 
 from rich.console import Group, RenderableType
@@ -12,6 +14,7 @@ from tda_circuits.output.display import columns, paragraphs
 from tda_circuits.output.report import Report
 from tda_circuits.resources.durations import duration
 
+DEFAULT_TIME_BUDGET = 60.0
 Basis = Literal["measured", "extrapolated", "model", "refused"]
 # A forecast within this factor of the circuit's time decides nothing.
 _MARGIN = 100
@@ -21,6 +24,17 @@ _NAMES = {
     "pimc": "path-integral Monte Carlo",
     "power": "power-method Monte Carlo",
 }
+
+
+def check_flags(time_budget: float, seed: int = 0) -> None:
+    if not (isinstance(time_budget, Real) and 0 < time_budget < math.inf):
+        raise InputError(f"--time-budget is {time_budget!r}; give a finite number above 0.")
+    check_seed(seed)
+
+
+def check_seed(seed: int) -> None:
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise InputError(f"--seed is {seed!r}; give a whole number from 0 up.")
 
 
 @dataclass(frozen=True)

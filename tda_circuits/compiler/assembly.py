@@ -19,7 +19,7 @@ from bloqs import (
 from bloqs.betti_circuit import BettiCircuit, FilteredCliques, Shot, Shots
 from bloqs.estimation.kaiser_window import KaiserWindow
 from bloqs.walk.chebyshev_filter import ChebyshevFilter, chebyshev_weights
-from tda_circuits.classical.cliques.random_table import TableSource
+from tda_circuits.classical.cliques.sampled_bounds import TableSource
 from tda_circuits.compiler.methods import fewest_shots
 from tda_circuits.compiler.sizing import FilterSize, Sizing
 from tda_circuits.compiler.target import Target

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bloqs import CliqueTable, CliqueTest, CompactWalk, Preparation, Walk
-from tda_circuits.classical.cliques.random_table import TableSource
+from tda_circuits.classical.cliques.sampled_bounds import TableSource
 from tda_circuits.compiler.methods import NonzeroSpectrum
 from tda_circuits.compiler.options import Method
 

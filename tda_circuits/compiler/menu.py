@@ -25,8 +25,7 @@ from bloqs import (
 from bloqs.cliques.neighbour_lists import NeighbourListTest, later_neighbours
 from bloqs.parts.adjacency import Classes
 from bloqs.parts.iteration import index_bits
-from tda_circuits.classical.cliques.random_table import table_source
-from tda_circuits.classical.cliques.sampled_bounds import sampled_bounds
+from tda_circuits.classical.cliques.sampled_bounds import sampled_bounds, table_source
 from tda_circuits.compiler.choice import Choice, Sampler, Walker
 from tda_circuits.compiler.methods import CURVATURE
 from tda_circuits.compiler.passes.colouring import cheapest_cover

@@ -5,7 +5,7 @@ from contextvars import copy_context
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
-from tda_circuits.comparison.flags import DEFAULT_TIME_BUDGET
+from tda_circuits.comparison.result import DEFAULT_TIME_BUDGET
 from tda_circuits.compiler.options import OPTION_NAMES
 from tda_circuits.errors import InputError, in_a_command, knowing
 from tda_circuits.resources.hardware import Hardware, PhysicalFlags, checked_model

@@ -1,12 +1,12 @@
 """The cliques of a graph: listed with their boundary maps, or counted by the cheaper method."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.neighbours import is_among
 from tda_circuits.classical.splitting import by_rising_degree, ranks_within
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
@@ -18,6 +18,17 @@ _PAIRS_AT_ONCE = 1 << 20
 # Up to here, listing the cliques is quicker than loading the compiled counter.
 _MOST_LISTING_TRIALS = 2_000_000
 _STEPS_PER_ALLOWED_SIMPLEX = 400
+
+
+def neighbour_lists(graph: Graph) -> Callable[[int], NDArray[np.integer]]:
+    """A function from a vertex to its neighbours, in rising order."""
+    adjacency = graph.sparse_adjacency()
+    return lambda vertex: adjacency.indices[adjacency.indptr[vertex] : adjacency.indptr[vertex + 1]]
+
+
+def is_among(values: NDArray[np.integer], rising: NDArray[np.integer]) -> NDArray[np.bool_]:
+    """`np.isin` by bisection, for a `rising` that is not empty."""
+    return rising.take(np.searchsorted(rising, values), mode="clip") == values
 
 
 class Skeleton:

@@ -11,17 +11,32 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
 from tda_circuits.graphs import Graph
 from tda_circuits.jit import jit
 from tda_circuits.output import progress
 
+ONE = np.uint64(1)
 BATCH = 20_000
 # With fewer effective trials than this, a standard error is itself too uncertain.
 FEWEST_EFFECTIVE = 300
 # Costs are nominal seconds, computed from counts, so that no clock can change a result.
 _STEP_COST, _STEP_COST_PER_WORD = 20e-9, 2.5e-9
 _MOST_COST = 15
+
+
+@jit(inline="always")
+def popcount(word: np.uint64) -> int:
+    # The compiler turns this idiom into one instruction.
+    word -= (word >> ONE) & np.uint64(0x5555555555555555)
+    pairs = np.uint64(0x3333333333333333)
+    word = (word & pairs) + ((word >> np.uint64(2)) & pairs)
+    word = (word + (word >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
+    return int((word * np.uint64(0x0101010101010101)) >> np.uint64(56))
+
+
+@jit(inline="always")
+def lowest_bit(word: np.uint64) -> int:
+    return popcount(~word & (word - ONE))
 
 
 class Grown(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.bits import ONE, lowest_bit
+from tda_circuits.classical.cliques.random_growth import ONE, lowest_bit
 from tda_circuits.classical.lanczos.search import EXHAUSTED
 from tda_circuits.classical.sampling.closed_paths import Floats, new_swaps
 from tda_circuits.classical.sampling.laplacian import BitRows, Vertices, compiled, read_row

@@ -16,8 +16,14 @@ from scipy.special import ndtri
 
 from tda_circuits.classical.cliques.sampled_count import count_cliques
 from tda_circuits.classical.lanczos.neighbourhood import step_from_each
-from tda_circuits.classical.lanczos.search import Bounds, Forecast, Search, Steps
-from tda_circuits.classical.lanczos.whole_matrix import BYTES_PER_ENTRY, vectors_needed
+from tda_circuits.classical.lanczos.search import (
+    BYTES_PER_ENTRY,
+    Bounds,
+    Forecast,
+    Search,
+    Steps,
+    vectors_needed,
+)
 from tda_circuits.classical.sampling.closed_paths import Floats
 from tda_circuits.classical.sampling.laplacian import pack_adjacency
 from tda_circuits.graphs import Graph

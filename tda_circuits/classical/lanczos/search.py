@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
+from scipy.special import ndtri
 
 from tda_circuits.classical.sampling.closed_paths import Floats
 from tda_circuits.classical.sampling.timing import Goal
@@ -20,6 +21,9 @@ from tda_circuits.graphs import Limits
 EXHAUSTED = 1e-10
 """A step shorter than this has reached all that the vector can reach."""
 
+# On the whole matrix, the steps may take this share of the room, and the noise the rest.
+LISTED_STEPS_SHARE = 0.25
+BYTES_PER_ENTRY = 12
 # Rounding smears each eigenvalue, so the nodes stand a little above 0 and below the cut-off.
 _ABOVE_ZERO, _BELOW_CUTOFF = 1e-8, 1 - 1e-6
 
@@ -117,3 +121,10 @@ class Search:
     def chance(self, attempt: int) -> float:
         """The chance that one bound of this attempt is wrong. All of them add up to the failure."""
         return math.ldexp(self.goal.failure, -attempt - 2)
+
+
+def vectors_needed(count: float, room: float, chance: float) -> int:
+    """How many vectors measure `count` eigenvalues well enough, nearly always at the first try."""
+    return math.ceil(
+        2.5 * max(count, 1) * (2 * ndtri(chance) / ((1 - LISTED_STEPS_SHARE) * room)) ** 2
+    )

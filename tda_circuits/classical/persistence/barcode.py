@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from tda_circuits.classical.cliques.counting import CliqueCounter
 from tda_circuits.classical.facts import clique_size
-from tda_circuits.classical.homology.limited_calls import collapsed, eliminated
+from tda_circuits.classical.homology.limited_calls import bars, collapsed, eliminated
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.homology.reduction import reduced
 from tda_circuits.classical.persistence import barcode_report
@@ -179,8 +179,6 @@ def _intervals(
     space: Space, pairs: NDArray, lengths: NDArray, size: int, limits: Limits, may_stop: bool
 ) -> tuple[list[NDArray[np.float64]], float | None, Provenance]:
     """Births and deaths by dimension, and the first length left out to fit the limits, if any."""
-    from tda_circuits.classical.homology.gudhi_calls import bars
-
     n, start = len(space.labels), space.start
     lengths = np.append(lengths.clip(min=start), [start, np.inf])
     values, levels = np.unique(lengths, return_inverse=True)

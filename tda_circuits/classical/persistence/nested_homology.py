@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tda_circuits.classical.cliques.counting import CliqueCounter
 from tda_circuits.classical.facts import Facts, Source, clique_size, rounded_gap
-from tda_circuits.classical.homology.limited_calls import collapsed, eliminated
+from tda_circuits.classical.homology.limited_calls import bars, collapsed, eliminated
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.splitting import component_parts, degree_ranks
 from tda_circuits.graphs import Limits
@@ -81,8 +81,6 @@ class Persistence:
 
     @cached_property
     def _bars(self) -> list[NDArray[np.float64]]:
-        from tda_circuits.classical.homology.gudhi_calls import bars
-
         graph, limits = self._pair.later, self._limits
         n, size = graph.n_vertices, min(self._top_size, graph.n_vertices)
         edges, levels = collapsed(n, graph.edges, self._pair.is_new, limits)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 from tda_circuits.classical.cliques.sampled_count import count_cliques
-from tda_circuits.classical.sampling.estimate import check_size
+from tda_circuits.classical.sampling.estimate import check_size, final_run
 from tda_circuits.classical.sampling.ladder import (
     MOST_SAMPLES_NEEDED,
     Ladder,
@@ -17,7 +17,6 @@ from tda_circuits.classical.sampling.laplacian import pack_adjacency, row_sum_bo
 from tda_circuits.classical.sampling.path_integral import PathIntegral
 from tda_circuits.classical.sampling.power_walk import PowerWalk
 from tda_circuits.classical.sampling.trace import MIN_SAMPLES, Batches, TraceSampler
-from tda_circuits.classical.sampling.verdict import final_run
 from tda_circuits.graphs.graph import Graph
 
 # The tolerance goes half to the bias and half to the noise, of which the clique count has a part.

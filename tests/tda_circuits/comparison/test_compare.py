@@ -13,7 +13,7 @@ from tda_circuits.classical.sampling.timing import Goal, timings
 from tda_circuits.cli.app import app
 from tda_circuits.comparison import run
 from tda_circuits.comparison.result import MethodTime, verdict_on
-from tda_circuits.comparison.trials import Trial, timed
+from tda_circuits.comparison.run import Trial, timed
 from tda_circuits.graphs import as_graph, load_graph
 from tda_circuits.graphs.nested import Nested
 from tests.refusals import refused

@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import binom
 
 from tda_circuits import compile_betti
-from tda_circuits.classical.cliques.random_table import table_source
+from tda_circuits.classical.cliques.sampled_bounds import table_source
 from tda_circuits.graphs import as_graph
 
 pytestmark = pytest.mark.slow
