@@ -17,7 +17,7 @@ from tda_circuits.graphs.rips import Floats, Integers, Space, from_pairs
 from tda_circuits.graphs.source import quoted
 from tda_circuits.graphs.tables.cells import Table
 from tda_circuits.graphs.tables.rules import read_table
-from tda_circuits.graphs.tables.words import LENGTH, STRENGTH, plain
+from tda_circuits.graphs.tables.words import LENGTH, STRENGTH, end_pairs, plain
 
 _ROWS = (list, tuple, np.ndarray)
 _CELLS_AT_ONCE = 20_000
@@ -156,10 +156,13 @@ def from_array(data: Any, request: Request) -> Graph | Space:
         )
     array = array.reshape(len(array), -1)
     if array.dtype.kind in "UO" and any(isinstance(cell, str) for cell in array.flat):
+        is_plain = set(request.options) <= {"format"} and not request.wants_distances
+        are_pairs = request.format == "edges" or (array.shape[1] == 2 and not request.format)
+        if is_plain and are_pairs and array.dtype.kind == "U" and not _heads_edges(array):
+            labels, pairs = np.unique(array[:, :2], return_inverse=True)
+            return request.graph(tuple(labels.tolist()), pairs, extra_columns=array.shape[1] > 2)
         request = replace(request, comments=False)
-        table = Table.of(array.tolist(), request)
-        table.is_array = not request.wants_distances
-        return read_table(table, request)
+        return read_table(Table.of(array.tolist(), request), request)
     array = array[request.skip_rows :]
     array = array if array.dtype.kind in "iu" else as_floats(array)
     # PyTorch Geometric keeps edges as two rows of vertex numbers.
@@ -171,6 +174,14 @@ def from_array(data: Any, request: Request) -> Graph | Space:
         request.note("read each column as a row")
     array, request = array.T if request.transpose else array, _as_it_lies(request)
     return read_table(ArrayTable(array, request), replace(request, header=False))
+
+
+def _heads_edges(array: np.ndarray) -> bool:
+    """Whether the first row is no edge: it is too short, or names two ends that never recur."""
+    first = array[0].tolist()
+    return len(first) < 2 or bool(
+        end_pairs(first, surely=True) and not np.isin(first, array[1:]).any()
+    )
 
 
 def _cells(row: Any, depth: int = 2) -> list[Any]:
@@ -204,9 +215,6 @@ class ArrayTable(Table):
     def _is_data(self, line: str) -> bool:
         return True
 
-    def _without_remark(self, line: str) -> str:
-        return line
-
     def values(self, columns: Sequence[int]) -> Any:
         return self._data if list(columns) == list(range(self.width)) else self._data[:, columns]
 
@@ -233,6 +241,8 @@ class FrameTable(ArrayTable):
         ]
         if kept.shape[1] < len(columns) or any(dtype.kind not in "iuf" for dtype in kept.dtypes):
             return None
+        if len(columns) == len(set(kept.dtypes)) == 2:
+            return None  # One type for both could merge large vertex numbers.
         are_plain = all(isinstance(dtype, np.dtype) for dtype in kept.dtypes)
         return kept.to_numpy() if are_plain else kept.to_numpy(float, na_value=np.nan)
 

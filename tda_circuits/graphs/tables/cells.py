@@ -163,7 +163,7 @@ class Table:
         for number, line in lines:
             if not self._is_data(line):
                 continue
-            if "#" in line and '"' not in line:
+            if "#" in line and '"' not in line and not self._fixed_separator:
                 line = self._without_remark(line)
             if self.separator == _WHITESPACE:
                 line = line.rstrip(",;\t ")

@@ -5,7 +5,7 @@ import itertools
 import re
 import unicodedata
 from array import array
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -36,14 +36,14 @@ _MOST_ODD_ROWS = 10_000
 
 def read_edge_list(columns: Columns) -> Graph | Space:
     """A graph or, if distances are wanted, the pairs with theirs."""
-    table, request = columns.table, columns.request
+    request = columns.request
     left, right, *length = request.positions
     names, ends = _collect_in_bulk(columns) or _collect(columns)
     _check_names(names, columns)
     if request.told("header") is None and not columns.header and len(ends) > 2:
         _check_first_edge(names, ends.reshape(-1, 2), columns)
     _note_lookalikes(names, request)
-    labels, pairs = _numbered(names, ends, table.is_array)
+    labels, pairs = _numbered(names, ends)
     if request.two_mode:
         kinds = [columns.names[c] for c in (left, right) if columns.name(c)]
         kinds = kinds if len(set(kinds)) == 2 else ["left", "right"]
@@ -147,7 +147,7 @@ def _check_names(names: list[str], columns: Columns) -> None:
     for name in others:
         if "\n" in name and (table.separator in name or is_numbered):
             problem = "runs over a line end; close its quotation mark"
-        elif request.told("format") == "edges" or (table.is_array and words and "nan" not in known):
+        elif request.told("format") == "edges" and not table.is_array:
             continue
         elif (name in _MISSING and len(words) <= 1) or SPREADSHEET_ERROR.fullmatch(name):
             problem = f"is a missing value; remove the row, {_OR_A_NAME}"
@@ -208,7 +208,7 @@ def _check_first_edge(names: list[str], pairs: Integers, columns: Columns) -> No
         has_lone_edges = (mentions[pairs[1:]] == 1).all(axis=1).any()
         alternative = "a header, as neither name occurs again"
         is_plausible_edge = has_lone_edges or not columns.table.is_delimited
-    if not (is_plausible_edge or columns.table.is_array):
+    if not is_plausible_edge:
         raise at_line(row.line, f"{row} may be {alternative}; {HEADER_OR_NOT}")
     doubt = f"it may be {alternative}, which --header would skip"
     columns.request.doubt(f"read line {row.line}, {row}, as an edge; {doubt}")
@@ -222,11 +222,10 @@ def _whole(name: str) -> int | None:
     return None
 
 
-def _numbered(names: list[str], ends: Integers, is_sorted: bool = False) -> tuple[Any, Any]:
-    """Whole numbers go in rising order. Other names go as they came, unless `is_sorted`."""
+def _numbered(names: list[str], ends: Integers) -> tuple[Sequence[Any], Any]:
+    """Whole numbers go in rising order; other names stay text, in order of appearance."""
     numbers = [number for name in names if (number := _whole(name)) is not None]
-    if len(numbers) < len(names) and not is_sorted:
+    if len(numbers) < len(names):
         return tuple(names), ends
-    keys: list[Any] = numbers if len(numbers) == len(names) else names
-    rank = {key: index for index, key in enumerate(sorted(set(keys)))}
-    return tuple(rank), np.array([rank[key] for key in keys], dtype=np.int32)[ends]
+    rank = {number: index for index, number in enumerate(sorted(set(numbers)))}
+    return tuple(rank), np.array([rank[number] for number in numbers], dtype=np.int32)[ends]

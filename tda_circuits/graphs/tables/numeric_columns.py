@@ -47,7 +47,7 @@ def read_numbers(columns: Columns) -> tuple[Numbers, Request]:
         names = header
     numbers = replace(numbers, names=tuple(names) if len(set(names)) == len(names) else None)
     heads = [name for column, name in enumerate(columns.names) if column in is_kept]
-    if columns.are_coordinates:
+    if columns.are_coordinates and not columns.table.is_array:
         _check_last_is_no_sum(numbers, request)
     elif is_matrix and not numbers.is_ragged and len(heads) == numbers.lengths[0]:
         if all(map(is_number, heads)):

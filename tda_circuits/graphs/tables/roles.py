@@ -172,7 +172,7 @@ def coordinates(table: Columns) -> list[int]:
     if doubts := _doubtful_coordinates(table, kept):
         doubt = f"{table.shown(doubts[:1])} may be an id, a class or a colour, and no coordinate"
         is_only_whole = sum(map(table.has_fractions, kept)) == len(kept) - 1 > 1
-        is_id = is_only_whole and table.is_distinct(doubts[0])
+        is_id = is_only_whole and doubts[0] == 0 and table.is_distinct(0)
         if is_id or not table.table.is_array:
             raise table.ask(doubt, "X,Y,...", ", or take all with --format points")
         table.request.doubt(f"{doubt}; --columns would leave it out")  # An array seldom has one.

@@ -100,7 +100,8 @@ def _points_in_columns(columns: Columns, request: Request) -> _Flags:
     is_open = request.transpose is None and not request.columns and columns.are_coordinates
     if is_open and columns.table.is_whole and 1 < height < width:
         doubt = f"{height} rows of {width} numbers may hold a point in each column"
-        if 2 * height < min(width, 7) and not (columns.table.is_array and request.format):
+        is_told = columns.table.is_array and (request.format or request.metric)
+        if 2 * height < min(width, 7) and not is_told:
             raise InputError(f"{doubt}; say whether they do with --transpose or --no-transpose")
         request.doubt(f"{doubt}, which --transpose would read")
     return {}
