@@ -8,8 +8,7 @@ from tda_circuits.errors import InputError, in_a_command, worded
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.load import graph_of, read_content
-from tda_circuits.graphs.options import with_reading_options
-from tda_circuits.graphs.request import Request
+from tda_circuits.graphs.request import Request, with_reading_options
 from tda_circuits.graphs.source import STDIN
 from tda_circuits.output.escaping import printable
 from tda_circuits.output.report import REPORT_FORMAT_VERSION
@@ -17,21 +16,14 @@ from tda_circuits.output.report import REPORT_FORMAT_VERSION
 
 @dataclass(frozen=True)
 class Inspection:
-    """How an input was read.
-
-    Attributes:
-        edges: None for points or distances that were given no threshold.
-        labels: The names of the first vertices.
-        flags: The words that make a command read it this way, with no guess.
-        arguments: The same for Python.
-    """
+    """How an input was read."""
 
     vertices: int
-    edges: int | None
-    labels: list[str]
+    edges: int | None  # None for points or distances that were given no threshold
+    labels: list[str]  # of the first vertices
     notes: list[str]
-    flags: list[str]
-    arguments: dict[str, Any]
+    flags: list[str]  # the words that make a command read it this way, with no guess
+    arguments: dict[str, Any]  # the same for Python
 
     def to_dict(self) -> dict[str, Any]:
         """The object that the command prints with `--json`."""
@@ -42,10 +34,8 @@ class Inspection:
         names = ", ".join(self.labels) + (", ..." if self.vertices > len(self.labels) else "")
         lines = [f"{self.vertices:,} vertices, {edges}", f"Vertices: {names}"]
         lines += [f"Note: {note}" for note in self.notes]
-        if in_a_command.get():
-            lines.append(f"Flags: {shlex.join(self.flags) or 'none'}")
-        else:
-            lines.append(f"Arguments: {self.arguments}")
+        flags = f"Flags: {shlex.join(self.flags) or 'none'}"
+        lines.append(flags if in_a_command.get() else f"Arguments: {self.arguments}")
         return "\n".join(map(printable, lines))
 
 

@@ -12,7 +12,7 @@ from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.splitting import by_rising_degree, component_parts
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
-from tda_circuits.graphs.simplify import simple_graph
+from tda_circuits.graphs.graph import simple_graph
 from tda_circuits.output import progress
 
 _DENSE_ENTRIES_PER_ALLOWED_SIMPLEX = 5

@@ -13,8 +13,7 @@ from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
 from tda_circuits.graphs.nested import Nested
-from tda_circuits.graphs.options import with_reading_options
-from tda_circuits.graphs.request import Doubt, Request
+from tda_circuits.graphs.request import Doubt, Request, with_reading_options
 from tda_circuits.output.escaping import printable
 
 

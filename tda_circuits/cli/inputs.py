@@ -9,8 +9,7 @@ from tda_circuits.cli.console import print_notes
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.families import EXAMPLE, FAMILIES
 from tda_circuits.graphs.load import read_input
-from tda_circuits.graphs.options import Reading
-from tda_circuits.graphs.request import Request
+from tda_circuits.graphs.request import Reading, Request
 
 _FAMILIES = ", ".join(f"{name}:{arguments}" for name, arguments in FAMILIES.items())
 

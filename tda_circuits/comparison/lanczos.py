@@ -16,7 +16,7 @@ from tda_circuits.compiler.target import Tolerance
 from tda_circuits.errors import InputError, worded
 from tda_circuits.graphs import Limits, as_graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
-from tda_circuits.graphs.options import with_reading_options
+from tda_circuits.graphs.request import with_reading_options
 from tda_circuits.output.report import Report
 
 LEAST_CUTOFF = 1e-6

@@ -7,14 +7,13 @@ Berry et al., arXiv:2209.13581.
 import math
 import random
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.graphs.graph import Formula, Graph
+from tda_circuits.graphs.graph import Formula, Graph, simple_graph
 from tda_circuits.graphs.limits import Limits
-from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.output import progress
 
 # `gnp` draws one number for each pair of vertices, however few become edges.
@@ -67,41 +66,51 @@ def build_family(source: str, limits: Limits) -> Graph:
         club = nx.karate_club_graph()
         return simple_graph(range(len(club)), list(club.edges), limits)
     name, _, arguments = source.partition(":")
-    words = arguments.split(",")
-    if name == "gnp":
-        try:
-            n_word, p_word, seed_word = words
-            n, p, seed = int(n_word), float(p_word), int(seed_word)
-        except ValueError:
-            raise InputError(f"'{source}' should be gnp:N,P,SEED, such as gnp:96,0.3,1") from None
-        if n < 1 or not 0 <= p <= 1:
-            raise InputError(f"'{source}' needs N >= 1 and a probability P from 0 to 1")
-        limits.check_vertices(n)
-        return Graph(range(n), _random_edges(n, p, seed, limits))
+    kinds = (int, float, int) if name == "gnp" else (int, int)
     try:
-        m, k = map(int, words)
+        numbers: Any = [kind(word) for kind, word in zip(kinds, arguments.split(","), strict=True)]
     except ValueError:
+        example = "gnp:96,0.3,1" if name == "gnp" else f"{name}:4,3"
         raise InputError(
-            f"'{source}' should be {name}:{FAMILIES[name]}, such as {name}:4,3"
+            f"'{source}' should be {name}:{FAMILIES[name]}, such as {example}"
         ) from None
-    if m < 1 or k < 1:
+    if name == "gnp" and not (numbers[0] >= 1 and 0 <= numbers[1] <= 1):
+        raise InputError(f"'{source}' needs N >= 1 and a probability P from 0 to 1")
+    if name != "gnp" and min(numbers) < 1:
         raise InputError(f"'{source}' needs M >= 1 and K >= 1")
-    if name == "chessboard":
-        return _chessboard(m, k, limits)
-    return _join_of_clusters(_CLUSTERS[name](m), k, limits)
+    try:
+        if name in _CLUSTERS:
+            return _join_of_clusters(_CLUSTERS[name](numbers[0]), numbers[1], limits)
+        build: Any = _random if name == "gnp" else _chessboard
+        return build(*numbers, limits)
+    except LimitError as error:
+        if name not in ("multipartite", "chessboard", "gnp"):
+            raise
+        raise LimitError(f"{error.message}, or predict its cost with `forecast {source}`") from None
+
+
+def _by_rows(n: int, n_edges: int, later: Callable[[int], Any], limits: Limits) -> Graph:
+    """The graph in which each vertex has these later neighbours."""
+    limits.check_vertices(n)
+    limits.check_edges(n_edges)
+    rows = []
+    with progress.task("Making the edges", n) as advance:
+        for u in range(n):
+            rows.append(np.asarray(later(u), np.int32))
+            advance(1)
+    firsts = np.repeat(np.arange(n, dtype=np.int32), list(map(len, rows)))
+    return Graph(range(n), np.column_stack([firsts, np.concatenate(rows)]))
 
 
 def _chessboard(rows: int, columns: int, limits: Limits) -> Graph:
     """Squares numbered row by row, and joined where a rook on one does not attack the other."""
-    limits.check_vertices(rows * columns)
-    limits.check_edges(math.comb(rows, 2) * columns * (columns - 1))
-    row, column = np.divmod(np.arange(rows * columns, dtype=np.int32), columns)
-    edges = [np.empty((0, 2), dtype=np.int32)]
-    for u in range((rows - 1) * columns * (columns > 1)):
-        later = np.flatnonzero((row > row[u]) & (column != column[u])).astype(np.int32)
-        edges.append(np.column_stack([np.full_like(later, u), later]))
-    formula = chessboard_formula(rows, columns)
-    return Graph(range(rows * columns), np.concatenate(edges), formula=formula)
+
+    def later(u: int) -> Any:
+        below = np.arange(u - u % columns + columns, rows * columns if columns > 1 else 0)
+        return below[below % columns != u % columns]
+
+    board = _by_rows(rows * columns, math.comb(rows, 2) * columns * (columns - 1), later, limits)
+    return Graph(board.labels, board.edges, formula=chessboard_formula(rows, columns))
 
 
 def chessboard_formula(rows: int, columns: int) -> Formula | None:
@@ -115,38 +124,27 @@ def chessboard_formula(rows: int, columns: int) -> Formula | None:
 
 def _join_of_clusters(cluster: _Cluster, copies: int, limits: Limits) -> Graph:
     size, inner_edges, later_neighbours = cluster
-    n = size * copies
-    limits.check_vertices(n)
-    n_edges = copies * inner_edges + math.comb(copies, 2) * size * size
-    limits.check_edges(n_edges)
-    edges = np.empty((n_edges, 2), dtype=np.int32)
-    filled = 0
-    for u in range(n):
+    n, n_edges = size * copies, copies * inner_edges + math.comb(copies, 2) * size * size
+
+    def later(u: int) -> Any:
         first = u - u % size
-        inner = [first + i for i in later_neighbours(u - first)]
-        for later in (inner, np.arange(first + size, n)):
-            edges[filled : filled + len(later), 0] = u
-            edges[filled : filled + len(later), 1] = later
-            filled += len(later)
-    return Graph(range(n), edges)
+        inner = np.array(later_neighbours(u - first), int)
+        return np.concatenate([first + inner, np.arange(first + size, n)])
+
+    return _by_rows(n, n_edges, later, limits)
 
 
-def _random_edges(n: int, p: float, seed: int, limits: Limits) -> NDArray[np.int32]:
-    """The edges of `networkx.gnp_random_graph`, whose random stream NumPy can continue."""
+def _random(n: int, p: float, seed: int, limits: Limits) -> Graph:
+    """The graph of `networkx.gnp_random_graph`, whose random stream NumPy can continue."""
+    limits.check_vertices(n)
     pairs = math.comb(n, 2)
-    limits.check_edges(round(p * pairs))
-    if pairs > _DRAWS_PER_ALLOWED_EDGE * limits.edges:
-        raise LimitError(
-            f"gnp on {n:,} vertices draws {pairs:,} pairs; "
-            f"raise --max-edges to {-(-pairs // _DRAWS_PER_ALLOWED_EDGE)}"
-        )
+    if (needed := -(-pairs // _DRAWS_PER_ALLOWED_EDGE)) > limits.edges >= p * pairs:
+        raise LimitError(f"gnp draws {pairs:,} pairs of vertices; raise --max-edges to {needed}")
     *words, position = random.Random(seed).getstate()[1]
     stream = np.random.RandomState()
     stream.set_state(("MT19937", np.array(words, dtype=np.uint32), position, 0, 0.0))
-    rows = []
-    with progress.task("Drawing edges", pairs) as advance:
-        for u in range(n):
-            later = u + 1 + np.flatnonzero(stream.random_sample(n - 1 - u) < p)
-            rows.append(np.column_stack([np.full_like(later, u), later]).astype(np.int32))
-            advance(n - 1 - u)
-    return np.concatenate(rows)
+
+    def later(u: int) -> Any:
+        return u + 1 + np.flatnonzero(stream.random_sample(n - 1 - u) < p)
+
+    return _by_rows(n, round(p * pairs), later, limits)

@@ -15,8 +15,7 @@ from tda_circuits.graphs.formats.choice import parse
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.objects import from_object, is_tree
-from tda_circuits.graphs.options import flag_of, with_reading_options
-from tda_circuits.graphs.request import Account, Request
+from tda_circuits.graphs.request import Account, Request, flag_of, with_reading_options
 from tda_circuits.graphs.rips import Space
 from tda_circuits.graphs.source import STDIN, read_bytes
 from tda_circuits.output import progress
@@ -34,30 +33,25 @@ _SUITED = {
 
 @with_reading_options
 def load_graph(source: str | Path, *, limits: Limits = DEFAULT_LIMITS, **reading: Any) -> Graph:
-    """Read a file or stdin, or build a family.
-
-    Args:
-        source: A path; or, as a string, "-" for stdin or a family such as "multipartite:4,3".
-        limits: The sizes past which the input is refused.
+    """Read a path, or "-" for stdin, or build a family such as "multipartite:4,3".
 
     Raises:
-        InputError: If the input is malformed or ambiguous; `LimitError` if it is too large.
+        InputError: If the input is malformed or ambiguous; `LimitError` if it is past `limits`.
     """
     return as_graph(source, limits=limits, **reading)
 
 
 def _load(source: str | Path, request: Request) -> Graph | Space:
-    limits = request.limits
     if isinstance(source, str) and is_family(source) and not os.path.isfile(source):
         request.forbid_threshold("a family of graphs")
-        return build_family(source, limits)
+        return build_family(source, request.limits)
     is_named = isinstance(source, str) and re.match(r"[a-z-]{2,}:\d", source)
     if is_named and not os.path.exists(source):
         known = ", ".join(f"{name}:{arguments}" for name, arguments in FAMILIES.items())
         raise InputError(f"'{printable(source)}' is no file and no family; the families: {known}")
     try:
         with progress.task("Reading"):
-            return parse(read_bytes(source, limits), str(source), request)
+            return parse(read_bytes(source, request.limits), str(source), request)
     except MemoryError:
         raise LimitError(printable(f"{source}: memory ran out; give a smaller file")) from None
     except InputError as error:
@@ -108,10 +102,8 @@ def read_content(data: Any, request: Request) -> tuple[Graph | Space, Account]:
     is_signed = request.strengths or request.format == "complex" or is_tree(data)
     if (request.threshold or 0) < 0 and not is_signed:
         raise InputError(f"--threshold must be a distance, 0 or more, not {request.threshold}")
-    if isinstance(data, str | os.PathLike):
-        content = _load(data if isinstance(data, str) else Path(data), request)
-    else:
-        content = from_object(data, request)
+    data = Path(data) if isinstance(data, os.PathLike) else data
+    content = _load(data, request) if isinstance(data, str | Path) else from_object(data, request)
     for name, inputs in _SUITED.items():
         if getattr(request, name) and name not in request.account.used:
             flag = flag_of(name, True)[0]

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.graph import Graph
+from tda_circuits.graphs.graph import Graph, counted
 from tda_circuits.graphs.points import from_points
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Floats, Space, check_entries, from_distances
-from tda_circuits.graphs.simplify import counted
 
 _FINITE = "an entry must be finite, 0 for no edge"
 _MOST_POINTS_TRIED = 60
@@ -21,16 +20,11 @@ _SLACK = 0.01  # as a share of the largest distance, for numbers printed with fe
 
 @dataclass(frozen=True)
 class Numbers:
-    """Rows that may differ in length, laid end to end.
-
-    Attributes:
-        lines: Each row's line in the file; None for an array.
-        names: Each row's label, if the rows have labels.
-    """
+    """Rows that may differ in length, laid end to end."""
 
     values: Floats
     lengths: NDArray[np.integer]
-    lines: Sequence[int] | None = None
+    lines: Sequence[int] | None = None  # each row's line in the file; None for an array
     names: Sequence[Hashable] | None = None
     column_names: Sequence[Hashable] | None = None
 

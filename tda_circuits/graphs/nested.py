@@ -12,15 +12,12 @@ from tda_circuits.output.escaping import printable
 
 @dataclass(frozen=True, eq=False)
 class Nested:
-    """The later graph, and for each of its edges whether the earlier graph lacks it.
-
-    Attributes:
-        first_vertices: How many vertices the earlier graph was given with. They come first; it
-            holds the others as isolated ones, which matters in dimension 0 alone.
-    """
+    """The later graph, and for each of its edges whether the earlier graph lacks it."""
 
     later: Graph
     is_new: NDArray[np.bool_]
+    # The earlier graph was given with this many, which come first. It holds the others as isolated
+    # ones, which matters in dimension 0 alone.
     first_vertices: int
 
     @classmethod

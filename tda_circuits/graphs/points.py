@@ -10,18 +10,10 @@ from typing import Any
 import numpy as np
 
 from tda_circuits.errors import InputError, LimitError
+from tda_circuits.graphs.graph import counted
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.rips import (
-    Floats,
-    Integers,
-    Locate,
-    Space,
-    check_entries,
-    precision,
-    reach,
-)
-from tda_circuits.graphs.simplify import counted
+from tda_circuits.graphs.rips import Floats, Integers, Space, check_entries, precision, reach
 from tda_circuits.output import progress
 
 _NORMS = {"euclidean": 2, "cityblock": 1, "chebyshev": math.inf}
@@ -169,7 +161,9 @@ def _check_pace(seconds: float, share_done: float, limits: Limits) -> None:
         )
 
 
-def from_points(points: Floats, labels: Sequence[Hashable], request: Request, at: Locate) -> Space:
+def from_points(
+    points: Floats, labels: Sequence[Hashable], request: Request, at: Callable
+) -> Space:
     from scipy.spatial.distance import pdist
 
     n, dimension = points.shape

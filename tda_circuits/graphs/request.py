@@ -1,19 +1,24 @@
-"""What the caller said about an input, and the account that the readers give of it."""
+"""The reading options, each declared once, and the account that the readers give of an input."""
 
+import inspect
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.graph import Graph
+from tda_circuits.graphs.graph import Graph, simple_graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
-from tda_circuits.graphs.options import FORMATS, Reading, flag_of
-from tda_circuits.graphs.simplify import simple_graph
 
+FORMATS = (
+    *("edges", "adjlist", "adjacency", "biadjacency", "dimacs", "graphml", "gml", "pajek", "mtx"),
+    *("graph6", "metis", "sif", "flagser", "json", "points", "distances", "lower-distance"),
+    *("upper-distance", "sparse", "off", "obj", "xyz", "pdb", "npy", "complex"),
+)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 _SYNONYMS = {
     **dict.fromkeys(("edgelist", "edge-list"), "edges"),
     "matrix-market": "mtx",
@@ -23,43 +28,95 @@ _SYNONYMS = {
 }
 
 
+def _option(help_text: str, default: Any = None, *, off: str = "") -> Any:
+    also = (f" /--{off}",) if off else ()
+    return field(default=default, metadata={"group": "Input", "help": help_text, "also": also})
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Each field is a flag of every command, and an argument of every function that reads.
+
+    What is left as None is told from the input.
+    """
+
+    format: str | None = _option(f"One of {', '.join(FORMATS)}. Default: told from the file.")
+    threshold: float | None = _option(
+        "For points and distances: join every pair at most this far apart."
+    )
+    strengths: bool = _option(
+        "Weights are strengths: join every pair whose weight is at least the threshold.", False
+    )
+    part: str | None = _option("The sheet, variable or zipped file to read.")
+    skip_rows: int | None = _option("The number of lines above a table and its header.")
+    comments: bool | None = _option(
+        "Whether a table's rows that start with #, % or // are comments.", off="no-comments"
+    )
+    transpose: bool | None = _option(
+        "Whether each point or edge is a column, and not a row.", off="no-transpose"
+    )
+    header: bool | None = _option("Whether a table's first row is a header.", off="no-header")
+    columns: str | None = _option(
+        "The columns to read, by name, by number from 1 or as a range such as 2-5: an edge's "
+        "ends and its length, or the coordinates."
+    )
+    two_mode: bool | None = _option(
+        "Whether an edge's two ends come from two separate sets of vertices.", off="one-mode"
+    )
+    metric: str | None = _option("For points: any of SciPy's, such as cosine. Default: euclidean.")
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {option.name: getattr(self, option.name) for option in fields(Reading)}
+
+
+def flag_of(name: str, value: Any) -> list[str]:
+    """The words that give one option this value on the command line."""
+    flag = f"--{name.replace('_', '-')}"
+    if value is False:
+        return [off.strip(" /") for off in Reading.__dataclass_fields__[name].metadata["also"]]
+    if value is None or value is True:
+        return [flag] if value else []
+    return [flag, ",".join(value) if isinstance(value, tuple) else str(value)]
+
+
+def with_reading_options(function: _Function) -> _Function:
+    """Spell out the `**reading` of `function`, in its signature and in its docstring."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    for name, option in inspect.signature(Reading).parameters.items():
+        kind = str | Sequence[str | int] | None if name == "columns" else option.annotation
+        own.append(option.replace(kind=option.KEYWORD_ONLY, annotation=kind))
+    function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
+    described = "".join(f"\n    {each.name}: {each.metadata['help']}" for each in fields(Reading))
+    function.__doc__ = f"{inspect.getdoc(function)}\n\nReading options:{described}"
+    return function
+
+
 class Doubt(str):
     """A note of something guessed or left out that could change a Betti number."""
 
 
 @dataclass
 class Account:
-    """What the readers found.
-
-    Attributes:
-        details: What is too usual for a note, and is shown by `inspect` alone.
-        guesses: The values that rules gave to the options that the caller left out.
-        used: The options that were applied, of those that suit only some inputs.
-    """
+    """What the readers found."""
 
     notes: list[str] = field(default_factory=list)
-    details: list[str] = field(default_factory=list)
-    guesses: dict[str, Any] = field(default_factory=dict)
-    used: set[str] = field(default_factory=set)
+    details: list[str] = field(default_factory=list)  # too usual for a note; `inspect` shows them
+    guesses: dict[str, Any] = field(default_factory=dict)  # for options that were left out
+    used: set[str] = field(default_factory=set)  # of the options that suit only some inputs
 
 
 @dataclass(frozen=True)
 class Request(Reading):
-    """The reading options in one spelling, with the limits and the account to write in.
-
-    Attributes:
-        dim: The dimension that will be asked about, if it is known.
-        every_scale: Whether the distances themselves are wanted, so that no threshold is needed.
-        triangle: "lower" or "upper", if the format gave the order of a flat list of distances.
-        positions: Where `columns` lie in the table, from 0, once that is settled.
-    """
+    """The reading options in one spelling, with the limits and the account to write in."""
 
     columns: Any = None  # a tuple of text
     limits: Limits = DEFAULT_LIMITS
-    dim: int | None = None
-    every_scale: bool = False
-    triangle: str | None = None
-    positions: Any = None
+    dim: int | None = None  # the dimension that will be asked about, if it is known
+    every_scale: bool = False  # whether the distances themselves are wanted, with no threshold
+    triangle: str | None = None  # "lower" or "upper", if the format gave a flat list's order
+    positions: Any = None  # where `columns` lie in the table, from 0, once that is settled
     account: Account = field(default_factory=Account, compare=False)
 
     @classmethod

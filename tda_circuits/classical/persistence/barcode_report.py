@@ -12,7 +12,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from tda_circuits.errors import in_a_command, worded
-from tda_circuits.graphs.simplify import counted
+from tda_circuits.graphs.graph import counted
 from tda_circuits.output.display import as_html, fields, paragraphs, section
 from tda_circuits.output.escaping import printable
 from tda_circuits.output.files import save_plot

@@ -16,6 +16,7 @@ from tda_circuits.graphs.tables.headings import is_rising, label_column, names_a
 _DIGITS = re.compile(r"[-+\d., ]*\d[-+\d., ]*")
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}")
 _MOST_CELLS_WEIGHED = 20_000
+_LEAST_ROWS_WEIGHED = 20
 _MOST_COMMENTS = 6
 MOST_LISTED = 12
 ARROWS = {"--", "->", "<->", "-", "→"}
@@ -31,7 +32,7 @@ class Columns:
         self.body = table.sample[skipped:]
         # The column of a labelled matrix's names.
         self.labels = label_column(table.sample[0], self.body, table.is_whole) if header else None
-        wanted = _MOST_CELLS_WEIGHED // table.width
+        self._depth = wanted = max(_LEAST_ROWS_WEIGHED, _MOST_CELLS_WEIGHED // table.width)
         rows: Iterable[Row] = self.body
         if wanted > len(table.sample):
             rows = itertools.islice(table.rows(), skipped, skipped + wanted)
@@ -159,7 +160,7 @@ class Columns:
 
     def is_text(self, column: int) -> bool:
         """Whether most of its cells are words or dates. A faulty number is neither."""
-        cells = [cell for cell in self.cells[column] if not MISSING.fullmatch(cell)]
+        cells = [c for c in self.cells[column][: self._depth] if not MISSING.fullmatch(c)]
         numbers = (is_number(c) or (_DIGITS.fullmatch(c) and not DATE.match(c)) for c in cells)
         return 2 * sum(map(bool, numbers)) < len(cells)
 

@@ -11,11 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from tda_circuits.graphs.graph import Graph
+from tda_circuits.graphs.graph import Graph, counted
 from tda_circuits.graphs.matrices import as_floats
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Floats, Integers, Space, from_pairs
-from tda_circuits.graphs.simplify import counted
 from tda_circuits.graphs.source import NamedEdges, at_line, quoted
 from tda_circuits.graphs.tables.cells import SPREADSHEET_ERROR, Row, Table, as_float, is_number
 from tda_circuits.graphs.tables.columns import ARROWS, Columns

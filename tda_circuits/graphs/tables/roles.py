@@ -1,13 +1,12 @@
 """Which column is which: decided here for text files, workbooks and DataFrames alike."""
 
 import itertools
-import re
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.tables import words
+from tda_circuits.graphs.tables.cells import as_float, is_number
 from tda_circuits.graphs.tables.columns import ARROWS, DATE, MOST_LISTED, Columns
 
-_COUNT = re.compile(r"\d+(\.0*|\.\d+e\+\d+)?")
 _AS_MATRIX = ", or give --two-mode or --one-mode, with the --columns of the entries"
 
 
@@ -197,22 +196,23 @@ def _may_be_pairs(table: Columns, kept: list[int]) -> bool:
     """Whether two columns may name vertices, and a third give their distance."""
     text = [column for column in range(table.width) if table.is_text(column)][:MOST_LISTED]
     overlaps = [table.shared(*ends)[1] for ends in itertools.combinations(text, 2)]
-    if overlaps and (max(overlaps) > 0.2 or len(kept) == 1):
-        return True
     others = [column for column in kept if "dist" not in table.name(column)]
-    if kept and not others:
+    if max(overlaps, default=0) > 0.2 or (len(kept) == 1 and (overlaps or not others)):
         return True
-    whole = [c for c in others[:4] if all(map(_COUNT.fullmatch, table.cells[c]))]
+    numbers = [c for c in others[:4] if all(is_number(x) and x[0] != "-" for x in table.cells[c])]
+    whole = [column for column in numbers if not table.has_fractions(column)]
     for a, b in itertools.pairwise(whole) if len(kept) > 2 else ():
         third, (shared, overlap) = min(set(kept) - {a, b}), table.shared(a, b)
         rows = list(zip(table.cells[a], table.cells[b], table.cells[third], strict=True))
-        ends = {float(cell) for cell in table.cells[a] + table.cells[b]}
+        ends = set(map(as_float, table.cells[a] + table.cells[b]))
         is_dense = a == kept[0] and len(kept) < 5 and len(ends) > max(3, 0.9 * max(ends))
         is_shared = overlap >= 0.5 and len(rows) > 3
         are_ends = len({row[:2] for row in rows}) == len(rows) > 2 and (is_dense or is_shared)
         is_triple = kept == [a, b, third] and table.has_fractions(third)
         # A distance is 0 just where a pair is a loop.
-        are_lengths = all((u == v) == (not w.strip("0.,")) and w[:1] != "-" for u, v, w in rows)
+        are_lengths = all(
+            (u == v) == (is_number(w) and not as_float(w)) and w[:1] != "-" for u, v, w in rows
+        )
         if (are_lengths and (are_ends or is_triple)) or (shared and others != kept):
             return True
     return False

@@ -13,11 +13,10 @@ import numpy as np
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.complexes import from_rows
-from tda_circuits.graphs.graph import Graph
+from tda_circuits.graphs.graph import Graph, counted
 from tda_circuits.graphs.matrices import from_numbers
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Space
-from tda_circuits.graphs.simplify import counted
 from tda_circuits.graphs.source import at_line
 from tda_circuits.graphs.tables import roles, words
 from tda_circuits.graphs.tables.cells import Table, are_numbers, as_float, fits, is_number

@@ -64,6 +64,11 @@ BLOCK = "\n".join(
     for i in range(5)
 )
 READ = {
+    "points in exponent notation": (
+        saved(lambda f: np.savetxt(f, np.c_[CIRCLE + 3, [1.5] * 12])),
+        NEAR,
+        12,
+    ),
     "the last remark is blank": (circle("name,x,y,note", "n{i},{x},{y},ok")[:-2], NEAR, 12),
     "only the last has a remark": (circle("", "n{i}\t{x}\t{y}\tclay") + "\tcut", NEAR, 12),
     "a name with a mark": (ring("from,to", "{u},{v}").replace("cat", "% fat"), {}, 5),
@@ -291,6 +296,7 @@ def test_too_many_rows_are_refused_before_they_are_parsed(read):
         ("p edge 2 1 / e 1 2", {"skip_rows": 1}, "--skip-rows is for tables"),
         ("1 2 / 2 3", {"part": "A"}, "--part is for workbooks"),
         ("1 2 / 2 3", {"skip_rows": -1}, "whole number"),
+        ("to,distance / a,1.5 / b,2.5", {"threshold": 1}, "may be pairs"),
         ("1 2 3 / 2 3 4", {"strengths": True}, "needs --threshold"),
         ("101 112 3 / 112 123 3 / 123 134 4 / 134 101 7", {"threshold": 5}, "--format sparse"),
     ],

@@ -93,8 +93,8 @@ def test_until_a_second_complex():
         "estimate",
         *(pytest.param(each, marks=pytest.mark.slow) for each in ("simulate --seed 1", "verify")),
         pytest.param("compare --time-budget 1", marks=pytest.mark.slow),
-        "export -o {folder}/out.qasm --stage walk",
-        "sweep --vary failure=0.1 -o {folder}/out.csv",
+        pytest.param("export -o {folder}/out.qasm --stage walk", marks=pytest.mark.slow),
+        pytest.param("sweep --vary failure=0.1 -o {folder}/out.csv", marks=pytest.mark.slow),
     ],
 )
 @pytest.mark.parametrize(

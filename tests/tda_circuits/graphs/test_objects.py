@@ -57,7 +57,7 @@ def test_bad_families(name, message):
     "name", ["multipartite:1000000,1000", "multipartite:1000,100", "gnp:1000000,1e-9,1"]
 )
 def test_families_past_the_limits(name):
-    with refused(LimitError, "raise --max-"):
+    with refused(LimitError, "raise --max-.*`forecast"):
         load_graph(name)
 
 
