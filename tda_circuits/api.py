@@ -26,8 +26,8 @@ from tda_circuits.compiler.options import (
 from tda_circuits.compiler.pipeline import Compilation, compile_graph
 from tda_circuits.compiler.shot_results import ShotEstimate, decode_shots
 from tda_circuits.errors import worded
-from tda_circuits.export import cirq_circuit, writing
-from tda_circuits.export.subject import WHOLE, subject_of
+from tda_circuits.export import writing
+from tda_circuits.export.subject import WHOLE, Subject
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
@@ -125,7 +125,7 @@ class CompiledBetti:
         `cirq.unitary`, but the circuit then holds more Toffolis than are counted. `native` implies
         it, and writes rotations as gates, with no phase gradient and on far fewer qubits.
         """
-        return cirq_circuit.to_cirq(subject_of(self._compilation, stage, unitary, native))
+        return writing.to_cirq(Subject(self._compilation, stage, unitary, native))
 
     def export(
         self,

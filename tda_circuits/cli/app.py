@@ -10,11 +10,10 @@ import typer
 from tda_circuits.cli.barcode import barcode
 from tda_circuits.cli.betti import betti
 from tda_circuits.cli.compare import compare
-from tda_circuits.cli.console import progress_bars, stderr
+from tda_circuits.cli.console import Command, Group, progress_bars, stderr
 from tda_circuits.cli.estimate import estimate, forecast
 from tda_circuits.cli.export import export
 from tda_circuits.cli.groups import with_flag_groups
-from tda_circuits.cli.help_pages import Command, Group
 from tda_circuits.cli.inspect import inspect
 from tda_circuits.cli.simulate import simulate
 from tda_circuits.cli.sweep import sweep

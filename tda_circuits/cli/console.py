@@ -9,16 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from rich import progress as bar
 from rich.console import Console
-from rich.progress import (
-    BarColumn,
-    Progress,
-    SpinnerColumn,
-    TaskProgressColumn,
-    TextColumn,
-    TimeElapsedColumn,
-    TimeRemainingColumn,
-)
+from typer.core import TyperCommand, TyperGroup
 
 from tda_circuits.output import progress
 from tda_circuits.output.escaping import printable
@@ -62,13 +55,11 @@ def print_notes(notes: Iterable[str]) -> None:
 @contextmanager
 def progress_bars() -> Iterator[None]:
     """Draw the library's tasks while they run, if stderr is a terminal."""
-    bars = Progress(
-        SpinnerColumn(),
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TaskProgressColumn(),
-        TimeElapsedColumn(),
-        TimeRemainingColumn(),
+    name = bar.TextColumn("{task.description}", markup=False)
+    done = bar.BarColumn(), bar.TaskProgressColumn()
+    times = bar.TimeElapsedColumn(), bar.TimeRemainingColumn()
+    bars = bar.Progress(
+        *(bar.SpinnerColumn(), name, *done, *times),
         console=stderr,
         transient=True,
         redirect_stdout=False,
@@ -89,3 +80,19 @@ def progress_bars() -> Iterator[None]:
 
     with progress.shown_by(display):
         yield
+
+
+class _PlainHelp:
+    """Typer's help, without the `<bool>` that would make a switch seem to take a value."""
+
+    def format_help(self: Any, ctx: Any, formatter: Any) -> None:
+        for parameter in self.get_params(ctx):
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
+        super().format_help(ctx, formatter)  # type: ignore[misc]
+
+
+class Command(_PlainHelp, TyperCommand): ...
+
+
+class Group(_PlainHelp, TyperGroup): ...

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-import typer
+from typer import Option
 
 from tda_circuits.cli.compiling import AsJson, Dim, compiled
 from tda_circuits.cli.console import print_json, stdout
@@ -17,19 +17,19 @@ def export(
     inputs: InputFlags,
     dim: Dim,
     options: Options,
-    output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")],
+    output: Annotated[Path, Option("--output", "-o", help="The file to write.")],
     stage: Annotated[
-        str, typer.Option(help="A stage that `estimate` lists, or the whole `circuit`.")
+        str, Option(help="A stage that `estimate` lists, or the whole `circuit`.")
     ] = "circuit",
     to: Annotated[
         Literal["qasm", "qasm2", "cirq", "qref"] | None,
-        typer.Option(help="The format. Default: by the suffix, or else qasm, which is OpenQASM 3."),
+        Option(help="The format. Default: by the suffix, or else qasm, which is OpenQASM 3."),
     ] = None,
     unitary: Annotated[
-        bool, typer.Option("--unitary", help="Undo each And by a Toffoli, not by measurement.")
+        bool, Option("--unitary", help="Undo each And by a Toffoli, not by measurement.")
     ] = False,
     native: Annotated[
-        bool, typer.Option("--native", help="Write rotations as gates, for today's devices.")
+        bool, Option("--native", help="Write rotations as gates, for devices.")
     ] = False,
     as_json: AsJson = False,
 ) -> None:
@@ -45,13 +45,11 @@ def export(
         print_json(written)
         return
     count = f"{written['cnots']:,} CNOTs" if native else f"{written['toffoli']:,} Toffolis"
-    line = (
-        f"Wrote {written['stage']} to {printable(output)}: {count} on {written['qubits']:,} qubits"
-    )
-    if native:
-        line += f". {written['note'].removesuffix('.')}"
-    elif unitary:
-        line += ", plus a Toffoli for each uncompute"
-    if shots := written.get("shots"):
-        line += f". The guarantee needs {shots:,} shots"
-    stdout.print(f"{line}.", soft_wrap=True)
+    extra = ", plus a Toffoli for each uncompute" if unitary and not native else ""
+    sentences = [
+        f"Wrote {written['stage']} to {printable(output)}:",
+        f"{count} on {written['qubits']:,} qubits{extra}.",
+        written.get("note"),
+        written.get("shots") and f"The guarantee needs {written['shots']:,} shots.",
+    ]
+    stdout.print(*filter(None, sentences), soft_wrap=True)

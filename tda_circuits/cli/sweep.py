@@ -1,13 +1,12 @@
 """`tda-circuits sweep`: counts over a range."""
 
 import logging
-from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Option
 
 from tda_circuits.cli.compiling import AsJson
 from tda_circuits.cli.console import print_json, print_notes, stdout
@@ -25,27 +24,21 @@ _CONNECT_SECONDS = 10
 _MOST_SHOWN = 5
 
 
-@contextmanager
-def _cluster(address: str) -> Iterator[Executor]:
+def _cluster(address: str, stack: ExitStack) -> Executor:
     try:
         from distributed import Client
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask; install it with `pip install distributed`."
-        ) from None
-    try:
+
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except ImportError:
+        raise InputError("--scheduler needs Dask; run `pip install distributed`.") from None
     except (OSError, ValueError) as error:
         raise InputError(
             f"Cannot reach a Dask scheduler at {address} ({error}); start it, or use --jobs."
         ) from None
     # When a cluster closes, Dask logs tracebacks of what the sweep reports in one line.
     logging.disable(logging.ERROR)
-    try:
-        with client:
-            yield client.get_executor(pure=False)
-    finally:
-        logging.disable(logging.NOTSET)
+    stack.callback(logging.disable, logging.NOTSET)
+    return stack.enter_context(client).get_executor(pure=False)
 
 
 def sweep(
@@ -54,27 +47,21 @@ def sweep(
     machine: PhysicalFlags,
     vary: Annotated[
         list[str],
-        typer.Option(
+        Option(
             metavar="NAME=VALUES",
             help="A {name} in INPUT, or a flag; with a list or START:STOP:STEP. Repeat for a grid.",
         ),
     ],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The CSV file; a rerun resumes.")],
-    dim: Annotated[str | None, typer.Option(help="The dimension: a number, or like k-1.")] = None,
-    plot: Annotated[
-        Path | None, typer.Option(help="Draw the counts to this PNG, SVG or PDF.")
-    ] = None,
-    compare: Annotated[
-        bool, typer.Option("--compare", help="Time the classical methods too.")
-    ] = False,
+    output: Annotated[Path, Option("--output", "-o", help="The CSV file; a rerun resumes.")],
+    dim: Annotated[str | None, Option(help="The dimension: a number, or like k-1.")] = None,
+    plot: Annotated[Path | None, Option(help="Draw the counts to this PNG, SVG or PDF.")] = None,
+    compare: Annotated[bool, Option("--compare", help="Time the classical methods too.")] = False,
     time_budget: Annotated[
-        float | None, typer.Option(help="Seconds for --compare at each point. Default: 60.")
+        float | None, Option(help="Seconds for --compare at each point. Default: 60.")
     ] = None,
-    forecast: Annotated[
-        bool, typer.Option("--forecast", help="Predict each point, and build no graph.")
-    ] = False,
-    jobs: Annotated[int, typer.Option(help="The number of local processes.")] = 1,
-    scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
+    forecast: Annotated[bool, Option("--forecast", help="Predict in place of counting.")] = False,
+    jobs: Annotated[int, Option(help="The number of local processes.")] = 1,
+    scheduler: Annotated[str | None, Option(help="A Dask scheduler's address.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Count the circuit over a range of sizes, dimensions, tolerances or thresholds.
@@ -92,7 +79,7 @@ def sweep(
     if jobs < 1 or (scheduler and jobs > 1):
         raise InputError("Give either --jobs, from 1 up, or --scheduler.")
     with ExitStack() as stack:
-        executor = stack.enter_context(_cluster(scheduler)) if scheduler else None
+        executor = _cluster(scheduler, stack) if scheduler else None
         if jobs > 1:
             executor = Workers(jobs)
             stack.callback(executor.shutdown, wait=False, cancel_futures=True)

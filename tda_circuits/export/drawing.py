@@ -13,7 +13,7 @@ from matplotlib.patches import Rectangle
 
 from bloqs.betti_circuit import BettiCircuit, FilteredCliques
 from bloqs.core import leaves
-from bloqs.core.circuit import GRADIENT, Op, width_of
+from bloqs.core.circuit import GRADIENT, width_of
 from bloqs.core.counting import toffolis
 from bloqs.core.stage import Inverse, Repeat, Stage, gradient_bits_of, ops_of, public_shapes
 from bloqs.estimation.amplitude import GroverStep
@@ -21,17 +21,16 @@ from bloqs.parts.iteration import SelectedPower
 from bloqs.parts.logic import FlipIf, NegateIf
 from bloqs.walk.step import TopSteps
 from tda_circuits.compiler.pipeline import Compilation
+from tda_circuits.export.native import NAMES
 from tda_circuits.export.subject import WHOLE, named_stage
 from tda_circuits.output.files import PLOT_FORMATS, save_plot
 
 _MOST_COLUMNS = 14
 _ANCILLAS = "ancillas"
 _TITLES = {FilteredCliques: "U", NegateIf: "phase flip", FlipIf: "bit flip"}
-_GATES = {
-    **{leaves.X: "X", leaves.Z: "Z", leaves.H: "H", leaves.S: "S", leaves.S_DAG: "S†"},
-    **{leaves.CX: "CNOT", leaves.CZ: "CZ", leaves.CCX: "Toffoli", leaves.AND: "And"},
-    **{leaves.UNAND: "And†", leaves.DISCARD: "reset"},
-}
+_GATES = {leaf: name.upper() for leaf, name in NAMES.items()} | {leaves.S_DAG: "S†"}
+_GATES |= {leaves.CX: "CNOT", leaves.CCX: "Toffoli", leaves.DISCARD: "reset"}
+_GATES |= {leaves.AND: "And", leaves.UNAND: "And†"}
 _INCHES_A_ROW, _INCHES_A_LETTER, _GAP = 0.58, 0.068, 0.14
 _INK, _FILL, _PALE = "#222222", "#DCEBF7", "#F1F1F1"
 
@@ -63,50 +62,39 @@ def _boxes(
     stage: Stage, rows: Sequence[str], names: Mapping[Stage, str], frame: str = ""
 ) -> Iterator[_Box]:
     """The stage's calls and gates as boxes. `rows` names the register of each of its qubits."""
+
+    def rows_of(wires: Sequence[int]) -> list[str]:
+        return [GRADIENT if w < 0 else rows[w] if w < len(rows) else _ANCILLAS for w in wires]
+
     for is_stage, ops in itertools.groupby(ops_of(stage), lambda op: isinstance(op[0], Stage)):
         if is_stage:
             for callee, wires in ops:
-                own = [rows[wire] if wire < len(rows) else _ANCILLAS for wire in wires]
-                yield from _callee_boxes(callee, own, names, frame)
-        else:
-            yield from _gate_box(list(ops), rows, frame)
+                yield from _callee_boxes(callee, rows_of(wires), names, frame)
+        elif gates := [(leaf, wires) for leaf, wires in ops if leaf in _GATES]:
+            kinds = dict.fromkeys(_GATES[leaf] for leaf, _ in gates)
+            touched = frozenset(row for _, wires in gates for row in rows_of(wires))
+            toffoli = sum(leaf in leaves.TOFFOLIS for leaf, _ in gates)
+            title = " ".join(kinds) if len(kinds) <= 3 else "gates"
+            yield _Box(title, touched, toffoli, is_plain=True, frame=frame)
 
 
 def _callee_boxes(
     callee: Stage, rows: list[str], names: Mapping[Stage, str], frame: str
 ) -> Iterator[_Box]:
     if isinstance(callee, SelectedPower):
-        size = callee.most.bit_length()
-        if size:
-            # The step's own `skip` qubit is each qubit of the power in turn.
-            system, own = iter(rows[:-size]), []
-            for name, shape in callee.step.shapes.items():
-                own += [
-                    rows[-1] if name == "skip" else next(system) for _ in range(math.prod(shape))
-                ]
+        if callee.most:
+            # The step's own `skip` qubit is each qubit of the power in turn, and that comes last.
+            system, shapes = iter(rows), callee.step.shapes.items()
+            owners = (name for name, shape in shapes for _ in range(math.prod(shape)))
+            own = [rows[-1] if name == "skip" else next(system) for name in owners]
             label = f"0 to {callee.most:,} repeats, in superposition"
             yield from _callee_boxes(callee.step, own, names, label)
     elif isinstance(callee, GroverStep | TopSteps) or (isinstance(callee, Repeat) and frame):
         yield from _boxes(callee, rows, names, frame)
     elif isinstance(callee, Repeat):
         yield from _callee_boxes(callee.bloq, rows, names, f"{callee.times:,} ×")
-    else:
-        touched = frozenset([*rows, GRADIENT] if gradient_bits_of(callee) else rows)
-        if touched:
-            yield _Box(_title(callee, names), touched, toffolis(callee), frame=frame)
-
-
-def _gate_box(ops: list[Op], rows: Sequence[str], frame: str) -> Iterator[_Box]:
-    gates = [(leaf, wires) for leaf, wires in ops if leaf not in (leaves.ALLOCATE, leaves.FREE)]
-    touched = frozenset(
-        GRADIENT if wire < 0 else rows[wire] if wire < len(rows) else _ANCILLAS
-        for _, wires in gates
-        for wire in wires
-    )
-    if gates:
-        kinds = dict.fromkeys(_GATES[leaf] for leaf, _ in gates)
-        title = " ".join(kinds) if len(kinds) <= 3 else "gates"
-        yield _Box(title, touched, sum(leaf in leaves.TOFFOLIS for leaf, _ in gates), True, frame)
+    elif touched := frozenset([*rows, GRADIENT] if gradient_bits_of(callee) else rows):
+        yield _Box(_title(callee, names), touched, toffolis(callee), frame=frame)
 
 
 def _shortened(boxes: list[_Box]) -> list[_Box]:
@@ -117,9 +105,7 @@ def _shortened(boxes: list[_Box]) -> list[_Box]:
         return replace(group[0], title=title, rows=rows, toffoli=sum(b.toffoli for b in group))
 
     if len(boxes) > _MOST_COLUMNS:
-        groups = [
-            list(alike) for _, alike in itertools.groupby(boxes, lambda b: (b.title, b.frame))
-        ]
+        groups = (list(g) for _, g in itertools.groupby(boxes, lambda box: (box.title, box.frame)))
         boxes = [merged(f"{g[0].title} ×{len(g)}", g) if g[1:] else g[0] for g in groups]
     if len(boxes) > _MOST_COLUMNS:
         ends = _MOST_COLUMNS // 2 - 1
@@ -151,9 +137,8 @@ def draw(compilation: Compilation, name: str, path: str | Path | None = None) ->
     margin = 0.2 + _INCHES_A_LETTER * max(map(len, labels.values()))
     right = max(lefts[-1], 3)
     figure = Figure(figsize=(margin + right + 0.1, _INCHES_A_ROW * (len(labels) + 1.9)))
-    axes = figure.add_axes(
-        (0, 0, 1, 1), xlim=(-margin, right + 0.1), ylim=(len(labels) + 0.3, -1.6)
-    )
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.set(xlim=(-margin, right + 0.1), ylim=(len(labels) + 0.3, -1.6))
     axes.set_axis_off()
     axes.text(0, -1.25, title, size=10, weight="bold", color=_INK)
     axes.text(0, len(labels) + 0.1, "A box's number is its Toffolis in one call.", size=7, c="grey")
@@ -162,9 +147,8 @@ def draw(compilation: Compilation, name: str, path: str | Path | None = None) ->
         axes.text(-0.08, row, label, size=8, ha="right", va="center", color=_INK)
     columns = list(zip(boxes, lefts, widths, strict=False))
     for box, left, width in columns:
-        _draw_box(
-            axes, box, [row for row, key in enumerate(labels) if key in box.rows], left, width
-        )
+        touched = [row for row, key in enumerate(labels) if key in box.rows]
+        _draw_box(axes, box, touched, left, width)
     for frame, group in itertools.groupby(columns, lambda column: column[0].frame):
         if frame:
             inside = list(group)

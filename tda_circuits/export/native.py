@@ -4,37 +4,43 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from bloqs.core.circuit import Shapes, named_wires, width_of
-from bloqs.core.stage import Stage, public_shapes
-from tda_circuits.export.gates import INVERSES, Gate, with_rotations
+import numpy as np
 
-_FLIPS = ("x", "cx", "ccx", "unand")
-_PHASES = ("z", "s", "sdg", "p")
-_CNOTS = {"cx": 1, "cz": 1, "ccx": 6}
+from bloqs.core import leaves
+from bloqs.core.circuit import Shapes
+from bloqs.core.stage import Inverse, Stage, ops_of, public_shapes
+from bloqs.parts.real_state import TableRotation
+from bloqs.parts.rotations import ideal_ops, radians_of
 
-
-@dataclass(frozen=True)
-class NativeCircuit:
-    """Gates on the qubits of `registers`, which are numbered in order."""
-
-    registers: Shapes
-    gates: list[Gate]
-
-    @property
-    def cnots(self) -> int:
-        return sum(_CNOTS.get(gate.name, 0) for gate in self.gates)
+# The leaves under their OpenQASM names.
+NAMES = {
+    **{leaves.X: "x", leaves.Z: "z", leaves.H: "h", leaves.S: "s", leaves.S_DAG: "sdg"},
+    **{leaves.CX: "cx", leaves.CZ: "cz", leaves.CCX: "ccx", leaves.AND: "ccx"},
+    **{leaves.UNAND: "unand", leaves.DISCARD: "reset"},
+}
+_INVERSES = {"s": "sdg", "sdg": "s", "and": "unand", "unand": "and"}
+_FLIPS, _PHASES = ("x", "cx", "ccx", "unand"), ("z", "s", "sdg", "p")
+CNOTS = {"cx": 1, "cz": 1, "ccx": 6}
 
 
-def native_circuit(stage: Stage, measured: Sequence[str]) -> NativeCircuit:
-    """Rewrite `stage`. One that is `measured` starts from zero, and keeps just those registers."""
+class Gate(NamedTuple):
+    """Only `p` and `ry` have an angle, which is in radians."""
+
+    name: str
+    qubits: tuple[int, ...]
+    angle: float = 0.0
+
+
+def native_gates(stage: Stage, measured: Sequence[str]) -> tuple[Shapes, list[Gate]]:
+    """The registers and their gates. A stage starts from zero if any register is `measured`."""
     shapes = public_shapes(stage)
+    owners = [name for name, shape in shapes.items() for _ in range(math.prod(shape))]
     kept = {name: shapes[name] for name in measured or shapes if name != "catalysts"}
-    numbered = named_wires({name: shape or (1,) for name, shape in shapes.items()})
-    wires = [wire for name in kept for wire in numbered[name]]  # type: ignore[union-attr]
-    device, width = _Device(inputs=[] if measured else wires), width_of(stage)
-    for gate in _with_ry(with_rotations(stage, range(width), itertools.count(width))):
+    wires = [wire for name in kept for wire, owner in enumerate(owners) if owner == name]
+    device = _Device(inputs=[] if measured else wires)
+    for gate in _with_ry(_with_rotations(stage, range(len(owners)), itertools.count(len(owners)))):
         device.run(gate)
     order = dict.fromkeys([*map(device.qubit, wires), *range(device.size)])
     number = {qubit: place for place, qubit in enumerate(order)}
@@ -43,7 +49,48 @@ def native_circuit(stage: Stage, measured: Sequence[str]) -> NativeCircuit:
         for gate in _cancelled(device.gates)
         for part in (_margolus(*gate.qubits) if gate.name in ("and", "unand") else [gate])
     ]
-    return NativeCircuit(kept | {"scratch": (device.size - len(wires),)}, _cancelled(gates))
+    return kept | {"scratch": (device.size - len(wires),)}, _cancelled(gates)
+
+
+def _with_rotations(stage: Stage, wires: Sequence[int], fresh: Iterator[int]) -> Iterator[Gate]:
+    """The stage's gates on `wires` and `fresh` ancillas, with rotations for the gradient's sums."""
+    forward = stage.stage if isinstance(stage, Inverse) else stage
+    if isinstance(forward, TableRotation):
+        yield from _multiplexed(forward, wires, 1 if forward is stage else -1)
+        return
+    place = defaultdict(fresh.__next__, enumerate(wires))
+    ideal = ideal_ops(stage)
+    for bloq, own in ops_of(stage) if ideal is None else ideal:
+        on = tuple(place[wire] for wire in own)
+        if isinstance(bloq, Stage):
+            yield from _with_rotations(bloq, on, fresh)
+        elif bloq in NAMES:
+            yield Gate(NAMES[bloq], on)
+        elif bloq == leaves.FREE:
+            yield Gate("free", on)
+        elif bloq != leaves.ALLOCATE:
+            yield Gate("p", on, math.pi * bloq.exponent)
+
+
+def _multiplexed(rotation: TableRotation, wires: Sequence[int], sign: int) -> Iterator[Gate]:
+    """A rotation for each parity of the index, in Gray order (Möttönen et al., 2004)."""
+    *index, target = wires
+    table, first = rotation.lookup.table, rotation.lookup.first
+    angles = np.zeros(1 << len(index))
+    for value in range(len(angles)):
+        low, high = first, first + len(table) - 1
+        while low < high:  # as the lookup branches, so that an index past its table acts alike
+            position = (low ^ high).bit_length() - 1
+            middle = high >> position << position
+            low, high = (middle, high) if value >> position & 1 else (low, middle - 1)
+        angles[value] = 2 * sign * radians_of(table[low - first], rotation.bits)
+    for _ in index:  # the Walsh-Hadamard transform
+        angles = np.concatenate([angles[::2] + angles[1::2], angles[::2] - angles[1::2]]) / 2
+    for step in range(len(angles)):
+        yield Gate("ry", (target,), float(angles[step ^ step >> 1]))
+        if index:
+            changed = min((step ^ step + 1).bit_length(), len(index)) - 1
+            yield Gate("cx", (index[changed], target))
 
 
 class _Device:
@@ -58,9 +105,8 @@ class _Device:
         self._copies: dict[int, tuple[int | None, int]] = {}
 
     def _value(self, wire: int) -> tuple[int | None, int]:
-        return (
-            (self._qubits[wire], 0) if wire in self._qubits else self._copies.get(wire, (None, 0))
-        )
+        qubit = self._qubits.get(wire)
+        return self._copies.get(wire, (None, 0)) if qubit is None else (qubit, 0)
 
     def qubit(self, wire: int) -> int:
         """The wire's own qubit, which it is given now if it has none."""
@@ -148,7 +194,7 @@ def _cancelled(gates: Iterable[Gate]) -> list[Gate]:
     history = defaultdict[int, list[int]](lambda: [-1])
     for place, gate in enumerate(gates):
         last, *others = {history[qubit][-1] for qubit in gate.qubits}
-        inverse = Gate(INVERSES.get(gate.name, gate.name), gate.qubits, -gate.angle)
+        inverse = Gate(_INVERSES.get(gate.name, gate.name), gate.qubits, -gate.angle)
         if not others and kept.get(last) == inverse and gate.name != "reset":
             del kept[last]
             for qubit in gate.qubits:

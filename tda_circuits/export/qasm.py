@@ -12,14 +12,13 @@ import re
 from collections.abc import Iterator, Sequence
 
 from bloqs.core import leaves
-from bloqs.core.circuit import GRADIENT, Op, width_of
+from bloqs.core.circuit import GRADIENT, width_of
 from bloqs.core.counting import distinct_stages, leaves_of, schedule
 from bloqs.core.stage import Inverse, Repeat, Stage, ancillas_of, callees_of, gradient_bits_of
-from tda_circuits.export.gates import NAMES
+from tda_circuits.export.native import NAMES
 from tda_circuits.export.subject import Subject
 
 MOST_LINES = 20_000_000
-
 
 # How each version words a statement, or names a gate.
 _WORDING = {
@@ -61,22 +60,21 @@ class Writer:
         self._wording, self._has_loops = _WORDING[version], version == 3
         self._schedule = functools.cache(lambda stage: list(schedule(stage)))
         self._lines_in = functools.cache(self._count_lines)
-        below = [] if subject.native else distinct_stages(subject.stage)[:-1]
+        below = distinct_stages(subject.stage)[:-1] if subject.native is None else []
         # OpenQASM 2 wants a name to start in lower case, and a user's class may have any name.
         self._names = {
             stage: re.sub(r"\W", "", f"do_{stage}_{number}".replace("†", "Inverse"), flags=re.A)
             for number, stage in enumerate(filter(self._is_definable, below))
         }
+        size = sum(map(self._lines_in, [*self._names, subject.stage]))
+        cure = "use --to qref" if self._unitary else "add --unitary, which defines each stage once"
+        subject.refuse_past(MOST_LINES, size, "lines of OpenQASM", cure)
 
     def _is_definable(self, stage: Stage) -> bool:
         used = leaves_of(stage).keys() - _UNWRITTEN
         if self._unitary:
             return bool(used) and leaves.DISCARD not in used
         return bool(used) and used <= leaves.CLIFFORDS
-
-    def size(self) -> int:
-        """The lines of gates that `lines` yields."""
-        return sum(map(self._lines_in, [*self._names, self._subject.stage]))
 
     def _count_lines(self, stage: Stage) -> int:
         total = 0
@@ -96,7 +94,7 @@ class Writer:
         for vertex, label in enumerate(subject.labels):
             yield f"// {subject.labels_key}[{vertex}]: {json.dumps(label)}"
         yield wording["opening"]
-        if self._unitary and not subject.native:
+        if self._unitary and subject.native is None:
             yield "gate unand a, b, c { ccx a, b, c; }"
         for stage, name in self._names.items():
             own, gradient = width_of(stage) + ancillas_of(stage), gradient_bits_of(stage)
@@ -104,21 +102,20 @@ class Writer:
             yield f"gate {name} {', '.join(qubits)} {{"
             yield from self._body(stage, qubits, depth=0)
             yield "}"
-        for name, shape in subject.registers.items():
-            yield wording["qubits"].format(name=name, size=math.prod(shape))
+        for name, size in subject.registers.items():
+            yield wording["qubits"].format(name=name, size=size)
         if not self._unitary and leaves_of(subject.stage)[leaves.UNAND]:
             yield wording["bits"].format(name="uncomputed", size=1)
         qubits = subject.qubit_names
-        for position in range(*subject.registers.get(GRADIENT, (0,))):
+        for position in range(subject.registers.get(GRADIENT, 0)):
             yield self._gate("h", qubit := [f"{GRADIENT}[{position}]"])
             yield self._gate("p", qubit, math.ldexp(-math.pi, -position))
-        if subject.native:
-            for name, numbers, angle in subject.native.gates:
-                yield self._gate(name, [qubits[number] for number in numbers], angle)
-        else:
+        for name, numbers, angle in subject.native or ():
+            yield self._gate(name, [qubits[number] for number in numbers], angle)
+        if subject.native is None:
             yield from self._body(subject.stage, qubits, depth=0)
         for name in subject.measured:
-            yield wording["bits"].format(name=f"{name}_bits", size=subject.registers[name][0])
+            yield wording["bits"].format(name=f"{name}_bits", size=subject.registers[name])
             yield wording["measure"].format(qubits=name, bits=f"{name}_bits")
 
     def _gate(self, name: str, qubits: Sequence[str], angle: float = 0.0) -> str:
@@ -128,8 +125,7 @@ class Writer:
 
     def _body(self, stage: Stage, qubits: Sequence[str], depth: int) -> Iterator[str]:
         """The stage's gates on `qubits`, which end with the gradient for negative numbers."""
-        ops: list[Op] = self._schedule(stage)
-        for bloq, numbers in ops:
+        for bloq, numbers in self._schedule(stage):
             given = [qubits[number] for number in numbers]
             if isinstance(bloq, Stage):
                 gradient = qubits[len(qubits) - gradient_bits_of(bloq) :]

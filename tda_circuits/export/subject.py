@@ -1,18 +1,17 @@
 """The stage to export, with what every format says about it."""
 
 import math
-from dataclasses import dataclass, replace
 from typing import Any
 
 from bloqs.betti_circuit import BettiCircuit, RunSequence, Shot
-from bloqs.core.circuit import GRADIENT, Shapes
+from bloqs.core.circuit import GRADIENT
 from bloqs.core.counting import leaves_of, toffolis
-from bloqs.core.stage import Stage, ancillas_of, gradient_bits_of, public_shapes, qubits_of
+from bloqs.core.stage import Stage, ancillas_of, gradient_bits_of, public_shapes
 from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.compiler.run import Run
 from tda_circuits.compiler.shot_results import shot_rule
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.export.native import NativeCircuit, native_circuit
+from tda_circuits.export.native import CNOTS, native_gates
 from tda_circuits.version import __version__
 
 EXPORT_FORMAT_VERSION = 1
@@ -22,49 +21,65 @@ MOST_NATIVE_GATES = 2_000_000
 NATIVE_NOTE = "Rotations are gates here, so the file's Toffolis are not the reported count."
 
 
-@dataclass(frozen=True)
 class Subject:
-    """A stage to export, and the `parameters` and vertex `labels` that open its file."""
+    """A stage to export, and the `parameters` and vertex `labels` that open its file.
 
-    name: str
-    stage: Stage
-    parameters: dict[str, Any]
-    labels: list[str]
-    native: NativeCircuit | None = None
+    Attributes:
+        registers: The file's, in the order of its qubits' numbers, with the gradient last.
+        measured: The registers that a whole run or a shot reads at its end.
+        native: The gates, if they are rewritten.
+    """
 
-    @property
-    def unitary(self) -> bool:
-        return self.parameters["uncompute"] == "unitary"
+    def __init__(
+        self, compilation: Compilation, name: str, unitary: bool = False, native: bool = False
+    ) -> None:
+        self.name, self.stage, run = named_stage(compilation, name)
+        stage, self.unitary = self.stage, unitary or native
+        extra = {"scratch": (ancillas_of(stage),), GRADIENT: (gradient_bits_of(stage),)}
+        shapes = public_shapes(stage) | extra
+        is_run = isinstance(stage, BettiCircuit | RunSequence | Shot)
+        self.measured = [each for each in READOUTS if is_run and any(shapes.get(each, ()))]
+        self.native = None
+        if native:
+            size = leaves_of(stage).total()
+            self.refuse_past(MOST_NATIVE_GATES, size, "gates to rewrite", "leave out --native")
+            shapes, self.native = native_gates(stage, self.measured)
+        self.registers = {each: math.prod(shape) for each, shape in shapes.items() if all(shape)}
 
-    @property
-    def header(self) -> dict[str, Any]:
-        return {**self.parameters, self.labels_key: self.labels}
-
-    @property
-    def labels_key(self) -> str:
-        return "vertex" if self.parameters.get("encoding") == "compact" else "simplex"
-
-    @property
-    def registers(self) -> Shapes:
-        """The file's registers, in the order of the schedule's qubits, with the gradient last."""
-        extra = {"scratch": (ancillas_of(self.stage),), GRADIENT: (gradient_bits_of(self.stage),)}
-        shapes = self.native.registers if self.native else public_shapes(self.stage) | extra
-        return {name: shape for name, shape in shapes.items() if shape != (0,)}
+        facts, graph = run.facts if run else compilation.facts, compilation.pair.later
+        self.parameters = {
+            "format_version": EXPORT_FORMAT_VERSION,
+            "generator": f"tda-circuits {__version__}",
+            "stage": self.name,
+            "toffoli": toffolis(stage),
+            "qubits": sum(self.registers.values()),
+            "uncompute": "unitary" if self.unitary else "measured",
+            "vertices": compilation.graph.n_vertices,
+            "edges": compilation.graph.n_edges,
+            "dim": facts.dim,
+            "cliques": facts.cliques,
+            "betti": facts.known_betti,
+            "laplacian_gap": facts.laplacian_gap,
+            "recipe": compilation.options.recipe,
+            **(_about_run(run, stage) if run else _about_sum(compilation)),
+        }
+        if compilation.options.reduce:
+            self.parameters["reduced"] = {"vertices": graph.n_vertices, "edges": graph.n_edges}
+        if self.native is not None:
+            cnots = sum(CNOTS.get(gate.name, 0) for gate in self.native)
+            self.parameters |= {"native": True, "cnots": cnots, "note": NATIVE_NOTE}
+        self.labels = [str(label) for label in graph.labels]
+        self.labels_key = "vertex" if run and run.plan.encoding == "compact" else "simplex"
+        self.header = {**self.parameters, self.labels_key: self.labels}
 
     @property
     def qubit_names(self) -> list[str]:
         """A name for each number that the schedule uses, the gradient's negative ones included."""
-        names = []
-        for name, shape in self.registers.items():
-            positions = range(math.prod(shape))
-            names += [f"{name}[{i}]" for i in (positions[::-1] if name == GRADIENT else positions)]
-        return names
-
-    @property
-    def measured(self) -> list[str]:
-        """The registers that a whole run or a shot reads at its end."""
-        is_run = isinstance(self.stage, BettiCircuit | RunSequence | Shot)
-        return [name for name in READOUTS if name in self.registers and is_run]
+        return [
+            f"{name}[{size - 1 - i if name == GRADIENT else i}]"
+            for name, size in self.registers.items()
+            for i in range(size)
+        ]
 
     def refuse_past(self, limit: int, size: int, unit: str, cure: str) -> None:
         if size > limit:
@@ -87,40 +102,6 @@ def named_stage(compilation: Compilation, name: str) -> tuple[str, Stage, Run | 
     return name, *stages[name]
 
 
-def subject_of(compilation: Compilation, name: str, unitary: bool, native: bool = False) -> Subject:
-    name, stage, run = named_stage(compilation, name)
-    facts, graph = run.facts if run else compilation.facts, compilation.pair.later
-    parameters = {
-        "format_version": EXPORT_FORMAT_VERSION,
-        "generator": f"tda-circuits {__version__}",
-        "stage": name,
-        "toffoli": toffolis(stage),
-        "qubits": qubits_of(stage),
-        "uncompute": "unitary" if unitary or native else "measured",
-        "vertices": compilation.graph.n_vertices,
-        "edges": compilation.graph.n_edges,
-        "dim": facts.dim,
-        "cliques": facts.cliques,
-        "betti": facts.known_betti,
-        "laplacian_gap": facts.laplacian_gap,
-        "recipe": compilation.options.recipe,
-        **(_about_run(run, stage) if run else _about_sum(compilation)),
-    }
-    if compilation.options.reduce:
-        parameters["reduced"] = {"vertices": graph.n_vertices, "edges": graph.n_edges}
-    subject = Subject(name, stage, parameters, [str(label) for label in graph.labels])
-    return _as_native(subject) if native else subject
-
-
-def _as_native(subject: Subject) -> Subject:
-    size = leaves_of(subject.stage).total()
-    subject.refuse_past(MOST_NATIVE_GATES, size, "gates to rewrite", "leave out --native")
-    native = native_circuit(subject.stage, subject.measured)
-    qubits = sum(map(math.prod, native.registers.values()))
-    about = {"qubits": qubits, "native": True, "cnots": native.cnots, "note": NATIVE_NOTE}
-    return replace(subject, parameters=subject.parameters | about, native=native)
-
-
 def _about_run(run: Run, stage: Stage) -> dict[str, Any]:
     plan = run.plan
     named = ("encoding", "preparation", "clique_test", "rel_error", "abs_error", "failure")
@@ -134,10 +115,8 @@ def _about_run(run: Run, stage: Stage) -> dict[str, Any]:
 
 def _decoding(run: Run, by_shots: bool = False) -> dict[str, Any]:
     decoder, estimation = run.decoder, run.plan.estimation
-    share = (
-        "successes / shots" if by_shots else f"sin(pi * readout / 2**{estimation.phase_bits})**2"
-    )
-    formula = f"betti_offset + betti_scale * {share}"
+    share = f"sin(pi * readout / 2**{estimation.phase_bits})**2"
+    formula = f"betti_offset + betti_scale * {'successes / shots' if by_shots else share}"
     if counting := None if by_shots else run.plan.counting:
         counted = f"sin(pi * count_readout / 2**{counting.phase_bits})**2"
         amplified = f"sin({2 * decoder.rounds + 1} * asin(sqrt({decoder.undamped!r} * {counted})))"

@@ -1,5 +1,6 @@
 """The machine behind a physical estimate, and the flags that describe it."""
 
+# `_setting` returns a dataclass field.
 import math
 from dataclasses import KW_ONLY, InitVar, dataclass, field, fields, make_dataclass
 from numbers import Real
@@ -13,8 +14,9 @@ THRESHOLD = 0.01
 CYCLES_A_REACTION = 10
 
 
-def _about(help_text: str, below: float = math.inf) -> dict[str, Any]:
-    return {"group": "Physical cost", "help": help_text, "also": (), "below": below}
+def _setting(default: Any, help_text: str, below: float = math.inf) -> Any:
+    about = {"group": "Physical cost", "help": help_text, "also": (), "below": below}
+    return field(default=default, metadata=about)
 
 
 @dataclass(frozen=True)
@@ -25,18 +27,13 @@ class Hardware:
     under its flag's name, without the `_us`.
     """
 
-    error_rate: float = field(
-        default=1e-3, metadata=_about("The physical error rate. Default: 0.001.", THRESHOLD)
+    error_rate: float = _setting(1e-3, "The physical error rate. Default: 0.001.", THRESHOLD)
+    cycle_time_us: float = _setting(1.0, "One round of error correction, in µs. Default: 1.")
+    error_budget: float = _setting(
+        0.01, "The probability allowed for a logical error. Default: 0.01.", 1
     )
-    cycle_time_us: float = field(
-        default=1.0, metadata=_about("One round of error correction, in µs. Default: 1.")
-    )
-    error_budget: float = field(
-        default=0.01,
-        metadata=_about("The probability allowed for a logical error. Default: 0.01.", 1),
-    )
-    reaction_time_us: float | None = field(
-        default=None, metadata=_about("The time to measure and decode, in µs. Default: ten cycles.")
+    reaction_time_us: float | None = _setting(
+        None, "The time to measure and decode, in µs. Default: ten cycles."
     )
     _: KW_ONLY
     cycle_time: InitVar[float | None] = None
@@ -58,25 +55,15 @@ class Hardware:
                 )
 
     @property
-    def by_flag(self) -> dict[str, float]:
-        """Each setting under its flag's name, with the reaction time filled in."""
-        settings = {flag: getattr(self, setting.name) for flag, setting in _SETTINGS.items()}
-        return settings | {"reaction_time": self.reaction_us}
-
-    @property
     def reaction_us(self) -> float:
         return self.reaction_time_us or CYCLES_A_REACTION * self.cycle_time_us
 
 
 _SETTINGS = {each.name.removesuffix("_us"): each for each in fields(Hardware)}
-_MODEL_HELP = "The surface-code model. Default: gidney-fowler."
 _FLAGS = [
-    ("physical", bool, field(default=False, metadata=_about("Add physical qubits and run time."))),
-    ("model", Model | None, field(default=None, metadata=_about(_MODEL_HELP))),
-    *(
-        (flag, float | None, field(default=None, metadata=s.metadata))
-        for flag, s in _SETTINGS.items()
-    ),
+    ("physical", bool, _setting(False, "Add physical qubits and run time.")),
+    ("model", Model | None, _setting(None, "The surface-code model. Default: gidney-fowler.")),
+    *((flag, float | None, _setting(None, s.metadata["help"])) for flag, s in _SETTINGS.items()),
 ]
 
 

@@ -6,12 +6,22 @@ from decimal import Decimal
 
 from qualtran import Bloq
 
-from bloqs.core.counting import count_gates, reaction_depth
+from bloqs.core import leaves
+from bloqs.core.counting import count_gates, leaves_of, reaction_depth
 from tda_circuits.errors import LimitError
-from tda_circuits.resources import gidney_fowler, qdk_model
-from tda_circuits.resources.active_volume import active_volume
+from tda_circuits.resources import surface_code
 from tda_circuits.resources.hardware import Hardware, Model
 from tda_circuits.resources.surface_code import DISTANCES, Layout
+
+_DESCRIPTIONS = {
+    "gidney-fowler": "Gidney and Fowler's surface code with one CCZ factory, as Qualtran models it",
+    "qdk": "QDK's surface code, with as many cultivation or distillation factories as it needs",
+}
+# The active volume of Litinski and Nickerson, arXiv:2211.15465, as PsiQuantum's Workbench tabulates
+# it (`psiqdk-workbench` 4.55.3). Paulis, allocation and the measurement of one qubit are free.
+_CCZ_STATE = 35
+_BLOCKS = {leaves.H: 3, leaves.S: 5, leaves.S_DAG: 5, leaves.CX: 4, leaves.CZ: 4, leaves.UNAND: 5}
+_BLOCKS |= {leaves.CCX: 12 + _CCZ_STATE, leaves.AND: 9 + _CCZ_STATE}
 
 
 @dataclass(frozen=True)
@@ -28,7 +38,7 @@ class PhysicalCost(Layout):
         frontier: The layouts that no other beats in both qubits and time, from the smallest up.
         reaction_limited_seconds: The reaction depth times the reaction time.
         cliffords_per_toffoli: The gates for which the model charges nothing.
-        active_volume: In logical blocks, Cliffords included.
+        active_volume: In logical blocks, gate by gate, Cliffords included.
     """
 
     model: str
@@ -44,18 +54,14 @@ def layouts_of(
 ) -> tuple[str, list[Layout]]:
     """The model's description, and its layouts for these counts, which are under QDK's names."""
     toffoli = counts["cczCount"]
-    if model == "qdk":
-        description, layouts = qdk_model.DESCRIPTION, qdk_model.layouts(counts, hardware)
-    else:
-        description = gidney_fowler.DESCRIPTION
-        layouts = gidney_fowler.layouts(toffoli, counts["numQubits"], hardware)
-    if not layouts:
-        raise LimitError(
-            f"No factory of the {model} model and code distance up to {DISTANCES[-1]} runs "
-            f"{Decimal(toffoli):.2e} Toffolis within an error of {hardware.error_budget:g}. "
-            "Lower --error-rate, or raise --error-budget."
-        )
-    return description, layouts
+    usual = surface_code.gidney_fowler_layouts(toffoli, counts["numQubits"], hardware)
+    if layouts := list(surface_code.qdk_layouts(counts, hardware) if model == "qdk" else usual):
+        return _DESCRIPTIONS[model], layouts
+    raise LimitError(
+        f"No factory of the {model} model and code distance up to {DISTANCES[-1]} runs "
+        f"{Decimal(toffoli):.2e} Toffolis within an error of {hardware.error_budget:g}. "
+        "Lower --error-rate, or raise --error-budget."
+    )
 
 
 def physical_cost(
@@ -64,24 +70,20 @@ def physical_cost(
     """The model's cheapest layout. `counts` are the circuit's."""
     gates = count_gates(circuit)
     description, layouts = layouts_of(counts, hardware, model)
+    frontier: list[Point] = []
+    for qubits, seconds in sorted((each.qubits, each.seconds) for each in layouts):
+        if not frontier or seconds < frontier[-1].seconds:
+            frontier.append(Point(qubits, seconds))
     return PhysicalCost(
         **vars(cheapest(layouts)),
         model=description,
         hardware=hardware,
-        frontier=_frontier(layouts),
+        frontier=tuple(frontier),
         reaction_limited_seconds=reaction_depth(circuit) * hardware.reaction_us / 1e6,
         cliffords_per_toffoli=gates.clifford / gates.toffoli,
-        active_volume=active_volume(circuit),
+        active_volume=sum(blocks * leaves_of(circuit)[leaf] for leaf, blocks in _BLOCKS.items()),
     )
 
 
 def cheapest(layouts: list[Layout]) -> Layout:
     return min(layouts, key=lambda layout: layout.qubits * layout.seconds)
-
-
-def _frontier(layouts: list[Layout]) -> tuple[Point, ...]:
-    kept: list[Point] = []
-    for qubits, seconds in sorted((each.qubits, each.seconds) for each in layouts):
-        if not kept or seconds < kept[-1].seconds:
-            kept.append(Point(qubits, seconds))
-    return tuple(kept)

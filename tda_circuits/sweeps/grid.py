@@ -12,48 +12,42 @@ from typing import Any, get_args, get_type_hints
 
 from tda_circuits.compiler.options import OPTION_NAMES, Options
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.sweeps.keys import GRAPH_OPTIONS, STAGE_OPTIONS, Keys
-from tda_circuits.sweeps.measuring import TIMING_NAMES
+from tda_circuits.resources.hardware import PhysicalFlags
+from tda_circuits.sweeps.keys import given_options, keys_of
 
 MOST_POINTS = 100_000
 
-SETTINGS = ("dim", "threshold", "until", *OPTION_NAMES, *TIMING_NAMES)
+PHYSICAL_NAMES = tuple(each.name for each in fields(PhysicalFlags))
+# The arguments of a sweep that are not those of `compile_betti`.
+SWEEP_NAMES = (*PHYSICAL_NAMES, "compare", "time_budget", "forecast")
+SETTINGS = ("dim", "threshold", "until", *OPTION_NAMES, *SWEEP_NAMES)
 _SWITCHES = {
     name for name, kind in get_type_hints(Options).items() if bool in (kind, *get_args(kind))
 } | {"physical", "compare", "forecast"}
-_PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
 @dataclass(frozen=True)
 class Point:
-    """One call of `compile_betti`.
+    """One call of `compile_betti`, and the cells that name it. `source` may be an exception."""
 
-    The first of `keys` changes with anything that could change its result. The others are what an
-    earlier release may have called the same point. `source` is an exception if making it failed.
-    """
-
-    name: Any
     source: Any
     arguments: dict[str, Any]
-    variables: dict[str, Any]
-    keys: tuple[str, ...]
+    cells: dict[str, Any]
+    keys: list[str]
 
 
 def name_of(source: Any) -> Any:
-    """What stands in a row for a path or a graph; a number stands for itself."""
+    """What stands in a row for a path, a function or an object; a number stands for itself."""
     if isinstance(source, os.PathLike):
         return os.fspath(source)
-    if inspect.isroutine(source):
-        return source.__name__
-    source = _native(source)
-    return source if isinstance(source, str | int | float | None) else f"<{type(source).__name__}>"
+    if isinstance(source := _native(source), str | int | float | None):
+        return source
+    return source.__name__ if inspect.isroutine(source) else f"<{type(source).__name__}>"
 
 
-def shown(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        name: name_of(v) if name in GRAPH_OPTIONS + STAGE_OPTIONS else v
-        for name, v in values.items()
-    }
+def _shown(values: Mapping[str, Any]) -> dict[str, Any]:
+    objects = ("until", "preparation", "clique_test")
+    return {name: name_of(value) if name in objects else value for name, value in values.items()}
 
 
 def parse_variable(text: str) -> tuple[str, list[Any]]:
@@ -85,20 +79,17 @@ def _values(item: str) -> list[Any]:
 
 def _check_count(count: int) -> None:
     if count > MOST_POINTS:
-        raise LimitError(
-            f"The sweep has over {MOST_POINTS:,} points, the limit; take fewer values."
-        )
+        raise LimitError(f"The sweep passes the limit of {MOST_POINTS:,} points; take fewer.")
 
 
 def points(source: Any, vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, Any]) -> list[Point]:
     """Every combination of the varied values, which fill a text's `{name}` or go to a function."""
     source = os.fspath(source) if isinstance(source, os.PathLike) else source
-    is_text = isinstance(source, str)
-    placeholders = _PLACEHOLDER.findall(source) if is_text and not os.path.isfile(source) else []
+    is_template = isinstance(source, str) and not os.path.isfile(source)
+    placeholders = re.findall(r"\{(\w+)\}", source) if is_template else []
     if callable(source):
         placeholders = _arguments_of(source, vary)
-    spelled = {_spelled(name, placeholders): values for name, values in vary.items()}
-    axes = {name: _axis(name, values) for name, values in spelled.items()}
+    axes = dict(_axis(_spelled(name, placeholders), values) for name, values in vary.items())
     if unset := set(placeholders) - axes.keys():
         raise InputError(f"The input has {{{min(unset)}}}; add --vary {min(unset)}=VALUES.")
     if not axes or not all(axes.values()):
@@ -106,32 +97,27 @@ def points(source: Any, vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, A
     _check_count(math.prod(map(len, axes.values())))
 
     # A function keeps its arguments but `dim` to itself, as does a text the names new since 0.1.
-    own = set(placeholders) - {"dim"} if callable(source) else set(placeholders) & {*TIMING_NAMES}
-    settings = set(SETTINGS) - own
-    found, keys = [], Keys()
+    own = set(placeholders) - {"dim"} if callable(source) else set(placeholders) & {*SWEEP_NAMES}
+    found, digests = [], dict[Any, list[str]]()
     for values in itertools.product(*axes.values()):
         variables = dict(zip(axes, values, strict=True))
         filled = _filled(source, {name: variables[name] for name in placeholders})
-        arguments = {**fixed, **{name: variables[name] for name in axes if name in settings}}
+        arguments = {**fixed, **{n: variables[n] for n in axes if n in SETTINGS and n not in own}}
         arguments["dim"] = _dimension(arguments.get("dim"), variables)
-        if any(
-            isinstance(g, str) and g == "-" for g in (filled, *map(arguments.get, GRAPH_OPTIONS))
-        ):
+        if "-" in (name_of(filled), name_of(arguments.get("until"))):
             raise InputError("A sweep reads its input for every point; save stdin to a file first.")
-        variables = shown(variables)
         name = name_of(source if callable(source) and not isinstance(filled, str) else filled)
-        found.append(
-            Point(name, filled, arguments, variables, keys.of(filled, arguments, variables))
-        )
+        given = given_options(arguments)
+        cells = {"input": name, "variables": _shown(variables), "options": _shown(given)}
+        keys = keys_of(filled, given, cells["variables"], digests)
+        found.append(Point(filled, arguments, cells, keys))
     return found
 
 
 def _arguments_of(function: Callable[..., Any], vary: Iterable[str]) -> list[str]:
     """The varied names that the function takes."""
     signature = inspect.signature(function)
-    names = [
-        name for name in vary if name in signature.parameters or _underscored(name) not in SETTINGS
-    ]
+    names = [n for n in vary if n in signature.parameters or _underscored(n) not in SETTINGS]
     try:
         signature.bind(**dict.fromkeys(names))
     except TypeError as error:
@@ -153,26 +139,22 @@ def _filled(source: Any, values: Mapping[str, Any]) -> Any:
     return source
 
 
-def _axis(name: str, values: Iterable[Any]) -> list[Any]:
-    """A variable's values as Python's own, each once."""
-    plain = (_switch(name, v) if name in _SWITCHES else v for v in map(_native, values))
+def _axis(name: str, values: Iterable[Any]) -> tuple[str, list[Any]]:
+    """A variable, with its values as Python's own, each once."""
     once: dict[Hashable, Any] = {}
-    for value in plain:
+    for value in map(_native, values):
+        if name in _SWITCHES:
+            value = {"true": True, "false": False}.get(str(value).lower(), value)
+            if value not in (True, False, None):
+                flag = name.replace("_", "-")
+                raise InputError(f"--vary {flag} has {value!r}; give true or false.")
         once.setdefault(value if isinstance(value, Hashable) else (id(value),), value)
-    return list(once.values())
+    return name, list(once.values())
 
 
 def _native(value: Any) -> Any:
     """NumPy's numbers as Python's."""
     return value.item() if hasattr(value, "item") and getattr(value, "size", 1) == 1 else value
-
-
-def _switch(name: str, value: Any) -> Any:
-    if isinstance(value, str) and value.lower() in ("true", "false"):
-        return value.lower() == "true"
-    if value not in (True, False, None):
-        raise InputError(f"--vary {name.replace('_', '-')} has {value!r}; give true or false.")
-    return value
 
 
 def _underscored(flag: str) -> str:

@@ -18,10 +18,6 @@ import numpy as np
 from tda_circuits.errors import InputError
 from tda_circuits.graphs import Graph, Limits, as_graph
 
-# Options whose value may be a file or a graph.
-GRAPH_OPTIONS = ("until",)
-# Options whose value may be a user's bloq.
-STAGE_OPTIONS = ("preparation", "clique_test")
 # False is a choice for these, or release 0.1 put it in the key. Any other is an option left off.
 _COUNT_WHEN_FALSE = ("count_cliques", "header", "two_mode", "transpose", "comments")
 _NO_LIMITS = Limits(vertices=2**31 - 1, edges=sys.maxsize)
@@ -32,44 +28,29 @@ def given_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
     Limits decide only whether a point is refused, so raising one keeps the finished rows.
     """
-    return {
-        name: value
-        for name, value in arguments.items()
-        if name != "limits"
-        and value is not None
-        and (value is not False or name in _COUNT_WHEN_FALSE)
-    }
+    given = {name: v for name, v in arguments.items() if v is not None and name != "limits"}
+    return {name: v for name, v in given.items() if v is not False or name in _COUNT_WHEN_FALSE}
 
 
-class Keys:
-    """Makes the keys of one sweep, reading each file or graph once."""
+def keys_of(
+    source: Any, given: Mapping[str, Any], variables: Mapping[str, Any], known: dict[Any, list[str]]
+) -> list[str]:
+    """A point's key, and then those that an earlier release may have given it.
 
-    def __init__(self) -> None:
-        # The source is kept, so that no other object takes its id.
-        self._known: dict[str | int, tuple[Any, list[str]]] = {}
+    `known` keeps the digests of one sweep's files, and of its objects, which must stay alive.
+    """
 
-    def of(
-        self, source: Any, arguments: Mapping[str, Any], variables: Mapping[str, Any]
-    ) -> tuple[str, ...]:
-        """The point's key, and then those that release 0.1 may have given it."""
-        given = given_options(arguments)
-        for name in GRAPH_OPTIONS:
-            if name in given and not isinstance(given[name], int | float | np.number):
-                given[name] = self._digests(given[name])[0]
-        for name in STAGE_OPTIONS:
-            if hasattr(given.get(name), "signature"):
-                given[name] = _gates_digest(given[name])
-        identities = (
-            json.dumps([digest, given, variables], sort_keys=True, default=str)
-            for digest in self._digests(source)
-        )
-        return tuple("k" + _sha(identity.encode())[:16] for identity in identities)
+    def digests(thing: Any) -> list[str]:
+        label = thing if isinstance(thing, str) else id(thing)
+        return known.get(label) or known.setdefault(label, _digests(thing))
 
-    def _digests(self, source: Any) -> list[str]:
-        label = source if isinstance(source, str) else id(source)
-        if label not in self._known:
-            self._known[label] = source, _digests(source)
-        return self._known[label][1]
+    given = {name: _gates_digest(v) if hasattr(v, "signature") else v for name, v in given.items()}
+    if not isinstance(given.get("until", 0), int | float | np.number):
+        given["until"] = digests(given["until"])[0]
+    texts = (
+        json.dumps([d, given, variables], sort_keys=True, default=str) for d in digests(source)
+    )
+    return ["k" + _sha(text.encode())[:16] for text in texts]
 
 
 def _sha(data: bytes) -> str:
@@ -101,7 +82,7 @@ def _digests(source: Any) -> list[str]:
         except OSError:
             return [os.fspath(source)]
     if isinstance(source, Exception):
-        return [type(source).__name__]
+        return ["failed"]
     pickled = []
     # Whatever a graph's attributes raise, release 0.1 could not have swept it.
     with suppress(Exception):

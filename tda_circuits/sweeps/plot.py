@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
 
 from tda_circuits.output.escaping import printable
 from tda_circuits.sweeps.table import Row
@@ -77,6 +77,8 @@ def draw(rows: list[Row], title: str) -> Figure:
         axes.set_ylabel(_LABELS[column])
         if (fits or column in ("toffoli", "physical_seconds")) and any(r[column] for r in rows):
             axes.set_yscale("log")
+            if "qubits" in column:
+                axes.yaxis.set(major_formatter=LogFormatter(), minor_formatter=LogFormatter())
         else:
             axes.set_ylim(bottom=0)
             axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
@@ -110,14 +112,8 @@ def _draw_series(
     for method, marker in _RIVALS.items() if column == "physical_seconds" else ():
         for basis, face in (("measured", colour), ("extrapolated", "none")):
             timed = [row for row in rows if row[f"{method}_basis"] == basis]
-            line(
-                timed,
-                f"{method}_seconds",
-                f"{method}, {basis}",
-                marker,
-                markerfacecolor=face,
-                markersize=6,
-            )
+            style = {"marker": marker, "markerfacecolor": face, "markersize": 6, "ls": "none"}
+            line(timed, f"{method}_seconds", f"{method}, {basis}", **style)
     return drawn
 
 

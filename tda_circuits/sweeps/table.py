@@ -14,14 +14,15 @@ from filelock import FileLock, Timeout
 
 from tda_circuits.errors import InputError
 from tda_circuits.output.escaping import printable
-from tda_circuits.output.files import check_writable, is_stream, replacing
+from tda_circuits.output.files import is_stream, replacing
 
 SWEEP_FORMAT_VERSION = 3
 _LOCK_SECONDS = 60
 
 Row = dict[str, Any]
 
-_FIRST_COLUMNS: dict[str, Callable[[str], Any]] = {
+# A version only adds columns. Its number ends the row, and so shows that the row is whole.
+COLUMNS: dict[str, Callable[[str], Any]] = {
     "input": str,
     "dim": int,
     "recipe": str,
@@ -29,23 +30,9 @@ _FIRST_COLUMNS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("vertices", "edges", "cliques", "subsets", "betti"), int),
     "laplacian_gap": float,
     **dict.fromkeys(("toffoli", "qubits", "clifford", "published_toffoli"), int),
-    "preparation": str,
-    "notes": str,
-    "error": str,
-    "variables": json.loads,
-    "options": json.loads,
+    **dict.fromkeys(("preparation", "notes", "error"), str),
+    **dict.fromkeys(("variables", "options"), json.loads),
     "key": str,
-}
-
-
-def _times(*methods: str) -> dict[str, Callable[[str], Any]]:
-    return {
-        f"{m}_{end}": kind for m in methods for end, kind in (("seconds", float), ("basis", str))
-    }
-
-
-_SECOND_COLUMNS: dict[str, Callable[[str], Any]] = {
-    **_FIRST_COLUMNS,
     "until": lambda cell: float(cell) if math.isfinite(float(cell)) else cell,
     "encoding": str,
     "toffoli_depth": int,
@@ -53,23 +40,23 @@ _SECOND_COLUMNS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("error_rate", "cycle_time", "error_budget", "reaction_time"), float),
     **dict.fromkeys(("physical_qubits", "active_volume"), int),
     **dict.fromkeys(("physical_seconds", "reaction_limited_seconds"), float),
-    **_times("exact", "pimc", "power", "circuit"),
+    **{
+        f"{method}_{name}": kind
+        for method in ("exact", "pimc", "power", "circuit")
+        for name, kind in (("seconds", float), ("basis", str))
+    },
     "verdict": str,
-}
-# A version only adds columns. Its number ends the row, and so shows that the row is whole.
-COLUMNS: dict[str, Callable[[str], Any]] = {
-    **_SECOND_COLUMNS,
     **dict.fromkeys(("reaction_depth", "shots", "predicted_qubits"), int),
     "predicted_toffoli": float,
     "estimation": str,
     "trivial": lambda cell: cell.lower() == "true",
-    **_times("lanczos"),
+    "lanczos_seconds": float,
+    "lanczos_basis": str,
     "format_version": int,
 }
 _COLUMNS_BY_VERSION = {
-    "1": [*_FIRST_COLUMNS, "format_version"],
-    "2": [*_SECOND_COLUMNS, "format_version"],
-    "3": [*COLUMNS],
+    version: [*list(COLUMNS)[: list(COLUMNS).index(last) + 1], "format_version"]
+    for version, last in {"1": "key", "2": "verdict", "3": "lanczos_basis"}.items()
 }
 # A spreadsheet would run a text that starts with one of these, so it gets a quote in front.
 _ACTIVE = ("=", "+", "-", "@", "'")
@@ -97,9 +84,8 @@ def _parsed(column: str, cell: str) -> Any:
     return cell.removeprefix("'") or None
 
 
-def _migrated(line: str, missing: int) -> str:
-    """An older row, with an empty cell for each column that it lacks, and its text untouched."""
-    return f"{line.rpartition(',')[0]},{',' * missing}{SWEEP_FORMAT_VERSION}\n"
+def _whole(row: Mapping[str, Any]) -> Row:
+    return {**dict.fromkeys(COLUMNS), **row, "format_version": SWEEP_FORMAT_VERSION}
 
 
 class SweepFile:
@@ -110,7 +96,6 @@ class SweepFile:
     """
 
     def __init__(self, path: Path) -> None:
-        check_writable(path)
         self._path, target = path, path.resolve()
         # The lock is a file of its own, as the sweep file is replaced whole.
         self._lock = FileLock(target.with_name(f".{target.name[:60]}.lock"), timeout=_LOCK_SECONDS)
@@ -164,11 +149,10 @@ class SweepFile:
                     f"{self._path}, line {number}: not a row of sweep format "
                     f"{' or '.join(_COLUMNS_BY_VERSION)}. Delete that line, or give another -o."
                 )
-            row = dict.fromkeys(COLUMNS) | {
-                column: _parsed(column, cell) for column, cell in zip(columns, cells, strict=True)
-            }
-            row["format_version"] = SWEEP_FORMAT_VERSION
-            self._keep(row, _migrated(line, len(COLUMNS) - len(columns)))
+            row = dict(zip(columns, map(_parsed, columns, cells), strict=True))
+            # An older row gets an empty cell for each column that it lacks, and keeps its text.
+            padding = "," * (len(COLUMNS) - len(columns))
+            self._keep(_whole(row), f"{line.rpartition(',')[0]},{padding}{SWEEP_FORMAT_VERSION}\n")
 
     def rewrite(self, last: Iterable[str] = ()) -> None:
         """Read the file and write it afresh, with these keys' rows at the end, in this order."""
@@ -181,7 +165,7 @@ class SweepFile:
             scratch.write_text(text, encoding="utf-8", errors="surrogateescape", newline="")
 
     def add(self, row: Mapping[str, Any]) -> None:
-        whole = {**dict.fromkeys(COLUMNS), **row, "format_version": SWEEP_FORMAT_VERSION}
+        whole = _whole(row)
         line = _line(whole.values())
         self._keep(whole, line)
         with self._locked():

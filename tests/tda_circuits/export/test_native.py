@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 
 import cirq
 import networkx as nx
@@ -18,9 +19,8 @@ from bloqs.parts.iteration import Lookup
 from bloqs.parts.real_state import TableRotation
 from bloqs.parts.rotations import rotate_y
 from tda_circuits import InputError, LimitError, compile_betti
-from tda_circuits.export import cirq_circuit, qasm
-from tda_circuits.export.native import native_circuit
-from tda_circuits.export.subject import Subject
+from tda_circuits.export import qasm
+from tda_circuits.export.native import native_gates
 from tests.harness import sparse
 from tests.refusals import refused
 
@@ -36,9 +36,14 @@ def packed(stage, values):
 
 def assert_acts_alike(stage, inputs):
     """On each input, with one global phase for all of them."""
-    subject = Subject("", stage, {"uncompute": "unitary"}, [], native_circuit(stage, []))
-    circuit = cirq_circuit.to_cirq(subject)
-    order = [cirq.NamedQubit(name) for name in subject.qubit_names[::-1]]
+    registers, gates = native_gates(stage, [])
+    order = cirq.LineQubit.range(sum(map(math.prod, registers.values())))[::-1]
+    named = {"x": cirq.X, "z": cirq.Z, "h": cirq.H, "s": cirq.S, "sdg": cirq.S**-1}
+    named |= {"cx": cirq.CX, "cz": cirq.CZ, "ccx": cirq.CCX}
+    circuit = cirq.Circuit(
+        (named.get(name) or {"ry": cirq.ry, "p": cirq.rz}[name](angle))(*map(cirq.LineQubit, on))
+        for name, on, angle in gates
+    )
     overlaps = []
     for values in inputs:
         start = packed(stage, [values.get(name, 0) for name in stage.shapes])

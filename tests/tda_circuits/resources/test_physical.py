@@ -16,13 +16,13 @@ from qualtran.surface_code import (
 
 from bloqs.core.counting import reaction_depth
 from tda_circuits import Hardware, InputError, LimitError, compile_betti
-from tda_circuits.resources import gidney_fowler, qdk_model
 from tda_circuits.resources.physical import cheapest
+from tda_circuits.resources.surface_code import gidney_fowler_layouts, qdk_layouts
 from tests.refusals import refused
 
 
 def physical_cost(toffoli, qubits, hardware):
-    return cheapest(gidney_fowler.layouts(toffoli, qubits, hardware))
+    return cheapest(gidney_fowler_layouts(toffoli, qubits, hardware))
 
 
 @pytest.fixture(scope="module")
@@ -79,7 +79,7 @@ def test_no_layout_of_the_whole_grid_is_cheaper(toffoli, error_rate):
 
 def test_a_run_that_no_layout_survives_is_refused(square):
     for toffoli in (10**30, 10**400):
-        assert not gidney_fowler.layouts(toffoli, 500, Hardware())
+        assert not list(gidney_fowler_layouts(toffoli, 500, Hardware()))
     with refused(LimitError, "--error-rate"):
         square.resources(Hardware(error_rate=0.009))
 
@@ -113,7 +113,7 @@ def test_the_floor_the_frontier_and_the_active_volume(square):
     assert cost.reaction_limited_seconds == pytest.approx(3e-6 * reaction_depth(square.bloq))
     points = [(point.qubits, point.seconds) for point in cost.frontier]
     assert (cost.qubits, cost.seconds) in points
-    for other in gidney_fowler.layouts(counted.toffoli, counted.qubits, Hardware()):
+    for other in gidney_fowler_layouts(counted.toffoli, counted.qubits, Hardware()):
         assert any(q <= other.qubits and s <= other.seconds for q, s in points)
     least = 44 * counted.toffoli + 4 * counted.two_qubit_clifford
     assert least < cost.active_volume < 47 * counted.toffoli + 5 * counted.clifford
@@ -152,7 +152,7 @@ def test_qdk_searches_without_pruning(square, monkeypatch):
 
     asked = {}
     monkeypatch.setattr(qre, "estimate", lambda *_, **options: asked.update(options) or [])
-    qdk_model.layouts(square.resources().qdk_logical_counts, Hardware())
+    list(qdk_layouts(square.resources().qdk_logical_counts, Hardware()))
     assert asked["use_graph"] is False
 
 
@@ -168,7 +168,7 @@ def test_qdk_distils_where_it_cannot_cultivate_and_is_silent_where_it_fails(squa
 def test_a_time_that_would_wrap_round_in_qdk_is_refused(square):
     counts = {**square.resources().qdk_logical_counts, "cczCount": 10**15}
     with refused(LimitError, "overflows"):
-        qdk_model.layouts(counts, Hardware())
+        list(qdk_layouts(counts, Hardware()))
 
 
 TELEMETRY_CHECK = """
@@ -179,10 +179,10 @@ class Guard:
         assert name != "qdk" or os.environ["QDK_PYTHON_TELEMETRY"] == "none"
 
 sys.meta_path.insert(0, Guard)
-from tda_circuits.resources import hardware, qdk_model
+from tda_circuits.resources import hardware, surface_code
 
 counts = dict(numQubits=9, cczCount=9, measurementCount=9, rotationCount=0)
-assert qdk_model.layouts(counts, hardware.Hardware())
+assert list(surface_code.qdk_layouts(counts, hardware.Hardware()))
 assert sys.modules["qdk.telemetry"].TELEMETRY_ENABLED is False
 """
 

@@ -93,7 +93,7 @@ def test_a_second_graph_counts_by_its_content(path, counted, tmp_path):
 def test_a_switch_is_varied_by_true_and_false():
     def values(source, text):
         grid = points(source, dict([parse_variable(text)]), {"dim": 1})
-        return [value for point in grid for value in point.variables.values()]
+        return [value for point in grid for value in point.cells["variables"].values()]
 
     assert values("cycle", "count-cliques=true,False") == [True, False]
     assert values("{name}.txt", "name=true,false") == ["true", "false"]

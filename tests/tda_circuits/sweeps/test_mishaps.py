@@ -170,9 +170,10 @@ def test_workers_end_with_the_sweep(tmp_path, ending):
 
 
 @pytest.mark.slow
-def test_a_closed_cluster_is_one_error(tmp_path):
+def test_a_closed_cluster_is_one_error(tmp_path, monkeypatch):
     from distributed import LocalCluster
 
+    monkeypatch.syspath_prepend(tmp_path)  # The scheduler unpickles the program's stand-in.
     with LocalCluster(n_workers=0, **LOOPBACK) as cluster:
         command = start(tmp_path, "--scheduler", cluster.scheduler_address, "--vary", "x=1:3")
         wait_for(lambda: len(cluster.scheduler.tasks) == 3)
