@@ -40,9 +40,9 @@ def filter_states(filter_: ChebyshevFilter) -> int:
 
 
 def _seeds(preparation: Preparation) -> int:
-    """A lower bound on the seeds that a preparation draws."""
+    """Roughly the fewest seeds that a preparation draws."""
     if isinstance(preparation, ColourClassPreparation):
-        indices = math.prod(map(len, preparation.classes))
+        indices = 1 << sum(uniform.size for uniform in preparation.uniforms)
         return indices * math.comb(len(preparation.classes), preparation.k)
     if isinstance(preparation, CliqueTable):
         return preparation.length

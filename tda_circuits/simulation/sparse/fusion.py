@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from tda_circuits.jit import jit
 from tda_circuits.simulation.sparse import gates
 from tda_circuits.simulation.sparse.gates import Rows
-from tda_circuits.simulation.sparse.planes import EIGHTH_ROOTS, Amplitudes, Flags
+from tda_circuits.simulation.sparse.planes import EIGHTH_ROOTS, Flags
 
 Matrices = NDArray[np.complex128]
 """One 2x2 matrix a row, flattened."""
@@ -78,19 +78,6 @@ def _write(fused: Rows, count: int, code: int, qubit: int, argument: int) -> Non
 
 
 @jit()
-def _make_real(matrix: Amplitudes) -> complex:
-    """If the matrix is a phase times a real one, which is quicker to apply, take that phase out."""
-    larger = matrix[0] if _size_of(matrix[0]) > _size_of(matrix[1]) else matrix[1]
-    phase = larger * (1 / abs(larger))
-    for entry in matrix:
-        if abs((entry * phase.conjugate()).imag) > ROUNDING * _size_of(entry):
-            return 1 + 0j
-    for index in range(4):
-        matrix[index] = (matrix[index] * phase.conjugate()).real
-    return phase
-
-
-@jit()
 def _write_fused(rows: Rows, marked: Flags, products: Matrices, fused: Rows) -> tuple[int, complex]:
     count, global_phase = 0, 1 + 0j
     for index in range(len(rows)):
@@ -102,9 +89,7 @@ def _write_fused(rows: Rows, marked: Flags, products: Matrices, fused: Rows) -> 
         if not marked[index]:
             continue
         m, code = _matrix_at(products, index), gates.BRANCH
-        if _branches(m):
-            global_phase *= _make_real(products[index])
-        else:
+        if not _branches(m):
             on_zero, on_one = m[0], m[3]
             if m[0] == 0:
                 on_zero, on_one = m[1], m[2]

@@ -61,7 +61,6 @@ def run(
                 advance(done - reported)
             reported = done
     table.settle()
-    # The phase comes last, since amplitudes are quicker to mix while they are real.
     if abs(global_phase - 1) > ROUNDING:
         table.amplitudes *= global_phase / abs(global_phase)
 

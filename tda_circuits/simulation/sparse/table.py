@@ -165,9 +165,7 @@ class Table:
 
     def _allocate(self, rows: int, size_bits: int) -> None:
         self.planes = np.zeros((FIRST_QUBIT + self.n_qubits, words_for(rows)), np.uint64)
-        # The vector loops are faster on amplitudes that start with a cache line.
-        spare = np.zeros(64 * words_for(rows) + 3, np.complex128)
-        self._padded = spare[-spare.ctypes.data % 64 // 16 :][: len(spare) - 3]
+        self._padded = np.zeros(64 * words_for(rows), np.complex128)
         self.amplitudes = self._padded[:rows]
         self.inner = np.zeros(len(self.planes), np.uint64)
         self.size_bits = size_bits
