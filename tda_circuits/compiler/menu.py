@@ -26,7 +26,7 @@ from bloqs.cliques.neighbour_lists import NeighbourListTest, later_neighbours
 from bloqs.parts.adjacency import Classes
 from bloqs.parts.iteration import index_bits
 from tda_circuits.classical.cliques.sampled_bounds import sampled_bounds, table_source
-from tda_circuits.compiler.choice import Choice, Sampler, Walker
+from tda_circuits.compiler.choice import Choice, Sampler, Walker, price_of
 from tda_circuits.compiler.methods import CURVATURE
 from tda_circuits.compiler.passes.colouring import cheapest_cover
 from tda_circuits.compiler.passes.instance import (
@@ -37,7 +37,6 @@ from tda_circuits.compiler.passes.instance import (
     classes_needed_by,
 )
 from tda_circuits.compiler.passes.walks import walkers
-from tda_circuits.compiler.prices import price_of
 from tda_circuits.compiler.target import SAMPLING_FAILURE_SHARE, Target
 from tda_circuits.errors import InputError, LimitError
 

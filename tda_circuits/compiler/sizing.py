@@ -19,9 +19,14 @@ from bloqs.parts.rotations import nearest_steps
 from bloqs.preparation.amplification import DAMPING_BITS, damped_share
 from bloqs.walk.chebyshev_filter import chebyshev_length, chebyshev_ripple
 from bloqs.walk.step import WalkPrice
-from tda_circuits.compiler import prices
 from tda_circuits.compiler.budget import Array, ErrorBudget, count_angle_error, failure_budget
-from tda_circuits.compiler.choice import Choice
+from tda_circuits.compiler.choice import (
+    Choice,
+    price_of,
+    qubits_price,
+    sampling_price,
+    walking_price,
+)
 from tda_circuits.compiler.decoder import sample_success
 from tda_circuits.compiler.methods import CURVATURE, NonzeroSpectrum, mark_lengths, turns
 from tda_circuits.compiler.target import MOST_CLIQUES, Target
@@ -222,16 +227,16 @@ def size(choice: Choice, target: Target) -> Sizing | None:
     if too_rare or preparation.unevenness > 1:
         return None
     sample = success, preparation.unevenness, sampler.lost_share, sampler.table_rows
-    walk = prices.price_of(choice.walk)._replace(two_steps=0, ancillas=0, last_test=None)
+    walk = price_of(choice.walk)._replace(two_steps=0, ancillas=0, last_test=None)
     best, least = None, math.inf
     for share in _SPARED_SHARES if walker.spectrum or sampler.table_rows else (0,):
         if grid := _grid(
             sample, walk, (walker.method, walker.stop, walker.spectrum), target, share
         ):
             rounding = np.array([each.rounding for each in grid.filters])
-            call = prices.sampling(choice, grid.budget.rounds, grid.budget.undamped < 1)
-            call = call + prices.walking(choice, np.array(grid.steps), rounding)[:, None]
-            cost = grid.calls * call + grid.count_calls * prices.sampling(choice)
+            call = sampling_price(choice, grid.budget.rounds, grid.budget.undamped < 1)
+            call = call + walking_price(choice, np.array(grid.steps), rounding)[:, None]
+            cost = grid.calls * call + grid.count_calls * sampling_price(choice)
             if cost.min() < least:
                 best, least = (grid, np.unravel_index(np.argmin(cost), cost.shape)), cost.min()
     return _sizing(choice, *best, float(least), target) if best else None
@@ -251,9 +256,7 @@ def _sizing(choice: Choice, grid: _Grid, best: tuple, toffoli: float, target: Ta
         least_turn=budget.least_turn[length, 0],
     )
     calls = [float(grid.calls[best]), float(grid.count_calls[share])]
-    qubits = prices.qubits(
-        choice, rounds, damping, steps, filter_.rounding if filter_ else 0, calls
-    )
+    qubits = qubits_price(choice, rounds, damping, steps, filter_.rounding if filter_ else 0, calls)
     count_angle_error = float(grid.count_angle_error[share]) if target.counted else None
     errors = chosen, grid.failures, float(grid.angle_error[best]), count_angle_error
     return Sizing(choice, rounds, damping, steps, filter_, *errors, calls[0], toffoli, qubits)

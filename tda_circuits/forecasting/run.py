@@ -60,10 +60,7 @@ class Forecast(Report):
             rows.append(("Physical qubits", f"about {machine['predicted_qubits']:.2e}"))
             rows.append(("Run time", f"about {duration(machine['predicted_seconds'])}"))
         rows += [
-            (
-                "Guarantee",
-                f"{self.guarantee.tolerance}, failure probability {self.guarantee.failure:g}",
-            ),
+            ("Guarantee", self.guarantee.in_words),
             ("Preparation", self.preparation),
             (f"{self.dim + 1}-cliques", number(self.cliques)),
         ]

@@ -99,34 +99,32 @@ def _terms(resources: Any) -> RenderableType:
     return columns(("", "Value", "Toffolis", "Qubits", "Error", "Failure", "Holds for"), rows)
 
 
+def _filled(rows: dict[str, Any]) -> RenderableType:
+    """Names and values, less the rows that have no value."""
+    return fields((name, value) for name, value in rows.items() if value)
+
+
 def _totals(resources: Any) -> RenderableType:
-    gradient, guarantee = resources.phase_gradient, resources.guarantee
-    two_qubit = number(resources.two_qubit_clifford)
-    rows = [
-        ("Toffolis", number(resources.toffoli)),
-        ("Logical qubits", number(resources.qubits)),
-        ("Toffoli depth", f"at most {number(resources.toffoli_depth)}"),
-        ("Reaction depth", f"at most {number(resources.reaction_depth)}"),
-        ("T gates", f"{number(resources.t_count)}, if each Toffoli is made of four"),
-        ("Cliffords", f"{number(resources.clifford)}, of which {two_qubit} on two qubits"),
-        ("Measurements", number(resources.measurements)),
-        (
-            "Phase gradient",
-            f"{gradient.qubits} of the qubits; {gradient.rotations} rotations to "
-            f"{gradient.rotation_error:.1e}, once a run",
-        ),
-        ("Guarantee", f"{guarantee.tolerance}, failure probability {guarantee.failure:g}"),
-    ]
-    if resources.shots:
-        each = number(resources.toffoli_per_shot)
-        rows.insert(1, ("Shots", f"{number(resources.shots)}, of {each} Toffolis each"))
-    if resources.plan:
-        rows.append(("Holds for", f"a true value of {_span(resources.plan.guaranteed_range)}"))
-    if published := resources.published_toffoli:
-        ratio = published / max(resources.toffoli, 1)
-        times = f"{ratio:,.0f}" if 100 <= ratio < 1e9 else f"{ratio:.3g}"
-        rows.append(("Paper's formula", f"{published:.2e} Toffolis, {times} times as many"))
-    return fields(rows)
+    gradient, plan, shots = resources.phase_gradient, resources.plan, resources.shots
+    two_qubit, published = number(resources.two_qubit_clifford), resources.published_toffoli
+    rotations = f"{gradient.rotations} rotations to {gradient.rotation_error or 0:.1e}, once a run"
+    ratio = (published or 0) / max(resources.toffoli, 1)
+    times = f"{ratio:,.0f}" if 100 <= ratio < 1e9 else f"{ratio:.3g}"
+    rows = {
+        "Toffolis": number(resources.toffoli),
+        "Shots": shots and f"{shots:,}, of {resources.toffoli_per_shot:,} Toffolis each",
+        "Logical qubits": number(resources.qubits),
+        "Toffoli depth": f"at most {number(resources.toffoli_depth)}",
+        "Reaction depth": f"at most {number(resources.reaction_depth)}",
+        "T gates": f"{number(resources.t_count)}, if each Toffoli is made of four",
+        "Cliffords": f"{number(resources.clifford)}, of which {two_qubit} on two qubits",
+        "Measurements": number(resources.measurements),
+        "Phase gradient": gradient.rotations and f"{gradient.qubits} of the qubits; {rotations}",
+        "Guarantee": resources.guarantee.in_words,
+        "Holds for": plan and f"a true value of {_span(plan.guaranteed_range)}",
+        "Paper's formula": published and f"{published:.2e} Toffolis, {times} times as many",
+    }
+    return _filled(rows)
 
 
 def stage_rows(resources: Any) -> list[tuple[str, Any]]:
@@ -169,29 +167,23 @@ def _plan(plan: Plan) -> RenderableType:
     steps = plan.mark_steps or plan.filter_length
     walk = f"{steps:,} steps, normalisation {plan.walk_normalisation:.4g}"
     table = f"{plan.table_rows:,} cliques, drawn classically in {plan.table_seconds:.2g} s"
-    rows = [
-        ("Encoding", plan.encoding),
-        ("Preparation", pair(plan.preparation + parameter, plan.clique_test)),
-        ("Runners-up", "\n".join(runners_up)),
-        ("Fewer ancillas", ", ".join(plan.lean)),
-        (
-            "Amplification",
-            f"{rounds}: success {plan.sample_success:.3g} to {plan.amplified_success:.3g}",
-        ),
-        ("Table", table if plan.table_rows else ""),
-        ("Vertex weights", "by degree" if plan.weights == "degree" else ""),
-        ("Mark", walk)
-        if plan.mark_steps
-        else ("Filter", f"{walk}, ripple {plan.filter_ripple:.2g}"),
-        ("Counting", _estimation(plan.counting) if plan.counting else ""),
-        (
-            "Estimation",
-            f"{plan.method}, {_estimation(plan.estimation)}" if plan.method != "shots" else "",
-        ),
-        ("Error budget", listed(plan.error_shares, ".1%")),
-        ("Failure budget", listed(plan.failure_budget, ".4g")),
-    ]
-    return fields(row for row in rows if row[1])
+    success = f"success {plan.sample_success:.3g} to {plan.amplified_success:.3g}"
+    rows = {
+        "Encoding": plan.encoding,
+        "Preparation": pair(plan.preparation + parameter, plan.clique_test),
+        "Runners-up": "\n".join(runners_up),
+        "Fewer ancillas": ", ".join(plan.lean),
+        "Amplification": f"{rounds}: {success}",
+        "Table": plan.table_rows and table,
+        "Vertex weights": plan.weights == "degree" and "by degree",
+        "Mark": plan.mark_steps and walk,
+        "Filter": not plan.mark_steps and f"{walk}, ripple {plan.filter_ripple:.2g}",
+        "Counting": plan.counting and _estimation(plan.counting),
+        "Estimation": plan.method != "shots" and f"{plan.method}, {_estimation(plan.estimation)}",
+        "Error budget": listed(plan.error_shares, ".1%"),
+        "Failure budget": listed(plan.failure_budget, ".4g"),
+    }
+    return _filled(rows)
 
 
 def _physical(cost: PhysicalCost, resources: Any) -> RenderableType:

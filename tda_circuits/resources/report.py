@@ -41,6 +41,10 @@ class Guarantee:
             return f"relative error {self.rel_error:g}"
         return "exact" if self.exact else f"absolute error {self.abs_error:.4g}"
 
+    @property
+    def in_words(self) -> str:
+        return f"{self.tolerance}, failure probability {self.failure:g}"
+
 
 @dataclass(frozen=True)
 class TermCost:

@@ -7,7 +7,6 @@ References:
     Apers, Gribling, Sen and Szabó, arXiv:2211.09618.
 """
 
-
 import numpy as np
 from numpy.typing import NDArray
 
