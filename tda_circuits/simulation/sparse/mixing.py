@@ -87,20 +87,20 @@ def mix(
     planes: Words, target: int, offset: int, matrix: Amplitudes, padded: Amplitudes, norm: float
 ) -> int:
     """Apply the matrix and the eighths that are owed; return how many amplitudes are not zero."""
-    octets, noise, live, offset = planes.view(np.uint8), _NOISE * norm, 0, u64(offset)
+    octets, noise, live, flips = planes.view(np.uint8), _NOISE * norm, 0, u64(offset)
     m0, m1, m2, m3 = matrix[0], matrix[1], matrix[2], matrix[3]
     for octet in range(u64(len(padded) >> 3)):
         if octets[u64(target), octet] == 255:
             continue
         own, partners = (
             _codes(octets, target, octet),
-            _codes(octets, target, octet ^ offset >> u64(3)),
+            _codes(octets, target, octet ^ flips >> u64(3)),
         )
         for place in range(u64(8)):
             code, i = own >> u64(8) * place, u64(8) * octet + place
             if code & u64(8):
                 continue
-            j = i ^ offset
+            j = i ^ flips
             a, b = padded[i], padded[j]
             if a == 0 and b == 0:
                 continue
