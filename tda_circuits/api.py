@@ -1,28 +1,18 @@
 """The Python entry point."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+import inspect
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import cirq
 from qualtran import Bloq
 from rich.console import Group
 
 from tda_circuits.comparison.result import DEFAULT_TIME_BUDGET, Comparison
-from tda_circuits.compiler.options import (
-    DEFAULT_FAILURE,
-    OPTION_NAMES,
-    Dicke,
-    Encoding,
-    Method,
-    Objective,
-    Options,
-    PaperTest,
-    Recipe,
-    TunedPreparation,
-)
+from tda_circuits.compiler.options import OPTION_NAMES, Options, Recipe
 from tda_circuits.compiler.pipeline import Compilation, compile_graph
 from tda_circuits.compiler.shot_results import ShotEstimate, decode_shots
 from tda_circuits.errors import worded
@@ -42,6 +32,8 @@ from tda_circuits.verification.result import Verification
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,68 +168,34 @@ class CompiledBetti:
         return as_html(self.__rich__())
 
 
+def _with_options(function: _Function) -> _Function:
+    """Spell out the compiler's options among the `**options` of `function`."""
+    signature, declared = inspect.signature(function), inspect.signature(Options).parameters
+    *own, rest = signature.parameters.values()
+    names = [name for name in OPTION_NAMES if name not in signature.parameters]
+    own += [declared[name].replace(kind=inspect.Parameter.KEYWORD_ONLY) for name in names]
+    function.__signature__ = signature.replace(parameters=[*own, rest])  # type: ignore[attr-defined]
+    helps = (f"\n    {f.name}: {f.metadata['help']}" for f in fields(Options) if f.metadata)
+    function.__doc__ = f"{inspect.getdoc(function)}\n\nOptions:{''.join(helps)}"
+    return function
+
+
 @with_reading_options
+@_with_options
 def compile_betti(
     graph: Any,
     dim: int,
     recipe: Recipe = "tuned",
     *,
-    rel_error: float | None = None,
-    abs_error: float | None = None,
-    normalised_error: float | None = None,
-    exact: bool = False,
-    failure: float = DEFAULT_FAILURE,
-    trust_sampling: bool = False,
-    reduce: bool = False,
-    minimise: Objective | None = None,
-    estimation: Method | None = None,
-    encoding: Encoding | None = None,
-    max_qubits: int | None = None,
-    shallow: bool = False,
-    betti: int | None = None,
-    gap: float | None = None,
-    harmonic_gap: float | None = None,
-    cliques: int | None = None,
-    cutoff: float | None = None,
-    count_cliques: bool = False,
-    dicke: Dicke | None = None,
-    preparation: TunedPreparation | Bloq | None = None,
-    clique_test: PaperTest | Bloq | None = None,
     until: Any = None,
     limits: Limits = DEFAULT_LIMITS,
-    **reading: Any,
+    **options: Any,
 ) -> CompiledBetti:
     """Compile the circuit that estimates Betti number `dim` of the clique complex of `graph`.
 
     Args:
         graph: A networkx graph, an array, a path, or a family such as "multipartite:16,16".
         dim: The homology dimension; the cliques have dim + 1 vertices.
-        recipe: "tuned"; "spectral", which adds vertex weights and direct estimation where they
-            pay; or "paper", for the constructions of Berry et al.
-        rel_error: The relative tolerance; 0.05 unless `abs_error` is given.
-        abs_error: An absolute tolerance instead.
-        normalised_error: A tolerance as a share of the cliques instead. No Betti number is
-            computed, and with `cutoff` no gap or spectrum.
-        exact: Find the Betti number itself instead, by rounding.
-        failure: The largest probability of missing the tolerance.
-        trust_sampling: Let classical samples count the cliques and bound their growth.
-        reduce: Shrink the graph first, keeping this Betti number.
-        minimise: "toffolis", "volume" (qubits × Toffolis) or "qubits". By default it is the least
-            volume for at most 20% more Toffolis than the least.
-        estimation: Force "amplitude", "direct" or "shots".
-        encoding: "one-hot" for a qubit a vertex, or "compact" for dim + 2 vertex numbers. By
-            default it is one-hot, unless only the other fits in `max_qubits`.
-        max_qubits: Allow at most this many logical qubits.
-        shallow: Spend qubits on a lower Toffoli depth.
-        betti: A lower bound on the Betti number, in place of computing it.
-        gap: A lower bound on the Laplacian's gap, in place of computing it.
-        harmonic_gap: A lower bound on the harmonic mean of the nonzero eigenvalues.
-        cliques: The number of cliques, in place of counting them.
-        cutoff: Count the Laplacian's eigenvalues up to this, in place of its kernel.
-        count_cliques: Have the circuit count the cliques too.
-        dicke: Force one of the paper's preparations.
-        preparation: Force one of the tuned preparations, or give a bloq of your own.
-        clique_test: Force one of the paper's clique tests, or give a bloq of your own.
         until: A second threshold, or a second graph that holds the first. The Betti number is
             then the persistent one: it counts the holes that last until there.
         limits: The sizes past which reading and classical work are refused.
@@ -245,7 +203,7 @@ def compile_betti(
     Raises:
         InputError: For bad input. Its subclass `LimitError` is for a job past a limit.
     """
-    given = locals()
-    options = Options(**{name: given[name] for name in OPTION_NAMES})
-    first, later = read_input(graph, until, Request.of(reading, limits, dim=dim))
-    return CompiledBetti(compile_graph(first, dim, options, limits, later))
+    asked = {name: options.pop(name) for name in OPTION_NAMES if name in options}
+    checked = Options(recipe=recipe, **asked)
+    first, later = read_input(graph, until, Request.of(options, limits, dim=dim))
+    return CompiledBetti(compile_graph(first, dim, checked, limits, later))

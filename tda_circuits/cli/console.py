@@ -15,7 +15,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from tda_circuits.output import progress
 from tda_circuits.output.escaping import printable
-from tda_circuits.output.report import REPORT_FORMAT_VERSION
+from tda_circuits.output.report import REPORT_FORMAT_VERSION, Report
 
 _SIGNS = {"×": "x", "±": "+/-", "−": "-", "≤": "<=", "≥": ">=", "→": "->", "√": "sqrt", "µ": "u"}
 
@@ -45,6 +45,13 @@ stderr = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 def print_json(report: Mapping[str, Any]) -> None:
     print(json.dumps({"format_version": REPORT_FORMAT_VERSION, **report}, allow_nan=False))
+
+
+def show(report: Report, as_json: bool, soft_wrap: bool = False) -> None:
+    if as_json:
+        print_json(report.to_dict())
+    else:
+        stdout.print(report, soft_wrap=soft_wrap)
 
 
 def print_notes(notes: Iterable[str]) -> None:

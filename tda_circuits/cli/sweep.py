@@ -8,9 +8,8 @@ from typing import Annotated
 
 from typer import Option
 
-from tda_circuits.cli.compiling import AsJson
 from tda_circuits.cli.console import print_json, print_notes, stdout
-from tda_circuits.cli.inputs import InputFlags
+from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.comparison.result import check_flags
 from tda_circuits.compiler.options import Options
 from tda_circuits.errors import InputError
