@@ -91,7 +91,7 @@ def test_verify_prints_a_line_a_stage_and_exits_1_on_a_mismatch(monkeypatch):
     def mismatch(*_):
         raise MismatchError("planted")
 
-    monkeypatch.setattr(suite, "check_walk", mismatch)
+    monkeypatch.setattr(suite.walks, "check_walk", mismatch)
     result = run(f"verify {SQUARE}")
     assert result.exit_code == 1
     assert [line.split()[1] for line in result.stdout.splitlines() if "FAIL" in line] == ["walk"]
@@ -179,5 +179,5 @@ def test_the_import_and_the_planning_are_announced():
 
     with progress.shown_by(display):
         compiled(InputFlags("multipartite:2,2"), 1, Options())
-    assert announced[0] == "Loading Qualtran"
+    assert announced[:2] == ["Making the edges", "Loading Qualtran"]
     assert "Planning the circuit" in announced
