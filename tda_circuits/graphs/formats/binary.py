@@ -25,10 +25,8 @@ _ASIDE = re.compile(
     r"(.* )?(read ?me|licen[cs]e|notes?|about|info|meta(data)?|summary|legend)( .*)?"
 )
 _OF_VERTICES = re.compile(r"(.* )?(nodes?|vertices|labels?|names?|attributes?)( list| table)?")
-_EDGES = re.compile(
-    r"(.* )?(edges?|links?|ties|adj|adjacency|network)( ?(list|matrix|table|index))?|out .*"
-)
-_POINTS = re.compile(r"(.* )?(points|coords|coordinates|dists?|distances?)( ?matrix)?")
+_EDGES = r"(edges?|links?|ties|adj|adjacency|network)( ?(list|matrix|table|index))?|out .*"
+_POINTS = r"(points|coords|coordinates|dists?|distances?)( ?matrix)?"
 NPY = np.lib.format.MAGIC_PREFIX
 ZIP = b"PK\x03\x04"
 MATLAB = b"MATLAB 5.0 MAT-file"
@@ -83,9 +81,9 @@ def chosen_part(parts: Mapping[str, Hashable], what: str, request: Request) -> s
     if not request.wants_distances:
         found = [name for name in found if not _OF_VERTICES.fullmatch(_words(name))] or found
     for pattern in (_POINTS, _EDGES) if request.wants_distances else (_EDGES,):
-        if named := [
-            name for name in found if pattern.fullmatch(_words(name)) or name[-2:] in ("A", ".A")
-        ]:
+        # A file or a field starts with the name of what it belongs to.
+        whole = re.compile(f"(.* )?({pattern})" if what in ("file", "field") else pattern)
+        if named := [n for n in found if whole.fullmatch(_words(n)) or n[-2:] in ("A", ".A")]:
             # Another part of the same shape may as well be the data.
             found = [name for name in found if parts[name] in map(parts.get, named)]
             break

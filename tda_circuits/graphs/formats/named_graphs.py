@@ -173,7 +173,8 @@ def _network(nodes: Any, links: Any, is_directed: Any) -> Any:
     import networkx as nx
 
     nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
-    ends = {_hashable(link[end]) for link in links for end in _ENDS}
+    sides = _ENDS if all("source" in link for link in links) else ("from", "to")
+    ends = {_hashable(link[side]) for link in links for side in sides}
     keys = ["id"] if any("id" in node for node in nodes) else _NODE_NAMES
     choices: list[list[Any]] = [[_hashable(node.get(key)) for node in nodes] for key in keys]
     if not any(isinstance(name, int) for names in choices for name in names):
@@ -182,7 +183,7 @@ def _network(nodes: Any, links: Any, is_directed: Any) -> Any:
         if len(set(names)) == len(nodes) and ends <= set(names):
             network = nx.MultiDiGraph() if is_directed else nx.MultiGraph()
             network.add_nodes_from(names)
-            network.add_edges_from((*(_hashable(e.pop(end)) for end in _ENDS), e) for e in links)
+            network.add_edges_from((*(_hashable(e.pop(side)) for side in sides), e) for e in links)
             return network
     raise InputError("an edge names a node that is not declared, or an id is repeated; mend it")
 

@@ -164,6 +164,8 @@ def coordinates(table: Columns) -> list[int]:
         if not (column in labels or is_tag or is_look) and any(table.cells[column]):
             kept.append(column)
     if table.request.format is not None:
+        if table.has_axes and (doubts := _doubtful_coordinates(table, kept)):
+            table.request.doubt(f"took {table.shown(doubts)} for coordinates too")
         return kept
     if not table.has_axes and _may_be_pairs(table, kept):
         cure = ", with --format sparse; or give --format points"

@@ -46,7 +46,9 @@ def _marked_names(columns: Columns, request: Request) -> _Flags:
         return {"comments": False}
     for row in marked:
         is_as_wide = len(row.cells) == table.width or table.is_delimited
-        if is_as_wide and (fits(row, body) or names.intersection(filter(None, row.cells))):
+        is_inner = row.line > table.sample[0].line and len(row.cells) == table.width
+        is_like = fits(row, body) or names.intersection(filter(None, row.cells))
+        if (is_as_wide and is_like) or (is_inner and " " not in row.cells[0]):
             cure = "give --comments if it is a comment, or --no-comments if it is data"
             raise at_line(row.line, f"{row} has the shape of the table's rows; {cure}")
     return {}
@@ -217,7 +219,8 @@ def _names_pairs(table: Columns, picked: list[int]) -> bool:
     """Whether the names show that rows which could be points are pairs of vertices."""
     names = [table.name(column) for column in picked]
     others = [place for place, name in enumerate(names) if "dist" not in name]
-    pairs = words.end_pairs(names, surely=table.has_axes or len(others) == len(names))
+    has_length = "length" in names or len(others) < len(names)
+    pairs = words.end_pairs(names, surely=table.has_axes or not has_length)
     is_text = table.request.columns and table.is_text(picked[0])
     if not pairs and len(picked) == 3 and not table.has_axes and (len(others) == 2 or is_text):
         pairs = [(0, 1) if is_text else (others[0], others[1])]

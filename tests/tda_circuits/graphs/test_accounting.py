@@ -64,6 +64,7 @@ BLOCK = "\n".join(
     for i in range(5)
 )
 READ = {
+    "the length first": (ring("length,city1,city2", "{w},{u},{v}"), {"threshold": 1.0}, 5),
     "points in exponent notation": (
         saved(lambda f: np.savetxt(f, np.c_[CIRCLE + 3, [1.5] * 12])),
         NEAR,
@@ -98,6 +99,8 @@ READ = {
     ),
 }
 ASKED = {
+    "a marked row apart": (ring("from,to", "{u},{v}") + "\n#fox,yak", {}, {"comments": True}, 5),
+    "a word of a name": (book(Useful_links=[("a", "b")], Pals=EDGES), {}, {"part": "Pals"}, 5),
     "a marked row": (ring("from,to", "{u},{v}") + "\n#fox,ant", {}, {"comments": True}, 5),
     "points in columns": (
         "\n".join(",".join(map(str, row)) for row in CIRCLE.T),

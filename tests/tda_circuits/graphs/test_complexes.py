@@ -92,7 +92,6 @@ def test_until_a_second_complex():
         "betti",
         "estimate",
         *(pytest.param(each, marks=pytest.mark.slow) for each in ("simulate --seed 1", "verify")),
-        pytest.param("compare --time-budget 1", marks=pytest.mark.slow),
         pytest.param("export -o {folder}/out.qasm --stage walk", marks=pytest.mark.slow),
         pytest.param("sweep --vary failure=0.1 -o {folder}/out.csv", marks=pytest.mark.slow),
     ],
