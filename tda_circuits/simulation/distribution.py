@@ -1,12 +1,16 @@
 """The distribution of one run's readings, from its gates."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import fft, signal, stats
 
 from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter, DirectEstimation, Stage
 from bloqs.betti_circuit import FilteredCliques, Shot, Shots
+from bloqs.estimation.kaiser_window import KaiserWindow
 from tda_circuits.compiler.assembly import cliques_of, filtered_of
 from tda_circuits.compiler.decoder import angle_of
 from tda_circuits.compiler.run import Run
@@ -16,15 +20,16 @@ from tda_circuits.proofs.checks import estimation as estimations
 from tda_circuits.proofs.checks.undoing import Undoing
 from tda_circuits.proofs.checks.walk import read_filter
 from tda_circuits.proofs.definitions.complexes import Context, SlotComplex
-from tda_circuits.proofs.evidence import TooLargeError
+from tda_circuits.proofs.evidence import TooLargeError, require_close
 from tda_circuits.proofs.methods.logic import Logic, to_bits, to_integers
-from tda_circuits.proofs.methods.machine import marginal, qubits_named
+from tda_circuits.proofs.methods.machine import marginal, qubits_named, state_of
 from tda_circuits.simulation import capacity
-from tda_circuits.simulation.linear_walk import MOST_CLIQUES, LinearWalk
+from tda_circuits.simulation.linear_walk import MOST_CLIQUES, Array, LinearWalk
 from tda_circuits.simulation.mixture import Mixture, colour_mixture
-from tda_circuits.simulation.readings import Readings
 from tda_circuits.simulation.sparse import Lowering, SparseState
 
+# Counts of successes go this many standard deviations either way, in at most so many groups.
+_DEVIATIONS, _MOST_GROUPS = 10, 1 << 20
 # Cliques run together up to about this many basis states, which stay in the cache.
 _BATCH_STATES = 1 << 14
 # The most inputs × gates for a proof, which is about a minute.
@@ -33,6 +38,51 @@ _SHORTCUTS = (
     *("phase-gradient", "drop-failed-branch", "clique-by-clique", "one-qubit-stand-in"),
     *("linear-filter", "walk-spectrum", "proved-preparation", "sampled-preparation"),
 )
+
+
+class Readings(NamedTuple):
+    """Each angle that an estimation can read, rising, and its probability."""
+
+    angles: Array
+    probabilities: Array
+
+    @classmethod
+    def of_readout(cls, probabilities: Array) -> Self:
+        """From the probability of each value of the register; a value and its negative are one."""
+        half = len(probabilities) // 2
+        folded = probabilities[: half + 1].copy()
+        folded[1:half] += probabilities[:half:-1]
+        return cls(np.linspace(0, math.pi / 2, half + 1), folded / folded.sum())
+
+    @classmethod
+    def of_shots(cls, shots: int, chance: float) -> Self:
+        """The angle whose squared sine is the share of the shots that succeed."""
+        binomial = stats.binom(shots, min(chance, 1))
+        reach = _DEVIATIONS * (binomial.std() + _DEVIATIONS)
+        least, most = max(int(binomial.mean() - reach), 0), min(int(binomial.mean() + reach), shots)
+        group = (most - least) // _MOST_GROUPS + 1
+        ends = np.arange(least - 1, most + group, group)
+        probabilities = np.diff(binomial.cdf(ends)).clip(0)
+        middles = ends[1:] - (group - 1) / 2
+        return cls(angle_of(middles / shots), probabilities / probabilities.sum())
+
+    @classmethod
+    def of_phase_estimation(cls, window: KaiserWindow, overlaps: Array) -> Self:
+        """From the window's gates, and <ψ|G^j|ψ> for each j up to twice its steps and one."""
+        by_sign = state_of(window).reshape(2, -1)
+        require_close(by_sign[:, window.steps + 1 :], 0, "the window past its last power")
+        forth, back = by_sign[:, : window.steps + 1]
+        by_power = np.append(back[::-1], forth)
+        lags = signal.correlate(by_power, by_power)[len(by_power) - 1 :] * overlaps
+        readout = 2 * fft.fft(lags, 1 << window.phase_bits).real - lags[0].real
+        return cls.of_readout(readout.clip(0))
+
+    @property
+    def median(self) -> float:
+        return float(self.angles[np.searchsorted(np.cumsum(self.probabilities), 0.5)])
+
+    def draw(self, random: np.random.Generator) -> float:
+        return float(random.choice(self.angles, p=self.probabilities))
 
 
 @dataclass(frozen=True)

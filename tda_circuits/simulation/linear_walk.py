@@ -4,18 +4,19 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg, sparse
 
 from bloqs.parts.logic import ones_of
 from bloqs.walk.step import CompactWalk, Walk
 from tda_circuits.output import progress
-from tda_circuits.proofs.checks.dirac import read_dirac
-from tda_circuits.proofs.checks.walk import check_odd_step, check_reflection, check_walk
+from tda_circuits.proofs.checks.walk import check_odd_step, check_reflection, check_walk, read_dirac
 from tda_circuits.proofs.definitions.complexes import Context
 from tda_circuits.proofs.evidence import TooLargeError, require
 from tda_circuits.proofs.methods.logic import to_integers
 from tda_circuits.simulation.mixture import MOST_CLIQUES, Mixture
-from tda_circuits.simulation.readings import Array
+
+Array = NDArray[np.float64]
 
 # Work is multiplications, of which about 1e9 take a second.
 MOST_WORK = 2e12

@@ -16,7 +16,7 @@ from tda_circuits.proofs.checks import preparation
 from tda_circuits.proofs.checks.preparation import amplitudes_of_choices
 from tda_circuits.proofs.checks.undoing import Undoing
 from tda_circuits.proofs.definitions.complexes import Context
-from tda_circuits.proofs.definitions.preparations import ColourSeeds
+from tda_circuits.proofs.definitions.seeds import ColourSeeds
 from tda_circuits.proofs.evidence import TOLERANCE, Evidence, require
 from tda_circuits.proofs.methods.logic import to_bits
 

@@ -16,8 +16,7 @@ from tda_circuits.errors import InputError, LimitError
 from tda_circuits.proofs.checks.estimation import prove_sequence
 from tda_circuits.resources.notes import notes_on
 from tda_circuits.simulation import capacity
-from tda_circuits.simulation.distribution import Distribution, distribution_of
-from tda_circuits.simulation.readings import Array
+from tda_circuits.simulation.distribution import Array, Distribution, distribution_of
 from tda_circuits.simulation.result import Simulation
 
 _STEPS_A_TOLERANCE = 2048

@@ -24,11 +24,9 @@ from tda_circuits.output import progress
 from tda_circuits.proofs.checks import estimation as estimations
 from tda_circuits.proofs.checks import gradient, preparation
 from tda_circuits.proofs.checks import walk as walks
-from tda_circuits.proofs.checks.dirac import read_dirac
 from tda_circuits.proofs.checks.undoing import Undoing
 from tda_circuits.proofs.definitions.complexes import Context
-from tda_circuits.proofs.definitions.preparations import DEFINITIONS
-from tda_circuits.proofs.definitions.seeds import SimulatedSeeds
+from tda_circuits.proofs.definitions.seeds import DEFINITIONS, SimulatedSeeds
 from tda_circuits.proofs.evidence import (
     Evidence,
     MismatchError,
@@ -130,7 +128,7 @@ def _recount(stage: Stage, gates: Lowering) -> int:
 
 
 def check_dirac(dirac: DiracUnitary | SelectedDirac, context: Context) -> Evidence:
-    weights, evidence = read_dirac(dirac, context)
+    weights, evidence = walks.read_dirac(dirac, context)
     declared = getattr(dirac, "weights", 1 / dirac.normalisation)
     require_close(weights, declared, "a weight")
     depths = np.array(getattr(dirac, "depths", ()))

@@ -18,12 +18,10 @@ from bloqs.parts.uniform import indices_of
 from bloqs.preparation.amplification import AmplificationRound, AmplifiedCliques
 from bloqs.preparation.base import Draw, Write
 from bloqs.preparation.colour_classes import ClassChoice
-from tda_circuits.proofs.checks.dirac import read_uniform
 from tda_circuits.proofs.checks.projectors import flags, is_proved_by_parities, passes_every_set
-from tda_circuits.proofs.checks.walk import check_slot_test
+from tda_circuits.proofs.checks.walk import check_slot_test, read_uniform
 from tda_circuits.proofs.definitions.complexes import Context, SlotComplex
-from tda_circuits.proofs.definitions.preparations import written_slots
-from tda_circuits.proofs.definitions.seeds import SeedDefinition, SimulatedSeeds
+from tda_circuits.proofs.definitions.seeds import SeedDefinition, SimulatedSeeds, written_slots
 from tda_circuits.proofs.evidence import Evidence, require, require_close, require_parallel
 from tda_circuits.proofs.methods.call_trace import Trace, times_called
 from tda_circuits.proofs.methods.every_input import SAMPLES, Claim, Inputs, Listing, for_all

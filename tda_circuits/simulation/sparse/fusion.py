@@ -16,14 +16,8 @@ ROUNDING = 2e-15
 
 
 @jit()
-def _size_of(z: complex) -> float:
-    """|z| to within a factor √2, without the root."""
-    return abs(z.real) + abs(z.imag)
-
-
-@jit()
 def _sum_of(a: complex, b: complex) -> complex:
-    return 0j if _size_of(a + b) <= ROUNDING * _size_of(a) else a + b
+    return 0j if abs(a + b) <= ROUNDING * abs(a) else a + b
 
 
 @jit()
@@ -98,7 +92,7 @@ def _write_fused(rows: Rows, marked: Flags, products: Matrices, fused: Rows) -> 
             global_phase *= on_zero
             code, products[index, 3] = gates.PHASE, on_one * on_zero.conjugate()
             for eighths in range(8):
-                if _size_of(products[index, 3] - EIGHTH_ROOTS[eighths]) < ROUNDING:
+                if abs(products[index, 3] - EIGHTH_ROOTS[eighths]) < ROUNDING:
                     code, argument = gates.EIGHTHS, eighths
                     break
         if code != gates.EIGHTHS or argument:

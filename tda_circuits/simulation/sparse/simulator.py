@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tda_circuits.errors import LimitError
-from tda_circuits.simulation.sparse.cirq_lowering import CirqLowering, call_with_ancillas
 from tda_circuits.simulation.sparse.gates import BlockWriter
+from tda_circuits.simulation.sparse.lowering import CirqLowering, call_with_ancillas
 from tda_circuits.simulation.sparse.planes import Amplitudes
 from tda_circuits.simulation.sparse.state import measure, run
 from tda_circuits.simulation.sparse.table import DEFAULT_MAX_MEMORY, Table

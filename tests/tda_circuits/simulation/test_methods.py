@@ -17,8 +17,7 @@ from tda_circuits import LimitError, compile_betti
 from tda_circuits.compiler.assembly import filtered_of
 from tda_circuits.proofs.evidence import MismatchError
 from tda_circuits.simulation import capacity
-from tda_circuits.simulation.distribution import Runner
-from tda_circuits.simulation.readings import Readings
+from tda_circuits.simulation.distribution import Readings, Runner
 from tests import reference
 from tests.faults import in_the_middle, planted
 
