@@ -34,6 +34,7 @@ def curves_at(m: int, k: int) -> tuple[int, ...]:
         tuned.published_toffoli,
         paper.toffoli,
         tuned.toffoli,
+        tuned.trivial,
     )
 
 
@@ -41,9 +42,12 @@ def draw() -> Figure:
     figure = Figure(figsize=(8, 6.2), layout="constrained")
     for axes, k in zip(figure.subplots(2, 2).flat, (4, 8, 16, 32), strict=True):
         sizes = [m for m in CLUSTER_SIZES if m * k <= MOST_VERTICES]
-        curves = zip(*(curves_at(m, k) for m in sizes), strict=True)
+        *curves, trivial = zip(*(curves_at(m, k) for m in sizes), strict=True)
         for (label, style), curve in zip(STYLES.items(), curves, strict=True):
             axes.plot([m * k for m in sizes], list(map(float, curve)), label=label, **style)
+        crossed = [i for i, is_trivial in enumerate(trivial) if is_trivial]
+        x, y = [sizes[i] * k for i in crossed], [curves[-1][i] for i in crossed]
+        axes.plot(x, y, "kx", markersize=7, label="The clique count alone will do")
         axes.set(yscale="log", xlabel="Vertices $n = mk$", ylabel="Toffolis, or size")
         axes.set_title(f"$k = {k}$", fontsize="medium")
         axes.set_xscale("log", base=2)
