@@ -47,6 +47,7 @@ MOST_TABLE_SECONDS = 60
 LOST_SHARES = (0.25, 0.1, 0.04)
 """Of the tolerance: what a preparation that trusts samples may lose."""
 
+_MOST_LIST_ENTRIES = 2_000_000
 _THRESHOLD_CS = (1, 2, 4, 8)
 _UNEVENNESS_SHARES = (0.05, 0.01, 0.002)
 _LEAST_MEASURABLE_LOSS = 1e-5
@@ -180,30 +181,18 @@ def _tables(instance: Instance) -> Iterator[Sampler]:
     yield from found
 
 
-def empty_tables(
-    n: int, k: int, target: Target, most_bits: float = MOST_TABLE_BITS
-) -> Iterator[CliqueTable]:
+def empty_tables(n: int, k: int, target: Target) -> Iterator[CliqueTable]:
     """Tables of the lengths that the tolerance calls for, with pages around the best size."""
     kernels, row_bits = target.kernels, k * max(index_bits(n), 1)
     deviation = np.sqrt(np.maximum(kernels * (target.cliques - kernels), float(target.cliques)))
     angle_error = min(0.8 * float((target.tolerance_at(kernels) / (2 * deviation)).min()), 0.2)
     for share in _TABLE_SHARES:
         rows = CURVATURE / (4 * share * target.failure * angle_error**2)
-        if rows * row_bits <= most_bits:
+        if rows * row_bits <= MOST_TABLE_BITS:
             cheapest = index_bits(math.ceil(math.sqrt(min(rows * row_bits / 2, rows**2 / 4))))
             smallest = min(max(index_bits(n) - 1, 0), cheapest)
             for page in (1 << bits for bits in range(smallest, cheapest + 1)):
                 yield CliqueTable(n, k, math.ceil(rows / page) * page, page, target.cliques)
-
-
-_MOST_LIST_ENTRIES = 2_000_000
-
-
-def one_hot_choices(instance: Instance) -> Iterator[Choice]:
-    offered = samplers(instance)
-    for walker, sampler in itertools.product(walkers(instance), offered):
-        if walker.method == "amplitude" or not sampler.source:
-            yield from (Choice(sampler, walker, lean) for lean in LEANNESS)
 
 
 def compact_choices(instance: Instance) -> Iterator[Choice]:
@@ -231,7 +220,10 @@ def choices(instance: Instance) -> Iterator[Choice]:
     if options.encoding == "compact":
         yield from compact_choices(instance)
         return
-    yield from one_hot_choices(instance)
+    offered = samplers(instance)
+    for walker, sampler in itertools.product(walkers(instance), offered):
+        if walker.method == "amplitude" or not sampler.source:
+            yield from (Choice(sampler, walker, lean) for lean in LEANNESS)
     if options.encoding is None and not options.about_one_hot:
         with suppress(LimitError):
             yield from compact_choices(instance)

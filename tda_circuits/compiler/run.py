@@ -26,6 +26,9 @@ from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.output import progress
 
+# Eigenvalues from dense algebra are this close to the true ones.
+_EIGENVALUE_ERROR = 1e-9
+
 
 @dataclass(frozen=True)
 class RunnerUp:
@@ -122,9 +125,8 @@ def describe(sizing: Sizing, ranking: list[Sizing], target: Target) -> Plan:
     filter_, success = sizing.filter and filtered_of(circuit).filter, min(sizing.budget.success, 1)
     others: dict[tuple[str, str], RunnerUp] = {}
     for each in ranking:
-        if (
-            names := each.choice.names
-        ) != choice.names and each.choice.walk.name == choice.walk.name:
+        names = each.choice.names
+        if names != choice.names and each.choice.walk.name == choice.walk.name:
             others.setdefault(names, RunnerUp(*names, each.predicted_toffoli))
     undamped, rows = damped_share(sizing.damping), choice.sampler.table_rows
     counting = None
@@ -166,10 +168,6 @@ def describe(sizing: Sizing, ranking: list[Sizing], target: Target) -> Plan:
     )
 
 
-# Eigenvalues from dense algebra are this close to the true ones.
-_EIGENVALUE_ERROR = 1e-9
-
-
 @dataclass(frozen=True)
 class Run:
     """A circuit, with what it was sized for and how to read it.
@@ -187,13 +185,16 @@ class Run:
     subgraph: Graph | None
     facts: Facts
     target: Target
-    choice: Choice
     plan: Plan
     circuit: BettiCircuit
     decoder: Decoder
     count_range: tuple[int, int | None] | None
     sizing: Sizing = field(compare=False)
     best_for: dict[Objective, Sizing] = field(compare=False)
+
+    @property
+    def choice(self) -> Choice:
+        return self.sizing.choice
 
     @functools.cached_property
     def edge_sets(self) -> list[set[tuple[int, ...]]]:
@@ -219,11 +220,7 @@ def planned_run(
     with progress.task("Planning the circuit"):
         ranking = ranked(instance)
         sizing = choose(ranking, target, options)
-    choice, circuit, plan = (
-        sizing.choice,
-        assemble(sizing, target),
-        describe(sizing, ranking, target),
-    )
+    choice, plan = sizing.choice, describe(sizing, ranking, target)
     if options.cutoff is not None:
         passed = facts.betti if spectrum is None else count_up_to(spectrum, plan.passband)
         count_range = (passed, up_to_cutoff)
@@ -234,6 +231,5 @@ def planned_run(
     alike = [each for each in ranking if each.choice.is_shallow == choice.is_shallow]
     fitting = [each for each in alike if each.predicted_qubits <= allowed]
     rivals = {aim: preferred(fitting, aim)[0] for aim in get_args(Objective)}
-    return Run(
-        graph, subgraph, facts, target, choice, plan, circuit, decoder, count_range, sizing, rivals
-    )
+    circuit = assemble(sizing, target)
+    return Run(graph, subgraph, facts, target, plan, circuit, decoder, count_range, sizing, rivals)

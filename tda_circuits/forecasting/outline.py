@@ -24,8 +24,11 @@ from tda_circuits.compiler.target import Target
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.families import chessboard_formula
 
-FAMILIES = "multipartite:M,K, chessboard:K,M or gnp:N,P"
 _NO_TEST = CliqueTestPrice(0, 0, 0)
+# Past this many rotations, pricing a choice among colour classes is slow, and growth is cheaper.
+_MOST_CHOICE_ANGLES = 5000
+# Random growth finds cliques while one of k - 1 vertices has this many extensions on average.
+_LEAST_EXTENSIONS = 0.02
 
 
 @dataclass(frozen=True)
@@ -65,8 +68,8 @@ def outline_of(family: str, k: int, cliques: int | None) -> Outline:
     except ValueError:
         pass
     raise InputError(
-        f"{family!r} cannot be forecast. Give {FAMILIES}, with sizes from 2 up and P between 0 and "
-        "1, or use `estimate` on the graph itself."
+        f"{family!r} cannot be forecast. Give multipartite:M,K, chessboard:K,M or gnp:N,P, with "
+        "sizes from 2 up and P between 0 and 1, or use `estimate` on the graph itself."
     )
 
 
@@ -98,15 +101,14 @@ def _board(rows: int, columns: int, k: int) -> Outline:
 
 def _random(n: int, p: float, k: int, cliques: int | None) -> Outline:
     def expected(size: int) -> float:
-        return math.exp(
-            min(math.log(math.comb(n, size) or 0.1) + math.comb(size, 2) * math.log(p), 700)
-        )
+        log_count = math.log(math.comb(n, size) or 0.1) + math.comb(size, 2) * math.log(p)
+        return math.exp(min(log_count, 700))
 
     # Greedy colourings of random graphs were measured to make classes of about this size.
-    size = min(max(math.log(n * p) / -math.log1p(-p) + 0.4, 1), n / k)
+    size = max(min(math.log(n * p) / -math.log1p(-p) + 0.4, n / k), 1)
     classes, bounds = round(n / size), [n]
     for j in range(1, k):
-        most = int(binom.isf(min(0.7 / expected(j), 0.5), n - j, p**j))
+        most = int(binom.isf(0.7 / max(expected(j), 1.4), max(n - j, 1), p**j))
         is_searched = j == 1 or math.ceil(n / 64) * expected(j) <= MOST_VISITED
         bounds.append(max(most if is_searched else bounds[-1] - 1, k - j))
     # Two classes miss a block of nearly full rank, or a vertex misses some of nearly every class.
@@ -134,12 +136,6 @@ def sampled_bounds(outline: Outline, lost_share: float) -> tuple[int, ...]:
     return tuple(bounds)
 
 
-# Past this many rotations, pricing a choice among colour classes is slow, and growth is cheaper.
-_MOST_CHOICE_ANGLES = 5000
-# Random growth finds cliques while one of k - 1 vertices has this many extensions on average.
-_LEAST_EXTENSIONS = 0.02
-
-
 def can_sample(outline: Outline) -> bool:
     k = len(outline.bounds)
     return bool(outline.density and outline.n * outline.density ** (k - 1) >= _LEAST_EXTENSIONS)
@@ -164,7 +160,7 @@ def priced_choices(outline: Outline, target: Target, options: Options) -> Iterat
 def _samplers(
     outline: Outline, target: Target, has_tables: bool
 ) -> Iterator[tuple[Preparation, CliqueTestPrice, float]]:
-    n, k, no_test = outline.n, len(outline.bounds), CliqueTestPrice(0, 0, 0)
+    n, k = outline.n, len(outline.bounds)
     if outline.classes == k or outline.classes * k <= _MOST_CHOICE_ANGLES:
         sizes = ((n + j) // outline.classes for j in range(outline.classes))
         classes: Any = tuple(map(range, sizes))
@@ -175,11 +171,11 @@ def _samplers(
     if target.rests_on_samples and can_sample(outline):
         losses += [share * target.share_of_cliques for share in LOST_SHARES]
         if has_tables and not target.counted:
-            yield from ((table, no_test, losses[-1]) for table in empty_tables(n, k, target))
+            yield from ((table, _NO_TEST, losses[-1]) for table in empty_tables(n, k, target))
     for lost in losses:
         bounds = sampled_bounds(outline, lost) if lost else outline.bounds
         for waste, lean in itertools.product(WASTES, LEANNESS):
-            yield GuidedGrowth(graph, bounds, waste, lean, outline.bounds), no_test, lost
+            yield GuidedGrowth(graph, bounds, waste, lean, outline.bounds), _NO_TEST, lost
 
 
 def _walks(outline: Outline, stop: float) -> Iterator[WalkPrice]:

@@ -13,13 +13,7 @@ from tda_circuits.compiler.planner import in_order
 from tda_circuits.compiler.sizing import size
 from tda_circuits.compiler.target import count_precision, target_for
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.forecasting.outline import (
-    FAMILIES,
-    Outline,
-    can_sample,
-    outline_of,
-    priced_choices,
-)
+from tda_circuits.forecasting.outline import Outline, can_sample, outline_of, priced_choices
 from tda_circuits.output.display import fields, number, paragraphs, section
 from tda_circuits.output.report import Report
 from tda_circuits.resources.counts import qdk_counts
@@ -29,6 +23,7 @@ from tda_circuits.resources.physical import cheapest, layouts_of
 from tda_circuits.resources.report import Guarantee
 
 MOST_VERTICES = 10**8
+MOST_DIM = 999
 # About where `estimate` stops counting a random graph's cliques, and samples them.
 _MOST_COUNTED = 2 * 10**8
 _ROTATIONS = 20  # those of a typical phase gradient
@@ -92,14 +87,15 @@ def forecast(
     """
     asked = Options(**options)
     if (family is None) == (vertices is None) or (vertices is None) != (density is None):
-        raise InputError(f"Give either a family ({FAMILIES}), or both `vertices` and `density`.")
+        raise InputError("Give either a family, or both `vertices` and `density`.")
     clash = [each for each in asked.about_one_hot if each != "--preparation"]
     clash += asked.given("reduce", "encoding")
     if asked.recipe == "spectral":
         clash.append("--recipe spectral")
     if clash:
         raise InputError(f"{clash[0]} needs the graph itself; leave it out, or use `estimate`.")
-    k = clique_size(dim)
+    if (k := clique_size(dim)) > MOST_DIM + 1:
+        raise LimitError(f"A forecast goes up to dimension {MOST_DIM}; lower --dim.")
     outline = outline_of(family or f"gnp:{vertices},{density}", k, asked.cliques)
     if outline.n > MOST_VERTICES:
         raise LimitError(f"A forecast takes {MOST_VERTICES:,} vertices at most; give fewer.")
@@ -117,16 +113,15 @@ def forecast(
         counts = qdk_counts(GateCount(toffoli, 0, toffoli), best.predicted_qubits, _ROTATIONS)
         layout = cheapest(layouts_of(counts, hardware or Hardware(), checked_model(model))[1])
         physical = {"predicted_qubits": layout.qubits, "predicted_seconds": layout.seconds}
-    return Forecast(
-        *(outline.n, outline.edges, k - 1, facts.cliques, facts.known_betti, facts.laplacian_gap),
-        Guarantee.of(target.tolerance, target.failure),
-        *(
-            best.choice.sampler.preparation.name,
-            best.predicted_toffoli,
-            best.predicted_qubits,
-            physical,
-        ),
+    known = facts.cliques, facts.known_betti, facts.laplacian_gap
+    guarantee = Guarantee.of(target.tolerance, target.failure)
+    cost = (
+        best.choice.sampler.preparation.name,
+        best.predicted_toffoli,
+        best.predicted_qubits,
+        physical,
     )
+    return Forecast(outline.n, outline.edges, k - 1, *known, guarantee, *cost)
 
 
 def _facts(outline: Outline, k: int, options: Options) -> Facts:

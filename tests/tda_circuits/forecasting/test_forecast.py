@@ -82,6 +82,14 @@ def test_refusals_name_the_cure(arguments, message):
         forecast(dim=2, **arguments)
 
 
+@pytest.mark.parametrize(
+    ("dim", "message"), [(60, "No clique"), (200, "No clique"), (10**9, "up to")]
+)
+def test_a_dimension_far_too_high_is_refused(dim, message):
+    with refused(InputError, message):
+        forecast("gnp:100,0.5", dim, **LOOSE)
+
+
 def test_the_leading_order_formula_is_symbolic_and_near_a_count():
     compiled = compile_betti("gnp:64,0.2,1", 1, preparation="guided-growth", minimise="toffolis")
     counted, n = compiled.resources(), sympy.Symbol("n")
