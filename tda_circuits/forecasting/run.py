@@ -113,15 +113,14 @@ def forecast(
         counts = qdk_counts(GateCount(toffoli, 0, toffoli), best.predicted_qubits, _ROTATIONS)
         layout = cheapest(layouts_of(counts, hardware or Hardware(), checked_model(model))[1])
         physical = {"predicted_qubits": layout.qubits, "predicted_seconds": layout.seconds}
-    known = facts.cliques, facts.known_betti, facts.laplacian_gap
-    guarantee = Guarantee.of(target.tolerance, target.failure)
-    cost = (
-        best.choice.sampler.preparation.name,
-        best.predicted_toffoli,
-        best.predicted_qubits,
-        physical,
+    return Forecast(
+        *(outline.n, outline.edges, k - 1, facts.cliques, facts.known_betti, facts.laplacian_gap),
+        guarantee=Guarantee.of(target.tolerance, target.failure),
+        preparation=best.choice.sampler.preparation.name,
+        predicted_toffoli=best.predicted_toffoli,
+        predicted_qubits=best.predicted_qubits,
+        physical=physical,
     )
-    return Forecast(outline.n, outline.edges, k - 1, *known, guarantee, *cost)
 
 
 def _facts(outline: Outline, k: int, options: Options) -> Facts:
