@@ -24,17 +24,11 @@ _SERVE = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve
 
 
 class Allowance(NamedTuple):
-    """What one call may use, counted from when its modules and arguments are loaded.
+    """What one call may use, counted from when its modules and arguments are loaded."""
 
-    Attributes:
-        clock: Seconds of elapsed time.
-        cpu: Seconds of CPU time.
-        memory: Bytes by which the process may grow.
-    """
-
-    clock: float = math.inf
-    cpu: float = math.inf
-    memory: float = math.inf
+    clock: float = math.inf  # seconds of elapsed time
+    cpu: float = math.inf  # seconds of CPU time
+    memory: float = math.inf  # bytes by which the process may grow
 
 
 class ChildStopped(Exception):

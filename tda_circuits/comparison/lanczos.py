@@ -97,9 +97,7 @@ def bound_betti(
     stop = cutoff or (LEAST_CUTOFF if gap is None else gap)
     if not LEAST_CUTOFF <= stop < np.inf:
         flag = "--cutoff" if cutoff else "--gap"
-        raise InputError(
-            f"{flag} is {stop:g}; for Lanczos, give a number from {LEAST_CUTOFF:g} up."
-        )
+        raise InputError(f"{flag} is {stop:g}; give a finite number from {LEAST_CUTOFF:g} up.")
     goal = goal_of(options, Tolerance.of(options, 1, 1), stop)
     graph, end = as_graph(graph, limits=limits, **reading), time.process_time() + limits.seconds
     search = Search(goal, np.random.default_rng(seed), limits, lambda: end - time.process_time())

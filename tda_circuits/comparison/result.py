@@ -39,17 +39,12 @@ def check_seed(seed: int) -> None:
 
 @dataclass(frozen=True)
 class MethodTime:
-    """How long one method takes. Classical `seconds` are CPU time on one core.
-
-    Attributes:
-        reason: What the time rests on, or why there is none.
-        betti: The answer, if the method ran to its end.
-    """
+    """How long one method takes. Classical `seconds` are CPU time on one core."""
 
     seconds: float | None
     basis: Basis
-    reason: str
-    betti: float | None = None
+    reason: str  # what the time rests on, or why there is none
+    betti: float | None = None  # the answer, if the method ran to its end
 
     @classmethod
     def refused(cls, reason: str | InputError) -> "MethodTime":

@@ -94,7 +94,7 @@ def _lanczos(trial: Trial, left: Callable[[], float]) -> Iterator[MethodTime]:
         spent = cpu_seconds() - started
         how = f"{found.steps} steps " + ("on the whole matrix" if found.listed else "from cliques")
         if isinstance(found, Forecast):
-            reason = f"about {how}, in {found.memory:.1e} bytes; a hopeful figure"
+            reason = f"about {how}, in {found.memory:.1e} bytes; a rough figure"
             yield MethodTime(spent + float(found.seconds), "extrapolated", reason)
         elif (betti := answer(found, search)) is not None:
             yield MethodTime(spent, "measured", f"found {betti:.4g} in {how}", betti)

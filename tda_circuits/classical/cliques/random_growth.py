@@ -40,15 +40,11 @@ def lowest_bit(word: np.uint64) -> int:
 
 
 class Grown(NamedTuple):
-    """The trials that reached the size, one a row.
-
-    Attributes:
-        ranks: The place of each pick among the common neighbours of those before it.
-    """
+    """The trials that reached the size, one a row."""
 
     log_weights: NDArray[np.float64]
     cliques: NDArray[np.int64]
-    ranks: NDArray[np.int32]
+    ranks: NDArray[np.int32]  # each pick's place among the common neighbours of those before
 
     def rows(self, which: slice | NDArray[np.int64]) -> "Grown":
         return Grown(self.log_weights[which], self.cliques[which], self.ranks[which])

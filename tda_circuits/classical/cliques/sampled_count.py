@@ -70,19 +70,13 @@ def estimate_cliques(
 
 @dataclass(frozen=True, eq=False)
 class Cliques:
-    """The k-cliques of a graph, never listed.
-
-    Attributes:
-        relative_error: The standard error of `count`, over `count`.
-        log_cap: The logarithm of the weight from which a trial is always kept.
-        kept_share: The probability that a trial is kept.
-    """
+    """The k-cliques of a graph, never listed."""
 
     growth: Growth
     count: float = 0.0
-    relative_error: float = 0.0
-    log_cap: float = 0.0
-    kept_share: float = 1.0
+    relative_error: float = 0.0  # the standard error of `count`, over `count`
+    log_cap: float = 0.0  # of the weight from which a trial is always kept
+    kept_share: float = 1.0  # the probability that a trial is kept
     trials: int = 0
 
     @property

@@ -18,16 +18,7 @@ from tda_circuits.classical.cliques.random_growth import BATCH, Growth, WeightSu
 from tda_circuits.classical.facts import clique_size
 from tda_circuits.classical.lanczos.neighbourhood import MOST_VERTICES
 from tda_circuits.classical.lanczos.random_cliques import RandomCliques
-from tda_circuits.classical.lanczos.search import (
-    BYTES_PER_ENTRY,
-    EXHAUSTED,
-    LISTED_STEPS_SHARE,
-    Bounds,
-    Forecast,
-    Search,
-    Steps,
-    vectors_needed,
-)
+from tda_circuits.classical.lanczos.search import EXHAUSTED, Bounds, Forecast, Search, Steps
 from tda_circuits.classical.sampling.closed_paths import Floats
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph
@@ -87,6 +78,7 @@ class WholeMatrix:
         self._maps = [skeleton.boundary(size + 1)] if self._cliques else []
         if self._maps and size > 1:
             self._maps.append(skeleton.boundary(size).T)
+        self._bytes = sum(each.data.nbytes + each.indices.nbytes for each in self._maps)
 
     def findings(self) -> Iterator[Bounds | Forecast]:
         """Bounds from one vector, and then from as many fresh ones as the last bounds call for."""
@@ -104,13 +96,13 @@ class WholeMatrix:
                     advance(count)
                     if attempt:
                         spent = started - search.seconds_left()
-                        yield self._forecast(spent * (vectors / done - 1), steps)
+                        yield Forecast(spent * (vectors / done - 1), steps, self._bytes, True)
             if done < vectors:
                 # The clock could have stopped after any block.
                 chance /= math.ceil(vectors / block)
             yield Bounds(*self._confident(sums, done, chance), cliques, steps, done, listed=True)
             most, least = sums / done
-            needed = vectors_needed(most, search.room(most, least, cliques), chance / 2)
+            needed = search.vectors_needed(most, least, cliques, chance / 2)
             vectors = max(needed, 2 * vectors)
 
     def _converge(self, count: int, first_check: int) -> Generator[Forecast, None, tuple]:
@@ -137,18 +129,15 @@ class WholeMatrix:
             if step >= check or is_last:
                 steps = Steps(*np.stack(rows, axis=2))
                 most, least = steps.shares(step, cutoff) @ squares / count
-                width = LISTED_STEPS_SHARE * search.room(most, least, self._cliques)
+                width = search.listed_share * search.room(most, least, self._cliques)
                 if most - least <= width or is_last:
                     return count * np.array([most, least]), step
                 check = step + 1 + step // 6
                 if first_check == 1:
-                    needed = steps.forecast(width / self._cliques, cutoff)
+                    now, wanted = (most - least) / self._cliques, width / self._cliques
+                    needed = steps.forecast(now, wanted, cutoff)
                     spent = started - search.seconds_left()
-                    yield self._forecast(spent * (needed / step - 1), needed)
-
-    def _forecast(self, seconds: float, steps: int) -> Forecast:
-        memory = BYTES_PER_ENTRY * sum(each.nnz for each in self._maps)
-        return Forecast(seconds, steps, memory, listed=True)
+                    yield Forecast(spent * (needed / step - 1), needed, self._bytes, listed=True)
 
     def _confident(self, sums: Floats, vectors: int, chance: float) -> tuple[int, int]:
         """The most and the least eigenvalues that could give these sums, but for `chance`."""

@@ -16,14 +16,7 @@ from scipy.special import ndtri
 
 from tda_circuits.classical.cliques.sampled_count import count_cliques
 from tda_circuits.classical.lanczos.neighbourhood import step_from_each
-from tda_circuits.classical.lanczos.search import (
-    BYTES_PER_ENTRY,
-    Bounds,
-    Forecast,
-    Search,
-    Steps,
-    vectors_needed,
-)
+from tda_circuits.classical.lanczos.search import Bounds, Forecast, Search, Steps
 from tda_circuits.classical.sampling.closed_paths import Floats
 from tda_circuits.classical.sampling.laplacian import pack_adjacency
 from tda_circuits.graphs import Graph
@@ -31,7 +24,7 @@ from tda_circuits.output import progress
 
 # Costs are nominal seconds, so that the clock changes no result that it does not cut short.
 _ENTRY_COST, _LISTED_ENTRY_COST, _LISTING_COST, _BATCH_COST = 60e-9, 2e-9, 50e-9, 0.05
-_BYTES_PER_TOUCHED, _MOST_STEPS_AHEAD = 50, 1000
+_BYTES_PER_TOUCHED, _BYTES_PER_ENTRY, _MOST_STEPS_AHEAD = 50, 12, 1000
 _FEWEST_SAMPLES, _MOST_PILOT_SAMPLES, _DEEPEST_SAMPLES = 4, 512, 10
 # The pilots deepen until they fill this share of the room, and the noise may take that of the rest.
 _STEPS_SHARE = 0.75
@@ -62,6 +55,9 @@ class RandomCliques:
     def findings(self) -> Iterator[Bounds | Forecast]:
         """Pilots choose the depth and the samples, and fresh samples then give the bounds."""
         search, can_deepen = self._search, True
+        if not self._cliques.count:
+            yield Bounds(0, 0, 0, 0, 0, listed=False)
+            return
         for attempt in itertools.count():
             chance, share = search.chance(attempt), _STEPS_SHARE ** (attempt + 1)
             while can_deepen and (not self._levels or self._width() > share * self._room()):
@@ -124,16 +120,17 @@ class RandomCliques:
         room, needed, levels = self._room(), depth, len(self._levels)
         seconds = self._seconds(levels, self._margin(levels), chance)
         if self._width() > share * room:
-            needed = steps.forecast(share * room, search.goal.stop)
+            needed = steps.forecast(self._width(), share * room, search.goal.stop)
         sizes = _extended(sizes, needed + 1, cliques.count)
         if needed > depth:
             seconds += _DEEPEST_SAMPLES * self._slowness * row_cost * sum(sizes[:-2])
         local = Forecast(seconds, needed, _BYTES_PER_TOUCHED * sizes[-2], listed=False)
         # A row's diagonal entry counts the clique's entries in the two boundary maps.
         entries = cliques.count * steps.diagonal[:, 0].mean()
-        vectors = vectors_needed(self._shares()[1] * cliques.count, room * cliques.count, chance)
+        least = self._shares()[1] * cliques.count
+        vectors = search.vectors_needed(least, least, cliques.count, chance)
         seconds = entries * (_LISTING_COST + _LISTED_ENTRY_COST * needed * vectors)
-        whole = Forecast(seconds, needed, BYTES_PER_ENTRY * entries, listed=True)
+        whole = Forecast(seconds, needed, _BYTES_PER_ENTRY * entries, listed=True)
         next_pilot = _FEWEST_SAMPLES * self._slowness * (cost + row_cost * sizes[depth])
         fits = sizes[depth + 1] < search.limits.simplices and (steps.beside[:, -1] > 0).any()
         return min(local, whole), bool(fits and 2 * next_pilot < search.seconds_left())

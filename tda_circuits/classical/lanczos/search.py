@@ -21,9 +21,6 @@ from tda_circuits.graphs import Limits
 EXHAUSTED = 1e-10
 """A step shorter than this has reached all that the vector can reach."""
 
-# On the whole matrix, the steps may take this share of the room, and the noise the rest.
-LISTED_STEPS_SHARE = 0.25
-BYTES_PER_ENTRY = 12
 # Rounding smears each eigenvalue, so the nodes stand a little above 0 and below the cut-off.
 _ABOVE_ZERO, _BELOW_CUTOFF = 1e-8, 1 - 1e-6
 
@@ -57,26 +54,21 @@ class Steps(NamedTuple):
             below[row] = vectors[0] @ vectors[0]
         return below, on_node
 
-    def forecast(self, width: float, cutoff: float) -> int:
-        """The steps that would bring the two shares within `width`, by a hopeful extrapolation.
+    def forecast(self, width: float, wanted: float, cutoff: float) -> int:
+        """The steps that would bring the two shares from `width` apart to `wanted`.
 
-        Each decay is taken to keep its latest rate, though such rates slow. The limit is the number
-        of steps in which Chebyshev's polynomial does it for any spectrum.
+        The width is taken to go on falling as a power of the steps, which benchmarks/lanczos.py
+        checks. The limit is the steps in which Chebyshev's polynomial does it for any spectrum.
         """
-        taken = self.diagonal.shape[1]
-        top = np.nanmax(self.diagonal + 2 * self.beside)
-        more = math.log(4 / min(width, 1)) / 4 * math.sqrt(top / cutoff) - taken
-        stride = max(1, taken // 8)
-        lengths = (max(taken - back * stride, 0) for back in (2, 1, 0))
-        most, least = np.transpose([self.shares(each, cutoff).mean(axis=1) for each in lengths])
-        (_, before, now), (earlier_gain, gain) = most - least, -np.diff(most)
+        taken, top = self.diagonal.shape[1], np.nanmax(self.diagonal + 2 * self.beside)
+        needed = max(math.log(4 / wanted) / 4 * math.sqrt(top / cutoff), 1)
+        earlier = taken - 1 - taken // 8
+        before, now = (np.subtract(*self.shares(t, cutoff)).mean() for t in (earlier, taken))
         if 0 < now < before:
-            more = min(more, stride * math.log(now / width) / math.log(before / now))
-        if 0 < gain < earlier_gain:
-            # The upper share may level off, and the lower then needs 1/cutoff times the precision.
-            to_come = gain**2 / (earlier_gain - gain) / min(cutoff, 1)
-            more = min(more, stride * math.log(to_come / width) / math.log(earlier_gain / gain))
-        return taken + max(1, math.ceil(more))
+            power = math.log(before / now) / math.log((taken + 1) / (earlier + 1))
+            log_factor = min(math.log(width / wanted) / power, math.log(needed))
+            needed = min(needed, (taken + 1) * math.exp(log_factor) - 1)
+        return max(taken + 1, math.ceil(needed))
 
 
 class Bounds(NamedTuple):
@@ -101,17 +93,14 @@ class Forecast(NamedTuple):
 
 @dataclass(frozen=True)
 class Search:
-    """One task, with its random numbers and its clock.
-
-    Attributes:
-        takes_wide_bounds: Whether to spend time on bounds that will miss the tolerance.
-    """
+    """One task, with its random numbers and its clock."""
 
     goal: Goal
     random: np.random.Generator
     limits: Limits
     seconds_left: Callable[[], float]
-    takes_wide_bounds: bool = True
+    takes_wide_bounds: bool = True  # spend time even on bounds that will miss the tolerance
+    listed_share = 0.25  # of the room, for the steps on the whole matrix; noise takes the rest
 
     def room(self, at_most: float, at_least: float, cliques: float) -> float:
         """How far apart these bounds may be, for one number to be within tolerance of both."""
@@ -122,9 +111,7 @@ class Search:
         """The chance that one bound of this attempt is wrong. All of them add up to the failure."""
         return math.ldexp(self.goal.failure, -attempt - 2)
 
-
-def vectors_needed(count: float, room: float, chance: float) -> int:
-    """How many vectors measure `count` eigenvalues well enough, nearly always at the first try."""
-    return math.ceil(
-        2.5 * max(count, 1) * (2 * ndtri(chance) / ((1 - LISTED_STEPS_SHARE) * room)) ** 2
-    )
+    def vectors_needed(self, at_most: float, at_least: float, cliques: float, chance: float) -> int:
+        """The Gaussian vectors that measure `at_most` eigenvalues well enough, nearly always."""
+        noise = (1 - self.listed_share) * self.room(at_most, at_least, cliques) / 2
+        return math.ceil(2.5 * max(at_most, 1) * (ndtri(chance) / noise) ** 2)

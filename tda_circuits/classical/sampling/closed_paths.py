@@ -17,17 +17,11 @@ Floats = NDArray[np.float64]
 
 
 class HalfPaths(NamedTuple):
-    """Signed half paths: one row a starting clique x. Each row's mean estimates Ax.
+    """Signed half paths: one row a starting clique x. Each row's mean estimates Ax."""
 
-    Attributes:
-        ends: The fingerprint of the clique on which each path ends.
-        weights: Each path's amplitude over its probability.
-        rows_read: The rows of the Laplacian that it took: a measure of work free of any clock.
-    """
-
-    ends: NDArray[np.uint64]
-    weights: Floats
-    rows_read: int
+    ends: NDArray[np.uint64]  # the fingerprint of each path's last clique
+    weights: Floats  # each path's amplitude over its probability
+    rows_read: int  # of the Laplacian: a measure of work that is free of any clock
 
 
 @dataclass(frozen=True, eq=False)

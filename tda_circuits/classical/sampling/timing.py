@@ -8,11 +8,7 @@ from statistics import NormalDist
 
 from tda_circuits.classical.cliques.sampled_count import count_cliques
 from tda_circuits.classical.sampling.estimate import check_size, final_run
-from tda_circuits.classical.sampling.ladder import (
-    MOST_SAMPLES_NEEDED,
-    Ladder,
-    climb,
-)
+from tda_circuits.classical.sampling.ladder import MOST_SAMPLES_NEEDED, Ladder, climb
 from tda_circuits.classical.sampling.laplacian import pack_adjacency, row_sum_bound
 from tda_circuits.classical.sampling.path_integral import PathIntegral
 from tda_circuits.classical.sampling.power_walk import PowerWalk
@@ -29,17 +25,13 @@ _TIMED_COST = 0.05  # Nominal seconds.
 
 @dataclass(frozen=True)
 class Goal:
-    """The precision to reach: a sum of shares of the answer, of 1 and of the cliques.
-
-    Attributes:
-        stop: The gap, or the cut-off: the eigenvalues from here up must not count.
-    """
+    """The precision to reach: a sum of shares of the answer, of 1 and of the cliques."""
 
     relative: float
     absolute: float
     normalised: float
     failure: float
-    stop: float
+    stop: float  # the gap or the cut-off: the eigenvalues from here up must not count
 
     def tolerance(self, betti: float, cliques: float) -> float:
         return self.relative * max(betti, 1) + self.absolute + self.normalised * cliques
@@ -51,16 +43,12 @@ class Goal:
 
 @dataclass(frozen=True)
 class Timing:
-    """CPU seconds, pilot runs included. With no `estimate`, they are a forecast.
-
-    Attributes:
-        is_past_pilots: Whether the paths needed are longer than any that were measured.
-    """
+    """CPU seconds, pilot runs included. With no `estimate`, they are a forecast."""
 
     seconds: float
     samples: float
     estimate: float | None = None
-    is_past_pilots: bool = False
+    is_past_pilots: bool = False  # the paths needed are longer than any that were measured
 
 
 def timings(

@@ -54,23 +54,16 @@ class Batches:
 
 @dataclass(frozen=True)
 class Trace:
-    """An estimate of a trace, given the clique count.
-
-    Attributes:
-        unsigned: The same estimate with every path's sign dropped.
-        sample_cost: Nominal seconds a sample.
-        is_starved: So few paths closed that `std_error` itself is in doubt.
-        pair_weight: The mean magnitude of the weight of two halves, whether or not they meet.
-    """
+    """An estimate of a trace, given the clique count."""
 
     length: float
     value: float
     std_error: float
-    unsigned: float
+    unsigned: float  # the same estimate with every path's sign dropped
     samples: int
-    sample_cost: float
-    is_starved: bool
-    pair_weight: float = 1.0
+    sample_cost: float  # in nominal seconds
+    is_starved: bool  # so few paths closed that `std_error` itself is in doubt
+    pair_weight: float = 1.0  # the mean magnitude for two halves, whether or not they meet
 
     @property
     def scale(self) -> float:

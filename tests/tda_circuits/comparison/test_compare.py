@@ -146,3 +146,22 @@ def test_only_the_exact_method_takes_a_persistent_number():
     assert methods["exact"].reason == "found 1"
     assert {methods[name].basis for name in ("lanczos", "pimc", "power")} == {"refused"}
     assert "`until`" in methods["pimc"].reason
+
+
+def test_lanczos_is_measured_if_it_settles_the_task_and_else_forecast_with_its_memory():
+    pair, limits = Nested.alone(load_graph("gnp:512,0.8,1")), Limits(simplices=10**5)
+    easy, hard = (
+        list(run.times(Trial("lanczos", pair, 15, Goal(0, 0, share, 0.05, 1), limits), 60))[-1]
+        for share in (0.02, 1e-6)
+    )
+    assert (easy.basis, hard.basis) == ("measured", "extrapolated")
+    assert "bytes" in hard.reason
+
+
+@pytest.mark.slow
+def test_the_circuit_is_charged_for_drawing_its_table(trials):
+    task = {"cutoff": 1, "normalised_error": 0.2, "trust_sampling": True, "preparation": "table"}
+    circuit = compile_betti("gnp:24,0.5,1", 2, **task)
+    cost, found = circuit.resources(Hardware()).physical, circuit.compare().methods["circuit"]
+    assert found.seconds > max(cost.seconds, cost.reaction_limited_seconds)
+    assert "to draw its table" in found.reason

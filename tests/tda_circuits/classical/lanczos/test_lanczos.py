@@ -168,6 +168,7 @@ def test_with_no_time_the_bounds_are_wide_but_true(simplices):
 
 def test_no_cliques_and_too_many_vertices():
     assert bound_betti("karate", 7).betti == bound_betti("karate", 70).betti == 0
+    assert bound_betti("karate", 20, limits=Limits(simplices=100)).betti == 0
     with refused(LimitError, "over 32,768 vertices.*--max-simplices"):
         bound_betti(nx.path_graph(33_000), 1, limits=Limits(simplices=100))
 
