@@ -39,17 +39,17 @@ def native_gates(stage: Stage, measured: Sequence[str]) -> tuple[Shapes, list[Ga
     owners = [name for name, shape in shapes.items() for _ in range(math.prod(shape))]
     kept = {name: shapes[name] for name in measured or shapes if name != "catalysts"}
     wires = [wire for name in kept for wire, owner in enumerate(owners) if owner == name]
-    device = _Device(inputs=[] if measured else wires)
-    for gate in _with_ry(_with_rotations(stage, range(len(owners)), itertools.count(len(owners)))):
+    device, width = _Device(inputs=[] if measured else wires), len(owners)
+    for gate in _simplified(_with_rotations(stage, range(width), itertools.count(width))):
         device.run(gate)
     order = dict.fromkeys([*map(device.qubit, wires), *range(device.size)])
     number = {qubit: place for place, qubit in enumerate(order)}
     gates = [
         part._replace(qubits=tuple(number[qubit] for qubit in part.qubits))
-        for gate in _cancelled(device.gates)
+        for gate in _simplified(device.gates)
         for part in (_margolus(*gate.qubits) if gate.name in ("and", "unand") else [gate])
     ]
-    return kept | {"scratch": (device.size - len(wires),)}, _cancelled(gates)
+    return kept | {"scratch": (device.size - len(wires),)}, _simplified(gates)
 
 
 def _with_rotations(stage: Stage, wires: Sequence[int], fresh: Iterator[int]) -> Iterator[Gate]:
@@ -123,10 +123,8 @@ class _Device:
     def run(self, gate: Gate) -> None:
         name, (*controls, target) = gate.name, gate.qubits
         if name in _PHASES or name == "cz":
-            self._under(gate.qubits, "z" if name == "cz" else name, angle=gate.angle)
-            return
-        if target in self._qubits:  # Its copies must keep the value that it has now.
-            own = self._qubits[target]
+            return self._under(gate.qubits, "z" if name == "cz" else name, angle=gate.angle)
+        if (own := self._qubits.get(target)) is not None:  # Its copies must keep its present value.
             for wire in [wire for wire, (source, _) in self._copies.items() if source == own]:
                 self.qubit(wire)
         if name in _FLIPS:
@@ -173,29 +171,17 @@ class _Device:
         self.gates += [*flips, Gate(name, (*condition, *target), angle), *flips]
 
 
-def _with_ry(gates: Iterable[Gate]) -> Iterator[Gate]:
-    """The gates, with each rotation about Z in the Y basis as one `ry`."""
-    kept: dict[int, Gate] = {}
-    history = defaultdict[int, list[int]](list)
-    for place, gate in enumerate(gates):
-        kept[place] = gate
-        for wire in gate.qubits:
-            history[wire].append(place)
-        last = history[gate.qubits[0]]
-        if gate.name == "s" and [kept[each].name for each in last[-5:-1]] == ["sdg", "h", "p", "h"]:
-            angle = [kept.pop(each) for each in last[-5:]][2].angle
-            kept[place], last[-5:] = Gate("ry", gate.qubits, angle), [place]
-    return iter(kept.values())
-
-
-def _cancelled(gates: Iterable[Gate]) -> list[Gate]:
-    """The gates, without those that the next on the same qubits undoes."""
-    kept: dict[int, Gate] = {}
+def _simplified(gates: Iterable[Gate]) -> list[Gate]:
+    """The gates, less neighbours that cancel, with a rotation about Z in the Y basis as `ry`."""
+    kept = {-1: Gate("start", ())}
     history = defaultdict[int, list[int]](lambda: [-1])
     for place, gate in enumerate(gates):
+        own = history[gate.qubits[0]]
+        if gate.name == "s" and [kept[each].name for each in own[-4:]] == ["sdg", "h", "p", "h"]:
+            gate = Gate("ry", gate.qubits, sum(kept.pop(own.pop()).angle for _ in range(4)))
         last, *others = {history[qubit][-1] for qubit in gate.qubits}
         inverse = Gate(_INVERSES.get(gate.name, gate.name), gate.qubits, -gate.angle)
-        if not others and kept.get(last) == inverse and gate.name != "reset":
+        if not others and kept[last] == inverse and gate.name not in ("reset", "free"):
             del kept[last]
             for qubit in gate.qubits:
                 history[qubit].pop()
@@ -203,7 +189,7 @@ def _cancelled(gates: Iterable[Gate]) -> list[Gate]:
             kept[place] = gate
             for qubit in gate.qubits:
                 history[qubit].append(place)
-    return list(kept.values())
+    return list(kept.values())[1:]
 
 
 def _margolus(a: int, b: int, target: int) -> list[Gate]:

@@ -72,9 +72,8 @@ class Writer:
 
     def _is_definable(self, stage: Stage) -> bool:
         used = leaves_of(stage).keys() - _UNWRITTEN
-        if self._unitary:
-            return bool(used) and leaves.DISCARD not in used
-        return bool(used) and used <= leaves.CLIFFORDS
+        is_unitary = leaves.DISCARD not in used if self._unitary else used <= leaves.CLIFFORDS
+        return bool(used) and is_unitary
 
     def _count_lines(self, stage: Stage) -> int:
         total = 0
@@ -139,11 +138,10 @@ class Writer:
                 yield self._gate(NAMES[bloq], given)
 
     def _call(self, stage: Stage, qubits: Sequence[str], depth: int) -> Iterator[str]:
-        if stage in self._names:
-            yield f"{self._names[stage]} {', '.join(qubits)};"
-            return
         body, times = _repeat_of(stage)
-        if times > 1 and self._has_loops:
+        if stage in self._names:
+            yield self._gate(self._names[stage], qubits)
+        elif times > 1 and self._has_loops:
             yield f"for int repeat{depth} in [1:{times}] {{"
             yield from self._call(body, qubits, depth + 1)
             yield "}"

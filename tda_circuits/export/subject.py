@@ -24,10 +24,7 @@ NATIVE_NOTE = "Rotations are gates here, so the file's Toffolis are not the repo
 class Subject:
     """A stage to export, and the `parameters` and vertex `labels` that open its file.
 
-    Attributes:
-        registers: The file's, in the order of its qubits' numbers, with the gradient last.
-        measured: The registers that a whole run or a shot reads at its end.
-        native: The gates, if they are rewritten.
+    Its `registers` are in the order of the qubits' numbers. `native` holds any rewritten gates.
     """
 
     def __init__(
@@ -91,10 +88,8 @@ class Subject:
 
 def named_stage(compilation: Compilation, name: str) -> tuple[str, Stage, Run | None]:
     """The stage, with its name and its run. A run of shots stands as the shot that it repeats."""
-    stages: dict[str, tuple[Stage, Run | None]] = {
-        **compilation.stages,
-        WHOLE: (compilation.required_circuit(), compilation.run),
-    }
+    whole = compilation.required_circuit(), compilation.run
+    stages: dict[str, tuple[Stage, Run | None]] = {**compilation.stages, WHOLE: whole}
     if name not in stages:
         raise InputError(f"This circuit has no stage {name!r}; choose from {', '.join(stages)}.")
     if name in (WHOLE, "estimation") and (run := compilation.run) and run.plan.method == "shots":

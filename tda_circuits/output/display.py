@@ -16,12 +16,10 @@ _NAME_WIDTH = 16
 
 def number(value: float) -> str:
     """A count in full while it is short enough to read, and in scientific notation after."""
-    if isinstance(value, int):
-        digits = str(value)
-        return (
-            f"{value:,}" if len(digits) <= 21 else f"{digits[0]}.{digits[1:4]}e+{len(digits) - 1}"
-        )
-    return f"{value:.6g}"
+    if not isinstance(value, int):
+        return f"{value:.6g}"
+    digits = str(value)
+    return f"{value:,}" if len(digits) <= 21 else f"{digits[0]}.{digits[1:4]}e+{len(digits) - 1}"
 
 
 def section(title: str, body: RenderableType) -> RenderableType:
@@ -30,9 +28,7 @@ def section(title: str, body: RenderableType) -> RenderableType:
 
 @dataclass(frozen=True)
 class _Fitted:
-    """`table` where the console has `least` columns. Else, so that no number is split, each name
-    in `stacked` stands above its values.
-    """
+    """`table`, or on fewer than `least` columns, where numbers would split, the `stacked` rows."""
 
     table: Table
     least: int

@@ -32,14 +32,7 @@ class Point:
 
 @dataclass(frozen=True)
 class PhysicalCost(Layout):
-    """The layout of least qubit-seconds whose error is within the budget.
-
-    Attributes:
-        frontier: The layouts that no other beats in both qubits and time, from the smallest up.
-        reaction_limited_seconds: The reaction depth times the reaction time.
-        cliffords_per_toffoli: The gates for which the model charges nothing.
-        active_volume: In logical blocks, gate by gate, Cliffords included.
-    """
+    """The layout of least qubit-seconds within the budget. `docs/json.md` defines each field."""
 
     model: str
     hardware: Hardware

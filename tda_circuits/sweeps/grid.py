@@ -21,9 +21,8 @@ PHYSICAL_NAMES = tuple(each.name for each in fields(PhysicalFlags))
 # The arguments of a sweep that are not those of `compile_betti`.
 SWEEP_NAMES = (*PHYSICAL_NAMES, "compare", "time_budget", "forecast")
 SETTINGS = ("dim", "threshold", "until", *OPTION_NAMES, *SWEEP_NAMES)
-_SWITCHES = {
-    name for name, kind in get_type_hints(Options).items() if bool in (kind, *get_args(kind))
-} | {"physical", "compare", "forecast"}
+_KINDS = get_type_hints(Options) | dict.fromkeys(("physical", "compare", "forecast"), bool)
+_SWITCHES = {name for name, kind in _KINDS.items() if bool in (kind, *get_args(kind))}
 
 
 @dataclass(frozen=True)

@@ -75,14 +75,14 @@ def _gates_digest(bloq: Any) -> str:
 
 def _digests(source: Any) -> list[str]:
     """Digests of a file's or a graph's content, so that an edited one is swept afresh."""
+    if isinstance(source, Exception):
+        return ["failed"]
     if isinstance(source, str | os.PathLike):
         try:
             with open(source, "rb") as file:
                 return [hashlib.file_digest(file, "sha256").hexdigest()]
         except OSError:
             return [os.fspath(source)]
-    if isinstance(source, Exception):
-        return ["failed"]
     pickled = []
     # Whatever a graph's attributes raise, release 0.1 could not have swept it.
     with suppress(Exception):

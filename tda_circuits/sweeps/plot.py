@@ -32,14 +32,24 @@ def _literal(text: object) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def _panels(rows: list[Row], across: str) -> list[str]:
-    """The column that each panel shows."""
+def _panels(rows: list[Row], across: str) -> tuple[Figure, dict[str, Axes]]:
+    """A figure, with a panel for each column that these rows can show."""
     columns = ["betti", "toffoli"] if across in ("threshold", "until") else ["toffoli"]
     if across != "max_qubits":
         columns.append("qubits")
     if any(row["physical_seconds"] for row in rows):
         columns += ["physical_qubits", "physical_seconds"]
-    return columns
+    wide = 2 if len(columns) == 4 else min(len(columns), 3)
+    high = math.ceil(len(columns) / wide)
+    figure = Figure(figsize=(2 + 3 * wide, 1 + 2.8 * high), layout="constrained")
+    panels: dict[str, Axes] = {}
+    for place, column in enumerate(columns, 1):
+        panels[column] = axes = figure.add_subplot(high, wide, place, sharex=panels.get(columns[0]))
+        axes.set_xlabel(_LABELS["qubits"] if across == "max_qubits" else _literal(across))
+        axes.set_ylabel(_LABELS[column])
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(alpha=0.25)
+    return figure, panels
 
 
 def draw(rows: list[Row], title: str) -> Figure:
@@ -51,18 +61,18 @@ def draw(rows: list[Row], title: str) -> Figure:
         row |= {name: row[name] or row[f"predicted_{name}"] for name in ("toffoli", "qubits")}
         row["x"] = row["qubits"] if is_trade else row["variables"][across]
     rows = [row for row in rows if row["toffoli"] or not is_trade]
+    figure, panels = _panels(rows, across)
     if any(isinstance(row["x"], str | bool | None) for row in rows):
-        rows, numbers = [{**row, "x": _literal(row["x"])} for row in rows], []
-    else:
-        rows, numbers = sorted(rows, key=lambda row: row["x"]), sorted({row["x"] for row in rows})
+        rows = [{**row, "x": _literal(row["x"])} for row in rows]
+    elif rows:
+        rows.sort(key=lambda row: row["x"])
+        _scale_across(panels["toffoli"], sorted({row["x"] for row in rows}))
     series: dict[str, list[Row]] = defaultdict(list)
     for row in rows:
         series[", ".join(f"{name} = {row['variables'][name]}" for name in others)].append(row)
 
-    figure, panels = _figure(_panels(rows, across))
-    is_log = bool(numbers) and numbers[0] > 0 and numbers[-1] >= _WIDE_SPAN * numbers[0]
-    is_log |= _is_geometric(numbers)
-    is_scaling, is_crowded = is_log and not is_trade, len(series) >= _MOST_LEGEND_ENTRIES
+    is_scaling = panels["toffoli"].get_xscale() == "log" and not is_trade
+    is_crowded = len(series) >= _MOST_LEGEND_ENTRIES
     for column, axes in panels.items():
         fits = {}
         for number, (label, members) in enumerate(series.items()):
@@ -74,7 +84,6 @@ def draw(rows: list[Row], title: str) -> Figure:
                 fits[line] = f"∝ {_literal(across)}$^{{{slope:z.2f}}}$"
         if fits and not is_crowded:
             axes.legend(fits, fits.values(), title="Fit", frameon=False, fontsize="small")
-        axes.set_ylabel(_LABELS[column])
         if (fits or column in ("toffoli", "physical_seconds")) and any(r[column] for r in rows):
             axes.set_yscale("log")
             if "qubits" in column:
@@ -82,7 +91,6 @@ def draw(rows: list[Row], title: str) -> Figure:
         else:
             axes.set_ylim(bottom=0)
             axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
-        _label_across(axes, _LABELS["qubits"] if is_trade else across, numbers, is_log)
     drawn = (line for axes in figure.axes for line in axes.lines if np.size(line.get_xdata()))
     key = {str(line.get_label()): line for line in drawn}
     lines = [line for label, line in key.items() if not label.startswith("_")]
@@ -117,34 +125,19 @@ def _draw_series(
     return drawn
 
 
-def _is_geometric(numbers: list[float]) -> bool:
-    """Whether these rising numbers grow fourfold, by steps nearer in ratio than in length."""
-    if len(numbers) < 3 or not 0 < 4 * numbers[0] <= numbers[-1]:
-        return False
-    steps, ratios = np.diff(values := np.array(numbers, float)), np.diff(np.log(values))
-    return np.ptp(ratios) / ratios.mean() < np.ptp(steps) / steps.mean()
-
-
-def _figure(columns: list[str]) -> tuple[Figure, dict[str, Axes]]:
-    wide = 2 if len(columns) == 4 else min(len(columns), 3)
-    high = math.ceil(len(columns) / wide)
-    figure = Figure(figsize=(2 + 3 * wide, 1 + 2.8 * high), layout="constrained")
-    panels: dict[str, Axes] = {}
-    for place, column in enumerate(columns, 1):
-        panels[column] = figure.add_subplot(high, wide, place, sharex=panels.get(columns[0]))
-    return figure, panels
-
-
-def _label_across(axes: Axes, name: str, numbers: list[Any], is_log: bool) -> None:
-    axes.set_xlabel(_literal(name))
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(alpha=0.25)
-    if is_log:
+def _scale_across(axes: Axes, numbers: list[float]) -> None:
+    """Make the axis logarithmic if these rising numbers span a wide range or grow geometrically."""
+    span = numbers[-1] / numbers[0] if numbers[0] > 0 else 0
+    is_geometric = False
+    if len(numbers) > 2 and span >= 4:
+        steps, ratios = np.diff(values := np.array(numbers, float)), np.diff(np.log(values))
+        is_geometric = np.ptp(ratios) / ratios.mean() < np.ptp(steps) / steps.mean()
+    if is_geometric or span >= _WIDE_SPAN:
         axes.set_xscale("log")
-        if _is_geometric(numbers):
-            ticks = numbers[:: math.ceil(len(numbers) / _MOST_TICKS)]
-            axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         axes.xaxis.set_minor_locator(NullLocator())
-    elif numbers:
+    else:
         whole = all(isinstance(each, int) for each in numbers)
         axes.xaxis.set_major_locator(MaxNLocator(_MOST_TICKS - 1, integer=whole))
+    if is_geometric:
+        ticks = numbers[:: math.ceil(len(numbers) / _MOST_TICKS)]
+        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])

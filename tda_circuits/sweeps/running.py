@@ -1,8 +1,10 @@
 """Running the points of a sweep, here or on any executor."""
 
+import itertools
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from contextlib import suppress
 from contextvars import copy_context
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -143,7 +145,7 @@ def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple
     futures: dict[Future, str] = {}
     # `as_completed` would wait for ever on a future that is cancelled before it starts.
     done: SimpleQueue[Future] = SimpleQueue()
-    cause, left = "", len(todo)
+    cause, left = "its client is closed", len(todo)
     try:
         for key, point in todo.items():
             arguments = {**point.arguments, "until": _absolute(point.arguments.get("until"))}
@@ -154,10 +156,7 @@ def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple
                 break
             futures[future] = key
             future.add_done_callback(done.put)
-        for _ in futures:
-            if (ended := _next_done(done, executor)) is None:
-                cause = "its client is closed"
-                break
+        for ended in itertools.islice(_ended(done, executor), len(futures)):
             raised = CancelledError() if ended.cancelled() else ended.exception()
             if isinstance(raised, CancelledError | BrokenExecutor):
                 cause = str(raised) or "its work was cancelled"
@@ -174,14 +173,11 @@ def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple
         )
 
 
-def _next_done(done: SimpleQueue[Future], executor: Executor) -> Future | None:
-    """Wait for the next future; None if a Dask client closes, as its futures then never end."""
-    while True:
-        try:
-            return done.get(timeout=_POLL_SECONDS)
-        except Empty:
-            if getattr(getattr(executor, "_client", None), "status", None) == "closed":
-                return None
+def _ended(done: SimpleQueue[Future], executor: Executor) -> Iterator[Future]:
+    """The futures as they end, until a Dask client closes: its futures would then never end."""
+    while not done.empty() or getattr(getattr(executor, "_client", None), "status", "") != "closed":
+        with suppress(Empty):
+            yield done.get(timeout=_POLL_SECONDS)
 
 
 def _absolute(source: Any) -> Any:

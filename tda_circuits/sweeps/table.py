@@ -130,9 +130,7 @@ class SweepFile:
             return
         text = self._path.read_text(encoding="utf-8-sig", errors="surrogateescape")
         header, *lines = text.split("\n")
-        known = _COLUMNS_BY_VERSION.values()
-        width = next((len(each) for each in known if header == _line(each).strip()), None)
-        if width is None:
+        if (names := header.split(",")) not in _COLUMNS_BY_VERSION.values():
             raise InputError(
                 f"{self._path} is not a sweep file that this version can add to, and is left as it "
                 "is; give another -o."
@@ -140,7 +138,7 @@ class SweepFile:
         for number, line in enumerate(lines, 2):
             cells = next(csv.reader([line]), [])
             # A run that was killed can leave its last line cut short.
-            is_cut = number == len(lines) + 1 and (len(cells) < width or not cells[-1])
+            is_cut = number == len(lines) + 1 and (len(cells) < len(names) or not cells[-1])
             if is_cut or not any(cells):
                 continue
             columns = _COLUMNS_BY_VERSION.get(cells[-1], [])
@@ -165,9 +163,8 @@ class SweepFile:
             scratch.write_text(text, encoding="utf-8", errors="surrogateescape", newline="")
 
     def add(self, row: Mapping[str, Any]) -> None:
-        whole = _whole(row)
-        line = _line(whole.values())
-        self._keep(whole, line)
+        line = _line(_whole(row).values())
+        self._keep(_whole(row), line)
         with self._locked():
             if is_stream(self._path) or self._can_append():
                 with self._path.open("a", encoding="utf-8", newline="") as file:
