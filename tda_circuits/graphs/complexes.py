@@ -19,7 +19,7 @@ from tda_circuits.errors import InputError, worded
 from tda_circuits.graphs.graph import Graph, simple_graph
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.rips import Space, from_pairs, reach
+from tda_circuits.graphs.rips import Content, Space, from_pairs, reach
 from tda_circuits.graphs.source import quoted
 from tda_circuits.graphs.tables.cells import as_float, is_number
 from tda_circuits.graphs.tables.words import FILTRATION, plain
@@ -58,7 +58,7 @@ class Complex(Space):
         return simple_graph(labels, np.fromiter(ends, np.int32), limits, notes=(*self.notes, note))
 
 
-def _complex(tree: Any, names: dict[int, str], request: Request) -> Graph | Space:
+def _complex(tree: Any, names: dict[int, str], request: Request) -> Content:
     if not names:
         raise InputError("the complex has no vertices")
     request.limits.check_vertices(tree.num_simplices())
@@ -68,7 +68,7 @@ def _complex(tree: Any, names: dict[int, str], request: Request) -> Graph | Spac
     return found if request.wants_distances else found.graph(math.inf, request.limits)
 
 
-def from_rows(rows: list[list[str]], request: Request) -> Graph | Space:
+def from_rows(rows: list[list[str]], request: Request) -> Content:
     """One simplex a row, with all its faces. A last cell may be the value at which it appears."""
     from gudhi import SimplexTree
 
@@ -109,7 +109,7 @@ def _is_fraction(cell: str) -> bool:
     return is_number(cell) and not cell.lstrip("-").isdecimal()
 
 
-def from_simplex_tree(tree: Any, request: Request) -> Graph | Space:
+def from_simplex_tree(tree: Any, request: Request) -> Content:
     """A tree's graph if it is a skeleton of that graph's clique complex; else the complex."""
     if request.format not in (None, "complex"):
         raise InputError(f"a SimplexTree cannot be read as {request.format}; leave out --format")

@@ -23,10 +23,6 @@ _DRAWS_PER_ALLOWED_EDGE = 25
 _Cluster = tuple[int, int, Callable[[int], list[int]]]
 
 
-def _independent(m: int) -> _Cluster:
-    return m, 0, lambda i: []
-
-
 def _one_edge(m: int) -> _Cluster:
     if m < 2:
         raise InputError("multipartite-edge needs M >= 2, to hold an edge in each cluster")
@@ -44,8 +40,8 @@ def _prism(m: int) -> _Cluster:
     return 2 * m, m * m, lambda i: [*range(i + 1, m), i + m] if i < m else [*range(i + 1, 2 * m)]
 
 
-_CLUSTERS = {
-    "multipartite": _independent,
+_CLUSTERS: dict[str, Callable[[int], _Cluster]] = {
+    "multipartite": lambda m: (m, 0, lambda i: []),
     "multipartite-edge": _one_edge,
     "multipartite-matching": _matching,
     "rips-planar": _prism,

@@ -25,19 +25,12 @@ class Formula(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Vertices 0..n-1 and their edges.
+    """Vertices 0..n-1 and their edges."""
 
-    Attributes:
-        labels: The user's name for each vertex.
-        edges: One row (u, v) an edge, with u < v, sorted and without repeats.
-        notes: What reading the input dropped or assumed.
-        formula: Takes the place of computing those facts. The circuit's passes never see it.
-    """
-
-    labels: Sequence[Hashable]
-    edges: NDArray[np.int32]
-    notes: tuple[str, ...] = ()
-    formula: Formula | None = None
+    labels: Sequence[Hashable]  # the user's name for each vertex
+    edges: NDArray[np.int32]  # one row (u, v) an edge, with u < v, sorted and without repeats
+    notes: tuple[str, ...] = ()  # what reading the input dropped or assumed
+    formula: Formula | None = None  # spares computing those facts; the passes never see it
 
     @property
     def n_vertices(self) -> int:
@@ -48,15 +41,12 @@ class Graph:
         return len(self.edges)
 
     def degrees(self) -> NDArray[np.int64]:
-        n = self.n_vertices
-        return np.bincount(self.edges[:, 0], minlength=n) + np.bincount(
-            self.edges[:, 1], minlength=n
-        )
+        return np.bincount(self.edges.ravel(), minlength=self.n_vertices)
 
     def dense_adjacency(self) -> NDArray[np.bool_]:
         matrix = np.zeros((self.n_vertices, self.n_vertices), dtype=bool)
-        matrix[self.edges[:, 0], self.edges[:, 1]] = True
-        matrix[self.edges[:, 1], self.edges[:, 0]] = True
+        u, v = self.edges.T
+        matrix[u, v] = matrix[v, u] = True
         return matrix
 
     def sparse_adjacency(self) -> "csr_array":
@@ -91,8 +81,7 @@ def simple_graph(
     distinct = keys[np.diff(keys, prepend=-1) != 0]
     limits.check_edges(len(distinct))
     edges = np.empty((len(distinct), 2), dtype=np.int32)
-    edges[:, 0] = distinct // n
-    edges[:, 1] = distinct % n
+    edges[:, 0], edges[:, 1] = distinct // n, distinct % n
 
     lost = list(dropped)
     if len(keys) > len(edges):

@@ -11,7 +11,7 @@ from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph, counted
 from tda_circuits.graphs.points import from_points
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.rips import Floats, Space, check_entries, from_distances
+from tda_circuits.graphs.rips import Content, Floats, Space, check_entries, from_distances
 
 _FINITE = "an entry must be finite, 0 for no edge"
 _MOST_POINTS_TRIED = 60
@@ -80,7 +80,7 @@ def as_floats(array: NDArray) -> Floats:
     raise InputError(f"the array must hold real numbers, not {array.dtype}")
 
 
-def from_numbers(numbers: Numbers, request: Request) -> Graph | Space:
+def from_numbers(numbers: Numbers, request: Request) -> Content:
     """Read `numbers` as points, distances, an adjacency matrix or a two-mode one."""
     if numbers.values.size == 0:
         raise InputError("there are no numbers to read")
@@ -178,8 +178,14 @@ def _from_triangle(numbers: Numbers, request: Request) -> Space:
         # Ripser ignores line ends, but a full matrix that is cut short starts with 0.
         is_wrapped = request.triangle and numbers.values[0] != 0
         is_flat = bool(len(lengths) == 1 or (lengths == 1).all() or is_wrapped)
-        if not is_flat or n * (n - 1) // 2 != count:
-            raise _not_distances(numbers, is_flat)
+        if not is_flat:
+            if lengths[0] != 1:
+                numbers.square("a full distance matrix")
+            row = int((lengths != np.arange(len(lengths)) + 1).argmax())
+            fault = f"{counted(lengths[row], 'distance')} where a lower triangle has {row + 1}"
+            raise InputError(f"{numbers.at(row)}: {fault}; complete or remove the row")
+        if n * (n - 1) // 2 != count:
+            raise InputError(f"{count:,} distances fill no triangle; the list may be cut short")
         if request.triangle is None:
             if not request.strengths:
                 check_lower_order(numbers.values, n)
@@ -214,21 +220,6 @@ def _from_triangle(numbers: Numbers, request: Request) -> Space:
     return from_distances(matrix + matrix.T, numbers.labels(n), request, at)
 
 
-def _not_distances(numbers: Numbers, is_flat: bool) -> InputError:
-    lengths = numbers.lengths
-    if is_flat:
-        return InputError(
-            f"{len(numbers.values):,} distances fill no triangle; check that the list is complete"
-        )
-    if lengths[0] != 1:
-        numbers.square("a full distance matrix")
-    row = int((lengths != np.arange(len(lengths)) + 1).argmax())
-    return InputError(
-        f"{numbers.at(row)}: {counted(lengths[row], 'distance')} where a lower triangle has "
-        f"{row + 1}; complete or remove the row"
-    )
-
-
 def check_lower_order(values: Floats, n: int) -> None:
     """Refuse a list that makes geometric sense only in the upper triangle's order."""
     points = np.unique(np.linspace(0, n - 1, _MOST_POINTS_TRIED).astype(int))
@@ -242,7 +233,8 @@ def check_lower_order(values: Floats, n: int) -> None:
         return
     lower, upper = lower / scale, upper / scale
     (lower_warp, lower_rank), (upper_warp, upper_rank) = _shape(lower), _shape(upper)
-    if _broken_triangles(lower) > 10 * _broken_triangles(upper):
+    broken = [(d[:, np.newaxis] > d[:, :, np.newaxis] + d + _SLACK).sum() for d in (lower, upper)]
+    if broken[0] > 10 * broken[1]:
         fault = "break the triangle inequality"
     elif lower_warp > 10 * upper_warp or (not upper_warp and lower_rank >= 2 * upper_rank):
         fault = f"fit no points of {counted(upper_rank, 'coordinate')}"
@@ -253,11 +245,6 @@ def check_lower_order(values: Floats, n: int) -> None:
         "MATLAB's pdist and R's dist; give --format upper-distance for theirs, or "
         "--format lower-distance for Ripser's"
     )
-
-
-def _broken_triangles(distances: Floats) -> float:
-    detours = distances[:, :, np.newaxis] + distances
-    return float((distances[:, np.newaxis] > detours + _SLACK).sum())
 
 
 def _shape(distances: Floats) -> tuple[float, int]:

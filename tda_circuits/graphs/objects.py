@@ -13,7 +13,7 @@ from tda_circuits.graphs.complexes import from_simplex_tree
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.matrices import as_floats, two_mode_graph
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.rips import Floats, Integers, Space, from_pairs
+from tda_circuits.graphs.rips import Content, Floats, Integers, from_pairs
 from tda_circuits.graphs.source import quoted
 from tda_circuits.graphs.tables.cells import Table
 from tda_circuits.graphs.tables.rules import read_table
@@ -23,7 +23,7 @@ _ROWS = (list, tuple, np.ndarray)
 _CELLS_AT_ONCE = 20_000
 
 
-def from_object(data: Any, request: Request) -> Graph | Space:
+def from_object(data: Any, request: Request) -> Content:
     if isinstance(data, Graph):
         request.forbid_threshold("a graph already")
         return data
@@ -45,7 +45,7 @@ def is_tree(data: Any) -> bool:
     return "gudhi" in sys.modules and isinstance(data, sys.modules["gudhi"].SimplexTree)
 
 
-def _from_frame(frame: Any, request: Request) -> Graph | Space:
+def _from_frame(frame: Any, request: Request) -> Content:
     if frame.empty:
         raise InputError("the DataFrame is empty")
     frame = frame.iloc[request.skip_rows :]
@@ -66,7 +66,7 @@ def _as_it_lies(request: Request) -> Request:
     return replace(request, skip_rows=0, transpose=None if request.transpose is None else False)
 
 
-def from_networkx(network: Any, request: Request) -> Graph | Space:
+def from_networkx(network: Any, request: Request) -> Content:
     request.limits.check_vertices(len(network))
     position = {node: index for index, node in enumerate(network)}
     ends = np.fromiter((position[node] for edge in network.edges() for node in edge), np.int32)
@@ -92,7 +92,7 @@ def _edge_lengths(network: Any, request: Request) -> Floats:
     return as_floats(np.fromiter(lengths, object))
 
 
-def from_sparse(matrix: Any, request: Request) -> Graph | Space:
+def from_sparse(matrix: Any, request: Request) -> Content:
     """An adjacency matrix or, with a threshold, distances of which the absent ones are infinite."""
     if len(matrix.shape) != 2:
         raise InputError(f"a sparse matrix must have two axes, not the shape {matrix.shape}")
@@ -104,7 +104,7 @@ def from_sparse(matrix: Any, request: Request) -> Graph | Space:
 
 def from_entries(
     shape: tuple[int, int], pairs: Integers, values: Floats, request: Request, is_half: bool = False
-) -> Graph | Space:
+) -> Content:
     """The stored entries of a sparse matrix; `is_half` if each stands for its mirror too."""
     if request.format not in (None, "adjacency", "biadjacency", "distances", "sparse"):
         raise InputError(f"a sparse matrix cannot be read as {request.format}; pass a dense array")
@@ -132,7 +132,7 @@ def from_entries(
     return request.graph(range(n), pairs, directions=is_directed, weights=has_weights)
 
 
-def from_array(data: Any, request: Request) -> Graph | Space:
+def from_array(data: Any, request: Request) -> Content:
     """An array or a list of rows, which is read as a table."""
     is_listed = isinstance(data, list | tuple) and all(isinstance(r, _ROWS) for r in data)
     if request.format in ("complex", "adjlist") or (is_listed and len(set(map(len, data))) > 1):
@@ -156,9 +156,11 @@ def from_array(data: Any, request: Request) -> Graph | Space:
         )
     array = array.reshape(len(array), -1)
     if array.dtype.kind in "UO" and any(isinstance(cell, str) for cell in array.flat):
-        is_plain = set(request.options) <= {"format"} and not request.wants_distances
-        are_pairs = request.format == "edges" or (array.shape[1] == 2 and not request.format)
-        if is_plain and are_pairs and array.dtype.kind == "U" and not _heads_edges(array):
+        is_plain = request.options in ({}, {"format": "edges"}) and not request.every_scale
+        are_pairs = array.shape[1] >= 2 if request.format == "edges" else array.shape[1] == 2
+        first = list(map(str, array[0]))
+        is_headed = end_pairs(first, surely=True) and not np.isin(first, array[1:]).any()
+        if is_plain and are_pairs and array.dtype.kind == "U" and not is_headed:
             labels, pairs = np.unique(array[:, :2], return_inverse=True)
             return request.graph(tuple(labels.tolist()), pairs, extra_columns=array.shape[1] > 2)
         request = replace(request, comments=False)
@@ -174,14 +176,6 @@ def from_array(data: Any, request: Request) -> Graph | Space:
         request.note("read each column as a row")
     array, request = array.T if request.transpose else array, _as_it_lies(request)
     return read_table(ArrayTable(array, request), replace(request, header=False))
-
-
-def _heads_edges(array: np.ndarray) -> bool:
-    """Whether the first row is no edge: it is too short, or names two ends that never recur."""
-    first = array[0].tolist()
-    return len(first) < 2 or bool(
-        end_pairs(first, surely=True) and not np.isin(first, array[1:]).any()
-    )
 
 
 def _cells(row: Any, depth: int = 2) -> list[Any]:

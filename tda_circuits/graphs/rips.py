@@ -57,6 +57,9 @@ class Space:
         return simple_graph(self.labels, self.near(threshold, limits)[0], limits, notes=self.notes)
 
 
+Content = Graph | Space  # what a reader gives
+
+
 @dataclass(frozen=True, eq=False)
 class _Matrix(Space):
     lower: Floats  # only what lies below the diagonal is read
@@ -164,24 +167,19 @@ def _signed(weights: Floats, request: Request) -> tuple[float, tuple[float, floa
     return 0.0, (precision(weights), 0.0), weights
 
 
-def _sample(values: Floats) -> Floats:
-    some = values.flat[:: 1 + values.size // _MOST_SAMPLED]
-    return some[np.isfinite(some)]
-
-
 def _typical(distances: Floats) -> float:
     """The middle one of the distinct sizes, which no stand-in for infinity moves."""
-    sizes = np.unique(np.abs(_sample(distances)))
-    sizes = sizes[sizes > 0]
+    sizes = np.unique(np.abs(distances.flat[:: 1 + distances.size // _MOST_SAMPLED]))
+    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
     return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 0.0
 
 
 def precision(values: Floats) -> float:
     """A few units in the last place, in the precision that `values` were made with."""
-    some = _sample(values)
-    with np.errstate(over="ignore"):
+    some = values.flat[:: 1 + values.size // _MOST_SAMPLED]
+    with np.errstate(all="ignore"):
         # Single precision may have been widened since. Short numbers fit it by chance.
-        is_single = (some == some.astype(np.float32)).all() and (some * 256 % 1).any()
+        is_single = (some == some.astype(np.float32)).all() and (some * 256 % 1 > 0).any()
     return _TIE_ULPS * float(np.finfo(np.float32 if is_single else values.dtype).eps)
 
 

@@ -13,7 +13,7 @@ from rich.text import Text
 
 from tda_circuits.errors import in_a_command, worded
 from tda_circuits.graphs.graph import counted
-from tda_circuits.output.display import as_html, fields, paragraphs, section
+from tda_circuits.output.display import fields, paragraphs, section
 from tda_circuits.output.escaping import printable
 from tda_circuits.output.files import save_plot
 from tda_circuits.output.report import Report
@@ -39,17 +39,12 @@ _MOST_TRIED = 8
 
 @dataclass(frozen=True)
 class Bar:
-    """One hole, which is open from `birth` up to, but not at, `death`.
-
-    Attributes:
-        death: None if no death was seen.
-        cut_off: Whether it was still open where the barcode stopped, and so may die later.
-    """
+    """One hole, which is open from `birth` up to, but not at, `death`."""
 
     dim: int
     birth: float
-    death: float | None
-    cut_off: bool
+    death: float | None  # None if no death was seen
+    cut_off: bool  # whether it was still open where the barcode stopped, and so may die later
 
     def end(self, last: float) -> float:
         return last if self.death is None else self.death
@@ -61,39 +56,26 @@ class Bar:
 
 @dataclass(frozen=True)
 class Suggestion:
-    """Arguments for `compile_betti`, and the persistent Betti number that they lead to.
-
-    Attributes:
-        until: Equal to `threshold` where that alone holds just these bars.
-        command: The same for a shell; None if the input was not a file.
-    """
+    """Arguments for `compile_betti`, and the persistent Betti number that they lead to."""
 
     dim: int
     threshold: float
-    until: float
+    until: float  # equal to `threshold` where that alone holds just these bars
     betti: int
-    command: str | None
+    command: str | None  # the same for a shell; None if the input was not a file
 
 
 @dataclass(frozen=True, repr=False)
 class Barcode(Report):
-    """The bars of dimensions 0 to `dim`, by dimension and the longest first.
+    """The bars of dimensions 0 to `dim`, by dimension and the longest first."""
 
-    Attributes:
-        threshold: The last threshold that was examined. `edges` counts those at it.
-        complete: Whether no later threshold would change a bar.
-        primes: The fields that the homology was computed over.
-        notes: What reading the input dropped or assumed.
-        strengths: Whether the weights are strengths, so that a bar runs from high to low.
-    """
-
-    threshold: float
-    complete: bool
+    threshold: float  # the last that was examined; `edges` counts those at it
+    complete: bool  # whether no later threshold would change a bar
     bars: tuple[Bar, ...]
     suggestions: tuple[Suggestion, ...]
-    primes: tuple[int, ...]
-    notes: tuple[str, ...]
-    strengths: bool = False
+    primes: tuple[int, ...]  # the fields that the homology was computed over
+    notes: tuple[str, ...]  # what reading the input dropped or assumed
+    strengths: bool = False  # whether the weights are strengths, so that bars run from high to low
 
     def to_dict(self) -> dict[str, Any]:
         whole = super().to_dict()
@@ -159,10 +141,8 @@ class Barcode(Report):
         return texts or ["No bar stands out from the noise, so none is worth a circuit."]
 
     def __rich__(self) -> RenderableType:
-        return Group(self.summary(), *paragraphs(self.advice()))
-
-    def _repr_html_(self) -> str:
-        return as_html(Group(self, *paragraphs(f"Input: {printable(n)}" for n in self.notes)))
+        notes = [f"Input: {printable(note)}" for note in self.notes]
+        return Group(self.summary(), *paragraphs(self.advice() + notes))
 
     @property
     def _gist(self) -> str:
@@ -226,7 +206,11 @@ def thresholds_to_count(
         for _ in range(_MOST_PER_DIM):
             if not is_left.any():
                 break
-            first, final = _shared_span(births[is_left], ends[is_left])
+            # What the first bar shares with each later one that leaves a fair part of it.
+            first, final, fair = -math.inf, math.inf, lengths[is_left.argmax()] / 4
+            for birth, end in zip(births[is_left].tolist(), ends[is_left].tolist(), strict=True):
+                if min(final, end) - max(first, birth) >= fair:
+                    first, final = max(first, birth), min(final, end)
             span = final - first
             # Early thresholds have fewer edges, and so smaller circuits.
             start = _clear_of(first + 0.1 * span, first + 0.25 * span, births, ends)
@@ -252,15 +236,6 @@ def _holding_just(is_wanted: np.ndarray, births: np.ndarray, ends: np.ndarray) -
         widths = np.where(opened - closed == is_wanted.sum(), np.diff(marks), 0)
         if widths.max(initial=0) > (high - low) / 100:
             yield _clear_of(*marks[widths.argmax() :][:2])
-
-
-def _shared_span(births: np.ndarray, ends: np.ndarray) -> tuple[float, float]:
-    """What the first bar shares with each later one that leaves a fair part of it."""
-    first, last = -math.inf, math.inf
-    for birth, end in zip(births.tolist(), ends.tolist(), strict=True):
-        if min(last, end) - max(first, birth) >= (ends[0] - births[0]) / 4:
-            first, last = max(first, birth), min(last, end)
-    return first, last
 
 
 def _clear_of(low: float, high: float, *events: np.ndarray) -> float:

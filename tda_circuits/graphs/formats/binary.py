@@ -33,7 +33,7 @@ MATLAB = b"MATLAB 5.0 MAT-file"
 DIPHA = (8067171840).to_bytes(8, "little")
 _DIPHA_DISTANCES = 7
 
-_UNREADABLE = {
+UNREADABLE = {
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as .xlsx or CSV",
     rb"(?s)PK\x03\x04.{26}mimetypeapplication/vnd.oasis": "an OpenDocument file; save it as CSV",
     rb"MATLAB 7\.3": "a MATLAB 7.3 file; save it with -v7",
@@ -93,12 +93,6 @@ def chosen_part(parts: Mapping[str, Hashable], what: str, request: Request) -> s
         request.guess(part=found[0])
         request.doubt(f"read the {what} {quoted(found[0])}, and left out {others}")
     return found[0]
-
-
-def refuse_known_binary(content: bytes) -> None:
-    for magic, what in _UNREADABLE.items():
-        if re.match(magic, content):
-            raise InputError(f"this is {what}")
 
 
 @contextmanager
@@ -189,12 +183,8 @@ def _read_workbook(content: bytes, request: Request) -> Table:
             sheets[sheet.title] = rows, xml
             openings[sheet.title] = first if sheet.sheet_state == "visible" else None
     rows, xml = sheets[chosen_part(openings, "sheet", request)]
-    _check_formulas(xml, bool(book.calculation and book.calculation.fullCalcOnLoad))
-    return Table.of(rows(), request)
-
-
-def _check_formulas(xml: bytes, is_uncalculated: bool) -> None:
-    """Programs that write formulas without working them out save no value, or 0 for each."""
+    # Programs that write formulas without working them out save no value, or 0 for each.
+    is_uncalculated = book.calculation and book.calculation.fullCalcOnLoad
     formulas = _FORMULA.findall(xml)
     are_zeros = is_uncalculated and all(value.endswith(b">0") for _, value in formulas)
     for cell, value in formulas:
@@ -204,6 +194,7 @@ def _check_formulas(xml: bytes, is_uncalculated: bool) -> None:
                 f"the formula in {f'cell {place[1]}' if place else 'a cell'} has no saved value; "
                 "open the workbook in a spreadsheet program, and save it again"
             )
+    return Table.of(rows(), request)
 
 
 def read_matlab(content: bytes, request: Request) -> Any:

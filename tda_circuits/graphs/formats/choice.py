@@ -123,7 +123,9 @@ def _looks_like_lgl(head: str) -> bool:
 
 def parse(content: bytes, name: str, request: Request, *, may_unzip: bool = True) -> Any:
     """Read a file into a `Graph` or a `Space`."""
-    binary.refuse_known_binary(content)
+    for magic, what in binary.UNREADABLE.items():
+        if re.match(magic, content):
+            raise InputError(f"this is {what}")
     if content.startswith(binary.NPY) or request.format == "npy":
         return from_object(binary.read_npy(content), _inside("npy", request))
     if content.startswith(binary.MATLAB):

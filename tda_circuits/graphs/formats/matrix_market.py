@@ -12,11 +12,10 @@ from array import array
 import numpy as np
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.matrices import Numbers, from_numbers
 from tda_circuits.graphs.objects import from_entries
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.rips import Floats, Space
+from tda_circuits.graphs.rips import Content, Floats
 from tda_circuits.graphs.source import (
     NumberedEdges,
     at_line,
@@ -29,7 +28,7 @@ BANNER = re.compile(r"(?im)^[ \t]*%+[ \t]*MatrixMarket[ \t]+matrix\b(.*)")
 _COMMENTED_SIZE = re.compile(r"(?m)^%[ \t]*(\d+[ \t]+\d+[ \t]+\d+)[ \t]*$")
 
 
-def read_matrix_market(text: str, request: Request) -> Graph | Space:
+def read_matrix_market(text: str, request: Request) -> Content:
     banner = BANNER.search(text)
     traits = banner[1].lower().split() if banner else []
     is_triangle = bool({"symmetric", "skew-symmetric", "hermitian"} & set(traits))

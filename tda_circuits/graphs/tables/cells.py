@@ -65,20 +65,12 @@ def fits(row: Row, body: list[Row]) -> bool:
 
 
 class Table:
-    """A text that is read as rows, as often as needed.
+    """A text that is read as rows, as often as needed."""
 
-    Attributes:
-        separator: What divides the cells; a space stands for any run of whitespace.
-        sample: The first rows.
-        index_columns: How many of the first columns are known to label the rows.
-        is_array: Whether it is an array, whose rows are numbered from 0 and have no titles.
-        is_square: Whether it is an array that is known to be square.
-        width: The most usual number of cells in a row of the sample.
-    """
-
-    index_columns = 0
-    is_array = is_square = False
-    sample_rows = 200
+    separator: str  # A space stands for any run of whitespace.
+    sample_rows = 200  # `sample` holds the first rows, and `width` is their most usual length.
+    index_columns = 0  # how many of the first columns are known to label the rows
+    is_array = is_square = False  # An array's rows are numbered from 0, and it has no titles.
 
     def __init__(self, text: str, request: Request, separator: str | None = None) -> None:
         # A list may hold each edge from both its ends.
@@ -94,6 +86,7 @@ class Table:
         data = (line for _, line in self._lines() if self._is_data(line))
         lines = [line[:_LONGEST_LOOK] for line in itertools.islice(data, self.sample_rows)]
         self.separator = declared[1] if declared else separator or _find_separator(lines)
+        self.is_delimited = self.separator != _WHITESPACE
         self._margin, self._tabs_align = 0, False
         self.sample = list(itertools.islice(self.rows(), self.sample_rows))
         if not self.sample:
@@ -106,6 +99,7 @@ class Table:
         self._margin = min(_leading_blanks(row.cells) for row in self.sample)
         if self._tabs_align or self._margin:
             self.sample = list(itertools.islice(self.rows(), self.sample_rows))
+        self.is_whole = len(self.sample) < self.sample_rows
         # Of equally usual widths the later wins, because titles come first.
         self.width = Counter(len(row.cells) for row in self.sample[::-1]).most_common(1)[0][0]
 
@@ -141,14 +135,6 @@ class Table:
                 found.append(Row(number, [cell.strip().strip('"') for cell in cells]))
         return found
 
-    @property
-    def is_delimited(self) -> bool:
-        return self.separator != _WHITESPACE
-
-    @property
-    def is_whole(self) -> bool:
-        return len(self.sample) < self.sample_rows
-
     def values(self, columns: Sequence[int]) -> Any:
         """These columns as an array, if they hold numbers that need no parsing; else None."""
         return None
@@ -164,7 +150,9 @@ class Table:
             if not self._is_data(line):
                 continue
             if "#" in line and '"' not in line and not self._fixed_separator:
-                line = self._without_remark(line)
+                # In a delimited row, "Room # 4,Hall" is a name and not a remark.
+                kept = _REMARK.sub("", line)
+                line = line if self.is_delimited and self.separator not in kept else kept
             if self.separator == _WHITESPACE:
                 line = line.rstrip(",;\t ")
                 cells = _split_words(line, number) if '"' in line else line.split()
@@ -187,13 +175,6 @@ class Table:
         is_cell = separator and start.count(" ") <= 2 and start.strip("#%/")
         is_name = self._has_marked_names and (is_cell or re.match(r"(#+|%+|//)[^\s#%]", content))
         return bool(is_name or SPREADSHEET_ERROR.match(content))
-
-    def _without_remark(self, line: str) -> str:
-        # In a delimited row, "Room # 4,Hall" is a name and not a remark.
-        remark = _REMARK.search(line)
-        if remark and not (self.is_delimited and self.separator not in line[: remark.start()]):
-            return line[: remark.start()]
-        return line
 
     def _split_cells(self, line: str, number: int, lines: Iterator[tuple[int, str]]) -> list[str]:
         if '"' in line:

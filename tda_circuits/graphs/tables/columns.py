@@ -154,9 +154,8 @@ class Columns:
         return words.plain(self.names[column]) if column < len(self.names) else ""
 
     def is_label(self, column: int) -> bool:
-        if column >= len(self.names) or (column and not self.names[column]):
-            return False
-        return words.LABEL.fullmatch(self.names[column]) is not None
+        is_named = column < len(self.names) and (self.names[column] or not column)
+        return bool(is_named and words.LABEL.fullmatch(self.names[column]))
 
     def is_text(self, column: int) -> bool:
         """Whether most of its cells are words or dates. A faulty number is neither."""

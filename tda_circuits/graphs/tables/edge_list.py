@@ -14,7 +14,7 @@ import numpy as np
 from tda_circuits.graphs.graph import Graph, counted
 from tda_circuits.graphs.matrices import as_floats
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.rips import Floats, Integers, Space, from_pairs
+from tda_circuits.graphs.rips import Content, Floats, Integers, from_pairs
 from tda_circuits.graphs.source import NamedEdges, at_line, quoted
 from tda_circuits.graphs.tables.cells import SPREADSHEET_ERROR, Row, Table, as_float, is_number
 from tda_circuits.graphs.tables.columns import ARROWS, Columns
@@ -33,7 +33,7 @@ _COUNT = re.compile(r"[0-9]{1,12}")
 _MOST_ODD_ROWS = 10_000
 
 
-def read_edge_list(columns: Columns) -> Graph | Space:
+def read_edge_list(columns: Columns) -> Content:
     """A graph or, if distances are wanted, the pairs with theirs."""
     request = columns.request
     left, right, *length = request.positions

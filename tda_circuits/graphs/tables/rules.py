@@ -5,7 +5,6 @@ fit. The readers see only the flags, so those that `inspect` prints read the tab
 Which kind of matrix a block of numbers is takes all of them, and is told once they are parsed.
 """
 
-import itertools
 import re
 from typing import Any
 
@@ -13,10 +12,10 @@ import numpy as np
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.complexes import from_rows
-from tda_circuits.graphs.graph import Graph, counted
+from tda_circuits.graphs.graph import counted
 from tda_circuits.graphs.matrices import from_numbers
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.rips import Space
+from tda_circuits.graphs.rips import Content
 from tda_circuits.graphs.source import at_line
 from tda_circuits.graphs.tables import roles, words
 from tda_circuits.graphs.tables.cells import Table, are_numbers, as_float, fits, is_number
@@ -168,7 +167,7 @@ _RULES = (
 )
 
 
-def read_table(table: Table, request: Request) -> Graph | Space:
+def read_table(table: Table, request: Request) -> Content:
     if request.format not in (None, *TABLE_KINDS):
         raise InputError(f"this is a table, not {request.format}; leave out --format")
     if request.format == "sparse":
@@ -227,6 +226,10 @@ def _names_pairs(table: Columns, picked: list[int]) -> bool:
     return any(not any(table.has_fractions(picked[end]) for end in pair) for pair in pairs)
 
 
+def _are_binary(rows: list[list[str]]) -> bool:
+    return {cell for row in rows for cell in row} <= {"0", "1", "0.0", "1.0"}
+
+
 def _is_matrix(table: Columns) -> bool:
     header, rows = table.header, [row.cells for row in table.body]
     names_ends = len(header) <= _WIDEST_EDGE_ROW and words.end_pairs(header)
@@ -257,15 +260,9 @@ def _is_matrix(table: Columns) -> bool:
         return True
     if widths != {len(rows)}:
         return table.table.width > 2 and len(rows) > 1 and _are_binary(rows)
-    return all(map(is_number, itertools.chain(*rows))) and _small_square_is_matrix(rows)
-
-
-def _are_binary(rows: list[list[str]]) -> bool:
-    return {cell for row in rows for cell in row} <= {"0", "1", "0.0", "1.0"}
-
-
-def _small_square_is_matrix(rows: list[list[str]]) -> bool:
-    """Three rows of three numbers may as well be three weighted edges."""
+    if not all(is_number(cell) for row in rows for cell in row):
+        return False
+    # Three rows of three numbers may as well be three weighted edges.
     matrix = np.array([list(map(as_float, row)) for row in rows])
     if len(rows) <= 2:
         # Any other adjacency matrix this small gives the same graph when read as edges.

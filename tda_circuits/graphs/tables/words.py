@@ -87,9 +87,8 @@ def name_one_kind(names: Sequence[str]) -> bool:
 
 
 def hint_two_kinds(names: Sequence[str]) -> bool:
-    names = [plain(name) for name in names]
-    is_known = any(kind.fullmatch(name) for kind in _KINDS for name in names)
-    return is_known or all(map(_KEY.fullmatch, names))
+    is_known = any(kind.fullmatch(plain(name)) for kind in _KINDS for name in names)
+    return is_known or all(_KEY.fullmatch(plain(name)) for name in names)
 
 
 def axes(header: Sequence[str]) -> list[int]:
