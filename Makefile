@@ -30,6 +30,7 @@ figures: $(INSTALLED)
 	$(BIN)/python docs/generate/time_figure.py
 	$(BIN)/python docs/generate/encoding_figure.py
 	$(BIN)/python docs/generate/illustrations.py
+	$(BIN)/python docs/generate/spectral_figure.py
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
