@@ -163,7 +163,7 @@ def test_a_vertex_in_place_of_a_catalyst_is_found(compiled):
 @pytest.mark.slow
 def test_catalysts_must_be_made(compiled):
     with planted(ChebyshevFilter, lambda ops: [op for op in ops if "Catal" not in str(op[0])]):
-        assert failed(compiled["shallow"]) == {"filter"}
+        assert failed(compiled["shallow"]) == {"filter", "shot"}
 
 
 @pytest.mark.parametrize("case", ["relative", "paper"])
