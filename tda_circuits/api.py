@@ -22,8 +22,7 @@ from tda_circuits.graphs import Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
 from tda_circuits.graphs.request import Request, with_reading_options
-from tda_circuits.output.display import as_html, paragraphs
-from tda_circuits.output.escaping import printable
+from tda_circuits.output.display import as_html, paragraphs, printable
 from tda_circuits.resources.counts import resources_of
 from tda_circuits.resources.hardware import Hardware, Model
 from tda_circuits.resources.report import Resources

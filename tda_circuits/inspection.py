@@ -10,7 +10,7 @@ from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.load import graph_of, read_content
 from tda_circuits.graphs.request import Request, with_reading_options
 from tda_circuits.graphs.source import STDIN
-from tda_circuits.output.escaping import printable
+from tda_circuits.output.display import printable
 from tda_circuits.output.report import REPORT_FORMAT_VERSION
 
 

@@ -17,9 +17,9 @@ from tda_circuits import Hardware, Limits, compile_betti
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.pipeline import compile_graph
 from tda_circuits.graphs import load_graph
+from tda_circuits.output.display import duration
 from tda_circuits.resources import formulas
 from tda_circuits.resources.counts import resources_of
-from tda_circuits.resources.durations import duration
 from tda_circuits.resources.physical import cheapest, layouts_of
 from tda_circuits.resources.report import Resources
 

@@ -14,7 +14,7 @@ from tda_circuits.cli.groups import with_flag_groups
 from tda_circuits.cli.inputs import barcode, inspect
 from tda_circuits.cli.sweep import sweep
 from tda_circuits.errors import InputError, in_a_command
-from tda_circuits.output.escaping import printable
+from tda_circuits.output.display import printable
 from tda_circuits.version import __version__
 
 BAD_INPUT = 2

@@ -8,8 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from tda_circuits.classical.homology.provenance import UNCERTIFIED
-from tda_circuits.classical.survey import Survey
-from tda_circuits.classical.survey_report import SurveyReport
+from tda_circuits.classical.survey import Survey, SurveyReport
 from tda_circuits.cli.console import print_json, print_notes, stdout
 from tda_circuits.cli.inputs import InputFlags
 from tda_circuits.compiler.options import Options

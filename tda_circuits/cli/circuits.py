@@ -15,7 +15,7 @@ from tda_circuits.comparison.result import DEFAULT_TIME_BUDGET, check_flags
 from tda_circuits.compiler.options import Options
 from tda_circuits.errors import InputError
 from tda_circuits.output import progress
-from tda_circuits.output.escaping import printable
+from tda_circuits.output.display import printable
 from tda_circuits.output.files import check_plot_path, check_writable, save_plot
 from tda_circuits.proofs.evidence import MismatchError
 from tda_circuits.resources.hardware import PhysicalFlags

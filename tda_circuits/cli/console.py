@@ -14,7 +14,7 @@ from rich.console import Console
 from typer.core import TyperCommand, TyperGroup
 
 from tda_circuits.output import progress
-from tda_circuits.output.escaping import printable
+from tda_circuits.output.display import printable
 from tda_circuits.output.report import REPORT_FORMAT_VERSION, Report
 
 _SIGNS = {"×": "x", "±": "+/-", "−": "-", "≤": "<=", "≥": ">=", "→": "->", "√": "sqrt", "µ": "u"}

@@ -8,6 +8,8 @@ from typing import Annotated, Any, get_origin
 
 import typer
 
+from tda_circuits.graphs.request import flag_of
+
 
 def _flags(group: Any) -> Iterator[inspect.Parameter]:
     """A field is a flag by its Typer annotation, or by the help text in its metadata."""
@@ -26,14 +28,9 @@ def _flags(group: Any) -> Iterator[inspect.Parameter]:
 def as_flags(group: Any) -> Iterator[str]:
     """The words of a command line that give each field of `group` that is not at its default."""
     for parameter in _flags(type(group)):
-        value, name = getattr(group, parameter.name), parameter.name.replace("_", "-")
-        if parameter.default is parameter.empty:
-            yield value
-        elif isinstance(value, bool) and value is not parameter.default:
-            off = {"two-mode": "--one-mode"}.get(name, f"--no-{name}")
-            yield f"--{name}" if value else off
-        elif value != parameter.default:
-            yield from (f"--{name}", str(value))
+        value = getattr(group, parameter.name)
+        if value != parameter.default:
+            yield from [value] if parameter.name == "source" else flag_of(parameter.name, value)
 
 
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:

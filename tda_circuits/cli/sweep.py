@@ -13,7 +13,7 @@ from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.comparison.result import check_flags
 from tda_circuits.compiler.options import Options
 from tda_circuits.errors import InputError
-from tda_circuits.output.escaping import printable
+from tda_circuits.output.display import printable
 from tda_circuits.resources.hardware import PhysicalFlags
 from tda_circuits.sweeps import running
 from tda_circuits.sweeps.grid import parse_variable

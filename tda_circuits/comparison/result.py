@@ -10,9 +10,8 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from tda_circuits.errors import InputError
-from tda_circuits.output.display import columns, paragraphs
+from tda_circuits.output.display import columns, duration, paragraphs
 from tda_circuits.output.report import Report
-from tda_circuits.resources.durations import duration
 
 DEFAULT_TIME_BUDGET = 60.0
 Basis = Literal["measured", "extrapolated", "model", "refused"]

@@ -6,19 +6,15 @@ import math
 import numpy as np
 from attrs import evolve
 
-from bloqs import (
-    AmplifiedCliques,
-    AmplitudeEstimation,
-    CliqueTable,
-    DirectEstimation,
-    RealState,
-    Stage,
-    Walk,
-    WalkMark,
-)
 from bloqs.betti_circuit import BettiCircuit, FilteredCliques, Shot, Shots
+from bloqs.core.stage import Stage
+from bloqs.estimation.amplitude import AmplitudeEstimation, DirectEstimation, WalkMark
 from bloqs.estimation.kaiser_window import KaiserWindow
+from bloqs.parts.real_state import RealState
+from bloqs.preparation.amplification import AmplifiedCliques
+from bloqs.preparation.clique_table import CliqueTable
 from bloqs.walk.chebyshev_filter import ChebyshevFilter, chebyshev_weights
+from bloqs.walk.step import Walk
 from tda_circuits.classical.cliques.sampled_bounds import TableSource
 from tda_circuits.compiler.methods import fewest_shots
 from tda_circuits.compiler.sizing import FilterSize, Sizing

@@ -9,22 +9,18 @@ from dataclasses import replace
 import numpy as np
 from attrs import evolve
 
-from bloqs import (
-    ClassTest,
-    CliqueTable,
-    CliqueTest,
-    ColourClassPreparation,
-    CompactWalk,
-    GuidedGrowth,
-    NoTest,
-    Preparation,
-    ThresholdDicke,
-    TuplePreparation,
-    UnaryDicke,
-)
+from bloqs.cliques.base import CliqueTest, NoTest
+from bloqs.cliques.class_pairs import ClassTest
 from bloqs.cliques.neighbour_lists import NeighbourListTest, later_neighbours
 from bloqs.parts.adjacency import Classes
 from bloqs.parts.iteration import index_bits
+from bloqs.preparation.base import Preparation
+from bloqs.preparation.clique_table import CliqueTable
+from bloqs.preparation.colour_classes import ColourClassPreparation
+from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
+from bloqs.preparation.guided_growth import GuidedGrowth
+from bloqs.preparation.tuples import TuplePreparation
+from bloqs.walk.step import CompactWalk
 from tda_circuits.classical.cliques.sampled_bounds import sampled_bounds, table_source
 from tda_circuits.compiler.choice import Choice, Sampler, Walker, price_of
 from tda_circuits.compiler.methods import CURVATURE

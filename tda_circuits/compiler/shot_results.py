@@ -77,9 +77,8 @@ def _estimates(run: Run, hits: int, shots: int) -> np.ndarray:
     spread = target.count_spread * math.exp(2 * budget.unevenness)
     lost = budget.lost_share * target.cliques
     if rows := budget.table_rows:  # by Hoeffding's inequality
-        lost += target.cliques * math.sqrt(
-            math.log(2 / run.plan.failure_budget["table"]) / rows / 2
-        )
+        chance = run.plan.failure_budget["table"]
+        lost += target.cliques * math.sqrt(math.log(2 / chance) / (2 * rows))
     least = scale * low / spread - float(budget.ripple) ** 2 * target.cliques - lost
     ends = np.array([least, scale * hits / shots, scale * high * spread + lost]) + target.offset
     return np.rint(ends) if target.tolerance.rounded else ends
@@ -95,9 +94,8 @@ def _counts(result: Any, width: int) -> Counter[Bits]:
                 counts[tuple(map(int, bits))] += count
         else:
             found = result.measurements
-            keys = (
-                ["readout"] if "readout" in found else [f"readout_bits_{i}" for i in range(width)]
-            )
+            imported = [f"readout_bits_{i}" for i in range(width)]  # from an OpenQASM file
+            keys = ["readout"] if "readout" in found else imported
             counts.update(map(tuple, np.hstack([found[key] for key in keys]).tolist()))
         is_sound = all(len(bits) == width and {*bits} <= {0, 1} for bits in counts)
         is_sound &= all(count >= 0 and count == int(count) for count in counts.values())
@@ -115,9 +113,7 @@ def _succeeded(bits: Bits, run: Run, width: int) -> bool:
     k, members = run.facts.dim + 1, np.flatnonzero(bits[:width]).tolist()
     if run.plan.encoding == "compact":
         slots = zip(*slots_of(bits[:width], k), strict=True)
-        members = [
-            sum(b << i for i, b in enumerate(number)) for number, empty in slots if not empty
-        ]
+        members = [int("".join(map(str, number[::-1])), 2) for number, empty in slots if not empty]
     if any(bits[width:]) or len(members) != k or max(members) >= run.graph.n_vertices:
         return False
     pairs = set(combinations(sorted(members), 2))

@@ -14,10 +14,9 @@ from tda_circuits.compiler.sizing import size
 from tda_circuits.compiler.target import count_precision, target_for
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.forecasting.outline import Outline, can_sample, outline_of, priced_choices
-from tda_circuits.output.display import fields, number, paragraphs, section
+from tda_circuits.output.display import duration, fields, number, paragraphs, section
 from tda_circuits.output.report import Report
 from tda_circuits.resources.counts import qdk_counts
-from tda_circuits.resources.durations import duration
 from tda_circuits.resources.hardware import Hardware, Model, checked_model
 from tda_circuits.resources.physical import cheapest, layouts_of
 from tda_circuits.resources.report import Guarantee

@@ -19,7 +19,7 @@ from tda_circuits.graphs.request import Account, Request, flag_of, with_reading_
 from tda_circuits.graphs.rips import Space
 from tda_circuits.graphs.source import STDIN, read_bytes
 from tda_circuits.output import progress
-from tda_circuits.output.escaping import printable
+from tda_circuits.output.display import printable
 
 # The options that only some inputs can take.
 _SUITED = {

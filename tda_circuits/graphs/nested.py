@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph
-from tda_circuits.output.escaping import printable
+from tda_circuits.output.display import printable
 
 
 @dataclass(frozen=True, eq=False)

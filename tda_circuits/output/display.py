@@ -91,3 +91,21 @@ def as_html(report: RenderableType) -> str:
     console = Console(file=io.StringIO(), record=True, width=88, force_jupyter=False)
     console.print(report)
     return console.export_html(inline_styles=True, code_format="<pre>{code}</pre>")
+
+
+def printable(text: object) -> str:
+    """`text` on one line, with control characters spelled out so that they cannot act."""
+    return "".join(
+        char if char.isprintable() else char.encode("unicode_escape").decode("ascii")
+        for char in str(text)
+    )
+
+
+_UNITS = {"years": 31_557_600, "days": 86_400, "hours": 3600, "minutes": 60}
+
+
+def duration(seconds: float) -> str:
+    if seconds < 0.1:
+        return f"{1000 * seconds:.2g} ms"
+    unit = next((unit for unit, length in _UNITS.items() if seconds >= 2 * length), "seconds")
+    return f"{seconds / _UNITS.get(unit, 1):.3g} {unit}"

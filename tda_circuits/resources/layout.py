@@ -7,8 +7,7 @@ from rich.text import Text
 
 from tda_circuits.compiler.run import Estimation, Plan
 from tda_circuits.errors import worded
-from tda_circuits.output.display import columns, fields, number, paragraphs, section
-from tda_circuits.resources.durations import duration
+from tda_circuits.output.display import columns, duration, fields, number, paragraphs, section
 from tda_circuits.resources.physical import PhysicalCost
 
 _SOURCES = {

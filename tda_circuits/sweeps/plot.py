@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
 
-from tda_circuits.output.escaping import printable
+from tda_circuits.output.display import printable
 from tda_circuits.sweeps.table import Row
 
 _MOST_LEGEND_ENTRIES = 12

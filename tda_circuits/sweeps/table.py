@@ -13,7 +13,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from tda_circuits.errors import InputError
-from tda_circuits.output.escaping import printable
+from tda_circuits.output.display import printable
 from tda_circuits.output.files import is_stream, replacing
 
 SWEEP_FORMAT_VERSION = 3

@@ -13,12 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.random_growth import (
-    BATCH,
-    FEWEST_EFFECTIVE,
-    Growth,
-    WeightSums,
-)
+from tda_circuits.classical.cliques.random_growth import BATCH, FEWEST_EFFECTIVE, Growth, WeightSums
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph
 

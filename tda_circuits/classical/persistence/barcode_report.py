@@ -13,8 +13,7 @@ from rich.text import Text
 
 from tda_circuits.errors import in_a_command, worded
 from tda_circuits.graphs.graph import counted
-from tda_circuits.output.display import fields, paragraphs, section
-from tda_circuits.output.escaping import printable
+from tda_circuits.output.display import fields, paragraphs, printable, section
 from tda_circuits.output.files import save_plot
 from tda_circuits.output.report import Report
 

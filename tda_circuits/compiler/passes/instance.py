@@ -8,19 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from bloqs import (
-    ClassTest,
-    CliqueTable,
-    CliqueTest,
-    EdgeCountTest,
-    MissingEdgeTest,
-    OddClassTest,
-    ParityTest,
-    Preparation,
-    RelativeTest,
-)
+from bloqs.cliques.base import CliqueTest
+from bloqs.cliques.class_pairs import ClassTest, OddClassTest, RelativeTest
+from bloqs.cliques.paper import EdgeCountTest, MissingEdgeTest
+from bloqs.cliques.parity import ParityTest
 from bloqs.custom import CustomPreparation, CustomTest
 from bloqs.parts.adjacency import Adjacency, Classes
+from bloqs.preparation.base import Preparation
+from bloqs.preparation.clique_table import CliqueTable
 from tda_circuits.classical import Facts
 from tda_circuits.compiler.options import Options, Pass, is_own
 from tda_circuits.compiler.passes.colouring import best_colouring
