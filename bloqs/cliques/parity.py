@@ -8,16 +8,8 @@ from attrs import evolve, field, frozen
 
 from bloqs.cliques.base import CliqueReflection, CliqueTestPrice, GraphTest
 from bloqs.core import Circuit, Shapes, Stage, Wires
+from bloqs.parts import logic
 from bloqs.parts.adjacency import Adjacency, Classes
-from bloqs.parts.logic import (
-    Condition,
-    and_of_parities,
-    ones_of,
-    parity,
-    run_ends,
-    to_running_parities,
-    zeros,
-)
 
 
 def parity_price(products: int, classes: int, lean: bool, shallow: bool = False) -> CliqueTestPrice:
@@ -90,29 +82,31 @@ class ParityTest(GraphTest):
     def _products(self, simplex: Wires) -> tuple[Wires, list[list[tuple[Wires, Wires]]]]:
         """The wires in class order, and each product's factors as running parities of them."""
         ordered = [simplex[vertex] for vertex in self._order]
-        ends = functools.partial(run_ends, ordered)
+        ends = functools.partial(logic.run_ends, ordered)
         return ordered, [[(ends(x), ends(y)) for x, y in form] for form in self._forms]
 
     def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
         ordered, forms = self._products(simplex)
-        with c.holding(to_running_parities, ordered):
+        with c.holding(logic.to_running_parities, ordered):
             for form, odd in zip(forms, work, strict=True):
                 for left, right in form:
-                    with c.holding(parity, left) as x, c.holding(parity, right) as y:
+                    with c.holding(logic.parity, left) as x, c.holding(logic.parity, right) as y:
                         c.ccx(x, y, odd)
 
-    def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
+    def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> logic.Condition:
         if self.lean:
-            return zeros(work)
+            return logic.zeros(work)
         ordered, forms = self._products(simplex)
-        to_running_parities(c, ordered)
+        logic.to_running_parities(c, ordered)
         products: Iterable[Wires]
         if self.shallow:
-            factors = [[(parity(c, x), parity(c, y)) for x, y in form] for form in forms]
+            factors = [
+                [(logic.parity(c, x), logic.parity(c, y)) for x, y in form] for form in forms
+            ]
             products = ([c.and_(*pair) for pair in pairs] for pairs in factors)
         else:
-            products = ([and_of_parities(c, *term) for term in form] for form in forms)
-        return zeros([parity(c, terms) for terms in products])
+            products = ([logic.and_of_parities(c, *term) for term in form] for form in forms)
+        return logic.zeros([logic.parity(c, terms) for terms in products])
 
 
 @frozen
@@ -153,7 +147,7 @@ class FactorReflection(Stage):
     def build(self, c: Circuit, simplex: Wires) -> None:
         graph = self.test.graph
         for factor in graph.join_factors():
-            vertices = ones_of(factor)
+            vertices = logic.ones_of(factor)
             local = {vertex: position for position, vertex in enumerate(vertices)}
             inside = (members for members in self.test.classes if members[0] in local)
             classes = tuple(tuple(local[vertex] for vertex in members) for members in inside)

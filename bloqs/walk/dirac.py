@@ -12,16 +12,7 @@ from attrs import field, frozen, validators
 from numpy.typing import NDArray
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, ancillas_of
-from bloqs.parts.rotations import (
-    ParallelTGates,
-    Phase,
-    TwoTGates,
-    catalyst_shapes,
-    nearest_steps,
-    radians_of,
-    rotate_y,
-    to_y_basis,
-)
+from bloqs.parts import rotations
 
 
 class _Split(NamedTuple):
@@ -33,7 +24,9 @@ class _Split(NamedTuple):
     right: int = 1
 
     def steps(self, bits: int) -> int:
-        return nearest_steps(math.atan2(math.sqrt(self.right), math.sqrt(self.left)), bits)
+        return rotations.nearest_steps(
+            math.atan2(math.sqrt(self.right), math.sqrt(self.left)), bits
+        )
 
 
 @functools.lru_cache(4)
@@ -120,7 +113,7 @@ class MajoranaTree(Stage):
 
     @property
     def shapes(self) -> Shapes:
-        return {"simplex": (self.n,), **catalyst_shapes(self.catalysts)}
+        return {"simplex": (self.n,), **rotations.catalyst_shapes(self.catalysts)}
 
     def build(self, c: Circuit, simplex: Wires, catalysts: Wires = ()) -> None:
         size = 2 * max(self.catalysts, 1)
@@ -129,14 +122,14 @@ class MajoranaTree(Stage):
             for nodes in groups:
                 with (
                     c.holding(self._frames, simplex, nodes) as targets,
-                    c.holding(to_y_basis, targets),
+                    c.holding(rotations.to_y_basis, targets),
                 ):
                     pairs = len(nodes) // 2
-                    gates = ParallelTGates(pairs) if catalysts else TwoTGates()
+                    gates = rotations.ParallelTGates(pairs) if catalysts else rotations.TwoTGates()
                     c.call(gates, targets=targets, catalysts=catalysts[:pairs])
             for node in alone:
                 with c.holding(self._frames, simplex, [node]) as (target,):
-                    rotate_y(c, target, node.steps(self.bits), self.bits)
+                    rotations.rotate_y(c, target, node.steps(self.bits), self.bits)
 
     @staticmethod
     def _frames(c: Circuit, simplex: Wires, nodes: list[_Split]) -> Wires:
@@ -189,7 +182,7 @@ class DiracUnitary(Stage):
         weights[0] = 1
         for paired, alone in _levels(self.n, self.depths):
             for node in paired + alone:
-                angle = radians_of(node.steps(self.bits), self.bits)
+                angle = rotations.radians_of(node.steps(self.bits), self.bits)
                 weights[node.middle] = weights[node.start] * math.sin(angle)
                 weights[node.start] *= math.cos(angle)
         return weights
@@ -216,17 +209,17 @@ class DiracUnitary(Stage):
         return max([at_once, *map(ancillas_of, self._lone_phases)])
 
     @property
-    def _lone_phases(self) -> Iterator[Phase]:
+    def _lone_phases(self) -> Iterator[rotations.Phase]:
         """The rotations that are neither paired nor Clifford, in lowest terms."""
         for _, alone in _levels(self.n, self.depths):
             for node in alone:
                 turn = Fraction(node.steps(self.bits), 1 << self.bits)
                 if turn.denominator > 4:
-                    yield Phase(turn.numerator, turn.denominator.bit_length() - 1)
+                    yield rotations.Phase(turn.numerator, turn.denominator.bit_length() - 1)
 
     @property
     def shapes(self) -> Shapes:
-        return {"simplex": (self.n,), "skip": (), **catalyst_shapes(self.catalysts)}
+        return {"simplex": (self.n,), "skip": (), **rotations.catalyst_shapes(self.catalysts)}
 
     def build(self, c: Circuit, simplex: Wires, skip: Wire, catalysts: Wires = ()) -> None:
         tree = MajoranaTree(self.n, self.bits, self.catalysts, self.depths)

@@ -5,14 +5,8 @@ from typing import Any, NamedTuple
 
 from attrs import frozen
 
+from bloqs.cliques import neighbour_lists
 from bloqs.cliques.base import CliqueReflection, CliqueTest, CliqueTestPrice
-from bloqs.cliques.neighbour_lists import (
-    REGISTER,
-    NeighbourListTest,
-    number_bits,
-    slots_of,
-    slots_width,
-)
 from bloqs.cliques.parity import FactorReflection, ParityTest
 from bloqs.core import Circuit, Shapes, Wire, Wires
 from bloqs.core.stage import Repeat, Stage
@@ -202,14 +196,14 @@ class EmptySwap(Stage):
     n: int
     k: int
     self_inverse = True
-    simplex_name = REGISTER
+    simplex_name = neighbour_lists.REGISTER
 
     @property
     def shapes(self) -> Shapes:
-        return {"simplex": (slots_width(self.n, self.k),)}
+        return {"simplex": (neighbour_lists.slots_width(self.n, self.k),)}
 
     def build(self, c: Circuit, simplex: Wires) -> None:
-        for number, flag in zip(*slots_of(simplex, self.k), strict=True):
+        for number, flag in zip(*neighbour_lists.slots_of(simplex, self.k), strict=True):
             with c.holding(Circuit.h, *number):
                 flip_if(c, zeros(number), flag)
 
@@ -222,10 +216,10 @@ class SlotReflection(Stage):
     every slot is full and they are no clique. Elsewhere it is -1.
     """
 
-    test: NeighbourListTest
+    test: neighbour_lists.NeighbourListTest
     home: bool
     self_inverse = True
-    simplex_name = REGISTER
+    simplex_name = neighbour_lists.REGISTER
 
     @property
     def shapes(self) -> Shapes:
@@ -234,7 +228,7 @@ class SlotReflection(Stage):
     def build(self, c: Circuit, simplex: Wires, skip: Wire) -> None:
         with (
             c.holding(self.test.joined, simplex) as joined,
-            c.holding(parity, slots_of(simplex, self.test.k)[1]) as has_empty,
+            c.holding(parity, neighbour_lists.slots_of(simplex, self.test.k)[1]) as has_empty,
         ):
             negate_if(c, {**joined, has_empty: int(self.home), skip: 0})
             if not self.home:
@@ -250,20 +244,20 @@ class CompactWalk(Stage):
     no rotation, and does nothing where `skip` is 1.
     """
 
-    test: NeighbourListTest
-    simplex_name = REGISTER
+    test: neighbour_lists.NeighbourListTest
+    simplex_name = neighbour_lists.REGISTER
     name = "compact"
     drift = 0.0
     ancilla_size = 0
 
     @property
     def normalisation(self) -> float:
-        return math.sqrt(1 << number_bits(self.test.n))
+        return math.sqrt(1 << neighbour_lists.number_bits(self.test.n))
 
     @property
     def price(self) -> WalkPrice:
         test = self.test.price
-        swap = (self.test.k + 1) * (number_bits(self.test.n) - 1)
+        swap = (self.test.k + 1) * (neighbour_lists.number_bits(self.test.n) - 1)
         return WalkPrice(2 * (swap + test.flag), test.ancillas(1), 0, test, self.normalisation, 0)
 
     @property

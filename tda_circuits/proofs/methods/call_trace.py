@@ -20,16 +20,9 @@ from bloqs.core.stage import Inverse, Stage, ops_of
 from bloqs.parts.logic import FlipIf, NegateIf, Parity
 from bloqs.parts.rotations import Catalysts
 from tda_circuits.proofs.evidence import require, require_parallel
+from tda_circuits.proofs.methods import machine
 from tda_circuits.proofs.methods.decision_diagrams import Diagrams
 from tda_circuits.proofs.methods.logic import Bit
-from tda_circuits.proofs.methods.machine import (
-    Excerpt,
-    Machine,
-    Registers,
-    by_register,
-    sizes_of,
-    state_of,
-)
 
 # These count as the caller's own gates.
 _GLUE = (FlipIf, NegateIf, Parity)
@@ -37,11 +30,11 @@ _GLUE = (FlipIf, NegateIf, Parity)
 
 class Call(NamedTuple):
     stage: Stage
-    given: Registers
-    returned: Registers
+    given: machine.Registers
+    returned: machine.Registers
 
 
-class _Recorder(Machine):
+class _Recorder(machine.Machine):
     def __init__(self, diagrams: Diagrams) -> None:
         super().__init__(diagrams.logic)
         self._variable = diagrams.variable
@@ -58,7 +51,7 @@ class _Recorder(Machine):
             return bits
         if not isinstance(gate, Stage) or isinstance(gate, _GLUE):
             return super()._other(gate, bits)
-        given = by_register(gate, bits)
+        given = machine.by_register(gate, bits)
         # `skip` and `active` are only controls, as the check of each stage that has one shows.
         returned = {
             name: old if name in ("skip", "active") else [self._variable() for _ in old]
@@ -76,7 +69,7 @@ def _with_rotations_gathered(ops: Sequence[Op]) -> Iterator[Op]:
     for wires, group in itertools.groupby(ops, key=lambda op: op[1]):
         gates = [gate for gate, _ in group]
         if any(gate is leaves.H for gate in gates):
-            gates = [Excerpt(1, tuple((gate, (0,)) for gate in gates))]
+            gates = [machine.Excerpt(1, tuple((gate, (0,)) for gate in gates))]
         yield from ((gate, wires) for gate in gates)
 
 
@@ -92,8 +85,8 @@ class Trace:
     def __init__(self, stage: Stage, zeros: Iterable[str] = ()) -> None:
         diagrams = Diagrams()
         self._stage, self._machine, self.logic = stage, _Recorder(diagrams), diagrams.logic
-        sizes, zeros = sizes_of(stage), set(zeros)
-        self.state: Registers = {
+        sizes, zeros = machine.sizes_of(stage), set(zeros)
+        self.state: machine.Registers = {
             name: [diagrams.variable() for _ in range(size)]
             for name, size in sizes.items()
             if name not in zeros
@@ -101,7 +94,7 @@ class Trace:
         start = (self.state.get(name, [self.logic.zero] * size) for name, size in sizes.items())
         wires = dict(enumerate(itertools.chain(*start)))
         self._machine.apply(_with_rotations_gathered(ops_of(stage)), wires, stage)
-        self._end = by_register(stage, list(wires.values()))
+        self._end = machine.by_register(stage, list(wires.values()))
         self.callees = [call.stage for call in self._machine.calls]
 
     @property
@@ -136,10 +129,10 @@ class Trace:
     def rotate(self, name: str, radians: float) -> None:
         """Takes the next call, which must turn this qubit about Y."""
         rotation = self.call(qubits=name).stage
-        require(isinstance(rotation, Excerpt), f"{self._stage} does not rotate `{name}`")
-        from_one = Excerpt(1, ((leaves.X, (0,)), (rotation, (0,))))
+        require(isinstance(rotation, machine.Excerpt), f"{self._stage} does not rotate `{name}`")
+        from_one = machine.Excerpt(1, ((leaves.X, (0,)), (rotation, (0,))))
         cos, sin = math.cos(radians / 2), math.sin(radians / 2)
-        found = np.concatenate([state_of(rotation), state_of(from_one)])
+        found = np.concatenate([machine.state_of(rotation), machine.state_of(from_one)])
         require_parallel(found, np.array([cos, sin, -sin, cos]), f"the rotation of `{name}`")
 
     def reset(self, *names: str) -> None:

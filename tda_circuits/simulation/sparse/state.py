@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tda_circuits.simulation.sparse import planes
 from tda_circuits.simulation.sparse.fusion import ROUNDING, Matrices, fuse
 from tda_circuits.simulation.sparse.gates import (
     BRANCH,
@@ -16,13 +17,6 @@ from tda_circuits.simulation.sparse.gates import (
     GateList,
     Operands,
     Rows,
-)
-from tda_circuits.simulation.sparse.planes import (
-    EIGHTHS_PLANES,
-    FIRST_QUBIT,
-    PHASE_PLANES,
-    Amplitudes,
-    Flags,
 )
 from tda_circuits.simulation.sparse.reversible import run_reversible
 from tda_circuits.simulation.sparse.table import DEFAULT_MAX_MEMORY, Table
@@ -69,7 +63,7 @@ def _run_fused(
     table: Table, fused: Rows, products: Matrices, operands: Operands, draw: Draw
 ) -> Iterator[float]:
     """Runs fused gates, and now and then yields the share of them that is done."""
-    phases = np.empty(PHASE_PLANES, np.complex128)
+    phases = np.empty(planes.PHASE_PLANES, np.complex128)
     position = work = 0
     while position < len(fused) and len(table.amplitudes):
         stop = min(len(fused), position + 1 + _WORDS_A_CALL // table.planes.shape[1])
@@ -77,14 +71,14 @@ def _run_fused(
             fused, products, position, stop, table.planes, table.inner, phases
         )
         if owed:
-            table.pay(EIGHTHS_PLANES, phases[:owed])
+            table.pay(planes.EIGHTHS_PLANES, phases[:owed])
         if position < stop and (gate := fused[position].tolist())[0] != PHASE:
             code, *_, qubit, argument = gate
             if code == BRANCH:
                 table.branch(qubit, products[argument], fused[position:])
             elif code == DISCARD:
                 measure(table, qubit, draw)
-                table.planes[FIRST_QUBIT + qubit] = 0
+                table.planes[planes.FIRST_QUBIT + qubit] = 0
             else:
                 _drop_dust(table, qubit, operands.owners[argument])
             position += 1
@@ -95,7 +89,7 @@ def _run_fused(
     yield 1.0
 
 
-def _weight(table: Table, rows: Flags) -> float:
+def _weight(table: Table, rows: planes.Flags) -> float:
     parts = table.amplitudes.view(np.float64).reshape(-1, 2)
     return float(np.einsum("rp,rp,r->", parts, parts, rows))
 
@@ -169,7 +163,7 @@ class SparseState:
         return self._table.n_qubits
 
     @property
-    def amplitudes(self) -> Amplitudes:
+    def amplitudes(self) -> planes.Amplitudes:
         """A copy of the amplitudes, one a row."""
         return self._table.amplitudes.copy()
 
@@ -184,7 +178,7 @@ class SparseState:
     def __repr__(self) -> str:
         return f"<SparseState of {len(self)} basis states on {self.n_qubits} qubits>"
 
-    def bits(self, qubits: Iterable[int] | None = None) -> Flags:
+    def bits(self, qubits: Iterable[int] | None = None) -> planes.Flags:
         """One row a basis state, one column for each of `qubits` (default: all)."""
         return self._table.bits(qubits)
 
