@@ -33,7 +33,7 @@ def random_complex(seed):
     return tree_of(simplices, rng.integers(-3, 6, count).tolist())
 
 
-@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 400), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 400), marks=pytest.mark.slow)])
 def test_random_and_alpha_complexes_equal_gudhi(seeds):
     holes = 0
     for seed in seeds:
