@@ -36,6 +36,7 @@ INSTANCES = {
 }
 DENSE_INSTANCES = {
     "G(1024, 0.5)": ("gnp:1024,0.5,1", 7, DENSE_TASK),
+    "G(2048, 0.5)": ("gnp:2048,0.5,1", 7, DENSE_TASK | {"normalised_error": 0.003}),
 }
 PASSES = {
     "class-parity": "Parities by colour class",

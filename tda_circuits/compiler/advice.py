@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from bloqs.core.counting import toffolis
-from tda_circuits.compiler.choice import walking_price
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.passes.instance import Instance
 from tda_circuits.compiler.passes.walks import walkers
@@ -77,7 +76,7 @@ def _exact(run: Run, options: Options, _limits: Limits) -> Advice | None:
 def _sampling_share(run: Run) -> float:
     """About the share of the Toffolis that goes on preparing cliques."""
     sizing = run.sizing
-    walking = walking_price(run.choice, sizing.steps, sizing.filter and sizing.filter.rounding)
+    walking = run.choice.walking_price(sizing.steps, sizing.filter and sizing.filter.rounding)
     return float(1 - sizing.calls * walking / sizing.predicted_toffoli)
 
 

@@ -8,11 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bloqs import AmplitudeEstimation
-from bloqs.betti_circuit import Shots
 from bloqs.estimation.kaiser_window import symmetric_equivalent
 from tda_circuits.compiler.decoder import angle_of, gain
-from tda_circuits.compiler.methods import shot_failures, table_failures
 from tda_circuits.compiler.target import SAMPLING_FAILURE_SHARE, Target
 
 Array = NDArray[np.float64]
@@ -67,7 +64,7 @@ class ErrorBudget:
         lost_share: The most of the ordered cliques that the preparation never samples.
         table_rows: The rows of a table of cliques, if the preparation reads one.
         bias: Under direct estimation, the most that its bias and its leak may be.
-        mean_cot, least_turn: The two bounds of `methods.direct.turns`, on which that depends.
+        mean_cot, least_turn: The two bounds of `methods.turns`, on which that depends.
     """
 
     success: float
@@ -108,22 +105,6 @@ class ErrorBudget:
         shifts = [[below + share * unsure, above + (1 - share) * unsure] for share in (0, 0.5, 1)]
         return np.concatenate(shifts, axis=1)
 
-    def failures(
-        self,
-        estimation: AmplitudeEstimation | Shots,
-        angle_error: float,
-        target: Target,
-        kernels: Array,
-    ) -> Array:
-        """For one plan: the most that its estimation fails, a table's error included, by kernel."""
-        if isinstance(estimation, Shots):
-            return shot_failures(estimation.calls, self.chances(target, kernels)).max(axis=0)
-        if not self.table_rows:
-            return estimation.window.failures(self.sides(target, kernels), angle_error).max(axis=0)
-        lowest, highest, bottom, top = self._angles(target, kernels)
-        angles = np.concatenate([[true, bottom, top] for true in (lowest, highest)], axis=1)
-        return table_failures(estimation.window, angle_error, angles, self.table_rows).max(axis=0)
-
     def chances(self, target: Target, kernels: Array) -> Array:
         """The least and the largest true sin²θ, and the two ends of the accepted readings.
 
@@ -134,10 +115,11 @@ class ErrorBudget:
 
     def _room(self, target: Target, kernels: Array) -> Array:
         """The room below the least true angle, that above the largest, and the span between."""
-        lowest, highest, bottom, top = self._angles(target, kernels)
+        lowest, highest, bottom, top = self.angles(target, kernels)
         return _MARGIN * np.minimum([lowest - bottom, top - highest, highest - lowest], np.pi / 2)
 
-    def _angles(self, target: Target, kernels: Array) -> Array:
+    def angles(self, target: Target, kernels: Array) -> Array:
+        """The four `chances`, as angles θ."""
         least, largest, floor, ceiling = self.chances(target, kernels)
         # A reading past 0 or π/2 folds back, so an open end is the mirror image of the other.
         top = np.where(ceiling < 1, angle_of(ceiling), np.pi - angle_of(floor))

@@ -19,16 +19,10 @@ from bloqs.parts.rotations import nearest_steps
 from bloqs.preparation.amplification import DAMPING_BITS, damped_share
 from bloqs.walk.chebyshev_filter import chebyshev_length, chebyshev_ripple
 from bloqs.walk.step import WalkPrice
+from tda_circuits.compiler import methods
 from tda_circuits.compiler.budget import Array, ErrorBudget, count_angle_error, failure_budget
-from tda_circuits.compiler.choice import (
-    Choice,
-    price_of,
-    qubits_price,
-    sampling_price,
-    walking_price,
-)
-from tda_circuits.compiler.decoder import sample_success
-from tda_circuits.compiler.methods import CURVATURE, NonzeroSpectrum, mark_lengths, turns
+from tda_circuits.compiler.choice import Choice, price_of
+from tda_circuits.compiler.decoder import gain, sample_success
 from tda_circuits.compiler.target import MOST_CLIQUES, Target
 from tda_circuits.errors import LimitError
 
@@ -85,8 +79,16 @@ class Sizing:
         self, estimation: AmplitudeEstimation | Shots, target: Target, kernels: Array
     ) -> NDArray[np.bool_]:
         """Whether this estimation keeps the guarantee, at each dimension of the kernel."""
-        allowed = self.failures["estimation"] + self.failures.get("table", 0)
-        return self.budget.failures(estimation, self.angle_error, target, kernels) <= allowed
+        budget, error = self.budget, self.angle_error
+        if isinstance(estimation, Shots):
+            failures = methods.shot_failures(estimation.calls, budget.chances(target, kernels))
+        elif budget.table_rows:
+            lowest, highest, bottom, top = budget.angles(target, kernels)
+            angles = np.concatenate([[true, bottom, top] for true in (lowest, highest)], axis=1)
+            failures = methods.table_failures(estimation.window, error, angles, budget.table_rows)
+        else:
+            failures = estimation.window.failures(budget.sides(target, kernels), error)
+        return failures.max(axis=0) <= self.failures["estimation"] + self.failures.get("table", 0)
 
 
 class _Grid(NamedTuple):
@@ -169,7 +171,7 @@ def _calls(angle_error: Array, failure: float, by_shots: bool = False) -> Array:
 def _grid(
     sample: tuple[float, float, float, int],
     walk: WalkPrice,
-    walker: tuple[str, float, NonzeroSpectrum | None],
+    walker: tuple[str, float, methods.NonzeroSpectrum | None],
     target: Target,
     spared: float,
 ) -> _Grid | None:
@@ -179,12 +181,14 @@ def _grid(
     failures, filters = failure_budget(target, **source), []
     bias = failures.get("leak", 0)
     if spectrum:
-        steps = mark_lengths(spectrum, walk).tolist()
-        mean_cot, least_turn = np.transpose([turns(spectrum, walk, each) for each in steps])
-        ends = np.array([[target.least], [target.most]]) / target.cliques
+        steps = methods.mark_lengths(spectrum, walk).tolist()
+        mean_cot, least_turn = np.transpose([methods.turns(spectrum, walk, each) for each in steps])
+        # Sized for the known value alone, the guarantee would hold for hardly any other.
+        ends = np.array([[target.least], [min(2 * target.most, target.cliques)]]) / target.cliques
         load = (1 - ends) * mean_cot / bias + ends / least_turn
         slack = target.count_spread * math.exp(unevenness) * (1 + 1e-9)
-        amplifications = _held_below(success, 1 / (slack * load.max(axis=0) + 1e-9))
+        ceilings = 1 / (slack * load.max(axis=0) + 1e-9)
+        amplifications = _held_below(success, ceilings)
     else:
         edge = _GAP_MARGIN * math.sqrt(stop) / walk.normalisation - walk.drift
         filters = _filter_sizes(edge, stop, target)
@@ -208,9 +212,12 @@ def _grid(
         least_turn[:, None],
     )
     angle_error = budget.angle_error(target, failures["estimation"])
-    if table_rows:
+    if spectrum:
+        reached = success * gain(success, budget.rounds, budget.undamped)
+        angle_error = np.where(reached <= ceilings[:, None], angle_error, 0)
+    elif table_rows:
         # A mean of this many rows has the variance 1/4M in θ.
-        fits = 4 * table_rows * failures["table"] * angle_error**2 > CURVATURE
+        fits = 4 * table_rows * failures["table"] * angle_error**2 > methods.CURVATURE
         angle_error = np.where(fits, angle_error, 0)
     calls = _calls(angle_error, failures["estimation"], method == "shots")
     count_angle = count_angle_error(success, count_error, target.count_spread)
@@ -228,15 +235,13 @@ def size(choice: Choice, target: Target) -> Sizing | None:
         return None
     sample = success, preparation.unevenness, sampler.lost_share, sampler.table_rows
     walk = price_of(choice.walk)._replace(two_steps=0, ancillas=0, last_test=None)
-    best, least = None, math.inf
+    laplacian, best, least = (walker.method, walker.stop, walker.spectrum), None, math.inf
     for share in _SPARED_SHARES if walker.spectrum or sampler.table_rows else (0,):
-        if grid := _grid(
-            sample, walk, (walker.method, walker.stop, walker.spectrum), target, share
-        ):
+        if grid := _grid(sample, walk, laplacian, target, share):
             rounding = np.array([each.rounding for each in grid.filters])
-            call = sampling_price(choice, grid.budget.rounds, grid.budget.undamped < 1)
-            call = call + walking_price(choice, np.array(grid.steps), rounding)[:, None]
-            cost = grid.calls * call + grid.count_calls * sampling_price(choice)
+            call = choice.sampling_price(grid.budget.rounds, grid.budget.undamped < 1)
+            call = call + choice.walking_price(np.array(grid.steps), rounding)[:, None]
+            cost = grid.calls * call + grid.count_calls * choice.sampling_price()
             if cost.min() < least:
                 best, least = (grid, np.unravel_index(np.argmin(cost), cost.shape)), cost.min()
     return _sizing(choice, *best, float(least), target) if best else None
@@ -256,7 +261,7 @@ def _sizing(choice: Choice, grid: _Grid, best: tuple, toffoli: float, target: Ta
         least_turn=budget.least_turn[length, 0],
     )
     calls = [float(grid.calls[best]), float(grid.count_calls[share])]
-    qubits = qubits_price(choice, rounds, damping, steps, filter_.rounding if filter_ else 0, calls)
+    qubits = choice.qubits_price(rounds, damping, steps, filter_.rounding if filter_ else 0, calls)
     count_angle_error = float(grid.count_angle_error[share]) if target.counted else None
     errors = chosen, grid.failures, float(grid.angle_error[best]), count_angle_error
     return Sizing(choice, rounds, damping, steps, filter_, *errors, calls[0], toffoli, qubits)
