@@ -126,7 +126,6 @@ class Choice:
             bits = math.ceil(math.log2(1 / rounding)) + 2 if steps else 0
             held += (steps // 2).bit_length() + walk.ancilla_size
             gradient = max(gradient, bits)
-            )
             borrowed.append(2 * bits - 4)
         if self.walker.method == "shots":
             return held + gradient + max(borrowed)
