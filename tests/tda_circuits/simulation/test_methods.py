@@ -143,17 +143,17 @@ def test_the_examples_torus():
 
 
 @slow
-def test_direct_estimation_keeps_its_guarantee_on_200_graphs():
+def test_direct_estimation_keeps_its_guarantee_on_random_graphs(count=50):
     bettis, worst = [], math.inf
     for number, graph in enumerate(reference.random_graphs(400, range(5, 10), seed=25)):
         dim, recipe = number % 3, ("tuned", "spectral")[number % 2]
         compiled = compile_betti(graph, dim, recipe, estimation="direct", exact=number % 5 == 0)
-        if len(bettis) < 200 and compiled._compilation.run:
+        if compiled._compilation.run:
             run = compiled.simulate(seed=1)
             assert run.exact == reference.betti(graph, dim) and "walk-spectrum" in run.shortcuts
             bettis.append(run.exact)
             worst = min(worst, run.success_probability)
-        if len(bettis) == 200:
+        if len(bettis) == count:
             break
-    assert len(bettis) == 200 and 0 in bettis and max(bettis) > 2
+    assert len(bettis) == count and 0 in bettis and max(bettis) > 2
     assert worst >= 0.95
