@@ -1,26 +1,38 @@
-"""Draws docs/time.png: time against size on random graphs, from the data in time.csv.
+"""Draws docs/time.png and docs/methods.png: time against size on random graphs, from time.csv.
 
-With --measure, it first finds that data afresh, by `compare` (5 minutes).
+With --measure, it first finds that data afresh (10 minutes).
 """
 
 import csv
+import itertools
 import math
 import sys
+import time
 from pathlib import Path
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from tda_circuits import Hardware, compile_betti
+from tda_circuits import Hardware, LimitError, Limits, forecast
+from tda_circuits.classical.sampling.timing import Goal
+from tda_circuits.comparison.result import MethodTime
+from tda_circuits.comparison.run import Trial, times, warm_up
+from tda_circuits.graphs import load_graph
+from tda_circuits.graphs.nested import Nested
 
-OUTPUT = Path(__file__).parent.parent / "time.png"
+DOCS = Path(__file__).parent.parent
 TIMES = Path(__file__).parent / "time.csv"
-TASK = {"cutoff": 1, "normalised_error": 0.01, "trust_sampling": True}
-VERTICES = (16, 32, 64, 128, 256, 512, 1024)
-TIME_STYLES = {
-    "circuit": ("Circuit, on a standard machine", "#D55E00", "D"),
-    "floor": ("Circuit, on an unlimited one", "#E69F00", "d"),
-    "exact": ("Exact method", "#0072B2", "s"),
+VERTICES = (16, 32, 64, 128, 256, 512, 1024, 2048, 4096)
+# Each task's cut-off, and its tolerance as a share of the cliques.
+TASKS = {"easy": (1, 0.01), "hard": (0.01, 0.001)}
+# Each classical method's CPU seconds.
+TRIALS = {"exact": 60, "lanczos": 60, "pimc": 2, "power": 2}
+STYLES = {
+    "circuit": ("Circuit", "#D55E00", "D"),
+    "best": ("Best classical method that we tried", "#0072B2", "o"),
+    "exact": ("Exact method", "#000000", "s"),
+    "lanczos": ("Lanczos method", "#0072B2", "o"),
     "pimc": ("Path-integral Monte Carlo", "#009E73", "^"),
     "power": ("Power-method Monte Carlo", "#CC79A7", "v"),
 }
@@ -32,68 +44,95 @@ BASES = {
 TIME_TICKS = {"1 ms": 1e-3, "1 second": 1, "1 minute": 60, "1 hour": 3600, "1 day": 86_400}
 TIME_TICKS |= {"1 year": 3.156e7, "$10^3$ years": 3.156e10, "$10^6$ years": 3.156e13}
 
+Point = tuple[int, float, str]
+
 
 def dimension(n: int) -> int:
     """Near the dimension in which G(n, 1/2) has the most cliques."""
     return round(math.log2(n)) - 3
 
 
+def time_of(trial: Trial, seconds: float) -> MethodTime:
+    """As `compare` finds it, but within CPU seconds, so that a busy machine changes nothing."""
+    warm_up(trial.method)
+    end = math.inf
+    try:
+        for found in times(trial, seconds):
+            # The clock starts at the first forecast, as setting up a large graph takes seconds.
+            end = min(end, time.process_time() + seconds)
+            if time.process_time() > end:
+                return found
+    except LimitError as error:
+        return MethodTime.refused(error)
+    return found
+
+
 def measure() -> None:
-    rows = [("vertices", "dim", "method", "seconds", "basis")]
-    for n in VERTICES:
-        circuit = compile_betti(f"gnp:{n},0.5,1", dimension(n), **TASK)
-        for name, method in circuit.compare().methods.items():
-            seconds = "" if method.seconds is None else f"{method.seconds:.3g}"
-            rows.append((n, dimension(n), name, seconds, method.basis))
-        floor = circuit.resources(Hardware()).physical.reaction_limited_seconds
-        rows.append((n, dimension(n), "floor", f"{floor:.3g}", "model"))
+    rows = [("task", "vertices", "dim", "method", "seconds", "basis")]
+    for n, (task, (cutoff, share)) in itertools.product(VERTICES, TASKS.items()):
+        pair, dim = Nested.alone(load_graph(f"gnp:{n},0.5,1")), dimension(n)
+        asked = {"cutoff": cutoff, "normalised_error": share, "trust_sampling": True}
+        circuit = forecast(f"gnp:{n},0.5", dim, **asked, hardware=Hardware())
+        rows.append(
+            (task, n, dim, "circuit", f"{circuit.physical['predicted_seconds']:.3g}", "model")
+        )
+        for method, seconds in TRIALS.items():
+            found = time_of(
+                Trial(method, pair, dim, Goal(0, 0, share, 0.05, cutoff), Limits()), seconds
+            )
+            rows.append(
+                (task, n, dim, method, found.seconds and f"{found.seconds:.3g}", found.basis)
+            )
         print(*rows[-5:], sep="\n", flush=True)
     with TIMES.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(rows)
 
 
-def expected_simplices(n: int) -> float:
-    return sum(math.comb(n, k) / 2 ** math.comb(k, 2) for k in range(1, dimension(n) + 3))
-
-
-def times_of(method: str) -> list[tuple[int, float, str]]:
-    """Past its limits, the exact method is extended in proportion to the simplices."""
+def times_of(task: str, method: str) -> list[Point]:
+    """The "best" at a size is the quickest measured run, or with none the least forecast."""
+    if method == "best":
+        points = [point for each in TRIALS for point in times_of(task, each)]
+        points.sort(key=lambda point: (point[2] != "measured", point[1]))
+        return [next(point for point in points if point[0] == n) for n in VERTICES]
     with TIMES.open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row["method"] == method]
-    points = [(int(r["vertices"]), float(r["seconds"]), r["basis"]) for r in rows if r["seconds"]]
-    if method == "exact":
-        last, seconds, _ = points[-1]
-        each = seconds / expected_simplices(last)
-        points += [(n, each * expected_simplices(n), "extrapolated") for n in VERTICES if n > last]
-    return points
+        rows = [
+            row for row in csv.DictReader(file) if (row["task"], row["method"]) == (task, method)
+        ]
+    return [(int(r["vertices"]), float(r["seconds"]), r["basis"]) for r in rows if r["seconds"]]
 
 
-def draw() -> Figure:
-    figure = Figure(figsize=(8, 5.4), layout="constrained")
-    axes = figure.subplots()
-    for method, (label, colour, marker) in TIME_STYLES.items():
-        points = times_of(method)
-        axes.plot([], [], marker=marker, color=colour, label=label, linestyle="none")
+def draw_task(axes: Axes, task: str, methods: list[str]) -> None:
+    for method in methods:
+        points, (_, colour, marker) = times_of(task, method), STYLES[method]
         for before, (n, seconds, basis) in zip([points[0], *points], points, strict=False):
-            line, face = BASES[basis][0], colour if basis != "extrapolated" else "white"
+            line, face = BASES[basis][0], colour if basis == "measured" else "white"
             axes.plot([before[0], n], [before[1], seconds], linestyle=line, color=colour)
             axes.plot(n, seconds, marker=marker, color=colour, markerfacecolor=face, zorder=3)
-    for basis, (line, label) in BASES.items():
-        face = "white" if basis == "extrapolated" else "grey"
-        axes.plot([], [], "o", linestyle=line, color="grey", markerfacecolor=face, label=label)
+    cutoff, share = TASKS[task]
+    title = f"{task.capitalize()} task: cut-off {cutoff:g}, to {100 * share:g}% of the cliques"
+    axes.set_title(title, fontsize="medium")
     axes.set(xscale="log", yscale="log", xlabel="Vertices (dimension of the holes)")
-    axes.set_xticks(VERTICES, [f"{n} ({dimension(n)})" for n in VERTICES])
+    axes.set_xticks(VERTICES, [f"{n}\n({dimension(n)})" for n in VERTICES], fontsize="small")
     axes.set_yticks([*TIME_TICKS.values()], [*TIME_TICKS])
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_minor_locator(NullLocator())
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.25)
-    axes.set_title(
-        "Approximate Betti number of a random graph with half of all edges, to 1% of the cliques\n"
-        "Where the circuit leads, it is a model against extrapolations: no advantage is shown.",
-        fontsize="medium",
-    )
-    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize="small")
+
+
+def draw(methods: list[str], longest: float) -> Figure:
+    figure = Figure(figsize=(9, 5.4), layout="constrained")
+    for axes, task in zip(figure.subplots(1, 2, sharey=True), TASKS, strict=True):
+        draw_task(axes, task, methods)
+        axes.set_ylim(3e-4, longest)
+    for basis, (line, label) in BASES.items():
+        face = "grey" if basis == "measured" else "white"
+        axes.plot([], [], "o", linestyle=line, color="grey", markerfacecolor=face, label=label)
+    for label, colour, marker in map(STYLES.get, methods):
+        axes.plot([], [], marker=marker, color=colour, label=label, linestyle="none")
+    figure.suptitle("Time for an approximate Betti number of a random graph with half of all edges")
+    columns = math.ceil((len(BASES) + len(methods)) / 3)
+    figure.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize="small")
     return figure
 
 
@@ -102,4 +141,5 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     if sys.argv[1:]:
         measure()
-    draw().savefig(OUTPUT, dpi=150)
+    draw(["circuit", "best"], 1e11).savefig(DOCS / "time.png", dpi=150)
+    draw(["circuit", *TRIALS], 1e18).savefig(DOCS / "methods.png", dpi=150)

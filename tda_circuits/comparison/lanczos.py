@@ -24,25 +24,17 @@ LEAST_CUTOFF = 1e-6
 
 @dataclass(frozen=True, repr=False)
 class BettiBounds(Report):
-    """Two bounds, each of which holds with probability `confidence`.
-
-    Attributes:
-        betti: A number within tolerance of both, or None if they are too far apart.
-        betti_at_most: An upper bound on the Betti number, whatever the gap.
-        count_at_least: A lower bound on the count of eigenvalues below `cutoff`, or below `gap`.
-        listed: Whether the cliques were listed. If not, they were drawn, and `cliques` is sampled.
-        samples: The random vectors, or the random cliques, behind the last bounds.
-    """
+    """Two bounds, each of which holds with probability `confidence`. See docs/lanczos.md."""
 
     method: str
-    betti: float | None
+    betti: float | None  # within tolerance of both bounds, or None if they are too far apart
     betti_at_most: int
     count_at_least: int
     confidence: float
     gap: float | None
     cutoff: float | None
     cliques: int
-    listed: bool
+    listed: bool  # if not, the cliques were drawn, and their number is sampled
     steps: int
     samples: int
     notes: tuple[str, ...]

@@ -28,6 +28,8 @@ _BYTES_PER_TOUCHED, _BYTES_PER_ENTRY, _MOST_STEPS_AHEAD = 50, 12, 1000
 _FEWEST_SAMPLES, _MOST_PILOT_SAMPLES, _DEEPEST_SAMPLES = 4, 512, 10
 # The pilots deepen until they fill this share of the room, and the noise may take that of the rest.
 _STEPS_SHARE = 0.75
+_PILOT_DOUBT = 1.2  # the factor by which the pilots may understate the width
+_LEAST_SLACK = 0.2  # of the room, to bound the cost where the width nearly fills it
 _MOST_BET = 0.7  # of a c, so that a gain of 0 cannot ruin the product
 _FIRST_COUNT_ERROR, _COUNT_CHANCE_SHARE = 0.03, 0.1
 
@@ -86,8 +88,8 @@ class RandomCliques:
         return self._search.room(most * count, least * count, count) / count
 
     def _margin(self, depth: int) -> float:
-        room = self._room()
-        return _STEPS_SHARE * (room - float(np.clip(self._width(depth), 0, _STEPS_SHARE * room)))
+        room, width = self._room(), _PILOT_DOUBT * max(self._width(depth), 0)
+        return _STEPS_SHARE * max(room - width, _LEAST_SLACK * room)
 
     def _sample(self, start: int, depth: int, count: int) -> tuple[Floats, Floats, Steps, Floats]:
         """Fresh cliques' upper shares at `start`, two gains, steps, and the cliques touched."""
@@ -162,7 +164,8 @@ class RandomCliques:
         count = self._cliques.count
         spread = -ndtri(_COUNT_CHANCE_SHARE * chance) * self._cliques.relative_error
         gained, total = np.full(2, math.log((1 - _COUNT_CHANCE_SHARE) * chance) / stake), 0
-        for level, n_samples in zip(self._levels, samples, strict=False):
+        for place, n_samples in enumerate(samples):
+            level, sums = self._levels[place], np.zeros(2)
             batch, centres = math.ceil(_BATCH_COST / level.cost), np.maximum(level.means, 0)
             with progress.task(f"Taking {level.depth} Lanczos steps", n_samples) as advance:
                 for done in range(0, n_samples, batch):
@@ -173,7 +176,9 @@ class RandomCliques:
                     # Only a heavy weight at the first level can lose more. It gets the tangent.
                     safe = np.maximum(bets, -_MOST_BET)
                     gained += (np.log1p(safe) + (bets - safe) / (1 - _MOST_BET)).sum(axis=1) / stake
+                    sums += gains.sum(axis=1)
                     advance(gains.shape[1])
+            self._levels[place] = level._replace(means=sums / n_samples)  # for any next attempt
             gained, total = gained + centres, total + n_samples
             most = math.floor(count * (1 + spread) * np.clip(1 - gained[0], 0, 1))
             least = math.ceil(count * max(1 - spread, 0) * max(gained[1], 0))
