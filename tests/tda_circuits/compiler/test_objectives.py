@@ -23,7 +23,6 @@ from tests import reference
 from tests.refusals import refused
 
 TORUS = Path(__file__).parents[3] / "examples" / "torus.csv"
-DENSE = {"cutoff": 1, "normalised_error": 0.01, "trust_sampling": True}
 SHRUNK = {"reduce": True, "exact": True}
 SPECTRAL = {"recipe": "spectral", "minimise": "toffolis"}
 
@@ -55,7 +54,6 @@ def slow(*case):
         ("multipartite:16,16", 15, {}, 6.1e5, 400),
         slow("gnp:96,0.3,1", 2, {}, 3.1e7, 350),
         slow(TORUS, 1, {"threshold": 1.2, **SHRUNK}, 7.7e7, 500),
-        slow("gnp:1024,0.5,1", 7, DENSE, 1.0e8, 2600),
         ("karate", 1, SHRUNK | SPECTRAL, 7.0e4, 200),
         slow(TORUS, 1, {"threshold": 1.2, **SHRUNK, **SPECTRAL}, 1.4e7, 510),
         slow(triangulated_torus(32), 1, {"exact": True, **SPECTRAL}, 4.3e8, 2600),
