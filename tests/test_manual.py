@@ -123,6 +123,7 @@ def test_the_citation_has_this_version():
     assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_every_json_key_is_documented():
     def keys(value):
         if isinstance(value, dict):

@@ -112,6 +112,7 @@ def test_decoding_tells_an_amplitude_from_its_complement():
         assert sum(near) >= 0.95
 
 
+@pytest.mark.slow
 def test_any_qualtran_bloq_can_be_the_preparation(monkeypatch):
     monkeypatch.setattr(kaiser_window, "PADDING_BITS", 1)
     bb = BloqBuilder()

@@ -76,6 +76,7 @@ def test_sampling_is_trusted_only_when_asked():
     assert sum(trusting.plan.failure_budget.values()) == pytest.approx(0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "graph", [nx.gnp_random_graph(30, 0.6, 1), nx.powerlaw_cluster_graph(60, 5, 0.7, 1)]
 )

@@ -23,6 +23,7 @@ def success_probability(compiled, betti, leak):
     return weights[np.abs(estimates - betti) <= tolerance].sum() / weights.sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "dim", "options"),
     [

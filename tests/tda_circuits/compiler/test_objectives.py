@@ -89,7 +89,8 @@ def test_ranking_builds_no_large_gates():
     assert not [each for each in built if each.shapes.get("simplex") == (60,)]
 
 
-@pytest.mark.parametrize("graph", ["karate", "chessboard:3,7", slow("gnp:50,0.3,1")])
+@pytest.mark.slow
+@pytest.mark.parametrize("graph", ["karate", "chessboard:3,7", "gnp:50,0.3,1"])
 def test_each_objective_is_best_at_its_own_aim(graph):
     dim = 2 if "chess" in graph else 1
     default = resources(graph, dim)
@@ -150,6 +151,7 @@ def test_the_default_report_says_what_spectral_would_save(graph, dim):
     assert 0.8 < advised / resources(graph, dim, recipe="spectral").toffoli < 2.5
 
 
+@pytest.mark.slow
 def test_a_promised_harmonic_mean_sizes_direct_estimation():
     options = {"estimation": "direct", "exact": True, "gap": 0.3}
     bare = resources(triangulated_torus(8), 1, **options)

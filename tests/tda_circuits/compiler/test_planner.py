@@ -165,6 +165,7 @@ def test_bad_options_name_the_cause(options, message):
         compile_betti("multipartite:3,3", 2, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -94,6 +94,7 @@ def test_clashes_are_refused_by_name(options, message):
         compile_betti(KARATE, 1, **options)
 
 
+@pytest.mark.slow
 def test_compact_qubits_grow_like_a_logarithm_and_serve_when_nothing_else_fits():
     small = compile_betti(nx.cycle_graph(32), 1, encoding="compact", exact=True).resources()
     large = compile_betti(nx.cycle_graph(512), 1, max_qubits=400, exact=True).resources()
@@ -116,6 +117,7 @@ def test_compact_registers_are_not_called_simplex(tmp_path):
     assert len(re.findall("^ccx ", text, re.M)) == compiled.resources().stages["walk"].toffoli
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "dim"), [(3, 1), (8, 2), (11, 2), (21, 3)])
 def test_the_terms_sum_to_the_persistent_betti_number(seed, dim):
     earlier, later = reference.nested_graphs(seed, [11])

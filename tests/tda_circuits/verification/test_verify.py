@@ -112,6 +112,7 @@ def test_the_count_must_start_the_estimation_from_zero():
         assert failed(compiled) == {"estimation"}
 
 
+@pytest.mark.slow
 def test_one_wrong_edge_in_a_dense_graph_is_found():
     graph = nx.gnp_random_graph(70, 0.9, seed=1)
     promises = {"betti": 10**6, "gap": 1, "cliques": 10**9, "preparation": "colour-classes"}
