@@ -8,3 +8,8 @@ os.environ["QDK_PYTHON_TELEMETRY"] = os.environ["QSHARP_PYTHON_TELEMETRY"] = "no
 def pytest_collection_finish():
     # The libraries hold millions of objects, which every full collection would otherwise visit.
     gc.freeze()
+
+
+def pytest_collection_modifyitems(items):
+    # The manual's tests are the longest, so they start first and leave no worker alone at the end.
+    items.sort(key=lambda item: item.path.name != "test_manual.py")
