@@ -76,7 +76,9 @@ def test_every_choice_costs_about_its_price(options):
     for sizing in ranked(subject)[::5]:
         circuit = assemble(sizing, subject.target)
         assert sizing.predicted_toffoli == pytest.approx(toffolis(circuit), rel=0.1)
-        assert sizing.predicted_qubits == pytest.approx(qubits_of(circuit), rel=0.03, abs=9)
+        # The price allows for a held candidate, which a circuit with no rounds never holds.
+        spare = 0 if sizing.rounds else sizing.choice.sampler.preparation.ancillas
+        assert -9 <= sizing.predicted_qubits - qubits_of(circuit) <= 9 + spare
 
 
 def test_ranking_builds_no_large_gates():
