@@ -15,13 +15,12 @@ from bloqs.preparation.amplification import AmplifiedCliques
 from bloqs.preparation.clique_table import CliqueTable
 from bloqs.walk.chebyshev_filter import ChebyshevFilter, chebyshev_weights
 from bloqs.walk.step import Walk
-from tda_circuits.classical.cliques.sampled_bounds import TableSource
 from tda_circuits.compiler.methods import fewest_shots
 from tda_circuits.compiler.sizing import FilterSize, Sizing
 from tda_circuits.compiler.target import Target
 from tda_circuits.errors import LimitError
 
-drawn_table = functools.lru_cache(2)(TableSource.draw)
+drawn_table = functools.lru_cache(2)(lambda source, rows: source.draw(rows))
 """A table's rows and the seconds that they took, drawn once."""
 
 

@@ -4,7 +4,7 @@ import functools
 import math
 import operator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from bloqs import CliqueTable, CliqueTest, CompactWalk, Preparation, Walk
 from bloqs.core.counting import toffolis
 from bloqs.estimation.kaiser_window import PADDING_BITS
 from bloqs.preparation.amplification import DAMPING_BITS
-from tda_circuits.classical.cliques.sampled_bounds import TableSource
 from tda_circuits.compiler.methods import NonzeroSpectrum
 from tda_circuits.compiler.options import Method
+
+if TYPE_CHECKING:
+    from tda_circuits.classical.cliques.sampled_bounds import TableSource
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Sampler:
     preparation: Preparation
     test: CliqueTest
     lost_share: float = 0.0
-    source: TableSource | None = None
+    source: "TableSource | None" = None
 
     @property
     def table_rows(self) -> int:

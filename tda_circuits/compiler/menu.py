@@ -21,7 +21,6 @@ from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
 from bloqs.preparation.guided_growth import GuidedGrowth
 from bloqs.preparation.tuples import TuplePreparation
 from bloqs.walk.step import CompactWalk
-from tda_circuits.classical.cliques.sampled_bounds import sampled_bounds, table_source
 from tda_circuits.compiler.choice import Choice, Sampler, Walker, price_of
 from tda_circuits.compiler.methods import CURVATURE
 from tda_circuits.compiler.passes.colouring import cheapest_cover
@@ -139,6 +138,9 @@ def _guided_growth(instance: Instance) -> Iterator[Sampler]:
         yield Sampler(growth, test)
     if not _may_sample(instance):
         return
+    # Imported only here and for a table, as loading Numba takes a second.
+    from tda_circuits.classical.cliques.sampled_bounds import sampled_bounds
+
     shares = [target.share_of_cliques * share for share in LOST_SHARES]
     for bounds, lost_share in sampled_bounds(instance.source, instance.k, shares, _chance(target)):
         if (tight := tuple(map(min, bounds, proven))) != proven:
@@ -161,6 +163,8 @@ def _tables(instance: Instance) -> Iterator[Sampler]:
         return
     shapes = list(empty_tables(instance.graph.n, instance.k, target))
     if shapes and _may_sample(instance) and not target.counted:
+        from tda_circuits.classical.cliques.sampled_bounds import table_source
+
         share = target.share_of_cliques * LOST_SHARES[1]
         if source := table_source(instance.source, instance.k, share, _chance(target)):
             found = [
