@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.stats import binom
 
 from bloqs.estimation.kaiser_window import KaiserWindow
 from bloqs.walk.step import WalkPrice
@@ -105,7 +105,7 @@ def shot_failures(shots: ArrayLike, chances: NDArray[np.float64]) -> NDArray[np.
     `chances` holds the least and the largest chance of success, and the interval's two ends. The
     probability of an interval has one peak, so the worst chance is one of those two.
     """
-    least, largest, floor, ceiling = chances
+    (least, largest, floor, ceiling), binom = chances, scipy.stats.binom  # loaded on first use
     too_few, enough = np.floor(floor * shots), np.ceil(ceiling * shots) - 1
     return np.maximum(
         *(

@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy.stats import binomtest
+import scipy
 
 from bloqs.betti_circuit import Shot
 from bloqs.cliques.neighbour_lists import slots_of
@@ -73,7 +73,8 @@ def decode_shots(compilation: Compilation, results: Any) -> ShotEstimate:
 def _estimates(run: Run, hits: int, shots: int) -> np.ndarray:
     """The least Betti number that fits the hits, the estimate, and the largest."""
     budget, target, scale = run.sizing.budget, run.target, float(run.decoder.scale())
-    low, high = binomtest(hits, shots).proportion_ci(1 - run.plan.failure_budget["estimation"])
+    test = scipy.stats.binomtest(hits, shots)
+    low, high = test.proportion_ci(1 - run.plan.failure_budget["estimation"])
     spread = target.count_spread * math.exp(2 * budget.unevenness)
     lost = budget.lost_share * target.cliques
     if rows := budget.table_rows:  # by Hoeffding's inequality
