@@ -1,11 +1,10 @@
 """The Python entry point."""
 
-import inspect
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import cirq
 from qualtran import Bloq
@@ -21,7 +20,7 @@ from tda_circuits.export.subject import WHOLE, Subject
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
-from tda_circuits.graphs.request import Request, with_reading_options
+from tda_circuits.graphs.request import Reading, Request, spelled_out
 from tda_circuits.output.display import as_html, paragraphs, printable
 from tda_circuits.resources.counts import resources_of
 from tda_circuits.resources.hardware import Hardware, Model
@@ -31,8 +30,6 @@ from tda_circuits.verification.result import Verification
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,20 +164,6 @@ class CompiledBetti:
         return as_html(self.__rich__())
 
 
-def _with_options(function: _Function) -> _Function:
-    """Spell out the compiler's options among the `**options` of `function`."""
-    signature, declared = inspect.signature(function), inspect.signature(Options).parameters
-    *own, rest = signature.parameters.values()
-    names = [name for name in OPTION_NAMES if name not in signature.parameters]
-    own += [declared[name].replace(kind=inspect.Parameter.KEYWORD_ONLY) for name in names]
-    function.__signature__ = signature.replace(parameters=[*own, rest])  # type: ignore[attr-defined]
-    helps = (f"\n    {f.name}: {f.metadata['help']}" for f in fields(Options) if f.metadata)
-    function.__doc__ = f"{inspect.getdoc(function)}\n\nOptions:{''.join(helps)}"
-    return function
-
-
-@with_reading_options
-@_with_options
 def compile_betti(
     graph: Any,
     dim: int,
@@ -206,3 +189,6 @@ def compile_betti(
     checked = Options(recipe=recipe, **asked)
     first, later = read_input(graph, until, Request.of(options, limits, dim=dim))
     return CompiledBetti(compile_graph(first, dim, checked, limits, later))
+
+
+spelled_out(compile_betti, Options, Reading)

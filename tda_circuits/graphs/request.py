@@ -80,17 +80,26 @@ def flag_of(name: str, value: Any) -> list[str]:
     return [flag, ",".join(value) if isinstance(value, tuple) else str(value)]
 
 
-def with_reading_options(function: _Function) -> _Function:
-    """Spell out the `**reading` of `function`, in its signature and in its docstring."""
+def spelled_out(function: _Function, *groups: Any) -> _Function:
+    """Put the options of these dataclasses in the signature and docstring, in place of `**`."""
     signature = inspect.signature(function)
     *own, _ = signature.parameters.values()
-    for name, option in inspect.signature(Reading).parameters.items():
-        kind = str | Sequence[str | int] | None if name == "columns" else option.annotation
-        own.append(option.replace(kind=option.KEYWORD_ONLY, annotation=kind))
+    described = ""
+    for group in groups:
+        declared = inspect.signature(group).parameters
+        for name, about in ((each.name, each.metadata) for each in fields(group) if each.metadata):
+            described += f"\n    {name}: {about['help']}"
+            option = declared[name]
+            kind = str | Sequence[str | int] | None if name == "columns" else option.annotation
+            if name not in signature.parameters:
+                own.append(option.replace(kind=option.KEYWORD_ONLY, annotation=kind))
     function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
-    described = "".join(f"\n    {each.name}: {each.metadata['help']}" for each in fields(Reading))
-    function.__doc__ = f"{inspect.getdoc(function)}\n\nReading options:{described}"
+    function.__doc__ = f"{inspect.getdoc(function)}\n\nOptions:{described}"
     return function
+
+
+def with_reading_options(function: _Function) -> _Function:
+    return spelled_out(function, Reading)
 
 
 class Doubt(str):

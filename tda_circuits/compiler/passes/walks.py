@@ -47,7 +47,7 @@ def laplacians(instance: Instance) -> Iterator[Laplacian]:
         yield Laplacian((), stop, None)
     is_slow = instance.is_advice and instance.facts.cliques > _MOST_CLIQUES_WEIGHED_FOR_ADVICE
     if options.recipe == "spectral" and is_computed and not is_slow:
-        depths = huffman_depths(row.bit_count() for row in instance.graph.rows)
+        depths = huffman_depths(instance.source.degrees())
         if len(set(depths)) > 1 and (weighted := _counted(instance, depths)):
             yield Laplacian(depths, weighted.gap, weighted)
 
@@ -92,7 +92,7 @@ def _promised(instance: Instance) -> NonzeroSpectrum:
     top = float(n)
     if k > 1 and not instance.subgraph:
         # Gershgorin: a clique's row sums to at most its vertices' degrees over k - 1.
-        degrees = np.sort([row.bit_count() for row in instance.graph.rows])
+        degrees = np.sort(instance.source.degrees())
         top = min(top, float(degrees[-k:].sum()) / (k - 1))
     return NonzeroSpectrum(gap, max(top, gap), max(instance.options.harmonic_gap or 0, gap))
 
