@@ -2,10 +2,12 @@
 
 import itertools
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
 import pytest
+from attrs import evolve
 from typer.testing import CliRunner
 
 from bloqs.core.counting import toffolis
@@ -17,6 +19,7 @@ from tda_circuits.compiler.assembly import assemble
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.passes.instance import Instance
 from tda_circuits.compiler.planner import ranked
+from tda_circuits.compiler.sizing import size
 from tda_circuits.compiler.target import target_for
 from tda_circuits.graphs import load_graph
 from tests import reference
@@ -76,9 +79,12 @@ def test_every_choice_costs_about_its_price(options):
     for sizing in ranked(subject)[::5]:
         circuit = assemble(sizing, subject.target)
         assert sizing.predicted_toffoli == pytest.approx(toffolis(circuit), rel=0.1)
-        # The price allows for a held candidate, which a circuit with no rounds never holds.
-        spare = 0 if sizing.rounds else sizing.choice.sampler.preparation.ancillas
-        assert -9 <= sizing.predicted_qubits - qubits_of(circuit) <= 9 + spare
+        sampler, priced = sizing.choice.sampler, sizing
+        if sampler.preparation.name == "colour-classes" and not sizing.rounds:
+            # With no rounds no candidate is held, so these are the gates of the lean form.
+            lean = replace(sampler, preparation=evolve(sampler.preparation, lean=True))
+            priced = size(replace(sizing.choice, sampler=lean), subject.target)
+        assert priced.predicted_qubits == pytest.approx(qubits_of(circuit), rel=0.03, abs=9)
 
 
 def test_ranking_builds_no_large_gates():
