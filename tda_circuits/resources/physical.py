@@ -1,7 +1,7 @@
 """Physical costs, by either surface-code model, beside what both leave out."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from decimal import Decimal
 
 from qualtran import Bloq
@@ -63,15 +63,12 @@ def physical_cost(
     """The model's cheapest layout. `counts` are the circuit's."""
     gates = count_gates(circuit)
     description, layouts = layouts_of(counts, hardware, model)
-    frontier: list[Point] = []
-    for qubits, seconds in sorted((each.qubits, each.seconds) for each in layouts):
-        if not frontier or seconds < frontier[-1].seconds:
-            frontier.append(Point(qubits, seconds))
+    points = (Point(each.qubits, each.seconds) for each in layouts)
     return PhysicalCost(
         **vars(cheapest(layouts)),
         model=description,
         hardware=hardware,
-        frontier=tuple(frontier),
+        frontier=tuple(surface_code.frontier(points, astuple)),
         reaction_limited_seconds=reaction_depth(circuit) * hardware.reaction_us / 1e6,
         cliffords_per_toffoli=gates.clifford / gates.toffoli,
         active_volume=sum(blocks * leaves_of(circuit)[leaf] for leaf, blocks in _BLOCKS.items()),

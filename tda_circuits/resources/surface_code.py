@@ -1,20 +1,23 @@
 """The two surface-code models: Gidney and Fowler's from Qualtran, and QDK's `qdk.qre`."""
 
-import io
 import itertools
 import os
 import tempfile
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping
-from contextlib import redirect_stdout, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
+from typing import TypeVar, cast
 
 from qualtran.resource_counting import GateCounts
 from qualtran.surface_code import CCZ2TFactory, SimpleDataBlock, gidney_fowler_model
 
 from tda_circuits.errors import LimitError
 from tda_circuits.resources.hardware import Hardware
+
+_Run = TypeVar("_Run")
 
 # Each model's own grid is narrower.
 DISTANCES = range(3, 62, 2)
@@ -42,6 +45,15 @@ class Layout:
     data_distance: int
     factory: str
     factory_distances: tuple[int, int] | None
+
+
+def frontier(runs: Iterable[_Run], cost: Callable[[_Run], tuple[float, ...]]) -> list[_Run]:
+    """The runs that none beats in both qubits and time. `cost` gives those, then breaks ties."""
+    kept: list[_Run] = []
+    for run in sorted(runs, key=cost):
+        if not kept or cost(run)[1] < cost(kept[-1])[1]:
+            kept.append(run)
+    return kept
 
 
 def gidney_fowler_layouts(toffoli: int, qubits: int, hardware: Hardware) -> Iterator[Layout]:
@@ -106,19 +118,25 @@ def qdk_layouts(counts: Mapping[str, int], hardware: Hardware) -> Iterator[Layou
     schedules = qre.PSSPC.q(ccx_magic_states=[False, True]) * qre.LatticeSurgery.q(
         slow_down_factor=slow_downs
     )
-    # QDK makes its cache folder even when told not to cache, and prints when it finds nothing.
-    with tempfile.TemporaryDirectory() as unused, redirect_stdout(io.StringIO()):
+    context = machine.context()
+    # QDK makes its cache folder even when told not to cache.
+    with tempfile.TemporaryDirectory() as unused:
         factories = (
             # By default a round of cultivation lasts four gates, with no time to measure.
             models.GSJ24Factory.q(syndrome_extraction_depth=cycle_ns / gate_ns)
             + models.MagicUpToClifford.q(source=models.Litinski19Factory.q())
             + models.RoundBasedFactory.q(code_query=code, use_cache=False, cache_dir=Path(unused))
         )
-        application = QSharpApplication(LogicalCounts(dict(counts)))
-        # The search on a graph prunes factories, and can lose points of the frontier.
-        search = {"max_error": hardware.error_budget, "use_graph": False}
-        table = qre.estimate(application, machine, code * factories, schedules, **search)
-    for entry in table:
+        instruction_sets = list((code * factories).enumerate(context))
+    traces = schedules.enumerate(QSharpApplication(LogicalCounts(dict(counts))).context())
+    # `qre.estimate` prunes points of the frontier or, unpruned, lets its threads race to break
+    # ties. So every pair is tried here, and of two equal layouts the safer is kept.
+    runs: list[qre.EstimationResult] = []
+    for trace in cast("Iterator[qre.Trace]", traces):
+        tried = (trace.estimate(each, hardware.error_budget) for each in instruction_sets)
+        runs = frontier([*runs, *filter(None, tried)], attrgetter("qubits", "runtime", "error"))
+    for run in runs:
+        entry = qre.EstimationTableEntry.from_result(run, context)
         makers = (type(entry.source[state].transform).__name__ for state in sorted(entry.factories))
         factory = " and ".join(dict.fromkeys(_FACTORIES.get(name, name) for name in makers))
         distance = entry.source[LATTICE_SURGERY].transform.distance

@@ -119,7 +119,7 @@ def test_the_floor_the_frontier_and_the_active_volume(square):
     assert least < cost.active_volume < 47 * counted.toffoli + 5 * counted.clifford
 
 
-def direct_call(counts, error_rate=1e-3, gate_time=100, max_error=0.01):
+def direct_frontier(counts, error_rate=1e-3, gate_time=100, max_error=0.01):
     from qdk.qre import estimate, models
     from qdk.qre.application import QSharpApplication
 
@@ -128,7 +128,11 @@ def direct_call(counts, error_rate=1e-3, gate_time=100, max_error=0.01):
     )
     query = models.SurfaceCode.q() * models.GSJ24Factory.q(syndrome_extraction_depth=10)
     application = QSharpApplication(LogicalCounts(dict(counts)))
-    table = estimate(application, machine, query, max_error=max_error, use_graph=False)
+    return estimate(application, machine, query, max_error=max_error, use_graph=False)
+
+
+def direct_call(*arguments, **keywords):
+    table = direct_frontier(*arguments, **keywords)
     return min(table, key=lambda entry: entry.qubits * entry.runtime)
 
 
@@ -142,18 +146,26 @@ def test_the_qdk_model_equals_a_direct_call_whose_cultivation_takes_whole_cycles
         cost = counted.physical
         entry = direct_call(counted.qdk_logical_counts, *arguments)
         assert (cost.qubits, cost.seconds) == (entry.qubits, entry.runtime / 1e9)
-        assert (cost.failure, cost.factory) == (entry.error, "cultivation")
+        assert cost.factory == "cultivation"
         assert cost.frontier[0].seconds >= cost.seconds > cost.reaction_limited_seconds
+        # QDK returns any of the layouts that tie, so its budget is closed in on the safest.
+        just_over, just_under = (
+            direct_call(counted.qdk_logical_counts, *arguments[:2], max_error=cost.failure * margin)
+            for margin in (1 + 1e-9, 1 - 1e-9)
+        )
+        assert (just_over.qubits, just_over.runtime) == (entry.qubits, entry.runtime)
+        assert just_over.error == cost.failure
+        assert just_under.qubits * just_under.runtime > entry.qubits * entry.runtime
 
 
 @pytest.mark.slow
-def test_qdk_searches_without_pruning(square, monkeypatch):
-    from qdk import qre
-
-    asked = {}
-    monkeypatch.setattr(qre, "estimate", lambda *_, **options: asked.update(options) or [])
-    list(qdk_layouts(square.resources().qdk_logical_counts, Hardware()))
-    assert asked["use_graph"] is False
+def test_no_point_of_qdks_unpruned_frontier_is_lost(square):
+    counts = square.resources().qdk_logical_counts
+    ours = list(qdk_layouts(counts, Hardware(error_budget=0.005)))
+    theirs = direct_frontier(counts, max_error=0.005)
+    assert len(theirs) > 1
+    for entry in theirs:
+        assert any(o.qubits <= entry.qubits and o.seconds <= entry.runtime / 1e9 for o in ours)
 
 
 @pytest.mark.slow
