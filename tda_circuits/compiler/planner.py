@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable
+from operator import attrgetter
+from typing import TypeVar
 
 from bloqs.core.counting import toffoli_depth, toffolis
 from bloqs.core.stage import qubits_of
@@ -16,6 +18,7 @@ from tda_circuits.errors import LimitError
 SPARE_TOFFOLIS = 1.2
 """By default, the least volume is sought within this many times the least Toffolis."""
 
+_Run = TypeVar("_Run")
 _NONE_MEETS = (
     "No preparation meets this tolerance in double precision; give a larger one, or lower --dim."
 )
@@ -45,11 +48,17 @@ def in_order(sizings: Iterable[Sizing], objective: Objective | None) -> list[Siz
     return sorted(sizings, key=lambda each: merit(each.predicted_toffoli, each.predicted_qubits))
 
 
-def ranked(instance: Instance) -> list[Sizing]:
-    """The menu's choices, sized, from the fewest Toffolis up.
+def frontier(runs: Iterable[_Run], cost: Callable[[_Run], tuple[float, ...]]) -> list[_Run]:
+    """The runs that none beats in both of two costs. `cost` gives those, then breaks ties."""
+    kept: list[_Run] = []
+    for run in sorted(runs, key=cost):
+        if not kept or cost(run)[1] < cost(kept[-1])[1]:
+            kept.append(run)
+    return kept
 
-    Of those that differ only in precision, the cheapest and the smallest are kept.
-    """
+
+def ranked(instance: Instance) -> list[Sizing]:
+    """The menu's choices, from the fewest Toffolis up, but for those beaten by their own kind."""
     kinds: dict[object, list[Sizing]] = {}
     refusal = None
     for choice in choices(instance):
@@ -59,11 +68,12 @@ def ranked(instance: Instance) -> list[Sizing]:
                 kinds.setdefault(kind, []).append(sizing)
         except LimitError as error:
             refusal = refusal or error
-    best = [in_order(kind, aim)[0] for kind in kinds.values() for aim in ("toffolis", "qubits")]
+    costs = attrgetter("predicted_toffoli", "predicted_qubits")
+    best = [each for kind in kinds.values() for each in frontier(kind, costs)]
     # The compact encoding is no fall-back for one-hot's refusal.
     if (instance.options.encoding or "one-hot") not in {each.choice.walk.name for each in best}:
         raise refusal or LimitError(_NONE_MEETS)
-    return in_order(dict.fromkeys(best), "toffolis")
+    return in_order(best, "toffolis")
 
 
 def preferred(ranking: list[Sizing], objective: Objective | None) -> list[Sizing]:

@@ -8,6 +8,7 @@ from qualtran import Bloq
 
 from bloqs.core import leaves
 from bloqs.core.counting import count_gates, leaves_of, reaction_depth
+from tda_circuits.compiler.planner import frontier
 from tda_circuits.errors import LimitError
 from tda_circuits.resources import surface_code
 from tda_circuits.resources.hardware import Hardware, Model
@@ -68,7 +69,7 @@ def physical_cost(
         **vars(cheapest(layouts)),
         model=description,
         hardware=hardware,
-        frontier=tuple(surface_code.frontier(points, astuple)),
+        frontier=tuple(frontier(points, astuple)),
         reaction_limited_seconds=reaction_depth(circuit) * hardware.reaction_us / 1e6,
         cliffords_per_toffoli=gates.clifford / gates.toffoli,
         active_volume=sum(blocks * leaves_of(circuit)[leaf] for leaf, blocks in _BLOCKS.items()),

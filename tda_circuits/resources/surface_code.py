@@ -4,20 +4,19 @@ import itertools
 import os
 import tempfile
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from operator import attrgetter
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import cast
 
 from qualtran.resource_counting import GateCounts
 from qualtran.surface_code import CCZ2TFactory, SimpleDataBlock, gidney_fowler_model
 
+from tda_circuits.compiler.planner import frontier
 from tda_circuits.errors import LimitError
 from tda_circuits.resources.hardware import Hardware
-
-_Run = TypeVar("_Run")
 
 # Each model's own grid is narrower.
 DISTANCES = range(3, 62, 2)
@@ -45,15 +44,6 @@ class Layout:
     data_distance: int
     factory: str
     factory_distances: tuple[int, int] | None
-
-
-def frontier(runs: Iterable[_Run], cost: Callable[[_Run], tuple[float, ...]]) -> list[_Run]:
-    """The runs that none beats in both qubits and time. `cost` gives those, then breaks ties."""
-    kept: list[_Run] = []
-    for run in sorted(runs, key=cost):
-        if not kept or cost(run)[1] < cost(kept[-1])[1]:
-            kept.append(run)
-    return kept
 
 
 def gidney_fowler_layouts(toffoli: int, qubits: int, hardware: Hardware) -> Iterator[Layout]:

@@ -118,6 +118,16 @@ def test_each_objective_is_best_at_its_own_aim(graph):
     assert counted == [(default.toffoli, default.qubits)]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("most", [None, 700])
+def test_a_table_between_the_cheapest_and_the_smallest_can_win(most):
+    task = {"cutoff": 1, "normalised_error": 0.01, "trust_sampling": True}
+    fewest = resources("gnp:128,0.7,1", 8, minimise="toffolis", **task)
+    found = resources("gnp:128,0.7,1", 8, max_qubits=most, **task)
+    assert found.toffoli <= 1.2 * fewest.toffoli
+    assert found.qubits <= 0.6 * fewest.qubits
+
+
 @pytest.mark.parametrize("most", [None, 200, 130])
 def test_shallow_is_never_deeper(most):
     plain, shallow = (resources("karate", 1, max_qubits=most, shallow=on) for on in (False, True))
