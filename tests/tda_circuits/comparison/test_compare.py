@@ -114,18 +114,15 @@ def test_a_method_is_stopped_at_its_deadline_with_all_its_processes():
     pair = Nested.alone(load_graph("gnp:200,0.5,1"))
     trial = Trial("exact", pair, 4, Goal(0.05, 0, 0, 0.05, 1), Limits(simplices=10**8))
     before = set(psutil.pids())
-    found = timed(trial, 2)
+    found = timed(trial, 4)
     assert (found.basis, found.seconds) == ("refused", None)
     assert "--time-budget" in found.reason
-
-    def is_ours(process):
-        test = (process.info["environ"] or {}).get("PYTEST_CURRENT_TEST", "")
-        return process.pid not in before and "test_a_method_is_stopped" in test
-
-    deadline = time.monotonic() + 5
-    while left := [each.pid for each in psutil.process_iter(["environ"]) if is_ours(each)]:
-        assert time.monotonic() < deadline, left
-        time.sleep(0.05)
+    time.sleep(0.2)
+    for process in psutil.process_iter(["cmdline", "environ"]):
+        is_ours = process.pid not in before and "test_a_method_is_stopped" in (
+            process.info["environ"] or {}
+        ).get("PYTEST_CURRENT_TEST", "")
+        assert not is_ours, process.info["cmdline"]
 
 
 @pytest.mark.slow
