@@ -21,19 +21,21 @@ import numpy as np
 from qualtran import BloqBuilder
 from qualtran.bloqs.basic_gates import Ry, ZPowGate
 
-from bloqs.betti_circuit import BettiCircuit, MeasuredShot, Shots
+from bloqs.circuits.betti_circuit import BettiCircuit
+from bloqs.circuits.shots import MeasuredShot, Shots
 from bloqs.core import counting, leaves, stage
 from bloqs.core.circuit import width_of
 from bloqs.core.stage import Inverse, Stage
 from bloqs.custom import CustomPreparation
-from bloqs.estimation.amplitude import DirectEstimation
-from bloqs.parts.rotations import Catalysts, GradientGadget, ParallelTGates
+from bloqs.parts.catalysts import Catalysts, ParallelTGates
+from bloqs.parts.phase_gradient import GradientGadget
+from bloqs.variants.direct_estimation import DirectEstimation
 from tda_circuits import compile_betti
 from tda_circuits.compiler.assembly import stages_of
-from tda_circuits.proofs.methods.logic import to_bits, to_integers
-from tda_circuits.proofs.methods.machine import Excerpt, qubits_named
-from tda_circuits.simulation.sparse import DirtyAncillaError, Lowering, SparseState
+from tda_circuits.sparse import DirtyAncillaError, Lowering, SparseState
 from tda_circuits.verification.suite import verify_run
+from tda_circuits.verification.techniques.logic import to_bits, to_integers
+from tda_circuits.verification.techniques.machine import Excerpt, qubits_named
 
 
 def own_test():

@@ -21,21 +21,23 @@ import qblaze
 from attrs import frozen
 from qualtran.bloqs.basic_gates import ZPowGate
 
-from bloqs.cliques.paper import EdgeCountTest, MissingEdgeTest, WeightWindowTest
-from bloqs.cliques.parity import ParityTest
 from bloqs.core import leaves
 from bloqs.core.circuit import Circuit, Op, Shapes, inverted
-from bloqs.core.counting import schedule
+from bloqs.core.schedule import schedule
 from bloqs.core.stage import Inverse, Repeat, Stage
-from bloqs.parts.adjacency import Adjacency
-from bloqs.parts.rotations import FourierTransform, GradientGadget
-from bloqs.preparation.base import Preparation
-from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
-from bloqs.walk.chebyshev_filter import ChebyshevFilter
-from bloqs.walk.dirac import DiracUnitary
-from bloqs.walk.selected_dirac import SelectedDirac
-from bloqs.walk.step import Walk
-from tda_circuits.simulation.sparse import GateList, Lowering, SparseState
+from bloqs.graph import Adjacency
+from bloqs.interfaces.preparation import Preparation
+from bloqs.parts.fourier import FourierTransform
+from bloqs.parts.phase_gradient import GradientGadget
+from bloqs.stages.chebyshev_filter import ChebyshevFilter
+from bloqs.stages.clique_tests import EdgeCountTest, MissingEdgeTest, WeightWindowTest
+from bloqs.stages.dirac_block_encoding import SelectedDirac
+from bloqs.stages.qubitized_walk import Walk
+from bloqs.stages.threshold_dicke import ThresholdDicke
+from bloqs.stages.unary_dicke import UnaryDicke
+from bloqs.variants.dirac_unitary import DiracUnitary
+from bloqs.variants.parity import ParityTest
+from tda_circuits.sparse import GateList, Lowering, SparseState
 
 # QDK reports its use over the network unless told otherwise.
 os.environ["QDK_PYTHON_TELEMETRY"] = os.environ["QSHARP_PYTHON_TELEMETRY"] = "none"

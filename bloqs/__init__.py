@@ -4,31 +4,38 @@ Vertex i is `simplex[i]`, integers in registers are little-endian, and a stage t
 a `phase_grad` register in Qualtran's `PhaseGradientState`.
 """
 
-import sys
+import functools
+from typing import TYPE_CHECKING
 
-from bloqs.cliques.base import CliqueReflection, CliqueTest, CliqueTestPrice, NoTest
-from bloqs.cliques.class_pairs import ClassTest, OddClassTest, RelativeTest
-from bloqs.cliques.neighbour_lists import NeighbourListTest
-from bloqs.cliques.paper import EdgeCountTest, MissingEdgeTest, WeightWindowTest
-from bloqs.cliques.parity import ParityTest
+from bloqs._compat import released_module
+from bloqs.circuits.amplification import AmplifiedCliques
 from bloqs.core.counting import count_gates
 from bloqs.core.stage import Stage
 from bloqs.custom import CustomPreparation
-from bloqs.estimation.amplitude import AmplitudeEstimation, DirectEstimation, WalkMark
-from bloqs.parts.adjacency import Adjacency
+from bloqs.graph import Adjacency
+from bloqs.interfaces.cliques import CliqueReflection, CliqueTest, CliqueTestPrice, NoTest
+from bloqs.interfaces.preparation import Preparation, PreparationPrice
+from bloqs.parts.fourier import FourierTransform
 from bloqs.parts.real_state import RealState
-from bloqs.parts.rotations import FourierTransform
-from bloqs.preparation.amplification import AmplifiedCliques
-from bloqs.preparation.base import Preparation, PreparationPrice
-from bloqs.preparation.clique_table import CliqueTable
-from bloqs.preparation.colour_classes import ColourClassPreparation
-from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
-from bloqs.preparation.guided_growth import GuidedGrowth
-from bloqs.preparation.tuples import TuplePreparation
-from bloqs.walk.chebyshev_filter import ChebyshevFilter
-from bloqs.walk.dirac import DiracUnitary
-from bloqs.walk.selected_dirac import DiracBlockEncoding, SelectedDirac
-from bloqs.walk.step import CompactWalk, Walk
+from bloqs.stages.chebyshev_filter import ChebyshevFilter
+from bloqs.stages.clique_tests import EdgeCountTest, MissingEdgeTest, WeightWindowTest
+from bloqs.stages.dirac_block_encoding import DiracBlockEncoding, SelectedDirac
+from bloqs.stages.phase_estimation import AmplitudeEstimation
+from bloqs.stages.qubitized_walk import Walk
+from bloqs.stages.threshold_dicke import ThresholdDicke
+from bloqs.stages.unary_dicke import UnaryDicke
+from bloqs.variants.class_pairs import ClassTest
+from bloqs.variants.clique_table import CliqueTable
+from bloqs.variants.colour_classes import ColourClassPreparation
+from bloqs.variants.compact.neighbour_lists import NeighbourListTest
+from bloqs.variants.compact.tuples import TuplePreparation
+from bloqs.variants.compact.walk import CompactWalk
+from bloqs.variants.dirac_unitary import DiracUnitary
+from bloqs.variants.direct_estimation import DirectEstimation, WalkMark
+from bloqs.variants.guided_growth import GuidedGrowth
+from bloqs.variants.odd_classes import OddClassTest
+from bloqs.variants.parity import ParityTest
+from bloqs.variants.relative import RelativeTest
 
 __all__ = [
     "Adjacency",
@@ -69,27 +76,5 @@ __all__ = [
     "count_gates",
 ]
 
-# Released module paths stay importable: a module's place now -> its former names.
-_MOVED = {
-    "cliques.base": "clique_test",
-    "cliques.class_pairs": "class_test cliques.odd_classes cliques.relative",
-    "cliques.paper": "edge_count missing_edges weight_window "
-    "cliques.edge_count cliques.missing_edges cliques.weight_window",
-    "cliques.parity": "parity_test",
-    "estimation.kaiser_window": "kaiser_window",
-    "parts.rotations": "parts.fourier",
-    "preparation.amplification": "amplification",
-    "preparation.colour_classes": "colour_classes",
-    "preparation.dicke": "threshold_dicke unary_dicke "
-    "preparation.threshold_dicke preparation.unary_dicke",
-    "preparation.guided_growth": "guided_growth",
-    "walk.chebyshev_filter": "chebyshev_filter",
-    "walk.dirac": "dirac",
-    "walk.selected_dirac": "selected_dirac block_encoding walk.block_encoding",
-    "walk.step": "walk.compact",
-}
-for _new, _former in _MOVED.items():
-    for _old in _former.split():
-        _parent, _, _name = f"bloqs.{_old}".rpartition(".")
-        sys.modules[f"bloqs.{_old}"] = sys.modules[f"bloqs.{_new}"]
-        setattr(sys.modules[_parent], _name, sys.modules[f"bloqs.{_new}"])
+if not TYPE_CHECKING:
+    __getattr__ = functools.partial(released_module, __name__)

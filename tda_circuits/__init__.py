@@ -8,9 +8,9 @@ from tda_circuits.version import __version__
 
 if TYPE_CHECKING:
     from tda_circuits.api import CompiledBetti, compile_betti
+    from tda_circuits.bounding import bound_betti
     from tda_circuits.classical import betti_number
     from tda_circuits.classical.persistence.barcode import barcode
-    from tda_circuits.comparison.lanczos import bound_betti
     from tda_circuits.forecasting.run import forecast
     from tda_circuits.graphs import Limits
     from tda_circuits.inspection import inspect
@@ -39,7 +39,7 @@ _HOMES = {
     "compile_betti": "api",
     "barcode": "classical.persistence.barcode",
     "betti_number": "classical",
-    "bound_betti": "comparison.lanczos",
+    "bound_betti": "bounding",
     "forecast": "forecasting.run",
     "Limits": "graphs",
     "inspect": "inspection",

@@ -11,22 +11,25 @@ from qualtran import Bloq
 from rich.console import Group
 
 from tda_circuits.comparison.result import DEFAULT_TIME_BUDGET, Comparison
+from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.options import OPTION_NAMES, Options, Recipe
-from tda_circuits.compiler.pipeline import Compilation, compile_graph
+from tda_circuits.compiler.pipeline import compile_graph
 from tda_circuits.compiler.shot_results import ShotEstimate, decode_shots
-from tda_circuits.errors import worded
 from tda_circuits.export import writing
+from tda_circuits.export.cirq_circuit import to_cirq
 from tda_circuits.export.subject import WHOLE, Subject
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
-from tda_circuits.graphs.request import Reading, Request, spelled_out
+from tda_circuits.graphs.options import Reading, spelled_out
+from tda_circuits.graphs.request import Request
 from tda_circuits.output.display import as_html, paragraphs, printable
 from tda_circuits.resources.counts import resources_of
 from tda_circuits.resources.hardware import Hardware, Model
 from tda_circuits.resources.report import Resources
 from tda_circuits.simulation.result import DEFAULT_MAX_MEMORY, Simulation
 from tda_circuits.verification.result import Verification
+from tda_circuits.wording import worded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -113,7 +116,7 @@ class CompiledBetti:
         `cirq.unitary`, but the circuit then holds more Toffolis than are counted. `native` implies
         it, and writes rotations as gates, with no phase gradient and on far fewer qubits.
         """
-        return writing.to_cirq(Subject(self._compilation, stage, unitary, native))
+        return to_cirq(Subject(self._compilation, stage, unitary, native))
 
     def export(
         self,

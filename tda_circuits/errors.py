@@ -1,69 +1,79 @@
-"""The errors that are the user's to fix. Each message names the cause and the cure."""
+"""The errors that are the user's to fix. Each holds its cause and its cure as data."""
 
-import re
+import copy
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from contextvars import ContextVar
+from typing import Any, Self
 
-_FLAG = re.compile(
-    r"""(?<![^\s(])
-    (?: --(?P<choice>format|recipe|encoding|method|model|to|estimation|minimise|preparation)
-        \ (?!is\b|and\b)(?P<word>[a-z][a-z-]*)
-      | --(?P<list>columns) \ (?P<items>\w+(?:,\w+)+)
-      | (?:--(?P<name>[a-z][a-z-]*)|-o) (?:\ (?P<number>\d+(?:\.\d+)?(?:e[+-]\d+)?))?
-    )(?![\w/-]|\.\w)""",
-    re.VERBOSE,
-)
-_SWITCHES = ("header", "transpose", "comments")
-_LIMITS = ("vertices", "edges", "simplices", "megabytes", "seconds")
-# Every other flag is its argument's name, with hyphens.
-_ARGUMENTS: dict[str | None, str] = {
-    None: "output",
-    "one-mode": "two_mode=False",
-    **{flag: f"{flag.replace('-', '_')}=True" for flag in (*_SWITCHES, "two-mode", "strengths")},
-    **{f"no-{flag}": f"{flag}=False" for flag in _SWITCHES},
-    **{f"max-{name}": f"Limits.{name}" for name in _LIMITS},
-}
-
-
-def _as_argument(flag: re.Match[str]) -> str:
-    if flag[0] == "--method exact":
-        return "`betti_number`"
-    if name := flag["choice"] or flag["list"]:
-        return f'`{name}="{flag["word"] or flag["items"]}"`'
-    name = _ARGUMENTS.get(flag["name"]) or flag["name"].replace("-", "_")
-    return f"`{name}={flag['number']}`" if flag["number"] else f"`{name}`"
-
-
-in_a_command: ContextVar[bool] = ContextVar("in_a_command", default=False)
-
-
-def worded(text: str) -> str:
-    """A note that names flags, as it is in a command, and naming arguments in Python."""
-    return text if in_a_command.get() else _FLAG.sub(_as_argument, text)
+from tda_circuits.wording import Message, Option, Words, as_argument, as_flag, joined, spelled
 
 
 class InputError(ValueError):
     """A file, a graph or an option that cannot be used as given.
 
-    Its `message` is written once, with the commands' flags. `str` names Python's arguments instead.
+    `str(error)` words it for Python, with arguments, and `message` for the commands, with flags.
+
+    Args:
+        cause: What is wrong. If it ends with a full stop, the cure is a sentence of its own.
+            Otherwise the cure follows a semicolon.
+        cure: What to do about it.
 
     Attributes:
+        other_cures: Further things that would do, which a caller has added.
+        remark: A last sentence, which a caller has added.
         known: The facts that were found before the error, under their JSON keys.
     """
 
+    other_cures: tuple[Words, ...] = ()
+    remark: Words | None = None
     known: Mapping[str, object] = {}
+
+    def __init__(self, cause: Words = "", cure: Words | None = None) -> None:
+        self.cause, self.cure = cause, cure
+        super().__init__(self.message)
+
+    @property
+    def words(self) -> Message:
+        """The whole message, before a front end has worded it."""
+        parts = [self.cause]
+        if self.cure:
+            parts += [" " if _is_sentence(self.cause) else "; ", self.cure]
+        words = joined(", or ", [joined("", parts), *self.other_cures])
+        if self.remark:
+            return joined(" " if _is_sentence(words) else ". ", [words, self.remark])
+        return words
+
+    @property
+    def options(self) -> list[Option]:
+        """The options that the cause and the cures mention, each with any value shown for it."""
+        return self.words.options
 
     @property
     def message(self) -> str:
-        return super().__str__()
+        """The message as the commands print it."""
+        return self.words.spelled(as_flag)
 
     def __str__(self) -> str:
-        return _FLAG.sub(_as_argument, self.message)
+        return self.words.spelled(as_argument)
+
+    def changed(self, **attributes: Any) -> Self:
+        """Return a copy with new values for some attributes, such as `cause` or `remark`."""
+        error = copy.copy(self)
+        vars(error).update(attributes)
+        error.args = (error.message,)
+        return error
+
+    def with_cure(self, cure: Words) -> Self:
+        """Return a copy that also offers this cure."""
+        return self.changed(other_cures=(*self.other_cures, cure))
 
 
 class LimitError(InputError):
     """A job past one of the stated limits."""
+
+
+def _is_sentence(words: Words) -> bool:
+    return spelled(words, as_flag).endswith(".")
 
 
 @contextmanager

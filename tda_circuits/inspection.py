@@ -4,14 +4,16 @@ import shlex
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from tda_circuits.errors import InputError, in_a_command, worded
+from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.load import graph_of, read_content
-from tda_circuits.graphs.request import Request, with_reading_options
+from tda_circuits.graphs.options import with_reading_options
+from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.source import STDIN
 from tda_circuits.output.display import printable
 from tda_circuits.output.report import REPORT_FORMAT_VERSION
+from tda_circuits.wording import in_a_command, worded
 
 
 @dataclass(frozen=True)

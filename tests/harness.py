@@ -9,10 +9,10 @@ import numpy as np
 
 from bloqs.core import leaves
 from bloqs.core.circuit import named_wires, width_of
-from bloqs.core.counting import flatten
+from bloqs.core.schedule import flatten
 from bloqs.core.stage import ancillas_of, gradient_bits_of
-from bloqs.parts.adjacency import Adjacency
-from tda_circuits.simulation.sparse import Lowering, SparseState
+from bloqs.graph import Adjacency
+from tda_circuits.sparse import Lowering, SparseState
 
 CIRQ_GATES = {
     leaves.X: cirq.X,

@@ -5,31 +5,28 @@ import inspect
 from pathlib import Path
 
 import networkx as nx
+import pytest
 
 from tda_circuits import compile_betti
 from tda_circuits.compiler.options import Options
 
 ROOT = Path(__file__).parent.parent
-ORDER = [
-    "output",
-    "graphs",
-    "classical",
-    "compiler",
-    "resources",
-    "forecasting",
-    "proofs",
-    "simulation",
-    "verification",
-    "export",
-    "comparison",
-    "api",
-    "sweeps",
-    "cli",
-]
+ORDERS = {
+    "bloqs": ["core", "parts", "graph", "interfaces", "stages", "variants", "circuits", "custom"],
+    "tda_circuits": [
+        *("version", "wording", "errors", "keywords", "jit", "processes", "output", "sparse"),
+        *("graphs", "classical", "compiler", "resources", "forecasting", "verification"),
+        *("simulation", "export", "comparison", "api", "bounding", "inspection", "sweeps", "cli"),
+    ],
+}
 
 
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+def imports(path, at_run_time=False):
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    for block in tree.body:
+        if at_run_time and isinstance(block, ast.If) and ast.unparse(block.test) == "TYPE_CHECKING":
+            block.body = []
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -42,13 +39,25 @@ def test_bloqs_holds_circuits_only():
     assert not used & {"tda_circuits", "networkx", "typer", "rich", "pathlib"}
 
 
-def test_a_folder_imports_only_from_those_before_it():
-    for position, folder in enumerate(ORDER):
-        later = tuple(f"tda_circuits.{name}." for name in ORDER[position + 1 :])
-        for path in ROOT.glob(f"tda_circuits/{folder}/**/*.py"):
-            # The general simulator is a library to the rest.
-            own = (name for name in imports(path) if ".simulation.sparse" not in name)
-            assert not [name for name in own if name.startswith(later)], path
+@pytest.mark.parametrize("package", ORDERS)
+def test_a_folder_imports_only_from_those_before_it(package):
+    order = ORDERS[package]
+    entries = (each for each in ROOT.glob(f"{package}/[a-z]*") if each.name != "py.typed")
+    assert sorted(each.stem for each in entries) == sorted(order)
+    for position, folder in enumerate(order):
+        later = tuple(f"{package}.{name}." for name in order[position + 1 :])
+        for path in [
+            *ROOT.glob(f"{package}/{folder}/**/*.py"),
+            *ROOT.glob(f"{package}/{folder}.py"),
+        ]:
+            assert not [name for name in imports(path) if name.startswith(later)], path
+
+
+def test_the_papers_seven_stages_have_a_module_each():
+    assert {path.stem for path in ROOT.glob("bloqs/stages/[a-z]*.py")} == {
+        *("threshold_dicke", "unary_dicke", "clique_tests", "dirac_block_encoding"),
+        *("qubitized_walk", "chebyshev_filter", "phase_estimation"),
+    }
 
 
 def test_no_modules_import_each_other():
@@ -60,7 +69,7 @@ def test_no_modules_import_each_other():
     graph = nx.DiGraph(
         (module, name if name in names else name.rpartition(".")[0])
         for module, path in names.items()
-        for name in imports(path)
+        for name in imports(path, at_run_time=True)
     )
     assert graph.has_edge("tda_circuits.compiler.run", "tda_circuits.compiler.planner")
     assert list(nx.simple_cycles(graph)) == []

@@ -1,15 +1,12 @@
-"""Gates recorded on numbered wires, and how to invert, control and hand them to Qualtran."""
+"""Gates recorded on numbered wires."""
 
 import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Concatenate, ParamSpec, TypeVar
 
-import numpy as np
-from qualtran import Bloq, BloqBuilder, QBit, Register, Side, SoquetT
-from qualtran.bloqs.basic_gates import Discard
+from qualtran import Bloq, Side
 
 from bloqs.core import leaves
 
@@ -23,13 +20,6 @@ GRADIENT = "phase_grad"
 
 _Args = ParamSpec("_Args")
 _Result = TypeVar("_Result")
-# With the control off, nothing between an And and its uncompute changes its inputs.
-_NEED_NO_CONTROL = leaves.BIRTHS | leaves.DEATHS
-_ONE_MORE_CONTROL: dict[Bloq, Bloq] = {
-    leaves.X: leaves.CX,
-    leaves.Z: leaves.CZ,
-    leaves.CX: leaves.CCX,
-}
 
 
 def gradient_wire(position: int) -> Wire:
@@ -189,89 +179,3 @@ class Circuit:
     def _new_wire(self) -> Wire:
         self._next_wire += 1
         return self._next_wire - 1
-
-
-def replay(
-    bb: BloqBuilder, shapes: Shapes, ops: Sequence[Op], soqs: dict[str, SoquetT]
-) -> dict[str, SoquetT]:
-    own = named_wires(shapes)
-    if GRADIENT in soqs:
-        own[GRADIENT] = _gradient(len(soqs[GRADIENT]))
-    ends: dict[Wire, Any] = {}
-    for name, soq in soqs.items():
-        wires = own[name]
-        ends.update({wires: soq} if isinstance(wires, int) else zip(wires, soq, strict=True))
-
-    for op in ops:
-        _add(bb, op, ends)
-
-    def final(wires: Wire | Wires) -> SoquetT:
-        return ends[wires] if isinstance(wires, int) else np.array([ends[w] for w in wires])
-
-    return {name: final(own[name]) for name in soqs}
-
-
-def _gradient(bits: int) -> list[Wire]:
-    return [gradient_wire(position) for position in range(bits)]
-
-
-def _add(bb: BloqBuilder, op: Op, ends: dict[Wire, Any]) -> None:
-    bloq, wires = op
-    if bloq == leaves.DISCARD:
-        bb.add(Discard(), c=bb.add(bloq, q=ends[wires[0]]))
-        ends[wires[0]] = bb.add(leaves.ALLOCATE)
-        return
-    remaining = iter(wires)
-    ports = [
-        (port, _gradient(port.total_bits()))
-        if port.name == GRADIENT
-        else (port, list(islice(remaining, port.total_bits())))
-        for port in bloq.signature
-    ]
-    inputs = {
-        port.name: _packed(bb, port, [ends.pop(wire) for wire in port_wires])
-        for port, port_wires in ports
-        if port.side & Side.LEFT
-    }
-    outputs = bb.add_d(bloq, **inputs)
-    for port, port_wires in ports:
-        if port.side & Side.RIGHT:
-            ends.update(zip(port_wires, _unpacked(bb, port, outputs[port.name]), strict=True))
-
-
-def _packed(bb: BloqBuilder, port: Register, qubits: list[Any]) -> SoquetT:
-    if port.dtype != QBit():
-        groups = np.array(qubits).reshape(math.prod(port.shape), -1)
-        qubits = [bb.join(group, dtype=port.dtype) for group in groups]
-    return np.array(qubits).reshape(port.shape) if port.shape else qubits[0]
-
-
-def _unpacked(bb: BloqBuilder, port: Register, soq: SoquetT) -> list[Any]:
-    elements = list(soq.flat) if isinstance(soq, np.ndarray) else [soq]
-    if port.dtype == QBit():
-        return elements
-    return [qubit for element in elements for qubit in bb.split(element)]
-
-
-def add_control(c: Circuit, control: Wire, controlled: Callable[[Bloq], Bloq]) -> None:
-    """Rewrite `c`, leaving alone the gates that it does and undoes."""
-    ops, c.ops = c.ops, []
-    paired = set[int]().union(*c.paired)
-    for place, (bloq, wires) in enumerate(ops):
-        if place in paired or bloq in _NEED_NO_CONTROL:
-            c.ops.append((bloq, wires))
-        elif bloq == leaves.DISCARD:
-            raise ValueError("A reset cannot be controlled; control each estimation on its own.")
-        elif bloq == leaves.H:
-            with c.holding(_hadamard_to_z, *wires):
-                c.cz(control, *wires)
-        elif bloq in (leaves.S, leaves.S_DAG, leaves.CZ, leaves.CCX):
-            with c.holding(Circuit.and_, control, wires[0]) as both:
-                c.ops.append((bloq, (both, *wires[1:])))
-        else:
-            c.ops.append((_ONE_MORE_CONTROL.get(bloq) or controlled(bloq), (control, *wires)))
-
-
-def _hadamard_to_z(c: Circuit, target: Wire) -> None:
-    """Ry(-π/4), less a last S that commutes with Z."""
-    c.ops.extend((gate, (target,)) for gate in (leaves.S_DAG, leaves.H, leaves.T_DAG, leaves.H))

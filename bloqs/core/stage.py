@@ -19,13 +19,13 @@ from bloqs.core.circuit import (
     Circuit,
     Op,
     Shapes,
-    add_control,
     inverted,
     named_wires,
-    replay,
     shapes_of,
     width_of,
 )
+from bloqs.core.control import add_control
+from bloqs.core.replay import replay
 
 # Bounds the memory of a long sweep; a large circuit has a few thousand distinct bloqs.
 CACHED_BLOQS = 8192

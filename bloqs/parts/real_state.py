@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
 from bloqs.core.stage import Stage
 from bloqs.parts.iteration import Lookup, index_bits
-from bloqs.parts.rotations import PhaseByRegister, to_y_basis
+from bloqs.parts.phase_gradient import PhaseByRegister, to_y_basis
 
 
 @frozen(cache_hash=True)

@@ -12,7 +12,7 @@ from bloqs.core import Circuit, Shapes, Stage, Wires, split
 from bloqs.parts.arithmetic import at_least
 from bloqs.parts.iteration import index_bits
 from bloqs.parts.logic import negate_if, zeros
-from bloqs.parts.rotations import nearest_steps, radians_of, rotate_y
+from bloqs.parts.phase_gradient import nearest_steps, radians_of, rotate_y
 
 
 @frozen

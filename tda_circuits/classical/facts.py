@@ -18,6 +18,7 @@ from tda_circuits.classical.piece import Piece
 from tda_circuits.errors import InputError, LimitError, knowing
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
+from tda_circuits.wording import Message, Option, joined
 
 Source = Literal["computed", "join", "formula", "given", "sampled", "skipped"]
 
@@ -202,5 +203,6 @@ def _offering(promises: list[str]) -> Iterator[None]:
         yield
     except LimitError as error:
         if promises:
-            error.args = (f"{error.message}, or give {' and '.join(promises)}",)
+            cure = Message("give {promises}", promises=joined(" and ", map(Option.parse, promises)))
+            raise error.with_cure(cure) from None
         raise

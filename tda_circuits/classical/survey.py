@@ -10,14 +10,15 @@ from tda_circuits.classical.complexes import decompose
 from tda_circuits.classical.facts import clique_size, join_factors, ordinary_betti, rounded_gap
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.persistence.nested_homology import Persistence
-from tda_circuits.errors import worded
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
 from tda_circuits.graphs.nested import Nested
-from tda_circuits.graphs.request import Doubt, Request, with_reading_options
+from tda_circuits.graphs.options import with_reading_options
+from tda_circuits.graphs.request import Doubt, Request
 from tda_circuits.output.display import printable
 from tda_circuits.output.report import Report
+from tda_circuits.wording import worded
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,23 @@ from typing import Annotated, Any
 
 import typer
 
+from tda_circuits.cli.barcode import barcode
 from tda_circuits.cli.betti import betti
-from tda_circuits.cli.circuits import compare, estimate, export, forecast, simulate, verify
-from tda_circuits.cli.console import Command, Group, progress_bars, stderr
+from tda_circuits.cli.compare import compare
+from tda_circuits.cli.console import progress_bars, stderr
+from tda_circuits.cli.estimate import estimate
+from tda_circuits.cli.export import export
+from tda_circuits.cli.forecast import forecast
 from tda_circuits.cli.groups import with_flag_groups
-from tda_circuits.cli.inputs import barcode, inspect
+from tda_circuits.cli.help_pages import Command, Group
+from tda_circuits.cli.inspect import inspect
+from tda_circuits.cli.simulate import simulate
 from tda_circuits.cli.sweep import sweep
-from tda_circuits.errors import InputError, in_a_command
+from tda_circuits.cli.verify import verify
+from tda_circuits.errors import InputError
 from tda_circuits.output.display import printable
 from tda_circuits.version import __version__
+from tda_circuits.wording import in_a_command
 
 BAD_INPUT = 2
 INTERRUPTED = 130

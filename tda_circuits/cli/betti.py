@@ -73,7 +73,7 @@ def betti(
         raise InputError(f"--method {method} finds no gap; leave out --with-gap")
     elif method is Method.LANCZOS:
         # Imported here because Numba is slow to load and `--help` does not need it.
-        from tda_circuits.comparison.lanczos import bound_betti
+        from tda_circuits.bounding import bound_betti
 
         report = bound_betti(inputs.load()[0], dim, limits=inputs.limits, **flags)
     else:

@@ -11,7 +11,6 @@ from typing import Any
 
 from rich import progress as bar
 from rich.console import Console
-from typer.core import TyperCommand, TyperGroup
 
 from tda_circuits.output import progress
 from tda_circuits.output.display import printable
@@ -87,19 +86,3 @@ def progress_bars() -> Iterator[None]:
 
     with progress.shown_by(display):
         yield
-
-
-class _PlainHelp:
-    """Typer's help, without the `<bool>` that would make a switch seem to take a value."""
-
-    def format_help(self: Any, ctx: Any, formatter: Any) -> None:
-        for parameter in self.get_params(ctx):
-            if getattr(parameter, "is_flag", False):
-                parameter.metavar = ""
-        super().format_help(ctx, formatter)  # type: ignore[misc]
-
-
-class Command(_PlainHelp, TyperCommand): ...
-
-
-class Group(_PlainHelp, TyperGroup): ...

@@ -8,7 +8,7 @@ from typing import Annotated, Any, get_origin
 
 import typer
 
-from tda_circuits.graphs.request import flag_of
+from tda_circuits.graphs.options import flag_of
 
 
 def _flags(group: Any) -> Iterator[inspect.Parameter]:

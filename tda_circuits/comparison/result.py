@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Literal
 
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from tda_circuits.compiler.options import check_seed
 from tda_circuits.errors import InputError
 from tda_circuits.output.display import columns, duration, paragraphs
 from tda_circuits.output.report import Report
@@ -29,11 +30,6 @@ def check_flags(time_budget: float, seed: int = 0) -> None:
     if not (isinstance(time_budget, Real) and 0 < time_budget < math.inf):
         raise InputError(f"--time-budget is {time_budget!r}; give a finite number above 0.")
     check_seed(seed)
-
-
-def check_seed(seed: int) -> None:
-    if not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError(f"--seed is {seed!r}; give a whole number from 0 up.")
 
 
 @dataclass(frozen=True)

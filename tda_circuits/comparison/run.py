@@ -15,12 +15,12 @@ from tda_circuits.classical.lanczos.search import Forecast, Search
 from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.classical.sampling.timing import Goal, timings
 from tda_circuits.classical.splitting import join_parts
-from tda_circuits.comparison.lanczos import goal_of
 from tda_circuits.comparison.result import Comparison, MethodTime, check_flags, verdict_on
+from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.options import Options
-from tda_circuits.compiler.pipeline import Compilation, compile_graph
-from tda_circuits.compiler.target import Tolerance
-from tda_circuits.errors import InputError, LimitError, worded
+from tda_circuits.compiler.pipeline import compile_graph
+from tda_circuits.compiler.target import Tolerance, goal_of
+from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs import Graph, Limits, load_graph
 from tda_circuits.graphs.nested import Nested
 from tda_circuits.output import progress
@@ -28,6 +28,7 @@ from tda_circuits.processes import Allowance, Child, ChildStopped, cpu_seconds
 from tda_circuits.resources.counts import resources_of
 from tda_circuits.resources.hardware import Hardware, Model, checked_model
 from tda_circuits.resources.notes import notes_on
+from tda_circuits.wording import worded
 
 # Each method's share of the budget that is left when its turn comes.
 _SHARES = {"exact": 1 / 2, "lanczos": 2 / 3, "pimc": 1 / 2, "power": 1}

@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from bloqs.core.counting import toffolis
+from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.options import Options
-from tda_circuits.compiler.passes.instance import Instance
 from tda_circuits.compiler.passes.walks import walkers
-from tda_circuits.compiler.pipeline import Compilation, reduction_advice
+from tda_circuits.compiler.pipeline import reduction_advice
 from tda_circuits.compiler.planner import in_order, preferred, ranked
+from tda_circuits.compiler.problem import Problem
 from tda_circuits.compiler.run import Run
 from tda_circuits.compiler.sizing import Sizing, size
 from tda_circuits.compiler.target import count_precision, target_for
@@ -89,7 +90,7 @@ def _trust_sampling(run: Run, options: Options, limits: Limits) -> Advice | None
     if run.facts.cliques_source == "sampled" and not options.count_cliques:
         spread = 1 + count_precision(trusting)["count_error"]
         target = replace(target, counted=False, count_spread=spread)
-    ranking = ranked(Instance(run.graph, None, run.facts, target, trusting, limits))
+    ranking = ranked(Problem(run.graph, None, run.facts, target, trusting, limits))
     sentence = "--trust-sampling would take {}, with a guarantee that rests on classical samples."
     return _if_large({"trust_sampling": True}, sentence, run, preferred(ranking, options.objective))
 
@@ -100,8 +101,8 @@ def _spectral(run: Run, options: Options, limits: Limits) -> Advice | None:
     if options.recipe != "tuned" or options.given("cutoff", "gap", "max_qubits") or is_short:
         return None
     spectral = replace(options, recipe="spectral")
-    instance = Instance(run.graph, None, run.facts, run.target, spectral, limits, is_advice=True)
-    choices = (replace(run.choice, walker=each) for each in walkers(instance))
+    problem = Problem(run.graph, None, run.facts, run.target, spectral, limits, is_advice=True)
+    choices = (replace(run.choice, walker=each) for each in walkers(problem))
     alike = (each for each in choices if each.lean_parts == run.choice.lean_parts)
     sizings = in_order(filter(None, (size(each, run.target) for each in alike)), "toffolis")
     return _if_large({"recipe": "spectral"}, "--recipe spectral would take {}.", run, sizings)

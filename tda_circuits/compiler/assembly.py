@@ -6,16 +6,17 @@ import math
 import numpy as np
 from attrs import evolve
 
-from bloqs.betti_circuit import BettiCircuit, FilteredCliques, Shot, Shots
+from bloqs.circuits.amplification import AmplifiedCliques
+from bloqs.circuits.betti_circuit import BettiCircuit, FilteredCliques
+from bloqs.circuits.shots import Shot, Shots
 from bloqs.core.stage import Stage
-from bloqs.estimation.amplitude import AmplitudeEstimation, DirectEstimation, WalkMark
-from bloqs.estimation.kaiser_window import KaiserWindow
 from bloqs.parts.real_state import RealState
-from bloqs.preparation.amplification import AmplifiedCliques
-from bloqs.preparation.clique_table import CliqueTable
-from bloqs.walk.chebyshev_filter import ChebyshevFilter, chebyshev_weights
-from bloqs.walk.step import Walk
-from tda_circuits.compiler.methods import fewest_shots
+from bloqs.stages.chebyshev_filter import ChebyshevFilter, chebyshev_weights
+from bloqs.stages.phase_estimation import AmplitudeEstimation, KaiserWindow
+from bloqs.stages.qubitized_walk import Walk
+from bloqs.variants.clique_table import CliqueTable
+from bloqs.variants.direct_estimation import DirectEstimation, WalkMark
+from tda_circuits.compiler.shot_counts import fewest_shots
 from tda_circuits.compiler.sizing import FilterSize, Sizing
 from tda_circuits.compiler.target import Target
 from tda_circuits.errors import LimitError

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bloqs.estimation.kaiser_window import symmetric_equivalent
+from bloqs.parts.kaiser import symmetric_equivalent
 from tda_circuits.compiler.decoder import angle_of, gain
 from tda_circuits.compiler.target import SAMPLING_FAILURE_SHARE, Target
 

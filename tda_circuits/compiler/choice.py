@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bloqs import CliqueTable, CliqueTest, CompactWalk, Preparation, Walk
+from bloqs.circuits.amplification import DAMPING_BITS
 from bloqs.core.counting import toffolis
-from bloqs.estimation.kaiser_window import PADDING_BITS
-from bloqs.preparation.amplification import DAMPING_BITS
-from tda_circuits.compiler.methods import NonzeroSpectrum
+from bloqs.parts.kaiser import PADDING_BITS
+from tda_circuits.compiler.direct_error import NonzeroSpectrum
 from tda_circuits.compiler.options import Method
 
 if TYPE_CHECKING:

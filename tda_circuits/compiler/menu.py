@@ -1,202 +1,27 @@
 """The stages that a recipe may choose from. Making these objects builds none of their gates."""
 
 import itertools
-import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 
-import numpy as np
-from attrs import evolve
-
-from bloqs.cliques.base import CliqueTest, NoTest
-from bloqs.cliques.class_pairs import ClassTest
-from bloqs.cliques.neighbour_lists import NeighbourListTest, later_neighbours
-from bloqs.parts.adjacency import Classes
-from bloqs.parts.iteration import index_bits
-from bloqs.preparation.base import Preparation
-from bloqs.preparation.clique_table import CliqueTable
-from bloqs.preparation.colour_classes import ColourClassPreparation
-from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
-from bloqs.preparation.guided_growth import GuidedGrowth
-from bloqs.preparation.tuples import TuplePreparation
-from bloqs.walk.step import CompactWalk
-from tda_circuits.compiler.choice import Choice, Sampler, Walker, price_of
-from tda_circuits.compiler.methods import CURVATURE
-from tda_circuits.compiler.passes.colouring import cheapest_cover
-from tda_circuits.compiler.passes.instance import (
-    LEANNESS,
-    MOST_STAGE_TOFFOLIS,
-    WASTES,
-    Instance,
-    classes_needed_by,
-)
+from bloqs.variants.compact.neighbour_lists import NeighbourListTest, later_neighbours
+from bloqs.variants.compact.tuples import TuplePreparation
+from bloqs.variants.compact.walk import CompactWalk
+from tda_circuits.compiler.choice import Choice, Sampler, Walker
+from tda_circuits.compiler.passes.samplers import samplers
 from tda_circuits.compiler.passes.walks import walkers
-from tda_circuits.compiler.target import SAMPLING_FAILURE_SHARE, Target
-from tda_circuits.errors import InputError, LimitError
-
-MOST_TABLE_BITS = 100_000_000
-MOST_TABLE_SECONDS = 60
-"""The longest that drawing a table may be expected to take, on a nominal core."""
-
-LOST_SHARES = (0.25, 0.1, 0.04)
-"""Of the tolerance: what a preparation that trusts samples may lose."""
+from tda_circuits.compiler.problem import (
+    LEANNESS,
+    WASTES,
+    Problem,
+)
+from tda_circuits.errors import LimitError
 
 _MOST_LIST_ENTRIES = 2_000_000
-_THRESHOLD_CS = (1, 2, 4, 8)
-_UNEVENNESS_SHARES = (0.05, 0.01, 0.002)
-_LEAST_MEASURABLE_LOSS = 1e-5
-_MOST_ANGLE_BITS = 52
-# Of the failure: what a table's error may take.
-_TABLE_SHARES = (0.6, 0.33, 0.19, 0.095, 0.038, 0.0095)
 
 
-def samplers(instance: Instance) -> list[Sampler]:
-    families = _own, _dicke, _colour_classes, _guided_growth, _tables
-    offered = list(dict.fromkeys(each for family in families for each in family(instance)))
-    if classes := classes_needed_by(instance.general_test):
-        offered = [each for each in offered if getattr(each.preparation, "classes", 0) == classes]
-    if not offered:
-        raise InputError(
-            "This --clique-test is right only on samples of its own colour classes; leave out "
-            "--dicke and --preparation."
-        )
-    instance.check_count(each.preparation for each in offered if not each.lost_share)
-    offered = [replace(each, test=instance.on_the_complex(each.test)) for each in offered]
-
-    def size(sampler: Sampler) -> int:
-        return max(price_of(sampler.preparation).write, price_of(sampler.test).flag)
-
-    if buildable := [each for each in offered if size(each) <= MOST_STAGE_TOFFOLIS]:
-        return buildable
-    raise LimitError(
-        f"One preparation or clique test would hold {min(map(size, offered)):,} Toffolis, past "
-        f"the limit of {MOST_STAGE_TOFFOLIS:,}. Use --recipe tuned with no forced stage, or a "
-        "smaller graph or --dim."
-    )
-
-
-def _dicke(instance: Instance) -> Iterator[Sampler]:
-    n, k = instance.graph.n, instance.k
-    schemes: list[Preparation] = [UnaryDicke(n, k, waste) for waste in WASTES]
-    schemes += [ThresholdDicke(n, k, c) for c in _THRESHOLD_CS]
-    for scheme in schemes:
-        if not instance.options.preparation and instance.options.dicke in (None, scheme.name):
-            yield Sampler(scheme, instance.general_test)
-
-
-def _own(instance: Instance) -> Iterator[Sampler]:
-    preparation = instance.own_preparation
-    if isinstance(preparation, GuidedGrowth) and not instance.options.clique_test:
-        yield Sampler(preparation, NoTest(preparation.n))
-    elif isinstance(preparation, ColourClassPreparation):
-        yield from (Sampler(preparation, each) for each in _tests(instance, preparation.classes))
-    elif preparation:
-        yield Sampler(preparation, instance.general_test)
-
-
-def _colour_classes(instance: Instance) -> Iterator[Sampler]:
-    if instance.offers("colour-classes"):
-        classes = classes_needed_by(instance.general_test) or instance.classes
-        preparations = class_preparations(classes, instance.k, instance.target)
-        yield from itertools.starmap(
-            Sampler, itertools.product(preparations, _tests(instance, classes))
-        )
-
-
-def _tests(instance: Instance, classes: Classes) -> list[CliqueTest]:
-    """The tests for strings with at most one vertex in each class."""
-    graph, tests = instance.graph, [instance.general_test]
-    if instance.runs("class-test") and not instance.options.clique_test:
-        tests = [*(ClassTest(graph, classes, lean) for lean in LEANNESS), *tests]
-        cover = cheapest_cover(graph, classes, instance.k)
-        if cover.colourings and instance.runs("odd-classes"):
-            tests += [cover, evolve(cover, rest=evolve(cover.rest, lean=True))]
-    return tests
-
-
-def class_preparations(classes: Classes, k: int, target: Target) -> Iterator[Preparation]:
-    """The colour-class preparations, with the coarsest angles for a few shares of the tolerance."""
-    for waste in WASTES:
-        preparation = ColourClassPreparation(classes, k, waste, 3)
-        for share in _UNEVENNESS_SHARES:
-            allowed = share * target.relative_room
-            while preparation.unevenness > allowed and preparation.choice_bits < _MOST_ANGLE_BITS:
-                preparation = evolve(preparation, choice_bits=preparation.choice_bits + 1)
-            yield from (preparation, evolve(preparation, lean=True))
-
-
-def _guided_growth(instance: Instance) -> Iterator[Sampler]:
-    if not instance.offers("guided-growth") or instance.options.clique_test:
-        return
-    graph, proven, target = instance.graph, instance.bounds[:-1], instance.target
-    if min(proven) < 1:
-        raise instance.broken_promise(0)
-    variants, test = list(itertools.product(WASTES, LEANNESS)), NoTest(graph.n)
-    for waste, lean in variants:
-        growth = GuidedGrowth(graph, proven, waste, lean, is_tested=bool(instance.subgraph))
-        yield Sampler(growth, test)
-    if not _may_sample(instance):
-        return
-    # Imported only here and for a table, as loading Numba takes a second.
-    from tda_circuits.classical.cliques.sampled_bounds import sampled_bounds
-
-    shares = [target.share_of_cliques * share for share in LOST_SHARES]
-    for bounds, lost_share in sampled_bounds(instance.source, instance.k, shares, _chance(target)):
-        if (tight := tuple(map(min, bounds, proven))) != proven:
-            for waste, lean in variants:
-                yield Sampler(GuidedGrowth(graph, tight, waste, lean, proven), test, lost_share)
-
-
-def _may_sample(instance: Instance) -> bool:
-    is_measurable = instance.target.share_of_cliques * LOST_SHARES[0] >= _LEAST_MEASURABLE_LOSS
-    return instance.target.rests_on_samples and is_measurable and not instance.subgraph
-
-
-def _chance(target: Target) -> float:
-    return SAMPLING_FAILURE_SHARE * target.failure / 2
-
-
-def _tables(instance: Instance) -> Iterator[Sampler]:
-    target, options, found = instance.target, instance.options, []
-    if not instance.offers("table") or options.clique_test or "amplitude" not in options.methods:
-        return
-    shapes = list(empty_tables(instance.graph.n, instance.k, target))
-    if shapes and _may_sample(instance) and not target.counted:
-        from tda_circuits.classical.cliques.sampled_bounds import table_source
-
-        share = target.share_of_cliques * LOST_SHARES[1]
-        if source := table_source(instance.source, instance.k, share, _chance(target)):
-            found = [
-                Sampler(table, NoTest(table.n), source.lost_share, source)
-                for table in shapes
-                if source.forecast_seconds(table.length) <= MOST_TABLE_SECONDS
-            ]
-    if options.preparation == "table" and not found:
-        raise InputError(
-            "--preparation table cannot serve here: it needs cliques that are easy to draw, a "
-            f"tolerance that {MOST_TABLE_BITS:,} bits of rows can meet, and neither --until nor "
-            "--count-cliques. Leave it out, or give a larger tolerance."
-        )
-    yield from found
-
-
-def empty_tables(n: int, k: int, target: Target) -> Iterator[CliqueTable]:
-    """Tables of the lengths that the tolerance calls for, with pages around the best size."""
-    kernels, row_bits = target.kernels, k * max(index_bits(n), 1)
-    deviation = np.sqrt(np.maximum(kernels * (target.cliques - kernels), float(target.cliques)))
-    angle_error = min(0.8 * float((target.tolerance_at(kernels) / (2 * deviation)).min()), 0.2)
-    for share in _TABLE_SHARES:
-        rows = CURVATURE / (4 * share * target.failure * angle_error**2)
-        if rows * row_bits <= MOST_TABLE_BITS:
-            cheapest = index_bits(math.ceil(math.sqrt(min(rows * row_bits / 2, rows**2 / 4))))
-            smallest = min(max(index_bits(n) - 1, 0), cheapest)
-            for page in (1 << bits for bits in range(smallest, cheapest + 1)):
-                yield CliqueTable(n, k, math.ceil(rows / page) * page, page, target.cliques)
-
-
-def compact_choices(instance: Instance) -> Iterator[Choice]:
-    graph, k = instance.graph, instance.k
+def compact_choices(problem: Problem) -> Iterator[Choice]:
+    graph, k = problem.graph, problem.k
     piece = max(1, *map(len, later_neighbours(graph)))
     if graph.n * piece > _MOST_LIST_ENTRIES:
         raise LimitError(
@@ -204,26 +29,26 @@ def compact_choices(instance: Instance) -> Iterator[Choice]:
             f"limit of {_MOST_LIST_ENTRIES:,}; use --encoding one-hot."
         )
     preparations = [TuplePreparation(graph.n, k, waste) for waste in WASTES]
-    instance.check_count(preparations)
+    problem.check_count(preparations)
     pieces = {-(-piece >> halvings) for halvings in range(piece.bit_length() + 1)}
     tests = [NeighbourListTest(graph, k, piece)]
     tests += [NeighbourListTest(graph, k, each, lean=True) for each in sorted(pieces)]
     for test in tests:
-        walker = Walker(CompactWalk(test), instance.options.methods[0], instance.target.stop)
+        walker = Walker(CompactWalk(test), problem.options.methods[0], problem.target.stop)
         for preparation, lean in itertools.product(preparations, LEANNESS):
             yield Choice(Sampler(preparation, test), walker, lean)
 
 
-def choices(instance: Instance) -> Iterator[Choice]:
+def choices(problem: Problem) -> Iterator[Choice]:
     """Every choice that the options allow."""
-    options = instance.options
+    options = problem.options
     if options.encoding == "compact":
-        yield from compact_choices(instance)
+        yield from compact_choices(problem)
         return
-    offered = samplers(instance)
-    for walker, sampler in itertools.product(walkers(instance), offered):
+    offered = samplers(problem)
+    for walker, sampler in itertools.product(walkers(problem), offered):
         if walker.method == "amplitude" or not sampler.source:
             yield from (Choice(sampler, walker, lean) for lean in LEANNESS)
     if options.encoding is None and not options.about_one_hot:
         with suppress(LimitError):
-            yield from compact_choices(instance)
+            yield from compact_choices(problem)

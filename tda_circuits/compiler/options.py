@@ -221,3 +221,8 @@ def _check_between(name: str, value: object, top: float) -> None:
     if not (isinstance(value, Real) and 0 < float(value) < top):
         wanted = "above 0" if math.isinf(top) else f"strictly between 0 and {top}, such as 0.05"
         raise InputError(f"{flag_of(name)} is {value!r}; give a finite number {wanted}.")
+
+
+def check_seed(seed: int) -> None:
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise InputError(f"--seed is {seed!r}; give a whole number from 0 up.")

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable
 from operator import attrgetter
 from typing import TypeVar
 
-from bloqs.core.counting import toffoli_depth, toffolis
+from bloqs.core.counting import toffolis
+from bloqs.core.depth import toffoli_depth
 from bloqs.core.stage import qubits_of
 from tda_circuits.compiler.assembly import assemble
 from tda_circuits.compiler.menu import choices
 from tda_circuits.compiler.options import Objective, Options
-from tda_circuits.compiler.passes.instance import Instance
+from tda_circuits.compiler.problem import Problem
 from tda_circuits.compiler.sizing import Sizing, size
 from tda_circuits.compiler.target import Target
 from tda_circuits.errors import LimitError
@@ -57,13 +58,13 @@ def frontier(runs: Iterable[_Run], cost: Callable[[_Run], tuple[float, ...]]) ->
     return kept
 
 
-def ranked(instance: Instance) -> list[Sizing]:
+def ranked(problem: Problem) -> list[Sizing]:
     """The menu's choices, from the fewest Toffolis up, but for those beaten by their own kind."""
     kinds: dict[object, list[Sizing]] = {}
     refusal = None
-    for choice in choices(instance):
+    for choice in choices(problem):
         try:
-            if sizing := size(choice, instance.target):
+            if sizing := size(choice, problem.target):
                 kind = choice.names, choice.lean_parts, id(choice.walker)
                 kinds.setdefault(kind, []).append(sizing)
         except LimitError as error:
@@ -71,7 +72,7 @@ def ranked(instance: Instance) -> list[Sizing]:
     costs = attrgetter("predicted_toffoli", "predicted_qubits")
     best = [each for kind in kinds.values() for each in frontier(kind, costs)]
     # The compact encoding is no fall-back for one-hot's refusal.
-    if (instance.options.encoding or "one-hot") not in {each.choice.walk.name for each in best}:
+    if (problem.options.encoding or "one-hot") not in {each.choice.walk.name for each in best}:
         raise refusal or LimitError(_NONE_MEETS)
     return in_order(best, "toffolis")
 

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import scipy
 
-from bloqs.betti_circuit import Shot
-from bloqs.cliques.neighbour_lists import slots_of
+from bloqs.circuits.shots import Shot
+from bloqs.variants.compact.slots import slots_of
 from tda_circuits.compiler.assembly import stages_of
-from tda_circuits.compiler.pipeline import Compilation
+from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import InputError
 

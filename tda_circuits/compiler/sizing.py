@@ -13,16 +13,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bloqs import AmplitudeEstimation
-from bloqs.betti_circuit import Shots
-from bloqs.estimation.kaiser_window import narrowest_interval
-from bloqs.parts.rotations import nearest_steps
-from bloqs.preparation.amplification import DAMPING_BITS, damped_share
-from bloqs.walk.chebyshev_filter import chebyshev_length, chebyshev_ripple
-from bloqs.walk.step import WalkPrice
-from tda_circuits.compiler import methods
+from bloqs.circuits.amplification import DAMPING_BITS, damped_share
+from bloqs.circuits.shots import Shots
+from bloqs.interfaces.walk import WalkPrice
+from bloqs.parts.kaiser import narrowest_interval
+from bloqs.parts.phase_gradient import nearest_steps
+from bloqs.stages.chebyshev_filter import chebyshev_length, chebyshev_ripple
+from tda_circuits.compiler import direct_error
 from tda_circuits.compiler.budget import Array, ErrorBudget, count_angle_error, failure_budget
 from tda_circuits.compiler.choice import Choice, price_of
 from tda_circuits.compiler.decoder import gain, sample_success
+from tda_circuits.compiler.shot_counts import shot_failures
+from tda_circuits.compiler.table_error import CURVATURE, table_failures
 from tda_circuits.compiler.target import MOST_CLIQUES, Target
 from tda_circuits.errors import LimitError
 
@@ -81,11 +83,11 @@ class Sizing:
         """Whether this estimation keeps the guarantee, at each dimension of the kernel."""
         budget, error = self.budget, self.angle_error
         if isinstance(estimation, Shots):
-            failures = methods.shot_failures(estimation.calls, budget.chances(target, kernels))
+            failures = shot_failures(estimation.calls, budget.chances(target, kernels))
         elif budget.table_rows:
             lowest, highest, bottom, top = budget.angles(target, kernels)
             angles = np.concatenate([[true, bottom, top] for true in (lowest, highest)], axis=1)
-            failures = methods.table_failures(estimation.window, error, angles, budget.table_rows)
+            failures = table_failures(estimation.window, error, angles, budget.table_rows)
         else:
             failures = estimation.window.failures(budget.sides(target, kernels), error)
         return failures.max(axis=0) <= self.failures["estimation"] + self.failures.get("table", 0)
@@ -171,7 +173,7 @@ def _calls(angle_error: Array, failure: float, by_shots: bool = False) -> Array:
 def _grid(
     sample: tuple[float, float, float, int],
     walk: WalkPrice,
-    walker: tuple[str, float, methods.NonzeroSpectrum | None],
+    walker: tuple[str, float, direct_error.NonzeroSpectrum | None],
     target: Target,
     spared: float,
 ) -> _Grid | None:
@@ -181,8 +183,10 @@ def _grid(
     failures, filters = failure_budget(target, **source), []
     bias = failures.get("leak", 0)
     if spectrum:
-        steps = methods.mark_lengths(spectrum, walk).tolist()
-        mean_cot, least_turn = np.transpose([methods.turns(spectrum, walk, each) for each in steps])
+        steps = direct_error.mark_lengths(spectrum, walk).tolist()
+        mean_cot, least_turn = np.transpose(
+            [direct_error.turns(spectrum, walk, each) for each in steps]
+        )
         # Sized for the known value alone, the guarantee would hold for hardly any other.
         ends = np.array([[target.least], [min(2 * target.most, target.cliques)]]) / target.cliques
         load = (1 - ends) * mean_cot / bias + ends / least_turn
@@ -217,7 +221,7 @@ def _grid(
         angle_error = np.where(reached <= ceilings[:, None], angle_error, 0)
     elif table_rows:
         # A mean of this many rows has the variance 1/4M in θ.
-        fits = 4 * table_rows * failures["table"] * angle_error**2 > methods.CURVATURE
+        fits = 4 * table_rows * failures["table"] * angle_error**2 > CURVATURE
         angle_error = np.where(fits, angle_error, 0)
     calls = _calls(angle_error, failures["estimation"], method == "shots")
     count_angle = count_angle_error(success, count_error, target.count_spread)

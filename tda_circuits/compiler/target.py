@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tda_circuits.classical import Facts
+from tda_circuits.classical.sampling.timing import Goal
 from tda_circuits.compiler.options import DEFAULT_REL_ERROR, Options
 from tda_circuits.errors import InputError, LimitError
 
@@ -163,3 +164,9 @@ def count_precision(options: Options) -> dict[str, float]:
         "count_error": _COUNT_ERROR_SHARE * (options.normalised_error or relative),
         "count_chance": SAMPLING_FAILURE_SHARE * options.failure / 2,
     }
+
+
+def goal_of(options: Options, tolerance: Tolerance, stop: float) -> Goal:
+    share = options.normalised_error
+    absolute = 0 if share else tolerance.absolute or 0
+    return Goal(tolerance.relative or 0, absolute, share or 0, options.failure, stop)

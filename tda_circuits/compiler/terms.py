@@ -12,8 +12,8 @@ from typing import Literal
 from tda_circuits.classical import Facts, gather_facts
 from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.compiler.options import LEAST_FAILURE, Options
-from tda_circuits.compiler.passes.instance import Instance
 from tda_circuits.compiler.planner import TooFewQubitsError, ranked
+from tda_circuits.compiler.problem import Problem
 from tda_circuits.compiler.run import Run, planned_run
 from tda_circuits.compiler.sizing import size
 from tda_circuits.compiler.target import target_for
@@ -71,8 +71,8 @@ def persistent_terms(
     exact, prices = replace(base, exact=True), []
     for place, (graph, subgraph) in jobs.items():
         target = target_for(graph.n_vertices, terms[place].facts, exact, None)
-        instance = Instance(graph, subgraph, terms[place].facts, target, base, limits)
-        prices.append(_prices(instance, tolerance))
+        problem = Problem(graph, subgraph, terms[place].facts, target, base, limits)
+        prices.append(_prices(problem, tolerance))
     parts = _cheapest_split(prices)
     # The calls grow like log(1/δ), so each failure goes in proportion to its run's cost.
     costs = [price[part] for price, part in zip(prices, parts, strict=True)]
@@ -99,7 +99,7 @@ def _with_share(options: Options, tolerance: float | None, part: int) -> Options
     return replace(options, exact=True)
 
 
-def _prices(term: Instance, tolerance: float | None) -> list[float]:
+def _prices(term: Problem, tolerance: float | None) -> list[float]:
     """A term's predicted Toffolis for each number of parts of the tolerance."""
     choice, prices = ranked(term)[0].choice, []
     for part in range(_PARTS + 1 if tolerance else 1):

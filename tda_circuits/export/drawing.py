@@ -11,17 +11,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from bloqs.betti_circuit import BettiCircuit, FilteredCliques
+from bloqs.circuits.betti_circuit import BettiCircuit, FilteredCliques
 from bloqs.core import leaves
 from bloqs.core.circuit import GRADIENT, width_of
 from bloqs.core.counting import toffolis
 from bloqs.core.stage import Inverse, Repeat, Stage, gradient_bits_of, ops_of, public_shapes
-from bloqs.estimation.amplitude import GroverStep
-from bloqs.parts.iteration import SelectedPower
 from bloqs.parts.logic import FlipIf, NegateIf
-from bloqs.walk.step import TopSteps
-from tda_circuits.compiler.pipeline import Compilation
-from tda_circuits.export.native import NAMES
+from bloqs.parts.powers import SelectedPower
+from bloqs.stages.phase_estimation import GroverStep
+from bloqs.stages.qubitized_walk import TopSteps
+from tda_circuits.compiler.compilation import Compilation
+from tda_circuits.export.gates import NAMES
 from tda_circuits.export.subject import WHOLE, named_stage
 from tda_circuits.output.files import PLOT_FORMATS, save_plot
 

@@ -4,33 +4,18 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from bloqs.core import leaves
 from bloqs.core.circuit import Shapes
 from bloqs.core.stage import Inverse, Stage, ops_of, public_shapes
+from bloqs.parts.phase_gradient import ideal_ops, radians_of
 from bloqs.parts.real_state import TableRotation
-from bloqs.parts.rotations import ideal_ops, radians_of
+from tda_circuits.export.gates import NAMES, Gate
 
-# The leaves under their OpenQASM names.
-NAMES = {
-    **{leaves.X: "x", leaves.Z: "z", leaves.H: "h", leaves.S: "s", leaves.S_DAG: "sdg"},
-    **{leaves.CX: "cx", leaves.CZ: "cz", leaves.CCX: "ccx", leaves.AND: "ccx"},
-    **{leaves.UNAND: "unand", leaves.DISCARD: "reset"},
-}
 _INVERSES = {"s": "sdg", "sdg": "s", "and": "unand", "unand": "and"}
 _FLIPS, _PHASES = ("x", "cx", "ccx", "unand"), ("z", "s", "sdg", "p")
-CNOTS = {"cx": 1, "cz": 1, "ccx": 6}
-
-
-class Gate(NamedTuple):
-    """Only `p` and `ry` have an angle, which is in radians."""
-
-    name: str
-    qubits: tuple[int, ...]
-    angle: float = 0.0
 
 
 def native_gates(stage: Stage, measured: Sequence[str]) -> tuple[Shapes, list[Gate]]:

@@ -13,9 +13,10 @@ from collections.abc import Iterator, Sequence
 
 from bloqs.core import leaves
 from bloqs.core.circuit import GRADIENT, width_of
-from bloqs.core.counting import distinct_stages, leaves_of, schedule
+from bloqs.core.counting import distinct_stages, leaves_of
+from bloqs.core.schedule import schedule
 from bloqs.core.stage import Inverse, Repeat, Stage, ancillas_of, callees_of, gradient_bits_of
-from tda_circuits.export.native import NAMES
+from tda_circuits.export.gates import NAMES
 from tda_circuits.export.subject import Subject
 
 MOST_LINES = 20_000_000

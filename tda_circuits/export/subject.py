@@ -3,15 +3,17 @@
 import math
 from typing import Any
 
-from bloqs.betti_circuit import BettiCircuit, RunSequence, Shot
+from bloqs.circuits.betti_circuit import BettiCircuit, RunSequence
+from bloqs.circuits.shots import Shot
 from bloqs.core.circuit import GRADIENT
 from bloqs.core.counting import leaves_of, toffolis
 from bloqs.core.stage import Stage, ancillas_of, gradient_bits_of, public_shapes
-from tda_circuits.compiler.pipeline import Compilation
+from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.run import Run
 from tda_circuits.compiler.shot_results import shot_rule
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.export.native import CNOTS, native_gates
+from tda_circuits.export.gates import CNOTS
+from tda_circuits.export.native import native_gates
 from tda_circuits.version import __version__
 
 EXPORT_FORMAT_VERSION = 1

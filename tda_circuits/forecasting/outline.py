@@ -1,34 +1,17 @@
-"""A family's graph in round numbers, and the menu of stages for it, known by their prices."""
+"""A family's graph in round numbers."""
 
-import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from types import SimpleNamespace
-from typing import Any, NamedTuple, cast
 
-import numpy as np
 from scipy.stats import binom
 
-from bloqs import CliqueTestPrice, GuidedGrowth, Preparation
-from bloqs.cliques.class_pairs import with_odd_classes
-from bloqs.cliques.parity import parity_price
-from bloqs.walk.step import WalkPrice, walk_price
-from tda_circuits.compiler.choice import Choice, Sampler, Walker
-from tda_circuits.compiler.menu import LOST_SHARES, class_preparations, empty_tables
-from tda_circuits.compiler.options import Options
+from bloqs import CliqueTestPrice
+from bloqs.variants.odd_classes import with_odd_classes
 from tda_circuits.compiler.passes.growth_bounds import MOST_VISITED
-from tda_circuits.compiler.passes.instance import LEANNESS, WASTES
-from tda_circuits.compiler.passes.walks import DRIFT_SHARE
-from tda_circuits.compiler.target import Target
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.families import chessboard_formula
 
-_NO_TEST = CliqueTestPrice(0, 0, 0)
-# Past this many rotations, pricing a choice among colour classes is slow, and growth is cheaper.
-_MOST_CHOICE_ANGLES = 5000
-# Random growth finds cliques while one of k - 1 vertices has this many extensions on average.
-_LEAST_EXTENSIONS = 0.02
+NO_TEST = CliqueTestPrice(0, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -76,12 +59,12 @@ def outline_of(family: str, k: int, cliques: int | None) -> Outline:
 def _join(m: int, parts: int, k: int) -> Outline:
     is_top = k == parts
     return Outline(
-        *(m * parts, math.comb(parts, 2) * m * m, math.comb(parts, k) * m**k, parts, (_NO_TEST,)),
+        *(m * parts, math.comb(parts, 2) * m * m, math.comb(parts, k) * m**k, parts, (NO_TEST,)),
         bounds=tuple(m * (parts - j) for j in range(k)),
         betti=(m - 1) ** k if is_top else int(k == 1),
         gap=m * max(parts - k, 1),
         is_join=True,
-        odd_test=with_odd_classes(_NO_TEST, [k], k) if is_top else None,
+        odd_test=with_odd_classes(NO_TEST, [k], k) if is_top else None,
     )
 
 
@@ -91,11 +74,11 @@ def _board(rows: int, columns: int, k: int) -> Outline:
     edges = math.comb(rows, 2) * math.perm(columns, 2)
     return Outline(
         *(rows * columns, edges, math.comb(rows, k) * math.perm(columns, k), rows),
-        class_tests=(with_odd_classes(_NO_TEST, [columns], k),),
+        class_tests=(with_odd_classes(NO_TEST, [columns], k),),
         bounds=tuple((rows - j) * (columns - j) for j in range(k)),
         betti=formula and formula.betti,
         gap=formula and formula.gap,
-        odd_test=with_odd_classes(_NO_TEST, [rows, columns], k) if k == rows else None,
+        odd_test=with_odd_classes(NO_TEST, [rows, columns], k) if k == rows else None,
     )
 
 
@@ -120,73 +103,3 @@ def _random(n: int, p: float, k: int, cliques: int | None) -> Outline:
     )
     count = round(expected(k)) if cliques is None else cliques
     return Outline(n, round(p * math.comb(n, 2)), count, classes, tests, tuple(bounds), density=p)
-
-
-def sampled_bounds(outline: Outline, lost_share: float) -> tuple[int, ...]:
-    """The bounds that samples would give on a random graph, with the loss spread evenly."""
-    n, k, bounds = outline.n, len(outline.bounds), [outline.n]
-    for j in range(1, k):
-        # Beside the clique's own, these many vertices are joined to its first j.
-        others = binom(n - k, (outline.density or 1) ** j)
-        counts = np.arange(others.ppf(1e-9), others.isf(1e-12) + 1)
-        # A bound one lower loses the rank above it, in each count that reaches so far.
-        losses = np.cumsum(np.cumsum((others.pmf(counts) / (counts + k - j))[::-1]))
-        lowered = np.searchsorted(losses, lost_share / (k - 1))
-        bounds.append(int(min(counts[-1] + k - j - lowered, outline.bounds[j])))
-    return tuple(bounds)
-
-
-def can_sample(outline: Outline) -> bool:
-    k = len(outline.bounds)
-    return bool(outline.density and outline.n * outline.density ** (k - 1) >= _LEAST_EXTENSIONS)
-
-
-class _Unbuilt(NamedTuple):
-    """Stands for a test or a walk, of which sizing reads only the price."""
-
-    price: CliqueTestPrice | WalkPrice
-
-
-def priced_choices(outline: Outline, target: Target, options: Options) -> Iterator[Choice]:
-    method, unbuilt = options.methods[0], cast(Any, _Unbuilt)
-    walkers = [Walker(unbuilt(each), method, target.stop) for each in _walks(outline, target.stop)]
-    for preparation, test, lost_share in _samplers(outline, target, method == "amplitude"):
-        is_possible = preparation.log_candidates >= math.log(target.cliques) - 1e-9 or lost_share
-        if is_possible and options.preparation in (None, preparation.name):
-            sampler = Sampler(preparation, unbuilt(test), lost_share)
-            yield from itertools.starmap(Choice, itertools.product([sampler], walkers, LEANNESS))
-
-
-def _samplers(
-    outline: Outline, target: Target, has_tables: bool
-) -> Iterator[tuple[Preparation, CliqueTestPrice, float]]:
-    n, k = outline.n, len(outline.bounds)
-    if outline.classes == k or outline.classes * k <= _MOST_CHOICE_ANGLES:
-        sizes = ((n + j) // outline.classes for j in range(outline.classes))
-        classes: Any = tuple(map(range, sizes))
-        for preparation in dict.fromkeys(class_preparations(classes, k, target)):
-            yield from ((preparation, test, 0) for test in outline.class_tests)
-    graph: Any = outline  # a price reads its `n` alone
-    losses = [0.0]
-    if target.rests_on_samples and can_sample(outline):
-        losses += [share * target.share_of_cliques for share in LOST_SHARES]
-        if has_tables and not target.counted:
-            yield from ((table, _NO_TEST, losses[-1]) for table in empty_tables(n, k, target))
-    for lost in losses:
-        bounds = sampled_bounds(outline, lost) if lost else outline.bounds
-        for waste, lean in itertools.product(WASTES, LEANNESS):
-            yield GuidedGrowth(graph, bounds, waste, lean, outline.bounds), _NO_TEST, lost
-
-
-def _walks(outline: Outline, stop: float) -> Iterator[WalkPrice]:
-    n, uneven = outline.n, outline.n.bit_count() - 1
-    drift = DRIFT_SHARE * math.sqrt(stop / n) if uneven else 0
-    bits = math.ceil(math.log2(math.pi / drift)) if uneven else 3
-    dirac: Any = SimpleNamespace(
-        shapes={}, price=n + 2 * uneven * (bits - 3), ancillas=2 * bits - 4, drift=drift / 2
-    )
-    dirac.normalisation = math.sqrt(n)
-    for lean in LEANNESS:
-        test = parity_price(n - outline.classes if outline.is_join else n, outline.classes, lean)
-        test = outline.odd_test or test
-        yield walk_price(dirac, [] if outline.is_join else [test], test, bool(outline.odd_test))

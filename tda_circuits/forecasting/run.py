@@ -13,7 +13,8 @@ from tda_circuits.compiler.planner import in_order
 from tda_circuits.compiler.sizing import size
 from tda_circuits.compiler.target import count_precision, target_for
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.forecasting.outline import Outline, can_sample, outline_of, priced_choices
+from tda_circuits.forecasting.outline import Outline, outline_of
+from tda_circuits.forecasting.quotes import can_sample, priced_choices
 from tda_circuits.output.display import duration, fields, number, paragraphs, section
 from tda_circuits.output.report import Report
 from tda_circuits.resources.counts import qdk_counts

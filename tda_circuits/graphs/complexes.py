@@ -15,14 +15,16 @@ from typing import Any
 
 import numpy as np
 
-from tda_circuits.errors import InputError, worded
-from tda_circuits.graphs.graph import Graph, simple_graph
+from tda_circuits.errors import InputError
+from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Content, Space, from_pairs, reach
-from tda_circuits.graphs.source import quoted
+from tda_circuits.graphs.scanning import quoted
+from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.graphs.tables.cells import as_float, is_number
 from tda_circuits.graphs.tables.words import FILTRATION, plain
+from tda_circuits.wording import worded
 
 _SMALL_SIMPLEX = 8  # vertices; a larger one may add very many faces at once
 

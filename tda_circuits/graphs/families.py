@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.graphs.graph import Formula, Graph, simple_graph
+from tda_circuits.graphs.graph import Formula, Graph
 from tda_circuits.graphs.limits import Limits
+from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.output import progress
 
 # `gnp` draws one number for each pair of vertices, however few become edges.

@@ -9,17 +9,19 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from tda_circuits.errors import InputError, LimitError, worded
+from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs.families import FAMILIES, build_family, is_family
 from tda_circuits.graphs.formats.choice import parse
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.objects import from_object, is_tree
-from tda_circuits.graphs.request import Account, Request, flag_of, with_reading_options
+from tda_circuits.graphs.options import flag_of, with_reading_options
+from tda_circuits.graphs.request import Account, Request
 from tda_circuits.graphs.rips import Space
 from tda_circuits.graphs.source import STDIN, read_bytes
 from tda_circuits.output import progress
 from tda_circuits.output.display import printable
+from tda_circuits.wording import Message, worded
 
 # The options that only some inputs can take.
 _SUITED = {
@@ -87,8 +89,8 @@ def read_input(data: Any, until: Any, request: Request) -> tuple[Graph, Graph | 
     try:
         second, other = read_content(until, request)
     except InputError as error:
-        error.args = (f"--until is read like the first input: {error.message}",)
-        raise
+        cause = Message("{--until} is read like the first input: {cause}", cause=error.cause)
+        raise error.changed(cause=cause) from None
     if (own.guesses.get("format") == "complex") != (other.guesses.get("format") == "complex"):
         return read_input(data, until, request.read_as("complex"))  # Both or neither is subdivided.
     return first, graph_of(second, request.threshold, request)

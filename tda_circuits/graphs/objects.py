@@ -1,9 +1,8 @@
 """Data in memory: networkx graphs, sparse matrices, and arrays and DataFrames as tables."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,13 +13,13 @@ from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.matrices import as_floats, two_mode_graph
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Content, Floats, Integers, from_pairs
-from tda_circuits.graphs.source import quoted
+from tda_circuits.graphs.scanning import quoted
 from tda_circuits.graphs.tables.cells import Table
 from tda_circuits.graphs.tables.rules import read_table
+from tda_circuits.graphs.tables.stored import ArrayTable, FrameTable
 from tda_circuits.graphs.tables.words import LENGTH, STRENGTH, end_pairs, plain
 
 _ROWS = (list, tuple, np.ndarray)
-_CELLS_AT_ONCE = 20_000
 
 
 def from_object(data: Any, request: Request) -> Content:
@@ -183,68 +182,3 @@ def _cells(row: Any, depth: int = 2) -> list[Any]:
     if not depth or isinstance(row, str) or not isinstance(row, Iterable):
         return [row]
     return [cell for each in row for cell in _cells(each, depth - 1)]
-
-
-class ArrayTable(Table):
-    """An array of numbers, or the base of a `FrameTable`."""
-
-    is_array = True
-
-    def __init__(self, data: Any, request: Request) -> None:
-        self._data, self._step = data, 1 + _CELLS_AT_ONCE // data.shape[1]
-        if self.is_array:
-            self.sample_rows = min(Table.sample_rows, 10 + self._step)
-        self.is_square = data.shape[0] == data.shape[1]
-        self._csv = cache(self._write)
-        super().__init__("", request, ",")
-
-    def _write(self, start: int) -> str:
-        rows = self._data[start : start + self._step].tolist()
-        return "".join(",".join(map(str, row)) + "\n" for row in rows)
-
-    def _lines(self) -> Iterator[tuple[int, str]]:
-        chunks = map(self._csv, range(0, len(self._data), self._step))
-        return enumerate((line for text in chunks for line in text[:-1].split("\n")), 1)
-
-    def _is_data(self, line: str) -> bool:
-        return True
-
-    def values(self, columns: Sequence[int]) -> Any:
-        return self._data if list(columns) == list(range(self.width)) else self._data[:, columns]
-
-
-class FrameTable(ArrayTable):
-    """A pandas DataFrame, read as its CSV would be."""
-
-    is_array = False
-
-    def __init__(self, frame: Any, has_index: bool, request: Request) -> None:
-        truths = {name: int for name, dtype in frame.dtypes.items() if dtype == "bool"}
-        self.index_columns = frame.index.nlevels if has_index else 0
-        super().__init__(
-            frame.astype(truths).set_axis(frame.columns.to_flat_index(), axis=1), request
-        )
-
-    def _write(self, start: int) -> str:
-        part = self._data.iloc[start : start + self._step]
-        return part.to_csv(index=bool(self.index_columns), header=not start, lineterminator="\n")
-
-    def values(self, columns: Sequence[int]) -> Any:
-        kept = self._data.iloc[
-            :, [c - self.index_columns for c in columns if c >= self.index_columns]
-        ]
-        if kept.shape[1] < len(columns) or any(dtype.kind not in "iuf" for dtype in kept.dtypes):
-            return None
-        if len(columns) == len(set(kept.dtypes)) == 2:
-            return None  # One type for both could merge large vertex numbers.
-        are_plain = all(isinstance(dtype, np.dtype) for dtype in kept.dtypes)
-        return kept.to_numpy() if are_plain else kept.to_numpy(float, na_value=np.nan)
-
-    def labels(self, column: int) -> list[str]:
-        first, frame = self.index_columns, self._data
-        names = (
-            frame.index.get_level_values(column)
-            if column < first
-            else frame.iloc[:, column - first]
-        )
-        return [str(name).strip() for name in names]

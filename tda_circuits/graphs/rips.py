@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.graph import Graph, simple_graph
+from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.source import quoted
+from tda_circuits.graphs.scanning import quoted
+from tda_circuits.graphs.simplify import simple_graph
 
 Floats = NDArray[np.floating]
 Integers = NDArray[np.integer]

@@ -2,24 +2,16 @@
 
 import math
 
-from bloqs.betti_circuit import Shots
+from bloqs.circuits.shots import Shots
 from bloqs.core import leaves
-from bloqs.core.counting import (
-    GateCount,
-    calls_to,
-    count_gates,
-    leaves_of,
-    reaction_depth,
-    toffoli_depth,
-    toffolis,
-)
+from bloqs.core.counting import GateCount, calls_to, count_gates, leaves_of, toffolis
+from bloqs.core.depth import reaction_depth, toffoli_depth
 from bloqs.core.stage import gradient_bits_of, qubits_of
 from tda_circuits.compiler.advice import advice_on
-from tda_circuits.compiler.pipeline import Compilation
+from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.run import Run
 from tda_circuits.compiler.sizing import Sizing
 from tda_circuits.compiler.terms import Term
-from tda_circuits.errors import worded
 from tda_circuits.output import progress
 from tda_circuits.resources import formulas
 from tda_circuits.resources.hardware import Hardware, Model, checked_model
@@ -35,6 +27,7 @@ from tda_circuits.resources.report import (
     TermCost,
     TradeOff,
 )
+from tda_circuits.wording import worded
 
 T_GATES_A_TOFFOLI = 4
 """With an ancilla and a measurement: Jones, arXiv:1212.5069, and Gidney, arXiv:1709.06648."""

@@ -1,10 +1,10 @@
 """The sentences that qualify a count or an estimate."""
 
 from tda_circuits.classical.homology.provenance import UNCERTIFIED
+from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.options import is_own
-from tda_circuits.compiler.pipeline import Compilation
 from tda_circuits.compiler.run import Run
-from tda_circuits.errors import worded
+from tda_circuits.wording import worded
 
 
 def why_easy(compilation: Compilation) -> str | None:

@@ -7,11 +7,13 @@ from decimal import Decimal
 from qualtran import Bloq
 
 from bloqs.core import leaves
-from bloqs.core.counting import count_gates, leaves_of, reaction_depth
+from bloqs.core.counting import count_gates, leaves_of
+from bloqs.core.depth import reaction_depth
 from tda_circuits.compiler.planner import frontier
 from tda_circuits.errors import LimitError
-from tda_circuits.resources import surface_code
+from tda_circuits.resources.gidney_fowler import gidney_fowler_layouts
 from tda_circuits.resources.hardware import Hardware, Model
+from tda_circuits.resources.qdk_model import qdk_layouts
 from tda_circuits.resources.surface_code import DISTANCES, Layout
 
 _DESCRIPTIONS = {
@@ -48,8 +50,8 @@ def layouts_of(
 ) -> tuple[str, list[Layout]]:
     """The model's description, and its layouts for these counts, which are under QDK's names."""
     toffoli = counts["cczCount"]
-    usual = surface_code.gidney_fowler_layouts(toffoli, counts["numQubits"], hardware)
-    if layouts := list(surface_code.qdk_layouts(counts, hardware) if model == "qdk" else usual):
+    usual = gidney_fowler_layouts(toffoli, counts["numQubits"], hardware)
+    if layouts := list(qdk_layouts(counts, hardware) if model == "qdk" else usual):
         return _DESCRIPTIONS[model], layouts
     raise LimitError(
         f"No factory of the {model} model and code distance up to {DISTANCES[-1]} runs "

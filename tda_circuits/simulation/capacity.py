@@ -4,17 +4,18 @@ import math
 from typing import Any
 
 from bloqs import AmplitudeEstimation, ChebyshevFilter, CliqueTable, DiracUnitary, Preparation, Walk
-from bloqs.betti_circuit import BettiCircuit
-from bloqs.cliques.neighbour_lists import number_bits
+from bloqs.circuits.betti_circuit import BettiCircuit
 from bloqs.core.stage import qubits_of
-from bloqs.preparation.colour_classes import ColourClassPreparation
-from bloqs.preparation.dicke import ThresholdDicke, UnaryDicke
-from bloqs.preparation.guided_growth import GuidedGrowth
-from bloqs.walk.step import CompactWalk
+from bloqs.stages.threshold_dicke import ThresholdDicke
+from bloqs.stages.unary_dicke import UnaryDicke
+from bloqs.variants.colour_classes import ColourClassPreparation
+from bloqs.variants.compact.slots import number_bits
+from bloqs.variants.compact.walk import CompactWalk
+from bloqs.variants.guided_growth import GuidedGrowth
 from tda_circuits.compiler.assembly import filtered_of, stages_of
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.proofs.methods.machine import gates_in
+from tda_circuits.verification.techniques.machine import gates_in
 
 # Beside its bits, a basis state takes an amplitude and room to be paired with another.
 _LEAST_BYTES = 48

@@ -1,35 +1,36 @@
 """The distribution of one run's readings, from its gates."""
 
-import math
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import fft, signal, stats
 
 from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter, DirectEstimation, Stage
-from bloqs.betti_circuit import FilteredCliques, Shot, Shots
-from bloqs.estimation.kaiser_window import KaiserWindow
+from bloqs.circuits.betti_circuit import FilteredCliques
+from bloqs.circuits.shots import Shot, Shots
 from tda_circuits.compiler.assembly import cliques_of, filtered_of
 from tda_circuits.compiler.decoder import angle_of
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
-from tda_circuits.proofs.checks import estimation as estimations
-from tda_circuits.proofs.checks.undoing import Undoing
-from tda_circuits.proofs.checks.walk import read_filter
-from tda_circuits.proofs.definitions.complexes import Context, SlotComplex
-from tda_circuits.proofs.evidence import TooLargeError, require_close
-from tda_circuits.proofs.methods.logic import Logic, to_bits, to_integers
-from tda_circuits.proofs.methods.machine import marginal, qubits_named, state_of
 from tda_circuits.simulation import capacity
-from tda_circuits.simulation.linear_walk import MOST_CLIQUES, Array, LinearWalk
-from tda_circuits.simulation.mixture import Mixture, colour_mixture
-from tda_circuits.simulation.sparse import Lowering, SparseState
+from tda_circuits.simulation.colour_mixture import colour_mixture
+from tda_circuits.simulation.linear_walk import MOST_CLIQUES, LinearWalk
+from tda_circuits.simulation.mixture import Mixture
+from tda_circuits.simulation.readings import Readings
+from tda_circuits.sparse import Lowering, SparseState
+from tda_circuits.verification.checks import estimation as estimations
+from tda_circuits.verification.checks.marking import check_mark, check_mirror
+from tda_circuits.verification.checks.shots import check_shot, check_shots
+from tda_circuits.verification.checks.undoing import Undoing
+from tda_circuits.verification.checks.walk import read_filter
+from tda_circuits.verification.context import Context
+from tda_circuits.verification.definitions.complexes import SlotComplex
+from tda_circuits.verification.evidence import TooLargeError
+from tda_circuits.verification.techniques.logic import Logic, to_bits, to_integers
+from tda_circuits.verification.techniques.machine import qubits_named
+from tda_circuits.verification.techniques.states import marginal
 
-# Counts of successes go this many standard deviations either way, in at most so many groups.
-_DEVIATIONS, _MOST_GROUPS = 10, 1 << 20
 # Cliques run together up to about this many basis states, which stay in the cache.
 _BATCH_STATES = 1 << 14
 # The most inputs × gates for a proof, which is about a minute.
@@ -38,51 +39,6 @@ _SHORTCUTS = (
     *("phase-gradient", "drop-failed-branch", "clique-by-clique", "one-qubit-stand-in"),
     *("linear-filter", "walk-spectrum", "proved-preparation", "sampled-preparation"),
 )
-
-
-class Readings(NamedTuple):
-    """Each angle that an estimation can read, rising, and its probability."""
-
-    angles: Array
-    probabilities: Array
-
-    @classmethod
-    def of_readout(cls, probabilities: Array) -> Self:
-        """From the probability of each value of the register; a value and its negative are one."""
-        half = len(probabilities) // 2
-        folded = probabilities[: half + 1].copy()
-        folded[1:half] += probabilities[:half:-1]
-        return cls(np.linspace(0, math.pi / 2, half + 1), folded / folded.sum())
-
-    @classmethod
-    def of_shots(cls, shots: int, chance: float) -> Self:
-        """The angle whose squared sine is the share of the shots that succeed."""
-        binomial = stats.binom(shots, min(chance, 1))
-        reach = _DEVIATIONS * (binomial.std() + _DEVIATIONS)
-        least, most = max(int(binomial.mean() - reach), 0), min(int(binomial.mean() + reach), shots)
-        group = (most - least) // _MOST_GROUPS + 1
-        ends = np.arange(least - 1, most + group, group)
-        probabilities = np.diff(binomial.cdf(ends)).clip(0)
-        middles = ends[1:] - (group - 1) / 2
-        return cls(angle_of(middles / shots), probabilities / probabilities.sum())
-
-    @classmethod
-    def of_phase_estimation(cls, window: KaiserWindow, overlaps: Array) -> Self:
-        """From the window's gates, and <ψ|G^j|ψ> for each j up to twice its steps and one."""
-        by_sign = state_of(window).reshape(2, -1)
-        require_close(by_sign[:, window.steps + 1 :], 0, "the window past its last power")
-        forth, back = by_sign[:, : window.steps + 1]
-        by_power = np.append(back[::-1], forth)
-        lags = signal.correlate(by_power, by_power)[len(by_power) - 1 :] * overlaps
-        readout = 2 * fft.fft(lags, 1 << window.phase_bits).real - lags[0].real
-        return cls.of_readout(readout.clip(0))
-
-    @property
-    def median(self) -> float:
-        return float(self.angles[np.searchsorted(np.cumsum(self.probabilities), 0.5)])
-
-    def draw(self, random: np.random.Generator) -> float:
-        return float(random.choice(self.angles, p=self.probabilities))
 
 
 @dataclass(frozen=True)
@@ -106,7 +62,7 @@ def distribution_of(run: Run, gates: bool, max_memory: int) -> Distribution:
         capacity.check_filter(run, max_memory)
     try:
         if isinstance(circuit.estimation, Shots):
-            estimations.check_shots(circuit.estimation, run.plan.estimation.calls)
+            check_shots(circuit.estimation, run.plan.estimation.calls)
             chance = runner.shot_success(circuit.estimation.shot, gates)
             estimation = Readings.of_shots(circuit.estimation.calls, chance)
         else:
@@ -139,9 +95,9 @@ class Runner:
         """Takes the walk as a matrix, if its gates would be slow and can be proved to be that."""
         run, context = self.run, self.context
         if isinstance(direct := run.circuit.estimation, DirectEstimation):
-            evidence = estimations.check_mark(direct.marker, run.plan.mark_steps)
+            evidence = check_mark(direct.marker, run.plan.mark_steps)
             with suppress(TooLargeError):
-                (evidence + estimations.check_mirror(direct, context)).require_proof()
+                (evidence + check_mirror(direct, context)).require_proof()
                 self.walk = LinearWalk.read(direct.marker.walk, 0, context)
                 return True
             raise LimitError(
@@ -188,7 +144,7 @@ class Runner:
         context = self.context
         if not gates:
             # The filter's flag stands for the test of the measured bits, if the filter is right.
-            estimations.check_shot(shot)
+            check_shot(shot)
             read_filter(shot.filter, context)
             return self.flag_probability(FilteredCliques(shot.cliques, shot.filter))
         state = self.from_zero(shot, "Running a shot")

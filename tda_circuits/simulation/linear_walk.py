@@ -8,13 +8,15 @@ from numpy.typing import NDArray
 from scipy import linalg, sparse
 
 from bloqs.parts.logic import ones_of
-from bloqs.walk.step import CompactWalk, Walk
+from bloqs.stages.qubitized_walk import Walk
+from bloqs.variants.compact.walk import CompactWalk
 from tda_circuits.output import progress
-from tda_circuits.proofs.checks.walk import check_odd_step, check_reflection, check_walk, read_dirac
-from tda_circuits.proofs.definitions.complexes import Context
-from tda_circuits.proofs.evidence import TooLargeError, require
-from tda_circuits.proofs.methods.logic import to_integers
 from tda_circuits.simulation.mixture import MOST_CLIQUES, Mixture
+from tda_circuits.verification.checks.dirac import read_dirac
+from tda_circuits.verification.checks.walk import check_odd_step, check_reflection, check_walk
+from tda_circuits.verification.context import Context
+from tda_circuits.verification.evidence import TooLargeError, require
+from tda_circuits.verification.techniques.logic import to_integers
 
 Array = NDArray[np.float64]
 

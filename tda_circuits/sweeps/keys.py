@@ -60,8 +60,8 @@ def _sha(data: bytes) -> str:
 def _gates_digest(bloq: Any) -> str:
     """A digest of a bloq's gates, which its pickle would miss once its class is edited."""
     from bloqs.core.counting import distinct_stages
+    from bloqs.core.lowered import Lowered
     from bloqs.core.stage import Stage, ops_of
-    from bloqs.custom import Lowered
 
     try:
         stages = distinct_stages(bloq if isinstance(bloq, Stage) else Lowered(bloq))

@@ -5,19 +5,16 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import suppress
-from contextvars import copy_context
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from tda_circuits.compiler.options import OPTION_NAMES
-from tda_circuits.errors import InputError, in_a_command
+from tda_circuits.errors import InputError
 from tda_circuits.output import progress
 from tda_circuits.output.files import check_plot_path, check_writable, save_plot
-from tda_circuits.resources.hardware import Hardware, PhysicalFlags, checked_model
-from tda_circuits.sweeps.grid import PHYSICAL_NAMES, SWEEP_NAMES, Point, name_of, points
-from tda_circuits.sweeps.keys import given_options
-from tda_circuits.sweeps.table import COLUMNS, Row, SweepFile
+from tda_circuits.sweeps.grid import Point, name_of, points
+from tda_circuits.sweeps.measuring import cells_of, failed_row, measured_row
+from tda_circuits.sweeps.table import Row, SweepFile
 
 _POLL_SECONDS = 1
 
@@ -62,10 +59,10 @@ def sweep(
     done = {key for key, row in table.rows.items() if not row["error"]}
     todo = {key: point for key, point in zip(keys, grid, strict=True) if key not in done}
     with progress.task("Sweeping", len(todo)) as advance:
-        here = ((key, _count(point.source, point.arguments)) for key, point in todo.items())
+        here = ((key, measured_row(point.source, point.arguments)) for key, point in todo.items())
         for key, outcome in _counted_by(executor, todo) if executor else here:
             cells = todo[key].cells
-            table.add({**_cells(cells["options"]), **cells, **outcome, "key": key})
+            table.add({**cells_of(cells["options"]), **cells, **outcome, "key": key})
             advance(1)
     table.rewrite(last=keys)
     rows = [{**table.rows[key]["variables"], **table.rows[key]} for key in keys]
@@ -75,69 +72,6 @@ def sweep(
         title = name_of(source)
         save_plot(draw(rows, "" if title.startswith("<") else title), plot)
     return rows
-
-
-def _count(source: Any, arguments: Mapping[str, Any]) -> Row:
-    """One point's cells. A failure adds its message to those that were found before it."""
-    row: Row = {}
-    # A row's notes name flags, whichever process or front end wrote it.
-    (context := copy_context()).run(in_a_command.set, True)
-    try:
-        context.run(_measure, source, arguments, row)
-    except Exception as error:
-        return row | _failure(error)
-    return row
-
-
-def _measure(source: Any, arguments: Mapping[str, Any], row: Row) -> None:
-    from tda_circuits.api import compile_betti
-    from tda_circuits.forecasting.run import forecast
-
-    if isinstance(source, Exception):
-        raise source
-    flags = PhysicalFlags(**{name: arguments[name] for name in PHYSICAL_NAMES if name in arguments})
-    own = {name: value for name, value in arguments.items() if name not in SWEEP_NAMES}
-    budget = given_options({"time_budget": arguments.get("time_budget")})
-    compares, model = bool(arguments.get("compare") or budget), checked_model(flags.model)
-    if hardware := flags.hardware() or (Hardware() if compares else None):
-        times = {"cycle_time": hardware.cycle_time_us, "reaction_time": hardware.reaction_us}
-        row |= _cells(vars(hardware)) | times | {"model": model}
-    if arguments.get("forecast"):
-        own = given_options({**own, "compare": compares})
-        if unused := sorted(own.keys() - {"dim", *OPTION_NAMES}):
-            raise InputError(f"A forecast has no graph; leave out --{unused[0].replace('_', '-')}.")
-        graph = source if isinstance(source, Mapping) else {"family": source}
-        found = forecast(**{**own, **graph}, hardware=hardware, model=flags.model)
-        machine = {k.replace("predicted", "physical"): v for k, v in (found.physical or {}).items()}
-        row |= _cells(vars(found) | vars(found.guarantee) | machine)
-        return
-
-    compiled = compile_betti(source, **own)
-    counts = compiled.resources()
-    row |= _cells(vars(counts) | vars(counts.classical))
-    row["notes"] = "; ".join(compiled.input_notes) or None
-    if counts.guarantee:  # The several runs of a persistent Betti number have no one plan.
-        row |= _cells(vars(counts.guarantee)) | {"encoding": "one-hot"}
-    if plan := counts.plan:
-        row.update(encoding=plan.encoding, preparation=plan.preparation, estimation=plan.method)
-    if hardware and (cost := compiled.resources(hardware, model=model).physical):
-        row.update(physical_qubits=cost.qubits, physical_seconds=cost.seconds)
-        row |= {name: getattr(cost, name) for name in ("reaction_limited_seconds", "active_volume")}
-    if compares:
-        comparison = compiled.compare(hardware, model=model, **budget)
-        for name, method in comparison.methods.items():
-            row |= {f"{name}_seconds": method.seconds, f"{name}_basis": method.basis}
-        row["verdict"] = comparison.verdict
-
-
-def _cells(values: Mapping[str, Any]) -> Row:
-    return {name: value for name, value in values.items() if name in COLUMNS}
-
-
-def _failure(error: BaseException) -> Row:
-    if isinstance(error, InputError):
-        return {**_cells(error.known), "error": error.message}
-    return {"error": f"{type(error).__name__}: {error}"}
 
 
 def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple[str, Row]]:
@@ -150,9 +84,9 @@ def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple
         for key, point in todo.items():
             arguments = {**point.arguments, "until": _absolute(point.arguments.get("until"))}
             try:
-                future = executor.submit(_count, _absolute(point.source), arguments)
+                future = executor.submit(measured_row, _absolute(point.source), arguments)
             except Exception as error:
-                cause = _failure(error)["error"]
+                cause = failed_row(error)["error"]
                 break
             futures[future] = key
             future.add_done_callback(done.put)
@@ -162,7 +96,7 @@ def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple
                 cause = str(raised) or "its work was cancelled"
             else:
                 left -= 1
-                yield futures[ended], _failure(raised) if raised else ended.result()
+                yield futures[ended], failed_row(raised) if raised else ended.result()
     finally:
         for future in futures:
             future.cancel()

@@ -1,43 +1,48 @@
 """One check for each stage of a compiled circuit, against its definition and the plan."""
 
-import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-from scipy import fft
-
-from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter, DirectEstimation, Stage
-from bloqs.betti_circuit import RunSequence, Shots
+from bloqs import Stage
+from bloqs.circuits.betti_circuit import RunSequence
 from bloqs.core import leaves
 from bloqs.core.counting import leaves_of, toffolis
-from bloqs.walk.dirac import DiracUnitary
-from bloqs.walk.selected_dirac import SelectedDirac
-from bloqs.walk.step import CompactWalk
-from tda_circuits.compiler.assembly import cliques_of, filtered_of, stages_of
-from tda_circuits.compiler.pipeline import Compilation
-from tda_circuits.compiler.run import Plan, Run
+from bloqs.variants.compact.walk import CompactWalk
+from tda_circuits.compiler.assembly import stages_of
+from tda_circuits.compiler.compilation import Compilation
+from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
-from tda_circuits.proofs.checks import estimation as estimations
-from tda_circuits.proofs.checks import gradient, preparation
-from tda_circuits.proofs.checks import walk as walks
-from tda_circuits.proofs.checks.undoing import Undoing
-from tda_circuits.proofs.definitions.complexes import Context
-from tda_circuits.proofs.definitions.seeds import DEFINITIONS, SimulatedSeeds
-from tda_circuits.proofs.evidence import (
+from tda_circuits.sparse import DirtyAncillaError, Lowering
+from tda_circuits.verification.checks import gradient, preparation
+from tda_circuits.verification.checks import walk as walks
+from tda_circuits.verification.checks.compact_walk import (
+    check_compact_walk,
+    check_slot_reflection,
+    check_swap,
+)
+from tda_circuits.verification.checks.marking import check_mark
+from tda_circuits.verification.checks.plan import (
+    check_counting,
+    check_dirac,
+    check_estimation,
+    check_filter,
+    check_sequence,
+)
+from tda_circuits.verification.checks.shots import check_shot
+from tda_circuits.verification.checks.undoing import Undoing
+from tda_circuits.verification.context import Context
+from tda_circuits.verification.definitions.preparations import DEFINITIONS
+from tda_circuits.verification.definitions.simulated_seeds import SimulatedSeeds
+from tda_circuits.verification.evidence import (
     Evidence,
     MismatchError,
     TooLargeError,
     require,
-    require_close,
 )
-from tda_circuits.simulation.sparse import DirtyAncillaError, Lowering
 from tda_circuits.verification.result import Check, Verification
-
-_POINTS_A_RIPPLE = 16
 
 
 def verify(compilation: Compilation, seed: int) -> Verification:
@@ -86,18 +91,18 @@ def _checks(
         "odd_step": lambda: walks.check_odd_step(walk, context),
         "walk": lambda: walks.check_walk(walk),
         "filter": lambda: check_filter(stages["filter"], run.plan, context),
-        "shot": lambda: estimations.check_shot(stages["shot"]),
-        "mark": lambda: estimations.check_mark(stages["mark"], run.plan.mark_steps),
+        "shot": lambda: check_shot(stages["shot"]),
+        "mark": lambda: check_mark(stages["mark"], run.plan.mark_steps),
         "counting": lambda: check_counting(run, context),
         "estimation": lambda: check_estimation(run, context),
     }
     if isinstance(walk, CompactWalk):
-        reflects = walks.check_slot_reflection
+        reflects = check_slot_reflection
         checks |= {
-            "swap": lambda: walks.check_swap(stages["swap"], context),
+            "swap": lambda: check_swap(stages["swap"], context),
             "reflect_outside": lambda: reflects(stages["reflect_outside"], False, context),
             "reflect": lambda: reflects(stages["reflect"], True, context),
-            "walk": lambda: walks.check_compact_walk(walk),
+            "walk": lambda: check_compact_walk(walk),
         }
     return checks
 
@@ -125,66 +130,3 @@ def _recount(stage: Stage, gates: Lowering) -> int:
         return gates.gates(stage).toffolis
     except (LookupError, ValueError) as error:
         raise MismatchError(f"its gates cannot be placed on qubits: {error}") from None
-
-
-def check_dirac(dirac: DiracUnitary | SelectedDirac, context: Context) -> Evidence:
-    weights, evidence = walks.read_dirac(dirac, context)
-    declared = getattr(dirac, "weights", 1 / dirac.normalisation)
-    require_close(weights, declared, "a weight")
-    depths = np.array(getattr(dirac, "depths", ()))
-    ideal = 2 ** (-depths / 2) if depths.size else 1 / dirac.normalisation
-    drift = float(np.linalg.norm(weights - ideal))
-    require(drift <= dirac.drift + 1e-10, f"its weights drift by {drift:.2g}")
-    return evidence
-
-
-def check_filter(filter_: ChebyshevFilter, plan: Plan, context: Context) -> Evidence:
-    weights, evidence = walks.read_filter(filter_, context)
-    walk = filter_.walk
-    edge = math.asin(min(max(math.sqrt(plan.stopband) / walk.normalisation - walk.drift, 0), 1))
-    # Σ w_j cos(2jφ), at the edge and on a grid of φ from there to π/2.
-    points = fft.next_fast_len(_POINTS_A_RIPPLE * len(weights))
-    on_grid = fft.rfft(weights, 2 * points).real[math.ceil(2 * points * edge / math.pi) :]
-    at_edge = weights @ np.cos(2 * edge * np.arange(len(weights)))
-    ripple = np.abs([at_edge, *on_grid]).max()
-    require(ripple <= plan.filter_ripple + 1e-12, f"the ripple is {ripple:.2g}")
-    return evidence
-
-
-def check_estimation(run: Run, context: Context) -> Evidence:
-    """Checks the main estimation, and the stages that join it to the filter and to the count."""
-    estimations.prove_circuit(run.circuit)
-    estimation, planned = run.circuit.estimation, run.plan.estimation
-    if isinstance(estimation, Shots):
-        return estimations.check_shots(estimation, planned.calls)
-    failure = run.plan.failure_budget["estimation"]
-    evidence = _check_readout(estimation, planned.angle_error, failure)
-    if isinstance(estimation, DirectEstimation):
-        return evidence + estimations.check_mirror(estimation, context)
-    estimations.prove_filtered(filtered_of(run.circuit))
-    return evidence
-
-
-def check_sequence(sequence: RunSequence, runs: Sequence[Run]) -> Evidence:
-    estimations.prove_sequence(sequence, [run.circuit for run in runs])
-    return Evidence(f"its gates, with {len(runs)} {'run' if len(runs) == 1 else 'runs'}")
-
-
-def check_counting(run: Run, context: Context) -> Evidence:
-    counting, planned = run.circuit.counting, run.plan.counting
-    assert counting and planned and isinstance(counting.preparation, AmplifiedCliques)
-    one_sample, cliques = counting.preparation, cliques_of(run.circuit)
-    alike = (one_sample.preparation, one_sample.test) == (cliques.preparation, cliques.test)
-    require(alike, "it counts with other stages than those checked")
-    sampled = preparation.check_amplification(one_sample, 0, 1, context)
-    counted = _check_readout(counting, planned.angle_error, run.plan.failure_budget["counting"])
-    return counted if sampled.proved else counted + sampled
-
-
-def _check_readout(estimation: AmplitudeEstimation, angle_error: float, failure: float) -> Evidence:
-    window = estimation.window
-    estimations.prove_estimation(estimation)
-    preparation.check_window(window)
-    missed = window.failure(angle_error)
-    require(missed <= failure, f"it misses with probability {missed:.3g}")
-    return Evidence(f"its gates, with {window.steps:,} Grover steps and the window's amplitudes")

@@ -10,8 +10,9 @@ from qualtran.resource_counting import QECGatesCost, get_cost_value
 
 from bloqs import AmplifiedCliques, CliqueReflection, MissingEdgeTest
 from bloqs.core.counting import toffolis
+from bloqs.core.lowered import Lowered
 from bloqs.core.stage import ancillas_of
-from bloqs.custom import CustomPreparation, CustomTest, Lowered
+from bloqs.custom import CustomPreparation, CustomTest
 from tests import reference
 from tests.harness import adjacency, block, classical, marginal, sparse
 

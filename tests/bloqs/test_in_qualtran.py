@@ -15,11 +15,11 @@ from qualtran.serialization.bloq import bloqs_from_proto, bloqs_to_proto
 import bloqs
 from bloqs.core import leaves
 from bloqs.core.circuit import width_of
-from bloqs.core.counting import flatten
+from bloqs.core.schedule import flatten
 from bloqs.core.stage import Stage, gradient_bits_of, qubits_of
-from bloqs.estimation.kaiser_window import KaiserWindow
+from bloqs.stages.phase_estimation import KaiserWindow
 from tda_circuits import compile_betti
-from tda_circuits.simulation.sparse import SparseSimulator
+from tda_circuits.sparse import SparseSimulator
 from tests.harness import CIRQ_GATES, adjacency, colouring
 
 PATH = nx.path_graph(3)

@@ -18,15 +18,17 @@ from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.homology.reduction import reduced
 from tda_circuits.classical.persistence import barcode_report
 from tda_circuits.classical.persistence.barcode_report import Bar, Barcode, Suggestion, round_within
-from tda_circuits.errors import LimitError, worded
+from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.complexes import Complex
-from tda_circuits.graphs.graph import simple_graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_content
 from tda_circuits.graphs.nested import Nested
-from tda_circuits.graphs.request import Request, with_reading_options
+from tda_circuits.graphs.options import with_reading_options
+from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Space
+from tda_circuits.graphs.simplify import simple_graph
+from tda_circuits.wording import worded
 
 # The work of a collapse is the sum of the squared degrees. This takes part of the limit.
 _WORK_PER_ALLOWED_SECOND = 10_000_000

@@ -11,11 +11,11 @@ import numpy as np
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from tda_circuits.errors import in_a_command, worded
 from tda_circuits.graphs.graph import counted
 from tda_circuits.output.display import fields, paragraphs, printable, section
 from tda_circuits.output.files import save_plot
 from tda_circuits.output.report import Report
+from tda_circuits.wording import in_a_command, worded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

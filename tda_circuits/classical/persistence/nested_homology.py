@@ -13,8 +13,8 @@ from tda_circuits.classical.homology.limited_calls import bars, collapsed, elimi
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.splitting import component_parts, degree_ranks
 from tda_circuits.graphs import Limits
-from tda_circuits.graphs.graph import simple_graph
 from tda_circuits.graphs.nested import Nested
+from tda_circuits.graphs.simplify import simple_graph
 
 
 class Persistence:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 from tda_circuits.classical.cliques.sampled_count import count_cliques
-from tda_circuits.classical.sampling.estimate import check_size, final_run
+from tda_circuits.classical.sampling.estimate import check_size
+from tda_circuits.classical.sampling.final_run import final_run
 from tda_circuits.classical.sampling.ladder import MOST_SAMPLES_NEEDED, Ladder, climb
 from tda_circuits.classical.sampling.laplacian import pack_adjacency, row_sum_bound
 from tda_circuits.classical.sampling.path_integral import PathIntegral

@@ -7,7 +7,7 @@ exact homology says how many those are.
 
 import math
 import operator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,11 +20,9 @@ from tda_circuits.classical.facts import clique_size
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.classical.piece import Piece
-from tda_circuits.classical.spectrum.gap import (
-    eigenvalues_above,
-    least_nonzero_eigenvalue,
-    row_sum_bound,
-)
+from tda_circuits.classical.spectrum.gap import least_nonzero_eigenvalue, row_sum_bound
+from tda_circuits.classical.spectrum.histogram import Histogram
+from tda_circuits.classical.spectrum.inertia import eigenvalues_above
 from tda_circuits.classical.splitting import degree_ranks, join_parts, subgraphs
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
@@ -32,73 +30,11 @@ from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.nested import Nested
 from tda_circuits.output import progress
 
-# Intervals whose lower edges are within about this share of each other become one.
-_BIN_WIDTH = 0.005
 _MOST_DENSE_ORDER = 2500  # about two seconds
 _MOST_QUICK_SIMPLICES = 50_000
 _DENSE_ROUNDING = 1e-12  # as a share of the largest eigenvalue
 _INERTIA_COUNTS = 24
 _INERTIA_MARGIN = 1e-6
-
-
-@dataclass(frozen=True)
-class Histogram:
-    """Interval i holds `counts[i]` eigenvalues, from `lower[i]` to `upper[i]`. They may overlap.
-
-    Attributes:
-        certified: False if the least edge rests on Lanczos alone, unchecked by exact ranks.
-    """
-
-    lower: tuple[float, ...]
-    upper: tuple[float, ...]
-    counts: tuple[float, ...]
-    certified: bool = True
-
-    @classmethod
-    def of(
-        cls, lower: ArrayLike, upper: ArrayLike, counts: ArrayLike = 1, certified: bool = True
-    ) -> "Histogram":
-        """The given intervals in rising order, less the empty ones and with close ones merged."""
-        table = np.array(np.broadcast_arrays(lower, upper, counts), dtype=float).reshape(3, -1)
-        table = table[:, table[2] > 0]
-        lows, highs, numbers = table[:, np.argsort(table[0])]
-        with np.errstate(divide="ignore"):
-            _, firsts = np.unique(np.floor(np.log(lows) / _BIN_WIDTH), return_index=True)
-        merged = lows[firsts], np.maximum.reduceat(highs, firsts), np.add.reduceat(numbers, firsts)
-        lower_edges, upper_edges, sums = np.array(merged).tolist()
-        return cls(tuple(lower_edges), tuple(upper_edges), tuple(sums), certified)
-
-    @property
-    def gap(self) -> float:
-        """A lower bound on the least eigenvalue; infinite if there is none."""
-        return min(self.lower, default=math.inf)
-
-    @property
-    def largest(self) -> float:
-        """An upper bound on the largest eigenvalue."""
-        return max(self.upper, default=0.0)
-
-    @property
-    def harmonic_mean(self) -> float:
-        """A lower bound on the harmonic mean; infinite if there is no eigenvalue."""
-        shares = np.divide(self.counts, sum(self.counts))
-        return float(1 / (shares / self.lower).sum()) if len(shares) else math.inf
-
-    def nonzero(self) -> "Histogram":
-        counts = np.where(np.array(self.lower) > 0, self.counts, 0)
-        return self.of(self.lower, self.upper, counts, self.certified)
-
-    def __or__(self, other: "Histogram") -> "Histogram":
-        """The eigenvalues of both."""
-        lower, upper = self.lower + other.lower, self.upper + other.upper
-        counts = self.counts + other.counts
-        return self.of(lower, upper, counts, self.certified and other.certified)
-
-    def __add__(self, other: "Histogram") -> "Histogram":
-        """Every sum of an eigenvalue of each."""
-        lower, upper = np.add.outer(self.lower, other.lower), np.add.outer(self.upper, other.upper)
-        counts = np.outer(self.counts, other.counts)
-        return self.of(lower, upper, counts, self.certified and other.certified)
 
 
 _EMPTY = Histogram.of([], [])

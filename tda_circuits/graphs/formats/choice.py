@@ -1,4 +1,4 @@
-"""Which format a file is in, by its content or else its extension, and the reader for it."""
+"""Handing a file to the reader for its format."""
 
 import re
 from dataclasses import replace
@@ -6,8 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.formats import binary, named_graphs, numbered_graphs, point_files
-from tda_circuits.graphs.formats.matrix_market import BANNER, read_matrix_market
+from tda_circuits.graphs.formats import binary, point_files
+from tda_circuits.graphs.formats.detect import detect
+from tda_circuits.graphs.formats.dimacs import read_dimacs
+from tda_circuits.graphs.formats.gml import read_gml
+from tda_circuits.graphs.formats.graph6 import read_graph6
+from tda_circuits.graphs.formats.graphml import read_graphml
+from tda_circuits.graphs.formats.matrix_market import read_matrix_market
+from tda_circuits.graphs.formats.neighbour_lists import (
+    read_flagser,
+    read_metis,
+    read_sif,
+)
+from tda_circuits.graphs.formats.node_link import read_json
+from tda_circuits.graphs.formats.pajek import read_pajek
 from tda_circuits.graphs.matrices import from_numbers
 from tda_circuits.graphs.objects import from_object
 from tda_circuits.graphs.request import Request
@@ -16,109 +28,22 @@ from tda_circuits.graphs.tables.cells import Table
 from tda_circuits.graphs.tables.rules import TABLE_KINDS, read_table
 from tda_circuits.graphs.tables.words import end_pairs
 
-_HEAD = 1 << 18
-_EXTENSIONS = {
-    **{f".{name}": name for name in ("edges", "adjlist", "dimacs", "graphml", "gml", "mtx")},
-    **{f".{name}": name for name in ("off", "sif", "metis", "pdb")},
-    **dict.fromkeys((".clq", ".col"), "dimacs"),
-    **dict.fromkeys((".g6", ".s6"), "graph6"),
-    ".edgelist": "edges",
-    ".paj": "pajek",
-    ".lower_distance_matrix": "lower-distance",
-    ".upper_distance_matrix": "upper-distance",
-    ".distance_matrix": "distances",
+_GRAPH_READERS = {
+    "dimacs": read_dimacs,
+    "flagser": read_flagser,
+    "gml": read_gml,
+    "graph6": read_graph6,
+    "graphml": read_graphml,
+    "metis": read_metis,
+    "pajek": read_pajek,
+    "sif": read_sif,
 }
-# Each is matched against the text without its blank lines and its comments.
-_OPENINGS = {
-    "graphml": r"(?s)(<.*?)?<(\w+:)?(graphml|gexf)\b",
-    "pajek": r"(?i)(.*\n){0,3}?\*\s*(vertices\s+\d|network\b)",
-    "flagser": r"dim 0:?\n.*\ndim 1",
-    "pdb": r"(?!data_)([A-Z].*\n)*?(ATOM  |HETATM).{24}( *-?\d+\.\d{3}){3}",
-    "obj": r"((mtllib|usemtl|[og])\b.*\n)*(v( +\S*\d){3,}\n){2}",
-    "json": r'\{\s*"|\[\s*[\[{]',
-    "gml": r"(\w+\s+(\"[^\"]*\"|\S+)\s+){0,9}?graph\s*\[",
-    "dimacs": r"(c.*\n)*+p\s+[A-Za-z]+\s+\d+\s+\d+",
-    "off": r"(ST)?C?N?4?n?OFF(\s+\d+|\s*\n)",
-}
-_DOT = r"(//.*\n|/\*(?s:.*?)\*/\s*)*(strict\s+)?(di)?graph\b[^\n{]*\s*\{"
-_EXPORT = "export it as GraphML, as Gephi can"
-_AS_POINTS = "save the coordinates as CSV, as {} can"
-# These may be names in a table, so --format overrules them.
-_LIKELY = {
-    r"<(\?xml|!DOCTYPE|html)": ("XML or HTML, but not GraphML", "save the graph as GraphML"),
-    r"\{": ("JSON, but is not valid", "save the graph as node-link JSON"),
-}
-_UNREADABLE = {
-    _DOT: ("Graphviz DOT", "convert it with gv2gml"),
-    r"ply\nformat ": ("a PLY mesh", _AS_POINTS.format("meshio")),
-    r"solid\b.*\nfacet ": ("an STL mesh", _AS_POINTS.format("meshio")),
-    r"VERSION [.\d]+\nFIELDS ": ("a PCD point cloud", _AS_POINTS.format("Open3D")),
-    r".*\nASCII\nDATASET ": ("a VTK mesh", _AS_POINTS.format("meshio")),
-    r"data_\S*\n(.*\n)*?_\w": ("a CIF structure", "convert it to PDB, as gemmi can"),
-    r"(.*\n){0,3}.* V[23]000\n|@<TRIPOS>": ("a molfile", "convert it to XYZ with Open Babel"),
-    r"(?i)@relation\s": ("ARFF", "save the rows below @data as CSV"),
-    r"(?i)dl(\n|[\s,]+n[rcm]?\s*=)": ("a UCINET DL file", _EXPORT),
-    r"(?i)nodedef>": ("a GDF file", _EXPORT),
-    r"(?i)\*node (data|properties)": ("a VNA file", _EXPORT),
-    r"\(tlp ": ("a Tulip file", _EXPORT),
-    r"LEDA\.GRAPH": ("a LEDA graph", "convert it to GraphML, as networkx can"),
-    r"(>>digraph6<<)?&[?-~]+\n": ("digraph6", "convert it to graph6 with nauty's underlyingg"),
-    r"<NUMBER OF ": ("a TNTP network", "keep only the rows of links, and give --columns 1,2"),
-    r"([A-Z_]+ *:.*\n)+[A-Z_]+_SECTION": ("a TSPLIB file", "save its points or its matrix as CSV"),
-    r"version https://git-lfs": ("a Git LFS pointer", "fetch the data with git lfs pull"),
-}
-_LGL_HEADING = re.compile(r"(?m)^# (\S+)\n(?=[^\s#]+( [-+.\de]+)?$)")
-_LGL_ROW = re.compile(r"(# )?\S+|\S+ [-+.\de]+")
-_OCTAVE = re.compile(r"(?m)^# name: .*\n# type: (?:bool |float )?(.*)")
-_TGF = re.compile(r"(\d+( .*)?\n)+#\n\d+ \d+")
-_GRAPH_READERS = named_graphs.READERS | numbered_graphs.READERS
 # The formats that can hold what another --format names.
 _CONTENTS = {
     **dict.fromkeys(point_files.READERS, ("points",)),
     "mtx": ("adjacency", "biadjacency", "distances", "points", "sparse"),
     "json": TABLE_KINDS,
 }
-
-
-def _detect(text: str, extension: str, told: str | None) -> str | None:
-    """The format's name; None for a table, whose kind only its cells can tell.
-
-    If a format is `told`, only what is sure to contradict it is looked for.
-    """
-    head, is_told = text[:_HEAD], told is not None
-    if BANNER.search(head):
-        return "mtx"
-    if told in (None, "points") and point_files.ATOMS.match(head):
-        return "xyz"
-    if (types := _OCTAVE.findall(head)) and (types != ["matrix"] or text.count("# name: ") > 1):
-        raise InputError("this Octave file is not one plain matrix; save it with -v7")
-    lines = (line.strip() for line in head.split("\n"))
-    opening = "".join(f"{line}\n" for line in lines if line and line[0] not in "#%")
-    for name, pattern in _OPENINGS.items():
-        if re.match(pattern, opening) and not (name == "obj" and told not in (None, "points")):
-            return name
-    for pattern, (kind, cure) in (_UNREADABLE if is_told else _UNREADABLE | _LIKELY).items():
-        if re.match(pattern, opening):
-            raise InputError(f"this looks like {kind}, which is not read; {cure}")
-    if extension == ".lgl" or (not is_told and _looks_like_lgl(head)):
-        raise InputError("this looks like an LGL file, which is not read; convert it with igraph")
-    if extension == ".tgf" and _TGF.match(head):
-        raise InputError("this looks like TGF, which is not read; save it as GraphML, as yEd can")
-    if not is_told and numbered_graphs.looks_like_graph6(text):
-        return "graph6"
-    may_be_metis = told == "adjlist" or not (is_told or extension in _EXTENSIONS)
-    if may_be_metis and numbered_graphs.looks_like_metis(text, extension):
-        return "metis"
-    return told or _EXTENSIONS.get(extension)
-
-
-def _looks_like_lgl(head: str) -> bool:
-    """Comments name a vertex, and the rows below each are its neighbours."""
-    lines = head.strip().split("\n")[:-1]
-    if not head.startswith("# ") or not all(map(_LGL_ROW.fullmatch, filter(None, lines))):
-        return False
-    headings = {match[1] for match in _LGL_HEADING.finditer(head)}
-    return len(headings) > 1 and any(line.partition(" ")[0] in headings for line in lines)
 
 
 def parse(content: bytes, name: str, request: Request, *, may_unzip: bool = True) -> Any:
@@ -152,7 +77,7 @@ def _parse_text(text: str, name: str, request: Request) -> Any:
     if not text or text.isspace():
         raise InputError("there is no data in it")
     extension = Path(re.sub(r"\.(gz|bz2|xz)$", "", name.lower())).suffix
-    kind = _detect(text, extension, told := request.format)
+    kind = detect(text, extension, told := request.format)
     if told not in (None, kind, *_CONTENTS.get(kind or "", ())):
         raise InputError(f"this is in {kind} format, not {told}; leave out --format")
     if request.format in (None, "distances") and extension.endswith("er_distance_matrix"):
@@ -171,7 +96,7 @@ def _parse_text(text: str, name: str, request: Request) -> Any:
     if kind == "mtx":
         return read_matrix_market(text, _inside(kind, request))
     if kind == "json":
-        return from_object(*named_graphs.read_json(text, _inside(kind, request)))
+        return from_object(*read_json(text, _inside(kind, request)))
     return read_table(Table(text, request), guessed)
 
 

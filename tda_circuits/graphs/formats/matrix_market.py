@@ -16,7 +16,7 @@ from tda_circuits.graphs.matrices import Numbers, from_numbers
 from tda_circuits.graphs.objects import from_entries
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Content, Floats
-from tda_circuits.graphs.source import (
+from tda_circuits.graphs.scanning import (
     NumberedEdges,
     at_line,
     real_number,

@@ -10,7 +10,7 @@ import numpy as np
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.matrices import Numbers
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.source import (
+from tda_circuits.graphs.scanning import (
     at_line,
     numbered_lines,
     real_number,

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.source import at_line, numbered_lines, quoted
+from tda_circuits.graphs.scanning import at_line, numbered_lines, quoted
 
 MISSING = re.compile(r"|#?n/?a|null|none|\?|-|#\w+[!?]", re.IGNORECASE)
 SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|(VALUE|REF|NUM|NULL)!|NAME\?)")

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.source import quoted
+from tda_circuits.graphs.scanning import quoted
 from tda_circuits.graphs.tables import words
 from tda_circuits.graphs.tables.cells import MISSING, Row, Table, as_float, is_number
 from tda_circuits.graphs.tables.headings import is_rising, label_column, names_asked

@@ -15,7 +15,7 @@ from tda_circuits.graphs.graph import Graph, counted
 from tda_circuits.graphs.matrices import as_floats
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Content, Floats, Integers, from_pairs
-from tda_circuits.graphs.source import NamedEdges, at_line, quoted
+from tda_circuits.graphs.scanning import NamedEdges, at_line, quoted
 from tda_circuits.graphs.tables.cells import SPREADSHEET_ERROR, Row, Table, as_float, is_number
 from tda_circuits.graphs.tables.columns import ARROWS, Columns
 from tda_circuits.graphs.tables.headings import HEADER_OR_NOT, shape

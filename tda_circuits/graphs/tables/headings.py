@@ -4,7 +4,7 @@ import itertools
 import re
 
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.source import at_line
+from tda_circuits.graphs.scanning import at_line
 from tda_circuits.graphs.tables import words
 from tda_circuits.graphs.tables.cells import MISSING, Row, Table, are_numbers, fits, is_number
 

@@ -12,7 +12,7 @@ from tda_circuits.errors import InputError
 from tda_circuits.graphs.matrices import Numbers, as_floats
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Floats
-from tda_circuits.graphs.source import at_line, quoted
+from tda_circuits.graphs.scanning import at_line, quoted
 from tda_circuits.graphs.tables import roles
 from tda_circuits.graphs.tables.cells import Row, Table, as_float, is_number
 from tda_circuits.graphs.tables.columns import Columns

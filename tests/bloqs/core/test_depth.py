@@ -5,7 +5,8 @@ import networkx as nx
 import pytest
 
 from bloqs.core import leaves
-from bloqs.core.counting import flatten, reaction_depth, toffoli_depth
+from bloqs.core.depth import reaction_depth, toffoli_depth
+from bloqs.core.schedule import flatten
 from bloqs.parts.logic import FlipIf
 from tda_circuits import Hardware, compile_betti
 

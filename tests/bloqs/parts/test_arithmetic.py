@@ -6,10 +6,11 @@ from attrs import frozen
 from bloqs.core.counting import toffolis
 from bloqs.core.stage import Stage
 from bloqs.parts.arithmetic import AddOnes, at_least, at_least_price
-from bloqs.parts.iteration import FlipIndexed, Lookup, SelectedPower
+from bloqs.parts.iteration import FlipIndexed, Lookup
 from bloqs.parts.logic import FlipIf, NegateIf
+from bloqs.parts.phase_gradient import Phase
+from bloqs.parts.powers import SelectedPower
 from bloqs.parts.ranking import Locate
-from bloqs.parts.rotations import Phase
 from tests.harness import classical
 from tests.reference import members
 

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from qualtran.bloqs.rotations.phase_gradient import PhaseGradientState
 
+from bloqs.parts.fourier import FourierTransform
+from bloqs.parts.phase_gradient import Phase, PhaseByRegister, TwoTGates
 from bloqs.parts.real_state import RealState
-from bloqs.parts.rotations import FourierTransform, Phase, PhaseByRegister, TwoTGates
 from bloqs.parts.uniform import Uniform
 from tests.harness import block, dense, gradient_state, marginal, sparse, vector
 

@@ -20,7 +20,8 @@ from tda_circuits.classical import (
 from tda_circuits.classical.cliques.pivoting import count_by_pivoting
 from tda_circuits.classical.cliques.sampled_count import estimate_cliques
 from tda_circuits.classical.homology import provenance
-from tda_circuits.classical.spectrum import gap
+from tda_circuits.classical.spectrum import gap, inertia
+from tda_circuits.classical.spectrum.inertia import eigenvalues_above
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs import Limits, as_graph, load_graph
 from tests.refusals import refused
@@ -174,7 +175,9 @@ def test_a_complex_large_enough_for_its_own_process_agrees_with_gudhi():
 
 
 def test_a_clique_that_the_probe_misses_is_collapsed_all_the_same(monkeypatch):
-    monkeypatch.setattr("tda_circuits.classical.piece._seems_collapsible", lambda graph: False)
+    monkeypatch.setattr(
+        "tda_circuits.classical.homology.betti._seems_collapsible", lambda graph: False
+    )
     assert betti_number(as_graph(nx.lollipop_graph(120, 3)), 8) == 0
 
 
@@ -252,11 +255,11 @@ def test_a_gap_says_whether_it_is_certified():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_inertia_counts_what_dense_algebra_finds(monkeypatch, seed):
-    monkeypatch.setattr(gap, "_QUICK_ORDER", 5)
+    monkeypatch.setattr(inertia, "_QUICK_ORDER", 5)
     boundary = dense_boundary(nx.gnp_random_graph(30, 0.25, seed=seed), 2 + seed % 2)
     spectrum = np.linalg.eigvalsh(boundary.T @ boundary)
     for bound in (1e-6, 0.3, 1.01, 2.7, 6.1):
-        found = gap.eigenvalues_above(csr_array(boundary), bound, Limits())
+        found = eigenvalues_above(csr_array(boundary), bound, Limits())
         assert found == (spectrum > bound).sum()
 
 

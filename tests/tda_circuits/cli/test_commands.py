@@ -10,12 +10,13 @@ from distributed import LocalCluster
 from typer.testing import CliRunner
 
 from tda_circuits.cli.app import app
-from tda_circuits.cli.circuits import compiled, parse_size
+from tda_circuits.cli.compiling import compiled
 from tda_circuits.cli.inputs import InputFlags
+from tda_circuits.cli.simulate import parse_size
 from tda_circuits.compiler.options import Options
 from tda_circuits.output import progress
-from tda_circuits.proofs.evidence import MismatchError
 from tda_circuits.verification import suite
+from tda_circuits.verification.evidence import MismatchError
 
 SQUARE = "multipartite:2,2 --dim 1"
 

@@ -7,7 +7,7 @@ import psutil
 import pytest
 from typer.testing import CliRunner
 
-from bloqs.core.counting import reaction_depth
+from bloqs.core.depth import reaction_depth
 from tda_circuits import Hardware, InputError, Limits, compile_betti
 from tda_circuits.classical.sampling.timing import Goal, timings
 from tda_circuits.cli.app import app

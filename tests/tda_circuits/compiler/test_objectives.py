@@ -17,8 +17,8 @@ from tda_circuits.classical import gather_facts
 from tda_circuits.cli.app import app
 from tda_circuits.compiler.assembly import assemble
 from tda_circuits.compiler.options import Options
-from tda_circuits.compiler.passes.instance import Instance
 from tda_circuits.compiler.planner import ranked
+from tda_circuits.compiler.problem import Problem
 from tda_circuits.compiler.sizing import size
 from tda_circuits.compiler.target import target_for
 from tda_circuits.graphs import load_graph
@@ -40,11 +40,11 @@ def triangulated_torus(side):
     return nx.Graph(((i, j), ((i + a) % side, (j + b) % side)) for (i, j), (a, b) in steps)
 
 
-def instance(source, dim, **options):
+def problem(source, dim, **options):
     graph, asked = load_graph(source), Options(**options)
     facts = gather_facts(graph, dim)
     target = target_for(graph.n_vertices, facts, asked, None)
-    return Instance(graph, None, facts, target, asked, Limits())
+    return Problem(graph, None, facts, target, asked, Limits())
 
 
 def slow(*case):
@@ -75,7 +75,7 @@ def test_the_targets(graph, dim, options, most, most_qubits):
     ids=str,
 )
 def test_every_choice_costs_about_its_price(options):
-    subject = instance("gnp:40,0.35,2", 2, **options)
+    subject = problem("gnp:40,0.35,2", 2, **options)
     for sizing in ranked(subject)[::5]:
         circuit = assemble(sizing, subject.target)
         assert sizing.predicted_toffoli == pytest.approx(toffolis(circuit), rel=0.1)
@@ -88,7 +88,7 @@ def test_every_choice_costs_about_its_price(options):
 
 
 def test_ranking_builds_no_large_gates():
-    subject, built = instance("gnp:60,0.3,3", 1), []
+    subject, built = problem("gnp:60,0.3,3", 1), []
     ops_of.cache_clear()
     with pytest.MonkeyPatch.context() as patch:
         record = ops_of.__wrapped__.__globals__["Stage"].record

@@ -16,8 +16,8 @@ from qiskit.quantum_info import Statevector
 from bloqs.core.circuit import width_of
 from bloqs.core.stage import Stage
 from bloqs.parts.iteration import Lookup
+from bloqs.parts.phase_gradient import rotate_y
 from bloqs.parts.real_state import TableRotation
-from bloqs.parts.rotations import rotate_y
 from tda_circuits import InputError, LimitError, compile_betti
 from tda_circuits.export import qasm
 from tda_circuits.export.native import native_gates

@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 
 from tda_circuits import compile_betti
 from tda_circuits.cli.app import app
-from tda_circuits.simulation.sparse import SparseSimulator
+from tda_circuits.sparse import SparseSimulator
 from tests import reference
 from tests.released.stored import header
 

@@ -14,10 +14,11 @@ from qualtran.surface_code import (
     gidney_fowler_model,
 )
 
-from bloqs.core.counting import reaction_depth
+from bloqs.core.depth import reaction_depth
 from tda_circuits import Hardware, InputError, LimitError, compile_betti
+from tda_circuits.resources.gidney_fowler import gidney_fowler_layouts
 from tda_circuits.resources.physical import cheapest
-from tda_circuits.resources.surface_code import gidney_fowler_layouts, qdk_layouts
+from tda_circuits.resources.qdk_model import qdk_layouts
 from tests.refusals import refused
 
 

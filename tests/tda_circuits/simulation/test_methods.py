@@ -8,16 +8,17 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bloqs.betti_circuit import Shot
+from bloqs.circuits.shots import Shot
 from bloqs.core import leaves
-from bloqs.estimation.amplitude import WalkMark
-from bloqs.parts.adjacency import mask_of
-from bloqs.preparation.base import Write
+from bloqs.graph import mask_of
+from bloqs.interfaces.preparation import Write
+from bloqs.variants.direct_estimation import WalkMark
 from tda_circuits import LimitError, compile_betti
 from tda_circuits.compiler.assembly import filtered_of
-from tda_circuits.proofs.evidence import MismatchError
 from tda_circuits.simulation import capacity
-from tda_circuits.simulation.distribution import Readings, Runner
+from tda_circuits.simulation.distribution import Runner
+from tda_circuits.simulation.readings import Readings
+from tda_circuits.verification.evidence import MismatchError
 from tests import reference
 from tests.faults import in_the_middle, planted
 

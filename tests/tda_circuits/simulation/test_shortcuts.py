@@ -4,16 +4,16 @@ import networkx as nx
 import pytest
 from typer.testing import CliRunner
 
-from bloqs.cliques.base import CliqueReflection
 from bloqs.core import leaves
 from bloqs.core.stage import Repeat
-from bloqs.estimation.amplitude import GroverStep
-from bloqs.parts.iteration import SelectedPower
-from bloqs.walk.dirac import MajoranaTree
+from bloqs.interfaces.cliques import CliqueReflection
+from bloqs.parts.powers import SelectedPower
+from bloqs.stages.phase_estimation import GroverStep
+from bloqs.variants.dirac_unitary import MajoranaTree
 from tda_circuits import compile_betti
 from tda_circuits.cli.app import app
-from tda_circuits.proofs.evidence import MismatchError
 from tda_circuits.simulation import capacity
+from tda_circuits.verification.evidence import MismatchError
 from tests import reference
 from tests.faults import callee, planted, without
 

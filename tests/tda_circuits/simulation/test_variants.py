@@ -10,15 +10,16 @@ import pytest
 
 from bloqs import AmplifiedCliques
 from bloqs.core import leaves
-from bloqs.preparation.tuples import Antisymmetrise
-from bloqs.walk.step import OddStep
+from bloqs.stages.qubitized_walk import OddStep
+from bloqs.variants.compact.tuples import Antisymmetrise
 from tda_circuits import LimitError, Limits, compile_betti
 from tda_circuits.compiler.assembly import filtered_of
 from tda_circuits.compiler.decoder import Decoder
-from tda_circuits.proofs.evidence import MismatchError
-from tda_circuits.simulation.distribution import Distribution, Readings, Runner
+from tda_circuits.simulation.distribution import Distribution, Runner
 from tda_circuits.simulation.mixture import Mixture
-from tda_circuits.simulation.run import sum_of
+from tda_circuits.simulation.readings import Readings
+from tda_circuits.simulation.sums import sum_of
+from tda_circuits.verification.evidence import MismatchError
 from tests import reference
 from tests.faults import in_the_middle, planted
 from tests.harness import marginal, sparse

@@ -7,6 +7,7 @@ from typer.testing import CliRunner
 from tda_circuits import Hardware, InputError, compile_betti, forecast, sweep
 from tda_circuits.cli.app import app
 from tda_circuits.sweeps import running
+from tda_circuits.sweeps.measuring import measured_row
 from tests.refusals import refused
 from tests.tda_circuits.compiler.test_own_stages import square_test
 
@@ -19,8 +20,8 @@ def path(tmp_path):
 
 
 def test_a_point_is_counted_again_just_when_its_graph_changes(path, monkeypatch):
-    seen, count = [], running._count
-    monkeypatch.setattr(running, "_count", lambda s, a: seen.append(len(s)) or count(s, a))
+    seen, count = [], measured_row
+    monkeypatch.setattr(running, "measured_row", lambda s, a: seen.append(len(s)) or count(s, a))
     extra = {4: 0, 5: 0}
 
     def ring(n):

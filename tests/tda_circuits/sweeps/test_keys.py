@@ -21,7 +21,9 @@ def path(tmp_path):
 def counted(monkeypatch):
     """The arguments of each point that is counted. No circuit is built."""
     seen = []
-    monkeypatch.setattr(running, "_count", lambda _, given: seen.append(given) or {"toffoli": 1})
+    monkeypatch.setattr(
+        running, "measured_row", lambda _, given: seen.append(given) or {"toffoli": 1}
+    )
     return seen
 
 

@@ -42,7 +42,7 @@ def count(source, arguments):
 
 if __name__ == "__main__":
     import program
-    running._count = program.count
+    running.measured_row = program.count
     # A shell ignores Ctrl-C for its background jobs, and the tests may be one.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     main()
@@ -74,7 +74,7 @@ def wait_for(condition, seconds=60):
 
 def test_two_sweeps_share_a_file(path, monkeypatch):
     in_step = threading.Barrier(2, timeout=60)
-    monkeypatch.setattr(running, "_count", lambda *_: {"toffoli": in_step.wait()})
+    monkeypatch.setattr(running, "measured_row", lambda *_: {"toffoli": in_step.wait()})
     with ThreadPoolExecutor(2) as pool:
         sweeps = [pool.submit(sweep, FAMILY, {"m": range(12)}, path, dim=dim) for dim in (0, 1)]
     assert [len(each.result()) for each in sweeps] == [12, 12]
@@ -101,7 +101,7 @@ def test_rows_reach_a_file_that_was_harmed_meanwhile(path, monkeypatch, mishap):
             path.unlink()
         return {"toffoli": 1}
 
-    monkeypatch.setattr(running, "_count", count)
+    monkeypatch.setattr(running, "measured_row", count)
     with pytest.raises(KeyboardInterrupt):
         sweep(FAMILY, {"m": [2, 3, 4]}, path, dim=1)
     assert [row["input"] for row in read(path)] == ["multipartite:2,2", "multipartite:3,2"]
@@ -109,11 +109,11 @@ def test_rows_reach_a_file_that_was_harmed_meanwhile(path, monkeypatch, mishap):
 
 def test_a_failure_does_not_replace_another_sweeps_result(path, monkeypatch):
     def fail_while_another_succeeds(*_):
-        monkeypatch.setattr(running, "_count", lambda *_: {"toffoli": 7})
+        monkeypatch.setattr(running, "measured_row", lambda *_: {"toffoli": 7})
         sweep(FAMILY, {"m": [2]}, path, dim=1)
         return {"error": "past a limit"}
 
-    monkeypatch.setattr(running, "_count", fail_while_another_succeeds)
+    monkeypatch.setattr(running, "measured_row", fail_while_another_succeeds)
     sweep(FAMILY, {"m": [2]}, path, dim=1)
     assert [(row["toffoli"], row["error"]) for row in read(path)] == [("7", "")]
 
@@ -190,7 +190,7 @@ def test_a_closed_cluster_is_one_error(tmp_path, monkeypatch):
 def test_a_client_that_closes_while_fetching_does_not_hang_the_sweep(path, monkeypatch):
     from distributed import Client, LocalCluster
 
-    monkeypatch.setattr(running, "_count", lambda *_: {"toffoli": 1})
+    monkeypatch.setattr(running, "measured_row", lambda *_: {"toffoli": 1})
     with LocalCluster(n_workers=1, **LOOPBACK) as cluster, Client(cluster) as client:
 
         async def close_instead(*_):

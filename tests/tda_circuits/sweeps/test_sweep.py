@@ -7,6 +7,7 @@ import pytest
 from tda_circuits import InputError, LimitError, compile_betti, sweep
 from tda_circuits.sweeps import running
 from tda_circuits.sweeps.grid import parse_variable
+from tda_circuits.sweeps.measuring import measured_row
 from tests.refusals import refused
 
 FAMILY = "multipartite:{m},2"
@@ -28,8 +29,8 @@ def path(tmp_path):
 @pytest.fixture
 def counted(monkeypatch):
     """The inputs that are really compiled."""
-    seen, count = [], running._count
-    monkeypatch.setattr(running, "_count", lambda s, a: seen.append(s) or count(s, a))
+    seen, count = [], measured_row
+    monkeypatch.setattr(running, "measured_row", lambda s, a: seen.append(s) or count(s, a))
     return seen
 
 
@@ -73,14 +74,14 @@ def test_changed_settings_or_data_are_counted_afresh_and_old_rows_kept(path, tmp
 
 
 def test_an_interrupt_keeps_the_finished_rows(path, monkeypatch):
-    count = running._count
+    count = measured_row
 
     def stop_at_the_third(source, arguments):
         if source == "multipartite:4,2":
             raise KeyboardInterrupt
         return count(source, arguments)
 
-    monkeypatch.setattr(running, "_count", stop_at_the_third)
+    monkeypatch.setattr(running, "measured_row", stop_at_the_third)
     with pytest.raises(KeyboardInterrupt):
         sweep(FAMILY, {"m": [2, 3, 4]}, path, dim=1)
     assert [row["vertices"] for row in read(path)] == ["4", "6"]

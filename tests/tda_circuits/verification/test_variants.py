@@ -7,25 +7,30 @@ import networkx as nx
 import pytest
 from attrs import evolve
 
-from bloqs.betti_circuit import MeasuredShot, RunSequence, Shot
-from bloqs.cliques.base import CliqueReflection
-from bloqs.cliques.class_pairs import OddClassTest, RelativeTest
-from bloqs.cliques.neighbour_lists import IsListed, NeighbourListTest
+from bloqs.circuits.betti_circuit import RunSequence
+from bloqs.circuits.shots import MeasuredShot, Shot
 from bloqs.core import leaves
 from bloqs.core.stage import Repeat
-from bloqs.estimation.amplitude import DirectEstimation, DirectStep, WalkMark
-from bloqs.parts.iteration import Lookup, SelectedPower
-from bloqs.parts.rotations import Catalysts, ParallelTGates
-from bloqs.preparation.base import Write
-from bloqs.preparation.tuples import Antisymmetrise, Comparator
-from bloqs.walk.chebyshev_filter import ChebyshevFilter
-from bloqs.walk.dirac import MajoranaTree
-from bloqs.walk.step import CompactWalk, EmptySwap, OddStep, SlotReflection, TopSteps
+from bloqs.interfaces.cliques import CliqueReflection
+from bloqs.interfaces.preparation import Write
+from bloqs.parts.catalysts import Catalysts, ParallelTGates
+from bloqs.parts.iteration import Lookup
+from bloqs.parts.powers import SelectedPower
+from bloqs.parts.sorting import Comparator
+from bloqs.stages.chebyshev_filter import ChebyshevFilter
+from bloqs.stages.qubitized_walk import OddStep, TopSteps
+from bloqs.variants.compact.neighbour_lists import IsListed, NeighbourListTest
+from bloqs.variants.compact.tuples import Antisymmetrise
+from bloqs.variants.compact.walk import CompactWalk, EmptySwap, SlotReflection
+from bloqs.variants.dirac_unitary import MajoranaTree
+from bloqs.variants.direct_estimation import DirectEstimation, DirectStep, WalkMark
+from bloqs.variants.odd_classes import OddClassTest
+from bloqs.variants.relative import RelativeTest
 from tda_circuits import compile_betti
 from tda_circuits.graphs import as_graph
-from tda_circuits.proofs.checks.projectors import flags, is_proved_by_parities
-from tda_circuits.proofs.definitions.complexes import Context
-from tda_circuits.proofs.evidence import MismatchError
+from tda_circuits.verification.checks.projectors import flags, is_proved_by_parities
+from tda_circuits.verification.context import Context
+from tda_circuits.verification.evidence import MismatchError
 from tda_circuits.verification.suite import verify_run
 from tests.faults import callee, failed, in_the_middle, planted, sampled
 

@@ -5,30 +5,30 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-from bloqs.cliques.base import CliqueReflection, Tally
-from bloqs.cliques.class_pairs import ClassTest
-from bloqs.cliques.parity import FactorReflection
+from bloqs.circuits.amplification import AmplificationRound, AmplifiedCliques, MarkSeeds
 from bloqs.core import leaves
 from bloqs.core.circuit import width_of
 from bloqs.core.stage import Repeat, ops_of
-from bloqs.estimation.amplitude import AmplitudeEstimation, GroverStep
-from bloqs.estimation.kaiser_window import KaiserWindow
-from bloqs.parts.iteration import SelectedPower
+from bloqs.interfaces.cliques import CliqueReflection, Tally
+from bloqs.interfaces.preparation import Draw, Write
+from bloqs.parts.fourier import FourierTransform
+from bloqs.parts.phase_gradient import PhaseByRegister, TwoTGates
+from bloqs.parts.powers import SelectedPower
 from bloqs.parts.real_state import TableRotation
-from bloqs.parts.rotations import FourierTransform, PhaseByRegister, TwoTGates
 from bloqs.parts.uniform import Uniform
-from bloqs.preparation.amplification import AmplificationRound, AmplifiedCliques, MarkSeeds
-from bloqs.preparation.base import Draw, Write
-from bloqs.preparation.colour_classes import ChoiceStep
-from bloqs.preparation.dicke import ThresholdBit
-from bloqs.preparation.guided_growth import Neighbours
-from bloqs.walk.chebyshev_filter import ChebyshevFilter
-from bloqs.walk.dirac import DiracUnitary, MajoranaFrame, MajoranaTree
-from bloqs.walk.selected_dirac import SelectedDirac, SelectMajorana
-from bloqs.walk.step import Walk
+from bloqs.stages.chebyshev_filter import ChebyshevFilter
+from bloqs.stages.dirac_block_encoding import SelectedDirac, SelectMajorana
+from bloqs.stages.phase_estimation import AmplitudeEstimation, GroverStep, KaiserWindow
+from bloqs.stages.qubitized_walk import Walk
+from bloqs.stages.threshold_dicke import ThresholdBit
+from bloqs.variants.class_choice import ChoiceStep
+from bloqs.variants.class_pairs import ClassTest
+from bloqs.variants.dirac_unitary import DiracUnitary, MajoranaFrame, MajoranaTree
+from bloqs.variants.guided_growth import Neighbours
+from bloqs.variants.parity import FactorReflection
 from tda_circuits import compile_betti
 from tda_circuits.graphs import as_graph
-from tda_circuits.proofs.evidence import MismatchError
+from tda_circuits.verification.evidence import MismatchError
 from tda_circuits.verification.suite import verify_run
 from tests.faults import callee, failed, in_the_middle, planted, sampled, without
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from tda_circuits.classical.cliques.sampled_count import count_cliques
-from tda_circuits.classical.sampling.estimate import cancelled_trace, resample
+from tda_circuits.classical.sampling.final_run import cancelled_trace, resample
 from tda_circuits.classical.sampling.laplacian import pack_adjacency
 from tda_circuits.classical.sampling.path_integral import PathIntegral
 from tda_circuits.classical.sampling.power_walk import PowerWalk

@@ -1,0 +1,1 @@
+"""The stages joined: amplification, shots and whole runs."""

@@ -1,0 +1,142 @@
+"""Amplitude amplification onto the cliques."""
+
+import math
+
+from attrs import field, frozen, validators
+
+from bloqs.core import Circuit, Shapes, Wire, Wires, split
+from bloqs.core.stage import Repeat, Stage
+from bloqs.interfaces.cliques import CliqueReflection, CliqueTest
+from bloqs.interfaces.preparation import Draw, Preparation
+from bloqs.parts.logic import flip_if, negate_if, zeros
+from bloqs.parts.phase_gradient import radians_of, rotate_y
+
+DAMPING_BITS = 7
+
+
+def damped_share(damping: int) -> float:
+    """The share of the samples that a coin rotated by `damping` steps lets through."""
+    return math.cos(radians_of(damping, DAMPING_BITS) / 2) ** 2
+
+
+def _toss(c: Circuit, coin: Wires, damping: int) -> None:
+    for wire in coin:
+        rotate_y(c, wire, damping, DAMPING_BITS)
+
+
+@frozen
+class MarkSeeds(Stage):
+    """+1 on the seeds that give a clique while `coin` is 0, and -1 on the rest."""
+
+    preparation: Preparation
+    test: CliqueTest
+    coins: int
+    self_inverse = True
+
+    @property
+    def shapes(self) -> Shapes:
+        return {
+            "simplex": (self.preparation.width,),
+            "seed": (self.preparation.seed_size,),
+            "coin": (self.coins,),
+        }
+
+    def build(self, c: Circuit, simplex: Wires, seed: Wires, coin: Wires) -> None:
+        with c.holding(self.preparation.candidate, simplex, seed) as (candidate, success):
+            guards = {**success, **zeros(coin)}
+            reflection = CliqueReflection(self.test, tuple(guards.values()))
+            c.call(reflection, simplex=candidate, guards=list(guards))
+
+
+@frozen
+class AmplificationRound(Stage):
+    """Prepare, reflect on the cliques, unprepare, reflect about zero.
+
+    Unpreparing clears everything that was computed from the seed, so the last reflection covers
+    the seed and the coin alone. The arguments are those of `AmplifiedCliques`.
+    """
+
+    preparation: Preparation
+    test: CliqueTest
+    damping: int = 0
+    lean: bool = False
+
+    @property
+    def shapes(self) -> Shapes:
+        return {**self.preparation.shapes, "coin": (int(self.damping > 0),)}
+
+    @property
+    def marker(self) -> Stage:
+        """The reflection on the cliques: on the seed itself, if the candidate can be held."""
+        (coins,) = self.shapes["coin"]
+        if self.preparation.price.hold is None:
+            return CliqueReflection(self.test, (1,) + (0,) * coins)
+        return MarkSeeds(self.preparation, self.test, coins)
+
+    def build(
+        self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire, coin: Wires
+    ) -> None:
+        marker = self.marker
+        with c.holding(_toss, coin, self.damping):
+            if isinstance(marker, MarkSeeds):
+                with c.holding(Circuit.call, Draw(self.preparation), seed=seed):
+                    c.call(marker, simplex=simplex, seed=seed, coin=coin)
+            else:
+                sample = self.preparation
+                with c.holding(Circuit.call, sample, simplex=simplex, seed=seed, work=work, ok=ok):
+                    c.call(marker, simplex=simplex, guards=[ok, *coin])
+        negate_if(c, zeros(seed, coin), self.lean)
+
+
+@frozen
+class AmplifiedCliques(Stage):
+    """From zero, the maximally mixed state on cliques where `flag` is 1.
+
+    If one sample is a clique with probability sin²θ, `flag` is 1 with probability
+    sin²((2 rounds + 1) θ).
+
+    Args:
+        preparation: Samples a candidate.
+        test: Is right on that preparation's successes.
+        rounds: The rounds of amplification.
+        damping: Rotates a coin that turns some samples away, so that whole rounds do not
+            overshoot; in steps of 2π/2^DAMPING_BITS, and 0 for no coin.
+        lean: Reflect about zero on fewer ancillas.
+
+    References:
+        Berry et al., arXiv:2209.13581, section III C.
+    """
+
+    preparation: Preparation
+    test: CliqueTest
+    rounds: int = field(validator=validators.ge(0))
+    damping: int = 0
+    lean: bool = False
+
+    @property
+    def round(self) -> AmplificationRound:
+        return AmplificationRound(self.preparation, self.test, self.damping, self.lean)
+
+    @property
+    def _layout(self) -> list[int]:
+        sample = self.preparation
+        return [sample.seed_size, sample.work_size, int(self.damping > 0), self.test.work_size, 2]
+
+    @property
+    def shapes(self) -> Shapes:
+        return {"simplex": (self.preparation.width,), "garbage": (sum(self._layout),), "flag": ()}
+
+    def build(self, c: Circuit, simplex: Wires, garbage: Wires, flag: Wire) -> None:
+        seed, work, coin, tally, (ok, passed) = split(garbage, *self._layout)
+        self.propose(c, coin, simplex=simplex, seed=seed, work=work, ok=ok)
+        c.call(self.test, simplex=simplex, work=tally, flag=passed)
+        flip_if(c, {ok: 1, passed: 1, **zeros(coin)}, flag)
+        if finish := self.preparation.finish:
+            c.call(finish, simplex=simplex, seed=seed)
+
+    def propose(self, c: Circuit, coin: Wires, **sample: Wire | Wires) -> None:
+        """Write the rounds and the last sample, which is not yet tested."""
+        if self.rounds:
+            c.call(Repeat(self.round, self.rounds), **sample, coin=coin)
+        _toss(c, coin, self.damping)
+        c.call(self.preparation, **sample)

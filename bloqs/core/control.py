@@ -1,0 +1,40 @@
+"""Adding a control to recorded gates."""
+
+from collections.abc import Callable
+
+from qualtran import Bloq
+
+from bloqs.core import leaves
+from bloqs.core.circuit import Circuit, Wire
+
+# With the control off, nothing between an And and its uncompute changes its inputs.
+_NEED_NO_CONTROL = leaves.BIRTHS | leaves.DEATHS
+_ONE_MORE_CONTROL: dict[Bloq, Bloq] = {
+    leaves.X: leaves.CX,
+    leaves.Z: leaves.CZ,
+    leaves.CX: leaves.CCX,
+}
+
+
+def add_control(c: Circuit, control: Wire, controlled: Callable[[Bloq], Bloq]) -> None:
+    """Rewrite `c`, leaving alone the gates that it does and undoes."""
+    ops, c.ops = c.ops, []
+    paired = set[int]().union(*c.paired)
+    for place, (bloq, wires) in enumerate(ops):
+        if place in paired or bloq in _NEED_NO_CONTROL:
+            c.ops.append((bloq, wires))
+        elif bloq == leaves.DISCARD:
+            raise ValueError("A reset cannot be controlled; control each estimation on its own.")
+        elif bloq == leaves.H:
+            with c.holding(_hadamard_to_z, *wires):
+                c.cz(control, *wires)
+        elif bloq in (leaves.S, leaves.S_DAG, leaves.CZ, leaves.CCX):
+            with c.holding(Circuit.and_, control, wires[0]) as both:
+                c.ops.append((bloq, (both, *wires[1:])))
+        else:
+            c.ops.append((_ONE_MORE_CONTROL.get(bloq) or controlled(bloq), (control, *wires)))
+
+
+def _hadamard_to_z(c: Circuit, target: Wire) -> None:
+    """Ry(-π/4), less a last S that commutes with Z."""
+    c.ops.extend((gate, (target,)) for gate in (leaves.S_DAG, leaves.H, leaves.T_DAG, leaves.H))

@@ -1,0 +1,49 @@
+"""The Toffoli depth and the reaction depth of a stage."""
+
+import functools
+from collections import defaultdict
+
+from qualtran import Bloq
+
+from bloqs.core import leaves
+from bloqs.core.circuit import gradient_wire
+from bloqs.core.counting import leaves_of
+from bloqs.core.schedule import schedule
+from bloqs.core.stage import CACHED_BLOQS, Stage, callees_of, gradient_bits_of
+
+# A stage with more gates of its own than this, such as a long lookup, is taken as one chain.
+_MOST_SCHEDULED = 200_000
+_WAITING = leaves.TOFFOLIS | {leaves.UNAND}
+
+
+def toffoli_depth(bloq: Bloq) -> int:
+    """At least the most Toffolis on any chain of gates that each share a qubit with the next."""
+    return _depths(bloq)[0]
+
+
+def reaction_depth(bloq: Bloq) -> int:
+    """As `toffoli_depth`, with the Ands' uncomputes too: each one's CZ waits for a measurement."""
+    return _depths(bloq)[1]
+
+
+@functools.lru_cache(CACHED_BLOQS)
+def _depths(bloq: Bloq) -> tuple[int, int]:
+    """Both depths, if each called stage waits for all its qubits and holds them until it ends."""
+    if not isinstance(bloq, Stage) or _WAITING.isdisjoint(leaves_of(bloq)):
+        return int(bloq in leaves.TOFFOLIS), int(bloq in _WAITING)
+    callees = callees_of(bloq)
+    if callees.total() > _MOST_SCHEDULED:
+        chains = (sum(n * _depths(callee)[i] for callee, n in callees.items()) for i in (0, 1))
+        return next(chains), next(chains)
+    about = {
+        callee: (*_depths(callee), tuple(map(gradient_wire, range(gradient_bits_of(callee)))))
+        for callee in callees
+    }
+    toffolis, reactions = defaultdict[int, int](int), defaultdict[int, int](int)
+    for callee, own in schedule(bloq):
+        toffoli, reaction, gradient = about[callee]
+        qubits = own + gradient
+        for reached, depth in ((toffolis, toffoli), (reactions, reaction)):
+            end = max(map(reached.__getitem__, qubits), default=0) + depth
+            reached.update(dict.fromkeys(qubits, end))
+    return max(toffolis.values()), max(reactions.values())

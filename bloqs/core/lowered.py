@@ -1,0 +1,151 @@
+"""Any Qualtran bloq, followed down to the leaves and recorded as a stage."""
+
+import functools
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import qualtran
+from attrs import frozen
+from qualtran import Adjoint, Bloq, CompositeBloq, Register, Side, Soquet
+from qualtran.bloqs import basic_gates, bookkeeping
+from qualtran.bloqs.mcmt import And
+
+from bloqs.core import leaves
+from bloqs.core.circuit import Circuit, Op, Shapes, Wire, Wires, split
+from bloqs.core.stage import Stage, gradient_bits_of
+
+# These only regroup their qubits. A global phase cancels, as a stage is never controlled alone.
+_NO_GATES = (
+    bookkeeping.Split,
+    bookkeeping.Join,
+    bookkeeping.Split2,
+    bookkeeping.Join2,
+    bookkeeping.Cast,
+    bookkeeping.Partition,
+    basic_gates.Identity,
+    basic_gates.GlobalPhase,
+)
+_SWAP: list[Op] = [(leaves.CX, (0, 1)), (leaves.CX, (1, 0)), (leaves.CX, (0, 1))]
+# Qualtran's other atomic gates, in leaves on the places of their qubits.
+_SPELLED: dict[Bloq, list[Op]] = {
+    basic_gates.YGate(): [(leaves.S_DAG, (0,)), (leaves.X, (0,)), (leaves.S, (0,))],
+    basic_gates.CYGate(): [(leaves.S_DAG, (1,)), (leaves.CX, (0, 1)), (leaves.S, (1,))],
+    basic_gates.TwoBitSwap(): _SWAP,
+    basic_gates.TwoBitCSwap(): [(leaves.CX, (2, 1)), (leaves.CCX, (0, 1, 2)), (leaves.CX, (2, 1))],
+}
+_LEAVES = leaves.CLIFFORDS | leaves.TOFFOLIS
+_Port = tuple[object, str, tuple[int, ...]]
+_STATES: dict[Bloq, list[Bloq]] = {
+    basic_gates.ZeroState(): [],
+    basic_gates.OneState(): [leaves.X],
+    basic_gates.PlusState(): [leaves.H],
+    basic_gates.MinusState(): [leaves.X, leaves.H],
+}
+_EFFECTS = {state.adjoint(): gates[::-1] for state, gates in _STATES.items()}
+
+
+@frozen(cache_hash=True)
+class Lowered(Stage):
+    """The gates of a bloq whose registers all pass through.
+
+    Registers:
+        qubits: The bloq's registers end to end, each in the order in which it splits.
+    """
+
+    bloq: Bloq
+
+    @functools.cached_property
+    def shapes(self) -> Shapes:
+        return {"qubits": (self.bloq.signature.n_qubits(),)}
+
+    def build(self, c: Circuit, qubits: Wires) -> None:
+        ends = self._write(c, self.bloq, list(qubits))
+        # A decomposition may hand back its qubits in another order, or new ones in their place.
+        for place, own in enumerate(qubits):
+            if (wire := ends[place]) != own:
+                _apply(c, _SWAP, own, wire)
+                ends = [{own: wire, wire: own}.get(end, end) for end in ends]
+        born = {wires[-1] for gate, wires in c.ops if gate in leaves.BIRTHS}
+        c.free(*sorted(born - {wires[-1] for gate, wires in c.ops if gate in leaves.DEATHS}))
+
+    def _write(self, c: Circuit, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
+        """Apply a bloq to its input wires, and give its output wires."""
+        passes = all(register.side == Side.THRU for register in bloq.signature)
+        if isinstance(bloq, And):
+            a, b, *target = wires
+            with c.holding(
+                Circuit.x, *(wire for wire, on in ((a, bloq.cv1), (b, bloq.cv2)) if not on)
+            ):
+                if target:
+                    c.unand(a, b, self._on_ancilla(c, *target))
+                wires = [a, b] if target else [a, b, c.and_(a, b)]
+        elif isinstance(bloq, bookkeeping.Allocate) or bloq in _STATES:
+            wires = c.ancillas(bloq.signature.n_qubits())
+            c.ops.extend((gate, (*wires,)) for gate in _STATES.get(bloq, ()))
+        elif isinstance(bloq, bookkeeping.Free) or bloq in _EFFECTS:
+            c.ops.extend((gate, (*wires,)) for gate in _EFFECTS.get(bloq, ()))
+            c.free(*[self._on_ancilla(c, wire) for wire in wires])
+            wires = []
+        elif bloq in _LEAVES or (isinstance(bloq, Stage) and not gradient_bits_of(bloq)):
+            c.ops.append((bloq, (*wires,)))
+        elif bloq in _SPELLED or isinstance(bloq, _NO_GATES):
+            _apply(c, _SPELLED.get(bloq, []), *wires)
+        elif passes and isinstance(bloq, Adjoint):
+            # Qualtran takes quadratic time to reverse a decomposition.
+            c.call(Lowered(bloq.subbloq).adjoint(), qubits=wires)
+        elif passes and bloq is not self.bloq:
+            # As a stage of its own, it is lowered once however often it is called.
+            c.call(Lowered(bloq), qubits=wires)
+        else:
+            return self._write_parts(c, bloq, wires)
+        return wires
+
+    def _write_parts(self, c: Circuit, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
+        try:
+            whole = bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
+        except (qualtran.DecomposeNotImplementedError, qualtran.DecomposeTypeError) as error:
+            raise ValueError(f"{bloq} is no Clifford or Toffoli gate, and has no parts") from error
+        # Qualtran's own order can waste qubits, so the written one serves wherever it is valid.
+        parts = [part for part, _, _ in whole.iter_bloqnections()]
+        links = [(each.left.binst, each.right.binst) for each in whole.connections]
+        if all(getattr(a, "i", -1) < getattr(b, "i", math.inf) for a, b in links):
+            parts.sort(key=lambda part: part.i)
+        source = {_port(each.right): _port(each.left) for each in whole.connections}
+        carried: dict[_Port, Wires] = {}
+
+        def give(owner: object, registers: Iterable[Register], outputs: Wires) -> None:
+            ports = _ports(owner, registers)
+            carried.update(zip(ports, split(outputs, *ports.values()), strict=True))
+
+        def take(owner: object, registers: Iterable[Register]) -> list[Wire]:
+            return [wire for port in _ports(owner, registers) for wire in carried[source[port]]]
+
+        give(qualtran.LeftDangle, whole.signature.lefts(), wires)
+        for part in parts:
+            inputs = take(part, part.bloq.signature.lefts())
+            give(part, part.bloq.signature.rights(), self._write(c, part.bloq, inputs))
+        return take(qualtran.RightDangle, whole.signature.rights())
+
+    def _on_ancilla(self, c: Circuit, wire: Wire) -> Wire:
+        """A wire with this one's value that may end, as the stage's own may not."""
+        if wire >= self.shapes["qubits"][0]:
+            return wire
+        _apply(c, _SWAP, wire, ancilla := c.ancilla())
+        return ancilla
+
+    def __str__(self) -> str:
+        return type(self.bloq).__name__
+
+
+def _apply(c: Circuit, ops: list[Op], *wires: Wire) -> None:
+    c.ops.extend((gate, tuple(wires[place] for place in places)) for gate, places in ops)
+
+
+def _port(end: Soquet) -> _Port:
+    return end.binst, end.reg.name, end.idx
+
+
+def _ports(owner: object, registers: Iterable[Register]) -> dict[_Port, int]:
+    """The qubits of each element of each register, in order."""
+    return {(owner, r.name, index): r.bitsize for r in registers for index in np.ndindex(r.shape)}

@@ -1,0 +1,53 @@
+"""Placing a stage's gates on qubits. This one schedule is counted, simulated and exported."""
+
+import heapq
+from collections.abc import Callable, Iterator, Sequence
+
+from qualtran import Bloq
+
+from bloqs.core import leaves
+from bloqs.core.circuit import Op, width_of
+from bloqs.core.stage import Stage, ancillas_of, ops_of
+
+
+def schedule(stage: Stage, ops: Sequence[Op] | None = None) -> Iterator[Op]:
+    """The stage's own gates (or `ops` in their place) on qubits 0, 1, ...
+
+    Its registers come first, then the `ancillas_of(stage)` qubits that it borrows. A callee's
+    qubits are listed the same way, so the list maps the callee's numbering to the caller's. The
+    phase gradient keeps its negative numbers.
+    """
+    width = width_of(stage)
+    idle = list(range(width, width + ancillas_of(stage)))
+    place: dict[int, int] = {}
+    for bloq, wires in ops_of(stage) if ops is None else ops:
+        if bloq in leaves.BIRTHS:
+            place[wires[-1]] = heapq.heappop(idle)
+        qubits = tuple(wire if wire < width else place[wire] for wire in wires)
+        if isinstance(bloq, Stage) and (count := ancillas_of(bloq)):
+            borrowed = [heapq.heappop(idle) for _ in range(count)]
+            qubits += tuple(borrowed)
+            for qubit in borrowed:
+                heapq.heappush(idle, qubit)
+        elif bloq in leaves.DEATHS:
+            heapq.heappush(idle, place.pop(wires[-1]))
+        yield bloq, qubits
+
+
+def flatten(
+    stage: Stage, stand_in: Callable[[Stage], Sequence[Op] | None] = lambda _stage: None
+) -> Iterator[Op]:
+    """Every leaf in order, numbered as in `schedule`; `stand_in` may replace a stage's gates."""
+    schedules: dict[Bloq, list[Op]] = {}
+
+    def visit(bloq: Stage, qubits: Sequence[int]) -> Iterator[Op]:
+        if bloq not in schedules:
+            schedules[bloq] = list(schedule(bloq, stand_in(bloq)))
+        for callee, local in schedules[bloq]:
+            mapped = tuple(qubit if qubit < 0 else qubits[qubit] for qubit in local)
+            if isinstance(callee, Stage):
+                yield from visit(callee, mapped)
+            else:
+                yield callee, mapped
+
+    return visit(stage, range(width_of(stage) + ancillas_of(stage)))

@@ -1,3 +1,0 @@
-"""Step 3: estimate the share that the filter keeps."""
-
-from bloqs.estimation.amplitude import AmplitudeEstimation as AmplitudeEstimation

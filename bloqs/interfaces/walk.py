@@ -1,0 +1,118 @@
+"""What the filter and the walk need of their parts."""
+
+import abc
+from typing import NamedTuple
+
+from bloqs.core import Stage
+from bloqs.interfaces.cliques import CliqueTest, CliqueTestPrice
+
+
+class WalkPrice(NamedTuple):
+    """Toffolis and qubits in closed form, and the numbers that set a filter's length.
+
+    Attributes:
+        two_steps: The Toffolis of `two_steps`.
+        ancillas: The most that a step borrows, with its catalysts.
+        ancilla_size: The qubits of its `ancilla` register.
+        last_test: The price of the test that ends a filter.
+    """
+
+    two_steps: int
+    ancillas: int
+    ancilla_size: int
+    last_test: CliqueTestPrice
+    normalisation: float
+    drift: float
+
+
+class Dirac(Stage):
+    """A Hermitian unitary V whose block at `ancilla` = 0 is the sum of the Majorana operators.
+
+    The Majorana operator of vertex j is γ_j = Z…Z X_j, and V holds Σ γ_j / `normalisation`.
+
+    Registers:
+        simplex: One qubit for each of the n vertices.
+        ancilla: Zero on the block. Not every V has this register.
+        skip: Where this qubit is 1, V does nothing.
+    """
+
+    n: int
+
+    @property
+    @abc.abstractmethod
+    def normalisation(self) -> float:
+        """The number λ by which the sum is divided."""
+
+    @property
+    @abc.abstractmethod
+    def drift(self) -> float:
+        """The distance from the ideal V in operator norm, which rounded angles cause."""
+
+    @property
+    @abc.abstractmethod
+    def price(self) -> int:
+        """The Toffolis, in closed form."""
+
+    @property
+    @abc.abstractmethod
+    def ancillas(self) -> int:
+        """The most qubits that V borrows at once."""
+
+
+class WalkStep(Stage):
+    """A step of a walk on the complex, in any encoding, as the filter uses it."""
+
+    @property
+    @abc.abstractmethod
+    def normalisation(self) -> float:
+        """The λ for which an eigenvalue E of the Dirac operator has the phase arcsin(E/λ)."""
+
+    @property
+    @abc.abstractmethod
+    def drift(self) -> float:
+        """The most by which rounded angles move any E/λ."""
+
+    @property
+    @abc.abstractmethod
+    def price(self) -> WalkPrice:
+        """The Toffolis and qubits, in closed form."""
+
+    @property
+    @abc.abstractmethod
+    def two_steps(self) -> Stage:
+        """The stage whose powers the filter sums."""
+
+    @property
+    @abc.abstractmethod
+    def last_test(self) -> CliqueTest:
+        """The test with which the filter ends."""
+
+    @property
+    @abc.abstractmethod
+    def ancilla_size(self) -> int:
+        """The qubits of the `ancilla` register, which is zero on the complex."""
+
+    @property
+    @abc.abstractmethod
+    def parts(self) -> dict[str, Stage]:
+        """The named stages, each after those it calls."""
+
+
+def walk_price(
+    dirac: Dirac,
+    reflections: list[CliqueTestPrice],
+    last_test: CliqueTestPrice,
+    is_top: bool,
+) -> WalkPrice:
+    """The price of a walk whose reflection is the product of those on these tests."""
+    guards, catalysts = (dirac.shapes.get(name, (0,))[0] for name in ("ancilla", "catalysts"))
+    guarded = [each.beside(0, guards, 0) for each in reflections]
+    reflecting = sum(each.reflection for each in guarded)
+    return WalkPrice(
+        2 * dirac.price + (1 if is_top else 2) * reflecting,
+        catalysts + max([dirac.ancillas, *(each.reflection_ancillas() for each in guarded)]),
+        guards,
+        last_test,
+        dirac.normalisation,
+        dirac.drift,
+    )

@@ -1,0 +1,167 @@
+"""The clique test by pairs of colour classes."""
+
+import functools
+from bisect import bisect
+from collections.abc import Callable
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from attrs import field, frozen
+
+from bloqs.core import Circuit, Wire, Wires
+from bloqs.graph import Adjacency, Classes, mask_of
+from bloqs.interfaces.cliques import CliqueTestPrice, GraphTest
+from bloqs.parts.logic import (
+    Condition,
+    and_of_parities,
+    flip_if,
+    parity,
+    run_ends,
+    to_running_parities,
+    xor_into,
+    zeros,
+)
+
+# Elimination takes cubic time, and fills the masks with CNOTs.
+_MOST_ROWS_FACTORED = 512
+
+Product = tuple[int, int]
+"""Two masks: the product of the parities of the string on each."""
+
+
+def _rank_factors(rows: dict[int, int]) -> list[Product]:
+    """A bilinear form over GF(2), given by its nonzero rows, as the fewest products."""
+    products = []
+    while rows:
+        right = next(iter(rows.values()))
+        pivot = right & -right
+        products.append((mask_of(vertex for vertex, row in rows.items() if row & pivot), right))
+        reduced = {vertex: row ^ right if row & pivot else row for vertex, row in rows.items()}
+        rows = {vertex: row for vertex, row in reduced.items() if row}
+    return products
+
+
+class _Check(NamedTuple):
+    """The search for one class's missing edges. `faults` reads running parities onto new wires."""
+
+    faults: Callable[[Circuit, Wires], list[Wire]]
+    outputs: int
+    toffolis: int
+    ancillas: int
+
+
+def _by_pairs(forms: list[list[Product]]) -> _Check:
+    """One class against each later class: a bilinear form that is 1 on a missing edge."""
+
+    def value(c: Circuit, running: Wires, form: list[Product]) -> Wire:
+        fault, *terms = (
+            and_of_parities(c, run_ends(running, left), run_ends(running, right))
+            for left, right in form
+        )
+        for term in terms:
+            c.cx(term, fault)
+        return fault
+
+    def faults(c: Circuit, running: Wires) -> list[Wire]:
+        return [value(c, running, form) for form in forms]
+
+    products = sum(map(len, forms))
+    return _Check(faults, outputs=len(forms), toffolis=products, ancillas=products)
+
+
+def _by_stars(rays: dict[int, list[int]]) -> _Check:
+    """Each vertex of one class against all its later non-neighbours, class by class."""
+
+    def faults(c: Circuit, running: Wires) -> list[Wire]:
+        fault = c.ancilla()
+        for vertex, masks in rays.items():
+            clear = centre = parity(c, run_ends(running, 1 << vertex))
+            for mask in masks:
+                with c.holding(parity, run_ends(running, mask)) as hit:
+                    c.x(hit)
+                    clear = c.and_(clear, hit)
+                    c.x(hit)
+            # At most one centre is set, so XOR serves as OR.
+            xor_into(c, [centre, clear], fault)
+        return [fault]
+
+    products = sum(map(len, rays.values()))
+    return _Check(faults, outputs=1, toffolis=products, ancillas=products + len(rays) + 1)
+
+
+@functools.lru_cache(4)
+def _checks(graph: Adjacency, classes: Classes) -> list[_Check]:
+    """For each class that misses an edge to a later one, the cheaper way to check it.
+
+    The vertices are numbered in class order.
+    """
+    ordered = graph.induced([vertex for members in classes for vertex in members])
+    bounds = [0, *accumulate(map(len, classes))]
+    checks = []
+    for start, stop in pairwise(bounds):
+        rays: dict[int, list[int]] = {}
+        blocks: dict[int, dict[int, int]] = {}
+        for vertex in range(start, stop):
+            missing = ordered.missing(vertex) >> stop << stop
+            while missing:
+                other_start = bounds[bisect(bounds, missing.bit_length() - 1) - 1]
+                ray = missing >> other_start << other_start
+                missing ^= ray
+                rays.setdefault(vertex, []).append(ray)
+                blocks.setdefault(other_start, {})[vertex] = ray
+        if rays:
+            ways = [_by_stars(rays)]
+            if len(rays) <= _MOST_ROWS_FACTORED:
+                ways.insert(0, _by_pairs([_rank_factors(rows) for rows in blocks.values()]))
+            checks.append(min(ways, key=lambda way: way.toffolis + way.outputs))
+    return checks
+
+
+@frozen(cache_hash=True)
+class ClassTest(GraphTest):
+    """Looks only at missing edges between classes, a pair of classes or a star at a time.
+
+    With at most one vertex set in a class, a parity over the class is an OR. So a pair of classes
+    costs the GF(2) rank of its block of missing edges, and a star one Toffoli a class it touches.
+
+    Args:
+        graph: The graph.
+        classes: A proper colouring of it.
+        lean: Keep one `work` qubit a class in place of every product, and pay twice to reflect.
+    """
+
+    graph: Adjacency
+    classes: Classes = field(repr=False)
+    lean: bool = False
+    name = "class-pairs"
+
+    @property
+    def price(self) -> CliqueTestPrice:
+        checks = _checks(self.graph, self.classes)
+        products = sum(check.toffolis for check in checks)
+        outputs = sum(check.outputs for check in checks)
+        if self.lean:
+            work = len(checks)
+            scratch = max((each.ancillas + max(each.outputs - 2, 2) for each in checks), default=0)
+            return CliqueTestPrice(products + outputs - work, 0, work, work, scratch)
+        kept = sum(check.ancillas for check in checks)
+        return CliqueTestPrice(0, products, outputs, 0, kept + 2 * bool(checks), kept)
+
+    def _running(self, c: Circuit, simplex: Wires) -> Wires:
+        running = [simplex[vertex] for members in self.classes for vertex in members]
+        if _checks(self.graph, self.classes):
+            to_running_parities(c, running)
+        return running
+
+    def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
+        with c.holding(self._running, simplex) as running:
+            for check, clear in zip(_checks(self.graph, self.classes), work, strict=True):
+                with c.holding(check.faults, running) as faults:
+                    flip_if(c, zeros(faults), clear)
+
+    def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
+        if self.lean:
+            return dict.fromkeys(work, 1)
+        with c.holding(self._running, simplex) as running:
+            faults = [check.faults(c, running) for check in _checks(self.graph, self.classes)]
+        return zeros(*faults)

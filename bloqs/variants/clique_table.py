@@ -1,0 +1,125 @@
+"""A random row of a table of cliques that were drawn classically."""
+
+import math
+from typing import Self
+
+import numpy as np
+from attrs import evolve, field, frozen
+from numpy.typing import ArrayLike, NDArray
+
+from bloqs.core import Circuit, Wire, Wires, split
+from bloqs.interfaces.preparation import IndexedPreparation, PreparationPrice
+from bloqs.parts.arithmetic import at_least, at_least_price
+from bloqs.parts.iteration import FlipIndexed, index_bits, iterate
+from bloqs.parts.logic import xor_into
+from bloqs.parts.uniform import Uniform
+
+
+@frozen
+class CliqueTable(IndexedPreparation):
+    """The seed is a row number, and the sample is the clique in that row.
+
+    The row's place in its page is made one-hot, on `simplex` while that is still empty. Any bit
+    of that row is then a parity, so one Toffoli a page reads it. With b = k log₂ n bits a row,
+    the cost is about b length/page + 2 page + kn. The vertex numbers stay in `work`.
+
+    Args:
+        n: The number of vertices.
+        k: The size of a clique.
+        length: The number of rows, a multiple of `page`.
+        page: The rows read at once, a power of two. Each past n takes an ancilla.
+        cliques: The number of cliques that the rows were drawn from. No gate depends on it.
+        waste: The largest probability of a row number past the table, which clears `ok`.
+        data: The rows, as `filled` packs them. The prices need none.
+
+    References:
+        Low, Kliuchnikov and Schaeffer, arXiv:1812.00954, whose lookup makes the same trade of
+        Toffolis for qubits, but leaves the rest of the page as garbage.
+    """
+
+    n: int
+    k: int
+    length: int
+    page: int
+    cliques: int = 1
+    waste: float = 1e-4
+    data: bytes = field(default=b"", repr=False)
+    name = "table"
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        if self.page.bit_count() != 1 or self.length < 1 or self.length % self.page:
+            raise ValueError("`page` must be a power of two that divides the positive `length`.")
+
+    def filled(self, rows: ArrayLike) -> Self:
+        """This table with its rows, each the k vertex numbers of a clique."""
+        table = np.sort(np.asarray(rows), axis=-1)
+        if table.shape != (self.length, self.k):
+            raise ValueError(f"Give {self.length} rows of {self.k} vertices.")
+        if table.min() < 0 or table.max() >= self.n or not np.diff(table).all():
+            raise ValueError(f"Each row must hold different vertices from 0 to {self.n - 1}.")
+        return evolve(self, data=table.astype("<u4").tobytes())
+
+    @property
+    def rows(self) -> NDArray[np.uint32]:
+        if not self.data:
+            raise ValueError("The table has no rows yet; call `filled`.")
+        return np.frombuffer(self.data, dtype="<u4").reshape(self.length, self.k)
+
+    @property
+    def uniform(self) -> Uniform:
+        return Uniform.within(self.length, self.waste)
+
+    @property
+    def uniforms(self) -> list[Uniform]:
+        return [self.uniform]
+
+    @property
+    def work_size(self) -> int:
+        return self.k * index_bits(self.n)
+
+    @property
+    def log_candidates(self) -> float:
+        """Minus the logarithm of a clique's probability, over the draw of the table too."""
+        return math.log(self.cliques) - math.log1p(-self.uniform.waste)
+
+    @property
+    def price(self) -> PreparationPrice:
+        pages = self.length // self.page
+        reading = 2 * max(self.page - 2, 0) + max(pages - 2, 0) + pages * self.work_size
+        in_range = at_least_price(index_bits(self.length), self.length)
+        marking = self.k * max(self.n - 2, 0)
+        return PreparationPrice(self.draw_price, reading + in_range + marking)
+
+    @property
+    def ancillas(self) -> int:
+        pages, spare = self.length // self.page, max(self.page - self.n, 0)
+        reading = spare + max(index_bits(self.page) - 1, index_bits(pages), 1)
+        return max(reading, index_bits(self.n) - 1, self.uniform.ancillas)
+
+    def write(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
+        row, place_size = seed[: self.uniform.index_size], index_bits(self.page)
+        with c.holding(Circuit.ancillas, max(self.page - self.n, 0)) as spare:
+            places = [*simplex, *spare][: self.page]
+            one_hot = FlipIndexed(self.page)
+            with c.holding(Circuit.call, one_hot, index=row[:place_size], targets=places):
+                self._read(c, row[place_size:], places, work)
+        for number in split(work, *[index_bits(self.n)] * self.k):
+            c.call(FlipIndexed(self.n), index=number, targets=simplex)
+        with c.holding(at_least, row, self.length) as beyond:
+            c.cx(beyond, ok)
+        c.x(ok)
+
+    def _read(self, c: Circuit, page_number: Wires, places: Wires, work: Wires) -> None:
+        """work ^= the row. One wire goes from each bit's parity to the next, and then to zero."""
+        shifts = np.arange(index_bits(self.n), dtype=np.uint32)
+        pages = self.rows.reshape(-1, self.page, self.k, 1)
+        wires, bit, held = np.array(places, dtype=object), c.ancilla(), np.zeros(self.page, bool)
+        for number, selected in iterate(c, page_number, range(len(pages))):
+            columns = (pages[number] >> shifts & 1).astype(bool).reshape(self.page, -1).T
+            for column, target in zip(columns, work, strict=True):
+                xor_into(c, wires[column ^ held].tolist(), bit)
+                c.ccx(selected, bit, target)
+                held = column
+        xor_into(c, wires[held].tolist(), bit)
+        c.free(bit)

@@ -1,0 +1,156 @@
+"""Candidates drawn from the classes of a proper colouring."""
+
+import functools
+
+from attrs import field, frozen
+
+from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, split, toffolis
+from bloqs.graph import Classes
+from bloqs.interfaces.preparation import Preparation, PreparationPrice
+from bloqs.parts.iteration import index_bits, one_hot, one_hot_price
+from bloqs.parts.logic import Condition, flip_if, zeros
+from bloqs.parts.uniform import Uniform
+from bloqs.variants.class_choice import ClassChoice
+
+# A choice works out its angles once, however many variants of a preparation hold it.
+_shared_choice = functools.lru_cache(64)(ClassChoice)
+
+
+@frozen
+class PickMember(Stage):
+    """X on members[index], or on `beyond` if there is none; only where `chosen`, if given."""
+
+    size: int
+    has_choice: bool
+    self_inverse = True
+
+    @property
+    def shapes(self) -> Shapes:
+        return {
+            "chosen": (int(self.has_choice),),
+            "index": (index_bits(self.size),),
+            "members": (self.size,),
+            "beyond": (int(self.size.bit_count() > 1),),
+        }
+
+    def build(self, c: Circuit, chosen: Wires, index: Wires, members: Wires, beyond: Wires) -> None:
+        with c.holding(one_hot, index, self.size, *chosen) as (hits, misses):
+            c.xor([*hits, *misses], [*members, *beyond])
+
+
+@frozen(cache_hash=True)
+class ColourClassPreparation(Preparation):
+    """k classes, weighted by their sizes, then one vertex in each.
+
+    A clique has at most one vertex in a class, so it is among these e_k(class sizes) candidates.
+    A class whose index can be out of range weighs more by just that much, which keeps the
+    candidates equally likely.
+
+    Args:
+        classes: A proper colouring with k classes or more.
+        k: The clique size.
+        waste: The largest probability that one class's index is out of range.
+        choice_bits: The precision of the rotations that choose the classes.
+        lean: Write the candidate twice a round in place of holding it on n ancillas.
+
+    Registers:
+        seed: The choice of classes and its counter, unless there are just k; then the indices.
+    """
+
+    classes: Classes = field(repr=lambda classes: f"<{len(classes)} classes>")
+    k: int
+    waste: float = 1e-3
+    choice_bits: int = 16
+    lean: bool = False
+    n: int = field(init=False)
+    name = "colour-classes"
+
+    @n.default
+    def _vertices(self) -> int:
+        if len(self.classes) < self.k:
+            raise ValueError(f"{len(self.classes)} colour classes hold no {self.k}-clique.")
+        return sum(map(len, self.classes))
+
+    @functools.cached_property
+    def uniforms(self) -> list[Uniform]:
+        return [Uniform.within(len(members), self.waste) for members in self.classes]
+
+    @functools.cached_property
+    def choice(self) -> ClassChoice | None:
+        if len(self.classes) == self.k:
+            return None
+        weights = tuple(uniform.log_outcomes for uniform in self.uniforms)
+        return _shared_choice(weights, self.k, self.choice_bits)
+
+    @property
+    def seed_layout(self) -> list[int]:
+        """The sizes of the choice, the counter and each class's index."""
+        choosing = [len(self.classes), self.k.bit_length()] if self.choice else [0, 0]
+        return choosing + [uniform.size for uniform in self.uniforms]
+
+    @property
+    def seed_size(self) -> int:
+        return sum(self.seed_layout)
+
+    @property
+    def work_size(self) -> int:
+        return sum(len(members).bit_count() > 1 for members in self.classes)
+
+    @property
+    def log_candidates(self) -> float:
+        if self.choice:
+            return self.choice.log_total
+        return sum(uniform.log_outcomes for uniform in self.uniforms)
+
+    @property
+    def unevenness(self) -> float:
+        return self.choice.unevenness if self.choice else 0.0
+
+    @functools.cached_property
+    def ancillas(self) -> int:
+        # Decoding an index leaves a wire for each member, and one for each branch past the last.
+        sizes = map(len, self.classes)
+        wires = [size + (-size % (1 << index_bits(size))).bit_count() for size in sizes]
+        drawing = [uniform.ancillas for uniform in self.uniforms]
+        drawing.append(2 * self.choice_bits - 3 if self.choice else 0)
+        return max(max(wires) if self.lean else sum(wires), self.work_size - 2, *drawing)
+
+    @functools.cached_property
+    def price(self) -> PreparationPrice:
+        draw = sum(map(toffolis, self.uniforms)) + (self.choice.price if self.choice else 0)
+        picks = sum(one_hot_price(len(members), bool(self.choice)) for members in self.classes)
+        hold = None if self.lean else picks + self.work_size
+        return PreparationPrice(draw, picks + max(self.work_size - 1, 0), hold)
+
+    def draw(self, c: Circuit, seed: Wires) -> None:
+        chosen, counter, *parts = split(seed, *self.seed_layout)
+        if self.choice:
+            c.call(self.choice, chosen=chosen, counter=counter)
+        for uniform, part in zip(self.uniforms, parts, strict=True):
+            c.call(uniform, seed=part)
+
+    def _picks(self, seed: Wires) -> list[tuple[tuple[int, ...], Wires, Wires]]:
+        """Each class, with its choice qubit (or none) and its index."""
+        chosen, _, *parts = split(seed, *self.seed_layout)
+        return [
+            (members, chosen[which : which + 1], part[: index_bits(len(members))])
+            for which, (members, part) in enumerate(zip(self.classes, parts, strict=True))
+        ]
+
+    def write(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
+        unused = list(work)
+        for members, chosen, index in self._picks(seed):
+            pick = PickMember(len(members), bool(chosen))
+            beyond = [unused.pop() for _ in range(*pick.shapes["beyond"])]
+            vertices = [simplex[vertex] for vertex in members]
+            c.call(pick, chosen=chosen, index=index, members=vertices, beyond=beyond)
+        flip_if(c, zeros(work), ok)
+
+    def candidate(self, c: Circuit, simplex: Wires, seed: Wires) -> tuple[Wires, Condition]:
+        held: dict[int, Wire] = {}
+        beyond: list[Wire] = []
+        for members, chosen, index in self._picks(seed):
+            hits, misses = one_hot(c, index, len(members), *chosen)
+            held.update(zip(members, hits, strict=True))
+            beyond += misses
+        return [held[vertex] for vertex in range(self.n)], zeros(beyond)

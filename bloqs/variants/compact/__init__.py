@@ -1,0 +1,1 @@
+"""The compact encoding, which holds a clique as vertex numbers and not as a qubit a vertex."""

@@ -1,0 +1,142 @@
+"""The compact encoding's clique test, which looks up each vertex's neighbours."""
+
+import functools
+import math
+from itertools import combinations
+
+import numpy as np
+from attrs import field, frozen, validators
+
+from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, split
+from bloqs.graph import Adjacency
+from bloqs.interfaces.cliques import CliqueTestPrice, GraphTest
+from bloqs.parts.arithmetic import at_least, at_least_price
+from bloqs.parts.iteration import Lookup
+from bloqs.parts.logic import Condition, flip_if, parity, zeros
+from bloqs.variants.compact.slots import REGISTER, number_bits, slots_of, slots_width
+
+
+@functools.lru_cache(4)
+def later_neighbours(graph: Adjacency) -> list[list[int]]:
+    """Each edge once, in the list of the end that a degeneracy order takes first."""
+    degrees = np.array([row.bit_count() for row in graph.rows], dtype=float)
+    lists: list[list[int]] = [[] for _ in graph.rows]
+    for _ in graph.rows:
+        vertex = int(degrees.argmin())
+        degrees[vertex] = np.inf
+        later = np.flatnonzero(graph.matrix([vertex])[0] & np.isfinite(degrees))
+        degrees[later] -= 1
+        lists[vertex] = later.tolist()
+    return lists
+
+
+@frozen
+class IsListed(Stage):
+    """found ^= the parity of the entries that equal own XOR other."""
+
+    length: int
+    bits: int
+    self_inverse = True
+
+    @property
+    def shapes(self) -> Shapes:
+        number = (self.bits,)
+        return {"own": number, "other": number, "entries": (self.length * self.bits,), "found": ()}
+
+    def build(self, c: Circuit, own: Wires, other: Wires, entries: Wires, found: Wire) -> None:
+        with c.holding(Circuit.xor, own, other):
+            for entry in split(entries, *[self.bits] * self.length):
+                with c.holding(Circuit.xor, other, entry):
+                    flip_if(c, zeros(entry), found)
+
+
+@frozen(cache_hash=True)
+class NeighbourListTest(GraphTest):
+    """One slot is empty and the others hold a clique. Right while at most one slot is empty.
+
+    A list holds each neighbour XOR its owner, and is padded with zeros. So the padding matches
+    only a repeated vertex, and does so from both sides, which cancels.
+
+    Args:
+        graph: The graph.
+        k: The clique size; there are k + 1 slots.
+        piece: How many entries of a list are looked up at a time.
+        lean: Hold one piece at a time, and pay twice to reflect.
+    """
+
+    graph: Adjacency
+    k: int
+    piece: int = field(validator=validators.ge(1))
+    lean: bool = False
+    name = "neighbour-lists"
+    simplex_name = REGISTER
+
+    @property
+    def width(self) -> int:
+        return slots_width(self.n, self.k)
+
+    @functools.cached_property
+    def _pieces(self) -> list[range]:
+        longest = max(map(len, later_neighbours(self.graph)))
+        starts = range(0, longest, self.piece)
+        return [range(start, min(start + self.piece, longest)) for start in starts]
+
+    @functools.cached_property
+    def _lookups(self) -> list[Lookup]:
+        bits, lists = number_bits(self.n), later_neighbours(self.graph)
+
+        def row(owner: int, piece: range) -> int:
+            entries = lists[owner][piece.start : piece.stop]
+            return sum((owner ^ entry) << bits * place for place, entry in enumerate(entries))
+
+        return [
+            Lookup(tuple(row(owner, piece) for owner in range(self.n)), bits, bits * len(piece))
+            for piece in self._pieces
+        ]
+
+    @property
+    def price(self) -> CliqueTestPrice:
+        slots, bits, pieces = self.k + 1, number_bits(self.n), self._pieces
+        lookups = slots * len(pieces)
+        lookups += max(lookups - 1, 0) * self.lean
+        comparisons = slots * self.k * sum(map(len, pieces)) * (bits - 1)
+        pairs, ranges = math.comb(slots, 2), slots * (self.n < 1 << bits)
+        held = pairs + ranges * (at_least_price(bits, self.n) + 1)
+        held += 2 * (lookups * max(self.n - 2, 0) + comparisons)
+        entries = [bits * len(piece) for piece in pieces] or [0]
+        listed = entries[-1] if self.lean else slots * sum(entries)
+        scratch = pairs + max(listed, entries[0]) + bits - 1
+        kept = 2 * pairs + listed + ranges * (at_least_price(bits, self.n) + 2) + 1
+        return CliqueTestPrice(0, held, pairs + ranges + 1, 0, scratch, kept)
+
+    def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
+        return {**self.joined(c, simplex), parity(c, slots_of(simplex, self.k)[1]): 1}
+
+    def joined(self, c: Circuit, simplex: Wires) -> Condition:
+        """The full slots hold vertices, every two of them adjacent; for use inside `holding`."""
+        numbers, empty = slots_of(simplex, self.k)
+        bits, faults = len(numbers[0]), []
+        adjacent = {pair: c.ancilla() for pair in combinations(range(self.k + 1), 2)}
+        turns = [(lookup, slot) for lookup in self._lookups for slot in range(self.k + 1)]
+        for turn, (lookup, slot) in enumerate(turns, 1):
+            own, entries = numbers[slot], c.ancillas(lookup.width)
+            c.call(lookup, index=own, output=entries)
+            for pair, found in adjacent.items():
+                if slot in pair:
+                    listed, other = IsListed(lookup.width // bits, bits), numbers[sum(pair) - slot]
+                    c.call(listed, own=own, other=other, entries=entries, found=found)
+            if self.lean and turn < len(turns):
+                c.call(lookup, index=own, output=entries)
+                c.free(*entries)
+        for (first, second), found in adjacent.items():
+            with (
+                c.holding(parity, [empty[first], empty[second]]) as excused,
+                c.holding(Circuit.x, found, excused),
+            ):
+                faults.append(c.and_(found, excused))
+        if self.n < 1 << bits:
+            for number, flag in zip(numbers, empty, strict=True):
+                beyond = at_least(c, number, self.n)
+                with c.holding(Circuit.x, flag):
+                    faults.append(c.and_(beyond, flag))
+        return zeros(faults)

@@ -1,0 +1,105 @@
+"""The compact encoding's preparation: tuples of vertex numbers, antisymmetrised."""
+
+import math
+
+from attrs import frozen
+
+from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, ancillas_of
+from bloqs.interfaces.preparation import IndexedPreparation, PreparationPrice
+from bloqs.parts.arithmetic import at_least, at_least_price
+from bloqs.parts.iteration import iterate
+from bloqs.parts.logic import ones_of, swap_if
+from bloqs.parts.sorting import sort
+from bloqs.parts.uniform import Uniform, indices_of
+from bloqs.variants.compact.slots import REGISTER, slots_of, slots_width
+
+
+@frozen
+class TuplePreparation(IndexedPreparation):
+    """k independent vertex numbers, then an empty slot. The test keeps the cliques among them.
+
+    Args:
+        n: The number of vertices.
+        k: The clique size.
+        waste: The largest probability that one draw is out of range.
+
+    Registers:
+        seed: The k numbers, then the place to which `Antisymmetrise` moves the empty slot.
+    """
+
+    n: int
+    k: int
+    waste: float = 1e-3
+    name = "tuples"
+    simplex_name = REGISTER
+
+    @property
+    def width(self) -> int:
+        return slots_width(self.n, self.k)
+
+    @property
+    def uniforms(self) -> list[Uniform]:
+        return [Uniform.within(length, self.waste) for length in [self.n] * self.k + [self.k + 1]]
+
+    @property
+    def log_candidates(self) -> float:
+        return super().log_candidates - math.log(self.k + 1)
+
+    @property
+    def price(self) -> PreparationPrice:
+        in_range = at_least_price(self.uniforms[-1].index_size, self.k + 1)
+        return PreparationPrice(self.draw_price, in_range)
+
+    @property
+    def ancillas(self) -> int:
+        return max(ancillas_of(self.finish), *(uniform.ancillas for uniform in self.uniforms))
+
+    @property
+    def finish(self) -> Stage:
+        return Antisymmetrise(self)
+
+    def write(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
+        numbers, empty = slots_of(simplex, self.k)
+        *drawn, place = indices_of(self.uniforms, seed)
+        _copy(c, drawn, numbers)
+        c.x(empty[-1], ok)
+        with c.holding(at_least, place, self.k + 1) as beyond:
+            c.cx(beyond, ok)
+
+
+def _copy(c: Circuit, sources: list[Wires], targets: list[Wires]) -> None:
+    for source, target in zip(sources, targets, strict=False):
+        c.xor(source[: len(target)], target[: len(source)])
+
+
+@frozen
+class Antisymmetrise(Stage):
+    """From the sum over a clique's orders to its antisymmetric state, with the clique in `seed`.
+
+    The seed forgets the order and keeps the sorted vertices, so the cliques are mixed, as the
+    filter needs. Each swap that sorts an order, and the one that moves the empty slot, gives -1.
+    """
+
+    preparation: TuplePreparation
+    simplex_name = REGISTER
+
+    @property
+    def shapes(self) -> Shapes:
+        return {name: self.preparation.shapes[name] for name in ("simplex", "seed")}
+
+    def build(self, c: Circuit, simplex: Wires, seed: Wires) -> None:
+        k = self.preparation.k
+        numbers, empty = slots_of(simplex, k)
+        *drawn, place = indices_of(self.preparation.uniforms, seed)
+        _copy(c, numbers, drawn)
+        with c.holding(sort, numbers[:k]) as records:
+            _copy(c, numbers, drawn)
+            for record in records:
+                c.z(record)
+        c.h(*numbers[k])
+        for slot, chosen in iterate(c, place, range(k + 1)):
+            if slot < k:
+                swap_if(c, chosen, [*numbers[slot], empty[slot]], [*numbers[k], empty[k]])
+        c.z(empty[k])
+        for slot, flag in enumerate(empty):
+            c.cx(flag, *(place[position] for position in ones_of(slot)))

@@ -1,0 +1,163 @@
+"""The walk's clique test: about n Toffolis on any graph."""
+
+import functools
+from collections.abc import Iterable
+from itertools import pairwise
+
+from attrs import evolve, field, frozen
+
+from bloqs.core import Circuit, Shapes, Stage, Wires
+from bloqs.graph import Adjacency, Classes
+from bloqs.interfaces.cliques import CliqueReflection, CliqueTestPrice, FactoredTest
+from bloqs.parts import logic
+
+
+def parity_price(products: int, classes: int, lean: bool, shallow: bool = False) -> CliqueTestPrice:
+    """The price of a `ParityTest` with about a product a vertex, in classes that miss an edge."""
+    if lean:
+        return CliqueTestPrice(products, 0, classes, classes, 2)
+    kept = products * (3 if shallow else 1) + classes
+    return CliqueTestPrice(0, products, classes, 0, kept + 1, kept)
+
+
+@frozen(cache_hash=True)
+class ParityTest(FactoredTest):
+    """Each colour class touches an even number of the missing edges inside the string.
+
+    It is right on a clique, and on a clique plus one vertex, which is all that the walk meets.
+    If the new vertex misses a member in another class, that class touches exactly one missing
+    edge. If it misses only a member of its own class, that class does. On other strings the test
+    can be wrong.
+
+    A class's parity is Σ x_u y_u, where y_u is a parity of non-neighbours of u: one Toffoli a
+    vertex.
+
+    Args:
+        graph: The graph.
+        classes: A proper colouring of it.
+        lean: Keep one `work` qubit a class in place of every product, and pay twice to reflect.
+        shallow: Hold every factor on an ancilla of its own, so that all products run at once.
+    """
+
+    graph: Adjacency
+    classes: Classes = field(repr=False)
+    lean: bool = False
+    shallow: bool = False
+    name = "parity"
+
+    @functools.cached_property
+    def _order(self) -> list[int]:
+        return [vertex for members in self.classes for vertex in members]
+
+    @functools.cached_property
+    def _forms(self) -> list[list[tuple[int, int]]]:
+        """For each class with a missing edge, the masks of x_u and y_u, in class order."""
+        ordered = self.graph.induced(self._order)
+        forms, start = [], 0
+        for members in self.classes:
+            stop = start + len(members)
+            # A missing edge inside the class is counted from its later end only.
+            rows = [(u, ordered.missing(u) & ~((1 << stop) - (1 << u))) for u in range(start, stop)]
+            if form := [(1 << u, row) for u, row in rows if row]:
+                forms.append(form)
+            start = stop
+        return forms
+
+    @property
+    def price(self) -> CliqueTestPrice:
+        return parity_price(sum(map(len, self._forms)), len(self._forms), self.lean, self.shallow)
+
+    @property
+    def factor_reflection(self) -> Stage:
+        return FactorReflection(self)
+
+    @functools.cached_property
+    def factor_prices(self) -> list[CliqueTestPrice]:
+        """The price of the same test on each component of the complement that has two classes."""
+        prices = []
+        firsts = [(self._order[form[0][0].bit_length() - 1], form) for form in self._forms]
+        for factor in self.graph.join_factors():
+            forms = [form for first, form in firsts if factor >> first & 1]
+            if len(forms) > 1:
+                sizes = sum(map(len, forms)), len(forms)
+                prices.append(parity_price(*sizes, self.lean, self.shallow))
+        return prices
+
+    def _products(self, simplex: Wires) -> tuple[Wires, list[list[tuple[Wires, Wires]]]]:
+        """The wires in class order, and each product's factors as running parities of them."""
+        ordered = [simplex[vertex] for vertex in self._order]
+        ends = functools.partial(logic.run_ends, ordered)
+        return ordered, [[(ends(x), ends(y)) for x, y in form] for form in self._forms]
+
+    def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
+        ordered, forms = self._products(simplex)
+        with c.holding(logic.to_running_parities, ordered):
+            for form, odd in zip(forms, work, strict=True):
+                for left, right in form:
+                    with c.holding(logic.parity, left) as x, c.holding(logic.parity, right) as y:
+                        c.ccx(x, y, odd)
+
+    def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> logic.Condition:
+        if self.lean:
+            return logic.zeros(work)
+        ordered, forms = self._products(simplex)
+        logic.to_running_parities(c, ordered)
+        products: Iterable[Wires]
+        if self.shallow:
+            factors = [
+                [(logic.parity(c, x), logic.parity(c, y)) for x, y in form] for form in forms
+            ]
+            products = ([c.and_(*pair) for pair in pairs] for pairs in factors)
+        else:
+            products = ([logic.and_of_parities(c, *term) for term in form] for form in forms)
+        return logic.zeros([logic.parity(c, terms) for terms in products])
+
+
+@frozen
+class NegatePairs(Stage):
+    """The phase -1 for each pair of set qubits, by Cliffords alone."""
+
+    size: int
+    self_inverse = True
+
+    @property
+    def shapes(self) -> Shapes:
+        return {"simplex": (self.size,)}
+
+    def build(self, c: Circuit, simplex: Wires) -> None:
+        for before, wire in pairwise(simplex):
+            c.cz(before, wire)
+            c.cx(before, wire)
+        for before, wire in reversed(list(pairwise(simplex))):
+            c.cx(before, wire)
+
+
+@frozen(cache_hash=True)
+class FactorReflection(Stage):
+    """The reflection on a parity test, taken one component of the complement at a time.
+
+    One new vertex has all its missing edges in one component, so the components' reflections
+    multiply. A component that is a single class has one parity to reflect on, and the phase of a
+    quadratic form takes no Toffoli.
+    """
+
+    test: ParityTest
+    self_inverse = True
+
+    @property
+    def shapes(self) -> Shapes:
+        return {"simplex": (self.test.n,)}
+
+    def build(self, c: Circuit, simplex: Wires) -> None:
+        graph = self.test.graph
+        for factor in graph.join_factors():
+            vertices = logic.ones_of(factor)
+            local = {vertex: position for position, vertex in enumerate(vertices)}
+            inside = (members for members in self.test.classes if members[0] in local)
+            classes = tuple(tuple(local[vertex] for vertex in members) for members in inside)
+            wires = [simplex[vertex] for vertex in vertices]
+            if len(classes) > 1:
+                test = evolve(self.test, graph=graph.induced(vertices), classes=classes)
+                c.call(CliqueReflection(test), simplex=wires)
+            elif len(wires) > 1:
+                c.call(NegatePairs(len(wires)), simplex=wires)

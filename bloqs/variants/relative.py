@@ -1,0 +1,46 @@
+"""The clique test of a relative complex, for persistent Betti numbers."""
+
+from attrs import frozen
+
+from bloqs.core import Circuit, Wires
+from bloqs.interfaces.cliques import CliqueTest, CliqueTestPrice, ExtendedTest
+from bloqs.parts.logic import (
+    Condition,
+    all_of,
+)
+from bloqs.variants.class_pairs import ClassTest
+
+
+@frozen
+class RelativeTest(ExtendedTest):
+    """`outer` passes, and the string holds an edge of L that K lacks. Right wherever `outer` is.
+
+    Args:
+        outer: A test for the cliques of L.
+        inner: Its missing edges are those of L that K lacks, and its classes are a colouring of L.
+            It matters only on cliques of L, where it is exact; a parity test would not be.
+    """
+
+    outer: CliqueTest
+    inner: ClassTest
+
+    @property
+    def name(self) -> str:
+        return self.outer.name
+
+    @property
+    def price(self) -> CliqueTestPrice:
+        inner = self.inner.price
+        return self.outer.price.beside(inner.flag + inner.tally, 1, inner.kept + inner.conditions)
+
+    def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
+        return {**self._new_edge(c, simplex), **self.outer.conditions(c, simplex, work)}
+
+    def conditions_at_weight(
+        self, c: Circuit, simplex: Wires, work: Wires, weight: Wires
+    ) -> Condition:
+        new_edge = self._new_edge(c, simplex)
+        return {**new_edge, **self.outer.conditions_at_weight(c, simplex, work, weight)}
+
+    def _new_edge(self, c: Circuit, simplex: Wires) -> Condition:
+        return {all_of(c, self.inner.passes(c, simplex)): 0}

@@ -1,0 +1,119 @@
+"""The Lanczos method on the task that a circuit's options set, and its report."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from rich.console import RenderableType
+
+from tda_circuits.classical.lanczos.bounds import answer, findings
+from tda_circuits.classical.lanczos.search import Bounds, Search
+from tda_circuits.compiler.options import DEFAULT_FAILURE, Options, check_seed
+from tda_circuits.compiler.target import Tolerance, goal_of
+from tda_circuits.errors import InputError
+from tda_circuits.graphs import Limits, as_graph
+from tda_circuits.graphs.limits import DEFAULT_LIMITS
+from tda_circuits.graphs.options import with_reading_options
+from tda_circuits.output.report import Report
+from tda_circuits.wording import worded
+
+LEAST_CUTOFF = 1e-6
+
+
+@dataclass(frozen=True, repr=False)
+class BettiBounds(Report):
+    """Two bounds, each of which holds with probability `confidence`. See docs/lanczos.md."""
+
+    method: str
+    betti: float | None  # within tolerance of both bounds, or None if they are too far apart
+    betti_at_most: int
+    count_at_least: int
+    confidence: float
+    gap: float | None
+    cutoff: float | None
+    cliques: int
+    listed: bool  # if not, the cliques were drawn, and their number is sampled
+    steps: int
+    samples: int
+    notes: tuple[str, ...]
+
+    @property
+    def _gist(self) -> str:
+        return f"at most {self.betti_at_most}" if self.betti is None else f"{self.betti:.7g}"
+
+    def __rich__(self) -> RenderableType:
+        sure = f"({100 * self.confidence:.12g}% confidence)"
+        count = f"{self.count_at_least} eigenvalues below {self.gap or self.cutoff:g} {sure}"
+        rows = {
+            "cliques": f"{self.cliques}" if self.listed else f"about {self.cliques:.3g}",
+            "betti": "not settled" if self.betti is None else self._gist,
+            "betti at most": f"{self.betti_at_most} {sure}",
+            "count at least": count,
+            "Lanczos steps": f"{self.steps}",
+            "random vectors" if self.listed else "random cliques": f"{self.samples}",
+        }
+        return self._as_lines(rows, self.notes)
+
+
+@with_reading_options
+def bound_betti(
+    graph: Any,
+    dim: int,
+    *,
+    rel_error: float | None = None,
+    abs_error: float | None = None,
+    normalised_error: float | None = None,
+    exact: bool = False,
+    failure: float = DEFAULT_FAILURE,
+    gap: float | None = None,
+    cutoff: float | None = None,
+    seed: int = 0,
+    limits: Limits = DEFAULT_LIMITS,
+    **reading: Any,
+) -> BettiBounds:
+    """Bound the Betti number by Lanczos steps, until it is settled or `limits.seconds` have passed.
+
+    The arguments mean what they do for `compile_betti`. With no `gap`, `cutoff` defaults to 1e-6.
+    The same `seed` gives the same result, unless the time limit shortens the run.
+    """
+    options = Options(rel_error, abs_error, normalised_error, exact, failure, cutoff, gap=gap)
+    check_seed(seed)
+    stop = cutoff or (LEAST_CUTOFF if gap is None else gap)
+    if not LEAST_CUTOFF <= stop < np.inf:
+        flag = "--cutoff" if cutoff else "--gap"
+        raise InputError(f"{flag} is {stop:g}; give a finite number from {LEAST_CUTOFF:g} up.")
+    goal = goal_of(options, Tolerance.of(options, 1, 1), stop)
+    graph, end = as_graph(graph, limits=limits, **reading), time.process_time() + limits.seconds
+    search = Search(goal, np.random.default_rng(seed), limits, lambda: end - time.process_time())
+    *_, best = (each for each in findings(graph, dim, search) if isinstance(each, Bounds))
+    if gap and best.at_least - best.at_most > search.room(*best[:3]):
+        raise InputError(f"some nonzero eigenvalues are below {gap:g}; lower --gap.")
+    notes = list(graph.notes)
+    if (betti := answer(best, search)) is None:
+        notes.append(
+            "The bounds are too far apart for the tolerance. Loosen it, give a larger --cutoff, "
+            "or raise --max-seconds and --max-simplices."
+        )
+    elif not gap:
+        notes.append(
+            "Within the tolerance, the answer lies between the Betti number and the count of "
+            f"eigenvalues up to {stop:g}."
+        )
+    return BettiBounds(
+        graph.n_vertices,
+        graph.n_edges,
+        dim,
+        method="lanczos",
+        betti=betti,
+        betti_at_most=best.at_most,
+        count_at_least=best.at_least,
+        confidence=1 - failure / 2,
+        gap=gap,
+        cutoff=None if gap else stop,
+        cliques=best.cliques,
+        listed=best.listed,
+        steps=best.steps,
+        samples=best.samples,
+        notes=tuple(map(worded, notes)),
+    )

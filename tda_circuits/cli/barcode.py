@@ -1,0 +1,41 @@
+"""The `barcode` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tda_circuits.classical.persistence import barcode as classical
+from tda_circuits.cli.console import print_json, print_notes, stdout
+from tda_circuits.cli.inputs import AsJson, InputFlags
+from tda_circuits.errors import InputError
+from tda_circuits.output.files import check_plot_path, check_writable
+
+
+def barcode(
+    inputs: InputFlags,
+    dim: Annotated[int, typer.Option(help="The highest homology dimension.")] = 2,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw the bars and Betti curves to this PNG, SVG or PDF.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find which holes of points, distances or a filtration last, and the commands that count them.
+
+    It runs up to --threshold, or with none as far as the limits allow.
+    """
+    if inputs.until is not None:
+        raise InputError("a barcode takes no --until; give its last threshold as --threshold")
+    if plot is not None:
+        check_plot_path(plot)
+        check_writable(plot, keeping=inputs.source)
+    found = classical.barcode(inputs.source, dim, limits=inputs.limits, **inputs.arguments)
+    print_notes(found.notes)
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        stdout.print(found.summary())
+        for advice in found.advice():
+            stdout.print(f"\n{advice}", soft_wrap=True)
+    if plot is not None:
+        found.plot(plot)

@@ -1,0 +1,37 @@
+"""What the commands that compile a circuit share."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tda_circuits.cli.inputs import InputFlags
+from tda_circuits.compiler.options import Options
+from tda_circuits.output import progress
+
+if TYPE_CHECKING:
+    from tda_circuits.api import CompiledBetti
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    pass
+
+
+LOADING = "Loading Qualtran"
+Dim = Annotated[
+    int,
+    typer.Option(
+        help="The dimension of the holes: 1 for loops, 2 for hollows.", show_default=False
+    ),
+]
+
+
+def compiled(inputs: InputFlags, dim: int, options: Options) -> "CompiledBetti":
+    # A bad file is refused before the seconds that importing Qualtran takes.
+    graph, later = inputs.load()
+    with progress.task(LOADING):
+        from tda_circuits.api import compile_betti
+    return compile_betti(graph, dim, until=later, limits=inputs.limits, **options.arguments)
+
+
+CHECK_FAILED = 1

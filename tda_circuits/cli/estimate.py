@@ -1,0 +1,32 @@
+"""The `estimate` command."""
+
+import shlex
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from tda_circuits.cli.compiling import Dim, compiled
+from tda_circuits.cli.console import show, stdout
+from tda_circuits.cli.groups import as_flags
+from tda_circuits.cli.inputs import AsJson, InputFlags
+from tda_circuits.compiler.options import Options
+from tda_circuits.output.display import printable
+from tda_circuits.resources.hardware import PhysicalFlags
+
+if TYPE_CHECKING:
+    pass
+
+
+def estimate(
+    inputs: InputFlags, dim: Dim, options: Options, machine: PhysicalFlags, as_json: AsJson = False
+) -> None:
+    """Compile the circuit and count its Toffolis and qubits.
+
+    Example: tda-circuits estimate karate --dim 1
+    """
+    resources = compiled(inputs, dim, options).resources(machine.hardware(), model=machine.model)
+    show(resources, as_json)
+    if resources.advised and not as_json:
+        groups = inputs, replace(options, **resources.advised), machine
+        words = [word for group in groups for word in as_flags(group)]
+        command = shlex.join(["tda-circuits", "estimate", words[0], "--dim", str(dim), *words[1:]])
+        stdout.print(f"\nTo try that: {printable(command)}", soft_wrap=True)

@@ -1,0 +1,58 @@
+"""The `export` command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from tda_circuits.cli.compiling import Dim, compiled
+from tda_circuits.cli.console import print_json, stdout
+from tda_circuits.cli.inputs import AsJson, InputFlags
+from tda_circuits.compiler.options import Options
+from tda_circuits.output.display import printable
+from tda_circuits.output.files import check_writable
+
+if TYPE_CHECKING:
+    pass
+
+
+def export(
+    inputs: InputFlags,
+    dim: Dim,
+    options: Options,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")],
+    stage: Annotated[
+        str, typer.Option(help="A stage that `estimate` lists, or the whole `circuit`.")
+    ] = "circuit",
+    to: Annotated[
+        Literal["qasm", "qasm2", "cirq", "qref"] | None,
+        typer.Option(help="The format. Default: by the suffix, or else qasm, which is OpenQASM 3."),
+    ] = None,
+    unitary: Annotated[
+        bool, typer.Option("--unitary", help="Undo each And by a Toffoli, not by measurement.")
+    ] = False,
+    native: Annotated[
+        bool, typer.Option("--native", help="Write rotations as gates, for devices.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Write a stage, or the whole circuit, as OpenQASM, Cirq JSON or QREF.
+
+    Example: tda-circuits export multipartite:4,3 --dim 2 --stage walk -o walk.qasm
+    """
+    check_writable(output, keeping=inputs.source)
+    written = compiled(inputs, dim, options).export(
+        output, stage, to=to, unitary=unitary, native=native
+    )
+    if as_json:
+        print_json(written)
+        return
+    count = f"{written['cnots']:,} CNOTs" if native else f"{written['toffoli']:,} Toffolis"
+    extra = ", plus a Toffoli for each uncompute" if unitary and not native else ""
+    sentences = [
+        f"Wrote {written['stage']} to {printable(output)}:",
+        f"{count} on {written['qubits']:,} qubits{extra}.",
+        written.get("note"),
+        written.get("shots") and f"The guarantee needs {written['shots']:,} shots.",
+    ]
+    stdout.print(*filter(None, sentences), soft_wrap=True)

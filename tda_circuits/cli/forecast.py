@@ -1,0 +1,31 @@
+"""The `forecast` command."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tda_circuits.cli.compiling import Dim
+from tda_circuits.cli.console import show
+from tda_circuits.cli.inputs import AsJson
+from tda_circuits.compiler.options import Options
+from tda_circuits.resources.hardware import PhysicalFlags
+
+if TYPE_CHECKING:
+    pass
+
+
+Family = Annotated[str, typer.Argument(help="multipartite:M,K, chessboard:K,M or gnp:N,P.")]
+
+
+def forecast(
+    family: Family, dim: Dim, options: Options, machine: PhysicalFlags, as_json: AsJson = False
+) -> None:
+    """Predict the Toffolis and qubits for a graph too large to build.
+
+    Example: tda-circuits forecast multipartite:6250,16 --dim 15
+    """
+    from tda_circuits.forecasting.run import forecast
+
+    hardware, model = machine.hardware(), machine.model
+    report = forecast(family, dim, hardware=hardware, model=model, **options.arguments)
+    show(report, as_json)

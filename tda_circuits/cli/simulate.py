@@ -1,0 +1,56 @@
+"""The `simulate` command."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tda_circuits.cli.compiling import CHECK_FAILED, Dim, compiled
+from tda_circuits.cli.console import show, stderr
+from tda_circuits.cli.inputs import AsJson, InputFlags
+from tda_circuits.compiler.options import Options
+from tda_circuits.errors import InputError
+from tda_circuits.output.files import check_plot_path, save_plot
+from tda_circuits.verification.evidence import MismatchError
+
+if TYPE_CHECKING:
+    pass
+
+
+def parse_size(text: str) -> int:
+    """Bytes, from a size such as 500MB or 4GiB. A bare number is gigabytes."""
+    match = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([KMGT])(I)?B?)?\s*", text.upper())
+    if not match:
+        raise InputError(f"--max-memory is {text!r}; give a size such as 4GB or 500MB.")
+    amount, unit, binary = match.groups()
+    return int(float(amount) * (1024 if binary else 1000) ** ("KMGT".index(unit or "G") + 1))
+
+
+def simulate(
+    inputs: InputFlags,
+    dim: Dim,
+    options: Options,
+    seed: Annotated[int | None, typer.Option(help="The seed of the run. Default: random.")] = None,
+    gates: Annotated[
+        bool, typer.Option("--gates", help="Run the whole estimation as one circuit.")
+    ] = False,
+    plot: Annotated[Path | None, typer.Option(help="Draw the distribution to this file.")] = None,
+    max_memory: Annotated[str, typer.Option(help="Refuse a run that needs more memory.")] = "4GB",
+    as_json: AsJson = False,
+) -> None:
+    """Run the compiled circuit, and print its estimate beside the exact value.
+
+    Example: tda-circuits simulate karate --dim 1 --seed 1
+    """
+    memory = parse_size(max_memory)
+    if plot:
+        check_plot_path(plot)
+    try:
+        run = compiled(inputs, dim, options).simulate(seed, gates=gates, max_memory=memory)
+    except MismatchError as error:
+        stderr.print(f"error: The circuit is faulty: {error}. Run `verify`.", soft_wrap=True)
+        raise typer.Exit(CHECK_FAILED) from None
+    show(run, as_json)
+    if plot:
+        save_plot(run.plot(), plot)

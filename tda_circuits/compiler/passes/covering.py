@@ -1,0 +1,30 @@
+"""The cheapest set of colourings that rules out the missing edges."""
+
+import functools
+
+import numpy as np
+
+from bloqs import ClassTest, OddClassTest
+from bloqs.graph import Adjacency, Classes
+from tda_circuits.compiler.passes.colouring import further_colourings
+
+_MOST_COLOURINGS = 32
+# Pricing what is left is slow, so it is done only after so many colourings, and at the end.
+_PRICED_AFTER = (1, 2)
+
+
+@functools.lru_cache(4)
+def cheapest_cover(graph: Adjacency, classes: Classes, k: int) -> OddClassTest:
+    """The test for k vertices in different `classes`. It has no colourings if none pays."""
+    best = OddClassTest(ClassTest(graph, classes), k, ())
+    colourings: tuple[Classes, ...] = ()
+    for colouring, left in further_colourings(graph, classes):
+        colourings += (colouring,)
+        too_many = len(colourings) > _MOST_COLOURINGS
+        if too_many or len(colouring) < k or sum(map(len, colourings)) >= best.price.flag:
+            break
+        if len(colourings) in _PRICED_AFTER or not left.any():
+            rest = Adjacency.from_matrix(~(left | np.eye(graph.n, dtype=bool)))
+            test = OddClassTest(ClassTest(rest, classes), k, colourings)
+            best = min(best, test, key=lambda each: each.price.flag)
+    return best

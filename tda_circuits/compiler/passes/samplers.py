@@ -1,0 +1,184 @@
+"""The one-hot preparations on offer, each with the tests that can follow it."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from attrs import evolve
+
+from bloqs.graph import Classes
+from bloqs.interfaces.cliques import CliqueTest, NoTest
+from bloqs.interfaces.preparation import Preparation
+from bloqs.parts.iteration import index_bits
+from bloqs.stages.threshold_dicke import ThresholdDicke
+from bloqs.stages.unary_dicke import UnaryDicke
+from bloqs.variants.class_pairs import ClassTest
+from bloqs.variants.clique_table import CliqueTable
+from bloqs.variants.colour_classes import ColourClassPreparation
+from bloqs.variants.guided_growth import GuidedGrowth
+from tda_circuits.compiler.choice import Sampler, price_of
+from tda_circuits.compiler.own_stages import classes_needed_by
+from tda_circuits.compiler.passes.covering import cheapest_cover
+from tda_circuits.compiler.problem import LEANNESS, MOST_STAGE_TOFFOLIS, WASTES, Problem
+from tda_circuits.compiler.table_error import CURVATURE
+from tda_circuits.compiler.target import SAMPLING_FAILURE_SHARE, Target
+from tda_circuits.errors import InputError, LimitError
+
+MOST_TABLE_BITS = 100_000_000
+MOST_TABLE_SECONDS = 60
+"""The longest that drawing a table may be expected to take, on a nominal core."""
+
+LOST_SHARES = (0.25, 0.1, 0.04)
+"""Of the tolerance: what a preparation that trusts samples may lose."""
+_THRESHOLD_CS = (1, 2, 4, 8)
+_UNEVENNESS_SHARES = (0.05, 0.01, 0.002)
+_LEAST_MEASURABLE_LOSS = 1e-5
+_MOST_ANGLE_BITS = 52
+# Of the failure: what a table's error may take.
+_TABLE_SHARES = (0.6, 0.33, 0.19, 0.095, 0.038, 0.0095)
+
+
+def samplers(problem: Problem) -> list[Sampler]:
+    families = _own, _dicke, _colour_classes, _guided_growth, _tables
+    offered = list(dict.fromkeys(each for family in families for each in family(problem)))
+    if classes := classes_needed_by(problem.general_test):
+        offered = [each for each in offered if getattr(each.preparation, "classes", 0) == classes]
+    if not offered:
+        raise InputError(
+            "This --clique-test is right only on samples of its own colour classes; leave out "
+            "--dicke and --preparation."
+        )
+    problem.check_count(each.preparation for each in offered if not each.lost_share)
+    offered = [replace(each, test=problem.on_the_complex(each.test)) for each in offered]
+
+    def size(sampler: Sampler) -> int:
+        return max(price_of(sampler.preparation).write, price_of(sampler.test).flag)
+
+    if buildable := [each for each in offered if size(each) <= MOST_STAGE_TOFFOLIS]:
+        return buildable
+    raise LimitError(
+        f"One preparation or clique test would hold {min(map(size, offered)):,} Toffolis, past "
+        f"the limit of {MOST_STAGE_TOFFOLIS:,}. Use --recipe tuned with no forced stage, or a "
+        "smaller graph or --dim."
+    )
+
+
+def _dicke(problem: Problem) -> Iterator[Sampler]:
+    n, k = problem.graph.n, problem.k
+    schemes: list[Preparation] = [UnaryDicke(n, k, waste) for waste in WASTES]
+    schemes += [ThresholdDicke(n, k, c) for c in _THRESHOLD_CS]
+    for scheme in schemes:
+        if not problem.options.preparation and problem.options.dicke in (None, scheme.name):
+            yield Sampler(scheme, problem.general_test)
+
+
+def _own(problem: Problem) -> Iterator[Sampler]:
+    preparation = problem.own_preparation
+    if isinstance(preparation, GuidedGrowth) and not problem.options.clique_test:
+        yield Sampler(preparation, NoTest(preparation.n))
+    elif isinstance(preparation, ColourClassPreparation):
+        yield from (Sampler(preparation, each) for each in _tests(problem, preparation.classes))
+    elif preparation:
+        yield Sampler(preparation, problem.general_test)
+
+
+def _colour_classes(problem: Problem) -> Iterator[Sampler]:
+    if problem.offers("colour-classes"):
+        classes = classes_needed_by(problem.general_test) or problem.classes
+        preparations = class_preparations(classes, problem.k, problem.target)
+        yield from itertools.starmap(
+            Sampler, itertools.product(preparations, _tests(problem, classes))
+        )
+
+
+def _tests(problem: Problem, classes: Classes) -> list[CliqueTest]:
+    """The tests for strings with at most one vertex in each class."""
+    graph, tests = problem.graph, [problem.general_test]
+    if problem.runs("class-test") and not problem.options.clique_test:
+        tests = [*(ClassTest(graph, classes, lean) for lean in LEANNESS), *tests]
+        cover = cheapest_cover(graph, classes, problem.k)
+        if cover.colourings and problem.runs("odd-classes"):
+            tests += [cover, evolve(cover, rest=evolve(cover.rest, lean=True))]
+    return tests
+
+
+def class_preparations(classes: Classes, k: int, target: Target) -> Iterator[Preparation]:
+    """The colour-class preparations, with the coarsest angles for a few shares of the tolerance."""
+    for waste in WASTES:
+        preparation = ColourClassPreparation(classes, k, waste, 3)
+        for share in _UNEVENNESS_SHARES:
+            allowed = share * target.relative_room
+            while preparation.unevenness > allowed and preparation.choice_bits < _MOST_ANGLE_BITS:
+                preparation = evolve(preparation, choice_bits=preparation.choice_bits + 1)
+            yield from (preparation, evolve(preparation, lean=True))
+
+
+def _guided_growth(problem: Problem) -> Iterator[Sampler]:
+    if not problem.offers("guided-growth") or problem.options.clique_test:
+        return
+    graph, proven, target = problem.graph, problem.bounds[:-1], problem.target
+    if min(proven) < 1:
+        raise problem.broken_promise(0)
+    variants, test = list(itertools.product(WASTES, LEANNESS)), NoTest(graph.n)
+    for waste, lean in variants:
+        growth = GuidedGrowth(graph, proven, waste, lean, is_tested=bool(problem.subgraph))
+        yield Sampler(growth, test)
+    if not _may_sample(problem):
+        return
+    # Imported only here and for a table, as loading Numba takes a second.
+    from tda_circuits.classical.cliques.sampled_bounds import sampled_bounds
+
+    shares = [target.share_of_cliques * share for share in LOST_SHARES]
+    for bounds, lost_share in sampled_bounds(problem.source, problem.k, shares, _chance(target)):
+        if (tight := tuple(map(min, bounds, proven))) != proven:
+            for waste, lean in variants:
+                yield Sampler(GuidedGrowth(graph, tight, waste, lean, proven), test, lost_share)
+
+
+def _may_sample(problem: Problem) -> bool:
+    is_measurable = problem.target.share_of_cliques * LOST_SHARES[0] >= _LEAST_MEASURABLE_LOSS
+    return problem.target.rests_on_samples and is_measurable and not problem.subgraph
+
+
+def _chance(target: Target) -> float:
+    return SAMPLING_FAILURE_SHARE * target.failure / 2
+
+
+def _tables(problem: Problem) -> Iterator[Sampler]:
+    target, options, found = problem.target, problem.options, []
+    if not problem.offers("table") or options.clique_test or "amplitude" not in options.methods:
+        return
+    shapes = list(empty_tables(problem.graph.n, problem.k, target))
+    if shapes and _may_sample(problem) and not target.counted:
+        from tda_circuits.classical.cliques.sampled_bounds import table_source
+
+        share = target.share_of_cliques * LOST_SHARES[1]
+        if source := table_source(problem.source, problem.k, share, _chance(target)):
+            found = [
+                Sampler(table, NoTest(table.n), source.lost_share, source)
+                for table in shapes
+                if source.forecast_seconds(table.length) <= MOST_TABLE_SECONDS
+            ]
+    if options.preparation == "table" and not found:
+        raise InputError(
+            "--preparation table cannot serve here: it needs cliques that are easy to draw, a "
+            f"tolerance that {MOST_TABLE_BITS:,} bits of rows can meet, and neither --until nor "
+            "--count-cliques. Leave it out, or give a larger tolerance."
+        )
+    yield from found
+
+
+def empty_tables(n: int, k: int, target: Target) -> Iterator[CliqueTable]:
+    """Tables of the lengths that the tolerance calls for, with pages around the best size."""
+    kernels, row_bits = target.kernels, k * max(index_bits(n), 1)
+    deviation = np.sqrt(np.maximum(kernels * (target.cliques - kernels), float(target.cliques)))
+    angle_error = min(0.8 * float((target.tolerance_at(kernels) / (2 * deviation)).min()), 0.2)
+    for share in _TABLE_SHARES:
+        rows = CURVATURE / (4 * share * target.failure * angle_error**2)
+        if rows * row_bits <= MOST_TABLE_BITS:
+            cheapest = index_bits(math.ceil(math.sqrt(min(rows * row_bits / 2, rows**2 / 4))))
+            smallest = min(max(index_bits(n) - 1, 0), cheapest)
+            for page in (1 << bits for bits in range(smallest, cheapest + 1)):
+                yield CliqueTable(n, k, math.ceil(rows / page) * page, page, target.cliques)

@@ -1,0 +1,120 @@
+"""The problem that one circuit must solve: a complex, a target and the options."""
+
+import functools
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bloqs.graph import Adjacency, Classes
+from bloqs.interfaces.cliques import CliqueTest
+from bloqs.interfaces.preparation import Preparation
+from bloqs.stages.clique_tests import EdgeCountTest, MissingEdgeTest
+from bloqs.variants.class_pairs import ClassTest
+from bloqs.variants.relative import RelativeTest
+from tda_circuits.classical import Facts
+from tda_circuits.compiler.options import Options, Pass, is_own
+from tda_circuits.compiler.own_stages import own_preparation, own_test
+from tda_circuits.compiler.passes.colouring import best_colouring
+from tda_circuits.compiler.passes.growth_bounds import growth_bounds
+from tda_circuits.compiler.target import Target
+from tda_circuits.errors import InputError
+from tda_circuits.graphs import Graph, Limits
+
+MOST_STAGE_TOFFOLIS = 1_000_000
+"""The largest preparation or clique test whose gates are built."""
+
+WASTES = (0.5, 0.07, 0.01, 0.001)
+LEANNESS = (False, True)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The cliques of `source`, less those of `subgraph` if there is one, and what is asked.
+
+    With `is_advice` it is only priced, for a remark in a report, so slow facts are done without.
+    """
+
+    source: Graph
+    subgraph: Graph | None
+    facts: Facts
+    target: Target
+    options: Options
+    limits: Limits
+    is_advice: bool = False
+
+    @property
+    def k(self) -> int:
+        return self.facts.dim + 1
+
+    @functools.cached_property
+    def graph(self) -> Adjacency:
+        """All that a pass sees of the input."""
+        return Adjacency.from_matrix(self.source.dense_adjacency())
+
+    def runs(self, name: Pass) -> bool:
+        return self.options.recipe != "paper" and name not in self.options.without
+
+    def offers(self, name: Pass) -> bool:
+        """Whether this preparation of ours may be chosen."""
+        return self.runs(name) and (self.options.dicke or self.options.preparation) in (None, name)
+
+    @functools.cached_property
+    def classes(self) -> Classes:
+        classes = best_colouring(self.graph, self.k)
+        if len(classes) < self.k:
+            raise self.broken_promise(0)
+        return classes
+
+    @functools.cached_property
+    def bounds(self) -> tuple[int, ...]:
+        """The proven growth bounds, and one more, which is 0 if there is no larger clique."""
+        # Tighter bounds cannot catch up with colour classes whose every candidate is a clique.
+        outdone = self.offers("colour-classes") and not (
+            ClassTest(self.graph, self.classes).price.conditions
+        )
+        return growth_bounds(self.graph, self.k + 1, search=not outdone)
+
+    @functools.cached_property
+    def general_test(self) -> CliqueTest:
+        """The cheaper of the paper's two tests, or the test asked for."""
+        if is_own(self.options.clique_test):
+            return own_test(self.options.clique_test, self.graph, self.k)
+        tests = [MissingEdgeTest(self.graph), EdgeCountTest(self.graph, self.k)]
+        allowed = [test for test in tests if self.options.clique_test in (None, test.name)]
+        return min(allowed, key=lambda test: test.price.reflection)
+
+    @functools.cached_property
+    def own_preparation(self) -> Preparation | None:
+        given = self.options.preparation
+        return own_preparation(given, self.graph, self.k) if is_own(given) else None
+
+    @functools.cached_property
+    def _new_edges(self) -> ClassTest | None:
+        """Passes a clique if it is the subgraph's."""
+        if self.subgraph is None:
+            return None
+        is_new = self.source.dense_adjacency() & ~self.subgraph.dense_adjacency()
+        others = ~(is_new | np.eye(self.graph.n, dtype=bool))
+        return ClassTest(Adjacency.from_matrix(others), self.classes)
+
+    def on_the_complex(self, test: CliqueTest) -> CliqueTest:
+        """A test for the graph's cliques, made one for the complex."""
+        return RelativeTest(test, self._new_edges) if self._new_edges else test
+
+    def check_count(self, preparations: Iterable[Preparation]) -> None:
+        log_most = min((each.log_candidates for each in preparations), default=math.inf)
+        if math.log(self.target.cliques) > log_most + math.log(self.target.count_spread) + 1e-9:
+            if own := self.own_preparation:
+                raise InputError(
+                    f"The preparation {own.name} gives each of the {self.target.cliques} cliques a "
+                    f"probability of {math.exp(-log_most):.3g}, over 1 in all; correct it."
+                )
+            raise self.broken_promise(math.exp(log_most))
+
+    def broken_promise(self, most: float) -> InputError:
+        return InputError(
+            f"The graph has at most {most:.0f} cliques of {self.k} vertices, not "
+            f"{self.target.cliques}; correct --cliques or leave it out."
+        )

@@ -1,0 +1,74 @@
+"""One stage as a Cirq circuit."""
+
+import json
+import math
+from collections.abc import Iterator
+
+import cirq
+
+from bloqs.core import leaves
+from bloqs.core.counting import leaves_of
+from bloqs.core.schedule import flatten
+from bloqs.core.stage import gradient_bits_of
+from tda_circuits.export.gates import NAMES
+from tda_circuits.export.subject import Subject
+
+MOST_GATES = 1_000_000
+
+
+def to_cirq(subject: Subject) -> cirq.Circuit:
+    return cirq.Circuit.from_moments(*_moments(subject), tags=[json.dumps(subject.header)])
+
+
+_GATES: dict[str, cirq.Gate] = {
+    **{"x": cirq.X, "z": cirq.Z, "h": cirq.H, "s": cirq.S, "sdg": cirq.S**-1},
+    **{"cx": cirq.CX, "cz": cirq.CZ, "ccx": cirq.CCX, "unand": cirq.CCX},
+    "reset": cirq.ResetChannel(),
+}
+_ROTATIONS = {"ry": cirq.ry, "p": lambda angle: cirq.Z ** (angle / math.pi)}
+
+
+def _moments(subject: Subject) -> Iterator[cirq.Moment]:
+    qubits = [cirq.NamedQubit(name) for name in subject.qubit_names]
+    if subject.native is not None:
+        circuit = cirq.Circuit(
+            (_GATES.get(name) or _ROTATIONS[name](angle)).on(*(qubits[each] for each in numbers))
+            for name, numbers, angle in subject.native
+        )
+        untouched = set() if subject.measured else set(qubits) - circuit.all_qubits()
+        yield from cirq.Circuit(circuit, cirq.I.on_each(sorted(untouched)))
+    else:
+        yield from _in_turn(subject, qubits)
+    for name in subject.measured:
+        readout = [qubit for qubit in qubits if qubit.name.startswith(f"{name}[")]
+        yield cirq.Moment(cirq.measure(*readout, key=name))
+
+
+def _in_turn(subject: Subject, qubits: list[cirq.NamedQubit]) -> Iterator[cirq.Moment]:
+    """The gates, one a moment: Cirq's packing would undo the order that keeps the state sparse."""
+    found = leaves_of(subject.stage)
+    size = sum(found[leaf] for leaf in NAMES) + (0 if subject.unitary else 3 * found[leaves.UNAND])
+    subject.refuse_past(MOST_GATES, size, "Cirq operations", "use --to qasm, which has loops")
+    # Every qubit appears, even one that no gate touches.
+    yield cirq.Moment(cirq.I.on_each(qubits))
+    if gradient := qubits[: -1 - gradient_bits_of(subject.stage) : -1]:
+        yield cirq.Moment(cirq.H.on_each(gradient))
+        yield cirq.Moment(cirq.Z(qubit) ** -(0.5**j) for j, qubit in enumerate(gradient))
+    for leaf, numbers in flatten(subject.stage):
+        given = [qubits[number] for number in numbers]
+        if leaf == leaves.UNAND and not subject.unitary:
+            a, b, target = given
+            repair = cirq.CZ(a, b).with_classical_controls("uncomputed")
+            measure = cirq.measure(target, key="uncomputed")
+            yield from map(cirq.Moment, (cirq.H(target), measure, repair, cirq.reset(target)))
+        elif leaf in NAMES:
+            yield cirq.Moment(_GATES[NAMES[leaf]].on(*given))
+
+
+def cirq_json(subject: Subject) -> Iterator[str]:
+    """What `cirq.to_json` would write, streamed, and with the header first."""
+    tag = json.dumps(json.dumps(subject.header))
+    yield f'{{"cirq_type": "Circuit", "tags": [{tag}], "moments": ['
+    for number, moment in enumerate(_moments(subject)):
+        yield ("," if number else "") + cirq.to_json(moment, indent=None, separators=(",", ":"))
+    yield "]}"

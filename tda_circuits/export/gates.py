@@ -1,0 +1,21 @@
+"""Gates under their OpenQASM names, as every export takes them."""
+
+from typing import NamedTuple
+
+from bloqs.core import leaves
+
+# The leaves under their OpenQASM names.
+NAMES = {
+    **{leaves.X: "x", leaves.Z: "z", leaves.H: "h", leaves.S: "s", leaves.S_DAG: "sdg"},
+    **{leaves.CX: "cx", leaves.CZ: "cz", leaves.CCX: "ccx", leaves.AND: "ccx"},
+    **{leaves.UNAND: "unand", leaves.DISCARD: "reset"},
+}
+CNOTS = {"cx": 1, "cz": 1, "ccx": 6}
+
+
+class Gate(NamedTuple):
+    """Only `p` and `ry` have an angle, which is in radians."""
+
+    name: str
+    qubits: tuple[int, ...]
+    angle: float = 0.0

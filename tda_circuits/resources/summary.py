@@ -1,0 +1,234 @@
+"""The counts, laid out for a reader. `resources` is a `Resources`, which imports this module."""
+
+from typing import Any
+
+from rich.console import Group, RenderableType
+from rich.text import Text
+
+from tda_circuits.compiler.plan import Estimation, Plan
+from tda_circuits.output.display import columns, duration, fields, number, paragraphs, section
+from tda_circuits.resources.physical import PhysicalCost
+from tda_circuits.wording import worded
+
+_SOURCES = {
+    "computed": "computed",
+    "join": "from the join's factors",
+    "formula": "from the family's formula",
+    "given": "given",
+    "sampled": "sampled",
+}
+# Each stage, with the stages that it calls indented below it.
+_STAGE_TREE = (
+    "counting",
+    "estimation",
+    "  shot",
+    "  amplify",
+    "    round",
+    "    prepare",
+    "    test",
+    "  filter",
+    "  mark",
+    "    odd_step",
+    "    walk",
+    "      dirac",
+    "      swap",
+    "      reflect_outside",
+    "      reflect",
+)
+
+
+def is_sum_of_terms(resources: Any) -> bool:
+    return resources.terms[0].complex != "graph"
+
+
+def render(resources: Any) -> RenderableType:
+    size = f"{resources.vertices:,} vertices and {resources.edges:,} edges"
+    is_persistent = is_sum_of_terms(resources)
+    homology = "Persistent homology" if is_persistent else "Homology"
+    title = f"{homology} in dimension {resources.dim} of a graph with {size}"
+    parts: list[RenderableType] = [Text(title, style="bold")]
+    if small := resources.reduced:
+        what = "Once reduced, the later graph has" if is_persistent else "Reduced to"
+        parts.append(Text(f"{what} {small.vertices:,} vertices and {small.edges:,} edges"))
+    if resources.guarantee:
+        parts.append(section(f"Circuit ({resources.recipe} recipe)", _totals(resources)))
+    if len(resources.trade_offs) > 1:
+        parts.append(section("Trade-offs", _trade_offs(resources)))
+    if resources.plan:
+        parts += [
+            section("Stages (each includes those indented below it)", _stages(resources)),
+            section("Plan", _plan(resources.plan)),
+        ]
+    elif resources.guarantee:
+        parts.append(section("Terms (K is the earlier graph, and L the later)", _terms(resources)))
+    if resources.physical:
+        parts.append(section("Physical cost", _physical(resources.physical, resources)))
+    parts.append(section("Facts", _facts(resources, is_persistent)))
+    closing = [*resources.notes, *resources.advice, resources.classical.easy]
+    return Group(*parts, *paragraphs(closing))
+
+
+def _trade_offs(resources: Any) -> RenderableType:
+    rows = []
+    for each in resources.trade_offs:
+        if each.counted:
+            rows.append(("This circuit", number(each.toffoli), number(each.qubits), "counted"))
+        else:
+            name = worded(f"--minimise {each.minimise[0]}")
+            rows.append((name, f"{each.toffoli:.2e}", number(each.qubits), "predicted"))
+    return columns(("", "Toffolis", "Qubits", ""), rows)
+
+
+def _span(ends: tuple[int, int]) -> str:
+    return " to ".join(map(number, dict.fromkeys(ends)))
+
+
+def _terms(resources: Any) -> RenderableType:
+    rows = []
+    for place, term in enumerate(resources.terms, 1):
+        of = {"earlier": "K", "later": "L", "relative": "L, K"}[term.complex]
+        cells = [f"{place}  {'+' if term.sign > 0 else '-'} β_{term.dim}({of})", number(term.betti)]
+        if own := term.guarantee:
+            cells += [number(term.toffoli), number(term.qubits)]
+            cells += ["exact" if own.exact else f"{own.abs_error:.3g}", f"{own.failure:.2g}"]
+            cells.append(_span(term.guaranteed_range))
+        else:
+            cells.append("classical" if term.cliques else "no cliques")
+        rows.append(cells)
+    return columns(("", "Value", "Toffolis", "Qubits", "Error", "Failure", "Holds for"), rows)
+
+
+def _filled(rows: dict[str, Any]) -> RenderableType:
+    """Names and values, less the rows that have no value."""
+    return fields((name, value) for name, value in rows.items() if value)
+
+
+def _totals(resources: Any) -> RenderableType:
+    gradient, plan, shots = resources.phase_gradient, resources.plan, resources.shots
+    two_qubit, published = number(resources.two_qubit_clifford), resources.published_toffoli
+    rotations = f"{gradient.rotations} rotations to {gradient.rotation_error or 0:.1e}, once a run"
+    ratio = (published or 0) / max(resources.toffoli, 1)
+    times = f"{ratio:,.0f}" if 100 <= ratio < 1e9 else f"{ratio:.3g}"
+    rows = {
+        "Toffolis": number(resources.toffoli),
+        "Shots": shots and f"{shots:,}, of {resources.toffoli_per_shot:,} Toffolis each",
+        "Logical qubits": number(resources.qubits),
+        "Toffoli depth": f"at most {number(resources.toffoli_depth)}",
+        "Reaction depth": f"at most {number(resources.reaction_depth)}",
+        "T gates": f"{number(resources.t_count)}, if each Toffoli is made of four",
+        "Cliffords": f"{number(resources.clifford)}, of which {two_qubit} on two qubits",
+        "Measurements": number(resources.measurements),
+        "Phase gradient": gradient.rotations and f"{gradient.qubits} of the qubits; {rotations}",
+        "Guarantee": resources.guarantee.in_words,
+        "Holds for": plan and f"a true value of {_span(plan.guaranteed_range)}",
+        "Paper's formula": published and f"{published:.2e} Toffolis, {times} times as many",
+    }
+    return _filled(rows)
+
+
+def stage_rows(resources: Any) -> list[tuple[str, Any]]:
+    """Each stage's cost, under a name that is indented below its caller's."""
+    unused = {"amplify", "filter"} if resources.shots else {"shot"}
+    names = (label for label in _STAGE_TREE if label.strip() in resources.stages.keys() - unused)
+    return [(label, resources.stages[label.strip()]) for label in names]
+
+
+def _stages(resources: Any) -> RenderableType:
+    rows = []
+    for label, cost in stage_rows(resources):
+        share = cost.toffoli * cost.calls / max(resources.toffoli, 1)
+        rows.append((label, number(cost.toffoli), number(cost.calls), f"{share:.1%}"))
+    return columns(("", "Toffolis a call", "Calls", "Share"), rows)
+
+
+def _estimation(estimation: Estimation) -> str:
+    return (
+        f"{number(estimation.calls)} calls, Kaiser α = {estimation.kaiser_alpha:.2f}, "
+        f"{estimation.phase_bits} bits read"
+    )
+
+
+def _plan(plan: Plan) -> RenderableType:
+    def pair(preparation: str, test: str) -> str:
+        return f"{preparation}, " + ("no test" if test == "none" else f"{test} test")
+
+    def listed(parts: dict[str, float], style: str) -> str:
+        shown = {name.replace("_", " "): part for name, part in parts.items() if part > 1e-12}
+        return ", ".join(f"{name} {part:{style}}" for name, part in shown.items())
+
+    parameter = f" (c = {plan.threshold_c})" if plan.threshold_c else ""
+    runners_up = [
+        f"{pair(each.preparation, each.clique_test)}: about {each.predicted_toffoli:.1e}"
+        for each in plan.runners_up[:3]
+    ]
+    rounds = "1 round" if plan.rounds == 1 else f"{number(plan.rounds)} rounds"
+    rounds += ", damped" if plan.undamped < 1 else ""
+    steps = plan.mark_steps or plan.filter_length
+    walk = f"{steps:,} steps, normalisation {plan.walk_normalisation:.4g}"
+    table = f"{plan.table_rows:,} cliques, drawn classically in {plan.table_seconds:.2g} s"
+    success = f"success {plan.sample_success:.3g} to {plan.amplified_success:.3g}"
+    rows = {
+        "Encoding": plan.encoding,
+        "Preparation": pair(plan.preparation + parameter, plan.clique_test),
+        "Runners-up": "\n".join(runners_up),
+        "Fewer ancillas": ", ".join(plan.lean),
+        "Amplification": f"{rounds}: {success}",
+        "Table": plan.table_rows and table,
+        "Vertex weights": plan.weights == "degree" and "by degree",
+        "Mark": plan.mark_steps and walk,
+        "Filter": not plan.mark_steps and f"{walk}, ripple {plan.filter_ripple:.2g}",
+        "Counting": plan.counting and _estimation(plan.counting),
+        "Estimation": plan.method != "shots" and f"{plan.method}, {_estimation(plan.estimation)}",
+        "Error budget": listed(plan.error_shares, ".1%"),
+        "Failure budget": listed(plan.failure_budget, ".4g"),
+    }
+    return _filled(rows)
+
+
+def _physical(cost: PhysicalCost, resources: Any) -> RenderableType:
+    hardware, counts = cost.hardware, resources.qdk_logical_counts
+    levels = " at distances {} and {}".format(*d) if (d := cost.factory_distances) else ""
+    ends = dict.fromkeys((cost.frontier[0], cost.frontier[-1]))
+    frontier = " to ".join(f"{number(e.qubits)} qubits for {duration(e.seconds)}" for e in ends)
+    floor = f"reaction depth × reaction time of {hardware.reaction_us:g} µs"
+    if cost.reaction_limited_seconds > cost.seconds:
+        floor += "; the model ignores this limit"
+    rows = [
+        ("Physical qubits", number(cost.qubits)),
+        ("Run time", duration(cost.seconds)),
+        ("Frontier", frontier if len(ends) > 1 else ""),
+        ("Reaction floor", f"{duration(cost.reaction_limited_seconds)}: {floor}"),
+        ("Not charged", f"{cost.cliffords_per_toffoli:,.0f} Cliffords a Toffoli"),
+        ("Active volume", f"{cost.active_volume:.3g} blocks, Cliffords included"),
+        ("Logical error", f"{cost.failure:.2g}, on top of the algorithm's failure"),
+        ("Code distance", str(cost.data_distance)),
+        ("Magic states", cost.factory + levels),
+        ("Hardware", f"error rate {hardware.error_rate:g}, cycle {hardware.cycle_time_us:g} µs"),
+        ("Model", cost.model),
+        ("For QDK", ", ".join(f"{name}={value}" for name, value in counts.items())),
+    ]
+    return fields(row for row in rows if row[1])
+
+
+def _facts(resources: Any, is_persistent: bool) -> RenderableType:
+    if is_persistent:
+        return fields([("Holes that last", f"{number(resources.betti)} (computed)")])
+    k = resources.dim + 1
+    facts = {
+        "cliques": (f"{k}-cliques", resources.cliques),
+        "betti": ("Betti number", resources.betti),
+        "laplacian_gap": ("Laplacian gap", resources.laplacian_gap),
+    }
+    n = (resources.reduced or resources).vertices
+    rows = [(f"C({n}, {k})", number(resources.classical.subsets))]
+    for key, (name, value) in facts.items():
+        if value is not None:
+            source = resources.sources[key]
+            bound = "at least " if source == "given" and key != "cliques" else ""
+            is_doubtful = key == "laplacian_gap" and resources.gap_certified is False
+            doubt = ", not certified" if is_doubtful else ""
+            rows.append((name, f"{bound}{number(value)} ({_SOURCES[source]}{doubt})"))
+    if resources.harmonic_gap:
+        weighted = ", weighted" if resources.plan.weights == "degree" else ""
+        rows.append(("Harmonic mean", f"at least {number(resources.harmonic_gap)}{weighted}"))
+    return fields(rows)

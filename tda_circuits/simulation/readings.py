@@ -1,0 +1,61 @@
+"""The distribution of a phase estimation's readings."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy import fft, signal, stats
+
+from bloqs.stages.phase_estimation import KaiserWindow
+from tda_circuits.compiler.decoder import angle_of
+from tda_circuits.simulation.linear_walk import Array
+from tda_circuits.verification.evidence import require_close
+from tda_circuits.verification.techniques.states import state_of
+
+# Counts of successes go this many standard deviations either way, in at most so many groups.
+_DEVIATIONS, _MOST_GROUPS = 10, 1 << 20
+
+
+class Readings(NamedTuple):
+    """Each angle that an estimation can read, rising, and its probability."""
+
+    angles: Array
+    probabilities: Array
+
+    @classmethod
+    def of_readout(cls, probabilities: Array) -> Self:
+        """From the probability of each value of the register; a value and its negative are one."""
+        half = len(probabilities) // 2
+        folded = probabilities[: half + 1].copy()
+        folded[1:half] += probabilities[:half:-1]
+        return cls(np.linspace(0, math.pi / 2, half + 1), folded / folded.sum())
+
+    @classmethod
+    def of_shots(cls, shots: int, chance: float) -> Self:
+        """The angle whose squared sine is the share of the shots that succeed."""
+        binomial = stats.binom(shots, min(chance, 1))
+        reach = _DEVIATIONS * (binomial.std() + _DEVIATIONS)
+        least, most = max(int(binomial.mean() - reach), 0), min(int(binomial.mean() + reach), shots)
+        group = (most - least) // _MOST_GROUPS + 1
+        ends = np.arange(least - 1, most + group, group)
+        probabilities = np.diff(binomial.cdf(ends)).clip(0)
+        middles = ends[1:] - (group - 1) / 2
+        return cls(angle_of(middles / shots), probabilities / probabilities.sum())
+
+    @classmethod
+    def of_phase_estimation(cls, window: KaiserWindow, overlaps: Array) -> Self:
+        """From the window's gates, and <ψ|G^j|ψ> for each j up to twice its steps and one."""
+        by_sign = state_of(window).reshape(2, -1)
+        require_close(by_sign[:, window.steps + 1 :], 0, "the window past its last power")
+        forth, back = by_sign[:, : window.steps + 1]
+        by_power = np.append(back[::-1], forth)
+        lags = signal.correlate(by_power, by_power)[len(by_power) - 1 :] * overlaps
+        readout = 2 * fft.fft(lags, 1 << window.phase_bits).real - lags[0].real
+        return cls.of_readout(readout.clip(0))
+
+    @property
+    def median(self) -> float:
+        return float(self.angles[np.searchsorted(np.cumsum(self.probabilities), 0.5)])
+
+    def draw(self, random: np.random.Generator) -> float:
+        return float(random.choice(self.angles, p=self.probabilities))

@@ -1,0 +1,119 @@
+"""Cirq's simulator interfaces, over a table of rows."""
+
+import numbers
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import cirq
+import numpy as np
+
+from tda_circuits.errors import LimitError
+from tda_circuits.sparse.cirq_lowering import CirqLowering
+from tda_circuits.sparse.cirq_state import QueuedState, SparseSimulationState
+from tda_circuits.sparse.planes import Amplitudes
+from tda_circuits.sparse.table import DEFAULT_MAX_MEMORY, Table
+
+
+class SparseStep(cirq.StepResultBase[SparseSimulationState]):
+    """The state after a moment. Read it before the simulation moves on."""
+
+    def amplitudes(self) -> dict[int, complex]:
+        """The amplitudes that are not zero, by basis state; the first qubit is the top bit."""
+        return self._merged_sim_state.queued.amplitudes()
+
+
+class SparseResult(cirq.SimulationTrialResultBase[SparseSimulationState]):
+    """The measurements and the final state of one run."""
+
+    @property
+    def amplitudes(self) -> dict[int, complex]:
+        """The amplitudes that are not zero, by basis state; the first qubit is the top bit."""
+        return self._get_merged_sim_state().queued.amplitudes()
+
+    @property
+    def final_state_vector(self) -> Amplitudes:
+        """The dense vector, for a circuit of few qubits."""
+        n_qubits = len(self.qubit_map)
+        if 16 << n_qubits > self._get_merged_sim_state().queued.table().max_memory:
+            raise LimitError(f"A vector on {n_qubits} qubits does not fit; read `amplitudes`.")
+        vector, amplitudes = np.zeros(1 << n_qubits, np.complex128), self.amplitudes
+        vector[list(amplitudes)] = list(amplitudes.values())
+        return vector
+
+
+class SparseSimulator(
+    cirq.SimulatorBase[SparseStep, SparseResult, SparseSimulationState], cirq.SimulatesAmplitudes
+):
+    """A noiseless Cirq simulator for any number of qubits, while few basis states are occupied.
+
+    Args:
+        seed: Decides the measurements.
+        max_memory: The bytes that one state and its working buffers may take.
+        ideal_rotations: In this package's stages, replace each addition into the phase gradient
+            by the phase that it makes. The gradient's qubits are then left alone.
+    """
+
+    def __init__(
+        self,
+        *,
+        seed: cirq.RANDOM_STATE_OR_SEED_LIKE = None,
+        max_memory: int = DEFAULT_MAX_MEMORY,
+        ideal_rotations: bool = False,
+    ) -> None:
+        super().__init__(dtype=np.complex128, seed=seed)
+        self._max_memory = max_memory
+        self._lowering = CirqLowering(ideal_rotations)
+
+    def compute_amplitudes_sweep_iter(
+        self,
+        program: cirq.AbstractCircuit,
+        bitstrings: Sequence[int],
+        params: cirq.Sweepable,
+        qubit_order: cirq.QubitOrderOrList = cirq.QubitOrder.DEFAULT,
+    ) -> Iterator[Sequence[complex]]:
+        for result in self.simulate_sweep_iter(program, params, qubit_order):
+            amplitudes = result.amplitudes
+            yield [amplitudes.get(int(index), 0j) for index in bitstrings]
+
+    def _can_be_in_run_prefix(self, val: Any) -> bool:
+        # Cirq would ask for a unitary: dense for a bloq, and missing for an uncomputed And.
+        if isinstance(val, cirq.Operation) and val.gate is not None:
+            return not cirq.is_parameterized(val) and self._lowering.is_deterministic(val.gate)
+        return super()._can_be_in_run_prefix(val)
+
+    def _create_partial_simulation_state(
+        self,
+        initial_state: Any,
+        qubits: Sequence[cirq.Qid],
+        classical_data: cirq.ClassicalDataStore,
+    ) -> SparseSimulationState:
+        if qudits := [qubit for qubit in qubits if qubit.dimension != 2]:
+            raise ValueError(f"{qudits[0]} is not a qubit; SparseSimulator has no qudits.")
+        if isinstance(initial_state, numbers.Integral):
+            if not 0 <= (index := int(initial_state)) < 1 << len(qubits):
+                raise ValueError(f"{index} is no basis state of {len(qubits)} qubits.")
+            bits = np.array([cirq.big_endian_int_to_bits(index, bit_count=len(qubits))], np.bool_)
+            amplitudes = np.ones(1, np.complex128)
+        else:
+            vector = cirq.to_valid_state_vector(initial_state, len(qubits), dtype=np.complex128)
+            bits = np.argwhere(vector.reshape((2,) * len(qubits))).astype(np.bool_)
+            amplitudes = vector[vector != 0]
+        state = QueuedState(Table(bits, amplitudes, self._max_memory), self._lowering, self._prng)
+        return SparseSimulationState(
+            state=state, prng=self._prng, qubits=qubits, classical_data=classical_data
+        )
+
+    def _create_step_result(
+        self, sim_state: cirq.SimulationStateBase[SparseSimulationState]
+    ) -> SparseStep:
+        return SparseStep(sim_state)
+
+    def _create_simulator_trial_result(
+        self,
+        params: cirq.ParamResolver,
+        measurements: dict[str, np.ndarray],
+        final_simulator_state: cirq.SimulationStateBase[SparseSimulationState],
+    ) -> SparseResult:
+        # Run the queued gates now, so that their errors are raised here.
+        final_simulator_state.create_merged_state().queued.table()
+        return SparseResult(params, measurements, final_simulator_state)

@@ -1,0 +1,103 @@
+"""The state of a simulation."""
+
+from collections.abc import Callable, Iterable
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tda_circuits.sparse import planes
+from tda_circuits.sparse.engine import run
+from tda_circuits.sparse.gates import (
+    GateList,
+)
+from tda_circuits.sparse.table import DEFAULT_MAX_MEMORY, Table
+
+Seed = int | np.random.Generator | None
+
+
+class SparseState:
+    """Basis states, or rows, each with an amplitude. The state need not be normalised.
+
+    Gates that do not branch keep the rows in order, and keep duplicates apart.
+
+    Args:
+        bits: One row a basis state, one column a qubit.
+        amplitudes: One a row.
+        max_memory: The bytes that the state and its working buffers may take.
+        seed: Decides the outcomes of resets.
+
+    Raises:
+        LimitError: The state would not fit in `max_memory`.
+    """
+
+    def __init__(
+        self,
+        bits: ArrayLike,
+        amplitudes: ArrayLike,
+        max_memory: int = DEFAULT_MAX_MEMORY,
+        seed: Seed = None,
+    ) -> None:
+        bits, amplitudes = np.asarray(bits, np.bool_), np.asarray(amplitudes, np.complex128)
+        if bits.ndim != 2 or amplitudes.shape != bits.shape[:1]:
+            raise ValueError(
+                f"Give a table of bits and one amplitude a row, not arrays of shapes {bits.shape} "
+                f"and {amplitudes.shape}."
+            )
+        if not np.isfinite(amplitudes).all():
+            raise ValueError("The amplitudes must be finite.")
+        self._table = Table(bits, amplitudes, max_memory)
+        self._random = np.random.default_rng(seed)
+
+    @classmethod
+    def zero(cls, n_qubits: int, max_memory: int = DEFAULT_MAX_MEMORY, seed: Seed = None) -> Self:
+        """|0...0>."""
+        return cls(np.zeros((1, n_qubits), np.bool_), [1], max_memory, seed)
+
+    @property
+    def n_qubits(self) -> int:
+        return self._table.n_qubits
+
+    @property
+    def amplitudes(self) -> planes.Amplitudes:
+        """A copy of the amplitudes, one a row."""
+        return self._table.amplitudes.copy()
+
+    @property
+    def peak(self) -> int:
+        """The most basis states held at any time so far."""
+        return self._table.peak
+
+    def __len__(self) -> int:
+        return len(self._table.amplitudes)
+
+    def __repr__(self) -> str:
+        return f"<SparseState of {len(self)} basis states on {self.n_qubits} qubits>"
+
+    def bits(self, qubits: Iterable[int] | None = None) -> planes.Flags:
+        """One row a basis state, one column for each of `qubits` (default: all)."""
+        return self._table.bits(qubits)
+
+    def keep(self, mask: ArrayLike) -> None:
+        """Drop the rows at which `mask` is false. Nothing is renormalised."""
+        mask = np.ascontiguousarray(mask)
+        if mask.dtype != np.bool_ or mask.shape != (len(self),):
+            raise ValueError(f"Give one boolean for each of the {len(self)} rows.")
+        self._table.keep(mask)
+
+    def apply(self, gates: GateList, advance: Callable[[int], object] | None = None) -> None:
+        """Run the gates in place on the lowest qubits. After an error the state is undefined.
+
+        Args:
+            gates: What `Lowering.gates` returned.
+            advance: Called now and then with the number of gates done since its last call.
+
+        Raises:
+            DirtyAncillaError: A bloq released a qubit that was not at |0>.
+            LimitError: The state would outgrow `max_memory`.
+        """
+        if gates.n_qubits > self.n_qubits:
+            raise ValueError(
+                f"The gates act on {gates.n_qubits} qubits, and the state has {self.n_qubits}."
+            )
+        run(self._table, gates._block, gates._operands, self._random.random, advance)

@@ -1,0 +1,187 @@
+"""The rows of a state in memory: their layout in blocks, and the guard on their size."""
+
+import copy
+from collections.abc import Iterable
+from typing import Self
+
+import numpy as np
+
+from tda_circuits.errors import LimitError
+from tda_circuits.sparse import keys as keying
+from tda_circuits.sparse.gates import Rows
+from tda_circuits.sparse.lookahead import directions
+from tda_circuits.sparse.mixing import mix, partner_offset
+from tda_circuits.sparse.planes import (
+    EIGHTH_ROOTS,
+    EIGHTHS_PLANES,
+    FIRST_QUBIT,
+    Amplitudes,
+    Flags,
+    Indices,
+    Words,
+    pack,
+    unpack,
+    words_for,
+)
+from tda_circuits.sparse.reversible import apply_cnots, pay_phases
+
+DEFAULT_MAX_MEMORY = 4 * 10**9
+_MOST_ROWS = 1 << 31
+# Filling blocks may multiply the rows by this much: a filler costs far less than a hashed row.
+_MOST_FILL = 32
+_FEW_ROWS = 256
+_BITS = 1 << np.arange(32, dtype=np.uint64)
+_EIGHTHS_PHASES = EIGHTH_ROOTS[[1, 2, 4]]
+
+
+class Table:
+    """Planes and amplitudes.
+
+    While gates run, the rows stand in blocks of 2^size_bits, each closed under the flips that the
+    branching gates make. Fillers of amplitude zero take the empty places.
+
+    Attributes:
+        inner: How each plane varies within a block: as the parity of these bits of the row's
+            number, or in any way if it is marked IRREGULAR.
+        live: The rows that are no fillers.
+        gate_bytes: What the gates in hand take of `max_memory`.
+    """
+
+    def __init__(self, bits: Flags, amplitudes: Amplitudes, max_memory: int) -> None:
+        self.n_qubits, self.max_memory = bits.shape[1], max_memory
+        self.gate_bytes = 0
+        self._guard(len(bits), 2 * self._bytes_for(len(bits)))  # Packing takes as much again.
+        self._allocate(len(bits), size_bits=0)
+        self.amplitudes[:] = amplitudes
+        pack(bits, self.planes[FIRST_QUBIT:])
+        self._norm = 0.0  # Found when the first blocks are formed.
+        self.live = self.peak = len(bits)
+
+    def bits(self, qubits: Iterable[int] | None = None) -> Flags:
+        planes = self.planes[FIRST_QUBIT:]
+        return unpack(planes if qubits is None else planes[list(qubits)], len(self.amplitudes))
+
+    def widened(self, n_qubits: int) -> Self:
+        """A copy, with new qubits at |0> if it has fewer than `n_qubits`."""
+        other, rows = copy.copy(self), len(self.amplitudes)
+        other.n_qubits = max(n_qubits, self.n_qubits)
+        other._guard(rows, self._bytes_for(rows) + other._bytes_for(rows))
+        other._allocate(rows, self.size_bits)
+        other.planes[: len(self.planes)], other.inner[: len(self.inner)] = self.planes, self.inner
+        other.amplitudes[:] = self.amplitudes
+        return other
+
+    def pay(self, first_plane: int, phases: Amplitudes) -> None:
+        pay_phases(self.planes[first_plane : first_plane + len(phases)], phases, self._padded)
+
+    def settle(self) -> None:
+        """Drop the fillers, and pay the eighths that are owed."""
+        if self.size_bits and self.live < len(self.amplitudes):
+            self.keep(self._occupied())
+        if self.planes[:EIGHTHS_PLANES].any():
+            self.pay(0, _EIGHTHS_PHASES)
+            self.planes[:EIGHTHS_PLANES] = 0
+
+    def keep(self, kept: Flags) -> None:
+        if (count := int(np.count_nonzero(kept))) == len(kept):
+            return
+        # Each kept row becomes a block of its own.
+        working = 4 * count + self._bytes_for(count)
+        listed, keys = self._keys(kept, count, np.zeros(0, np.uint32), working)
+        rows = np.arange(count, dtype=np.uint32)
+        self._rebuild(kept, listed, keys, rows, rows, size_bits=0)
+        self.live = count
+
+    def branch(self, qubit: int, matrix: Amplitudes, upcoming: Rows) -> None:
+        """Apply a 2x2 matrix. `upcoming` is this gate and those after it."""
+        target, offset = FIRST_QUBIT + qubit, 0
+        if len(self.amplitudes) <= max(2 * _MOST_FILL * self.live, _FEW_ROWS):
+            offset = partner_offset(self.planes, self.inner, self.size_bits, target)
+        if not offset:
+            # The work of looking ahead is kept in step with that of hashing the rows.
+            self._form_blocks(*directions(upcoming[: 256 + self.live // 32], self.n_qubits))
+            offset = 1
+        self.live = mix(self.planes, target, offset, matrix, self._padded, self._norm)
+        self.peak = max(self.peak, self.live)
+
+    def _occupied(self) -> Flags:
+        # NumPy compares doubles several times faster than complex numbers.
+        return (self.amplitudes.view(np.float64) != 0).view(np.uint16) != 0
+
+    def _form_blocks(self, pivots: Indices, cnots: Flags) -> None:
+        kept = self._occupied()
+        count = int(np.count_nonzero(kept))
+        slots = 2 << count.bit_length()
+        working = 4 * (slots + 2 * count)
+        apply_cnots(self.planes, self.inner, pivots, cnots, False)
+        listed, keys = self._keys(kept, count, pivots, working)
+        held = self._bytes_for(len(kept)) + keys.nbytes + working
+        table, blocks, leaders = (np.empty(size, np.uint32) for size in (slots, count, count))
+
+        # Fillers are a luxury: they must leave room for the next change of layout.
+        affordable = (self.max_memory // 4 - held) * 64 // self._bytes_for(64)
+        most = max(min(max(_MOST_FILL * count, _FEW_ROWS), affordable, _MOST_ROWS), count, 1)
+        size_bits = len(pivots)
+        while True:
+            found = keying.find_blocks(keys, len(listed), size_bits, table, blocks, leaders)
+            if (rows := found << size_bits) <= most or size_bits == 1:
+                break
+            size_bits = max(1, size_bits - ((rows - 1) // most).bit_length())
+        self._guard(rows, held + self._bytes_for(rows))
+        self._rebuild(kept, listed, keys, blocks, leaders[:found], size_bits)
+        apply_cnots(self.planes, self.inner, pivots, cnots, True)
+
+    def _keys(self, kept: Flags, count: int, inner: Indices, working: int) -> tuple[Indices, Words]:
+        """The planes that vary and the kept rows' keys, if they fit beside `working` bytes."""
+        listed = keying.key_planes(self.planes, inner)
+        parts = words_for(len(listed))
+        self._guard(count, self._bytes_for(len(kept)) + 8 * parts * (count + 1) + working)
+        keys, tile = np.empty((parts, count + 1), np.uint64), keying.new_tile(self.planes.shape[1])
+        for part, words in enumerate(keys):
+            keying.load_keys(self.planes, listed[64 * part :][:64], kept, tile, words)
+        return listed, keys
+
+    def _rebuild(
+        self,
+        kept: Flags,
+        listed: Indices,
+        keys: Words,
+        blocks: Indices,
+        leaders: Indices,
+        size_bits: int,
+    ) -> None:
+        constants, amplitudes = self.planes[:, :1].copy(), self.amplitudes
+        self._allocate(len(leaders) << size_bits, size_bits)
+        if not len(leaders):
+            return
+        self._norm = keying.move_amplitudes(
+            amplitudes, kept, keys[0], blocks, size_bits, self.amplitudes
+        )
+        self.planes[FIRST_QUBIT:] = constants[FIRST_QUBIT:]
+        tile, low_bits = keying.new_tile(self.planes.shape[1]), EIGHTHS_PLANES + size_bits
+        keys[0] &= ~np.uint64((1 << low_bits) - 1)
+        for part, words in enumerate(keys):
+            counting, own = 0 if part else size_bits, listed[64 * part :][:64]
+            keying.store_keys(words[leaders], size_bits, counting, own, tile, self.planes)
+        self.inner[listed[EIGHTHS_PLANES:][:size_bits]] = _BITS[:size_bits]
+
+    def _allocate(self, rows: int, size_bits: int) -> None:
+        self.planes = np.zeros((FIRST_QUBIT + self.n_qubits, words_for(rows)), np.uint64)
+        self._padded = np.zeros(64 * words_for(rows), np.complex128)
+        self.amplitudes = self._padded[:rows]
+        self.inner = np.zeros(len(self.planes), np.uint64)
+        self.size_bits = size_bits
+
+    def _bytes_for(self, rows: int) -> int:
+        """Planes, amplitudes, and four bytes a row for the masks that come and go."""
+        return words_for(rows) * (8 * (FIRST_QUBIT + self.n_qubits) + 64 * (16 + 4))
+
+    def _guard(self, rows: int, needed: int) -> None:
+        if (needed := needed + self.gate_bytes) > self.max_memory:
+            raise LimitError(
+                f"The simulation needs {needed / 1e6:,.1f} MB for {rows:,} basis states of "
+                f"{self.n_qubits:,} qubits, and may use {self.max_memory / 1e6:,.1f} MB. "
+                "Raise the memory limit, or simulate a smaller instance."
+            )
+        if rows > _MOST_ROWS:
+            raise LimitError(f"The simulation needs {rows:,} basis states; the most is 2^31.")

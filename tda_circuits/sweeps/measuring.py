@@ -1,0 +1,76 @@
+"""Compiling one point of a sweep, and turning its result into a row."""
+
+from collections.abc import Mapping
+from contextvars import copy_context
+from typing import Any
+
+from tda_circuits.compiler.options import OPTION_NAMES
+from tda_circuits.errors import InputError
+from tda_circuits.resources.hardware import Hardware, PhysicalFlags, checked_model
+from tda_circuits.sweeps.grid import PHYSICAL_NAMES, SWEEP_NAMES
+from tda_circuits.sweeps.keys import given_options
+from tda_circuits.sweeps.table import COLUMNS, Row
+from tda_circuits.wording import in_a_command
+
+
+def measured_row(source: Any, arguments: Mapping[str, Any]) -> Row:
+    """One point's cells. A failure adds its message to those that were found before it."""
+    row: Row = {}
+    # A row's notes name flags, whichever process or front end wrote it.
+    (context := copy_context()).run(in_a_command.set, True)
+    try:
+        context.run(_measure, source, arguments, row)
+    except Exception as error:
+        return row | failed_row(error)
+    return row
+
+
+def _measure(source: Any, arguments: Mapping[str, Any], row: Row) -> None:
+    from tda_circuits.api import compile_betti
+    from tda_circuits.forecasting.run import forecast
+
+    if isinstance(source, Exception):
+        raise source
+    flags = PhysicalFlags(**{name: arguments[name] for name in PHYSICAL_NAMES if name in arguments})
+    own = {name: value for name, value in arguments.items() if name not in SWEEP_NAMES}
+    budget = given_options({"time_budget": arguments.get("time_budget")})
+    compares, model = bool(arguments.get("compare") or budget), checked_model(flags.model)
+    if hardware := flags.hardware() or (Hardware() if compares else None):
+        times = {"cycle_time": hardware.cycle_time_us, "reaction_time": hardware.reaction_us}
+        row |= cells_of(vars(hardware)) | times | {"model": model}
+    if arguments.get("forecast"):
+        own = given_options({**own, "compare": compares})
+        if unused := sorted(own.keys() - {"dim", *OPTION_NAMES}):
+            raise InputError(f"A forecast has no graph; leave out --{unused[0].replace('_', '-')}.")
+        graph = source if isinstance(source, Mapping) else {"family": source}
+        found = forecast(**{**own, **graph}, hardware=hardware, model=flags.model)
+        machine = {k.replace("predicted", "physical"): v for k, v in (found.physical or {}).items()}
+        row |= cells_of(vars(found) | vars(found.guarantee) | machine)
+        return
+
+    compiled = compile_betti(source, **own)
+    counts = compiled.resources()
+    row |= cells_of(vars(counts) | vars(counts.classical))
+    row["notes"] = "; ".join(compiled.input_notes) or None
+    if counts.guarantee:  # The several runs of a persistent Betti number have no one plan.
+        row |= cells_of(vars(counts.guarantee)) | {"encoding": "one-hot"}
+    if plan := counts.plan:
+        row.update(encoding=plan.encoding, preparation=plan.preparation, estimation=plan.method)
+    if hardware and (cost := compiled.resources(hardware, model=model).physical):
+        row.update(physical_qubits=cost.qubits, physical_seconds=cost.seconds)
+        row |= {name: getattr(cost, name) for name in ("reaction_limited_seconds", "active_volume")}
+    if compares:
+        comparison = compiled.compare(hardware, model=model, **budget)
+        for name, method in comparison.methods.items():
+            row |= {f"{name}_seconds": method.seconds, f"{name}_basis": method.basis}
+        row["verdict"] = comparison.verdict
+
+
+def failed_row(error: BaseException) -> Row:
+    if isinstance(error, InputError):
+        return {**cells_of(error.known), "error": error.message}
+    return {"error": f"{type(error).__name__}: {error}"}
+
+
+def cells_of(values: Mapping[str, Any]) -> Row:
+    return {name: value for name, value in values.items() if name in COLUMNS}

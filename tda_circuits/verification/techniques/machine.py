@@ -1,0 +1,181 @@
+"""Recorded gates, run on bits that stand for many inputs at once."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from attrs import frozen
+from qualtran import Bloq
+from qualtran.bloqs.basic_gates import ZPowGate
+
+from bloqs.core import leaves
+from bloqs.core.circuit import Circuit, Op, Shapes, Wires, inverted, named_wires
+from bloqs.core.counting import leaves_of
+from bloqs.core.stage import Stage, ops_of
+from bloqs.parts.phase_gradient import ideal_ops
+from tda_circuits.verification.evidence import MismatchError, require
+from tda_circuits.verification.techniques.logic import Bit, Bits, Logic
+from tda_circuits.verification.techniques.states import run_as_classical
+
+Registers = dict[str, list[Bit]]
+
+# Gates are told apart by identity, which is quick. A user's may only equal ours.
+_OWN_GATES: dict[Bloq, Bloq] = {gate: gate for gate in leaves.LEAVES}
+
+
+@frozen(cache_hash=True)
+class Excerpt(Stage):
+    """Some of a stage's gates, on a register of their own."""
+
+    size: int
+    ops: tuple[Op, ...]
+
+    @property
+    def shapes(self) -> Shapes:
+        return {"qubits": (self.size,)}
+
+    def build(self, c: Circuit, qubits: Wires) -> None:
+        c.ops.extend(self.ops)
+
+
+def parts_of(stage: Stage, sizes: Sequence[int]) -> list[Excerpt]:
+    """Splits the stage into the gates on each stretch of its qubits; no gate may span two."""
+    starts = [0, *itertools.accumulate(sizes)]
+    part_of = [part for part, size in enumerate(sizes) for _ in range(size)]
+    gates: list[list[Op]] = [[] for _ in sizes]
+    for bloq, wires in ops_of(stage):
+        parts = {part_of[wire] if wire < len(part_of) else -1 for wire in wires}
+        require(len(parts) <= 1 and -1 not in parts, f"a gate of {stage} spans two of its parts")
+        for part in parts:
+            gates[part].append((bloq, tuple(wire - starts[part] for wire in wires)))
+    return [Excerpt(size, tuple(ops)) for size, ops in zip(sizes, gates, strict=True)]
+
+
+def unframed(ops: Sequence[Op], *kept: int) -> list[Op]:
+    """The M of gates A M A†, for the longest A that borrows nothing and avoids the `kept` wires."""
+    start, stop = 0, len(ops) - 1
+    while start < stop and [ops[stop]] == inverted([first := ops[start]]):
+        if first[0] in leaves.BIRTHS or not set(kept).isdisjoint(first[1]):
+            break
+        start, stop = start + 1, stop - 1
+    return list(ops[start : stop + 1])
+
+
+def gates_in(stage: Stage) -> int:
+    return leaves_of(stage).total()
+
+
+def sizes_of(stage: Stage) -> dict[str, int]:
+    return {name: math.prod(shape) for name, shape in stage.shapes.items()}
+
+
+def qubits_named(stage: Stage, register: str) -> list[int]:
+    """The wires of one register, or an empty list if the stage has no such register."""
+    wires = named_wires(stage.shapes).get(register, ())
+    return [wires] if isinstance(wires, int) else list(wires)
+
+
+def by_register(stage: Stage, bits: Bits) -> Registers:
+    rest = iter(bits)
+    return {name: [next(rest) for _ in range(size)] for name, size in sizes_of(stage).items()}
+
+
+@dataclass
+class Machine:
+    """Follows one path through the gates, with ideal rotations in place of the phase gradient.
+
+    Attributes:
+        fresh: Gives a new variable, for a qubit after a Hadamard. Without it, a stage that has
+            one is simulated, and must give one string for each.
+        sign, quarter, turns: The phase so far is (-1)^sign i^quarter, times exp(2πi t) for each
+            (bit, t) of `turns` whose bit is 1.
+        hadamards: How many were met.
+    """
+
+    logic: Logic
+    fresh: Callable[[], Bit] | None = None
+    sign: Bit = field(init=False)
+    quarter: Bit = field(init=False)
+    turns: list[tuple[Bit, float]] = field(default_factory=list)
+    hadamards: int = 0
+
+    def __post_init__(self) -> None:
+        self.sign = self.quarter = self.logic.zero
+
+    def run(self, stage: Stage, given: Mapping[str, Bits]) -> Registers:
+        """Runs `stage` and returns its registers. Those not given start at zero."""
+        zero, sizes = [self.logic.zero], sizes_of(stage).items()
+        bits = [bit for name, size in sizes for bit in given.get(name, zero * size)]
+        return by_register(stage, self.call(stage, bits))
+
+    def expect(self, stage: Stage, given: Mapping[str, Bits], sign: Bit, **changed: Bits) -> None:
+        """Requires this sign and these new values, and the other given registers unchanged."""
+        found = self.run(stage, given)
+        for name, bits in {**given, **changed}.items():
+            self.logic.require_equal(found[name], bits, f"`{name}`")
+        self.require_phase(sign)
+
+    def require_phase(self, sign: Bit) -> None:
+        self.logic.require_equal([self.sign, self.quarter], [sign, self.logic.zero], "the phase")
+        require(not self.turns, "it holds a stray rotation")
+
+    def call(self, stage: Stage, bits: Bits) -> list[Bit]:
+        ideal, wires = ideal_ops(stage), dict(enumerate(bits))
+        if ideal is None and not self.fresh and leaves.H in leaves_of(stage):
+            after, sign = run_as_classical(stage, self.logic, bits)
+            self.sign ^= sign
+            return after
+        self.apply(ops_of(stage) if ideal is None else ideal, wires, stage)
+        return list(wires.values())
+
+    def apply(self, ops: Iterable[Op], wires: dict[int, Bit], owner: Bloq) -> None:
+        """Runs gates on `wires`, in place."""
+        logic, names = self.logic, list(wires)
+        one, zero, dirty = logic.one, logic.zero, f"{owner} releases a qubit that is not at |0>"
+        try:
+            for gate, on in ops:
+                if gate is leaves.CX:
+                    wires[on[1]] ^= wires[on[0]]
+                elif gate is leaves.X:
+                    wires[on[0]] ^= one
+                elif gate is leaves.AND:
+                    wires[on[2]] = wires[on[0]] & wires[on[1]]
+                elif gate is leaves.UNAND:
+                    logic.require_never(wires.pop(on[2]) ^ wires[on[0]] & wires[on[1]], dirty)
+                elif gate is leaves.ALLOCATE:
+                    wires[on[0]] = zero
+                elif gate is leaves.FREE:
+                    logic.require_never(wires.pop(on[0]), dirty)
+                elif gate is leaves.CCX:
+                    wires[on[2]] ^= wires[on[0]] & wires[on[1]]
+                else:
+                    wires.update(zip(on, self._other(gate, [wires[w] for w in on]), strict=True))
+        except KeyError:
+            raise MismatchError(f"{owner} uses a qubit that it does not hold") from None
+        require(list(wires) == names, f"{owner} keeps a qubit that it borrowed")
+
+    def _other(self, gate: Bloq, bits: list[Bit]) -> list[Bit]:
+        if gate is leaves.CZ:
+            self.sign ^= bits[0] & bits[1]
+        elif gate is leaves.Z:
+            self.sign ^= bits[0]
+        elif gate is leaves.S or gate is leaves.S_DAG:
+            before, self.quarter = self.quarter, self.quarter ^ bits[0]
+            self.sign ^= bits[0] & (before if gate is leaves.S else self.quarter)
+        elif gate is leaves.H and self.fresh:
+            self.hadamards += 1
+            after = self.fresh()
+            self.sign ^= bits[0] & after
+            return [after]
+        elif isinstance(gate, ZPowGate):
+            self.turns.append((bits[0], gate.exponent / 2))
+        elif isinstance(gate, Stage):
+            return self.call(gate, bits)
+        elif (own := _OWN_GATES.get(gate, gate)) is not gate:
+            wires = dict(enumerate(bits))
+            self.apply([(own, tuple(wires))], wires, gate)
+            return list(wires.values())
+        else:
+            raise MismatchError(f"it holds the unexpected gate {gate}")
+        return bits
