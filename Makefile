@@ -4,7 +4,7 @@ INSTALLED := .venv/installed
 # One BLAS thread a worker: the test workers already fill the cores.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-all test-slow lint figures
+.PHONY: demo test test-all test-slow test-long lint figures
 
 demo: $(INSTALLED)
 	$(BIN)/tda-circuits estimate examples/karate.edges --dim 1
@@ -12,12 +12,16 @@ demo: $(INSTALLED)
 	$(BIN)/tda-circuits estimate multipartite:16,16 --dim 15
 
 test: $(INSTALLED)
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -m "not slow and not long"
 
 test-all: test test-slow
 
 test-slow: $(INSTALLED)
-	$(PYTEST) -m slow
+	$(PYTEST) -m "slow and not long"
+
+# Bulk fuzzing. CI does not run it, and keeps a seeded sample of each test.
+test-long: $(INSTALLED)
+	$(PYTEST) -m long
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
