@@ -50,9 +50,17 @@ class Request(Reading):
     account: Account = field(default_factory=Account, compare=False)
 
     @classmethod
-    def of(cls, reading: Mapping[str, Any], limits: Limits, **purpose: Any) -> "Request":
-        """Check the `**reading` arguments of a public function."""
-        request = cls(**Reading(**reading).arguments, limits=limits, **purpose)
+    def of(
+        cls,
+        reading: Reading | Mapping[str, Any],
+        limits: Limits,
+        *,
+        dim: int | None = None,
+        every_scale: bool = False,
+    ) -> "Request":
+        """Check the reading options that a caller gave, and put them in one spelling."""
+        given = reading if isinstance(reading, Reading) else Reading(**reading)
+        request = cls(**given.arguments, limits=limits, dim=dim, every_scale=every_scale)
         threshold, rows = request.threshold, request.skip_rows
         if not (threshold is None or (isinstance(threshold, Real) and math.isfinite(threshold))):
             raise InputError(f"--threshold must be a finite number, not {threshold}")
