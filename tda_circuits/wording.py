@@ -4,7 +4,9 @@ The command line spells an option as a flag, and Python spells it as an argument
 template, which we write, is ever parsed. A user's own text enters as a fact and is shown as it is.
 """
 
+import inspect
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -155,6 +157,14 @@ in_a_command: ContextVar[bool] = ContextVar("in_a_command", default=False)
 def worded(words: Words | Option) -> str:
     """Write out a note for the front end that is running."""
     return spelled(words, as_flag if in_a_command.get() else as_argument)
+
+
+def warn(text: str) -> None:
+    """Give a warning at the user's own line, however deep in this package its cause lies."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, stacklevel=level)
 
 
 # Serves the messages that are still plain strings with flags in them.
