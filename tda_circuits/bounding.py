@@ -1,6 +1,7 @@
 """The Lanczos method on the task that a circuit's options set, and its report."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,11 +13,14 @@ from tda_circuits.classical.lanczos.search import Bounds, Search
 from tda_circuits.compiler.options import DEFAULT_FAILURE, Options, check_seed
 from tda_circuits.compiler.target import Tolerance, goal_of
 from tda_circuits.errors import InputError
-from tda_circuits.graphs import Limits, as_graph
+from tda_circuits.graphs import Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
-from tda_circuits.graphs.options import with_reading_options
+from tda_circuits.graphs.load import read_input
+from tda_circuits.graphs.options import Reading
+from tda_circuits.graphs.request import Request
+from tda_circuits.keywords import gathered, public
 from tda_circuits.output.report import Report
-from tda_circuits.wording import worded
+from tda_circuits.wording import Message, Option, Words, worded
 
 LEAST_CUTOFF = 1e-6
 
@@ -56,7 +60,7 @@ class BettiBounds(Report):
         return self._as_lines(rows, self.notes)
 
 
-@with_reading_options
+@public(Reading)
 def bound_betti(
     graph: Any,
     dim: int,
@@ -70,30 +74,47 @@ def bound_betti(
     cutoff: float | None = None,
     seed: int = 0,
     limits: Limits = DEFAULT_LIMITS,
-    **reading: Any,
+    format: str | None = None,
+    threshold: float | None = None,
+    strengths: bool = False,
+    part: str | None = None,
+    skip_rows: int | None = None,
+    comments: bool | None = None,
+    transpose: bool | None = None,
+    header: bool | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    two_mode: bool | None = None,
+    metric: str | None = None,
 ) -> BettiBounds:
     """Bound the Betti number by Lanczos steps, until it is settled or `limits.seconds` have passed.
 
     The arguments mean what they do for `compile_betti`. With no `gap`, `cutoff` defaults to 1e-6.
     The same `seed` gives the same result, unless the time limit shortens the run.
     """
+    reading = gathered(Reading, locals())
     options = Options(rel_error, abs_error, normalised_error, exact, failure, cutoff, gap=gap)
     check_seed(seed)
     stop = cutoff or (LEAST_CUTOFF if gap is None else gap)
     if not LEAST_CUTOFF <= stop < np.inf:
-        flag = "--cutoff" if cutoff else "--gap"
-        raise InputError(f"{flag} is {stop:g}; give a finite number from {LEAST_CUTOFF:g} up.")
+        option = Option("cutoff" if cutoff else "gap")
+        raise InputError(
+            Message("{option} is {value:g}", option=option, value=stop),
+            f"give a finite number from {LEAST_CUTOFF:g} up.",
+        )
     goal = goal_of(options, Tolerance.of(options, 1, 1), stop)
-    graph, end = as_graph(graph, limits=limits, **reading), time.process_time() + limits.seconds
+    graph, _ = read_input(graph, None, Request.of(reading, limits))
+    end = time.process_time() + limits.seconds
     search = Search(goal, np.random.default_rng(seed), limits, lambda: end - time.process_time())
     *_, best = (each for each in findings(graph, dim, search) if isinstance(each, Bounds))
     if gap and best.at_least - best.at_most > search.room(*best[:3]):
-        raise InputError(f"some nonzero eigenvalues are below {gap:g}; lower --gap.")
-    notes = list(graph.notes)
+        raise InputError(f"some nonzero eigenvalues are below {gap:g}", Message("lower {--gap}."))
+    notes: list[Words] = list(graph.notes)
     if (betti := answer(best, search)) is None:
         notes.append(
-            "The bounds are too far apart for the tolerance. Loosen it, give a larger --cutoff, "
-            "or raise --max-seconds and --max-simplices."
+            Message(
+                "The bounds are too far apart for the tolerance. Loosen it, give a larger "
+                "{--cutoff}, or raise {--max-seconds} and {--max-simplices}."
+            )
         )
     elif not gap:
         notes.append(

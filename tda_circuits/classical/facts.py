@@ -18,6 +18,7 @@ from tda_circuits.classical.piece import Piece
 from tda_circuits.errors import InputError, LimitError, knowing
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
+from tda_circuits.keywords import public
 from tda_circuits.wording import Message, Option, joined
 
 Source = Literal["computed", "join", "formula", "given", "sampled", "skipped"]
@@ -62,6 +63,7 @@ class Facts:
         return None if self.betti_source == "skipped" else self.betti
 
 
+@public()
 def gather_facts(
     graph: Graph,
     dim: int,
@@ -105,7 +107,7 @@ def gather_facts(
         own if promise is None else "given" for promise in (cliques, betti, gap)
     )
     lacks_gap = gap is None and need_gap
-    missing = [flag for flag, lacks in (("--betti", betti is None), ("--gap", lacks_gap)) if lacks]
+    missing = [name for name, lacks in (("betti", betti is None), ("gap", lacks_gap)) if lacks]
 
     with _offering(missing):
         if cliques is None:
@@ -131,11 +133,11 @@ def gather_facts(
             seconds += time.perf_counter() - started
     if betti > cliques:
         raise InputError(
-            f"a Betti number of {betti} cannot exceed the {cliques} cliques of {size} vertices; "
-            f"correct {'--betti' if betti_source == 'given' else '--cliques'}"
+            f"a Betti number of {betti} cannot exceed the {cliques} cliques of {size} vertices",
+            Message("correct {--betti}" if betti_source == "given" else "correct {--cliques}"),
         )
     if lacks_gap:
-        with knowing(cliques=cliques, betti=None if skips_betti else betti), _offering(["--gap"]):
+        with knowing(cliques=cliques, betti=None if skips_betti else betti), _offering(["gap"]):
             gap = rounded_gap(whole.gap(size))
     return Facts(
         dim=int(dim),
@@ -153,6 +155,7 @@ def gather_facts(
     )
 
 
+@public()
 def laplacian_spectrum(
     graph: Graph, dim: int, limits: Limits = DEFAULT_LIMITS
 ) -> NDArray[np.float64]:
@@ -162,7 +165,7 @@ def laplacian_spectrum(
 
 def clique_size(dim: int) -> int:
     if not isinstance(dim, Integral) or dim < 0:
-        raise InputError(f"--dim must be a whole number, 0 or more, not {dim!r}")
+        raise InputError(Message("{--dim} must be a whole number, 0 or more, not {dim!r}", dim=dim))
     return int(dim) + 1
 
 
@@ -182,18 +185,41 @@ def join_factors(whole: Complex) -> int:
 def check_promises(
     n: int, size: int, betti: int | None, gap: float | None, cliques: int | None
 ) -> None:
-    for flag, count in (("--betti", betti), ("--cliques", cliques)):
+    for name, count in (("betti", betti), ("cliques", cliques)):
         if count is not None and (not isinstance(count, Integral) or count < 0):
-            raise InputError(f"{flag} must be a whole number, 0 or more, not {count!r}")
+            raise InputError(
+                Message(
+                    "{option} must be a whole number, 0 or more, not {count!r}",
+                    option=Option(name),
+                    count=count,
+                )
+            )
     if gap is not None and not (isinstance(gap, Real) and 0 < float(gap) <= n):
-        raise InputError(f"--gap must be above 0 and at most {n}, the vertex count, not {gap!r}")
+        raise InputError(
+            Message(
+                "{--gap} must be above 0 and at most {n}, the vertex count, not {gap!r}",
+                n=n,
+                gap=gap,
+            )
+        )
     if cliques is not None and cliques > math.comb(n, size):
         raise InputError(
-            f"--cliques {cliques} is more than the {math.comb(n, size)} ways to choose {size} of "
-            f"{n} vertices"
+            Message(
+                "{cliques} is more than the {ways} ways to choose {size} of {n} vertices",
+                cliques=Option("cliques", int(cliques)),
+                ways=math.comb(n, size),
+                size=size,
+                n=n,
+            )
         )
     if betti is not None and cliques is not None and betti > cliques:
-        raise InputError(f"--betti {betti} cannot exceed --cliques {cliques}")
+        raise InputError(
+            Message(
+                "{betti} cannot exceed {cliques}",
+                betti=Option("betti", int(betti)),
+                cliques=Option("cliques", int(cliques)),
+            )
+        )
 
 
 @contextmanager
@@ -202,7 +228,7 @@ def _offering(promises: list[str]) -> Iterator[None]:
     try:
         yield
     except LimitError as error:
-        if promises:
-            cure = Message("give {promises}", promises=joined(" and ", map(Option.parse, promises)))
-            raise error.with_cure(cure) from None
-        raise
+        if not promises:
+            raise
+        cure = Message("give {promises}", promises=joined(" and ", map(Option, promises)))
+        raise error.with_cure(cure) from None

@@ -13,6 +13,7 @@ from tda_circuits.classical.splitting import component_parts
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.output import progress
+from tda_circuits.wording import Message
 
 _DENSE_ENTRIES_PER_ALLOWED_SIMPLEX = 5
 
@@ -46,8 +47,8 @@ class Piece:
         most = math.isqrt(_DENSE_ENTRIES_PER_ALLOWED_SIMPLEX * self._limits.simplices)
         if count > most:
             raise LimitError(
-                f"a dense Laplacian on {count:,} cliques is past the limit of {most:,}; "
-                "raise --max-simplices"
+                f"a dense Laplacian on {count:,} cliques is past the limit of {most:,}",
+                Message("raise {--max-simplices}"),
             )
         if count == 0:
             return np.zeros(0)

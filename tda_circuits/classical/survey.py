@@ -1,6 +1,7 @@
 """The facts of one dimension after another, sharing the work between them."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,8 +15,9 @@ from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
 from tda_circuits.graphs.nested import Nested
-from tda_circuits.graphs.options import with_reading_options
+from tda_circuits.graphs.options import Reading
 from tda_circuits.graphs.request import Doubt, Request
+from tda_circuits.keywords import gathered, public
 from tda_circuits.output.display import printable
 from tda_circuits.output.report import Report
 from tda_circuits.wording import worded
@@ -59,19 +61,36 @@ class Survey:
         return Dimension(dim, self._whole.cliques(size), betti, gap)
 
 
-@with_reading_options
+@public(Reading)
 def betti_number(
-    graph: Any, dim: int, limits: Limits = DEFAULT_LIMITS, *, until: Any = None, **reading: Any
+    graph: Any,
+    dim: int,
+    limits: Limits = DEFAULT_LIMITS,
+    *,
+    until: Any = None,
+    format: str | None = None,
+    threshold: float | None = None,
+    strengths: bool = False,
+    part: str | None = None,
+    skip_rows: int | None = None,
+    comments: bool | None = None,
+    transpose: bool | None = None,
+    header: bool | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    two_mode: bool | None = None,
+    metric: str | None = None,
 ) -> int:
     """The Betti number of the clique complex, found classically; with `until`, the persistent one.
 
     The arguments mean what they do for `compile_betti`. A note on the input that could change the
     number is given as a warning.
     """
+    reading = gathered(Reading, locals())
     first, later = read_input(graph, until, Request.of(reading, limits, dim=dim))
     for note in dict.fromkeys([*first.notes, *(later.notes if later else ())]):
         if isinstance(note, Doubt):
-            warnings.warn(printable(worded(note)), stacklevel=2)
+            # The level passes over the wrapper that checks the keywords.
+            warnings.warn(printable(worded(note)), stacklevel=3)
     return Survey(first, limits, later).betti(dim)
 
 

@@ -13,6 +13,7 @@ from tda_circuits.compiler.options import check_seed
 from tda_circuits.errors import InputError
 from tda_circuits.output.display import columns, duration, paragraphs
 from tda_circuits.output.report import Report
+from tda_circuits.wording import Message, Words, worded
 
 DEFAULT_TIME_BUDGET = 60.0
 Basis = Literal["measured", "extrapolated", "model", "refused"]
@@ -28,7 +29,10 @@ _NAMES = {
 
 def check_flags(time_budget: float, seed: int = 0) -> None:
     if not (isinstance(time_budget, Real) and 0 < time_budget < math.inf):
-        raise InputError(f"--time-budget is {time_budget!r}; give a finite number above 0.")
+        raise InputError(
+            Message("{--time-budget} is {value!r}", value=time_budget),
+            "give a finite number above 0.",
+        )
     check_seed(seed)
 
 
@@ -42,9 +46,21 @@ class MethodTime:
     betti: float | None = None  # the answer, if the method ran to its end
 
     @classmethod
-    def refused(cls, reason: str | InputError) -> "MethodTime":
-        text = reason if isinstance(reason, str) else reason.message
-        return cls(None, "refused", text.rstrip("."))
+    def refused(cls, reason: Words | InputError) -> "MethodTime":
+        """Record that a method gave no time, in the words of the front end that is running."""
+        words = reason.words if isinstance(reason, InputError) else reason
+        return cls(None, "refused", worded(_without_full_stop(words)))
+
+
+def _without_full_stop(words: Words) -> Words:
+    """The same words as a clause, which suits a table's cell."""
+    if isinstance(words, str):
+        return words.removesuffix(".")
+    facts = dict(words.facts)
+    for name, fact in words.facts.items():
+        if words.template.endswith(f"{{{name}}}") and isinstance(fact, Words):
+            facts[name] = _without_full_stop(fact)
+    return Message(words.template.removesuffix("."), **facts)
 
 
 @dataclass(frozen=True, repr=False)

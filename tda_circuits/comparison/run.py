@@ -28,7 +28,7 @@ from tda_circuits.processes import Allowance, Child, ChildStopped, cpu_seconds
 from tda_circuits.resources.counts import resources_of
 from tda_circuits.resources.hardware import Hardware, Model, checked_model
 from tda_circuits.resources.notes import notes_on
-from tda_circuits.wording import worded
+from tda_circuits.wording import Message, Words
 
 # Each method's share of the budget that is left when its turn comes.
 _SHARES = {"exact": 1 / 2, "lanczos": 2 / 3, "pimc": 1 / 2, "power": 1}
@@ -53,7 +53,8 @@ def timed(trial: Trial, seconds: float) -> MethodTime:
     graph = trial.pair.later
     # The user's labels need not pickle.
     pair = replace(trial.pair, later=replace(graph, labels=range(graph.n_vertices)))
-    found, cause = None, "it gave no time"
+    found: MethodTime | None = None
+    cause: Words = "it gave no time"
     try:
         with Child(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1") as child:
             child.call(warm_up, trial.method)
@@ -65,7 +66,9 @@ def timed(trial: Trial, seconds: float) -> MethodTime:
     except MemoryError:
         cause = "it ran out of memory"
     except ChildStopped as stop:
-        late = f"it did not finish in its {seconds:.2g} s; raise --time-budget"
+        late = Message(
+            "it did not finish in its {seconds:.2g} s; raise {--time-budget}", seconds=seconds
+        )
         cause = late if stop.limit else f"its process stopped ({stop.detail})"
     return found or MethodTime.refused(cause)
 
@@ -194,9 +197,11 @@ def _classical_times(trial: Trial, time_budget: float) -> dict[str, MethodTime]:
     """Give each method the task of `trial`."""
     deadline, methods, no_sampling = time.monotonic() + time_budget, {}, None
     if trial.pair.grows:
-        no_sampling = "it estimates the Betti number of one graph, and cannot take --until"
+        no_sampling = Message(
+            "it estimates the Betti number of one graph, and cannot take {--until}"
+        )
     elif not trial.goal.stop:
-        no_sampling = "with no gap it can give no guarantee; give --gap or --cutoff"
+        no_sampling = Message("with no gap it can give no guarantee; give {--gap} or {--cutoff}")
     for name, share in _SHARES.items():
         if no_sampling and name != "exact":
             methods[name] = MethodTime.refused(no_sampling)
@@ -238,7 +243,7 @@ def _report(
         dim=trial.dim,
         task=_described(trial, options),
         time_budget=float(time_budget),
-        methods={name: replace(m, reason=worded(m.reason)) for name, m in methods.items()},
+        methods=methods,
         verdict=verdict_on(methods, _shortcut(graph, small), takes_shortcut),
         notes=tuple(caveats),
     )

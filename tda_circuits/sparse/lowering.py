@@ -12,6 +12,7 @@ from bloqs.core.circuit import width_of
 from bloqs.core.schedule import schedule
 from bloqs.core.stage import Stage, ancillas_of, gradient_bits_of
 from bloqs.parts.phase_gradient import ideal_ops
+from tda_circuits.keywords import public
 from tda_circuits.sparse import gates
 from tda_circuits.sparse.gates import Block, BlockWriter, GateList, Operands
 
@@ -41,6 +42,7 @@ class Lowering:
         ideal_rotations: Replace each addition into the phase gradient by the phase that it makes.
     """
 
+    @public()
     def __init__(self, ideal_rotations: bool = True) -> None:
         self._ideal_rotations = ideal_rotations
         self._operands = Operands()

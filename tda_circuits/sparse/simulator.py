@@ -8,6 +8,7 @@ import cirq
 import numpy as np
 
 from tda_circuits.errors import LimitError
+from tda_circuits.keywords import public
 from tda_circuits.sparse.cirq_lowering import CirqLowering
 from tda_circuits.sparse.cirq_state import QueuedState, SparseSimulationState
 from tda_circuits.sparse.planes import Amplitudes
@@ -35,7 +36,7 @@ class SparseResult(cirq.SimulationTrialResultBase[SparseSimulationState]):
         """The dense vector, for a circuit of few qubits."""
         n_qubits = len(self.qubit_map)
         if 16 << n_qubits > self._get_merged_sim_state().queued.table().max_memory:
-            raise LimitError(f"A vector on {n_qubits} qubits does not fit; read `amplitudes`.")
+            raise LimitError(f"A vector on {n_qubits} qubits does not fit", "read `amplitudes`.")
         vector, amplitudes = np.zeros(1 << n_qubits, np.complex128), self.amplitudes
         vector[list(amplitudes)] = list(amplitudes.values())
         return vector
@@ -53,6 +54,7 @@ class SparseSimulator(
             by the phase that it makes. The gradient's qubits are then left alone.
     """
 
+    @public()
     def __init__(
         self,
         *,

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tda_circuits.keywords import public
 from tda_circuits.sparse import planes
 from tda_circuits.sparse.engine import run
 from tda_circuits.sparse.gates import (
@@ -31,6 +32,7 @@ class SparseState:
         LimitError: The state would not fit in `max_memory`.
     """
 
+    @public()
     def __init__(
         self,
         bits: ArrayLike,

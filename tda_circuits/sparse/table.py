@@ -180,8 +180,8 @@ class Table:
         if (needed := needed + self.gate_bytes) > self.max_memory:
             raise LimitError(
                 f"The simulation needs {needed / 1e6:,.1f} MB for {rows:,} basis states of "
-                f"{self.n_qubits:,} qubits, and may use {self.max_memory / 1e6:,.1f} MB. "
-                "Raise the memory limit, or simulate a smaller instance."
+                f"{self.n_qubits:,} qubits, and may use {self.max_memory / 1e6:,.1f} MB.",
+                "Raise the memory limit, or simulate a smaller instance.",
             )
         if rows > _MOST_ROWS:
             raise LimitError(f"The simulation needs {rows:,} basis states; the most is 2^31.")

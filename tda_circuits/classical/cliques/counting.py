@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from tda_circuits.classical.splitting import by_rising_degree, ranks_within
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
+from tda_circuits.wording import Message
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -125,7 +126,8 @@ class CliqueCounter:
         if total > self._limits.simplices:
             raise LimitError(
                 f"{purpose} needs at least {total:,} simplices, past the limit of "
-                f"{self._limits.simplices:,}; raise --max-simplices"
+                f"{self._limits.simplices:,}",
+                Message("raise {--max-simplices}"),
             )
 
     def _count_up_to(self, size: int) -> list[int]:
@@ -139,6 +141,7 @@ class CliqueCounter:
         if counts is None:
             raise LimitError(
                 f"counting the cliques of {size} vertices is past the work that a limit of "
-                f"{self._limits.simplices:,} simplices allows; raise --max-simplices"
+                f"{self._limits.simplices:,} simplices allows",
+                Message("raise {--max-simplices}"),
             )
         return counts

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from tda_circuits.classical.cliques.random_growth import BATCH, FEWEST_EFFECTIVE, Growth, WeightSums
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph
+from tda_circuits.wording import Message
 
 _WIDEST_ERROR = 0.5
 COUNT_ERROR = 0.002
@@ -56,8 +57,8 @@ def estimate_cliques(
     sums = sum_weights(Growth(graph, size), error / deviations, np.random.default_rng([seed, 0]))
     if (found := deviations * sums.relative_error) > _WIDEST_ERROR:
         raise LimitError(
-            f"cliques of {size} vertices are too costly to count and too rare to sample; "
-            "give --cliques, or raise --max-simplices"
+            f"cliques of {size} vertices are too costly to count and too rare to sample",
+            Message("give {--cliques}, or raise {--max-simplices}"),
         )
     count = Decimal(sums.log_mean - math.lgamma(size + 1)).exp()
     return SampledCount(max(round(count), 1), 1 / (1 - found))
@@ -118,8 +119,8 @@ def count_cliques(
         return Cliques(growth)
     if sums.effective < FEWEST_EFFECTIVE:
         raise LimitError(
-            f"{sums.trials:,} tries grew too few cliques of {k} vertices to sample them; "
-            "use --method exact, or a lower --dim"
+            f"{sums.trials:,} tries grew too few cliques of {k} vertices to sample them",
+            Message("use {--method exact}, or a lower {--dim}"),
         )
     count = math.exp(sums.log_mean - log_orders)
     return Cliques(

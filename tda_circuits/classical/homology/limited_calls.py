@@ -13,6 +13,7 @@ from tda_circuits.graphs import Limits
 from tda_circuits.graphs.limits import MEGABYTE
 from tda_circuits.output import progress
 from tda_circuits.processes import Allowance, Child, ChildStopped
+from tda_circuits.wording import Message
 
 # Jobs up to these sizes end in a moment, and need no process of their own.
 _QUICK_SIMPLICES = 30_000
@@ -55,18 +56,25 @@ def _run_in_child(
         with progress.task(doing.capitalize()), Child(allowance) as child:
             return child.call(call, *arguments)
     except MemoryError:
-        message = f"memory ran out while {doing}; free some"
+        raise LimitError(f"memory ran out while {doing}", "free some") from None
     except ChildStopped as stop:
-        if stop.limit == "cpu":
-            message = f"{doing} passed the limit of {limits.seconds:g} s; raise --max-seconds"
-        elif stop.limit == "memory":
-            message = (
-                f"{doing} filled the {memory // MEGABYTE:,} MB that a limit of "
-                f"{limits.simplices:,} simplices allows; raise --max-simplices"
-            )
-        else:
-            message = f"GUDHI stopped while {doing} ({stop.detail}); if memory ran out, free some"
-    raise LimitError(message)
+        raise _refusal(stop, doing, limits, memory) from None
+
+
+def _refusal(stop: ChildStopped, doing: str, limits: Limits, memory: float) -> LimitError:
+    if stop.limit == "cpu":
+        return LimitError(
+            f"{doing} passed the limit of {limits.seconds:g} s", Message("raise {--max-seconds}")
+        )
+    if stop.limit == "memory":
+        return LimitError(
+            f"{doing} filled the {memory // MEGABYTE:,} MB that a limit of "
+            f"{limits.simplices:,} simplices allows",
+            Message("raise {--max-simplices}"),
+        )
+    return LimitError(
+        f"GUDHI stopped while {doing} ({stop.detail})", "if memory ran out, free some"
+    )
 
 
 def collapse(

@@ -14,6 +14,7 @@ from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.nested import Nested
 from tda_circuits.output import progress
+from tda_circuits.wording import Message
 
 # On a large graph, a pass that removes less than this share of the edges is the last.
 _LEAST_PROGRESS = 1e-3
@@ -24,8 +25,12 @@ def reduced(pair: Nested, dim: int, limits: Limits) -> Nested:
     """Apply every rule until nothing changes. The cliques and the gap do not stay."""
     if pair.later.n_edges > limits.simplices:
         raise LimitError(
-            f"--reduce holds all {pair.later.n_edges:,} edges, past the limit of "
-            f"{limits.simplices:,} simplices; raise --max-simplices"
+            Message(
+                "{--reduce} holds all {edges:,} edges, past the limit of {most:,} simplices",
+                edges=pair.later.n_edges,
+                most=limits.simplices,
+            ),
+            Message("raise {--max-simplices}"),
         )
     with progress.task("Reducing the graph"):
         pair = _Pruning(pair, dim).run()

@@ -4,6 +4,7 @@ import math
 import os
 import shlex
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -24,11 +25,12 @@ from tda_circuits.graphs.complexes import Complex
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_content
 from tda_circuits.graphs.nested import Nested
-from tda_circuits.graphs.options import with_reading_options
+from tda_circuits.graphs.options import Reading
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Space
 from tda_circuits.graphs.simplify import simple_graph
-from tda_circuits.wording import worded
+from tda_circuits.keywords import gathered, public
+from tda_circuits.wording import Message, worded
 
 # The work of a collapse is the sum of the squared degrees. This takes part of the limit.
 _WORK_PER_ALLOWED_SECOND = 10_000_000
@@ -41,8 +43,24 @@ _SAMPLED_DISTANCES = 2_000_000
 _LEAST_BAR = 1e-12  # as a share of its death; a computed distance can be off by nearly as much
 
 
-@with_reading_options
-def barcode(data: Any, dim: int = 2, *, limits: Limits = DEFAULT_LIMITS, **reading: Any) -> Barcode:
+@public(Reading)
+def barcode(
+    data: Any,
+    dim: int = 2,
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    format: str | None = None,
+    threshold: float | None = None,
+    strengths: bool = False,
+    part: str | None = None,
+    skip_rows: int | None = None,
+    comments: bool | None = None,
+    transpose: bool | None = None,
+    header: bool | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    two_mode: bool | None = None,
+    metric: str | None = None,
+) -> Barcode:
     """The barcode of points, distances, strengths or a filtered complex, in dimensions 0 to `dim`.
 
     Every point is used. It runs to `threshold`, or else as far as `limits` allow, and a bar that is
@@ -51,7 +69,7 @@ def barcode(data: Any, dim: int = 2, *, limits: Limits = DEFAULT_LIMITS, **readi
     Raises:
         InputError: For bad input. Its subclass `LimitError` is for a job past a limit.
     """
-    size = clique_size(dim)
+    reading, size = gathered(Reading, locals()), clique_size(dim)
     request = Request.of(reading, limits, every_scale=True, dim=dim)
     space, _ = read_content(data, request)
     assert isinstance(space, Space)
@@ -74,7 +92,7 @@ def barcode(data: Any, dim: int = 2, *, limits: Limits = DEFAULT_LIMITS, **readi
         tuple(bar.times(sign) for bar in bars),
         tuple(suggestions),
         tuple(sorted(found.provenance.primes_used)),
-        tuple(str(worded(note)) for note in space.notes),
+        tuple(worded(note) for note in space.notes),
         request.strengths,
     )
 
@@ -117,7 +135,8 @@ def _of_cliques(space: Space, size: int, asked: float | None, limits: Limits) ->
             found, stop, provenance = _intervals(space, pairs, lengths, size, limits, asked is None)
         except LimitError as error:
             if done is None:
-                raise LimitError(f"{error.message}, or {space.to_thin}lower --dim") from None
+                cure = Message("{to_thin}lower {--dim}", to_thin=space.to_thin)
+                raise error.with_cure(cure) from None
             break
         done = scale if stop is None else _below(lengths, stop, space.start), lengths
         if stop is not None:
@@ -134,7 +153,7 @@ def _of_cliques(space: Space, size: int, asked: float | None, limits: Limits) ->
 
 
 def _size(space: Space, limits: Limits, dim: int, threshold: float) -> float:
-    """The vertices and edges that --reduce leaves, or a bound on them if that would take long."""
+    """The vertices and edges of the reduced graph, or a bound on them if that would take long."""
     try:
         graph = space.graph(threshold, limits)
         if np.square(graph.degrees()).sum() <= _WORK_PER_TRIAL:

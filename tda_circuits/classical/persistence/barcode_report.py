@@ -15,16 +15,12 @@ from tda_circuits.graphs.graph import counted
 from tda_circuits.output.display import fields, paragraphs, printable, section
 from tda_circuits.output.files import save_plot
 from tda_circuits.output.report import Report
-from tda_circuits.wording import in_a_command, worded
+from tda_circuits.wording import Message, Words, in_a_command, worded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_CUT_OFF = (
-    "as far as {0.threshold:.6g}, where there are {0.edges:,} edges. Bars still open there are cut "
-    "off; give a later --threshold to follow them."
-)
 _MOST_LISTED = 5
 _MOST_DRAWN = 25
 _MOST_PER_DIM = 3
@@ -111,7 +107,7 @@ class Barcode(Report):
 
     def summary(self) -> RenderableType:
         """The report without its commands, which a terminal must not wrap."""
-        extent = "at every threshold." if self.complete else worded(_CUT_OFF.format(self))
+        extent = worded(self._extent)
         opening = f"Dimensions 0 to {self.dim} of all {counted(self.vertices, 'point')}, {extent}"
         parts: list[RenderableType] = [Text(opening)]
         for dim, bars in self._by_dim().items():
@@ -120,6 +116,17 @@ class Barcode(Report):
             longest = f", the {_MOST_LISTED} longest" if len(bars) > _MOST_LISTED else ""
             parts.append(section(f"Dim {dim}: {counted(len(bars), 'bar')}{longest}", fields(rows)))
         return Group(*parts)
+
+    @property
+    def _extent(self) -> Words:
+        if self.complete:
+            return "at every threshold."
+        return Message(
+            "as far as {threshold:.6g}, where there are {edges:,} edges. Bars still open there are "
+            "cut off; give a later {--threshold} to follow them.",
+            threshold=self.threshold,
+            edges=self.edges,
+        )
 
     def _death(self, bar: Bar) -> str:
         if bar.cut_off:

@@ -20,6 +20,8 @@ from tda_circuits.classical.sampling.result import SampledBetti
 from tda_circuits.classical.sampling.trace import Batches
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs.graph import Graph
+from tda_circuits.keywords import public
+from tda_circuits.wording import Message, Option
 
 MAX_VERTICES = 8192
 MAX_DIM = 63
@@ -28,6 +30,7 @@ MAX_JOBS = 1024
 MAX_TROTTER_STEPS = 2**30
 
 
+@public()
 def sample_betti(
     graph: Graph,
     dim: int,
@@ -65,33 +68,41 @@ def sample_betti(
         LimitError: The graph is too large, or its cliques too rare, to sample.
     """
     if method not in ("pimc", "power"):
-        raise InputError(f"unknown sampling method {method!r}; use pimc or power, or bound_betti")
+        raise InputError(f"unknown sampling method {method!r}", "use pimc or power, or bound_betti")
     if method == "pimc" and power is not None:
-        raise InputError("--power belongs to --method power; with pimc, use --time")
+        raise InputError(
+            Message("{--power} belongs to {--method power}"), Message("with pimc, use {--time}")
+        )
     if method == "power" and (time is not None or trotter_steps is not None):
-        raise InputError("--time and --trotter-steps belong to --method pimc; use --power")
+        raise InputError(
+            Message("{--time} and {--trotter-steps} belong to {--method pimc}"),
+            Message("use {--power}"),
+        )
     if trotter_steps is not None and time is None:
-        raise InputError("--trotter-steps divides a given time; add --time")
+        raise InputError(Message("{--trotter-steps} divides a given time"), Message("add {--time}"))
     if gap is not None and cutoff is not None:
-        raise InputError("--cutoff takes the place of the gap; leave out --gap")
+        raise InputError(
+            Message("{--cutoff} takes the place of the gap"), Message("leave out {--gap}")
+        )
     check_size(graph, dim)
-    _check_range("--samples", samples, 1, MAX_SAMPLES)
-    _check_range("--seed", seed, 0, 2**64 - 1)
-    _check_range("--jobs", jobs, 1, MAX_JOBS)
-    _check_range("--trotter-steps", trotter_steps, 1, MAX_TROTTER_STEPS)
-    _check_range("--power", power, 1, MAX_UNIT_LENGTHS)
+    _check_range("samples", samples, 1, MAX_SAMPLES)
+    _check_range("seed", seed, 0, 2**64 - 1)
+    _check_range("jobs", jobs, 1, MAX_JOBS)
+    _check_range("trotter_steps", trotter_steps, 1, MAX_TROTTER_STEPS)
+    _check_range("power", power, 1, MAX_UNIT_LENGTHS)
     if graph.n_vertices <= dim:
         return SampledBetti(method)
     adjacency = pack_adjacency(graph)
     norm_bound = row_sum_bound(adjacency, dim + 1)
-    for flag, value, most in (
-        ("--gap", gap, norm_bound),
-        ("--cutoff", cutoff, graph.n_vertices),
-        ("--time", time, MAX_UNIT_LENGTHS / norm_bound),
+    for name, value, most in (
+        ("gap", gap, norm_bound),
+        ("cutoff", cutoff, graph.n_vertices),
+        ("time", time, MAX_UNIT_LENGTHS / norm_bound),
     ):
         if value is not None and not 0 < value <= most:
             raise InputError(
-                f"{flag} is {value:g}; for this graph, give a number above 0 and at most {most:.4g}"
+                Message("{option} is {value:g}", option=Option(name), value=value),
+                f"for this graph, give a number above 0 and at most {most:.4g}",
             )
 
     batches = Batches(seed, jobs or os.cpu_count() or 1)
@@ -109,7 +120,8 @@ def sample_betti(
         *_, ladder = climb(pilot, cliques, batches, stop, samples)
         if gap and refutes_gap(ladder.rungs, pilot, gap):
             raise InputError(
-                f"the trace decays too slowly for a gap of {gap:g}; lower --gap, or leave it out"
+                f"the trace decays too slowly for a gap of {gap:g}",
+                Message("lower {--gap}, or leave it out"),
             )
 
     propagator = PathIntegral(adjacency, norm_bound, trotter_steps) if trotter_steps else pilot
@@ -149,15 +161,18 @@ def sample_betti(
 
 
 def check_size(graph: Graph, dim: int) -> None:
-    _check_range("--dim", dim, 0, MAX_DIM)
+    _check_range("dim", dim, 0, MAX_DIM)
     if graph.n_vertices > MAX_VERTICES:
         raise LimitError(
-            f"the graph has {graph.n_vertices} vertices and sampling takes at most "
-            f"{MAX_VERTICES}; use --method exact"
+            f"the graph has {graph.n_vertices} vertices and sampling takes at most {MAX_VERTICES}",
+            Message("use {--method exact}"),
         )
 
 
-def _check_range(flag: str, value: int | None, least: int, most: int) -> None:
+def _check_range(name: str, value: int | None, least: int, most: int) -> None:
     if value is not None and not least <= value <= most:
         error = InputError if value < least else LimitError
-        raise error(f"{flag} is {value}; for sampling, give a number from {least} to {most}")
+        raise error(
+            Message("{option} is {value}", option=Option(name), value=value),
+            f"for sampling, give a number from {least} to {most}",
+        )

@@ -13,6 +13,7 @@ from tda_circuits.classical.cliques.sampled_count import Cliques
 from tda_circuits.classical.sampling.closed_paths import Propagator, close_paths
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
+from tda_circuits.wording import Message
 
 Result = TypeVar("Result")
 # Starting cliques are the independent units, and a standard error needs a fair number of them.
@@ -147,7 +148,7 @@ class TraceSampler:
         largest = float(np.abs(weights).max())
         if not largest <= MAX_WEIGHT:
             raise LimitError(
-                f"the sign problem swamps the signal: path weights pass {MAX_WEIGHT:.0e}; "
-                "lower --time or --power, or leave it out"
+                f"the sign problem swamps the signal: path weights pass {MAX_WEIGHT:.0e}",
+                Message("lower {--time} or {--power}, or leave it out"),
             )
         return largest

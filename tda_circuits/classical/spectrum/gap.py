@@ -20,6 +20,7 @@ from tda_circuits.classical.spectrum.inertia import eigenvalues_above
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Limits
 from tda_circuits.output import progress
+from tda_circuits.wording import Message
 
 _Vector = NDArray[np.float64]
 _Operator = Callable[[_Vector], _Vector]
@@ -65,7 +66,8 @@ def least_nonzero_eigenvalue(
     _check_no_torsion(above, rank)
     raise LimitError(
         f"the Laplacian has {rank - above} nonzero eigenvalues below {value:.3g} that are too "
-        "small for double precision to find; choose another dimension"
+        "small for double precision to find",
+        "choose another dimension",
     )
 
 
@@ -87,7 +89,8 @@ def _check_resolved(value: float, norm: float) -> None:
     if value < _RESOLUTION * norm:
         raise LimitError(
             f"the Laplacian's gap is below {_RESOLUTION * norm:.0e}, too small for double "
-            "precision; choose another dimension"
+            "precision",
+            "choose another dimension",
         )
 
 
@@ -95,7 +98,8 @@ def _check_no_torsion(real_rank: int, modular_rank: int) -> None:
     if real_rank > modular_rank:
         raise LimitError(
             "the Laplacian's kernel and the Betti number modulo a prime disagree, as the prime "
-            "divides the torsion; reorder the vertices, which draws other primes"
+            "divides the torsion",
+            "reorder the vertices, which draws other primes",
         )
 
 
@@ -106,7 +110,8 @@ def _by_lanczos(boundary: csr_array, norm: float, limits: Limits) -> float:
     def tick() -> None:
         if time.process_time() > deadline:
             raise LimitError(
-                f"finding the gap passed the limit of {limits.seconds:g} s; raise --max-seconds"
+                f"finding the gap passed the limit of {limits.seconds:g} s",
+                Message("raise {--max-seconds}"),
             )
 
     may_factor = True

@@ -16,6 +16,7 @@ from tda_circuits.comparison.result import MethodTime, verdict_on
 from tda_circuits.comparison.run import Trial, timed
 from tda_circuits.graphs import as_graph, load_graph
 from tda_circuits.graphs.nested import Nested
+from tda_circuits.wording import Message
 from tests.refusals import refused
 
 REFUSED = MethodTime.refused("past a limit")
@@ -52,6 +53,19 @@ def test_verdicts(exact, pimc, circuit, shortcut, start, part):
     assert part in verdict
     assert "advantage" not in verdict
     assert "power-method" not in verdict
+
+
+@pytest.mark.parametrize(
+    ("error", "reason"),
+    [
+        (InputError("It is too wide."), "It is too wide"),
+        (InputError("It is too wide.", Message("Raise {--gap}.")), "It is too wide. Raise `gap`"),
+        (InputError("too wide", "wait").with_cure("go."), "too wide; wait, or go"),
+        (InputError(Message("it is {size}", size=2.5)), "it is 2.5"),
+    ],
+)
+def test_a_refusal_is_a_clause_in_the_callers_words(error, reason):
+    assert MethodTime.refused(error).reason == reason
 
 
 @pytest.fixture
@@ -116,7 +130,7 @@ def test_a_method_is_stopped_at_its_deadline_with_all_its_processes():
     before = set(psutil.pids())
     found = timed(trial, 4)
     assert (found.basis, found.seconds) == ("refused", None)
-    assert "--time-budget" in found.reason
+    assert "`time_budget`" in found.reason
     time.sleep(0.2)
     for process in psutil.process_iter(["cmdline", "environ"]):
         is_ours = process.pid not in before and "test_a_method_is_stopped" in (
