@@ -14,8 +14,8 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh, minres
 
 from tda_circuits import Limits, bound_betti
-from tda_circuits.classical.cliques.counting import Skeleton
-from tda_circuits.classical.lanczos.search import Steps
+from tda_circuits.classical.cliques.skeleton import Skeleton
+from tda_circuits.classical.lanczos.quadrature import Steps
 from tda_circuits.graphs import load_graph
 
 TASK = {"cutoff": 1, "normalised_error": 0.01, "limits": Limits(seconds=600)}

@@ -27,17 +27,36 @@ LEAST_CUTOFF = 1e-6
 
 @dataclass(frozen=True, repr=False)
 class BettiBounds(Report):
-    """Two bounds, each of which holds with probability `confidence`. See docs/lanczos.md."""
+    """Two bounds from Lanczos steps, as `bound_betti` returns them. See docs/lanczos.md.
+
+    Attributes:
+        vertices: The number of the graph's vertices.
+        edges: The number of its edges.
+        dim: The homology dimension.
+        method: Always "lanczos".
+        betti: A number within the tolerance of both bounds, or None if they are too far apart.
+        betti_at_most: An upper bound on the Betti number.
+        count_at_least: A lower bound on the count of eigenvalues below `gap` or `cutoff`.
+        confidence: The probability with which each of the two bounds holds.
+        gap: The promised gap, if there is one.
+        cutoff: The eigenvalue up to which the count goes, if no gap is promised.
+        cliques: The number of cliques of dim + 1 vertices.
+        listed: Whether the cliques were listed. If not, they were drawn, and their number is
+            sampled.
+        steps: The Lanczos steps taken from a vector.
+        samples: The number of random vectors, or of random cliques if the cliques were not listed.
+        notes: What reading the input dropped or assumed, and what the answer means.
+    """
 
     method: str
-    betti: float | None  # within tolerance of both bounds, or None if they are too far apart
+    betti: float | None
     betti_at_most: int
     count_at_least: int
     confidence: float
     gap: float | None
     cutoff: float | None
     cliques: int
-    listed: bool  # if not, the cliques were drawn, and their number is sampled
+    listed: bool
     steps: int
     samples: int
     notes: tuple[str, ...]
@@ -86,10 +105,31 @@ def bound_betti(
     two_mode: bool | None = None,
     metric: str | None = None,
 ) -> BettiBounds:
-    """Bound the Betti number by Lanczos steps, until it is settled or `limits.seconds` have passed.
+    """Bound the Betti number by Lanczos steps, until it is settled or the time runs out.
 
-    The arguments mean what they do for `compile_betti`. With no `gap`, `cutoff` defaults to 1e-6.
-    The same `seed` gives the same result, unless the time limit shortens the run.
+    Give at most one of the four tolerances. They mean what they do for `compile_betti`.
+
+    Args:
+        graph: A file, a family such as "multipartite:4,3", or an object that `compile_betti` takes.
+        dim: The homology dimension.
+        rel_error: The error allowed, as a share of the Betti number.
+        abs_error: The error allowed, as a number of holes.
+        normalised_error: The error allowed, as a share of the clique count.
+        exact: Whether the Betti number itself is wanted.
+        failure: The probability with which either bound may be wrong.
+        gap: A promised lower bound on the Laplacian's least nonzero eigenvalue.
+        cutoff: In place of `gap`, the eigenvalue up to which the answer may count. With neither, it
+            is 1e-6.
+        seed: The same seed gives the same result, unless the time limit shortens the run.
+        limits: The most that the input and the work may take. The steps end after `limits.seconds`
+            of CPU time.
+
+    Returns:
+        The two bounds, and an answer if they are close enough.
+
+    Raises:
+        InputError: If the input or an option cannot be used, or if the steps refute `gap`.
+        LimitError: If the cliques can be neither listed nor drawn within `limits`.
     """
     reading = gathered(Reading, locals())
     options = Options(rel_error, abs_error, normalised_error, exact, failure, cutoff, gap=gap)

@@ -9,7 +9,7 @@ import functools
 import math
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -24,10 +24,18 @@ _DEEPEST_SPLIT = 8
 # Smaller components than these go together, as each separate one has a fixed cost.
 _MOST_SEPARATE_COMPONENTS = 64
 
+
+class _HasVertices(Protocol):
+    n_vertices: int
+
+
+_Factor = TypeVar("_Factor", bound=_HasVertices)
 _Value = TypeVar("_Value")
 
 
 class Semiring(NamedTuple, Generic[_Value]):
+    """The sum and product with which `convolve` combines the factors of a join."""
+
     zero: _Value
     one: _Value
     add: Callable[[_Value, _Value], _Value]
@@ -65,6 +73,7 @@ class Complex(Protocol):
 
 
 def decompose(graph: Graph, limits: Limits, provenance: Provenance) -> Complex:
+    """Split the graph's complex into joins and unions of pieces. Equal pieces share their work."""
     known: dict[tuple[int, bytes], Complex] = {}
 
     def shared(part: Graph, depth: int) -> Complex:
@@ -111,6 +120,8 @@ class ByFormula:
 
 
 class Simplex:
+    """The complex of a complete graph, whose facts have closed forms."""
+
     def __init__(self, n_vertices: int) -> None:
         self.n_vertices = n_vertices
 
@@ -125,6 +136,8 @@ class Simplex:
 
 
 class Union:
+    """The disjoint union of several complexes."""
+
     def __init__(self, members: list[Complex]) -> None:
         self.members = members
         self.n_vertices = sum(member.n_vertices for member in members)
@@ -141,6 +154,8 @@ class Union:
 
 
 class Join:
+    """The join of several complexes, in which every vertex of each is joined to all the others'."""
+
     def __init__(self, factors: list[Complex]) -> None:
         self.n_factors = len(factors)
         self.n_vertices = sum(factor.n_vertices for factor in factors)
@@ -184,9 +199,9 @@ class Join:
 
 
 def convolve(
-    factors: Sequence[Any],
+    factors: Sequence[_Factor],
     size: int,
-    term: Callable[[Any, int], _Value],
+    term: Callable[[_Factor, int], _Value],
     ring: Semiring[_Value],
     least_share: int = 0,
 ) -> _Value:

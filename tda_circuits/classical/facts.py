@@ -60,6 +60,7 @@ class Facts:
 
     @property
     def known_betti(self) -> int | None:
+        """The Betti number, or None if it was skipped."""
         return None if self.betti_source == "skipped" else self.betti
 
 
@@ -77,10 +78,25 @@ def gather_facts(
     count_error: float = 0.05,
     count_chance: float = 1e-4,
 ) -> Facts:
-    """Compute the facts that are not promised. A promise is believed, not checked.
+    """Compute the clique count, the Betti number and the gap, except those that are promised.
 
-    Cliques too costly to count are sampled, aiming at the relative `count_error`, which they
-    miss with probability `count_chance`.
+    A promise is believed, and not checked. Cliques that are too costly to count are sampled, if the
+    count is all that is missing.
+
+    Args:
+        graph: The graph whose clique complex is meant.
+        dim: The homology dimension.
+        betti: A promised Betti number.
+        gap: A promised lower bound on the Laplacian's least nonzero eigenvalue.
+        cliques: A promised number of cliques of dim + 1 vertices.
+        need_gap: Whether to compute the gap if it is not promised.
+        need_betti: Whether to compute the Betti number if it is not promised.
+        limits: The most that the work may take.
+        count_error: The relative error at which a sampled count aims.
+        count_chance: The probability that a sampled count is outside its stated spread.
+
+    Returns:
+        The facts, each with its source.
 
     Raises:
         InputError: If a promise could hold for no graph of this size.
@@ -159,17 +175,32 @@ def gather_facts(
 def laplacian_spectrum(
     graph: Graph, dim: int, limits: Limits = DEFAULT_LIMITS
 ) -> NDArray[np.float64]:
-    """Every eigenvalue of the ordinary Laplacian, in rising order, from a dense matrix."""
+    """Compute every eigenvalue of the ordinary Laplacian, from a dense matrix.
+
+    Args:
+        graph: The graph whose clique complex is meant.
+        dim: The homology dimension.
+        limits: The most that the work may take.
+
+    Returns:
+        One eigenvalue for each clique of dim + 1 vertices, in rising order.
+
+    Raises:
+        InputError: If `dim` is not a whole number from 0 up.
+        LimitError: If the matrix is past `limits`.
+    """
     return Piece(graph, limits, Provenance(graph)).spectrum(clique_size(dim))
 
 
 def clique_size(dim: int) -> int:
+    """Check a user's dimension, and return the number of vertices of its cliques."""
     if not isinstance(dim, Integral) or dim < 0:
         raise InputError(Message("{--dim} must be a whole number, 0 or more, not {dim!r}", dim=dim))
     return int(dim) + 1
 
 
 def ordinary_betti(whole: Complex, size: int) -> int:
+    """The unreduced Betti number, which in dimension 0 counts every component."""
     return whole.holes(size) + (size == 1)
 
 
@@ -185,6 +216,7 @@ def join_factors(whole: Complex) -> int:
 def check_promises(
     n: int, size: int, betti: int | None, gap: float | None, cliques: int | None
 ) -> None:
+    """Refuse a promise that could hold for no graph of `n` vertices."""
     for name, count in (("betti", betti), ("cliques", cliques)):
         if count is not None and (not isinstance(count, Integral) or count < 0):
             raise InputError(

@@ -19,6 +19,8 @@ _DENSE_ENTRIES_PER_ALLOWED_SIMPLEX = 5
 
 
 class Piece:
+    """A clique complex that splits no further, whose facts must be computed from its cliques."""
+
     def __init__(self, graph: Graph, limits: Limits, provenance: Provenance) -> None:
         self._provenance = provenance
         self.n_vertices = graph.n_vertices

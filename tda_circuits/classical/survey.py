@@ -1,7 +1,5 @@
 """The facts of one dimension after another, sharing the work between them."""
 
-import warnings
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,19 +10,21 @@ from tda_circuits.classical.facts import clique_size, join_factors, ordinary_bet
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.graphs import Graph, Limits
-from tda_circuits.graphs.limits import DEFAULT_LIMITS
-from tda_circuits.graphs.load import read_input
 from tda_circuits.graphs.nested import Nested
-from tda_circuits.graphs.options import Reading
-from tda_circuits.graphs.request import Doubt, Request
-from tda_circuits.keywords import gathered, public
-from tda_circuits.output.display import printable
 from tda_circuits.output.report import Report
-from tda_circuits.wording import worded
 
 
 @dataclass(frozen=True)
 class Dimension:
+    """The exact facts of one dimension.
+
+    Attributes:
+        dim: The homology dimension.
+        cliques: The number of cliques of dim + 1 vertices.
+        betti: The ordinary Betti number, or the persistent one if there is a later graph.
+        laplacian_gap: The least nonzero eigenvalue; None if there is none, or it was not asked for.
+    """
+
     dim: int
     cliques: int
     betti: int
@@ -32,7 +32,10 @@ class Dimension:
 
 
 class Survey:
-    """Given a `later` graph, the Betti numbers are persistent: they count the holes that last."""
+    """Finds the facts of one graph in any dimension, and keeps the work that they share.
+
+    Given a `later` graph, the Betti numbers are persistent: they count the holes that last.
+    """
 
     def __init__(self, graph: Graph, limits: Limits, later: Graph | None = None) -> None:
         self.provenance, self._limits = Provenance(graph), limits
@@ -61,42 +64,14 @@ class Survey:
         return Dimension(dim, self._whole.cliques(size), betti, gap)
 
 
-@public(Reading)
-def betti_number(
-    graph: Any,
-    dim: int,
-    limits: Limits = DEFAULT_LIMITS,
-    *,
-    until: Any = None,
-    format: str | None = None,
-    threshold: float | None = None,
-    strengths: bool = False,
-    part: str | None = None,
-    skip_rows: int | None = None,
-    comments: bool | None = None,
-    transpose: bool | None = None,
-    header: bool | None = None,
-    columns: str | Sequence[str | int] | None = None,
-    two_mode: bool | None = None,
-    metric: str | None = None,
-) -> int:
-    """The Betti number of the clique complex, found classically; with `until`, the persistent one.
-
-    The arguments mean what they do for `compile_betti`. A note on the input that could change the
-    number is given as a warning.
-    """
-    reading = gathered(Reading, locals())
-    first, later = read_input(graph, until, Request.of(reading, limits, dim=dim))
-    for note in dict.fromkeys([*first.notes, *(later.notes if later else ())]):
-        if isinstance(note, Doubt):
-            # The level passes over the wrapper that checks the keywords.
-            warnings.warn(printable(worded(note)), stacklevel=3)
-    return Survey(first, limits, later).betti(dim)
-
-
 @dataclass(frozen=True, repr=False)
 class SurveyReport(Report):
-    """Exact Betti numbers, one row a dimension. `facts` are the other JSON keys."""
+    """Exact Betti numbers, as `tda-circuits betti` prints them.
+
+    Attributes:
+        rows: One for each dimension.
+        facts: The other JSON keys, with their values.
+    """
 
     rows: list[Dimension] = field(repr=False)
     facts: dict[str, Any] = field(repr=False)

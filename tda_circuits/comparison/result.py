@@ -1,4 +1,4 @@
-"""A comparison's flags, its record, and one sentence that claims no more than the times show."""
+"""A comparison's record, and the check on the options that ask for one."""
 
 import math
 from collections.abc import Mapping
@@ -17,17 +17,10 @@ from tda_circuits.wording import Message, Words, worded
 
 DEFAULT_TIME_BUDGET = 60.0
 Basis = Literal["measured", "extrapolated", "model", "refused"]
-# A forecast within this factor of the circuit's time decides nothing.
-_MARGIN = 100
-_NAMES = {
-    "exact": "the exact classical method",
-    "lanczos": "the Lanczos method",
-    "pimc": "path-integral Monte Carlo",
-    "power": "power-method Monte Carlo",
-}
 
 
 def check_flags(time_budget: float, seed: int = 0) -> None:
+    """Refuse a time budget or a seed that a comparison could not use."""
     if not (isinstance(time_budget, Real) and 0 < time_budget < math.inf):
         raise InputError(
             Message("{--time-budget} is {value!r}", value=time_budget),
@@ -38,12 +31,20 @@ def check_flags(time_budget: float, seed: int = 0) -> None:
 
 @dataclass(frozen=True)
 class MethodTime:
-    """How long one method takes. Classical `seconds` are CPU time on one core."""
+    """How long one method takes.
+
+    Attributes:
+        seconds: The time, or None if the method was refused. A classical method's is CPU time on
+            one core.
+        basis: "measured", "extrapolated" from a shorter run, the circuit's "model", or "refused".
+        reason: What the time rests on, or why there is none.
+        betti: The answer, if the method ran to its end.
+    """
 
     seconds: float | None
     basis: Basis
-    reason: str  # what the time rests on, or why there is none
-    betti: float | None = None  # the answer, if the method ran to its end
+    reason: str
+    betti: float | None = None
 
     @classmethod
     def refused(cls, reason: Words | InputError) -> "MethodTime":
@@ -65,7 +66,18 @@ def _without_full_stop(words: Words) -> Words:
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Report):
-    """The times of the methods, by name, on the one `task`."""
+    """The time that each method takes on one task, as `CompiledBetti.compare` returns it.
+
+    Attributes:
+        vertices: The number of the graph's vertices.
+        edges: The number of its edges.
+        dim: The homology dimension.
+        task: What every method was asked for, in words.
+        time_budget: The seconds on the clock that the classical methods shared.
+        methods: The times of "exact", "lanczos", "pimc", "power" and "circuit".
+        verdict: One sentence on who wins.
+        notes: What the times leave out, and the notes on the circuit.
+    """
 
     task: str
     time_budget: float
@@ -91,52 +103,3 @@ class Comparison(Report):
             columns(("Method", "Time", "Basis", ""), rows, justify="left"),
             *paragraphs([*self.notes, self.verdict]),
         )
-
-
-def verdict_on(methods: Mapping[str, MethodTime], shortcut: str | None, is_used: bool) -> str:
-    """Say who wins.
-
-    `shortcut` is a clause on what makes this graph easy, and `is_used` whether the exact method
-    took it.
-    """
-    times = {name: each.seconds for name, each in methods.items() if each.seconds is not None}
-    circuit = times.pop("circuit", None)
-    against = "there is no circuit to time"
-    if circuit is not None:
-        against = f"the circuit would take {duration(circuit)} by its model"
-    if not times:
-        return (
-            f"There is no verdict: no classical method that was tried gave a time, and {against}."
-        )
-
-    def beats_circuit(name: str) -> bool:
-        return circuit is None or times[name] <= circuit
-
-    # A run that was measured settles the matter, whatever a forecast says.
-    settled = [name for name in times if methods[name].basis == "measured" and beats_circuit(name)]
-    best = min(settled or times, key=times.__getitem__)
-    if "exact" in settled and times["exact"] < 1:
-        best = "exact"  # It tells more than a sampled answer, and a second is no wait.
-    if methods[best].basis == "measured":
-        classical = f"{_NAMES[best]} took {duration(times[best])}"
-    else:
-        classical = f"{_NAMES[best]} would take {duration(times[best])} by extrapolation"
-
-    if settled:
-        why = shortcut if is_used else "the complex is small enough to solve outright"
-        because = f", as {why}" if best == "exact" else ""
-        return f"The laptop wins: {classical}{because}, while {against}."
-    if circuit is None:
-        return f"There is no verdict: {classical}, but {against}."
-    is_close = 1 / _MARGIN < times[best] / circuit < _MARGIN
-    if is_close and methods[best].basis == "extrapolated" and not shortcut:
-        return f"The methods tried are too close to call: {classical}, and {against}."
-    if beats_circuit(best):
-        return f"The laptop probably wins: {classical}, while {against}."
-    if shortcut:
-        return f"This graph is only a benchmark, as {shortcut}, although {against} and {classical}."
-    untimed = "" if "exact" in times else ", and the exact method gave no time"
-    return (
-        f"Of the methods tried, the circuit is ahead on paper: {against}, while {classical}"
-        f"{untimed}; this does not show that no classical method is faster."
-    )

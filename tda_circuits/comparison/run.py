@@ -1,128 +1,30 @@
-"""Gives every method the same task, each in a process of its own which a deadline can end."""
+"""Gives every method the circuit's task and a share of the time, and gathers their times."""
 
-import importlib
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import numpy as np
-
-from tda_circuits.classical import betti_number
-from tda_circuits.classical.cliques.pivoting import count_by_pivoting
 from tda_circuits.classical.homology.reduction import reduced
-from tda_circuits.classical.lanczos.bounds import answer, findings
-from tda_circuits.classical.lanczos.search import Forecast, Search
-from tda_circuits.classical.persistence.nested_homology import Persistence
-from tda_circuits.classical.sampling.timing import Goal, timings
 from tda_circuits.classical.splitting import join_parts
-from tda_circuits.comparison.result import Comparison, MethodTime, check_flags, verdict_on
+from tda_circuits.comparison.result import Comparison, MethodTime, check_flags
+from tda_circuits.comparison.trials import Trial, timed, times, warm_up  # noqa: F401
+from tda_circuits.comparison.verdict import verdict_on
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.pipeline import compile_graph
 from tda_circuits.compiler.target import Tolerance, goal_of
-from tda_circuits.errors import InputError, LimitError
-from tda_circuits.graphs import Graph, Limits, load_graph
+from tda_circuits.errors import LimitError
+from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.nested import Nested
 from tda_circuits.output import progress
-from tda_circuits.processes import Allowance, Child, ChildStopped, cpu_seconds
 from tda_circuits.resources.counts import resources_of
 from tda_circuits.resources.hardware import Hardware, Model, checked_model
 from tda_circuits.resources.notes import notes_on
-from tda_circuits.wording import Message, Words
+from tda_circuits.wording import Message
 
 # Each method's share of the budget that is left when its turn comes.
 _SHARES = {"exact": 1 / 2, "lanczos": 2 / 3, "pimc": 1 / 2, "power": 1}
 # The share of the whole budget that a method gets, however long the processes took to start.
 _LEAST_SHARE = 1 / 16
-
-
-@dataclass(frozen=True)
-class Trial:
-    """One classical method and its task. The exact method ignores `goal` and `seed`."""
-
-    method: str
-    pair: Nested
-    dim: int
-    goal: Goal
-    limits: Limits
-    seed: int = 0
-
-
-def timed(trial: Trial, seconds: float) -> MethodTime:
-    """Run the trial for at most `seconds` on the clock, and return its last result or forecast."""
-    graph = trial.pair.later
-    # The user's labels need not pickle.
-    pair = replace(trial.pair, later=replace(graph, labels=range(graph.n_vertices)))
-    found: MethodTime | None = None
-    cause: Words = "it gave no time"
-    try:
-        with Child(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1") as child:
-            child.call(warm_up, trial.method)
-            child.allowance = Allowance(clock=seconds)
-            for each in child.results(times, replace(trial, pair=pair), seconds):
-                found = each
-    except InputError as error:
-        return MethodTime.refused(error)
-    except MemoryError:
-        cause = "it ran out of memory"
-    except ChildStopped as stop:
-        late = Message(
-            "it did not finish in its {seconds:.2g} s; raise {--time-budget}", seconds=seconds
-        )
-        cause = late if stop.limit else f"its process stopped ({stop.detail})"
-    return found or MethodTime.refused(cause)
-
-
-def times(trial: Trial, seconds: float) -> Iterator[MethodTime]:
-    """Forecasts from this process, and then the run's time if it fits in `seconds` of CPU time."""
-    end = cpu_seconds() + seconds
-    run = {"exact": _exact, "lanczos": _lanczos}.get(trial.method, _sampled)
-    return run(trial, lambda: end - cpu_seconds())
-
-
-def warm_up(method: str) -> None:
-    """Load the libraries and the compiled loops, which is no part of the method's time."""
-    graph, goal = load_graph("multipartite:2,3"), Goal(0.5, 0, 0, 0.5, stop=2)
-    count_by_pivoting(graph, 3, 10**6)
-    if method == "exact":
-        for name in ("scipy.sparse.csgraph", "gudhi.flag_filtration.edge_collapse"):
-            importlib.import_module(name)
-    else:
-        next(times(Trial(method, Nested.alone(graph), 2, goal, Limits(simplices=1)), 0))
-
-
-def _lanczos(trial: Trial, left: Callable[[], float]) -> Iterator[MethodTime]:
-    random, started = np.random.default_rng(trial.seed), cpu_seconds()
-    search = Search(trial.goal, random, trial.limits, left, takes_wide_bounds=False)
-    for found in findings(trial.pair.later, trial.dim, search):
-        spent = cpu_seconds() - started
-        how = f"{found.steps} steps " + ("on the whole matrix" if found.listed else "from cliques")
-        if isinstance(found, Forecast):
-            reason = f"about {how}, in {found.memory:.1e} bytes; a rough figure"
-            yield MethodTime(spent + float(found.seconds), "extrapolated", reason)
-        elif (betti := answer(found, search)) is not None:
-            yield MethodTime(spent, "measured", f"found {betti:.4g} in {how}", betti)
-
-
-def _exact(trial: Trial, _left: Callable[[], float]) -> Iterator[MethodTime]:
-    pair, dim, started = trial.pair, trial.dim, cpu_seconds()
-    if pair.grows:
-        betti = Persistence(pair, dim, trial.limits).betti(dim)
-    else:
-        betti = betti_number(pair.later, dim, trial.limits)
-    yield MethodTime(cpu_seconds() - started, "measured", f"found {betti:,}", betti)
-
-
-def _sampled(trial: Trial, left: Callable[[], float]) -> Iterator[MethodTime]:
-    for timing in timings(trial.pair.later, trial.dim, trial.method, trial.goal, trial.seed, left):
-        samples = f"{timing.samples:.1e} samples"
-        if (found := timing.estimate) is not None:
-            yield MethodTime(timing.seconds, "measured", f"found {found:.4g} in {samples}", found)
-            return
-        basis = "by the variance of a shorter run"
-        if timing.is_past_pilots:
-            basis = "of longer paths than any measured; a very rough figure"
-        yield MethodTime(timing.seconds, "extrapolated", f"about {samples}, {basis}")
 
 
 def compare(
@@ -132,6 +34,7 @@ def compare(
     time_budget: float,
     seed: int,
 ) -> Comparison:
+    """Time the classical methods on a compiled circuit's task, within `time_budget` seconds."""
     check_flags(time_budget, seed)
     options, facts, graph = compilation.options, compilation.facts, compilation.graph
     stop = run.target.stop if (run := compilation.run) else graph.n_vertices
@@ -156,7 +59,10 @@ def compile_and_compare(
     time_budget: float,
     seed: int,
 ) -> Comparison:
-    """A circuit past a limit is one more method refused, and the others are still timed."""
+    """Compile the circuit, and compare it with the classical methods.
+
+    A circuit past a limit is one more method refused, and the others are still timed.
+    """
     graph, later = graphs
     try:
         compilation = compile_graph(graph, dim, options, limits, later)

@@ -36,7 +36,7 @@ class CirqLowering:
         self._discarding: set[Block] = set()
 
     def block(self, gate: cirq.Gate) -> Block | None:
-        """Lowers a gate, or gives None if it measures or adds noise."""
+        """Lower a gate, or give None if it measures or adds noise."""
         if (key := _key_of(gate)) is None:
             return self._lower(gate)
         if key not in self._blocks:

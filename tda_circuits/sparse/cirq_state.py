@@ -68,6 +68,8 @@ class QueuedState(cirq.QuantumStateRepresentation):
 
 
 class SparseSimulationState(cirq.SimulationState[QueuedState]):
+    """What Cirq acts on. Each gate that can be lowered is queued, and any other is decomposed."""
+
     @property
     def queued(self) -> QueuedState:
         return self._state

@@ -7,14 +7,7 @@ import numpy as np
 
 from tda_circuits.sparse import planes
 from tda_circuits.sparse.fusion import ROUNDING, Matrices, fuse
-from tda_circuits.sparse.gates import (
-    BRANCH,
-    DISCARD,
-    PHASE,
-    Block,
-    Operands,
-    Rows,
-)
+from tda_circuits.sparse.gates import BRANCH, DISCARD, PHASE, Block, Operands, Rows
 from tda_circuits.sparse.reversible import run_reversible
 from tda_circuits.sparse.table import Table
 
@@ -38,6 +31,15 @@ def run(
     draw: Draw,
     advance: Callable[[int], object] | None = None,
 ) -> None:
+    """Run a block's gates on the table, in place.
+
+    Args:
+        table: The state.
+        block: The gates.
+        operands: The matrices and the bloqs that the gates point to.
+        draw: Decides the outcomes of resets.
+        advance: Called now and then with the number of gates done since its last call.
+    """
     global_phase = 1 + 0j
     for chunk in block.chunks():
         fused, products, phase = fuse(chunk, operands.matrices, table.n_qubits)

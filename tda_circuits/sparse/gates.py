@@ -124,11 +124,12 @@ class GateList:
 
     @property
     def n_qubits(self) -> int:
+        """The number of qubits that the gates act on, ancillas included."""
         return self._block.n_qubits
 
     @property
     def toffolis(self) -> int:
-        """The `And` and `Toffoli` gates in the list."""
+        """The number of `And` and `Toffoli` gates in the list."""
         return self._block.toffolis
 
     def __len__(self) -> int:

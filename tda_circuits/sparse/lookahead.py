@@ -5,11 +5,7 @@ import numpy as np
 from tda_circuits.jit import jit
 from tda_circuits.sparse import gates
 from tda_circuits.sparse.gates import Rows
-from tda_circuits.sparse.planes import (
-    FIRST_QUBIT,
-    Flags,
-    Indices,
-)
+from tda_circuits.sparse.planes import FIRST_QUBIT, Flags, Indices
 
 _MOST_DIRECTIONS = 28
 

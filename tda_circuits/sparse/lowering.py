@@ -50,7 +50,19 @@ class Lowering:
         self._matrix_numbers: dict[Bloq, int] = {}
 
     def gates(self, stage: Stage) -> GateList:
-        """The stage on its registers, then its ancillas, then the gradient if that is kept."""
+        """Lower a stage to the gates that `SparseState.apply` runs.
+
+        Args:
+            stage: Any stage whose gates are other stages and the known leaves.
+
+        Returns:
+            The gates. Their qubits are the stage's registers, then its ancillas, and then the phase
+                gradient unless the rotations are ideal.
+
+        Raises:
+            ValueError: If the stage calls any other bloq, or uses more of the gradient than it
+                declares.
+        """
         return GateList(self._block(stage), self._operands)
 
     def _block(self, stage: Stage) -> Block:

@@ -73,6 +73,18 @@ class SparseSimulator(
         params: cirq.Sweepable,
         qubit_order: cirq.QubitOrderOrList = cirq.QubitOrder.DEFAULT,
     ) -> Iterator[Sequence[complex]]:
+        """Compute chosen amplitudes of a circuit's final state, for each point of a sweep.
+
+        Args:
+            program: The circuit to simulate.
+            bitstrings: The basis states that are wanted, as integers whose top bit is the first
+                qubit.
+            params: The values of the circuit's parameters.
+            qubit_order: The order of the qubits.
+
+        Yields:
+            For each point, one amplitude for each of `bitstrings`.
+        """
         for result in self.simulate_sweep_iter(program, params, qubit_order):
             amplitudes = result.amplitudes
             yield [amplitudes.get(int(index), 0j) for index in bitstrings]

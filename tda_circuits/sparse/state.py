@@ -1,4 +1,4 @@
-"""The state of a simulation."""
+"""`SparseState`: a state that the gates of a lowered stage can be run on."""
 
 from collections.abc import Callable, Iterable
 from typing import Self
@@ -9,9 +9,7 @@ from numpy.typing import ArrayLike
 from tda_circuits.keywords import public
 from tda_circuits.sparse import planes
 from tda_circuits.sparse.engine import run
-from tda_circuits.sparse.gates import (
-    GateList,
-)
+from tda_circuits.sparse.gates import GateList
 from tda_circuits.sparse.table import DEFAULT_MAX_MEMORY, Table
 
 Seed = int | np.random.Generator | None
@@ -53,11 +51,21 @@ class SparseState:
 
     @classmethod
     def zero(cls, n_qubits: int, max_memory: int = DEFAULT_MAX_MEMORY, seed: Seed = None) -> Self:
-        """|0...0>."""
+        """Make the state |0...0>.
+
+        Args:
+            n_qubits: The number of qubits.
+            max_memory: The bytes that the state and its working buffers may take.
+            seed: Decides the outcomes of resets.
+
+        Returns:
+            A state of one row, whose amplitude is 1.
+        """
         return cls(np.zeros((1, n_qubits), np.bool_), [1], max_memory, seed)
 
     @property
     def n_qubits(self) -> int:
+        """The number of qubits."""
         return self._table.n_qubits
 
     @property
@@ -77,11 +85,25 @@ class SparseState:
         return f"<SparseState of {len(self)} basis states on {self.n_qubits} qubits>"
 
     def bits(self, qubits: Iterable[int] | None = None) -> planes.Flags:
-        """One row a basis state, one column for each of `qubits` (default: all)."""
+        """Read the basis states.
+
+        Args:
+            qubits: The qubits to read. By default, all are read.
+
+        Returns:
+            A table with one row a basis state, and one column for each of `qubits`.
+        """
         return self._table.bits(qubits)
 
     def keep(self, mask: ArrayLike) -> None:
-        """Drop the rows at which `mask` is false. Nothing is renormalised."""
+        """Drop some of the rows. Nothing is renormalised.
+
+        Args:
+            mask: One boolean a row, which is true if the row stays.
+
+        Raises:
+            ValueError: If `mask` is not of that type and length.
+        """
         mask = np.ascontiguousarray(mask)
         if mask.dtype != np.bool_ or mask.shape != (len(self),):
             raise ValueError(f"Give one boolean for each of the {len(self)} rows.")

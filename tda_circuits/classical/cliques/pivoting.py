@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.random_growth import ONE, lowest_bit, popcount
+from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
 from tda_circuits.classical.splitting import by_rising_degree
 from tda_circuits.graphs import Graph
 from tda_circuits.jit import jit

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
 from tda_circuits.graphs import Graph
 from tda_circuits.jit import jit
 from tda_circuits.output import progress
 
-ONE = np.uint64(1)
 BATCH = 20_000
 # With fewer effective trials than this, a standard error is itself too uncertain.
 FEWEST_EFFECTIVE = 300
@@ -24,27 +24,18 @@ _STEP_COST, _STEP_COST_PER_WORD = 20e-9, 2.5e-9
 _MOST_COST = 15
 
 
-@jit(inline="always")
-def popcount(word: np.uint64) -> int:
-    # The compiler turns this idiom into one instruction.
-    word -= (word >> ONE) & np.uint64(0x5555555555555555)
-    pairs = np.uint64(0x3333333333333333)
-    word = (word & pairs) + ((word >> np.uint64(2)) & pairs)
-    word = (word + (word >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
-    return int((word * np.uint64(0x0101010101010101)) >> np.uint64(56))
-
-
-@jit(inline="always")
-def lowest_bit(word: np.uint64) -> int:
-    return popcount(~word & (word - ONE))
-
-
 class Grown(NamedTuple):
-    """The trials that reached the size, one a row."""
+    """The trials that reached the size, one a row.
+
+    Attributes:
+        log_weights: The logarithm of each trial's weight.
+        cliques: The vertices, in the order in which they were picked.
+        ranks: The place of each pick among the common neighbours of those before it.
+    """
 
     log_weights: NDArray[np.float64]
     cliques: NDArray[np.int64]
-    ranks: NDArray[np.int32]  # each pick's place among the common neighbours of those before
+    ranks: NDArray[np.int32]
 
     def rows(self, which: slice | NDArray[np.int64]) -> "Grown":
         return Grown(self.log_weights[which], self.cliques[which], self.ranks[which])

@@ -1,31 +1,18 @@
-"""A clique count from random samples, and weighted random cliques to start from.
-
-A grown clique is kept with probability weight/cap. The few above the cap carry their excess as a
-weight, and so the choice of the cap can add noise but no bias.
-"""
+"""A clique count from random samples, for cliques that are too costly to count exactly."""
 
 import math
-from dataclasses import dataclass
 from decimal import Decimal
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.random_growth import BATCH, FEWEST_EFFECTIVE, Growth, WeightSums
+from tda_circuits.classical.cliques.random_growth import FEWEST_EFFECTIVE, Growth, WeightSums
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph
 from tda_circuits.wording import Message
 
 _WIDEST_ERROR = 0.5
-COUNT_ERROR = 0.002
-# The cap is the largest weight seen, unless that would keep fewer than one finished trial in this.
-MAX_CAP_RATIO = 16
-# With this many trials a subset, a clique escapes notice with probability e^-30.
-EXHAUSTIVE_TRIALS_PER_SUBSET = 30
-# In nominal seconds, like the growth's costs.
-ROW_COST, ROW_COST_PER_WORD = 200e-9, 12e-9
 
 
 class SampledCount(NamedTuple):
@@ -62,67 +49,3 @@ def estimate_cliques(
         )
     count = Decimal(sums.log_mean - math.lgamma(size + 1)).exp()
     return SampledCount(max(round(count), 1), 1 / (1 - found))
-
-
-@dataclass(frozen=True, eq=False)
-class Cliques:
-    """The k-cliques of a graph, never listed."""
-
-    growth: Growth
-    count: float = 0.0
-    relative_error: float = 0.0  # the standard error of `count`, over `count`
-    log_cap: float = 0.0  # of the weight from which a trial is always kept
-    kept_share: float = 1.0  # the probability that a trial is kept
-    trials: int = 0
-
-    @property
-    def row_cost(self) -> float:
-        """The cost of reading one row of the Laplacian and hopping along it."""
-        words = math.ceil(self.growth.n_vertices / 64)
-        return ROW_COST + ROW_COST_PER_WORD * self.growth.size * words
-
-    @property
-    def draw_cost(self) -> float:
-        return self.growth.trial_cost / self.kept_share
-
-    def recount_cost(self, error: float) -> float:
-        """The cost of counting again to this relative error, or 0 if the count is that good."""
-        ratio = self.relative_error / error
-        return self.trials * self.growth.trial_cost * ratio**2 if ratio > 1 else 0
-
-    def draw(self, n_cliques: int, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
-        """Independent cliques, one a row, and the weights of mean 1 that make them uniform."""
-        parts = self.growth.draw(n_cliques, self.log_cap, self.kept_share, rng)
-        log_weights, drawn, _ = map(np.concatenate, zip(*parts, strict=True))
-        log_ordered = math.log(self.count) + math.lgamma(self.growth.size + 1)
-        weights = np.exp(np.maximum(log_weights, self.log_cap) - log_ordered)
-        return np.sort(drawn, axis=1), weights * self.kept_share
-
-
-def count_cliques(
-    graph: Graph, k: int, rng: np.random.Generator, error: float = COUNT_ERROR
-) -> Cliques:
-    """Count the k-cliques to a relative standard `error`. Vertices and edges are exact."""
-    n, degrees, growth = graph.n_vertices, graph.degrees(), Growth(graph, k)
-    if np.count_nonzero(degrees >= k - 1) < k:
-        return Cliques(growth)
-    if k <= 2:
-        exact, cap = (n, n) if k == 1 else (graph.n_edges, n * int(degrees.max()))
-        return Cliques(growth, float(exact), 0.0, math.log(cap), k * exact / cap)
-    pilot = growth.grow(BATCH, rng).log_weights
-    # At step j, the other k - j members are among the choices, so no weight is below k!.
-    log_cap = log_orders = math.lgamma(k + 1)
-    if len(pilot):
-        log_cap = pilot.max() + math.log(min(1, MAX_CAP_RATIO * np.exp(pilot - pilot.max()).mean()))
-    sums = sum_weights(growth, error, rng, log_cap)
-    if not sums.effective and sums.trials >= EXHAUSTIVE_TRIALS_PER_SUBSET * math.comb(n, k):
-        return Cliques(growth)
-    if sums.effective < FEWEST_EFFECTIVE:
-        raise LimitError(
-            f"{sums.trials:,} tries grew too few cliques of {k} vertices to sample them",
-            Message("use {--method exact}, or a lower {--dim}"),
-        )
-    count = math.exp(sums.log_mean - log_orders)
-    return Cliques(
-        growth, count, sums.relative_error, log_cap, sums.kept / sums.trials, sums.trials
-    )

@@ -1,9 +1,14 @@
 """A piece's Betti numbers, by GUDHI's collapses and eliminations."""
 
-import numpy as np
+from collections.abc import Callable
 
-from tda_circuits.classical.cliques.counting import CliqueCounter, is_among, neighbour_lists
-from tda_circuits.classical.homology.limited_calls import betti_numbers, collapsed, eliminated
+import numpy as np
+from numpy.typing import NDArray
+
+from tda_circuits.classical.cliques.counting import CliqueCounter
+from tda_circuits.classical.cliques.skeleton import is_among
+from tda_circuits.classical.homology.gudhi_calls import betti_numbers
+from tda_circuits.classical.homology.limited_calls import collapsed, eliminated
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.splitting import by_rising_degree, component_parts
 from tda_circuits.errors import LimitError
@@ -17,6 +22,8 @@ _LOOK_AHEAD_GROWTH = 1.5
 
 
 class Homology:
+    """The Betti numbers of one piece. An elimination gives those of all lower dimensions too."""
+
     def __init__(
         self, graph: Graph, counter: CliqueCounter, limits: Limits, provenance: Provenance
     ) -> None:
@@ -74,7 +81,7 @@ class Homology:
 
 def _seems_collapsible(graph: Graph) -> bool:
     """Whether some sampled edge has a common neighbour that is joined to all the others."""
-    neighbours = neighbour_lists(graph)
+    neighbours = _neighbour_lists(graph)
     for u, v in graph.edges[np.random.default_rng(0).integers(graph.n_edges, size=_EDGES_PROBED)]:
         common = apexes = neighbours(u)[is_among(neighbours(u), neighbours(v))]
         for other in common:
@@ -84,3 +91,9 @@ def _seems_collapsible(graph: Graph) -> bool:
         if len(apexes):
             return True
     return False
+
+
+def _neighbour_lists(graph: Graph) -> Callable[[int], NDArray[np.integer]]:
+    """A function from a vertex to its neighbours, in rising order."""
+    adjacency = graph.sparse_adjacency()
+    return lambda vertex: adjacency.indices[adjacency.indptr[vertex] : adjacency.indptr[vertex + 1]]

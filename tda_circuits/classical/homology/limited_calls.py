@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tda_circuits.classical.homology.gudhi_calls import collapse
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Limits
@@ -22,6 +23,8 @@ QUICK_COLLAPSE_WORK = 50_000_000  # the work of a collapse is the sum of the squ
 _BYTES_PER_ALLOWED_SIMPLEX = 160
 _LEAST_MEMORY = 100_000_000
 
+_Result = TypeVar("_Result")
+
 
 def collapsed(
     n: int, edges: NDArray[np.int32], levels: NDArray, limits: Limits
@@ -33,12 +36,12 @@ def collapsed(
 
 
 def eliminated(
-    call: Callable[..., Any],
+    call: Callable[..., _Result],
     arguments: tuple,
     simplices: int,
     limits: Limits,
     provenance: Provenance,
-) -> list[Any]:
+) -> list[_Result]:
     """The result of `call` for each prime, which is its last argument."""
     if simplices <= _QUICK_SIMPLICES:
         return [call(*arguments, prime) for prime in provenance.primes(is_small=True)]
@@ -49,8 +52,12 @@ def eliminated(
 
 
 def _run_in_child(
-    doing: str, call: Callable[..., Any], arguments: tuple, limits: Limits, memory: float = math.inf
-) -> Any:
+    doing: str,
+    call: Callable[..., _Result],
+    arguments: tuple,
+    limits: Limits,
+    memory: float = math.inf,
+) -> _Result:
     try:
         allowance = Allowance(cpu=limits.seconds, memory=memory)
         with progress.task(doing.capitalize()), Child(allowance) as child:
@@ -75,46 +82,3 @@ def _refusal(stop: ChildStopped, doing: str, limits: Limits, memory: float) -> L
     return LimitError(
         f"GUDHI stopped while {doing} ({stop.detail})", "if memory ran out, free some"
     )
-
-
-def collapse(
-    n_vertices: int, edges: NDArray[np.int32], levels: NDArray[np.integer]
-) -> tuple[NDArray[np.int32], NDArray[np.integer]]:
-    """Fewer edges, in no order, and the level at which each appears, with the same persistence."""
-    from gudhi.flag_filtration.edge_collapse import reduce_graph
-    from scipy.sparse import coo_matrix
-
-    links = coo_matrix((levels.astype(float), tuple(edges.T)), shape=(n_vertices, n_vertices))
-    while True:
-        before, links = links.nnz, reduce_graph(links)
-        if links.nnz >= 0.99 * before:
-            return np.column_stack([links.row, links.col]), links.data.astype(int)
-
-
-def _persistence(
-    n_vertices: int, edges: NDArray[np.int32], levels: NDArray, top_dim: int, prime: int
-) -> Any:
-    import gudhi
-
-    tree = gudhi.SimplexTree()
-    tree.insert_batch(np.arange(n_vertices)[np.newaxis], np.zeros(n_vertices))
-    tree.insert_batch(edges.T, levels.astype(float))
-    tree.expansion(top_dim + 1)
-    # GUDHI leaves out the complex's own top dimension unless asked, and it may be a wanted one.
-    tree.compute_persistence(prime, persistence_dim_max=tree.dimension() <= top_dim)
-    return tree
-
-
-def betti_numbers(n_vertices: int, edges: NDArray[np.int32], top_dim: int, prime: int) -> list[int]:
-    """The clique complex's Betti numbers modulo `prime`, in dimensions 0 to `top_dim`."""
-    found = _persistence(n_vertices, edges, np.zeros(len(edges)), top_dim, prime).betti_numbers()
-    return found + [0] * (top_dim + 1 - len(found))
-
-
-def bars(
-    n_vertices: int, edges: NDArray[np.int32], levels: NDArray, top_dim: int, prime: int
-) -> list[NDArray[np.float64]]:
-    """For each dimension to `top_dim`, the birth and death of each hole; infinity for no death."""
-    tree = _persistence(n_vertices, edges, levels, top_dim, prime)
-    found = (tree.persistence_intervals_in_dimension(dim) for dim in range(top_dim + 1))
-    return [np.reshape(each, (-1, 2)) for each in found]

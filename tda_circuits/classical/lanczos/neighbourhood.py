@@ -1,12 +1,10 @@
 """Lanczos steps from single cliques, which touch only the cliques that they reach."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.random_growth import ONE, lowest_bit
-from tda_circuits.classical.lanczos.search import EXHAUSTED
+from tda_circuits.classical.cliques.bits import ONE, lowest_bit
+from tda_circuits.classical.lanczos.quadrature import EXHAUSTED
 from tda_circuits.classical.sampling.closed_paths import Floats, new_swaps
 from tda_circuits.classical.sampling.laplacian import BitRows, Vertices, compiled, read_row
 
@@ -107,8 +105,8 @@ def _apply(
 
 
 @compiled
-def _home(table: NDArray, code: np.uint64) -> Any:
-    return np.int64((code >> np.uint64(32)) * np.uint64(len(table)) >> np.uint64(32))
+def _home(table: NDArray, code: np.uint64) -> int:
+    return int(np.int64((code >> np.uint64(32)) * np.uint64(len(table)) >> np.uint64(32)))
 
 
 @compiled

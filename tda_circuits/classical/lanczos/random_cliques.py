@@ -14,9 +14,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from tda_circuits.classical.cliques.sampled_count import count_cliques
+from tda_circuits.classical.cliques.random_starts import count_cliques
 from tda_circuits.classical.lanczos.neighbourhood import step_from_each
-from tda_circuits.classical.lanczos.search import Bounds, Forecast, Search, Steps
+from tda_circuits.classical.lanczos.quadrature import Steps
+from tda_circuits.classical.lanczos.search import Bounds, Forecast, Search
 from tda_circuits.classical.sampling.closed_paths import Floats
 from tda_circuits.classical.sampling.laplacian import pack_adjacency
 from tda_circuits.graphs import Graph

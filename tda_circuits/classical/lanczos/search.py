@@ -1,9 +1,4 @@
-"""What the two ways to take Lanczos steps share: what the steps prove, the task, and the findings.
-
-Of all spectra that agree with t steps, Gauss-Radau quadrature with a node at x has the least weight
-below x, and the most up to x (Chebyshev, Markov and Stieltjes). So each vector gets its own best
-polynomial, and its bounds hold with certainty. Only the choice of vectors is random.
-"""
+"""What the two ways to take Lanczos steps share: the task, and the form of their findings."""
 
 import math
 from collections.abc import Callable
@@ -11,68 +6,23 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
 from scipy.special import ndtri
 
-from tda_circuits.classical.sampling.closed_paths import Floats
-from tda_circuits.classical.sampling.timing import Goal
+from tda_circuits.classical.goal import Goal
 from tda_circuits.graphs import Limits
-
-EXHAUSTED = 1e-10
-"""A step shorter than this has reached all that the vector can reach."""
-
-# Rounding smears each eigenvalue, so the nodes stand a little above 0 and below the cut-off.
-_ABOVE_ZERO, _BELOW_CUTOFF = 1e-8, 1 - 1e-6
-
-
-class Steps(NamedTuple):
-    """The tridiagonal matrix of each vector, one a row. NaN fills the steps that were not taken."""
-
-    diagonal: Floats
-    beside: Floats
-
-    def shares(self, steps: int, cutoff: float) -> Floats:
-        """By the first `steps`, each vector's most weight on 0, and its least below `cutoff`."""
-        first = Steps(self.diagonal[:, :steps], self.beside[:, :steps])
-        most = sum(first._weights(_ABOVE_ZERO))
-        return np.array([most, first._weights(cutoff * _BELOW_CUTOFF)[0]])
-
-    def _weights(self, node: float) -> tuple[Floats, Floats]:
-        """The quadrature's weight below `node`, and that on it."""
-        shifts = np.zeros((len(self.diagonal), self.diagonal.shape[1] + 1))
-        with np.errstate(divide="ignore", over="ignore"):
-            for step, (diagonal, beside) in enumerate(zip(*map(np.transpose, self), strict=True)):
-                shifts[:, step + 1] = beside**2 / (diagonal - node - shifts[:, step])
-            pivots = self.diagonal - node - shifts[:, :-1]
-            on_node = 1 / (1 + np.nansum(np.cumprod((pivots / self.beside) ** 2, axis=1), axis=1))
-        below, n_below = np.zeros(len(shifts)), (pivots < 0).sum(axis=1)
-        for row in np.flatnonzero(n_below):
-            taken = np.count_nonzero(self.beside[row] >= 0)
-            diagonal = np.append(self.diagonal[row, :taken], node + shifts[row, taken])
-            lowest = (0, n_below[row] - 1)
-            _, vectors = eigh_tridiagonal(diagonal, self.beside[row, :taken], False, "i", lowest)
-            below[row] = vectors[0] @ vectors[0]
-        return below, on_node
-
-    def forecast(self, width: float, wanted: float, cutoff: float) -> int:
-        """The steps that would bring the two shares from `width` apart to `wanted`.
-
-        The width is taken to go on falling as a power of the steps, which benchmarks/lanczos.py
-        checks. The limit is the steps in which Chebyshev's polynomial does it for any spectrum.
-        """
-        taken, top = self.diagonal.shape[1], np.nanmax(self.diagonal + 2 * self.beside)
-        needed = max(math.log(4 / wanted) / 4 * math.sqrt(top / cutoff), 1)
-        earlier = taken - 1 - taken // 8
-        before, now = (np.subtract(*self.shares(t, cutoff)).mean() for t in (earlier, taken))
-        if 0 < now < before:
-            power = math.log(before / now) / math.log((taken + 1) / (earlier + 1))
-            log_factor = min(math.log(width / wanted) / power, math.log(needed))
-            needed = min(needed, (taken + 1) * math.exp(log_factor) - 1)
-        return max(taken + 1, math.ceil(needed))
 
 
 class Bounds(NamedTuple):
-    """The Betti number is `at_most` this, and the count up to the cut-off `at_least` that."""
+    """What a run has shown.
+
+    Attributes:
+        at_most: An upper bound on the Betti number.
+        at_least: A lower bound on the count of eigenvalues below the cut-off.
+        cliques: The number of cliques, which is sampled unless they were listed.
+        steps: The Lanczos steps taken from a vector.
+        samples: The number of random vectors or cliques.
+        listed: Whether the steps were on the whole matrix.
+    """
 
     at_most: int
     at_least: int
@@ -83,7 +33,14 @@ class Bounds(NamedTuple):
 
 
 class Forecast(NamedTuple):
-    """The CPU `seconds` still to go, and the bytes that they need."""
+    """What it would take to settle the task.
+
+    Attributes:
+        seconds: The CPU time still to go.
+        steps: The Lanczos steps needed from a vector.
+        memory: The bytes that those steps need.
+        listed: Whether the steps would be on the whole matrix.
+    """
 
     seconds: float
     steps: int
@@ -93,14 +50,24 @@ class Forecast(NamedTuple):
 
 @dataclass(frozen=True)
 class Search:
-    """One task, with its random numbers and its clock."""
+    """One task, with its random numbers and its clock.
+
+    Attributes:
+        goal: The guarantee to meet.
+        random: The source of the vectors and the cliques.
+        limits: The most that the work may hold.
+        seconds_left: Gives the CPU time that remains.
+        takes_wide_bounds: Whether to spend time on bounds that will miss the tolerance.
+        listed_share: The share of the room that the steps on the whole matrix may take. The noise
+            takes the rest.
+    """
 
     goal: Goal
     random: np.random.Generator
     limits: Limits
     seconds_left: Callable[[], float]
-    takes_wide_bounds: bool = True  # spend time even on bounds that will miss the tolerance
-    listed_share = 0.25  # of the room, for the steps on the whole matrix; noise takes the rest
+    takes_wide_bounds: bool = True
+    listed_share = 0.25
 
     def room(self, at_most: float, at_least: float, cliques: float) -> float:
         """How far apart these bounds may be, for one number to be within tolerance of both."""

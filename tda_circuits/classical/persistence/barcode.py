@@ -3,24 +3,20 @@
 import math
 import os
 import shlex
-import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.counting import CliqueCounter
 from tda_circuits.classical.facts import clique_size
-from tda_circuits.classical.homology.limited_calls import bars, collapsed, eliminated
-from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.homology.reduction import reduced
-from tda_circuits.classical.persistence import barcode_report
-from tda_circuits.classical.persistence.barcode_report import Bar, Barcode, Suggestion, round_within
+from tda_circuits.classical.persistence.barcode_report import Barcode, Suggestion
+from tda_circuits.classical.persistence.barcode_thresholds import thresholds_to_count
+from tda_circuits.classical.persistence.intervals import bars_of, find_intervals
 from tda_circuits.errors import LimitError
-from tda_circuits.graphs import Graph, Limits
+from tda_circuits.graphs import Limits
 from tda_circuits.graphs.complexes import Complex
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_content
@@ -28,19 +24,10 @@ from tda_circuits.graphs.nested import Nested
 from tda_circuits.graphs.options import Reading
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Space
-from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.keywords import gathered, public
-from tda_circuits.wording import Message, worded
+from tda_circuits.wording import worded
 
-# The work of a collapse is the sum of the squared degrees. This takes part of the limit.
-_WORK_PER_ALLOWED_SECOND = 10_000_000
-# Smaller scales go first, as in many dimensions the simplices run out long before the time.
-_SHARES_OF_WORK = (1, 1 / 8, 1 / 64)
-# Nor is the whole limit spent on a scale that nobody asked for.
-_SHARE_OF_SIMPLICES = 0.2
 _WORK_PER_TRIAL = 20_000_000
-_SAMPLED_DISTANCES = 2_000_000
-_LEAST_BAR = 1e-12  # as a share of its death; a computed distance can be off by nearly as much
 
 
 @public(Reading)
@@ -61,13 +48,23 @@ def barcode(
     two_mode: bool | None = None,
     metric: str | None = None,
 ) -> Barcode:
-    """The barcode of points, distances, strengths or a filtered complex, in dimensions 0 to `dim`.
+    """Find the thresholds at which each hole of points, distances or a filtration opens and closes.
 
-    Every point is used. It runs to `threshold`, or else as far as `limits` allow, and a bar that is
-    still open there is marked as cut off. The rest is as for `compile_betti`.
+    Every point is used. The barcode runs to `threshold`, or else as far as `limits` allow, and a
+    bar that is still open there is marked as cut off.
+
+    Args:
+        data: Points, distances, strengths or a filtered complex, as a file or as an object that
+            `compile_betti` takes.
+        dim: The highest homology dimension. Every dimension from 0 up to it is included.
+        limits: The most that the input and the work may take.
+
+    Returns:
+        The bars, with thresholds at which a circuit could count the long ones.
 
     Raises:
-        InputError: For bad input. Its subclass `LimitError` is for a job past a limit.
+        InputError: If the input or an option cannot be used.
+        LimitError: If `threshold`, or else even a small threshold, is past `limits`.
     """
     reading, size = gathered(Reading, locals()), clique_size(dim)
     request = Request.of(reading, limits, every_scale=True, dim=dim)
@@ -76,13 +73,14 @@ def barcode(
     # Strengths have their sign changed up to the result, so that the graph grows with the value.
     sign, are_distances = request.sign, not (request.strengths or isinstance(space, Complex))
     asked = None if request.threshold is None else sign * float(request.threshold)
-    compute: Any = _of_complex if isinstance(space, Complex) else _of_cliques
-    found = compute(space, size, asked, limits)
-    bars, suggestions = _bars(found, space), []
+    found = find_intervals(space, size, asked, limits)
+    bars, suggestions = bars_of(found, space), []
     size_at = partial(_size, space, limits)
-    for each in barcode_report.thresholds_to_count(bars, found.last, are_distances, size_at):
-        arguments = each[0], sign * each[1], sign * each[2]
-        suggestions.append(Suggestion(*arguments, each[3], _command(data, request, *arguments)))
+    for bars_dim, start, until, betti in thresholds_to_count(
+        bars, found.last, are_distances, size_at
+    ):
+        arguments = bars_dim, sign * start, sign * until
+        suggestions.append(Suggestion(*arguments, betti, _command(data, request, *arguments)))
     return Barcode(
         len(space.labels),
         found.edges,
@@ -97,61 +95,6 @@ def barcode(
     )
 
 
-class _Found(NamedTuple):
-    intervals: list[NDArray[np.float64]]  # births and deaths by dimension
-    last: float
-    is_complete: bool
-    edges: int
-    provenance: Provenance
-
-
-def _of_complex(space: Complex, size: int, asked: float | None, limits: Limits) -> _Found:
-    tree = space.tree.copy()
-    is_cut = asked is not None and tree.prune_above_filtration(space.latest(asked))
-    tree.prune_above_filtration(sys.float_info.max)
-    last = asked if is_cut else max(value for _, value in tree.get_simplices())
-    edges = np.array([face for face, _ in tree.get_skeleton(1) if len(face) == 2], np.int32)
-    provenance = Provenance(Graph(space.labels, edges))
-    found = _least(_tree_bars, (tree, size), tree.num_simplices(), limits, provenance)
-    return _Found(found, last or 0.0, not is_cut, len(edges), provenance)
-
-
-def _tree_bars(tree: Any, size: int, prime: int) -> list[NDArray[np.float64]]:
-    tree.compute_persistence(prime, persistence_dim_max=True)
-    return [np.reshape(tree.persistence_intervals_in_dimension(d), (-1, 2)) for d in range(size)]
-
-
-def _least(*job: Any) -> list[NDArray[np.float64]]:
-    """Of the bars that `eliminated` finds for each prime, the fewest: torsion only adds holes."""
-    return min(eliminated(*job), key=lambda intervals: sum(map(len, intervals)))
-
-
-def _of_cliques(space: Space, size: int, asked: float | None, limits: Limits) -> _Found:
-    affordable, cone = _scales(space, limits)
-    done = None
-    for scale in dict.fromkeys(min(s, cone) for s in (affordable if asked is None else [asked])):
-        try:
-            pairs, lengths = space.near(scale, limits)
-            found, stop, provenance = _intervals(space, pairs, lengths, size, limits, asked is None)
-        except LimitError as error:
-            if done is None:
-                cure = Message("{to_thin}lower {--dim}", to_thin=space.to_thin)
-                raise error.with_cure(cure) from None
-            break
-        done = scale if stop is None else _below(lengths, stop, space.start), lengths
-        if stop is not None:
-            break
-    assert done is not None
-    scale, lengths = done
-    is_complete = scale >= cone
-    if scale == math.inf:
-        scale = float(lengths.max(initial=space.start))
-    elif stop is not None:
-        lengths = lengths[lengths <= scale]
-        found = [np.where(each > scale, np.inf, each)[each[:, 0] <= scale] for each in found]
-    return _Found(found, scale, is_complete, len(lengths), provenance)
-
-
 def _size(space: Space, limits: Limits, dim: int, threshold: float) -> float:
     """The vertices and edges of the reduced graph, or a bound on them if that would take long."""
     try:
@@ -163,78 +106,8 @@ def _size(space: Space, limits: Limits, dim: int, threshold: float) -> float:
     return graph.n_vertices + graph.n_edges
 
 
-def _scales(space: Space, limits: Limits) -> tuple[list[float], float]:
-    """Rising scales that the limits seem to allow, and one past which nothing changes.
-
-    Once a vertex neighbours all others the complex is a cone, and has no hole ever after.
-    """
-    n = len(space.labels)
-    count = min(n, max(8, _SAMPLED_DISTANCES // n))
-    rows = space.rows(np.random.default_rng(0).choice(n, count, replace=False))
-    cone = max(space.start, float(rows.max(axis=1).min()))
-    is_finite = np.isfinite(rows)
-    lengths, owners = rows[is_finite], np.nonzero(is_finite)[0]
-    order = np.argsort(lengths)
-
-    def fits(taken: int, allowed_work: float) -> bool:
-        degrees = np.bincount(owners[order[:taken]], minlength=count) - 1.0
-        return n * np.square(degrees).mean() <= allowed_work and n * degrees.mean() <= limits.edges
-
-    scales, taken = [], len(order)
-    for share in _SHARES_OF_WORK:
-        while taken > count and not fits(taken, share * _WORK_PER_ALLOWED_SECOND * limits.seconds):
-            taken = int(0.95 * taken)
-        is_all = taken == len(order)
-        scales.append(math.inf if is_all else _below(lengths, lengths[order[taken]], space.start))
-    return scales[::-1], cone
-
-
-def _below(lengths: NDArray[np.floating], bound: float, start: float) -> float:
-    """A round scale that leaves out the edges of length `bound`, and few shorter ones."""
-    shorter = float(lengths.max(where=lengths < bound, initial=start))
-    return round_within(shorter - 0.02 * (shorter - start), (shorter + float(bound)) / 2)
-
-
-def _intervals(
-    space: Space, pairs: NDArray, lengths: NDArray, size: int, limits: Limits, may_stop: bool
-) -> tuple[list[NDArray[np.float64]], float | None, Provenance]:
-    """Births and deaths by dimension, and the first length left out to fit the limits, if any."""
-    n, start = len(space.labels), space.start
-    lengths = np.append(lengths.clip(min=start), [start, np.inf])
-    values, levels = np.unique(lengths, return_inverse=True)
-    edges, levels = collapsed(n, pairs.astype(np.int32), levels[:-2], limits)
-    size, stop, room = min(size, n), None, n + _SHARE_OF_SIMPLICES * limits.simplices
-    while True:
-        core = simple_graph(range(n), edges, Limits(vertices=n, edges=len(edges) + 1))
-        counter = CliqueCounter(core, limits)
-        is_crowded = (counter.total(each) > room for each in range(2, size + 2))
-        if not (may_stop and levels.any() and any(is_crowded)):
-            break
-        # The collapsed edges below a level have the persistence of all the edges below it.
-        level = max(1, int(np.quantile(levels, 0.85)))
-        edges, levels, stop = edges[levels < level], levels[levels < level], float(values[level])
-    counter.check_room(size + 1, "the barcode")
-    provenance = Provenance(core)
-    found = _least(bars, (n, edges, levels, size - 1), counter.total(size + 1), limits, provenance)
-    found = [values[np.minimum(each, len(values) - 1).astype(int)] for each in found]
-    return found, stop, provenance
-
-
-def _bars(found: _Found, space: Space) -> tuple[Bar, ...]:
-    """By dimension, and the longest first. One component is sure to last for ever."""
-    bars: list[Bar] = []
-    precision, extent = space.rounding  # A shorter bar is a tie that rounding broke.
-    for dim, intervals in enumerate(found.intervals):
-        for birth, death in sorted(intervals.tolist(), key=lambda b: (b[0] - b[1], b[0])):
-            if death == math.inf:
-                is_cut_off = bool(bars) and not found.is_complete
-                bars.append(Bar(dim, min(birth, found.last), None, is_cut_off))
-            elif death - birth > _LEAST_BAR * abs(death) + precision * (abs(death) + extent):
-                bars.append(Bar(dim, birth, death, False))
-    return tuple(sorted(bars, key=lambda bar: (bar.dim, bar.birth - bar.end(found.last))))
-
-
 def _command(data: Any, request: Request, dim: int, threshold: float, until: float) -> str | None:
+    """The command that counts these bars, or None if the input is not a file."""
     if not isinstance(data, str | os.PathLike):
         return None
     source = os.fspath(data)

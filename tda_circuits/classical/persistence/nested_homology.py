@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from tda_circuits.classical.cliques.counting import CliqueCounter
 from tda_circuits.classical.facts import Facts, Source, clique_size, rounded_gap
-from tda_circuits.classical.homology.limited_calls import bars, collapsed, eliminated
+from tda_circuits.classical.homology.gudhi_calls import bars
+from tda_circuits.classical.homology.limited_calls import collapsed, eliminated
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.splitting import component_parts, degree_ranks
 from tda_circuits.graphs import Limits

@@ -17,19 +17,31 @@ Floats = NDArray[np.float64]
 
 
 class HalfPaths(NamedTuple):
-    """Signed half paths: one row a starting clique x. Each row's mean estimates Ax."""
+    """Signed half paths: one row a starting clique x. Each row's mean estimates Ax.
 
-    ends: NDArray[np.uint64]  # the fingerprint of each path's last clique
-    weights: Floats  # each path's amplitude over its probability
-    rows_read: int  # of the Laplacian: a measure of work that is free of any clock
+    Attributes:
+        ends: The fingerprint of the clique on which each path ends.
+        weights: Each path's amplitude over its probability.
+        rows_read: The rows of the Laplacian that it took: a measure of work free of any clock.
+    """
+
+    ends: NDArray[np.uint64]
+    weights: Floats
+    rows_read: int
 
 
 @dataclass(frozen=True, eq=False)
 class Propagator(ABC):
-    """A function of the Laplacian that tends to the projector on its kernel as `length` grows."""
+    """A function of the Laplacian that tends to the projector on its kernel as `length` grows.
+
+    Attributes:
+        adjacency: The graph's adjacency matrix, 64 vertices to a word.
+        norm_bound: A bound on the Laplacian's largest eigenvalue.
+        whole_lengths: Whether a length must be a whole number.
+    """
 
     adjacency: BitRows
-    norm_bound: int  # on the largest eigenvalue
+    norm_bound: int
     whole_lengths: ClassVar[bool] = False
 
     @property

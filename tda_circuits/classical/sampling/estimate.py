@@ -2,22 +2,23 @@
 
 import os
 
-from tda_circuits.classical.cliques.sampled_count import count_cliques
-from tda_circuits.classical.sampling.final_run import checked_by_cancelling, final_run
+from tda_circuits.classical.cliques.random_starts import count_cliques
+from tda_circuits.classical.sampling.batches import Batches
+from tda_circuits.classical.sampling.cancelling import checked_by_cancelling
+from tda_circuits.classical.sampling.final_run import final_run
+from tda_circuits.classical.sampling.gap_fit import refutes_gap
 from tda_circuits.classical.sampling.ladder import (
     GOAL_BIAS,
     GOAL_STD_ERROR,
     MAX_UNIT_LENGTHS,
     Ladder,
     climb,
-    refutes_gap,
     start_ladder,
 )
 from tda_circuits.classical.sampling.laplacian import pack_adjacency, row_sum_bound
 from tda_circuits.classical.sampling.path_integral import PathIntegral
 from tda_circuits.classical.sampling.power_walk import PowerWalk
 from tda_circuits.classical.sampling.result import SampledBetti
-from tda_circuits.classical.sampling.trace import Batches
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.keywords import public
@@ -49,6 +50,8 @@ def sample_betti(
     """Estimate the Betti number of the clique complex of `graph` in dimension `dim`.
 
     Args:
+        graph: The graph, as `load_graph` or `as_graph` returns it.
+        dim: The homology dimension.
         method: "pimc" samples the trace of exp(-tΔ), and "power" that of (I - Δ/λ)^z.
         samples: Half paths in the final run. By default, a few seconds' worth.
         seed: The same seed gives the same result.
@@ -63,9 +66,12 @@ def sample_betti(
         cutoff: In place of `gap`, count the eigenvalues below this in part. The estimate then lies
             between the Betti number and their count, and rests on no promise.
 
+    Returns:
+        The estimate with its errors, and what a more precise one would take.
+
     Raises:
-        InputError: An argument is out of range or belongs to the other method.
-        LimitError: The graph is too large, or its cliques too rare, to sample.
+        InputError: If an argument is out of range or belongs to the other method.
+        LimitError: If the graph is too large, or its cliques too rare, to sample.
     """
     if method not in ("pimc", "power"):
         raise InputError(f"unknown sampling method {method!r}", "use pimc or power, or bound_betti")
@@ -161,6 +167,7 @@ def sample_betti(
 
 
 def check_size(graph: Graph, dim: int) -> None:
+    """Refuse a graph or a dimension that is too large to sample."""
     _check_range("dim", dim, 0, MAX_DIM)
     if graph.n_vertices > MAX_VERTICES:
         raise LimitError(

@@ -11,7 +11,7 @@ are ordered by the key n·max(u, v) + min(u, v).
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.random_growth import ONE, popcount
+from tda_circuits.classical.cliques.bits import ONE, popcount
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.jit import jit
 

@@ -20,7 +20,9 @@ class SampledBetti:
     """What a sampling method found. Errors and biases are in the units of the Betti number.
 
     Attributes:
+        method: "pimc" or "power".
         cliques: The estimated number of cliques on dim + 1 vertices.
+        cliques_std_error: The standard error of `cliques`.
         betti: `trace`, or None when noise and bias leave it meaningless.
         trace: An unbiased estimate of the trace of the Trotter product, or of the matrix power.
         std_error: The standard error of `trace`, that of the clique count included.
@@ -28,6 +30,7 @@ class SampledBetti:
         cutoff_bias: How far the finite `time` or `power` can lift the trace, given `gap`.
         trotter_bias: How far the Trotter steps can move the trace.
         gap: The lower bound on the Laplacian's gap: promised, or else fitted and not proven.
+        gap_promised: Whether `gap` is the caller's promise.
         cancelled: Whether `trace` comes from the fallback that cancels paths as they go.
         average_sign: The mean sign of the closed paths, by weight, without that fallback. None if
             no path closed.
@@ -35,6 +38,9 @@ class SampledBetti:
         samples_needed: The samples for an error of 5%, bias included, at 95% confidence, again
             without that fallback.
         samples_needed_extrapolated: Whether that needs longer paths than any that were measured.
+        time: The t of exp(-tΔ), for "pimc".
+        trotter_steps: The Trotter steps in `time`, for "pimc".
+        power: The z of (I - Δ/λ)^z, for "power".
         norm_bound: The λ of (I - Δ/λ)^z, a bound on the Laplacian's largest eigenvalue.
         is_upper_estimate: Whether `betti` rests on a fitted gap. The Betti number may then be
             lower by any amount, and `std_error` says only how far it may be higher.
@@ -68,7 +74,13 @@ class SampledBetti:
 
 @dataclass(frozen=True, repr=False)
 class SampledReport(Report):
-    """A `SampledBetti` with its graph's size. `length_is_fixed` says that the user chose t or z."""
+    """A `SampledBetti` as `tda-circuits betti` prints it. Only that command does, so it names
+    flags.
+
+    Attributes:
+        result: What the method found.
+        length_is_fixed: Whether the user chose the time or the power.
+    """
 
     result: SampledBetti = field(repr=False)
     length_is_fixed: bool = field(repr=False)

@@ -4,16 +4,17 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from statistics import NormalDist
 
-from tda_circuits.classical.cliques.sampled_count import count_cliques
+from tda_circuits.classical.cliques.random_starts import count_cliques
+from tda_circuits.classical.goal import Goal
+from tda_circuits.classical.sampling.batches import Batches
 from tda_circuits.classical.sampling.estimate import check_size
 from tda_circuits.classical.sampling.final_run import final_run
 from tda_circuits.classical.sampling.ladder import MOST_SAMPLES_NEEDED, Ladder, climb
 from tda_circuits.classical.sampling.laplacian import pack_adjacency, row_sum_bound
 from tda_circuits.classical.sampling.path_integral import PathIntegral
 from tda_circuits.classical.sampling.power_walk import PowerWalk
-from tda_circuits.classical.sampling.trace import MIN_SAMPLES, Batches, TraceSampler
+from tda_circuits.classical.sampling.trace import MIN_SAMPLES, TraceSampler
 from tda_circuits.graphs.graph import Graph
 
 # The tolerance goes half to the bias and half to the noise, of which the clique count has a part.
@@ -25,31 +26,20 @@ _TIMED_COST = 0.05  # Nominal seconds.
 
 
 @dataclass(frozen=True)
-class Goal:
-    """The precision to reach: a sum of shares of the answer, of 1 and of the cliques."""
-
-    relative: float
-    absolute: float
-    normalised: float
-    failure: float
-    stop: float  # the gap or the cut-off: the eigenvalues from here up must not count
-
-    def tolerance(self, betti: float, cliques: float) -> float:
-        return self.relative * max(betti, 1) + self.absolute + self.normalised * cliques
-
-    @property
-    def deviations(self) -> float:
-        return -NormalDist().inv_cdf(self.failure / 2)
-
-
-@dataclass(frozen=True)
 class Timing:
-    """CPU seconds, pilot runs included. With no `estimate`, they are a forecast."""
+    """How long a sampling method took, or would take.
+
+    Attributes:
+        seconds: The CPU time, pilot runs included.
+        samples: The half paths of the final run.
+        estimate: The Betti number that was found, or None if this is a forecast.
+        is_past_pilots: Whether the paths needed are longer than any that were measured.
+    """
 
     seconds: float
     samples: float
     estimate: float | None = None
-    is_past_pilots: bool = False  # the paths needed are longer than any that were measured
+    is_past_pilots: bool = False
 
 
 def timings(

@@ -1,21 +1,16 @@
 """The trace of a propagator at one length, with its standard error."""
 
 import math
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 
-from tda_circuits.classical.cliques.sampled_count import Cliques
+from tda_circuits.classical.cliques.random_starts import Cliques
+from tda_circuits.classical.sampling.batches import Batches
 from tda_circuits.classical.sampling.closed_paths import Propagator, close_paths
 from tda_circuits.errors import LimitError
-from tda_circuits.output import progress
 from tda_circuits.wording import Message
 
-Result = TypeVar("Result")
 # Starting cliques are the independent units, and a standard error needs a fair number of them.
 MIN_STARTS = 128
 MIN_PATHS, MAX_PATHS = 4, 4096  # Half paths on each side of one start.
@@ -27,44 +22,29 @@ MAX_WEIGHT = 1e50  # Its fourth power, in the variance, still fits a double.
 BATCH_COST = 0.02  # Nominal seconds.
 
 
-class Batches:
-    """Gives each batch its own random stream, and returns the results in order."""
-
-    def __init__(self, seed: int, jobs: int) -> None:
-        self._seeds = np.random.SeedSequence(seed)
-        self._jobs = jobs
-
-    def new_generator(self) -> np.random.Generator:
-        return np.random.default_rng(self._seeds.spawn(1)[0])
-
-    def run(
-        self, batch: Callable[[np.random.Generator], Result], n_batches: int, description: str
-    ) -> Iterator[Result]:
-        # A short queue keeps memory flat, and leaves little to finish after Ctrl-C.
-        queued: deque[Future[Result]] = deque()
-        with (
-            progress.task(description, n_batches) as advance,
-            ThreadPoolExecutor(self._jobs) as pool,
-        ):
-            for left in range(n_batches, 0, -1):
-                while len(queued) < min(left, 2 * self._jobs):
-                    queued.append(pool.submit(batch, self.new_generator()))
-                yield queued.popleft().result()
-                advance(1)
-
-
 @dataclass(frozen=True)
 class Trace:
-    """An estimate of a trace, given the clique count."""
+    """An estimate of a trace, given the clique count.
+
+    Attributes:
+        length: The propagator's time or power.
+        value: The estimate.
+        std_error: Its standard error.
+        unsigned: The same estimate with every path's sign dropped.
+        samples: The half paths behind it.
+        sample_cost: The nominal seconds that one half path takes.
+        is_starved: Whether so few paths closed that `std_error` itself is in doubt.
+        pair_weight: The mean magnitude of the weight of two halves, whether or not they meet.
+    """
 
     length: float
     value: float
     std_error: float
-    unsigned: float  # the same estimate with every path's sign dropped
+    unsigned: float
     samples: int
-    sample_cost: float  # in nominal seconds
-    is_starved: bool  # so few paths closed that `std_error` itself is in doubt
-    pair_weight: float = 1.0  # the mean magnitude for two halves, whether or not they meet
+    sample_cost: float
+    is_starved: bool
+    pair_weight: float = 1.0
 
     @property
     def scale(self) -> float:

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import chisquare
 
 from tda_circuits.classical.cliques import random_growth
-from tda_circuits.classical.cliques.sampled_bounds import table_source
+from tda_circuits.classical.cliques.random_table import table_source
 from tda_circuits.graphs import as_graph
 
 

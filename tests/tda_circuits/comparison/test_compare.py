@@ -9,11 +9,13 @@ from typer.testing import CliRunner
 
 from bloqs.core.depth import reaction_depth
 from tda_circuits import Hardware, InputError, Limits, compile_betti
-from tda_circuits.classical.sampling.timing import Goal, timings
+from tda_circuits.classical.goal import Goal
+from tda_circuits.classical.sampling.timing import timings
 from tda_circuits.cli.app import app
 from tda_circuits.comparison import run
-from tda_circuits.comparison.result import MethodTime, verdict_on
-from tda_circuits.comparison.run import Trial, timed
+from tda_circuits.comparison.result import MethodTime
+from tda_circuits.comparison.trials import Trial, timed, times
+from tda_circuits.comparison.verdict import verdict_on
 from tda_circuits.graphs import as_graph, load_graph
 from tda_circuits.graphs.nested import Nested
 from tda_circuits.wording import Message
@@ -166,7 +168,7 @@ def test_only_the_exact_method_takes_a_persistent_number():
 def test_lanczos_is_measured_if_it_settles_the_task_and_else_forecast_with_its_memory():
     pair, limits = Nested.alone(load_graph("gnp:512,0.8,1")), Limits(simplices=10**5)
     easy, hard = (
-        list(run.times(Trial("lanczos", pair, 15, Goal(0, 0, share, 0.05, 1), limits), 60))[-1]
+        list(times(Trial("lanczos", pair, 15, Goal(0, 0, share, 0.05, 1), limits), 60))[-1]
         for share in (0.02, 1e-6)
     )
     assert (easy.basis, hard.basis) == ("measured", "extrapolated")

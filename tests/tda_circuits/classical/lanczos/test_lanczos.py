@@ -10,11 +10,12 @@ from scipy.stats import binom
 from typer.testing import CliRunner
 
 from tda_circuits import InputError, LimitError, Limits, bound_betti
+from tda_circuits.classical.goal import Goal
 from tda_circuits.classical.lanczos.neighbourhood import step_from_each
+from tda_circuits.classical.lanczos.quadrature import Steps
 from tda_circuits.classical.lanczos.random_cliques import RandomCliques
-from tda_circuits.classical.lanczos.search import Bounds, Search, Steps
+from tda_circuits.classical.lanczos.search import Bounds, Search
 from tda_circuits.classical.sampling.laplacian import pack_adjacency
-from tda_circuits.classical.sampling.timing import Goal
 from tda_circuits.cli.app import app
 from tda_circuits.graphs import as_graph
 from tests import reference

@@ -2,7 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tda_circuits.classical.sampling.ladder import Ladder, fit_gap, refutes_gap
+from tda_circuits.classical.sampling.gap_fit import fit_gap, refutes_gap
+from tda_circuits.classical.sampling.ladder import Ladder
 from tda_circuits.classical.sampling.path_integral import PathIntegral
 from tda_circuits.classical.sampling.power_walk import PowerWalk
 from tda_circuits.classical.sampling.trace import Trace

@@ -2,12 +2,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tda_circuits.classical.cliques.sampled_count import count_cliques
-from tda_circuits.classical.sampling.final_run import cancelled_trace, resample
+from tda_circuits.classical.cliques.random_starts import count_cliques
+from tda_circuits.classical.sampling.batches import Batches
+from tda_circuits.classical.sampling.cancelling import cancelled_trace, resample
 from tda_circuits.classical.sampling.laplacian import pack_adjacency
 from tda_circuits.classical.sampling.path_integral import PathIntegral
 from tda_circuits.classical.sampling.power_walk import PowerWalk
-from tda_circuits.classical.sampling.trace import Batches
 from tda_circuits.graphs import as_graph
 
 GRAPH = nx.complete_bipartite_graph(4, 5)

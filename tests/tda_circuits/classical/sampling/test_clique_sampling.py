@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import chisquare
 
 from tda_circuits import LimitError
-from tda_circuits.classical.cliques.sampled_count import count_cliques
+from tda_circuits.classical.cliques.random_starts import count_cliques
 from tda_circuits.graphs import as_graph, load_graph
 
 
@@ -35,7 +35,7 @@ def test_a_small_graph_without_cliques_has_none():
 
 
 def test_weights_undo_a_cap_that_is_too_low(dense, monkeypatch):
-    monkeypatch.setattr("tda_circuits.classical.cliques.sampled_count.MAX_CAP_RATIO", 0.3)
+    monkeypatch.setattr("tda_circuits.classical.cliques.random_starts.MAX_CAP_RATIO", 0.3)
     graph = nx.disjoint_union(nx.complete_graph(6), nx.windmill_graph(5, 3))
     expected = dense(graph, 2).cliques
     drawn, weights = cliques_of(graph, 3).draw(100_000, np.random.default_rng(0))

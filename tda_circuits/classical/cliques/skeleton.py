@@ -1,0 +1,84 @@
+"""The cliques of a graph, listed size by size, and the boundary maps between the sizes."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tda_circuits.classical.splitting import by_rising_degree, ranks_within
+from tda_circuits.graphs import Graph
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+_PAIRS_AT_ONCE = 1 << 20
+
+
+def is_among(values: NDArray[np.integer], rising: NDArray[np.integer]) -> NDArray[np.bool_]:
+    """`np.isin` by bisection, for a `rising` that is not empty."""
+    return rising.take(np.searchsorted(rising, values), mode="clip") == values
+
+
+class Skeleton:
+    """The cliques of a graph, listed as far as they are asked for.
+
+    A clique is stored as a key, n * (index of the clique less its last vertex) + that vertex.
+    The keys of each size are sorted, so a face is found by bisection.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self._n = graph.n_vertices
+        u, v = by_rising_degree(graph).edges.astype(np.int64).T
+        self._keys = [np.zeros(1, dtype=np.int64), np.arange(self._n), u * self._n + v]
+
+    @property
+    def counts(self) -> list[int]:
+        """How many cliques are listed of each size from 0; a last count of 0 means all are."""
+        return [len(keys) for keys in self._keys]
+
+    def count(self, size: int) -> int:
+        self.grow(size)
+        return len(self._keys[size]) if size < len(self._keys) else 0
+
+    def grow(self, size: int, most_trials: float = np.inf) -> bool:
+        """List the cliques up to `size`; False if that takes over `most_trials` edge look-ups."""
+        while len(self._keys) <= size and len(self._keys[-1]):
+            parent, last = np.divmod(self._keys[-1], self._n)
+            later_siblings = np.searchsorted(parent, parent, "right") - np.arange(len(parent)) - 1
+            most_trials -= int(later_siblings.sum())
+            if most_trials < 0:
+                return False
+            self._keys.append(self._merge_siblings(last, later_siblings))
+        return True
+
+    def _merge_siblings(
+        self, last: NDArray[np.int64], later_siblings: NDArray[np.int64]
+    ) -> NDArray[np.int64]:
+        """The next size's keys, from cliques that differ in last vertices which are joined."""
+        batch = np.cumsum(later_siblings) // _PAIRS_AT_ONCE
+        found = []
+        for cliques in np.split(np.arange(len(last)), np.flatnonzero(np.diff(batch)) + 1):
+            first = np.repeat(cliques, later_siblings[cliques])
+            added = last[first + 1 + ranks_within(later_siblings[cliques])]
+            joined = is_among(last[first] * self._n + added, self._keys[2])
+            found.append(first[joined] * self._n + added[joined])
+        return np.concatenate(found)
+
+    def boundary(self, size: int) -> "csr_array":
+        """One row for each clique of `size` >= 1 vertices, holding the signs of its faces."""
+        from scipy.sparse import csr_array
+
+        shape = (self.count(size), self.count(size - 1))
+        if shape[0] == 0:
+            return csr_array(shape)
+        faces = np.zeros((self._n, 1), dtype=np.int32)
+        for level in range(2, size + 1):
+            parent, last = np.divmod(self._keys[level], self._n)
+            parents_faces, faces = faces, np.empty((len(parent), level), dtype=np.int32)
+            faces[:, -1] = parent
+            for omitted in range(level - 1):
+                keys = parents_faces[parent, omitted].astype(np.int64) * self._n + last
+                faces[:, omitted] = np.searchsorted(self._keys[level - 1], keys)
+        signs = np.tile((-1.0) ** np.arange(size), shape[0])
+        return csr_array((signs, faces.ravel(), np.arange(shape[0] + 1) * size), shape=shape)

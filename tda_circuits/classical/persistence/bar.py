@@ -1,0 +1,36 @@
+"""One bar of a barcode."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Bar:
+    """One hole, which is open from `birth` up to, but not at, `death`.
+
+    Attributes:
+        dim: The hole's homology dimension.
+        birth: The threshold at which it opens.
+        death: The threshold at which it closes, or None if no death was seen.
+        cut_off: Whether it was still open where the barcode stopped, and so may die later.
+    """
+
+    dim: int
+    birth: float
+    death: float | None
+    cut_off: bool
+
+    def end(self, last: float) -> float:
+        """Return the bar's death, or `last` if no death was seen."""
+        return last if self.death is None else self.death
+
+    def times(self, sign: int) -> "Bar":
+        """Return the bar with both its thresholds multiplied by `sign`, which is 1 or -1."""
+        death = None if self.death is None else sign * self.death + 0.0
+        return Bar(self.dim, sign * self.birth + 0.0, death, self.cut_off)
+
+
+def by_dim(bars: Iterable[Bar]) -> dict[int, list[Bar]]:
+    """Group bars that are already in order of dimension."""
+    return {dim: list(group) for dim, group in itertools.groupby(bars, lambda bar: bar.dim)}
