@@ -1,7 +1,7 @@
 """Compile a graph to the quantum circuit that estimates a Betti number of its clique complex."""
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.version import __version__
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from tda_circuits.graphs import Limits
     from tda_circuits.inspection import inspect
     from tda_circuits.resources.hardware import Hardware
-    from tda_circuits.sweeps.running import sweep
+    from tda_circuits.sweeps.api import sweep
 
 __all__ = [
     "CompiledBetti",
@@ -44,14 +44,17 @@ _HOMES = {
     "Limits": "graphs",
     "inspect": "inspection",
     "Hardware": "resources.hardware",
-    "sweep": "sweeps.running",
+    "sweep": "sweeps.api",
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+# Hidden from type checkers, which would otherwise accept any name that is mistyped.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

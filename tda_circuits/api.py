@@ -12,7 +12,17 @@ from rich.console import Group
 
 from tda_circuits.comparison.result import DEFAULT_TIME_BUDGET, Comparison
 from tda_circuits.compiler.compilation import Compilation
-from tda_circuits.compiler.options import OPTION_NAMES, Options, Recipe
+from tda_circuits.compiler.options import (
+    DEFAULT_FAILURE,
+    Dicke,
+    Encoding,
+    Method,
+    Objective,
+    Options,
+    PaperTest,
+    Recipe,
+    TunedPreparation,
+)
 from tda_circuits.compiler.pipeline import compile_graph
 from tda_circuits.compiler.shot_results import ShotEstimate, decode_shots
 from tda_circuits.export import writing
@@ -21,8 +31,9 @@ from tda_circuits.export.subject import WHOLE, Subject
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
-from tda_circuits.graphs.options import Reading, spelled_out
+from tda_circuits.graphs.options import Reading
 from tda_circuits.graphs.request import Request
+from tda_circuits.keywords import gathered, public
 from tda_circuits.output.display import as_html, paragraphs, printable
 from tda_circuits.resources.counts import resources_of
 from tda_circuits.resources.hardware import Hardware, Model
@@ -34,16 +45,24 @@ from tda_circuits.wording import worded
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# A mapping's key type must match exactly, so each kind of key has its own member.
+ShotResult = cirq.Result | Mapping[str, int] | Mapping[tuple[int, ...], int]
+"""The measurements of many runs of one `shot` stage."""
+
 
 @dataclass(frozen=True, eq=False)
 class CompiledBetti:
-    """The circuit that estimates one Betti number of one graph. `compile_betti` makes it."""
+    """The circuit that estimates one Betti number of one graph.
+
+    `compile_betti` makes it. It is immutable, and can be compared with `==` and pickled. `print`
+    and Jupyter show its counts.
+    """
 
     _compilation: Compilation = field(repr=False)
 
     @property
     def bloq(self) -> Bloq | None:
-        """The whole run; None if the answer needs no circuit, as when there is no clique."""
+        """The whole run, or None if the answer needs no circuit, as when there is no clique."""
         return self._compilation.circuit
 
     @property
@@ -62,12 +81,25 @@ class CompiledBetti:
         """What reading the graph dropped or assumed."""
         return tuple(map(worded, self._compilation.graph.notes))
 
+    @public()
     def resources(
         self, hardware: Hardware | None = None, *, model: Model | None = None
     ) -> Resources:
-        """Count the gates and the qubits; given `hardware` or `model`, add the physical cost."""
+        """Count the circuit's gates and qubits.
+
+        Args:
+            hardware: The machine to assume. Giving it or `model` adds the physical cost.
+            model: The surface-code model. It is "gidney-fowler" unless given.
+
+        Returns:
+            The counts, with the facts and the plan behind them.
+
+        Raises:
+            InputError: If the model is unknown, or has no layout within the error budget.
+        """
         return resources_of(self._compilation, hardware, model)
 
+    @public()
     def compare(
         self,
         hardware: Hardware | None = None,
@@ -76,48 +108,116 @@ class CompiledBetti:
         time_budget: float = DEFAULT_TIME_BUDGET,
         seed: int = 0,
     ) -> Comparison:
-        """Time the classical methods on this circuit's task, within `time_budget` seconds."""
+        """Time the classical methods on this circuit's task, beside the circuit's modelled time.
+
+        Args:
+            hardware: The machine to assume for the circuit. It is `Hardware()` unless given.
+            model: The surface-code model. It is "gidney-fowler" unless given.
+            time_budget: The seconds for all the classical methods together.
+            seed: The seed of the sampling methods.
+
+        Returns:
+            Each method's time, what that time rests on, and a verdict.
+
+        Raises:
+            InputError: If the model, the time budget or the seed is bad.
+        """
         from tda_circuits.comparison.run import compare
 
         return compare(self._compilation, hardware, model, time_budget, seed)
 
+    @public()
     def decode(self, readout: Sequence[int], count_readout: Sequence[int] = ()) -> float:
-        """The Betti estimate, from the measured registers of `bloq`, each from its qubit 0 up."""
+        """Turn the measured registers of `bloq` into the estimate of the Betti number.
+
+        Args:
+            readout: The bits of the register `readout`, from its qubit 0 up.
+            count_readout: Those of `count_readout`, if the circuit counts the cliques.
+
+        Returns:
+            The estimate.
+
+        Raises:
+            InputError: If there is no circuit, or the bits do not fit its registers.
+        """
         return self._compilation.decode(readout, count_readout)
 
-    def decode_shots(self, result: Any) -> ShotEstimate:
-        """The Betti estimate, from many runs of the stage `shot`.
+    @public()
+    def decode_shots(self, result: ShotResult | Sequence[ShotResult]) -> ShotEstimate:
+        """Turn many runs of the stage `shot` into an estimate of the Betti number.
 
-        `result` is a `cirq.Result`, or counts by bit string: Qiskit's texts, with bit 0 last, or
-        tuples, with bit 0 first. A persistent Betti number takes a list, with one for each run.
+        Args:
+            result: A `cirq.Result`, or counts by bit string. A bit string is one of Qiskit's
+                texts, with bit 0 last, or a tuple, with bit 0 first. A persistent Betti number
+                takes a list, with one result for each of its runs.
+
+        Returns:
+            The estimate, with its confidence interval.
+
+        Raises:
+            InputError: If the circuit has no stage `shot`, or the result is not of that stage.
         """
         return decode_shots(self._compilation, result)
 
+    @public()
     def simulate(
         self, seed: int | None = None, *, gates: bool = False, max_memory: int = DEFAULT_MAX_MEMORY
     ) -> Simulation:
-        """Run the circuit; with `gates`, as one circuit. `max_memory` is in bytes."""
+        """Run the circuit on this computer.
+
+        Args:
+            seed: The seed of the run. It is random unless given.
+            gates: Whether to run the whole estimation as one circuit.
+            max_memory: The most bytes that the run may need.
+
+        Returns:
+            One run's estimate, the exact value, and the distribution of the estimates.
+
+        Raises:
+            InputError: If the seed is bad. Its subclass `LimitError` is for a run that is too
+                large.
+        """
         from tda_circuits.simulation.run import simulate
 
         return simulate(self._compilation, seed, gates, max_memory)
 
+    @public()
     def verify(self, seed: int = 0) -> Verification:
-        """Check each stage against its definition, at full size."""
+        """Check each stage against its definition, at full size.
+
+        Args:
+            seed: The seed of the checks that draw samples.
+
+        Returns:
+            The outcome of each check. A stage that fails is reported there, and raises nothing.
+        """
         from tda_circuits.verification.suite import verify
 
         return verify(self._compilation, seed)
 
+    @public()
     def to_cirq(
         self, stage: str = WHOLE, *, unitary: bool = False, native: bool = False
     ) -> cirq.Circuit:
-        """A stage in plain Cirq gates, after those that prepare its phase gradient.
+        """Write a stage in plain Cirq gates.
 
-        With `unitary`, an And is undone by a Toffoli and not by measurement. That suits
-        `cirq.unitary`, but the circuit then holds more Toffolis than are counted. `native` implies
-        it, and writes rotations as gates, with no phase gradient and on far fewer qubits.
+        Args:
+            stage: A name in `stages`, or "circuit" for the whole run.
+            unitary: Whether to undo each And by a Toffoli, and not by measurement. That suits
+                `cirq.unitary`, but the circuit then holds more Toffolis than are counted.
+            native: Whether to write each rotation as one gate. The circuit then needs no phase
+                gradient, and far fewer qubits. It implies `unitary`.
+
+        Returns:
+            The stage's gates, after those that prepare its phase gradient.
+
+        Raises:
+            InputError: If there is no such stage. Its subclass `LimitError` is for a stage with
+                too many gates.
         """
         return to_cirq(Subject(self._compilation, stage, unitary, native))
 
+    @public()
     def export(
         self,
         path: str | Path,
@@ -127,11 +227,38 @@ class CompiledBetti:
         unitary: bool = False,
         native: bool = False,
     ) -> dict[str, Any]:
-        """Write a stage to a file, and return what `export --json` prints."""
+        """Write a stage to a file, as OpenQASM, Cirq JSON or QREF.
+
+        Args:
+            path: The file, which is written whole or not at all.
+            stage: A name in `stages`, or "circuit" for the whole run.
+            to: The format. Unless given it is that of the suffix, or else OpenQASM 3.
+            unitary: Whether to undo each And by a Toffoli, and not by measurement.
+            native: Whether to write each rotation as one gate. It implies `unitary`.
+
+        Returns:
+            What the file holds, as the command `export` prints it in JSON.
+
+        Raises:
+            InputError: If there is no such stage or format, or the file cannot be written. Its
+                subclass `LimitError` is for a stage with too many gates.
+        """
         return writing.write(self._compilation, Path(path), stage, to, unitary, native)
 
+    @public()
     def draw(self, stage: str = WHOLE, path: str | Path | None = None) -> "Figure":
-        """A Matplotlib diagram of a stage, which is also saved if `path` is given."""
+        """Draw a stage, with a wire for each register and a box for each stage that it calls.
+
+        Args:
+            stage: A name in `stages`, or "circuit" for the whole run.
+            path: A PNG, SVG or PDF file in which to save the diagram.
+
+        Returns:
+            The diagram, as a Matplotlib figure.
+
+        Raises:
+            InputError: If there is no such stage, or the file cannot be written.
+        """
         from tda_circuits.export.drawing import draw
 
         return draw(self._compilation, stage, path)
@@ -167,31 +294,65 @@ class CompiledBetti:
         return as_html(self.__rich__())
 
 
+@public(Options, Reading)
 def compile_betti(
-    graph: Any,
+    graph: object,
     dim: int,
     recipe: Recipe = "tuned",
     *,
-    until: Any = None,
+    until: object = None,
     limits: Limits = DEFAULT_LIMITS,
-    **options: Any,
+    rel_error: float | None = None,
+    abs_error: float | None = None,
+    normalised_error: float | None = None,
+    exact: bool = False,
+    failure: float = DEFAULT_FAILURE,
+    cutoff: float | None = None,
+    trust_sampling: bool = False,
+    betti: int | None = None,
+    gap: float | None = None,
+    cliques: int | None = None,
+    harmonic_gap: float | None = None,
+    minimise: Objective | None = None,
+    estimation: Method | None = None,
+    reduce: bool = False,
+    encoding: Encoding | None = None,
+    max_qubits: int | None = None,
+    shallow: bool = False,
+    count_cliques: bool = False,
+    dicke: Dicke | None = None,
+    preparation: TunedPreparation | Bloq | None = None,
+    clique_test: PaperTest | Bloq | None = None,
+    format: str | None = None,
+    threshold: float | None = None,
+    strengths: bool = False,
+    part: str | None = None,
+    skip_rows: int | None = None,
+    comments: bool | None = None,
+    transpose: bool | None = None,
+    header: bool | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    two_mode: bool | None = None,
+    metric: str | None = None,
 ) -> CompiledBetti:
     """Compile the circuit that estimates Betti number `dim` of the clique complex of `graph`.
 
     Args:
-        graph: A networkx graph, an array, a path, or a family such as "multipartite:16,16".
-        dim: The homology dimension; the cliques have dim + 1 vertices.
+        graph: A networkx graph, an array, a DataFrame, a path, or a family such as
+            "multipartite:16,16".
+        dim: The homology dimension. The cliques have dim + 1 vertices.
         until: A second threshold, or a second graph that holds the first. The Betti number is
             then the persistent one: it counts the holes that last until there.
         limits: The sizes past which reading and classical work are refused.
 
+    Returns:
+        The circuit, with methods that count, simulate, verify and export it.
+
     Raises:
-        InputError: For bad input. Its subclass `LimitError` is for a job past a limit.
+        InputError: If the input or an option is bad. Its subclass `LimitError` is for a job past a
+            limit.
+        TypeError: If a keyword is unknown. The message suggests the nearest one.
     """
-    asked = {name: options.pop(name) for name in OPTION_NAMES if name in options}
-    checked = Options(recipe=recipe, **asked)
-    first, later = read_input(graph, until, Request.of(options, limits, dim=dim))
-    return CompiledBetti(compile_graph(first, dim, checked, limits, later))
-
-
-spelled_out(compile_betti, Options, Reading)
+    options, reading = gathered(Options, locals()), gathered(Reading, locals())
+    first, later = read_input(graph, until, Request.of(reading, limits, dim=dim))
+    return CompiledBetti(compile_graph(first, dim, options, limits, later))

@@ -1,4 +1,4 @@
-"""`tda-circuits sweep`: counts over a range."""
+"""The `sweep` command."""
 
 import logging
 from concurrent.futures import Executor
@@ -15,8 +15,8 @@ from tda_circuits.compiler.options import Options
 from tda_circuits.errors import InputError
 from tda_circuits.output.display import printable
 from tda_circuits.resources.hardware import PhysicalFlags
-from tda_circuits.sweeps import running
 from tda_circuits.sweeps.grid import parse_variable
+from tda_circuits.sweeps.running import run_sweep
 from tda_circuits.sweeps.workers import Workers
 
 _CONNECT_SECONDS = 10
@@ -29,10 +29,10 @@ def _cluster(address: str, stack: ExitStack) -> Executor:
 
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except ImportError:
-        raise InputError("--scheduler needs Dask; run `pip install distributed`.") from None
+        raise InputError("--scheduler needs Dask", "run `pip install distributed`.") from None
     except (OSError, ValueError) as error:
         raise InputError(
-            f"Cannot reach a Dask scheduler at {address} ({error}); start it, or use --jobs."
+            f"Cannot reach a Dask scheduler at {address} ({error})", "start it, or use --jobs."
         ) from None
     # When a cluster closes, Dask logs tracebacks of what the sweep reports in one line.
     logging.disable(logging.ERROR)
@@ -69,7 +69,7 @@ def sweep(
     """
     variables = dict(map(parse_variable, vary))
     if len(variables) < len(vary):
-        raise InputError("A name is varied twice; give all its values in one --vary.")
+        raise InputError("A name is varied twice", "give all its values in one --vary.")
     reading = {**inputs.arguments, "until": inputs.until}
     if time_budget is not None:
         check_flags(time_budget)
@@ -82,9 +82,7 @@ def sweep(
         if jobs > 1:
             executor = Workers(jobs)
             stack.callback(executor.shutdown, wait=False, cancel_futures=True)
-        rows = running.sweep(
-            inputs.source, variables, output, plot=plot, executor=executor, **fixed
-        )
+        rows = run_sweep(inputs.source, variables, fixed, output, plot, executor)
 
     notes = dict.fromkeys(row["notes"] for row in rows if row["notes"])
     print_notes(list(notes)[:_MOST_SHOWN])

@@ -1,12 +1,13 @@
 """The machine behind a physical estimate, and the flags that describe it."""
 
-# `_setting` returns a dataclass field.
 import math
-from dataclasses import KW_ONLY, InitVar, dataclass, field, fields, make_dataclass
+from dataclasses import KW_ONLY, InitVar, dataclass, field, fields
 from numbers import Real
 from typing import Any, Literal, get_args
 
 from tda_circuits.errors import InputError
+from tda_circuits.keywords import public
+from tda_circuits.wording import Message, Option
 
 Model = Literal["gidney-fowler", "qdk"]
 
@@ -25,6 +26,16 @@ class Hardware:
 
     Each field is a flag and an argument of `sweep`. A time is in microseconds, and may be given
     under its flag's name, without the `_us`.
+
+    Attributes:
+        error_rate: The physical error rate, which must be below the threshold of 0.01.
+        cycle_time_us: The time of one round of error correction.
+        error_budget: The probability that is allowed for a logical error in the whole run.
+        reaction_time_us: The time to measure and decode, or None for ten cycles.
+
+    Raises:
+        InputError: If a value is out of range, or a time is given under both of its names.
+        TypeError: If a keyword is unknown. The message suggests the nearest one.
     """
 
     error_rate: float = _setting(1e-3, "The physical error rate. Default: 0.001.", THRESHOLD)
@@ -45,43 +56,65 @@ class Hardware:
             value, top = getattr(self, setting.name), setting.metadata["below"]
             if times.get(flag) is not None:
                 if value != setting.default:
-                    raise InputError(f"{flag} and {setting.name} mean the same; give only one.")
+                    raise InputError(f"{flag} and {setting.name} mean the same", "give only one.")
                 object.__setattr__(self, setting.name, value := times[flag])
             is_in_range = isinstance(value, Real) and 0 < float(value) < top
             if not is_in_range and value is not setting.default:
                 below = f" and below {top:g}" if math.isfinite(top) else ""
                 raise InputError(
-                    f"--{flag.replace('_', '-')} is {value}; give a finite number above 0{below}."
+                    Message("{option} is {value}", option=Option(flag), value=value),
+                    f"give a finite number above 0{below}.",
                 )
 
     @property
     def reaction_us(self) -> float:
+        """The reaction time in microseconds, whether it was given or not."""
         return self.reaction_time_us or CYCLES_A_REACTION * self.cycle_time_us
 
 
+# The dataclass writes `__init__`, so it can be decorated only afterwards.
+Hardware.__init__ = public()(Hardware.__init__)  # type: ignore[method-assign]
+
 _SETTINGS = {each.name.removesuffix("_us"): each for each in fields(Hardware)}
-_FLAGS = [
-    ("physical", bool, _setting(False, "Add physical qubits and run time.")),
-    ("model", Model | None, _setting(None, "The surface-code model. Default: gidney-fowler.")),
-    *((flag, float | None, _setting(None, s.metadata["help"])) for flag, s in _SETTINGS.items()),
-]
+
+
+def _flag_for(name: str) -> Any:
+    """A field with the help text of one of `Hardware`'s, which is None until it is given."""
+    return _setting(None, _SETTINGS[name].metadata["help"])
 
 
 @dataclass(frozen=True)
-class PhysicalFlags(make_dataclass("Flags", _FLAGS, frozen=True)):  # type: ignore[misc]
-    """`--physical`, `--model` and the fields of `Hardware`. Each asks for the physical cost."""
+class PhysicalFlags:
+    """The options that ask for the physical cost, as the commands and `sweep` take them.
+
+    Attributes:
+        physical: Whether to add the physical cost. Any other field implies it.
+        model: The surface-code model, or None for Gidney and Fowler's.
+        error_rate: As in `Hardware`, or None for its default. So are the fields after it.
+    """
+
+    physical: bool = _setting(False, "Add physical qubits and run time.")
+    model: Model | None = _setting(None, "The surface-code model. Default: gidney-fowler.")
+    error_rate: float | None = _flag_for("error_rate")
+    cycle_time: float | None = _flag_for("cycle_time")
+    error_budget: float | None = _flag_for("error_budget")
+    reaction_time: float | None = _flag_for("reaction_time")
 
     def __post_init__(self) -> None:
         checked_model(self.model)
         self.hardware()
 
     def hardware(self) -> Hardware | None:
-        """The machine that the flags describe, or None if no flag is given."""
+        """Return the machine that the flags describe, or None if no flag is given."""
         given = {flag: value for flag in _SETTINGS if (value := getattr(self, flag)) is not None}
         return Hardware(**given) if given or self.physical or self.model else None
 
 
 def checked_model(model: Model | None) -> Model:
+    """Return the model, or the default one for None, and refuse a name that is unknown."""
     if model not in (None, *get_args(Model)):
-        raise InputError(f"--model is {model!r}; choose {' or '.join(get_args(Model))}.")
+        raise InputError(
+            Message("{--model} is {model!r}", model=model),
+            f"choose {' or '.join(get_args(Model))}.",
+        )
     return model or "gidney-fowler"

@@ -8,12 +8,13 @@ import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from decimal import Decimal, InvalidOperation
-from typing import Any, get_args, get_type_hints
+from typing import Any, get_args
 
 from tda_circuits.compiler.options import OPTION_NAMES, Options
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.resources.hardware import PhysicalFlags
-from tda_circuits.sweeps.keys import given_options, keys_of
+from tda_circuits.sweeps.keys import Keys, given_options
+from tda_circuits.wording import Message
 
 MOST_POINTS = 100_000
 
@@ -21,22 +22,30 @@ PHYSICAL_NAMES = tuple(each.name for each in fields(PhysicalFlags))
 # The arguments of a sweep that are not those of `compile_betti`.
 SWEEP_NAMES = (*PHYSICAL_NAMES, "compare", "time_budget", "forecast")
 SETTINGS = ("dim", "threshold", "until", *OPTION_NAMES, *SWEEP_NAMES)
-_KINDS = get_type_hints(Options) | dict.fromkeys(("physical", "compare", "forecast"), bool)
+_KINDS = {each.name: each.type for each in (*fields(Options), *fields(PhysicalFlags))}
+_KINDS |= {"compare": bool, "forecast": bool}
 _SWITCHES = {name for name, kind in _KINDS.items() if bool in (kind, *get_args(kind))}
 
 
 @dataclass(frozen=True)
 class Point:
-    """One call of `compile_betti`, and the cells that name it. `source` may be an exception."""
+    """One call of `compile_betti`, and the cells that name it.
 
-    source: Any
+    Attributes:
+        source: The input, or the exception that the user's function raised in making it.
+        arguments: The fixed options and the varied ones, with `dim` as a number.
+        cells: The row's `input`, `variables` and `options`.
+        key: The key by which a rerun knows the point.
+    """
+
+    source: object
     arguments: dict[str, Any]
     cells: dict[str, Any]
-    keys: list[str]
+    key: str
 
 
 def name_of(source: Any) -> Any:
-    """What stands in a row for a path, a function or an object; a number stands for itself."""
+    """Name a path, a function or an object for a row. A number stands for itself."""
     if isinstance(source, os.PathLike):
         return os.fspath(source)
     if isinstance(source := _native(source), str | int | float | None):
@@ -50,11 +59,13 @@ def _shown(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def parse_variable(text: str) -> tuple[str, list[Any]]:
-    """NAME=VALUES, where values are separated by commas and may be START:STOP[:STEP], inclusive."""
+    """Read NAME=VALUES. Commas separate the values, and START:STOP[:STEP] includes its end."""
     name, _, values = (part.strip() for part in text.partition("="))
     items = [item.strip() for item in values.split(",")]
     if not name or not all(items):
-        raise InputError(f"--vary {text!r} is not NAME=VALUES; write m=2,4,8 or dim=0:3.")
+        raise InputError(
+            Message("{--vary} {text!r} is not NAME=VALUES", text=text), "write m=2,4,8 or dim=0:3."
+        )
     return name, [value for item in items for value in _values(item)]
 
 
@@ -66,10 +77,13 @@ def _values(item: str) -> list[Any]:
     if not numbers and ":" not in item:
         return [item]
     if not 1 <= len(numbers) <= 3 or not all(math.isfinite(number) for number in numbers):
-        raise InputError(f"--vary has the value {item!r}; write a number, or START:STOP:STEP.")
+        raise InputError(
+            Message("{--vary} has the value {item!r}", item=item),
+            "write a number, or START:STOP:STEP.",
+        )
     start, stop, step = numbers[0], numbers[min(1, len(numbers) - 1)], [*numbers[2:], Decimal(1)][0]
     if step <= 0 or stop < start:
-        raise InputError(f"The range {item!r} is empty; give START <= STOP and a positive STEP.")
+        raise InputError(f"The range {item!r} is empty", "give START <= STOP and a positive STEP.")
     _check_count(count := int((stop - start) / step) + 1)
     # Decimals keep 0.1 + 0.2 from straying past a threshold of 0.3.
     exact = (start + step * position for position in range(count))
@@ -78,11 +92,11 @@ def _values(item: str) -> list[Any]:
 
 def _check_count(count: int) -> None:
     if count > MOST_POINTS:
-        raise LimitError(f"The sweep passes the limit of {MOST_POINTS:,} points; take fewer.")
+        raise LimitError(f"The sweep passes the limit of {MOST_POINTS:,} points", "take fewer.")
 
 
 def points(source: Any, vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, Any]) -> list[Point]:
-    """Every combination of the varied values, which fill a text's `{name}` or go to a function."""
+    """List each combination of the varied values. They fill a `{name}`, or go to a function."""
     source = os.fspath(source) if isinstance(source, os.PathLike) else source
     is_template = isinstance(source, str) and not os.path.isfile(source)
     placeholders = re.findall(r"\{(\w+)\}", source) if is_template else []
@@ -90,26 +104,32 @@ def points(source: Any, vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, A
         placeholders = _arguments_of(source, vary)
     axes = dict(_axis(_spelled(name, placeholders), values) for name, values in vary.items())
     if unset := set(placeholders) - axes.keys():
-        raise InputError(f"The input has {{{min(unset)}}}; add --vary {min(unset)}=VALUES.")
+        raise InputError(
+            f"The input has {{{min(unset)}}}",
+            Message("add {--vary} {name}=VALUES.", name=min(unset)),
+        )
     if not axes or not all(axes.values()):
-        raise InputError("There is nothing to sweep; add --vary NAME=VALUES, such as dim=0:3.")
+        raise InputError(
+            "There is nothing to sweep", Message("add {--vary} NAME=VALUES, such as dim=0:3.")
+        )
     _check_count(math.prod(map(len, axes.values())))
 
     # A function keeps its arguments but `dim` to itself, as does a text the names new since 0.1.
     own = set(placeholders) - {"dim"} if callable(source) else set(placeholders) & {*SWEEP_NAMES}
-    found, digests = [], dict[Any, list[str]]()
+    found, keys = [], Keys()
     for values in itertools.product(*axes.values()):
         variables = dict(zip(axes, values, strict=True))
         filled = _filled(source, {name: variables[name] for name in placeholders})
         arguments = {**fixed, **{n: variables[n] for n in axes if n in SETTINGS and n not in own}}
         arguments["dim"] = _dimension(arguments.get("dim"), variables)
         if "-" in (name_of(filled), name_of(arguments.get("until"))):
-            raise InputError("A sweep reads its input for every point; save stdin to a file first.")
+            raise InputError(
+                "A sweep reads its input for every point", "save stdin to a file first."
+            )
         name = name_of(source if callable(source) and not isinstance(filled, str) else filled)
         given = given_options(arguments)
         cells = {"input": name, "variables": _shown(variables), "options": _shown(given)}
-        keys = keys_of(filled, given, cells["variables"], digests)
-        found.append(Point(filled, arguments, cells, keys))
+        found.append(Point(filled, arguments, cells, keys.of(filled, given, cells["variables"])))
     return found
 
 
@@ -121,7 +141,8 @@ def _arguments_of(function: Callable[..., Any], vary: Iterable[str]) -> list[str
         signature.bind(**dict.fromkeys(names))
     except TypeError as error:
         raise InputError(
-            f"Cannot call {name_of(function)} with the varied names ({error}); vary its arguments."
+            f"Cannot call {name_of(function)} with the varied names ({error})",
+            "vary its arguments.",
         ) from None
     return names
 
@@ -146,7 +167,8 @@ def _axis(name: str, values: Iterable[Any]) -> tuple[str, list[Any]]:
             value = {"true": True, "false": False}.get(str(value).lower(), value)
             if value not in (True, False, None):
                 flag = name.replace("_", "-")
-                raise InputError(f"--vary {flag} has {value!r}; give true or false.")
+                cause = Message("{--vary} {flag} has {value!r}", flag=flag, value=value)
+                raise InputError(cause, "give true or false.")
         once.setdefault(value if isinstance(value, Hashable) else (id(value),), value)
     return name, list(once.values())
 
@@ -167,20 +189,26 @@ def _spelled(name: str, placeholders: list[str]) -> str:
         if spelled in map(_underscored, option.metadata.get("also", ())):
             return option.name
     raise InputError(
-        f"Cannot vary {name!r}. Put {{{name}}} in the input, as in 'multipartite:{{m}},4', or vary "
-        f"one of {', '.join(SETTINGS).replace('_', '-')}."
+        f"Cannot vary {name!r}.",
+        f"Put {{{name}}} in the input, as in 'multipartite:{{m}},4', or vary "
+        f"one of {', '.join(SETTINGS).replace('_', '-')}.",
     )
 
 
 def _dimension(dim: Any, variables: Mapping[str, Any]) -> Any:
     """A number, or a text such as k-1 or 2k-1 in one of the variables."""
     if dim is None:
-        raise InputError("The dimension is missing; give --dim, or --vary dim=VALUES.")
+        raise InputError(
+            "The dimension is missing", Message("give {--dim}, or {--vary} dim=VALUES.")
+        )
     if not isinstance(dim, str):
         return dim
     if re.fullmatch(r"\s*-?\d+\s*", dim):
         return int(dim)
     match = re.fullmatch(r"(\d*)\*?\{?([A-Za-z_]\w*)\}?([+-]\d+)?", dim.replace(" ", ""))
     if not match or not isinstance(variables.get(match[2]), int):
-        raise InputError(f"--dim is {dim!r}; give a number, or a varied name as in k-1 or 2k-1.")
+        raise InputError(
+            Message("{--dim} is {dim!r}", dim=dim),
+            "give a number, or a varied name as in k-1 or 2k-1.",
+        )
     return int(match[1] or 1) * variables[match[2]] + int(match[3] or 0)

@@ -10,11 +10,11 @@ from tda_circuits.resources.hardware import Hardware, PhysicalFlags, checked_mod
 from tda_circuits.sweeps.grid import PHYSICAL_NAMES, SWEEP_NAMES
 from tda_circuits.sweeps.keys import given_options
 from tda_circuits.sweeps.table import COLUMNS, Row
-from tda_circuits.wording import in_a_command
+from tda_circuits.wording import Message, Option, in_a_command
 
 
-def measured_row(source: Any, arguments: Mapping[str, Any]) -> Row:
-    """One point's cells. A failure adds its message to those that were found before it."""
+def measured_row(source: object, arguments: Mapping[str, Any]) -> Row:
+    """Count one point. A failure adds its message to the cells that were found before it."""
     row: Row = {}
     # A row's notes name flags, whichever process or front end wrote it.
     (context := copy_context()).run(in_a_command.set, True)
@@ -41,7 +41,9 @@ def _measure(source: Any, arguments: Mapping[str, Any], row: Row) -> None:
     if arguments.get("forecast"):
         own = given_options({**own, "compare": compares})
         if unused := sorted(own.keys() - {"dim", *OPTION_NAMES}):
-            raise InputError(f"A forecast has no graph; leave out --{unused[0].replace('_', '-')}.")
+            raise InputError(
+                "A forecast has no graph", Message("leave out {option}.", option=Option(unused[0]))
+            )
         graph = source if isinstance(source, Mapping) else {"family": source}
         found = forecast(**{**own, **graph}, hardware=hardware, model=flags.model)
         machine = {k.replace("predicted", "physical"): v for k, v in (found.physical or {}).items()}
@@ -67,10 +69,12 @@ def _measure(source: Any, arguments: Mapping[str, Any], row: Row) -> None:
 
 
 def failed_row(error: BaseException) -> Row:
+    """Make the cells of a failure: its message, and the facts that were known by then."""
     if isinstance(error, InputError):
         return {**cells_of(error.known), "error": error.message}
     return {"error": f"{type(error).__name__}: {error}"}
 
 
 def cells_of(values: Mapping[str, Any]) -> Row:
+    """Select the values that have a column in the file."""
     return {name: value for name, value in values.items() if name in COLUMNS}

@@ -14,48 +14,31 @@ from tda_circuits.output import progress
 from tda_circuits.output.files import check_plot_path, check_writable, save_plot
 from tda_circuits.sweeps.grid import Point, name_of, points
 from tda_circuits.sweeps.measuring import cells_of, failed_row, measured_row
+from tda_circuits.sweeps.released_keys import ReleasedKeys
 from tda_circuits.sweeps.table import Row, SweepFile
 
 _POLL_SECONDS = 1
 
 
-def sweep(
-    source: Any,
-    vary: Mapping[str, Iterable[Any]],
-    output: str | Path,
-    *,
+def run_sweep(
+    source: object,
+    vary: Mapping[str, Iterable[object]],
+    fixed: Mapping[str, Any],
+    output: Path,
     plot: str | Path | None = None,
     executor: Executor | None = None,
-    **options: Any,
 ) -> list[Row]:
-    """Count the circuit at every combination of the values in `vary`, and return a row for each.
+    """Count the points that the file lacks, and return every point's row.
 
-    Args:
-        source: What `compile_betti` takes, or a function from varied names to that. In a family or
-            a path, `{name}` takes a varied value.
-        vary: Name -> values, for those names and for any of `options`.
-        output: The CSV file. Points that it already holds are not counted again.
-        plot: A PNG, SVG or PDF file for the counts against the first name in `vary`.
-        executor: Runs the points; they run in this process if there is none.
-        options: The fixed arguments of `compile_betti`. `dim` may be a text such as "k-1".
-            `physical`, `model`, `error_rate`, `cycle_time`, `error_budget` and `reaction_time` add
-            the physical cost. `compare` and `time_budget` add that and the comparison. `forecast`
-            predicts in place of counting; a function may then return its arguments as a dict.
-
-    Returns:
-        The rows in the order of the grid, each with the file's columns and the varied names, as
-        `pandas.DataFrame` takes them. A point that failed has its message in `error`.
-
-    Raises:
-        InputError: For a bad grid or file, or if the executor stops before the last point.
+    `fixed` holds the options that all the points share. The other arguments are those of `sweep`.
     """
-    grid = points(source, vary, options)
+    grid = points(source, vary, fixed)
     if plot:
         check_plot_path(Path(plot))
-    check_writable(Path(output), keeping=source if isinstance(source, str) else None)
-    table = SweepFile(Path(output))
+    check_writable(output, keeping=source if isinstance(source, str) else None)
+    table = SweepFile(output)
     table.rewrite()
-    keys = [next((key for key in p.keys if key in table.rows), p.keys[0]) for p in grid]
+    keys = list(map(ReleasedKeys(table.rows).key_of, grid))
     done = {key for key, row in table.rows.items() if not row["error"]}
     todo = {key: point for key, point in zip(keys, grid, strict=True) if key not in done}
     with progress.task("Sweeping", len(todo)) as advance:
@@ -76,9 +59,9 @@ def sweep(
 
 def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple[str, Row]]:
     """Yield each point's outcome as it ends. If the executor fails, raise after the last one."""
-    futures: dict[Future, str] = {}
+    futures: dict[Future[Row], str] = {}
     # `as_completed` would wait for ever on a future that is cancelled before it starts.
-    done: SimpleQueue[Future] = SimpleQueue()
+    done: SimpleQueue[Future[Row]] = SimpleQueue()
     cause, left = "its client is closed", len(todo)
     try:
         for key, point in todo.items():
@@ -102,19 +85,19 @@ def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple
             future.cancel()
     if left:
         raise InputError(
-            f"The cluster or pool stopped with {left} of {len(todo)} points to go ({cause}). "
-            "The finished rows are saved; start it again, and rerun to resume."
+            f"The cluster or pool stopped with {left} of {len(todo)} points to go ({cause}).",
+            "The finished rows are saved; start it again, and rerun to resume.",
         )
 
 
-def _ended(done: SimpleQueue[Future], executor: Executor) -> Iterator[Future]:
+def _ended(done: SimpleQueue[Future[Row]], executor: Executor) -> Iterator[Future[Row]]:
     """The futures as they end, until a Dask client closes: its futures would then never end."""
     while not done.empty() or getattr(getattr(executor, "_client", None), "status", "") != "closed":
         with suppress(Empty):
             yield done.get(timeout=_POLL_SECONDS)
 
 
-def _absolute(source: Any) -> Any:
+def _absolute(source: object) -> object:
     """Make a file's path absolute, as a worker may have another working directory."""
     is_file = isinstance(source, str | os.PathLike) and os.path.isfile(source)
     return os.path.abspath(source) if is_file else source

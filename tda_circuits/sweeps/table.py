@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 from tda_circuits.errors import InputError
 from tda_circuits.output.display import printable
 from tda_circuits.output.files import is_stream, replacing
+from tda_circuits.wording import Message
 
 SWEEP_FORMAT_VERSION = 3
 _LOCK_SECONDS = 60
@@ -93,6 +94,9 @@ class SweepFile:
 
     Several sweeps may share the file: each change is made under a lock, and keeps what the others
     have written.
+
+    Attributes:
+        rows: Each point's latest row, by its key. `rewrite` reads them from the file.
     """
 
     def __init__(self, path: Path) -> None:
@@ -109,13 +113,13 @@ class SweepFile:
                 yield
         except Timeout:
             raise InputError(
-                f"Another sweep has kept {self._path} locked for {_LOCK_SECONDS} s; "
-                "end or continue that one, and rerun to resume."
+                f"Another sweep has kept {self._path} locked for {_LOCK_SECONDS} s",
+                "end or continue that one, and rerun to resume.",
             ) from None
         except OSError as error:
             raise InputError(
-                f"Cannot use {error.filename or self._path}: {error.strerror}; "
-                "mend that and rerun to resume, or give another -o."
+                f"Cannot use {error.filename or self._path}: {error.strerror}",
+                Message("mend that and rerun to resume, or give another {-o}."),
             ) from None
 
     def _keep(self, row: Row, line: str) -> None:
@@ -133,7 +137,8 @@ class SweepFile:
         if (names := header.split(",")) not in _COLUMNS_BY_VERSION.values():
             raise InputError(
                 f"{self._path} is not a sweep file that this version can add to, and is left as it "
-                "is; give another -o."
+                "is",
+                Message("give another {-o}."),
             )
         for number, line in enumerate(lines, 2):
             cells = next(csv.reader([line]), [])
@@ -145,7 +150,8 @@ class SweepFile:
             if len(cells) != len(columns):
                 raise InputError(
                     f"{self._path}, line {number}: not a row of sweep format "
-                    f"{' or '.join(_COLUMNS_BY_VERSION)}. Delete that line, or give another -o."
+                    f"{' or '.join(_COLUMNS_BY_VERSION)}.",
+                    Message("Delete that line, or give another {-o}."),
                 )
             row = dict(zip(columns, map(_parsed, columns, cells), strict=True))
             # An older row gets an empty cell for each column that it lacks, and keeps its text.
@@ -163,6 +169,7 @@ class SweepFile:
             scratch.write_text(text, encoding="utf-8", errors="surrogateescape", newline="")
 
     def add(self, row: Mapping[str, Any]) -> None:
+        """Append a row to the file at once, so that a sweep that is killed keeps it."""
         line = _line(_whole(row).values())
         self._keep(_whole(row), line)
         with self._locked():

@@ -11,6 +11,7 @@ from typing import Any
 
 from tda_circuits.errors import LimitError
 from tda_circuits.processes import Child, ChildStopped
+from tda_circuits.wording import Message
 
 
 class Workers(Executor):
@@ -23,6 +24,7 @@ class Workers(Executor):
         self._is_stopped = False
 
     def submit(self, call: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future:
+        """Queue a call, whose function and arguments must have pickles."""
         return self._threads.submit(self._run, partial(call, *arguments, **keywords))
 
     def _run(self, job: Callable[[], Any]) -> Any:
@@ -38,7 +40,9 @@ class Workers(Executor):
                 detail = stop.detail
                 with self._lock:
                     self._by_thread.pop(thread).end()
-        raise LimitError(f"Its worker died twice, with {detail}; if memory ran out, lower --jobs.")
+        raise LimitError(
+            f"Its worker died twice, with {detail}", Message("if memory ran out, lower {--jobs}.")
+        )
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """End the processes; unless told to `wait`, in the middle of their calls."""

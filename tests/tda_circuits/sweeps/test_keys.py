@@ -5,11 +5,16 @@ import pickle
 import networkx as nx
 import numpy as np
 import pytest
+from attrs import frozen
+from qualtran.bloqs.basic_gates import Rx
 from scipy.sparse import csr_array
 
+from bloqs import CustomPreparation, Stage
 from tda_circuits import InputError, sweep
+from tda_circuits.graphs import as_graph
 from tda_circuits.sweeps import running
 from tda_circuits.sweeps.grid import parse_variable, points
+from tests.tda_circuits.compiler.test_own_stages import square_preparation, square_test
 
 
 @pytest.fixture
@@ -101,3 +106,82 @@ def test_a_switch_is_varied_by_true_and_false():
     assert values("{name}.txt", "name=true,false") == ["true", "false"]
     with pytest.raises(InputError, match="true or false"):
         values("cycle", "count-cliques=no")
+
+
+def key(source, **options):
+    [point] = points(source, {"dim": [1]}, options)
+    return point.key
+
+
+def test_rewording_a_note_or_an_error_changes_no_key(monkeypatch):
+    noted = as_graph(nx.DiGraph([(0, 1), (1, 0), (1, 1)]))
+    sources = [nx.MultiDiGraph([(0, 1), (0, 1), (1, 1)]), nx.Graph()]
+    before = [key(source, until=source) for source in (*sources, noted)]
+    monkeypatch.setattr("tda_circuits.graphs.simplify.counted", lambda *_: "some things")
+    monkeypatch.setattr(InputError, "message", "other words")
+    reworded = as_graph(nx.DiGraph([(0, 1), (1, 0), (1, 1)]))
+    assert reworded.notes != noted.notes
+    assert [key(source, until=source) for source in (*sources, reworded)] == before
+
+
+def test_a_length_counts_with_its_edge_and_in_any_order():
+    def star(*spokes):
+        graph = nx.empty_graph(3)
+        graph.add_edges_from((0, end, {"length": length}) for end, length in spokes)
+        return graph
+
+    first = key(star((1, 5), (2, 7)))
+    assert key(star((2, 7), (1, 5))) == first
+    assert key(star((2, 5), (1, 7))) != first
+    assert key(star((1, "5"), (2, "7"))) != key(star((1, "5"), (2, "8")))
+
+
+@frozen
+class Flips(Stage):
+    """A stage that calls another for each wire, with a label that changes no gate."""
+
+    wires: tuple[int, ...]
+    label: str = ""
+
+    @property
+    def shapes(self):
+        return {"simplex": (4,)}
+
+    def build(self, c, simplex):
+        if len(self.wires) == 1:
+            c.x(simplex[self.wires[0]])
+        else:
+            for place, wire in enumerate(self.wires):
+                c.call(Flips((wire,), self.label * place), simplex=simplex)
+
+    def __str__(self):
+        return self.label
+
+
+def test_a_bloq_counts_by_its_gates_and_not_by_its_labels_or_fields():
+    plain = key("cycle", preparation=Flips((0, 0, 1)))
+    assert key("cycle", preparation=Flips((0, 0, 1), "a label")) == plain
+    assert key("cycle", preparation=Flips((0, 0, 2))) != plain
+
+
+def test_a_preparation_counts_by_the_probability_that_it_states():
+    stated = [CustomPreparation(square_preparation(), 2, share) for share in (0.25, 0.25, 0.2)]
+    first, same, other = (key("cycle", preparation=each) for each in stated)
+    assert first == same != other
+
+
+def test_a_bloq_with_no_gates_counts_by_its_arguments_and_not_by_its_error(monkeypatch):
+    first = key("cycle", clique_test=square_test(last=Rx(0.3)))
+    monkeypatch.setattr(Rx, "__str__", lambda _: "a rotation")
+    assert key("cycle", clique_test=square_test(last=Rx(0.3))) == first
+    assert key("cycle", clique_test=square_test(last=Rx(0.4))) != first
+
+
+def test_keys_stay_as_they_were_first_written():
+    """Stored sweeps hold these. To change one, first teach `released_keys` the old one."""
+    network = nx.DiGraph([(0, 1, {"length": 2}), (1, 2)])
+    assert [
+        key(network),
+        key(as_graph(network)),
+        key("cycle", clique_test=square_test()),
+    ] == ["k7fe7d23f411fa844", "k2313396c6a856e2d", "k07652619c1197f08"]

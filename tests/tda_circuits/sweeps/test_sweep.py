@@ -173,3 +173,15 @@ def test_a_bad_grid_is_refused_before_any_file_is_made(path, vary, options, mess
     with refused(InputError, message):
         sweep(FAMILY, vary, path, **options)
     assert not path.exists()
+
+
+def test_a_mistyped_keyword_is_refused_before_any_file_is_made(path):
+    with pytest.raises(TypeError, match=r"sweep\(\) .*'cycle_tme'; did you mean 'cycle_time'"):
+        sweep(FAMILY, {"m": [2]}, path, dim=1, cycle_tme=2)
+    assert not path.exists()
+
+
+def test_a_row_records_the_options_that_were_written_in_their_order(path, monkeypatch):
+    monkeypatch.setattr(running, "measured_row", lambda *_: {"toffoli": 1})
+    [row] = sweep(FAMILY, {"m": [2]}, path, recipe="tuned", dim=1, gap=2, plot=None)
+    assert list(row["options"].items()) == [("recipe", "tuned"), ("dim", 1), ("gap", 2)]
