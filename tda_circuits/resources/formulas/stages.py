@@ -1,0 +1,184 @@
+"""The paper's lemmas on the cost of each stage."""
+
+import functools
+import math
+
+import sympy
+from scipy import integrate, optimize, special
+from sympy import binomial, ceiling, factorial, log, pi, sqrt
+
+from tda_circuits.keywords import public
+from tda_circuits.resources.formulas.evaluation import Result, Value, either, formula
+
+
+def _bits(value: Value) -> Result:
+    return ceiling(log(value, 2))
+
+
+@formula
+def threshold_dicke_toffoli(n: Value, c: Value = 8) -> Result:
+    """Give the Toffolis of the Dicke preparation lemma's first scheme, by a threshold.
+
+    Args:
+        n: The number of vertices.
+        c: The number of seed values for each vertex.
+    """
+    seed = _bits(c * n)
+    return (seed + 1) * (n / 2 * (seed + 2) + _bits(n))
+
+
+@formula
+def threshold_dicke_success(n: Value, k: Value, c: Value = 8) -> Result:
+    """Give the threshold scheme's success probability, with 2^n_seed values in place of cn.
+
+    Args:
+        n: The number of vertices.
+        k: The number of vertices in a clique, which is dim + 1.
+        c: The number of seed values for each vertex.
+    """
+    values, level = 2 ** _bits(c * n), sympy.Dummy("level")
+    if all(isinstance(each, sympy.Integer) for each in (n, k, values)):
+        n, k, values = int(n), int(k), int(values)
+        ways = sum((j**k - (j - 1) ** k) * (values - j) ** (n - k) for j in range(1, values + 1))
+    else:
+        term = (level**k - (level - 1) ** k) * (values - level) ** (n - k)
+        ways = sympy.Sum(term, (level, 1, values))
+    return binomial(n, k) * ways / values**n
+
+
+@formula
+def unary_dicke_toffoli(n: Value, k: Value) -> Result:
+    """Give the Toffolis of the Dicke preparation lemma's second scheme, by unary conversion.
+
+    A symbolic n is taken as no power of two.
+
+    Args:
+        n: The number of vertices.
+        k: The number of vertices in a clique, which is dim + 1.
+    """
+    if isinstance(n, sympy.Integer) and int(n).bit_count() == 1:
+        return (k + 2) * n - 2 * k + _bits(k)
+    return (k + 2) * n + k * (4 * _bits(n) - 1) + _bits(k)
+
+
+@formula
+def unary_dicke_success(n: Value, k: Value) -> Result:
+    """Give the unary scheme's success probability, which is that k draws all differ.
+
+    Args:
+        n: The number of vertices.
+        k: The number of vertices in a clique, which is dim + 1.
+    """
+    return factorial(k) * binomial(n, k) / n**k
+
+
+@formula
+def clique_test_toffoli(
+    k: Value, *, edges: Value | None = None, missing_edges: Value | None = None
+) -> Result:
+    """Give the Toffolis of the test in the clique checking lemma.
+
+    Args:
+        k: The number of vertices in a clique, which is dim + 1.
+        edges: The number of edges, for the test that counts them.
+        missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Raises:
+        ValueError: Unless just one of `edges` and `missing_edges` is given.
+    """
+    return either(edges, 3, missing_edges, 2) + (0 if edges is None else 2 * log(k, 2))
+
+
+@formula
+def clique_reflection_toffoli(
+    k: Value, *, edges: Value | None = None, missing_edges: Value | None = None
+) -> Result:
+    """Give the Toffolis of the reflection in the clique checking lemma.
+
+    Args:
+        k: The number of vertices in a clique, which is dim + 1.
+        edges: The number of edges, for the test that counts them.
+        missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Raises:
+        ValueError: Unless just one of `edges` and `missing_edges` is given.
+    """
+    return either(edges, 6, missing_edges, 4) + (0 if edges is None else 2 * log(k, 2))
+
+
+@formula
+def walk_step_toffoli(
+    n: Value, k: Value, *, edges: Value | None = None, missing_edges: Value | None = None
+) -> Result:
+    """Give the Toffolis of the block encoding lemma, less its O(1).
+
+    Args:
+        n: The number of vertices.
+        k: The number of vertices in a clique, which is dim + 1.
+        edges: The number of edges, for the test that counts them.
+        missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Raises:
+        ValueError: Unless just one of `edges` and `missing_edges` is given.
+    """
+    return (
+        clique_reflection_toffoli(k, edges=edges, missing_edges=missing_edges)
+        + 5 * n
+        + 11 * log(n, 2)
+    )
+
+
+@formula
+def filter_calls(n: Value, gap: Value, ripple: Value) -> Result:
+    """Give the walk steps of the eigenvalue filtering lemma.
+
+    Args:
+        n: The number of vertices.
+        gap: The Dirac operator's gap.
+        ripple: The filter's largest value past the gap.
+    """
+    return n / gap * log(2 / ripple)
+
+
+@public()
+@functools.lru_cache(64)
+def kaiser_alpha(failure: float) -> float:
+    """Find by integration the α of a Kaiser window. This one takes no symbol.
+
+    Args:
+        failure: The probability that the window may have beyond its first zero.
+    """
+
+    def tail(alpha: float) -> float:
+        width = math.pi * alpha
+
+        def density(u: float) -> float:
+            root = math.sqrt(abs(u * u - width * width))
+            return ((math.sinh if u < width else math.sin)(root) / root) ** 2 if root else 1.0
+
+        inside = integrate.quad(density, 0, math.hypot(math.pi, width), epsrel=1e-13)[0]
+        # Parseval's identity gives the whole integral from the window itself.
+        norm = integrate.quad(
+            lambda t: special.i0(width * math.cos(t)) ** 2 * math.cos(t),
+            0,
+            math.pi / 2,
+            epsrel=1e-13,
+        )[0]
+        return 1 - inside / (math.pi / 2 * norm)
+
+    return 0.0 if tail(0) <= failure else optimize.brentq(lambda a: tail(a) - failure, 0, 5)
+
+
+@formula
+def estimation_calls(error: Value, failure: Value) -> Result:
+    """Give the calls of the amplitude estimation lemma.
+
+    A symbolic `failure` takes the leading term of the window's α.
+
+    Args:
+        error: The error that is allowed in the amplitude.
+        failure: The probability δ of missing the tolerance.
+    """
+    is_number = sympy.sympify(failure).is_number
+    alpha = kaiser_alpha(float(failure)) if is_number else log(1 / failure) / (2 * pi)
+    return pi / error * sqrt(1 + alpha**2)

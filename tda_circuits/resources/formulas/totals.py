@@ -1,0 +1,282 @@
+"""The cost of a whole run, in the paper's forms and in ours."""
+
+import sympy
+from sympy import binomial, factorial, log, pi, sqrt
+
+from tda_circuits.resources.formulas.evaluation import Result, Value, either, formula
+from tda_circuits.resources.formulas.stages import (
+    clique_reflection_toffoli,
+    estimation_calls,
+    filter_calls,
+    unary_dicke_toffoli,
+    walk_step_toffoli,
+)
+
+
+def _total(
+    n: Value,
+    candidates: Value,
+    dicke: Value,
+    cliques: Value,
+    betti: Value,
+    gap: Value,
+    estimation_error: Value,
+    filter_error: Value,
+    failure: Value,
+    test: Value,
+) -> Result:
+    """The total complexity lemma, from the Toffolis of a Dicke preparation and a clique test."""
+    amplification = pi / 2 * sqrt(candidates / cliques) * (test + dicke)
+    filtering = n / gap * log(4 * cliques / (filter_error * betti)) * (test + 5 * n)
+    return log(1 / failure) / estimation_error * sqrt(cliques / betti) * (amplification + filtering)
+
+
+@formula
+def total_toffoli_threshold(
+    n: Value,
+    k: Value,
+    *,
+    cliques: Value,
+    betti: Value,
+    gap: Value,
+    estimation_error: Value,
+    filter_error: Value,
+    failure: Value,
+    edges: Value | None = None,
+    missing_edges: Value | None = None,
+) -> Result:
+    """Give the Toffolis of the total complexity lemma, with the threshold preparation.
+
+    Args:
+        n: The number of vertices.
+        k: The number of vertices in a clique, which is dim + 1.
+        cliques: The number of cliques of k vertices.
+        betti: The Betti number.
+        gap: The Dirac operator's gap.
+        estimation_error: The relative error r_2 that is allowed in the estimation.
+        filter_error: The relative error r_3 that is allowed in the filter.
+        failure: The probability δ_2 that the estimation fails.
+        edges: The number of edges, for the test that counts them.
+        missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Raises:
+        ValueError: Unless just one of `edges` and `missing_edges` is given.
+    """
+    test = either(edges, 6, missing_edges, 4)
+    return _total(
+        n,
+        binomial(n, k),
+        n * log(n, 2) ** 2,
+        cliques,
+        betti,
+        gap,
+        estimation_error,
+        filter_error,
+        failure,
+        test,
+    )
+
+
+@formula
+def total_toffoli_unary(
+    n: Value,
+    k: Value,
+    *,
+    cliques: Value,
+    betti: Value,
+    gap: Value,
+    estimation_error: Value,
+    filter_error: Value,
+    failure: Value,
+    edges: Value | None = None,
+    missing_edges: Value | None = None,
+) -> Result:
+    """Give the Toffolis of the total complexity lemma, with the unary preparation.
+
+    Args:
+        n: The number of vertices.
+        k: The number of vertices in a clique, which is dim + 1.
+        cliques: The number of cliques of k vertices.
+        betti: The Betti number.
+        gap: The Dirac operator's gap.
+        estimation_error: The relative error r_2 that is allowed in the estimation.
+        filter_error: The relative error r_3 that is allowed in the filter.
+        failure: The probability δ_2 that the estimation fails.
+        edges: The number of edges, for the test that counts them.
+        missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Raises:
+        ValueError: Unless just one of `edges` and `missing_edges` is given.
+    """
+    test = either(edges, 6, missing_edges, 4)
+    return _total(
+        n,
+        n**k / factorial(k),
+        2 * k * n,
+        cliques,
+        betti,
+        gap,
+        estimation_error,
+        filter_error,
+        failure,
+        test,
+    )
+
+
+@formula
+def simplified_toffoli(
+    n: Value,
+    k: Value,
+    *,
+    cliques: Value,
+    betti: Value,
+    gap: Value,
+    rel_error: Value,
+    failure: Value,
+    edges: Value | None = None,
+    missing_edges: Value | None = None,
+) -> Result:
+    """Give T(G, k, r, δ) of section III F, which keeps the clique test's cost alone.
+
+    Args:
+        n: The number of vertices.
+        k: The number of vertices in a clique, which is dim + 1.
+        cliques: The number of cliques of k vertices.
+        betti: The Betti number.
+        gap: The Dirac operator's gap.
+        rel_error: The relative tolerance r.
+        failure: The probability δ of missing the tolerance.
+        edges: The number of edges, for the test that counts them.
+        missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Raises:
+        ValueError: Unless just one of `edges` and `missing_edges` is given.
+    """
+    tests = pi / 2 * sqrt(binomial(n, k) / cliques) + n / gap * log(
+        4 * cliques / (rel_error * betti)
+    )
+    repeats = log(1 / failure) / rel_error * sqrt(cliques / betti)
+    return either(edges, 6, missing_edges, 4) * repeats * tests
+
+
+@formula
+def absolute_error_toffoli(
+    n: Value,
+    k: Value,
+    *,
+    betti: Value,
+    abs_error: Value,
+    cliques: Value,
+    gap: Value,
+    failure: Value,
+    edges: Value | None = None,
+    missing_edges: Value | None = None,
+) -> Result:
+    """Give `simplified_toffoli` with `abs_error` in place of `rel_error`.
+
+    Args:
+        n: The number of vertices.
+        k: The number of vertices in a clique, which is dim + 1.
+        betti: The Betti number.
+        abs_error: The tolerance as a number of holes.
+        cliques: The number of cliques of k vertices.
+        gap: The Dirac operator's gap.
+        failure: The probability δ of missing the tolerance.
+        edges: The number of edges, for the test that counts them.
+        missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Raises:
+        ValueError: Unless just one of `edges` and `missing_edges` is given.
+    """
+    return simplified_toffoli(
+        n,
+        k,
+        betti=betti,
+        rel_error=abs_error / betti,
+        cliques=cliques,
+        gap=gap,
+        failure=failure,
+        edges=edges,
+        missing_edges=missing_edges,
+    )
+
+
+@formula
+def figure_toffoli(
+    n: Value,
+    k: Value,
+    *,
+    cliques: Value,
+    betti: Value,
+    gap: Value,
+    rel_error: Value,
+    failure: Value,
+    edges: Value | None = None,
+    missing_edges: Value | None = None,
+) -> Result:
+    """Give the Toffolis behind the paper's figure of counts, as its text describes them.
+
+    It uses the second Dicke scheme and the integrated Kaiser window, gives the filter r/20 and the
+    estimation the rest, and doubles the estimation's calls. The text gives the first estimation no
+    share of r or δ, so that one is costed at the whole of each.
+
+    Args:
+        n: The number of vertices.
+        k: The number of vertices in a clique, which is dim + 1.
+        cliques: The number of cliques of k vertices.
+        betti: The Betti number.
+        gap: The Dirac operator's gap.
+        rel_error: The relative tolerance r.
+        failure: The probability δ of missing the tolerance.
+        edges: The number of edges, for the test that counts them.
+        missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Raises:
+        ValueError: Unless just one of `edges` and `missing_edges` is given.
+    """
+    clique_amplitude = sqrt(cliques * factorial(k) / n**k)
+    one_round = 2 * unary_dicke_toffoli(n, k) + clique_reflection_toffoli(
+        k, edges=edges, missing_edges=missing_edges
+    )
+    first_calls = estimation_calls(2 * sqrt(rel_error) / pi * clique_amplitude, failure)
+
+    kernel_amplitude = sqrt(betti / cliques)
+    steps = filter_calls(n, gap, sqrt(rel_error / 20) * kernel_amplitude)
+    one_call = pi / 4 / clique_amplitude * one_round + steps * walk_step_toffoli(
+        n, k, edges=edges, missing_edges=missing_edges
+    )
+    calls = 2 * estimation_calls(19 * rel_error / 20 * kernel_amplitude / 2, failure)
+    return first_calls * one_round / 2 + calls * one_call
+
+
+@formula
+def tuned_toffoli(
+    n: Value,
+    k: Value,
+    *,
+    cliques: Value,
+    betti: Value,
+    gap: Value,
+    rel_error: Value,
+    failure: Value,
+    candidates: Value,
+) -> Result:
+    """Give the tuned recipe's Toffolis to leading order: its calls, times a sample and a filter.
+
+    A round of amplification costs about 4kn and a walk step 2n, and the filter's leak takes a tenth
+    of the tolerance.
+
+    Args:
+        n: The number of vertices.
+        k: The number of vertices in a clique, which is dim + 1.
+        cliques: The number of cliques of k vertices.
+        betti: The Betti number.
+        gap: The Dirac operator's gap.
+        rel_error: The relative tolerance r.
+        failure: The probability δ of missing the tolerance.
+        candidates: The product of guided growth's bounds, over k!.
+    """
+    calls = 2 * log(1 / failure) / rel_error * sqrt(cliques / betti - 1)
+    sample = 4 * k * n * (pi / 4 * sqrt(candidates / cliques) + sympy.S.Half)
+    steps = sqrt(n) / gap * log(40 * cliques / (rel_error * betti)) / 2
+    return calls * (sample + 2 * n * steps)
