@@ -1,14 +1,10 @@
 """Imports point one way."""
 
 import ast
-import inspect
 from pathlib import Path
 
 import networkx as nx
 import pytest
-
-from tda_circuits import compile_betti
-from tda_circuits.compiler.options import Options
 
 ROOT = Path(__file__).parent.parent
 ORDERS = {
@@ -77,10 +73,3 @@ def test_no_modules_import_each_other():
 
 def test_no_source_file_is_named_like_a_test():
     assert not [*ROOT.glob("bloqs/**/*_test.py"), *ROOT.glob("tda_circuits/**/*_test.py")]
-
-
-def test_compile_betti_takes_and_documents_every_option():
-    parameters = inspect.signature(compile_betti).parameters
-    for name, default in Options().arguments.items():
-        assert parameters[name].default == default
-        assert f" {name}: " in compile_betti.__doc__

@@ -1,13 +1,13 @@
 import os
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import psutil
 import pytest
 
 from tda_circuits.processes import Allowance, Child, ChildStopped, cpu_seconds
+from tests.waiting import assert_all_end
 
 # Functions for a child to import.
 JOBS = """
@@ -71,17 +71,4 @@ def test_a_killed_parent_leaves_no_descendant(jobs):
     with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE) as parent:
         family = [psutil.Process(int(parent.stdout.readline())) for _ in range(2)]
         parent.kill()
-
-    def is_alive(process):
-        try:
-            return process.status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
-    deadline = time.monotonic() + 30
-    while any(map(is_alive, family)) and time.monotonic() < deadline:
-        time.sleep(0.05)
-    orphans = list(filter(is_alive, family))
-    for orphan in orphans:
-        orphan.kill()
-    assert not orphans
+    assert_all_end(family)

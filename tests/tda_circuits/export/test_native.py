@@ -90,7 +90,9 @@ class Scramble(Stage):
             rotate_y(c, data[rng.integers(4)], int(rng.integers(32)), 5)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(
+    "seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(12, 300))]
+)
 def test_rewriting_keeps_any_circuit(seed):
     assert_acts_alike(Scramble(seed), [{"data": value} for value in (0, 5, 6, 11)])
 

@@ -7,7 +7,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 
 import psutil
@@ -15,6 +14,7 @@ import pytest
 
 from tda_circuits import InputError, sweep
 from tda_circuits.sweeps import running
+from tests.waiting import assert_all_end, wait_for
 
 FAMILY = "multipartite:{m},2"
 LOOPBACK = {
@@ -63,13 +63,6 @@ def start(folder, *flags):
     command = [sys.executable, "program.py", "sweep", "{x}", "--dim", "1", "-o", "sweep.csv"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen([*command, *flags], cwd=folder, text=True, **pipes)
-
-
-def wait_for(condition, seconds=60):
-    end = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < end
-        time.sleep(0.05)
 
 
 def test_two_sweeps_share_a_file(path, monkeypatch):
@@ -150,22 +143,11 @@ def test_a_dead_worker_costs_at_most_its_own_point(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
 def test_workers_end_with_the_sweep(tmp_path, ending):
-
-    def is_alive(process):
-        try:
-            return process.status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
     command = start(tmp_path, "--jobs", "2", "--vary", "x=stall1,stall2,stall3")
     wait_for(lambda: len(list(tmp_path.glob("*.busy"))) == 2)
     children = psutil.Process(command.pid).children()
     os.kill(command.pid, ending)
-    try:
-        wait_for(lambda: not any(map(is_alive, children)), seconds=15)
-    finally:
-        for child in filter(is_alive, children):
-            child.kill()
+    assert_all_end(children, seconds=15)
     assert "Traceback" not in command.communicate(timeout=60)[1]
 
 
