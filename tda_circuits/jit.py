@@ -6,10 +6,10 @@ from typing import Any
 from numba import njit
 
 
-def jit(**options: Any) -> Callable[[Callable], Any]:
-    """Numba's `njit`, with its cache on disk wherever some folder for that is writable."""
+def jit(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Decorate as Numba's `njit` does, with a cache on disk if some folder is writable."""
 
-    def decorate(function: Callable) -> Any:
+    def decorate(function: Callable[..., Any]) -> Any:
         try:
             return njit(cache=True, **options)(function)
         except RuntimeError:

@@ -17,22 +17,33 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, Self, cast
 
 _POLL_SECONDS = 0.1
 _SERVE = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
 
 
 class Allowance(NamedTuple):
-    """What one call may use, counted from when its modules and arguments are loaded."""
+    """What one call may use, counted from when its modules and arguments are loaded.
 
-    clock: float = math.inf  # seconds of elapsed time
-    cpu: float = math.inf  # seconds of CPU time
-    memory: float = math.inf  # bytes by which the process may grow
+    Attributes:
+        clock: Seconds of elapsed time.
+        cpu: Seconds of CPU time.
+        memory: Bytes by which the process may grow.
+    """
+
+    clock: float = math.inf
+    cpu: float = math.inf
+    memory: float = math.inf
 
 
 class ChildStopped(Exception):
-    """The child passed the field of its `Allowance` named by `limit`, or died if that is None."""
+    """The child passed its allowance, or died.
+
+    Attributes:
+        limit: The field of `Allowance` that it passed, or None if it died.
+        detail: If it died, its exit status and the last line of its stderr.
+    """
 
     def __init__(self, limit: str | None, detail: str = "") -> None:
         super().__init__(limit, detail)
@@ -40,7 +51,12 @@ class ChildStopped(Exception):
 
 
 class Child:
-    """A Python process that makes one call at a time. Leaving its `with` block ends it."""
+    """A Python process that makes one call at a time. Leaving its `with` block ends it.
+
+    Args:
+        allowance: What each call may use. There is no limit unless it is given.
+        environment: Variables to set in the child, beside those that it inherits.
+    """
 
     _cpu_seconds_of_all = 0.0
 
@@ -54,11 +70,12 @@ class Child:
             stderr=self._errors,
             env={**os.environ, **environment},
         )
+        self._requests = cast("IO[bytes]", self._process.stdin)
         self._replies: SimpleQueue[bytes | None] = SimpleQueue()
         arguments = self._process.stdout, self._replies, lambda: self._replies.put(None)
         threading.Thread(target=_listen, args=arguments, daemon=True).start()
 
-    def __enter__(self) -> "Child":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -72,7 +89,7 @@ class Child:
     def results(self, function: Callable[..., Any], *arguments: Any) -> Iterator[Any]:
         """Yield each value of a generator as it comes, so that a later stop does not lose it."""
         with suppress(OSError):  # A dead child is reported below.
-            _send(self._process.stdin, (function, arguments))
+            _send(self._requests, (function, arguments))
         pid, at_start, spent = None, _usage(None), 0.0
         try:
             while True:
@@ -116,7 +133,7 @@ class Child:
         self._process.wait()
         self._errors.close()
         with suppress(OSError):
-            self._process.stdin.close()  # type: ignore[union-attr]
+            self._requests.close()
 
 
 def _usage(pid: int | None) -> dict[str, float]:
@@ -132,17 +149,17 @@ def _usage(pid: int | None) -> dict[str, float]:
 
 
 def cpu_seconds() -> float:
-    """The CPU time of this process and of its children's calls, stopped ones included."""
+    """Return the CPU time of this process and of its children's calls, stopped ones included."""
     return time.process_time() + Child._cpu_seconds_of_all
 
 
-def _send(pipe: Any, message: tuple) -> None:
+def _send(pipe: IO[bytes], message: tuple[object, ...]) -> None:
     # Pickled twice, so that the listening thread imports nothing and cannot fail.
     pickle.dump(pickle.dumps(message), pipe)
     pipe.flush()
 
 
-def _listen(pipe: IO[bytes], messages: SimpleQueue, at_end: Callable[[], None]) -> None:
+def _listen(pipe: IO[bytes], messages: SimpleQueue[Any], at_end: Callable[[], None]) -> None:
     with pipe, suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             messages.put(pickle.load(pipe))

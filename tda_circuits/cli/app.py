@@ -53,6 +53,8 @@ def _describe(
 
 
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Run a command with progress bars, and end it with one line for bad input or Ctrl-C."""
+
     @functools.wraps(command)
     def run(**flags: Any) -> None:
         token = in_a_command.set(True)
@@ -77,5 +79,6 @@ for _command in (*_COMPILING, betti, barcode, inspect, export, sweep):
 
 
 def main() -> None:
+    """Run the command that the process's arguments name."""
     sys.set_int_max_str_digits(0)  # C(n, k) can pass Python's default of 4,300 digits
     app(prog_name="tda-circuits")

@@ -25,7 +25,7 @@ def barcode(
     It runs up to --threshold, or with none as far as the limits allow.
     """
     if inputs.until is not None:
-        raise InputError("a barcode takes no --until; give its last threshold as --threshold")
+        raise InputError("a barcode takes no --until", "give its last threshold as --threshold")
     if plot is not None:
         check_plot_path(plot)
         check_writable(plot, keeping=inputs.source)

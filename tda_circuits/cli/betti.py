@@ -1,4 +1,4 @@
-"""`tda-circuits betti`: the classical answer."""
+"""The `betti` command, which gives the classical answer."""
 
 from copy import copy
 from dataclasses import dataclass, field, fields, make_dataclass
@@ -9,14 +9,17 @@ import typer
 
 from tda_circuits.classical.homology.provenance import UNCERTIFIED
 from tda_circuits.classical.survey import Survey, SurveyReport
-from tda_circuits.cli.console import print_json, print_notes, stdout
-from tda_circuits.cli.inputs import InputFlags
+from tda_circuits.cli.console import print_notes, show
+from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.output.report import Report
+from tda_circuits.wording import Message, worded
 
 
 class Method(StrEnum):
+    """The values of `--method`."""
+
     EXACT = "exact"
     LANCZOS = "lanczos"
     PIMC = "pimc"
@@ -58,19 +61,19 @@ def betti(
     ] = None,
     with_gap: Annotated[bool, typer.Option("--with-gap", help="Add the Laplacian's gap.")] = False,
     method: Annotated[Method, typer.Option(help="Exact, or a sampling method.")] = Method.EXACT,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Compute Betti numbers of the clique complex on this computer."""
     if inputs.until is not None and (with_gap or method is not Method.EXACT):
         clash = "--with-gap" if with_gap else f"--method {method}"
-        raise InputError(f"{clash} is for one graph; leave it out, or leave out --until")
+        raise InputError(f"{clash} is for one graph", "leave it out, or leave out --until")
     flags = _flags_for(method, sampling, tolerance)
     if method is Method.EXACT:
         report = _exact(inputs, dim, with_gap)
     elif dim is None:
-        raise InputError(f"--method {method} estimates one Betti number; give --dim")
+        raise InputError(f"--method {method} estimates one Betti number", "give --dim")
     elif with_gap:
-        raise InputError(f"--method {method} finds no gap; leave out --with-gap")
+        raise InputError(f"--method {method} finds no gap", "leave out --with-gap")
     elif method is Method.LANCZOS:
         # Imported here because Numba is slow to load and `--help` does not need it.
         from tda_circuits.bounding import bound_betti
@@ -83,10 +86,7 @@ def betti(
         graph, length_is_fixed = inputs.load()[0], "time" in flags or "power" in flags
         result = sample_betti(graph, dim, method.value, **flags)
         report = SampledReport(graph.n_vertices, graph.n_edges, dim, result, length_is_fixed)
-    if as_json:
-        print_json(report.to_dict())
-    else:
-        stdout.print(report, soft_wrap=True)
+    show(report, as_json, soft_wrap=True)
 
 
 def _flags_for(method: Method, *groups: Any) -> dict[str, Any]:
@@ -116,13 +116,15 @@ def _exact(inputs: InputFlags, dim: int | None, with_gap: bool) -> Report:
             facts["complete"] = True
     except LimitError as error:
         if not rows:
-            cure = "" if with_gap or dim is None else ", or try --method lanczos"
-            raise LimitError(error.message + cure) from None
-        print_notes([f"stopped before dim {len(rows)}: {error.message}"])
+            if with_gap or dim is None:
+                raise
+            raise error.with_cure(Message("try {--method lanczos}")) from None
+        print_notes([Message("stopped before dim {dim}: {why}", dim=len(rows), why=error.words)])
     if not survey.provenance.gap_certified:
         print_notes([UNCERTIFIED])
     if with_gap:
         facts["gap_certified"] = survey.provenance.gap_certified
     primes = sorted(survey.provenance.primes_used)
-    facts |= {"primes": primes, "join_factors": survey.join_factors, "notes": list(graph.notes)}
+    notes = list(map(worded, graph.notes))
+    facts |= {"primes": primes, "join_factors": survey.join_factors, "notes": notes}
     return SurveyReport(graph.n_vertices, graph.n_edges, dim or 0, rows, facts)

@@ -1,6 +1,6 @@
 """The `compare` command."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -11,9 +11,6 @@ from tda_circuits.comparison.result import DEFAULT_TIME_BUDGET, check_flags
 from tda_circuits.compiler.options import Options
 from tda_circuits.output import progress
 from tda_circuits.resources.hardware import PhysicalFlags
-
-if TYPE_CHECKING:
-    pass
 
 
 def compare(

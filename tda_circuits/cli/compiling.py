@@ -11,12 +11,8 @@ from tda_circuits.output import progress
 if TYPE_CHECKING:
     from tda_circuits.api import CompiledBetti
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    pass
-
-
+CHECK_FAILED = 1
+"""The exit status when a circuit does not do what it should."""
 LOADING = "Loading Qualtran"
 Dim = Annotated[
     int,
@@ -27,11 +23,9 @@ Dim = Annotated[
 
 
 def compiled(inputs: InputFlags, dim: int, options: Options) -> "CompiledBetti":
+    """Read the input and compile its circuit."""
     # A bad file is refused before the seconds that importing Qualtran takes.
     graph, later = inputs.load()
     with progress.task(LOADING):
         from tda_circuits.api import compile_betti
     return compile_betti(graph, dim, until=later, limits=inputs.limits, **options.arguments)
-
-
-CHECK_FAILED = 1

@@ -15,6 +15,7 @@ from rich.console import Console
 from tda_circuits.output import progress
 from tda_circuits.output.display import printable
 from tda_circuits.output.report import REPORT_FORMAT_VERSION, Report
+from tda_circuits.wording import Words, as_flag, spelled
 
 _SIGNS = {"×": "x", "±": "+/-", "−": "-", "≤": "<=", "≥": ">=", "→": "->", "√": "sqrt", "µ": "u"}
 
@@ -27,7 +28,9 @@ def _in_ascii(char: str) -> str:
     return _SIGNS.get(char) or plain or ascii(char)[1:-1]
 
 
-def _spell_out(error: Any) -> tuple[str, int]:
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
     return "".join(map(_in_ascii, error.object[error.start : error.end])), error.end
 
 
@@ -43,19 +46,22 @@ stderr = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 
 def print_json(report: Mapping[str, Any]) -> None:
+    """Print one JSON object, which opens with the format's version."""
     print(json.dumps({"format_version": REPORT_FORMAT_VERSION, **report}, allow_nan=False))
 
 
 def show(report: Report, as_json: bool, soft_wrap: bool = False) -> None:
+    """Print a report, for a reader or as JSON."""
     if as_json:
         print_json(report.to_dict())
     else:
         stdout.print(report, soft_wrap=soft_wrap)
 
 
-def print_notes(notes: Iterable[str]) -> None:
+def print_notes(notes: Iterable[Words]) -> None:
+    """Print each note on one line of stderr, with its options as flags."""
     for note in notes:
-        stderr.print(f"note: {printable(note)}", soft_wrap=True)
+        stderr.print(f"note: {printable(spelled(note, as_flag))}", soft_wrap=True)
 
 
 @contextmanager

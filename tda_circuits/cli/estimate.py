@@ -2,7 +2,6 @@
 
 import shlex
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from tda_circuits.cli.compiling import Dim, compiled
 from tda_circuits.cli.console import show, stdout
@@ -11,9 +10,6 @@ from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.output.display import printable
 from tda_circuits.resources.hardware import PhysicalFlags
-
-if TYPE_CHECKING:
-    pass
 
 
 def estimate(

@@ -1,7 +1,7 @@
 """The `export` command."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -11,9 +11,6 @@ from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.output.display import printable
 from tda_circuits.output.files import check_writable
-
-if TYPE_CHECKING:
-    pass
 
 
 def export(

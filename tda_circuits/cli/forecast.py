@@ -1,6 +1,6 @@
 """The `forecast` command."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -9,10 +9,6 @@ from tda_circuits.cli.console import show
 from tda_circuits.cli.inputs import AsJson
 from tda_circuits.compiler.options import Options
 from tda_circuits.resources.hardware import PhysicalFlags
-
-if TYPE_CHECKING:
-    pass
-
 
 Family = Annotated[str, typer.Argument(help="multipartite:M,K, chessboard:K,M or gnp:N,P.")]
 

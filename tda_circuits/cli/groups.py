@@ -26,7 +26,7 @@ def _flags(group: Any) -> Iterator[inspect.Parameter]:
 
 
 def as_flags(group: Any) -> Iterator[str]:
-    """The words of a command line that give each field of `group` that is not at its default."""
+    """Yield the command-line words for each field of `group` that is not at its default."""
     for parameter in _flags(type(group)):
         value = getattr(group, parameter.name)
         if value != parameter.default:

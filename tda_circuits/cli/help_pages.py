@@ -15,7 +15,9 @@ class _PlainHelp:
         super().format_help(ctx, formatter)  # type: ignore[misc]
 
 
-class Command(_PlainHelp, TyperCommand): ...
+class Command(_PlainHelp, TyperCommand):
+    """A subcommand with that help."""
 
 
-class Group(_PlainHelp, TyperGroup): ...
+class Group(_PlainHelp, TyperGroup):
+    """The list of subcommands, with that help."""

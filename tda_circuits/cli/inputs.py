@@ -32,6 +32,8 @@ class _Source:
 
 @dataclass(frozen=True)
 class InputFlags(Reading, _Source):
+    """The INPUT argument, with the flags that say how to read it and the limits."""
+
     until: Annotated[
         str | None,
         typer.Option(
@@ -47,11 +49,12 @@ class InputFlags(Reading, _Source):
 
     @property
     def limits(self) -> Limits:
+        """The limits that the `--max-` flags give."""
         return Limits(**{name: getattr(self, f"max_{name}") for name in vars(Limits())})
 
     def load(self) -> tuple[Graph, Graph | None]:
         """Read the graph and that of --until, and print what reading dropped or assumed."""
-        request = Request.of(self.arguments, self.limits)
+        request = Request.of(self, self.limits)
         graph, later = read_input(self.source, self.until, request)
         print_notes(dict.fromkeys([*graph.notes, *(later.notes if later else ())]))
         return graph, later

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -14,15 +14,12 @@ from tda_circuits.errors import InputError
 from tda_circuits.output.files import check_plot_path, save_plot
 from tda_circuits.verification.evidence import MismatchError
 
-if TYPE_CHECKING:
-    pass
-
 
 def parse_size(text: str) -> int:
-    """Bytes, from a size such as 500MB or 4GiB. A bare number is gigabytes."""
+    """Read bytes from a size such as 500MB or 4GiB. A bare number is gigabytes."""
     match = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([KMGT])(I)?B?)?\s*", text.upper())
     if not match:
-        raise InputError(f"--max-memory is {text!r}; give a size such as 4GB or 500MB.")
+        raise InputError(f"--max-memory is {text!r}", "give a size such as 4GB or 500MB.")
     amount, unit, binary = match.groups()
     return int(float(amount) * (1024 if binary else 1000) ** ("KMGT".index(unit or "G") + 1))
 

@@ -1,6 +1,6 @@
 """The `verify` command."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -8,9 +8,6 @@ from tda_circuits.cli.compiling import CHECK_FAILED, Dim, compiled
 from tda_circuits.cli.console import show
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
-
-if TYPE_CHECKING:
-    pass
 
 
 def verify(

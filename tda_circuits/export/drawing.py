@@ -37,7 +37,15 @@ _INK, _FILL, _PALE = "#222222", "#DCEBF7", "#F1F1F1"
 
 @dataclass(frozen=True)
 class _Box:
-    """One call, or if plain a run of single gates. `frame` labels the repeat that it is in."""
+    """One call of a stage, or one run of single gates.
+
+    Attributes:
+        title: The text in the box.
+        rows: The registers that it touches.
+        toffoli: Its Toffolis.
+        is_plain: Whether it is a run of gates, and not a call.
+        frame: The label of the repeat that it is in, if any.
+    """
 
     title: str
     rows: frozenset[str]
@@ -116,7 +124,7 @@ def _shortened(boxes: list[_Box]) -> list[_Box]:
 
 
 def draw(compilation: Compilation, name: str, path: str | Path | None = None) -> Figure:
-    """The named stage's diagram. A box has its compiled stage's name, or else its class's."""
+    """Draw the named stage. A box has its compiled stage's name, or else its class's."""
     if path is None and Path(name).suffix[1:].lower() in PLOT_FORMATS:
         name, path = WHOLE, name
     name, stage, _ = named_stage(compilation, name)

@@ -14,7 +14,13 @@ CNOTS = {"cx": 1, "cz": 1, "ccx": 6}
 
 
 class Gate(NamedTuple):
-    """Only `p` and `ry` have an angle, which is in radians."""
+    """One gate of an exported circuit.
+
+    Attributes:
+        name: Its name in OpenQASM.
+        qubits: The numbers of its controls, and then of its target.
+        angle: Its angle in radians, which only `p` and `ry` have.
+    """
 
     name: str
     qubits: tuple[int, ...]

@@ -19,7 +19,16 @@ _FLIPS, _PHASES = ("x", "cx", "ccx", "unand"), ("z", "s", "sdg", "p")
 
 
 def native_gates(stage: Stage, measured: Sequence[str]) -> tuple[Shapes, list[Gate]]:
-    """The registers and their gates. A stage starts from zero if any register is `measured`."""
+    """Rewrite a stage with its rotations as gates, on as few qubits as it needs.
+
+    Args:
+        stage: The stage.
+        measured: The registers that are read at the end. If there are any, the stage starts from
+            zero, and only they keep their names.
+
+    Returns:
+        The registers' shapes, and the gates on their qubits, which are numbered in that order.
+    """
     shapes = public_shapes(stage)
     owners = [name for name, shape in shapes.items() for _ in range(math.prod(shape))]
     kept = {name: shapes[name] for name in measured or shapes if name != "catalysts"}

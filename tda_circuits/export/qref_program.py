@@ -12,7 +12,7 @@ _QREF_COUNTS = ("toffoli", "clifford", "measurement")
 
 
 def qref(subject: Subject) -> dict[str, Any]:
-    """The call tree for estimators such as Bartiq. A routine's counts sum those of its children."""
+    """Make the call tree for estimators such as Bartiq. A routine's counts sum its children's."""
 
     def resources(calls: dict[Stage, int]) -> list[dict[str, Any]]:
         def total(name: str) -> int:

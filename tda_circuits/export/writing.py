@@ -14,6 +14,7 @@ from tda_circuits.export.subject import Subject
 from tda_circuits.output import progress
 from tda_circuits.output.files import replacing
 from tda_circuits.output.report import REPORT_FORMAT_VERSION
+from tda_circuits.wording import Message, Option
 
 Format = Literal["qasm", "qasm2", "cirq", "qref"]
 _SUFFIXES = {".qasm2": "qasm2", ".qref": "qref", ".qref.json": "qref", ".json": "cirq"}
@@ -26,10 +27,12 @@ def write(
     if to is None:
         to = next((to for end, to in _SUFFIXES.items() if path.name.lower().endswith(end)), "qasm")
     if to not in get_args(Format):
-        raise InputError(f"--to is {to!r}; choose {' or '.join(get_args(Format))}.")
+        raise InputError(
+            Message("{--to} is {to!r}", to=to), f"choose {' or '.join(get_args(Format))}."
+        )
     if to == "qref" and (unitary or native):
-        flag = "--native" if native else "--unitary"
-        raise InputError(f"QREF holds the reported counts, and no gates; leave out {flag}.")
+        cure = Message("leave out {option}.", option=Option("native" if native else "unitary"))
+        raise InputError("QREF holds the reported counts, and no gates", cure)
     subject = Subject(compilation, stage, unitary, native)
     if to.startswith("qasm"):
         lines: Iterable[str] = Writer(subject, 2 if to == "qasm2" else 3).lines()

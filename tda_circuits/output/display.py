@@ -15,7 +15,7 @@ _NAME_WIDTH = 16
 
 
 def number(value: float) -> str:
-    """A count in full while it is short enough to read, and in scientific notation after."""
+    """Write a count in full while it is short enough to read, and else in scientific notation."""
     if not isinstance(value, int):
         return f"{value:.6g}"
     digits = str(value)
@@ -23,12 +23,19 @@ def number(value: float) -> str:
 
 
 def section(title: str, body: RenderableType) -> RenderableType:
+    """Set a body under a bold title, indented and after a blank line."""
     return Group(Text(), Text(title, style="bold"), Padding(body, (0, 0, 0, 2), expand=False))
 
 
 @dataclass(frozen=True)
 class _Fitted:
-    """`table`, or on fewer than `least` columns, where numbers would split, the `stacked` rows."""
+    """A table that gives way to stacked rows on a narrow console, so that no number is split.
+
+    Attributes:
+        table: What is drawn where it fits.
+        least: The columns that the table needs.
+        stacked: Each row's name, with the values that stand below it.
+    """
 
     table: Table
     least: int
@@ -54,7 +61,7 @@ def _longest(texts: Iterable[str]) -> int:
 
 
 def fields(rows: Iterable[tuple[str, str]]) -> RenderableType:
-    """Names and values in two columns. Nothing in them is read as markup."""
+    """Set names and values in two columns. Nothing in them is read as markup."""
     rows = list(rows)
     table = Table.grid(padding=(0, 2))
     table.add_column(no_wrap=True, min_width=_NAME_WIDTH)
@@ -69,7 +76,7 @@ def fields(rows: Iterable[tuple[str, str]]) -> RenderableType:
 def columns(
     headings: Sequence[str], rows: Sequence[Sequence[str]], justify: JustifyMethod = "right"
 ) -> RenderableType:
-    """A table whose first cells name the rows. Only a last column with no heading is wrapped."""
+    """Make a table whose first cells name the rows. Only a last column with no heading wraps."""
     table, least = Table(box=None, pad_edge=False, header_style="none"), -2
     for place, cells in enumerate(itertools.zip_longest(headings, *rows, fillvalue="")):
         wraps = bool(place) and not cells[0]
@@ -84,17 +91,19 @@ def columns(
 
 
 def paragraphs(texts: Iterable[str | None]) -> list[RenderableType]:
+    """Set each text that is not empty after a blank line."""
     return [Group(Text(), Text(text)) for text in texts if text]
 
 
 def as_html(report: RenderableType) -> str:
+    """Draw a report as HTML, for Jupyter."""
     console = Console(file=io.StringIO(), record=True, width=88, force_jupyter=False)
     console.print(report)
     return console.export_html(inline_styles=True, code_format="<pre>{code}</pre>")
 
 
 def printable(text: object) -> str:
-    """`text` on one line, with control characters spelled out so that they cannot act."""
+    """Put `text` on one line, with control characters spelled out so that they cannot act."""
     return "".join(
         char if char.isprintable() else char.encode("unicode_escape").decode("ascii")
         for char in str(text)
@@ -105,6 +114,7 @@ _UNITS = {"years": 31_557_600, "days": 86_400, "hours": 3600, "minutes": 60}
 
 
 def duration(seconds: float) -> str:
+    """Write a time in a unit that suits it, from milliseconds to years."""
     if seconds < 0.1:
         return f"{1000 * seconds:.2g} ms"
     unit = next((unit for unit, length in _UNITS.items() if seconds >= 2 * length), "seconds")

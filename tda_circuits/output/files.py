@@ -19,23 +19,24 @@ PLOT_FORMATS = ("png", "svg", "pdf")
 def check_writable(path: Path, keeping: str | None = None) -> None:
     """Refuse, before the work starts, a path that the result could not be written to."""
     if keeping and os.path.isfile(keeping) and path.exists() and path.samefile(keeping):
-        raise InputError(f"{path} is the input, which writing would destroy; give another path.")
+        raise InputError(f"{path} is the input, which writing would destroy", "give another path.")
     folder = path.resolve().parent
     if path.is_dir():
-        raise InputError(f"{path} is a folder; give a file name.")
+        raise InputError(f"{path} is a folder", "give a file name.")
     if not folder.is_dir():
-        raise InputError(f"There is no folder {path.parent}; create it, or give another path.")
+        raise InputError(f"There is no folder {path.parent}", "create it, or give another path.")
     if not is_stream(path) and not os.access(folder, os.W_OK):
-        raise InputError(f"The folder {path.parent} is read-only; give another path.")
+        raise InputError(f"The folder {path.parent} is read-only", "give another path.")
 
 
 def is_stream(path: Path) -> bool:
+    """Tell whether the path is a pipe or a device, which is written to and never replaced."""
     return path.exists() and not path.is_file()
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path that takes the place of `path` only if the block ends well.
+    """Lend a scratch path that takes the place of `path` only if the block ends well.
 
     A file that is replaced keeps its mode and, where the system allows, its owner and group.
     """
@@ -53,7 +54,7 @@ def replacing(path: Path) -> Iterator[Path]:
         if scratch != target:
             scratch.replace(target)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}; give another path.") from None
+        raise InputError(f"Cannot write {path}: {error.strerror}", "give another path.") from None
     finally:
         if scratch != target:
             scratch.unlink(missing_ok=True)
@@ -69,9 +70,11 @@ def _take_permissions(path: Path, former: os.stat_result) -> None:
 
 
 def check_plot_path(path: Path) -> str:
-    """The picture format that the name asks for."""
+    """Return the picture format that the name asks for, and refuse a path that will not do."""
     if (kind := path.suffix.lower().lstrip(".")) not in PLOT_FORMATS:
-        raise InputError(f"Cannot tell the picture format of {path}; end it in .png, .svg or .pdf.")
+        raise InputError(
+            f"Cannot tell the picture format of {path}", "end it in .png, .svg or .pdf."
+        )
     check_writable(path)
     return kind
 

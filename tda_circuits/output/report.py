@@ -16,14 +16,20 @@ REPORT_FORMAT_VERSION = 1
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """A result about one graph. A subclass draws itself in `__rich__`, and sums up in `_gist`."""
+    """A result about one graph. A subclass draws itself in `__rich__`, and sums up in `_gist`.
+
+    Attributes:
+        vertices: The number of the graph's vertices.
+        edges: The number of its edges.
+        dim: The homology dimension.
+    """
 
     vertices: int
     edges: int
     dim: int
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that the command prints with `--json`."""
+        """Return the object that the command prints with `--json`."""
         everything = dataclasses.asdict(self)
         shown = {each.name: everything[each.name] for each in dataclasses.fields(self) if each.repr}
         return {"format_version": REPORT_FORMAT_VERSION, **shown}
@@ -47,7 +53,7 @@ class Report:
         lines = (Text(f"{name:<{width}}  {value}") for name, value in named.items())
         return Group(*lines, *paragraphs(notes))
 
-    def __rich__(self) -> Any:
+    def __rich__(self) -> RenderableType:
         raise NotImplementedError
 
     def _repr_html_(self) -> str:

@@ -13,7 +13,7 @@ from tda_circuits.resources.surface_code import DISTANCES, Layout
 
 
 def gidney_fowler_layouts(toffoli: int, qubits: int, hardware: Hardware) -> Iterator[Layout]:
-    """For each factory, which alone sets the time, the least data distance within the budget."""
+    """Yield the least data distance within the budget for each factory, which sets the time."""
 
     def layout(levels: tuple[int, int], distance: int) -> Layout:
         cost = gidney_fowler_model.get_ccz2t_costs(

@@ -45,7 +45,7 @@ def _totals(resources: "Resources") -> dict[str, float | None]:
 
 
 def as_latex(resources: "Resources") -> str:
-    """What qualifies the counts goes in comments above the table."""
+    """Write the counts as a `tabular`, with what qualifies them in comments above it."""
     promised = [name for name, source in resources.sources.items() if source == "given"]
     is_sum = is_sum_of_terms(resources)
     comments = [

@@ -4,10 +4,11 @@ from tda_circuits.classical.homology.provenance import UNCERTIFIED
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.options import is_own
 from tda_circuits.compiler.run import Run
-from tda_circuits.wording import worded
+from tda_circuits.wording import Message, Words, worded
 
 
 def why_easy(compilation: Compilation) -> str | None:
+    """Say why the instance needs no quantum computer, if that is known."""
     facts = compilation.facts
     if facts.betti_source in ("join", "formula"):
         join = f"the graph is a join of {facts.join_factors} factors, so the Künneth formula"
@@ -30,7 +31,7 @@ def why_easy(compilation: Compilation) -> str | None:
 
 
 def notes_on(compilation: Compilation) -> tuple[str, ...]:
-    """What the reader of a count or an estimate must know of its guarantee."""
+    """Say what the reader of a count or an estimate must know of its guarantee."""
     options = compilation.options
     if not compilation.runs:
         return (f"{compilation.why_no_circuit} No circuit is needed.",)
@@ -53,7 +54,11 @@ def notes_on(compilation: Compilation) -> tuple[str, ...]:
             + (", and tells 0 from 1." if compilation.run else ".")
         )
     if options.shallow and not all(run.choice.is_shallow for run in compilation.runs):
-        notes.append("--shallow found nothing shallower within these qubits, so the walk is plain.")
+        notes.append(
+            Message(
+                "{--shallow} found nothing shallower within these qubits, so the walk is plain."
+            )
+        )
     if answer := trivial_answer(compilation):
         notes.append(
             f"This task needs no circuit: printing {answer} is within the tolerance of every value "
@@ -63,7 +68,7 @@ def notes_on(compilation: Compilation) -> tuple[str, ...]:
 
 
 def trivial_answer(compilation: Compilation) -> str | None:
-    """An answer that meets the guarantee with no work on the homology, if there is one."""
+    """Find an answer that meets the guarantee with no work on the homology, if there is one."""
     facts, tolerance = compilation.facts, compilation.tolerance
     ends = [facts.betti, max(facts.betti, 1)]
     if run := compilation.run:
@@ -78,9 +83,9 @@ def trivial_answer(compilation: Compilation) -> str | None:
     return None
 
 
-def _notes_on_run(run: Run) -> list[str]:
+def _notes_on_run(run: Run) -> list[Words]:
     facts = run.facts
-    notes = [UNCERTIFIED] if facts.gap_certified is False else []
+    notes: list[Words] = [UNCERTIFIED] if facts.gap_certified is False else []
     notes += _sampling_notes(run)
     if run.target.counted and run.target.count_spread > 1:
         notes.append(

@@ -15,6 +15,7 @@ from tda_circuits.resources.gidney_fowler import gidney_fowler_layouts
 from tda_circuits.resources.hardware import Hardware, Model
 from tda_circuits.resources.qdk_model import qdk_layouts
 from tda_circuits.resources.surface_code import DISTANCES, Layout
+from tda_circuits.wording import Message
 
 _DESCRIPTIONS = {
     "gidney-fowler": "Gidney and Fowler's surface code with one CCZ factory, as Qualtran models it",
@@ -29,13 +30,29 @@ _BLOCKS |= {leaves.CCX: 12 + _CCZ_STATE, leaves.AND: 9 + _CCZ_STATE}
 
 @dataclass(frozen=True)
 class Point:
+    """One layout on the frontier.
+
+    Attributes:
+        qubits: Its physical qubits.
+        seconds: Its run time.
+    """
+
     qubits: int
     seconds: float
 
 
 @dataclass(frozen=True)
 class PhysicalCost(Layout):
-    """The layout of least qubit-seconds within the budget. `docs/json.md` defines each field."""
+    """The layout of least qubit-seconds whose error is within the budget.
+
+    Attributes:
+        model: A description of the surface-code model.
+        hardware: The machine that was assumed.
+        frontier: The layouts that no other beats in both qubits and time, from the smallest up.
+        reaction_limited_seconds: The reaction depth times the reaction time.
+        cliffords_per_toffoli: The gates for which the model charges nothing, per Toffoli.
+        active_volume: The logical blocks of all the gates, Cliffords included.
+    """
 
     model: str
     hardware: Hardware
@@ -48,22 +65,22 @@ class PhysicalCost(Layout):
 def layouts_of(
     counts: Mapping[str, int], hardware: Hardware, model: Model
 ) -> tuple[str, list[Layout]]:
-    """The model's description, and its layouts for these counts, which are under QDK's names."""
+    """Return the model's description, and its layouts for these counts under QDK's names."""
     toffoli = counts["cczCount"]
     usual = gidney_fowler_layouts(toffoli, counts["numQubits"], hardware)
     if layouts := list(qdk_layouts(counts, hardware) if model == "qdk" else usual):
         return _DESCRIPTIONS[model], layouts
     raise LimitError(
         f"No factory of the {model} model and code distance up to {DISTANCES[-1]} runs "
-        f"{Decimal(toffoli):.2e} Toffolis within an error of {hardware.error_budget:g}. "
-        "Lower --error-rate, or raise --error-budget."
+        f"{Decimal(toffoli):.2e} Toffolis within an error of {hardware.error_budget:g}.",
+        Message("Lower {--error-rate}, or raise {--error-budget}."),
     )
 
 
 def physical_cost(
     circuit: Bloq, counts: Mapping[str, int], hardware: Hardware, model: Model
 ) -> PhysicalCost:
-    """The model's cheapest layout. `counts` are the circuit's."""
+    """Find the model's cheapest layout for a circuit, whose counts are `counts`."""
     gates = count_gates(circuit)
     description, layouts = layouts_of(counts, hardware, model)
     points = (Point(each.qubits, each.seconds) for each in layouts)
@@ -79,4 +96,5 @@ def physical_cost(
 
 
 def cheapest(layouts: list[Layout]) -> Layout:
+    """Pick the layout of least qubit-seconds."""
     return min(layouts, key=lambda layout: layout.qubits * layout.seconds)

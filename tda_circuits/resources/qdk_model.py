@@ -11,6 +11,7 @@ from tda_circuits.compiler.planner import frontier
 from tda_circuits.errors import LimitError
 from tda_circuits.resources.hardware import Hardware
 from tda_circuits.resources.surface_code import DISTANCES, Layout
+from tda_circuits.wording import Message
 
 # A slower run needs fewer factories.
 _SLOW_DOWNS = (1.0, 2.0, 4.0)
@@ -27,24 +28,28 @@ _FACTORIES = {
 
 
 def qdk_layouts(counts: Mapping[str, int], hardware: Hardware) -> Iterator[Layout]:
-    """QDK's frontier for these fields of its `LogicalCounts`."""
+    """Yield QDK's frontier for these fields of its `LogicalCounts`."""
     cycle_ns = round(1000 * hardware.cycle_time_us)
     if cycle_ns < _LEAST_CYCLE_NS:
         raise LimitError(
-            "--model qdk times gates in whole nanoseconds; give a --cycle-time of "
-            f"{_LEAST_CYCLE_NS / 1000:g} or more."
+            Message("{--model qdk} times gates in whole nanoseconds"),
+            Message("give a {--cycle-time} of {least:g} or more.", least=_LEAST_CYCLE_NS / 1000),
         )
     if hardware.error_rate > _MOST_ERROR_RATE:
         raise LimitError(
-            f"--model qdk takes an --error-rate of at most {_MOST_ERROR_RATE:g}; lower it, or use "
-            "--model gidney-fowler."
+            Message(
+                "{--model qdk} takes an {--error-rate} of at most {most:g}", most=_MOST_ERROR_RATE
+            ),
+            Message("lower it, or use {--model gidney-fowler}."),
         )
     # QDK's times and volumes wrap round unannounced at 64 bits. These bounds are generous: a
     # Toffoli takes 3 steps, a rotation up to 21, and a qubit about 2 tiles.
     steps = 4 * counts["cczCount"] + counts["measurementCount"] + 32 * counts["rotationCount"]
     largest = steps * max(DISTANCES[-1] * cycle_ns, 4 * counts["numQubits"])
     if not (slow_downs := [factor for factor in _SLOW_DOWNS if largest < 2**64 / factor]):
-        raise LimitError("The run overflows QDK's clock, of centuries; use --model gidney-fowler.")
+        raise LimitError(
+            "The run overflows QDK's clock, of centuries", Message("use {--model gidney-fowler}.")
+        )
     # QDK reads this once, as it is imported, and the import itself is reported.
     os.environ["QDK_PYTHON_TELEMETRY"] = "none"
     from qdk import qre

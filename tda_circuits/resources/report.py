@@ -17,13 +17,27 @@ from tda_circuits.resources.summary import render
 
 @dataclass(frozen=True)
 class Size:
+    """The size of a graph.
+
+    Attributes:
+        vertices: The number of its vertices.
+        edges: The number of its edges.
+    """
+
     vertices: int
     edges: int
 
 
 @dataclass(frozen=True)
 class Guarantee:
-    """The tolerance, relative or absolute, and the chance of missing it. `exact` rounds."""
+    """The tolerance of an estimate, and the chance of missing it.
+
+    Attributes:
+        rel_error: The tolerance as a share of the Betti number, or None if it is absolute.
+        abs_error: The tolerance as a number of holes, or None if it is relative.
+        exact: Whether the estimate is rounded to the whole number itself.
+        failure: The largest probability of missing the tolerance.
+    """
 
     rel_error: float | None
     abs_error: float | None
@@ -32,22 +46,38 @@ class Guarantee:
 
     @classmethod
     def of(cls, tolerance: Tolerance, failure: float) -> "Guarantee":
+        """Make the record of a compiler's tolerance."""
         return cls(tolerance.relative, tolerance.absolute, tolerance.rounded, float(failure))
 
     @property
     def tolerance(self) -> str:
+        """The tolerance in words."""
         if self.rel_error:
             return f"relative error {self.rel_error:g}"
         return "exact" if self.exact else f"absolute error {self.abs_error:.4g}"
 
     @property
     def in_words(self) -> str:
+        """The tolerance and the failure probability in words."""
         return f"{self.tolerance}, failure probability {self.failure:g}"
 
 
 @dataclass(frozen=True)
 class TermCost:
-    """One Betti number of the signed sum. It has no `guarantee` if it needs no circuit."""
+    """One Betti number of the signed sum that makes a persistent one.
+
+    Attributes:
+        complex: Whose Betti number it is: "graph", "earlier", "later" or "relative".
+        dim: Its homology dimension.
+        sign: Whether it is added or subtracted, as 1 or -1.
+        cliques: The number of its cliques.
+        betti: Its Betti number, or None if that was not needed.
+        laplacian_gap: Its Laplacian's gap, or None if that was not needed or there is none.
+        toffoli: The Toffolis of its run.
+        qubits: The logical qubits of its run.
+        guarantee: Its run's guarantee, or None if it needs no circuit.
+        guaranteed_range: The least and the largest true value for which that guarantee holds.
+    """
 
     complex: str
     dim: int
@@ -63,7 +93,12 @@ class TermCost:
 
 @dataclass(frozen=True)
 class StageCost:
-    """The Toffolis of one call, the stages inside it included, and its calls in the whole run."""
+    """The cost of one stage.
+
+    Attributes:
+        toffoli: The Toffolis of one call, with those of the stages inside it.
+        calls: The number of its calls in the whole run.
+    """
 
     toffoli: int
     calls: int
@@ -71,7 +106,14 @@ class StageCost:
 
 @dataclass(frozen=True)
 class TradeOff:
-    """The cost under these values of --minimise. It is a prediction unless `counted`."""
+    """What the run would cost under another objective.
+
+    Attributes:
+        minimise: The values of the option `minimise` that give this circuit.
+        toffoli: Its Toffolis.
+        qubits: Its logical qubits.
+        counted: Whether those were counted. If not, they are the planner's prediction.
+    """
 
     minimise: tuple[str, ...]
     toffoli: int
@@ -81,7 +123,13 @@ class TradeOff:
 
 @dataclass(frozen=True)
 class PhaseGradient:
-    """The one resource that is not in the Toffoli count: prepared once a run."""
+    """The one resource that is not in the Toffoli count. It is prepared once a run.
+
+    Attributes:
+        qubits: The size of its register.
+        rotations: The rotations that prepare it.
+        rotation_error: The error that is allowed in each of them.
+    """
 
     qubits: int
     rotations: int
@@ -90,7 +138,13 @@ class PhaseGradient:
 
 @dataclass(frozen=True)
 class Classical:
-    """The yardsticks. `easy` says why the instance needs no quantum computer, if we know so."""
+    """The classical yardsticks of the task.
+
+    Attributes:
+        subsets: The number of sets of dim + 1 vertices, after any reduction.
+        join_factors: The number of factors of which the graph is a join.
+        easy: Why the instance needs no quantum computer, if that is known.
+    """
 
     subsets: int
     join_factors: int
@@ -99,7 +153,46 @@ class Classical:
 
 @dataclass(frozen=True, repr=False)
 class Resources(Report):
-    """The counts, with the facts and the plan behind them. `docs/json.md` defines each field."""
+    """The counts of a circuit, with the facts and the plan behind them.
+
+    Every count is of the whole run, and is 0 if the answer needs no circuit.
+
+    Attributes:
+        reduced: The size of the graph that is left, if it was reduced.
+        cliques: The number of cliques of dim + 1 vertices.
+        betti: The Betti number that sized the circuit, or None if none was needed.
+        laplacian_gap: The gap that sized the circuit, or None if none was needed or there is none.
+        harmonic_gap: The bound on the harmonic mean that sized direct estimation.
+        sources: Where each fact came from, such as "computed" or "given".
+        gap_certified: Whether exact ranks confirm a computed gap.
+        primes: The primes modulo which Betti numbers were computed.
+        recipe: The recipe that was compiled.
+        guarantee: The tolerance and the failure probability, or None if there is no circuit.
+        toffoli: The number of Toffolis.
+        toffoli_depth: An upper bound on the number of layers of Toffolis.
+        reaction_depth: An upper bound on the measurements that must follow one another.
+        t_count: The same cost in T gates.
+        qubits: The most logical qubits that are in use at once.
+        clifford: The number of Clifford gates.
+        two_qubit_clifford: The number of those that act on two qubits.
+        measurements: The number of measurements.
+        shots: The number of shots, if the estimation is by shots.
+        toffoli_per_shot: The Toffolis of one of those shots.
+        trade_offs: The cost under each value of the option `minimise`.
+        published_toffoli: The paper's accounting for this task, which is a formula and no count.
+        terms: The terms of the signed sum. There is one unless the Betti number is persistent.
+        stages: The cost of each stage, by its name.
+        phase_gradient: The state that the rotations need.
+        plan: The planner's choices, or None if there is no circuit or a sum of terms.
+        count_range: With a cutoff, the two counts of eigenvalues that the result lies between.
+        classical: The classical yardsticks.
+        trivial: Whether a constant answer meets the guarantee.
+        qdk_logical_counts: The counts as the fields of QDK's `LogicalCounts`.
+        physical: The physical cost, if it was asked for.
+        notes: Sentences that qualify the guarantee.
+        advice: Sentences that name options which would save Toffolis.
+        advised: The options that the advice names, with their values. JSON leaves them out.
+    """
 
     reduced: Size | None
     cliques: int
@@ -137,7 +230,7 @@ class Resources(Report):
     advised: Mapping[str, Any] = field(repr=False)
 
     def to_latex(self) -> str:
-        """The counts as a LaTeX `tabular`, which needs no package."""
+        """Write the counts as a LaTeX `tabular`, which needs no package."""
         return as_latex(self)
 
     @property

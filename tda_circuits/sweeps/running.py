@@ -99,5 +99,6 @@ def _ended(done: SimpleQueue[Future[Row]], executor: Executor) -> Iterator[Futur
 
 def _absolute(source: object) -> object:
     """Make a file's path absolute, as a worker may have another working directory."""
-    is_file = isinstance(source, str | os.PathLike) and os.path.isfile(source)
-    return os.path.abspath(source) if is_file else source
+    if isinstance(source, str | os.PathLike) and os.path.isfile(source):
+        return os.path.abspath(source)
+    return source
