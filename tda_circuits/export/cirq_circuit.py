@@ -12,11 +12,13 @@ from bloqs.core.schedule import flatten
 from bloqs.core.stage import gradient_bits_of
 from tda_circuits.export.gates import NAMES
 from tda_circuits.export.subject import Subject
+from tda_circuits.wording import Message
 
 MOST_GATES = 1_000_000
 
 
 def to_cirq(subject: Subject) -> cirq.Circuit:
+    """Make the stage's Cirq circuit, which has the header as its one tag."""
     return cirq.Circuit.from_moments(*_moments(subject), tags=[json.dumps(subject.header)])
 
 
@@ -48,7 +50,8 @@ def _in_turn(subject: Subject, qubits: list[cirq.NamedQubit]) -> Iterator[cirq.M
     """The gates, one a moment: Cirq's packing would undo the order that keeps the state sparse."""
     found = leaves_of(subject.stage)
     size = sum(found[leaf] for leaf in NAMES) + (0 if subject.unitary else 3 * found[leaves.UNAND])
-    subject.refuse_past(MOST_GATES, size, "Cirq operations", "use --to qasm, which has loops")
+    cure = Message("use {--to qasm}, which has loops")
+    subject.refuse_past(MOST_GATES, size, "Cirq operations", cure)
     # Every qubit appears, even one that no gate touches.
     yield cirq.Moment(cirq.I.on_each(qubits))
     if gradient := qubits[: -1 - gradient_bits_of(subject.stage) : -1]:
@@ -66,7 +69,7 @@ def _in_turn(subject: Subject, qubits: list[cirq.NamedQubit]) -> Iterator[cirq.M
 
 
 def cirq_json(subject: Subject) -> Iterator[str]:
-    """What `cirq.to_json` would write, streamed, and with the header first."""
+    """Yield what `cirq.to_json` would write, piece by piece and with the header first."""
     tag = json.dumps(json.dumps(subject.header))
     yield f'{{"cirq_type": "Circuit", "tags": [{tag}], "moments": ['
     for number, moment in enumerate(_moments(subject)):

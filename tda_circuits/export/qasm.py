@@ -18,6 +18,7 @@ from bloqs.core.schedule import schedule
 from bloqs.core.stage import Inverse, Repeat, Stage, ancillas_of, callees_of, gradient_bits_of
 from tda_circuits.export.gates import NAMES
 from tda_circuits.export.subject import Subject
+from tda_circuits.wording import Message
 
 MOST_LINES = 20_000_000
 
@@ -54,7 +55,15 @@ def _repeat_of(stage: Stage) -> tuple[Stage, int]:
 
 
 class Writer:
-    """Writes one stage as lines of OpenQASM."""
+    """Writes one stage as lines of OpenQASM.
+
+    Args:
+        subject: The stage, with its header.
+        version: The version of OpenQASM, which is 2 or 3.
+
+    Raises:
+        LimitError: If the file would have more than `MOST_LINES` lines.
+    """
 
     def __init__(self, subject: Subject, version: int) -> None:
         self._subject, self._unitary = subject, subject.unitary
@@ -68,7 +77,9 @@ class Writer:
             for number, stage in enumerate(filter(self._is_definable, below))
         }
         size = sum(map(self._lines_in, [*self._names, subject.stage]))
-        cure = "use --to qref" if self._unitary else "add --unitary, which defines each stage once"
+        cure = Message("add {--unitary}, which defines each stage once")
+        if self._unitary:
+            cure = Message("use {--to qref}")
         subject.refuse_past(MOST_LINES, size, "lines of OpenQASM", cure)
 
     def _is_definable(self, stage: Stage) -> bool:
@@ -88,6 +99,7 @@ class Writer:
         return total
 
     def lines(self) -> Iterator[str]:
+        """Yield the header's comments, the definitions, the registers and then the gates."""
         subject, wording = self._subject, self._wording
         # JSON escapes every line break, so a label cannot leave its comment.
         yield from (f"// {key}: {json.dumps(value)}" for key, value in subject.parameters.items())

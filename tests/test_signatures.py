@@ -1,0 +1,121 @@
+"""Every public function shows its keywords, and answers a mistyped one with the nearest."""
+
+import ast
+import dataclasses
+import importlib
+import inspect
+import typing
+from collections.abc import Sequence
+from pathlib import Path
+
+import pytest
+from qualtran import Bloq
+
+import tda_circuits
+from tda_circuits import CompiledBetti, Hardware, compile_betti
+from tda_circuits.compiler.options import Options
+from tda_circuits.graphs.options import Reading
+from tda_circuits.resources.hardware import PhysicalFlags
+
+ROOT = Path(tda_circuits.__file__).parent
+
+
+def has_all(path):
+    targets = (
+        target
+        for statement in ast.parse(path.read_text(encoding="utf-8")).body
+        for target in getattr(statement, "targets", ())
+    )
+    return any(ast.unparse(target) == "__all__" for target in targets)
+
+
+def public_functions():
+    for path in filter(has_all, sorted(ROOT.rglob("*.py"))):
+        dotted = ".".join(path.relative_to(ROOT.parent).with_suffix("").parts)
+        module = importlib.import_module(dotted.removesuffix(".__init__"))
+        for name in module.__all__:
+            if inspect.isfunction(inspect.unwrap(thing := getattr(module, name))):
+                yield name, thing
+    for name, method in inspect.getmembers(CompiledBetti, inspect.isfunction):
+        if not name.startswith("_"):
+            yield f"CompiledBetti.{name}", method
+
+
+FUNCTIONS = dict(public_functions())
+READERS = ["load_graph", "as_graph", "betti_number", "barcode", "inspect", "bound_betti"]
+# The functions that take every option of a group. A new option must reach them all.
+TAKERS = {
+    Options: ["compile_betti", "sweep", "forecast"],
+    Reading: ["compile_betti", "sweep", *READERS],
+    PhysicalFlags: ["sweep"],
+}
+# What Python takes beyond what a flag can hold.
+WIDER = {"columns": Sequence[str | int], "preparation": Bloq, "clique_test": Bloq}
+
+
+def members(kind):
+    is_union = typing.get_origin(kind) in (typing.Union, type(int | str))
+    return set(typing.get_args(kind)) if is_union else {kind}
+
+
+def assert_agrees(function, option):
+    parameter = inspect.signature(function).parameters[option.name]
+    kind = parameter.annotation
+    if isinstance(kind, str):
+        kind = eval(kind, {**inspect.unwrap(function).__globals__, "Bloq": Bloq})
+    extra = {WIDER[option.name]} if option.name in WIDER else set()
+    assert members(kind) | extra == members(option.type) | extra, option.name
+    assert (parameter.default, type(parameter.default)) == (option.default, type(option.default))
+
+
+def options_of(group):
+    return [each for each in dataclasses.fields(group) if each.metadata]
+
+
+def test_the_search_reaches_the_subpackages():
+    assert {"compile_betti", "as_graph", "sample_betti", "kaiser_alpha"} <= FUNCTIONS.keys()
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_each_parameter_is_named_typed_and_documented(name):
+    signature, text = inspect.signature(FUNCTIONS[name]), inspect.getdoc(FUNCTIONS[name])
+    assert signature.return_annotation is not signature.empty
+    for parameter in signature.parameters.values():
+        assert parameter.kind is not parameter.VAR_KEYWORD
+        if parameter.name != "self":
+            assert parameter.annotation is not parameter.empty, parameter.name
+            assert f"\n    {parameter.name}: " in text, parameter.name
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_the_signature_is_the_one_in_the_source(name):
+    """Editors and mypy read the source, and never see a signature that is set as it runs."""
+    assert not hasattr(FUNCTIONS[name], "__signature__")
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_mistyped_keyword_is_answered_with_the_nearest(name):
+    longest = max(inspect.signature(FUNCTIONS[name]).parameters.keys() - {"self"}, key=len)
+    with pytest.raises((TypeError, tda_circuits.InputError), match=f"did you mean '{longest}'"):
+        FUNCTIONS[name](**{f"{longest}s": 1})
+
+
+@pytest.mark.parametrize(
+    ("group", "name"), [(group, name) for group, names in TAKERS.items() for name in names]
+)
+def test_a_group_of_options_is_taken_whole_with_its_types_and_defaults(group, name):
+    for option in options_of(group):
+        assert_agrees(FUNCTIONS[name], option)
+
+
+def test_the_lanczos_bound_takes_the_compilers_tolerances():
+    tolerances = ("rel_error", "abs_error", "normalised_error", "exact", "failure")
+    for name in tolerances:
+        assert_agrees(tda_circuits.bound_betti, Options.__dataclass_fields__[name])
+
+
+def test_the_error_names_the_function_that_was_called():
+    with pytest.raises(TypeError, match=r"^compile_betti\(\) .*'rel_eror'; .* 'rel_error'\?$"):
+        compile_betti("karate", 1, rel_eror=0.1)
+    with pytest.raises(TypeError, match=r"^Hardware\(\) .*'cycle_tme'; .* 'cycle_time'\?$"):
+        Hardware(cycle_tme=2)
