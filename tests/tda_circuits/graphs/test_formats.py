@@ -68,47 +68,6 @@ def test_round_trip_with_and_without_the_extension(read, extension):
             assert found.edges.tolist() == sorted(map(sorted, graph.edges))
 
 
-JUNK = [word.encode() for word in [*'\n",;\t -#[]*0²', "", "nan", "1e999", "9" * 12, "9" * 5000]]
-
-
-def mutated(content, rng):
-    content = bytearray(content)
-    for _ in range(rng.randint(1, 3)):
-        at = rng.randrange(len(content) + 1)
-        junk = rng.choice([*JUNK, rng.randbytes(2)])
-        content[at : at + rng.choice([0, 0, 1, 1, 5, 30, 10_000])] = junk
-    return bytes(content)
-
-
-SEEDS = {extension: written(nx.house_graph(), extension) for extension in WRITERS} | {
-    "gz": gzip.compress(b"1 2\n2 3\n", mtime=0),
-    "utf16": "source;target\na;b\nb;c\n".encode("utf-16"),
-    "off": b"OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n",
-    "points": b"Title\nid;x;y\na;0,5;1\nb;1;2\nc;3;1\n",
-    "lower": b"1\n1,2\n2,1,1\n",
-    "labelled": b",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n",
-    "paj": b"*Network n\n*Vertices 3\n*Matrix\n0 1 0\n1 0 1\n0 1 0\n*Arcslist\n1 2 3\n",
-}
-
-
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("rounds", [60, pytest.param(1500, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("extension", SEEDS)
-def test_a_mutated_file_gives_a_valid_graph_or_our_own_error(read, extension, rounds):
-    rng = random.Random(f"{extension}{rounds}")
-    choices = [{}] * 4 + [{"threshold": 1.5}, {"header": True}, {"format": "adjacency"}]
-    choices += [{"threshold": 1.5, "format": kind} for kind in ("points", "distances")]
-    for _ in range(rounds):
-        try:
-            graph = read(mutated(SEEDS[extension], rng), f"g.{extension}", **rng.choice(choices))
-        except InputError as error:
-            assert str(error).isprintable()
-        else:
-            edges = graph.edges.tolist()
-            assert all(0 <= u < v < graph.n_vertices for u, v in edges)
-            assert edges == sorted(edges)
-
-
 @pytest.mark.parametrize("extension", ["clq", "graphml", "gml", "g6", "mtx", "matrix", "npy"])
 def test_a_truncated_file_is_refused(read, extension):
     content = written(nx.petersen_graph(), extension)

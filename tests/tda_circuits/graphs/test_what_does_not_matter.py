@@ -106,7 +106,7 @@ def check(kind, seed, path):
 
 
 @pytest.mark.parametrize("kind", ["edges", "pairs", "points", "adjacency", "distances"])
-@pytest.mark.parametrize("count", [12, pytest.param(300, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [12, pytest.param(300, marks=pytest.mark.long)])
 def test_a_disguised_table_gives_the_same_graph_or_a_refusal(kind, count, tmp_path):
     read = sum(check(kind, seed, tmp_path / "table") for seed in range(count))
     assert read >= count / 2
