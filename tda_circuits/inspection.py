@@ -1,6 +1,7 @@
 """What reading an input gives, leaves out and assumes."""
 
 import shlex
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -8,9 +9,11 @@ from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.load import graph_of, read_content
-from tda_circuits.graphs.options import with_reading_options
-from tda_circuits.graphs.request import Request
+from tda_circuits.graphs.options import Reading
+from tda_circuits.graphs.request import Account, NoDistancesError, Request
+from tda_circuits.graphs.rips import Content
 from tda_circuits.graphs.source import STDIN
+from tda_circuits.keywords import gathered, public
 from tda_circuits.output.display import printable
 from tda_circuits.output.report import REPORT_FORMAT_VERSION
 from tda_circuits.wording import in_a_command, worded
@@ -18,17 +21,26 @@ from tda_circuits.wording import in_a_command, worded
 
 @dataclass(frozen=True)
 class Inspection:
-    """How an input was read."""
+    """How an input was read.
+
+    Attributes:
+        vertices: The number of vertices.
+        edges: The number of edges, or None for points or distances that were given no threshold.
+        labels: The names of the first vertices.
+        notes: What reading left out or assumed.
+        flags: The words that make a command read the input this way, with no guess.
+        arguments: The keyword arguments that do the same in Python.
+    """
 
     vertices: int
-    edges: int | None  # None for points or distances that were given no threshold
-    labels: list[str]  # of the first vertices
+    edges: int | None
+    labels: list[str]
     notes: list[str]
-    flags: list[str]  # the words that make a command read it this way, with no guess
-    arguments: dict[str, Any]  # the same for Python
+    flags: list[str]
+    arguments: dict[str, Any]
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that the command prints with `--json`."""
+        """Return the object that the command prints with `--json`."""
         return {"format_version": REPORT_FORMAT_VERSION, **asdict(self)}
 
     def __str__(self) -> str:
@@ -41,20 +53,38 @@ class Inspection:
         return "\n".join(map(printable, lines))
 
 
-@with_reading_options
-def inspect(data: Any, *, limits: Limits = DEFAULT_LIMITS, **reading: Any) -> Inspection:
-    """Read what `compile_betti` takes, and say what was taken, left out and guessed."""
-    request = Request.of(reading, limits)
-    try:
-        content, account = read_content(data, request)
-    except InputError as error:
-        is_stdin = isinstance(data, str) and data == STDIN  # It cannot be read twice.
-        if request.wants_distances or is_stdin or "--threshold" not in error.message:
-            raise
-        try:  # Points are worth a look before their threshold is chosen.
-            content, account = read_content(data, replace(request, every_scale=True))
-        except InputError as second:
-            raise (error if "a barcode" in second.message else second) from None
+@public(Reading)
+def inspect(
+    data: object,
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    format: str | None = None,
+    threshold: float | None = None,
+    strengths: bool = False,
+    part: str | None = None,
+    skip_rows: int | None = None,
+    comments: bool | None = None,
+    transpose: bool | None = None,
+    header: bool | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    two_mode: bool | None = None,
+    metric: str | None = None,
+) -> Inspection:
+    """Read an input, and say what was taken, left out and guessed.
+
+    Args:
+        data: Anything that `compile_betti` takes. Points and distances need no threshold here.
+        limits: The sizes past which the input is refused.
+
+    Returns:
+        The graph's size, the notes, and the options that read the input the same way.
+
+    Raises:
+        InputError: If the input is malformed, or can be read in two ways.
+        LimitError: If it is past one of `limits`.
+    """
+    request = Request.of(gathered(Reading, locals()), limits)
+    content, account = _read(data, request)
     if request.threshold is not None:
         content = graph_of(content, request.threshold, request)
     settled = replace(request, account=account)
@@ -62,7 +92,23 @@ def inspect(data: Any, *, limits: Limits = DEFAULT_LIMITS, **reading: Any) -> In
         len(content.labels),
         content.n_edges if isinstance(content, Graph) else None,
         [str(label) for label in content.labels[:5]],
-        [str(worded(note)) for note in (*content.notes, *account.details)],
+        [worded(note) for note in (*content.notes, *account.details)],
         settled.flags,
         settled.options,
     )
+
+
+def _read(data: object, request: Request) -> tuple[Content, Account]:
+    """Read the input. Points are worth a look even before their threshold is chosen."""
+    try:
+        return read_content(data, request)
+    except InputError as error:
+        is_stdin = isinstance(data, str) and data == STDIN  # It cannot be read twice.
+        names_threshold = any(option.name == "threshold" for option in error.options)
+        if request.wants_distances or is_stdin or not names_threshold:
+            raise
+        refusal = error
+    try:
+        return read_content(data, replace(request, every_scale=True))
+    except NoDistancesError:
+        raise refusal from None

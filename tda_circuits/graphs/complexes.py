@@ -7,11 +7,10 @@ where one holds the other. In a filtration, a face's vertex appears with the fac
 import itertools
 import math
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -24,7 +23,10 @@ from tda_circuits.graphs.scanning import quoted
 from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.graphs.tables.cells import as_float, is_number
 from tda_circuits.graphs.tables.words import FILTRATION, plain
-from tda_circuits.wording import worded
+from tda_circuits.wording import Message, warn, worded
+
+if TYPE_CHECKING:
+    from gudhi import SimplexTree
 
 _SMALL_SIMPLEX = 8  # vertices; a larger one may add very many faces at once
 
@@ -33,13 +35,15 @@ _SMALL_SIMPLEX = 8  # vertices; a larger one may add very many faces at once
 class Complex(Space):
     """A GUDHI `SimplexTree`, and the name of each of its vertex numbers."""
 
-    tree: Any
+    tree: "SimplexTree"
     names: dict[int, str]
 
     def latest(self, threshold: float) -> float:
         """The last value that `threshold` takes in."""
         if threshold < self.start:
-            raise InputError(f"the complex is empty until {self.start:g}; raise --threshold")
+            raise InputError(
+                f"the complex is empty until {self.start:g}", Message("raise {--threshold}")
+            )
         return threshold if threshold == math.inf else float(reach(threshold, 0, np.dtype(float)))
 
     def graph(self, threshold: float, limits: Limits) -> Graph:
@@ -60,7 +64,7 @@ class Complex(Space):
         return simple_graph(labels, np.fromiter(ends, np.int32), limits, notes=(*self.notes, note))
 
 
-def _complex(tree: Any, names: dict[int, str], request: Request) -> Content:
+def _complex(tree: "SimplexTree", names: dict[int, str], request: Request) -> Content:
     if not names:
         raise InputError("the complex has no vertices")
     request.limits.check_vertices(tree.num_simplices())
@@ -92,7 +96,7 @@ def from_rows(rows: list[list[str]], request: Request) -> Content:
         if not row or not math.isfinite(value) or len(set(row)) < len(row):
             raise InputError(f"{quoted(' '.join(row))} lacks a value or a vertex, or repeats one")
         if request.wants_distances and tree.filtration(simplex) < value:
-            raise InputError(f"{quoted(' '.join(row))} is part of an earlier simplex; correct it")
+            raise InputError(f"{quoted(' '.join(row))} is part of an earlier simplex", "correct it")
         request.limits.check_edges(3 ** min(len(row), 40) // 2)
         if tree.insert(simplex, value) and len(row) > _SMALL_SIMPLEX:
             request.limits.check_vertices(tree.num_simplices())
@@ -111,13 +115,15 @@ def _is_fraction(cell: str) -> bool:
     return is_number(cell) and not cell.lstrip("-").isdecimal()
 
 
-def from_simplex_tree(tree: Any, request: Request) -> Content:
+def from_simplex_tree(tree: "SimplexTree", request: Request) -> Content:
     """A tree's graph if it is a skeleton of that graph's clique complex; else the complex."""
     if request.format not in (None, "complex"):
-        raise InputError(f"a SimplexTree cannot be read as {request.format}; leave out --format")
+        raise InputError(
+            f"a SimplexTree cannot be read as {request.format}", Message("leave out {--format}")
+        )
     request.limits.check_vertices(tree.num_vertices())
     if request.wants_distances and tree.copy().make_filtration_non_decreasing():
-        raise InputError("a simplex appears before its face; call make_filtration_non_decreasing")
+        raise InputError("a simplex appears before its face", "call make_filtration_non_decreasing")
     labels, top = sorted(face[0] for face, _ in tree.get_skeleton(0)), tree.dimension()
     edges = {tuple(face): value for face, value in tree.get_skeleton(1) if len(face) == 2}
     lacking = 0 if request.format else _least_lacking(tree, edges)
@@ -126,20 +132,22 @@ def from_simplex_tree(tree: Any, request: Request) -> Content:
             tree, {label: str(label) for label in labels}, request.guess(format="complex")
         )
     if lacking < math.inf:
-        note = (
-            f"the SimplexTree stops at dimension {top}, and every larger clique of its graph was "
-            f"filled in, which changes the holes from dim {top} up; --format complex leaves them"
+        note = Message(
+            "the SimplexTree stops at dimension {top}, and every larger clique of its graph "
+            "was filled in, which changes the holes from dim {top} up; {--format complex} "
+            "leaves them",
+            top=top,
         )
         request.note(note)
         if request.dim is not None and request.dim >= top:
-            warnings.warn(worded(note), stacklevel=6)
+            warn(worded(note))
     pairs = np.searchsorted(labels, list(edges))
     if request.wants_distances:
         return from_pairs(tuple(labels), pairs, np.array(list(edges.values())), request)
     return request.graph(tuple(labels), pairs)
 
 
-def _least_lacking(tree: Any, edges: Iterable[tuple[int, ...]]) -> float:
+def _least_lacking(tree: "SimplexTree", edges: Iterable[tuple[int, ...]]) -> float:
     """The least dimension in which the tree lacks a clique of its graph."""
     later: dict[int, set[int]] = {face[0]: set() for face, _ in tree.get_skeleton(0)}
     for u, v in edges:
@@ -151,7 +159,7 @@ def _least_lacking(tree: Any, edges: Iterable[tuple[int, ...]]) -> float:
     return min((dim for dim, count in lacking.items() if count > 0), default=math.inf)
 
 
-def _follows_its_edges(tree: Any) -> bool:
+def _follows_its_edges(tree: "SimplexTree") -> bool:
     """Whether each vertex appears at 0, and each simplex with its last edge."""
     flag = tree.copy()
     flag.reset_filtration(-math.inf, min_dim=2)

@@ -10,12 +10,14 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs.graph import Formula, Graph
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.output import progress
+from tda_circuits.wording import Message
 
 # `gnp` draws one number for each pair of vertices, however few become edges.
 _DRAWS_PER_ALLOWED_EDGE = 25
@@ -65,7 +67,9 @@ def build_family(source: str, limits: Limits) -> Graph:
     name, _, arguments = source.partition(":")
     kinds = (int, float, int) if name == "gnp" else (int, int)
     try:
-        numbers: Any = [kind(word) for kind, word in zip(kinds, arguments.split(","), strict=True)]
+        numbers: list[Any] = [
+            kind(word) for kind, word in zip(kinds, arguments.split(","), strict=True)
+        ]
     except ValueError:
         example = "gnp:96,0.3,1" if name == "gnp" else f"{name}:4,3"
         raise InputError(
@@ -78,15 +82,17 @@ def build_family(source: str, limits: Limits) -> Graph:
     try:
         if name in _CLUSTERS:
             return _join_of_clusters(_CLUSTERS[name](numbers[0]), numbers[1], limits)
-        build: Any = _random if name == "gnp" else _chessboard
+        build: Callable[..., Graph] = _random if name == "gnp" else _chessboard
         return build(*numbers, limits)
     except LimitError as error:
         if name not in ("multipartite", "chessboard", "gnp"):
             raise
-        raise LimitError(f"{error.message}, or predict its cost with `forecast {source}`") from None
+        raise error.with_cure(f"predict its cost with `forecast {source}`") from None
 
 
-def _by_rows(n: int, n_edges: int, later: Callable[[int], Any], limits: Limits) -> Graph:
+def _by_rows(
+    n: int, n_edges: int, later: Callable[[int], NDArray[np.integer]], limits: Limits
+) -> Graph:
     """The graph in which each vertex has these later neighbours."""
     limits.check_vertices(n)
     limits.check_edges(n_edges)
@@ -102,7 +108,7 @@ def _by_rows(n: int, n_edges: int, later: Callable[[int], Any], limits: Limits) 
 def _chessboard(rows: int, columns: int, limits: Limits) -> Graph:
     """Squares numbered row by row, and joined where a rook on one does not attack the other."""
 
-    def later(u: int) -> Any:
+    def later(u: int) -> NDArray[np.integer]:
         below = np.arange(u - u % columns + columns, rows * columns if columns > 1 else 0)
         return below[below % columns != u % columns]
 
@@ -123,7 +129,7 @@ def _join_of_clusters(cluster: _Cluster, copies: int, limits: Limits) -> Graph:
     size, inner_edges, later_neighbours = cluster
     n, n_edges = size * copies, copies * inner_edges + math.comb(copies, 2) * size * size
 
-    def later(u: int) -> Any:
+    def later(u: int) -> NDArray[np.integer]:
         first = u - u % size
         inner = np.array(later_neighbours(u - first), int)
         return np.concatenate([first + inner, np.arange(first + size, n)])
@@ -136,12 +142,15 @@ def _random(n: int, p: float, seed: int, limits: Limits) -> Graph:
     limits.check_vertices(n)
     pairs = math.comb(n, 2)
     if (needed := -(-pairs // _DRAWS_PER_ALLOWED_EDGE)) > limits.edges >= p * pairs:
-        raise LimitError(f"gnp draws {pairs:,} pairs of vertices; raise --max-edges to {needed}")
+        raise LimitError(
+            f"gnp draws {pairs:,} pairs of vertices",
+            Message("raise {--max-edges} to {needed}", needed=needed),
+        )
     *words, position = random.Random(seed).getstate()[1]
     stream = np.random.RandomState()
     stream.set_state(("MT19937", np.array(words, dtype=np.uint32), position, 0, 0.0))
 
-    def later(u: int) -> Any:
+    def later(u: int) -> NDArray[np.integer]:
         return u + 1 + np.flatnonzero(stream.random_sample(n - 1 - u) < p)
 
     return _by_rows(n, round(p * pairs), later, limits)

@@ -5,6 +5,7 @@ import numpy as np
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import counted
 from tda_circuits.graphs.rips import Floats
+from tda_circuits.wording import Message
 
 _MOST_POINTS_TRIED = 60
 _SLACK = 0.01  # as a share of the largest distance, for numbers printed with few digits
@@ -32,8 +33,10 @@ def check_lower_order(values: Floats, n: int) -> None:
         return
     raise InputError(
         f"these distances {fault} in Ripser's order, but do better in that of SciPy's and "
-        "MATLAB's pdist and R's dist; give --format upper-distance for theirs, or "
-        "--format lower-distance for Ripser's"
+        "MATLAB's pdist and R's dist",
+        Message(
+            "give {--format upper-distance} for theirs, or {--format lower-distance} for Ripser's"
+        ),
     )
 
 

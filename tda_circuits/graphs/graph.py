@@ -7,12 +7,21 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tda_circuits.wording import Words
+
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 
 class Formula(NamedTuple):
-    """The facts of one dimension, 1 or more, that a family knows in closed form."""
+    """The facts of one dimension that a family knows in closed form.
+
+    Attributes:
+        dim: The dimension, which is 1 or more.
+        cliques: The number of cliques of dim + 1 vertices.
+        betti: The Betti number.
+        gap: The least eigenvalue of the Laplacian that is not zero.
+    """
 
     dim: int
     cliques: int
@@ -22,32 +31,45 @@ class Formula(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Vertices 0..n-1 and their edges."""
+    """A simple undirected graph on the vertices 0 to n - 1.
 
-    labels: Sequence[Hashable]  # the user's name for each vertex
-    edges: NDArray[np.int32]  # one row (u, v) an edge, with u < v, sorted and without repeats
-    notes: tuple[str, ...] = ()  # what reading the input dropped or assumed
-    formula: Formula | None = None  # spares computing those facts; the passes never see it
+    Attributes:
+        labels: The user's name for each vertex.
+        edges: One row (u, v) for each edge, with u < v. The rows are sorted, and none is repeated.
+        notes: What reading the input dropped or assumed. They are plain strings in a graph from
+            `load_graph` or `as_graph`.
+        formula: Facts that are known in closed form, and so need not be computed. The circuit's
+            passes never see it.
+    """
+
+    labels: Sequence[Hashable]
+    edges: NDArray[np.int32]
+    notes: tuple[Words, ...] = ()
+    formula: Formula | None = None
 
     @property
     def n_vertices(self) -> int:
+        """The number of vertices."""
         return len(self.labels)
 
     @property
     def n_edges(self) -> int:
+        """The number of edges."""
         return len(self.edges)
 
     def degrees(self) -> NDArray[np.int64]:
+        """Count the neighbours of each vertex."""
         return np.bincount(self.edges.ravel(), minlength=self.n_vertices)
 
     def dense_adjacency(self) -> NDArray[np.bool_]:
+        """Return the symmetric adjacency matrix, as an n by n array."""
         matrix = np.zeros((self.n_vertices, self.n_vertices), dtype=bool)
         u, v = self.edges.T
         matrix[u, v] = matrix[v, u] = True
         return matrix
 
     def sparse_adjacency(self) -> "csr_array":
-        """Symmetric, with each row's columns in rising order."""
+        """Return the symmetric adjacency matrix, with each row's columns in rising order."""
         from scipy.sparse import coo_array
 
         entries = (np.ones(self.n_edges, dtype=bool), tuple(self.edges.T))
@@ -56,4 +78,5 @@ class Graph:
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun, such as "1 loop" or "1,200 loops"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields
 
 from tda_circuits.errors import InputError, LimitError
+from tda_circuits.wording import Message, Option, Words
 
 MEGABYTE = 1_000_000
 # Vertices are stored as 32-bit integers.
@@ -11,14 +12,20 @@ _MOST_VERTICES = 2**31 - 1
 
 @dataclass(frozen=True)
 class Limits:
-    """Each field has a flag: `--max-vertices`, `--max-edges` and so on.
+    """The sizes past which a job is refused with a `LimitError`.
+
+    Each field has a flag: `--max-vertices`, `--max-edges` and so on.
 
     Attributes:
-        vertices: Vertices of the graph.
-        edges: Edges of the graph.
-        simplices: Cliques held at once, of all sizes, for a Betti number or a gap.
-        megabytes: Size of an input file, after decompression.
-        seconds: CPU time for one search, elimination or eigenvalue, whose cost no size foretells.
+        vertices: The most vertices that a graph may have.
+        edges: The most edges that a graph may have.
+        simplices: The most cliques, of all sizes, to hold at once for a Betti number or a gap.
+        megabytes: The largest size of an input file, after decompression.
+        seconds: The CPU time for one search, elimination or eigenvalue, whose cost no size
+            foretells.
+
+    Raises:
+        InputError: If a limit is not positive, or `vertices` does not fit a 32-bit integer.
     """
 
     vertices: int = 2_000_000
@@ -30,27 +37,39 @@ class Limits:
     def __post_init__(self) -> None:
         for field in fields(self):
             if not getattr(self, field.name) > 0:
-                raise InputError(f"--max-{field.name} must be positive")
+                raise InputError(
+                    Message("{limit} must be positive", limit=Option(f"max_{field.name}"))
+                )
         if self.vertices > _MOST_VERTICES:
-            raise InputError(f"--max-vertices can be at most {_MOST_VERTICES}")
+            raise InputError(Message("{--max-vertices} can be at most {most}", most=_MOST_VERTICES))
 
     def check_vertices(self, count: int) -> None:
+        """Raise a `LimitError` if `count` vertices are too many."""
         if count > self.vertices:
             raise LimitError(
-                f"{count:,} vertices are past the limit of {self.vertices:,}; raise --max-vertices"
+                f"{count:,} vertices are past the limit of {self.vertices:,}",
+                Message("raise {--max-vertices}"),
             )
 
     def check_bytes(self, count: int) -> None:
+        """Raise a `LimitError` if `count` bytes of input are too many."""
         if count > self.megabytes * MEGABYTE:
             raise LimitError(
-                f"the content is past the limit of {self.megabytes:,} MB; raise --max-megabytes"
+                f"the content is past the limit of {self.megabytes:,} MB",
+                Message("raise {--max-megabytes}"),
             )
 
-    def check_edges(self, count: int, other_cure: str = "") -> None:
+    def check_edges(self, count: int, other_cure: Words = "") -> None:
+        """Raise a `LimitError` if `count` edges are too many.
+
+        Args:
+            count: How many edges are known so far.
+            other_cure: A cure to offer before that of raising the limit. It ends with "or ".
+        """
         if count > self.edges:
             raise LimitError(
-                f"{count:,} or more edges are past the limit of {self.edges:,}; "
-                f"{other_cure}raise --max-edges"
+                f"{count:,} or more edges are past the limit of {self.edges:,}",
+                Message("{other_cure}raise {--max-edges}", other_cure=other_cure),
             )
 
 

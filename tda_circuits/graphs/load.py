@@ -4,10 +4,10 @@ import dataclasses
 import math
 import os
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from numbers import Real
 from pathlib import Path
-from typing import Any
 
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs.families import FAMILIES, build_family, is_family
@@ -15,13 +15,14 @@ from tda_circuits.graphs.formats.choice import parse
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.objects import from_object, is_tree
-from tda_circuits.graphs.options import flag_of, with_reading_options
+from tda_circuits.graphs.options import Reading
 from tda_circuits.graphs.request import Account, Request
-from tda_circuits.graphs.rips import Space
+from tda_circuits.graphs.rips import Content
 from tda_circuits.graphs.source import STDIN, read_bytes
+from tda_circuits.keywords import gathered, public
 from tda_circuits.output import progress
 from tda_circuits.output.display import printable
-from tda_circuits.wording import Message, worded
+from tda_circuits.wording import Message, Option, Spelling, worded
 
 # The options that only some inputs can take.
 _SUITED = {
@@ -33,48 +34,115 @@ _SUITED = {
 }
 
 
-@with_reading_options
-def load_graph(source: str | Path, *, limits: Limits = DEFAULT_LIMITS, **reading: Any) -> Graph:
-    """Read a path, or "-" for stdin, or build a family such as "multipartite:4,3".
+@public(Reading)
+def load_graph(
+    source: str | Path,
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    format: str | None = None,
+    threshold: float | None = None,
+    strengths: bool = False,
+    part: str | None = None,
+    skip_rows: int | None = None,
+    comments: bool | None = None,
+    transpose: bool | None = None,
+    header: bool | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    two_mode: bool | None = None,
+    metric: str | None = None,
+) -> Graph:
+    """Read a graph from a file or from stdin, or build one of a family.
+
+    Args:
+        source: A path. A string may also be "-" for stdin, or a family such as "multipartite:4,3".
+        limits: The sizes past which the input is refused.
+
+    Returns:
+        The simple undirected graph. Its `notes` say what reading dropped or assumed.
 
     Raises:
-        InputError: If the input is malformed or ambiguous; `LimitError` if it is past `limits`.
+        InputError: If the input is malformed, or can be read in two ways.
+        LimitError: If it is past one of `limits`.
     """
-    return as_graph(source, limits=limits, **reading)
+    return _worded_graph(source, Request.of(gathered(Reading, locals()), limits))
 
 
-def _load(source: str | Path, request: Request) -> Graph | Space:
+@public(Reading)
+def as_graph(
+    data: object,
+    *,
+    limits: Limits = DEFAULT_LIMITS,
+    format: str | None = None,
+    threshold: float | None = None,
+    strengths: bool = False,
+    part: str | None = None,
+    skip_rows: int | None = None,
+    comments: bool | None = None,
+    transpose: bool | None = None,
+    header: bool | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    two_mode: bool | None = None,
+    metric: str | None = None,
+) -> Graph:
+    """Make a graph from an object in memory, or from anything that `load_graph` takes.
+
+    Args:
+        data: A networkx graph, a DataFrame, an array, a sparse matrix or a GUDHI `SimplexTree`.
+            An array is an adjacency matrix or a list of edges. With `threshold`, it holds points
+            or distances.
+        limits: The sizes past which the input is refused.
+
+    Returns:
+        The simple undirected graph. Vertex i is a networkx graph's i-th node, or the i-th row of
+        a matrix or of an array of points. The `notes` say what reading dropped or assumed.
+
+    Raises:
+        InputError: If the input is malformed, or can be read in two ways.
+        LimitError: If it is past one of `limits`.
+    """
+    return _worded_graph(data, Request.of(gathered(Reading, locals()), limits))
+
+
+def _worded_graph(data: object, request: Request) -> Graph:
+    """The graph as a user receives it, with its notes written out as strings."""
+    graph, _ = read_input(data, None, request)
+    notes = tuple(map(worded, graph.notes))
+    return graph if notes == graph.notes else dataclasses.replace(graph, notes=notes)
+
+
+def _load(source: str | Path, request: Request) -> Content:
     if isinstance(source, str) and is_family(source) and not os.path.isfile(source):
         request.forbid_threshold("a family of graphs")
         return build_family(source, request.limits)
     is_named = isinstance(source, str) and re.match(r"[a-z-]{2,}:\d", source)
     if is_named and not os.path.exists(source):
         known = ", ".join(f"{name}:{arguments}" for name, arguments in FAMILIES.items())
-        raise InputError(f"'{printable(source)}' is no file and no family; the families: {known}")
+        raise InputError(
+            f"'{printable(source)}' is no file and no family", f"the families: {known}"
+        )
     try:
         with progress.task("Reading"):
             return parse(read_bytes(source, request.limits), str(source), request)
     except MemoryError:
-        raise LimitError(printable(f"{source}: memory ran out; give a smaller file")) from None
+        raise LimitError(f"{printable(source)}: memory ran out", "give a smaller file") from None
     except InputError as error:
-        name = "stdin" if source == STDIN else source
-        raise type(error)(printable(f"{name}: {error.message}")) from None
+        raise _in_file("stdin" if source == STDIN else str(source), error) from None
 
 
-@with_reading_options
-def as_graph(data: Any, *, limits: Limits = DEFAULT_LIMITS, **reading: Any) -> Graph:
-    """A `Graph` from what `load_graph` takes, or from an object in memory.
+class _Printable(Message):
+    """A message whose facts come from a file, and so may hold control characters."""
 
-    That is a networkx graph, a DataFrame, an array, a sparse matrix or a GUDHI `SimplexTree`.
-    Vertex i is a networkx graph's i-th node, or an array's i-th row. An array is an adjacency
-    matrix or a list of edges or, with `threshold`, points or distances.
-    """
-    graph, _ = read_input(data, None, Request.of(reading, limits))
-    notes = tuple(map(worded, graph.notes))
-    return graph if notes == graph.notes else dataclasses.replace(graph, notes=notes)
+    def spelled(self, spelling: Spelling) -> str:
+        return printable(super().spelled(spelling))
 
 
-def read_input(data: Any, until: Any, request: Request) -> tuple[Graph, Graph | None]:
+def _in_file(name: str, error: InputError) -> InputError:
+    """Put a file's name before an error that was met in reading it."""
+    cause = _Printable("{file}: {cause}", file=name, cause=error.cause)
+    return error.changed(cause=cause, cure=error.cure and _Printable("{cure}", cure=error.cure))
+
+
+def read_input(data: object, until: object, request: Request) -> tuple[Graph, Graph | None]:
     """The graph of a file or an object, and the later graph that `until` names, if it is given.
 
     `until` is a second threshold for the same data, or a second input that is read the same way.
@@ -96,31 +164,46 @@ def read_input(data: Any, until: Any, request: Request) -> tuple[Graph, Graph | 
     return first, graph_of(second, request.threshold, request)
 
 
-def read_content(data: Any, request: Request) -> tuple[Graph | Space, Account]:
+def read_content(data: object, request: Request) -> tuple[Content, Account]:
     """A `Space` if the request wants distances and otherwise a `Graph`, and how it was read."""
     request = dataclasses.replace(request, account=Account())
     if request.strengths and not request.wants_distances:
-        raise InputError("--strengths needs --threshold: the least weight that makes an edge")
+        raise InputError(
+            Message("{--strengths} needs {--threshold}: the least weight that makes an edge")
+        )
     is_signed = request.strengths or request.format == "complex" or is_tree(data)
     if (request.threshold or 0) < 0 and not is_signed:
-        raise InputError(f"--threshold must be a distance, 0 or more, not {request.threshold}")
+        raise InputError(
+            Message(
+                "{--threshold} must be a distance, 0 or more, not {threshold}",
+                threshold=request.threshold,
+            )
+        )
     data = Path(data) if isinstance(data, os.PathLike) else data
     content = _load(data, request) if isinstance(data, str | Path) else from_object(data, request)
     for name, inputs in _SUITED.items():
         if getattr(request, name) and name not in request.account.used:
-            flag = flag_of(name, True)[0]
-            raise InputError(f"{flag} is for {inputs}, and this is not read as such; leave it out")
+            raise InputError(
+                Message(
+                    "{option} is for {inputs}, and this is not read as such",
+                    option=Option(name),
+                    inputs=inputs,
+                ),
+                "leave it out",
+            )
     return content, request.account
 
 
-def graph_of(content: Graph | Space, threshold: float | None, request: Request) -> Graph:
+def graph_of(content: Content, threshold: float | None, request: Request) -> Graph:
+    """The graph that was read, or the one that `threshold` makes of points or distances."""
     if isinstance(content, Graph):
         return content
     assert threshold is not None
     return content.graph(request.sign * float(threshold), request.limits)
 
 
-def _later_threshold(until: Any, request: Request) -> float | None:
+def _later_threshold(until: object, request: Request) -> float | None:
+    """`until` as a second threshold, or None if it is a second input or was left out."""
     if isinstance(until, str) and (request.threshold is not None or not os.path.exists(until)):
         with suppress(ValueError):
             until = float(until)
@@ -128,13 +211,13 @@ def _later_threshold(until: Any, request: Request) -> float | None:
         return None
     if request.threshold is None:
         raise InputError(
-            f"--until {float(until):g} is a second threshold; give the first with --threshold, "
-            "or give --until a second graph"
+            Message("{until:g} is a second threshold", until=Option("until", float(until))),
+            Message("give the first with {--threshold}, or give {--until} a second graph"),
         )
     if not request.sign * request.threshold <= request.sign * float(until) < math.inf:
         wanted = "strength that is not above" if request.strengths else "distance that is not below"
         raise InputError(
-            f"--until is {float(until):g}; give a finite {wanted} the threshold of "
-            f"{request.threshold:g}"
+            Message("{--until} is {until:g}", until=float(until)),
+            f"give a finite {wanted} the threshold of {request.threshold:g}",
         )
     return float(until)

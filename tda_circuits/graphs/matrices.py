@@ -13,17 +13,26 @@ from tda_circuits.graphs.graph import Graph, counted
 from tda_circuits.graphs.points import from_points
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Content, Floats, Space, check_entries, from_distances
+from tda_circuits.wording import Message
 
 _FINITE = "an entry must be finite, 0 for no edge"
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """Rows that may differ in length, laid end to end."""
+    """Rows that may differ in length, laid end to end.
+
+    Attributes:
+        values: The numbers of all the rows.
+        lengths: How many numbers each row has.
+        lines: Each row's line in the file, or None for an array.
+        names: Each row's label, if the rows have labels.
+        column_names: Each column's label, if the columns have labels.
+    """
 
     values: Floats
     lengths: NDArray[np.integer]
-    lines: Sequence[int] | None = None  # each row's line in the file; None for an array
+    lines: Sequence[int] | None = None
     names: Sequence[Hashable] | None = None
     column_names: Sequence[Hashable] | None = None
 
@@ -50,9 +59,10 @@ class Numbers:
         if self.is_ragged:
             usual = np.bincount(self.lengths).argmax()
             row = int((self.lengths != usual).argmax())
+            found = counted(self.lengths[row], "number")
             raise InputError(
-                f"{self.at(row)}: {counted(self.lengths[row], 'number')} where other rows have "
-                f"{usual}; complete or remove the row"
+                f"{self.at(row)}: {found} where other rows have {usual}",
+                "complete or remove the row",
             )
         return self.values.reshape(len(self.lengths), -1)
 
@@ -61,7 +71,8 @@ class Numbers:
         if not self.is_square:
             raise InputError(
                 f"{what} must be square, but this has {counted(len(matrix), 'row')} of "
-                f"{counted(matrix.shape[1], 'number')}; check that it is complete, and --format"
+                f"{counted(matrix.shape[1], 'number')}",
+                Message("check that it is complete, and {--format}"),
             )
         return matrix
 
@@ -113,29 +124,37 @@ def _kind(numbers: Numbers, request: Request) -> str:
     if request.wants_distances:
         if numbers.is_square if n > 1 else numbers.lengths[0] > 1:
             raise InputError(
-                f"{counted(n, 'row')} of {numbers.lengths[0]} numbers may be points or distances; "
-                "say which with --format points or --format distances, or give --strengths"
+                f"{counted(n, 'row')} of {numbers.lengths[0]} numbers may be points or distances",
+                Message(
+                    "say which with {--format points} or {--format distances}, or give "
+                    "{--strengths}"
+                ),
             )
         return "distances" if is_triangle else "points"
     if is_triangle:
-        raise InputError("this looks like a triangle of distances; give --threshold")
+        raise InputError("this looks like a triangle of distances", Message("give {--threshold}"))
     matrix = numbers.rectangle()
     if not numbers.is_square:
-        cure = "--format biadjacency if rows and columns are two sets of vertices"
+        cure = Message("{--format biadjacency} if rows and columns are two sets of vertices")
         if n == 2:
-            cure = "--transpose if each column is an edge"
+            cure = Message("{--transpose} if each column is an edge")
         elif not np.isin(matrix, (0, 1)).all():
-            cure = f"--columns A,B if two columns are an edge's ends, or {cure}"
+            cure = Message(
+                "{--columns A,B} if two columns are an edge's ends, or {cure}", cure=cure
+            )
         raise InputError(
             f"{counted(n, 'row')} of {counted(matrix.shape[1], 'number')} are not square, so they "
-            f"are no whole adjacency matrix; give --threshold for points, or {cure}"
+            "are no whole adjacency matrix",
+            Message("give {--threshold} for points, or {cure}", cure=cure),
         )
     is_full = np.count_nonzero(matrix) - np.count_nonzero(matrix.diagonal()) == n * (n - 1)
     if n > 2 and is_full and not np.isin(matrix, (0, 1)).all():
         raise InputError(
-            f"every pair has an entry in this {n} by {n} table, so it is unlikely to be a graph; "
-            "give --threshold with --format distances, --format points or --strengths, or else "
-            "--format adjacency"
+            f"every pair has an entry in this {n} by {n} table, so it is unlikely to be a graph",
+            Message(
+                "give {--threshold} with {--format distances}, {--format points} or "
+                "{--strengths}, or else {--format adjacency}"
+            ),
         )
     request.note(f"read as a {n} by {n} adjacency matrix")
     return "adjacency"
@@ -172,7 +191,9 @@ def _from_triangle(numbers: Numbers, request: Request) -> Space:
     n = (1 + math.isqrt(1 + 8 * count)) // 2
     has_diagonal, order = False, side or request.triangle or "lower"
     if side == "lower" and request.triangle == "upper" and len(lengths) > 1:
-        raise InputError("the rows grow as a lower triangle's do; give --format lower-distance")
+        raise InputError(
+            "the rows grow as a lower triangle's do", Message("give {--format lower-distance}")
+        )
     if side is None:
         # Ripser ignores line ends, but a full matrix that is cut short starts with 0.
         is_wrapped = request.triangle and numbers.values[0] != 0
@@ -182,15 +203,18 @@ def _from_triangle(numbers: Numbers, request: Request) -> Space:
                 numbers.square("a full distance matrix")
             row = int((lengths != np.arange(len(lengths)) + 1).argmax())
             fault = f"{counted(lengths[row], 'distance')} where a lower triangle has {row + 1}"
-            raise InputError(f"{numbers.at(row)}: {fault}; complete or remove the row")
+            raise InputError(f"{numbers.at(row)}: {fault}", "complete or remove the row")
         if n * (n - 1) // 2 != count:
-            raise InputError(f"{count:,} distances fill no triangle; the list may be cut short")
+            raise InputError(f"{count:,} distances fill no triangle", "the list may be cut short")
         if request.triangle is None:
             if not request.strengths:
                 check_lower_order(numbers.values, n)
             request.doubt(
-                f"read {count:,} distances as a lower triangle, row by row; for the order of "
-                "SciPy's and MATLAB's pdist and R's dist, give --format upper-distance"
+                Message(
+                    "read {count:,} distances as a lower triangle, row by row; for the order of "
+                    "SciPy's and MATLAB's pdist and R's dist, give {--format upper-distance}",
+                    count=count,
+                )
             )
     elif lengths.min() == 1:
         ends = np.cumsum(lengths)
@@ -201,8 +225,8 @@ def _from_triangle(numbers: Numbers, request: Request) -> Space:
             n -= 1
         elif len(diagonal) > 2 and are_ones and are_fractions and numbers.values.max() == 1:
             raise InputError(
-                f"{numbers.at(0)}: the triangle has a diagonal of ones, as correlations do; give "
-                "--strengths, or write the full matrix if they are distances"
+                f"{numbers.at(0)}: the triangle has a diagonal of ones, as correlations do",
+                Message("give {--strengths}, or write the full matrix if they are distances"),
             )
 
     filled = np.tri(n, k=0 if has_diagonal else -1, dtype=bool)

@@ -8,20 +8,27 @@ from numpy.typing import NDArray
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.output.display import printable
+from tda_circuits.wording import Message
 
 
 @dataclass(frozen=True, eq=False)
 class Nested:
-    """The later graph, and for each of its edges whether the earlier graph lacks it."""
+    """An earlier graph inside a later one.
+
+    Attributes:
+        later: The later graph.
+        is_new: For each of its edges, whether the earlier graph lacks it.
+        first_vertices: How many vertices the earlier graph was given with. They come first. It
+            holds the others as isolated vertices, which matters in dimension 0 alone.
+    """
 
     later: Graph
     is_new: NDArray[np.bool_]
-    # The earlier graph was given with this many, which come first. It holds the others as isolated
-    # ones, which matters in dimension 0 alone.
     first_vertices: int
 
     @classmethod
     def alone(cls, graph: Graph) -> "Nested":
+        """One graph as both the earlier and the later."""
         return cls(graph, np.zeros(graph.n_edges, dtype=bool), graph.n_vertices)
 
     @classmethod
@@ -43,10 +50,12 @@ class Nested:
 
     @property
     def earlier(self) -> Graph:
+        """The earlier graph, on all the vertices of the later one."""
         return Graph(self.later.labels, self.later.edges[~self.is_new])
 
     @property
     def grows(self) -> bool:
+        """Whether the later graph has an edge or a vertex that the earlier one lacks."""
         return bool(self.is_new.any()) or self.first_vertices < self.later.n_vertices
 
 
@@ -60,12 +69,16 @@ def _places(first: Graph, second: Graph) -> NDArray[np.int64]:
     if -1 in places:
         raise _not_held(f"the vertex '{printable(first.labels[places.index(-1)])}'")
     if len(set(places)) < len(places):
-        raise InputError("Two vertices have one name, so --until cannot match them; rename one.")
+        raise InputError(
+            Message("Two vertices have one name, so {--until} cannot match them"), "rename one."
+        )
     return np.array(places)
 
 
 def _not_held(what: str) -> InputError:
     return InputError(
-        f"The graph of --until lacks {what}. It must hold the whole first graph; add what is "
-        "missing, or swap the two."
+        Message(
+            "The graph of {--until} lacks {what}. It must hold the whole first graph", what=what
+        ),
+        "add what is missing, or swap the two.",
     )

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +18,12 @@ from tda_circuits.graphs.tables.cells import Table
 from tda_circuits.graphs.tables.rules import read_table
 from tda_circuits.graphs.tables.stored import ArrayTable, FrameTable
 from tda_circuits.graphs.tables.words import LENGTH, STRENGTH, end_pairs, plain
+from tda_circuits.wording import Message
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from pandas import DataFrame
+    from scipy.sparse import sparray, spmatrix
 
 _ROWS = (list, tuple, np.ndarray)
 
@@ -40,11 +46,11 @@ def from_object(data: Any, request: Request) -> Content:
     return from_array(data, request)
 
 
-def is_tree(data: Any) -> bool:
+def is_tree(data: object) -> bool:
     return "gudhi" in sys.modules and isinstance(data, sys.modules["gudhi"].SimplexTree)
 
 
-def _from_frame(frame: Any, request: Request) -> Content:
+def _from_frame(frame: "DataFrame", request: Request) -> Content:
     if frame.empty:
         raise InputError("the DataFrame is empty")
     frame = frame.iloc[request.skip_rows :]
@@ -65,7 +71,7 @@ def _as_it_lies(request: Request) -> Request:
     return replace(request, skip_rows=0, transpose=None if request.transpose is None else False)
 
 
-def from_networkx(network: Any, request: Request) -> Content:
+def from_networkx(network: "nx.Graph", request: Request) -> Content:
     request.limits.check_vertices(len(network))
     position = {node: index for index, node in enumerate(network)}
     ends = np.fromiter((position[node] for edge in network.edges() for node in edge), np.int32)
@@ -75,7 +81,7 @@ def from_networkx(network: Any, request: Request) -> Content:
     return request.graph(tuple(position), ends, directions=network.is_directed(), weights=weights)
 
 
-def _edge_lengths(network: Any, request: Request) -> Floats:
+def _edge_lengths(network: "nx.Graph", request: Request) -> Floats:
     keys = {str(key): key for _, _, data in network.edges(data=True) for key in data}
     wanted = STRENGTH if request.strengths else LENGTH
     names = [name for name in keys if wanted.fullmatch(plain(name))] or {"weight"} & set(keys)
@@ -83,7 +89,8 @@ def _edge_lengths(network: Any, request: Request) -> Floats:
         request.account.used.add("columns")
         names = set(request.columns[-1:]) & set(keys)
     if len(names) != 1:
-        cure = f"name the edges' length with --columns, from {', '.join(map(quoted, keys))}"
+        listed = ", ".join(map(quoted, keys))
+        cure = Message("name the edges' length with {--columns}, from {listed}", listed=listed)
         request.forbid_threshold("a graph with no one length on its edges", cure if keys else "")
     [name] = names
     lengths = [length for _, _, length in network.edges(data=keys[name], default=np.nan)]
@@ -91,7 +98,7 @@ def _edge_lengths(network: Any, request: Request) -> Floats:
     return as_floats(np.fromiter(lengths, object))
 
 
-def from_sparse(matrix: Any, request: Request) -> Content:
+def from_sparse(matrix: "sparray | spmatrix", request: Request) -> Content:
     """An adjacency matrix or, with a threshold, distances of which the absent ones are infinite."""
     if len(matrix.shape) != 2:
         raise InputError(f"a sparse matrix must have two axes, not the shape {matrix.shape}")
@@ -106,20 +113,24 @@ def from_entries(
 ) -> Content:
     """The stored entries of a sparse matrix; `is_half` if each stands for its mirror too."""
     if request.format not in (None, "adjacency", "biadjacency", "distances", "sparse"):
-        raise InputError(f"a sparse matrix cannot be read as {request.format}; pass a dense array")
+        raise InputError(
+            f"a sparse matrix cannot be read as {request.format}", "pass a dense array"
+        )
     if (request.two_mode or request.format == "biadjacency") and not is_half:
         return two_mode_graph(range(shape[0]), range(shape[1]), pairs[values != 0], request)
     if (n := shape[0]) != shape[1]:
         raise InputError(
-            f"the matrix must be square, not {n} by {shape[1]}; give --format biadjacency if its "
-            "rows and columns are two sets of vertices"
+            f"the matrix must be square, not {n} by {shape[1]}",
+            Message("give {--format biadjacency} if its rows and columns are two sets of vertices"),
         )
     request.limits.check_vertices(n)
     if np.isnan(values).any():
-        raise InputError("the matrix holds NaN; give every stored entry a value")
+        raise InputError("the matrix holds NaN", "give every stored entry a value")
     if request.format in ("distances", "sparse") or request.strengths:
         return from_pairs(range(n), pairs, values, request)
-    request.forbid_threshold("an adjacency matrix", "give --format sparse if it holds distances")
+    request.forbid_threshold(
+        "an adjacency matrix", Message("give {--format sparse} if it holds distances")
+    )
     # Entries that are stored twice add up.
     keys, place = np.unique(pairs.astype(np.int64) @ [n, 1], return_inverse=True)
     sums = np.bincount(place, values)
@@ -138,7 +149,7 @@ def from_array(data: Any, request: Request) -> Content:
         request = request.guess(comments=False)
         return read_table(Table.of(map(_cells, _cells(data, 1)), request), request)
     if np.ma.is_masked(data):
-        raise InputError("the array has masked entries; fill them in")
+        raise InputError("the array has masked entries", "fill them in")
     try:
         array = np.asarray(data)
     except (TypeError, ValueError) as error:
@@ -150,8 +161,11 @@ def from_array(data: Any, request: Request) -> Content:
         )
     if array.ndim == 1 and request.format == "distances" and request.triangle is None:
         raise InputError(
-            "a flat array of distances may be in SciPy's order or in Ripser's; "
-            "give --format upper-distance for that of pdist and squareform, or else lower-distance"
+            "a flat array of distances may be in SciPy's order or in Ripser's",
+            Message(
+                "give {--format upper-distance} for that of pdist and squareform, or else "
+                "lower-distance"
+            ),
         )
     array = array.reshape(len(array), -1)
     if array.dtype.kind in "UO" and any(isinstance(cell, str) for cell in array.flat):
@@ -177,7 +191,7 @@ def from_array(data: Any, request: Request) -> Content:
     return read_table(ArrayTable(array, request), replace(request, header=False))
 
 
-def _cells(row: Any, depth: int = 2) -> list[Any]:
+def _cells(row: object, depth: int = 2) -> list[object]:
     """What a row holds. GUDHI gives a simplex as a list of vertices beside its value."""
     if not depth or isinstance(row, str) or not isinstance(row, Iterable):
         return [row]

@@ -20,9 +20,10 @@ def _option(help_text: str, default: Any = None, *, off: str = "") -> Any:
 
 @dataclass(frozen=True)
 class Reading:
-    """Each field is a flag of every command, and an argument of every function that reads.
+    """The options that say how to read an input.
 
-    What is left as None is told from the input.
+    Each field is a flag of every command, and an argument of every function that reads. What is
+    left as None is told from the input.
     """
 
     format: str | None = _option(f"One of {', '.join(FORMATS)}. Default: told from the file.")
@@ -52,6 +53,7 @@ class Reading:
 
     @property
     def arguments(self) -> dict[str, Any]:
+        """The reading options by name, without the fields that a subclass adds."""
         return {option.name: getattr(self, option.name) for option in fields(Reading)}
 
 

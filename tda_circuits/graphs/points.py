@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -13,8 +12,17 @@ from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs.graph import counted
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.rips import Floats, Integers, Space, check_entries, precision, reach
+from tda_circuits.graphs.rips import (
+    Floats,
+    Integers,
+    Locate,
+    Space,
+    check_entries,
+    precision,
+    reach,
+)
 from tda_circuits.output import progress
+from tda_circuits.wording import Message
 
 _NORMS = {"euclidean": 2, "cityblock": 1, "chebyshev": math.inf}
 _POINTS_AT_ONCE = 512
@@ -29,6 +37,13 @@ _Search = Callable[[int, int], _Found]
 
 @dataclass(frozen=True, eq=False)
 class Points(Space):
+    """A cloud of points, whose distances are found only when they are asked for.
+
+    Attributes:
+        coordinates: One row for each point.
+        metric: The name of one of SciPy's distances.
+    """
+
     coordinates: Floats
     metric: str
 
@@ -62,14 +77,16 @@ class Points(Space):
         return np.ldexp(self.coordinates.astype(np.float64), self._exponent)
 
     @cached_property
-    def _spread(self) -> dict[str, Any]:
+    def _spread(self) -> dict[str, Floats]:
         """What `pdist` takes from the whole cloud, and `cdist` would take from each block."""
         if self.metric in ("seuclidean", "se", "s"):
             return {"V": self._scaled.var(axis=0, ddof=1)}
         if self.metric in ("mahalanobis", "mahal", "mah"):
             covariance = np.atleast_2d(np.cov(self._scaled.T))
             if np.linalg.matrix_rank(covariance) < len(covariance):
-                raise InputError("--metric mahalanobis needs independent coordinates; drop some")
+                raise InputError(
+                    Message("{--metric} mahalanobis needs independent coordinates"), "drop some"
+                )
             return {"VI": np.linalg.inv(covariance)}
         return {}
 
@@ -81,8 +98,12 @@ class Points(Space):
         distances = cdist(some, others, self.metric, **self._spread)
         if not (distances > -1e-9).all():
             raise InputError(
-                f"--metric {self.metric} is undefined or negative for some of these points, as "
-                "for a row of zeros or a constant column; remove those, or choose another metric"
+                Message(
+                    "{--metric} {metric} is undefined or negative for some of these points, as "
+                    "for a row of zeros or a constant column",
+                    metric=self.metric,
+                ),
+                "remove those, or choose another metric",
             )
         return distances
 
@@ -157,13 +178,12 @@ def _check_pace(seconds: float, share_done: float, limits: Limits) -> None:
     if seconds > 2 and seconds > share_done * limits.seconds:
         raise LimitError(
             f"finding the near points would take about {seconds / share_done:,.0f} s, past the "
-            f"limit of {limits.seconds:g} s; take fewer points, or raise --max-seconds"
+            f"limit of {limits.seconds:g} s",
+            Message("take fewer points, or raise {--max-seconds}"),
         )
 
 
-def from_points(
-    points: Floats, labels: Sequence[Hashable], request: Request, at: Callable
-) -> Space:
+def from_points(points: Floats, labels: Sequence[Hashable], request: Request, at: Locate) -> Space:
     from scipy.spatial.distance import pdist
 
     n, dimension = points.shape
@@ -175,8 +195,9 @@ def from_points(
         pdist(np.tri(3, 2, -1), metric)
     except ValueError:
         raise InputError(
-            f"unknown --metric '{metric}'; give a name that scipy.spatial.distance.pdist knows, "
-            "such as euclidean, cityblock, chebyshev, cosine, correlation or hamming"
+            Message("unknown {--metric} '{metric}'", metric=metric),
+            "give a name that scipy.spatial.distance.pdist knows, such as euclidean, cityblock, "
+            "chebyshev, cosine, correlation or hamming",
         ) from None
     if not request.told("format"):
         request.note(f"read as {counted(n, 'point')} of {counted(dimension, 'coordinate')}")

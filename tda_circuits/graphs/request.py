@@ -13,6 +13,7 @@ from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.options import FORMATS, Reading, flag_of
 from tda_circuits.graphs.simplify import simple_graph
+from tda_circuits.wording import Message, Option, Words, as_flag
 
 _SYNONYMS = {
     **dict.fromkeys(("edgelist", "edge-list"), "edges"),
@@ -23,30 +24,59 @@ _SYNONYMS = {
 }
 
 
-class Doubt(str):
-    """A note of something guessed or left out that could change a Betti number."""
+class Doubt:
+    """Marks a note of something guessed or left out that could change a Betti number."""
+
+
+class _DoubtfulText(Doubt, str):
+    """A doubt that names no option."""
+
+
+class _DoubtfulMessage(Doubt, Message):
+    """A doubt that names an option."""
+
+
+class NoDistancesError(InputError):
+    """A barcode was asked of an input that has no distances."""
 
 
 @dataclass
 class Account:
-    """What the readers found."""
+    """What the readers found.
 
-    notes: list[str] = field(default_factory=list)
-    details: list[str] = field(default_factory=list)  # too usual for a note; `inspect` shows them
-    guesses: dict[str, Any] = field(default_factory=dict)  # for options that were left out
-    used: set[str] = field(default_factory=set)  # of the options that suit only some inputs
+    Attributes:
+        notes: What they left out or assumed.
+        details: What is too usual for a note, and is shown by `inspect` alone.
+        guesses: The values that rules gave to the options that the caller left out.
+        used: The options that were applied, of those that suit only some inputs.
+    """
+
+    notes: list[Words] = field(default_factory=list)
+    details: list[str] = field(default_factory=list)
+    guesses: dict[str, Any] = field(default_factory=dict)
+    used: set[str] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
 class Request(Reading):
-    """The reading options in one spelling, with the limits and the account to write in."""
+    """The reading options in one spelling, with the limits and the account to write in.
 
-    columns: Any = None  # a tuple of text
+    Attributes:
+        columns: Each name, number or range that was given for the columns, as text.
+        limits: The sizes past which the input is refused.
+        dim: The dimension that will be asked about, if it is known.
+        every_scale: Whether the distances themselves are wanted, so that no threshold is needed.
+        triangle: "lower" or "upper", if the format gave the order of a flat list of distances.
+        positions: Where `columns` lie in the table, from 0, once that is settled.
+        account: What the readers have found so far. Copies of a request share it.
+    """
+
+    columns: tuple[str, ...] | None = None  # type: ignore[assignment]
     limits: Limits = DEFAULT_LIMITS
-    dim: int | None = None  # the dimension that will be asked about, if it is known
-    every_scale: bool = False  # whether the distances themselves are wanted, with no threshold
-    triangle: str | None = None  # "lower" or "upper", if the format gave a flat list's order
-    positions: Any = None  # where `columns` lie in the table, from 0, once that is settled
+    dim: int | None = None
+    every_scale: bool = False
+    triangle: str | None = None
+    positions: tuple[int, ...] | None = None
     account: Account = field(default_factory=Account, compare=False)
 
     @classmethod
@@ -63,12 +93,20 @@ class Request(Reading):
         request = cls(**given.arguments, limits=limits, dim=dim, every_scale=every_scale)
         threshold, rows = request.threshold, request.skip_rows
         if not (threshold is None or (isinstance(threshold, Real) and math.isfinite(threshold))):
-            raise InputError(f"--threshold must be a finite number, not {threshold}")
+            raise InputError(
+                Message(
+                    "{--threshold} must be a finite number, not {threshold}", threshold=threshold
+                )
+            )
         if not (rows is None or (isinstance(rows, Integral) and 0 <= int(rows) < 2**31)):
-            raise InputError(f"--skip-rows is {rows!r}; give a whole number from 0 up")
+            raise InputError(
+                Message("{--skip-rows} is {rows!r}", rows=rows), "give a whole number from 0 up"
+            )
         for name in ("strengths", "comments", "transpose", "two_mode"):
             if getattr(request, name) not in (None, True, False):
-                raise InputError(f"{flag_of(name, True)[0]} is a switch; give True or False")
+                raise InputError(
+                    Message("{switch} is a switch", switch=Option(name)), "give True or False"
+                )
         if request.columns is not None:
             request = replace(request, columns=_column_names(request.columns))
         return request if request.format is None else request.read_as(str(request.format).lower())
@@ -83,16 +121,25 @@ class Request(Reading):
         """An option's value if the caller gave it. Only a guess is checked against the data."""
         return None if name in self.account.guesses else getattr(self, name)
 
-    def note(self, text: str) -> None:
-        self.account.notes.append(text)
+    def note(self, words: Words) -> None:
+        """Tell the user of something that was assumed or left out."""
+        self.account.notes.append(words)
 
-    def doubt(self, text: str) -> None:
-        self.note(Doubt(text))
+    def doubt(self, words: Words) -> None:
+        """Make a note of something that could change a Betti number."""
+        if isinstance(words, str):
+            self.note(_DoubtfulText(words))
+        else:
+            self.note(_DoubtfulMessage("{doubt}", doubt=words))
 
     def read_as(self, format: str) -> "Request":
+        """A request for this format, which may be given by any of its names."""
         format = _SYNONYMS.get(format, format)
         if format not in FORMATS:
-            raise InputError(f"unknown --format '{format}'; choose from {', '.join(FORMATS)}")
+            raise InputError(
+                Message("unknown {--format} '{format}'", format=format),
+                f"choose from {', '.join(FORMATS)}",
+            )
         if format.endswith("-distance"):
             return replace(self, format="distances", triangle=format.partition("-")[0])
         return replace(self, format=format)
@@ -112,11 +159,11 @@ class Request(Reading):
         words = [word for option in self.options.items() for word in flag_of(*option)]
         for name, value in vars(self.limits).items():
             if value != getattr(DEFAULT_LIMITS, name):
-                words += [f"--max-{name}", str(value)]
+                words += [as_flag(Option(f"max_{name}")), str(value)]
         return words
 
     def graph(
-        self, labels: Sequence[Hashable], pairs: ArrayLike, *dropped: str, **may_drop: Any
+        self, labels: Sequence[Hashable], pairs: ArrayLike, *dropped: str, **may_drop: object
     ) -> Graph:
         """The graph that was read. Its notes name `dropped`, and the true keys of `may_drop`."""
         lost = [*dropped, *(name.replace("_", " ") for name in may_drop if may_drop[name])]
@@ -129,29 +176,37 @@ class Request(Reading):
 
     @property
     def wants_distances(self) -> bool:
+        """Whether the input is to be read as points, distances or strengths."""
         return self.every_scale or self.threshold is not None
 
     def need_threshold(self) -> None:
+        """Refuse points or distances that were given no threshold."""
         if not self.wants_distances:
             raise InputError(
-                "points and distances need --threshold: the largest distance that makes an edge; "
-                "`tda-circuits barcode` helps to choose one"
+                Message(
+                    "points and distances need {--threshold}: the largest distance that makes an "
+                    "edge"
+                ),
+                "`tda-circuits barcode` helps to choose one",
             )
 
-    def forbid_threshold(self, what: str, cure: str = "") -> None:
+    def forbid_threshold(self, what: str, cure: Words = "") -> None:
         """Refuse an input that has no distances. `cure` says how it might have some."""
         if self.every_scale:
             cure = cure or "`tda-circuits betti` counts the holes of a graph"
-            raise InputError(f"a barcode needs points or distances, and this is {what}; {cure}")
+            raise NoDistancesError(f"a barcode needs points or distances, and this is {what}", cure)
         if self.threshold is not None:
-            cure = f"leave it out, or {cure}" if cure else "leave it out"
-            raise InputError(f"--threshold is for points and distances, and this is {what}; {cure}")
+            cure = Message("leave it out, or {cure}", cure=cure) if cure else "leave it out"
+            raise InputError(
+                Message("{--threshold} is for points and distances, and this is {what}", what=what),
+                cure,
+            )
 
 
-def _column_names(columns: Any) -> tuple[str, ...]:
+def _column_names(columns: object) -> tuple[str, ...]:
     if isinstance(columns, str) or not isinstance(columns, Iterable):
         columns = str(columns).split(",")
     names = tuple(str(name).strip() for name in columns)
     if not names or "" in names:
-        raise InputError("--columns takes names, or numbers from 1, with commas between")
+        raise InputError(Message("{--columns} takes names, or numbers from 1, with commas between"))
     return names

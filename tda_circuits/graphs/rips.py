@@ -12,6 +12,7 @@ from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.scanning import quoted
 from tda_circuits.graphs.simplify import simple_graph
+from tda_circuits.wording import Message, Words
 
 Floats = NDArray[np.floating]
 Integers = NDArray[np.integer]
@@ -25,7 +26,7 @@ _NOISE = 1e-5
 _DIAGONAL_NOISE = 0.02
 _MOST_SAMPLED = 100_000
 _STRONGER = "of two strengths for one pair, the larger was taken"
-_CONVERT = "if these are correlations or similarities, give --strengths"
+_CONVERT = Message("if these are correlations or similarities, give {--strengths}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,18 +34,23 @@ class Space:
     """What reading points or distances gives, before a threshold makes a graph of it.
 
     Strengths are held with their sign changed, so that here too a lower value is a closer tie.
+
+    Attributes:
+        labels: The user's name for each vertex.
+        notes: What reading the input dropped or assumed.
+        start: The threshold at which the vertices appear.
+        rounding: The distances' relative rounding error, and the size of the numbers behind them.
     """
 
     labels: Sequence[Hashable]
-    notes: Sequence[str]
-    start: float  # the threshold at which the vertices appear
-    # The distances' relative rounding error, and the size of the numbers behind them.
+    notes: Sequence[Words]
+    start: float
     rounding: tuple[float, float]
 
     @property
-    def to_thin(self) -> str:
+    def to_thin(self) -> Message:
         """The start of a cure for too many edges."""
-        return f"{'raise' if self.start < 0 else 'lower'} --threshold or "
+        return Message("{change} {--threshold} or ", change="raise" if self.start < 0 else "lower")
 
     def near(self, threshold: float, limits: Limits) -> tuple[Integers, Floats]:
         """Each pair of vertices within `threshold`, once, and its distance."""
@@ -55,6 +61,7 @@ class Space:
         raise NotImplementedError
 
     def graph(self, threshold: float, limits: Limits) -> Graph:
+        """The graph with an edge for each pair of vertices within `threshold`."""
         return simple_graph(self.labels, self.near(threshold, limits)[0], limits, notes=self.notes)
 
 
@@ -109,9 +116,9 @@ def from_distances(
     else:
         check_entries(np.isnan(matrix), matrix, at, "a distance must be a number or inf")
         is_negative = matrix < -_NOISE * typical
-        check_entries(is_negative, matrix, at, f"a distance cannot be negative; {_CONVERT}")
+        check_entries(is_negative, matrix, at, "a distance cannot be negative", _CONVERT)
         off_zero = is_diagonal & (matrix > _DIAGONAL_NOISE * typical)
-        check_entries(off_zero, matrix, at, f"the diagonal of distances must be 0; {_CONVERT}")
+        check_entries(off_zero, matrix, at, "the diagonal of distances must be 0", _CONVERT)
         if matrix.diagonal().max() > _NOISE * typical:
             request.note(f"took up to {matrix.diagonal().max():.2g} on the diagonal for 0")
 
@@ -142,19 +149,23 @@ def from_pairs(
     is_loop = pairs[:, 0] == pairs[:, 1]
     is_repeat = ~np.diff(pairs, axis=0, prepend=-1).any(axis=1)
     differs = is_repeat & ~np.isclose(lengths, np.roll(lengths, 1), _NOISE, noise)
-    faults = [(~(lengths > -np.inf), "it must be a finite number")]
+    faults: list[tuple[NDArray[np.bool_], str, Words | None]] = [
+        (~(lengths > -np.inf), "it must be a finite number", None)
+    ]
     if not request.strengths:
         faults += [
-            (lengths < -noise, f"it cannot be negative; {_CONVERT}"),
-            (is_loop & (lengths > noise), "it must be 0 on the diagonal; remove the pair"),
-            (differs, "the pair has a smaller one too; keep one, as they are symmetric"),
+            (lengths < -noise, "it cannot be negative", _CONVERT),
+            (is_loop & (lengths > noise), "it must be 0 on the diagonal", "remove the pair"),
+            (differs, "the pair has a smaller one too", "keep one, as they are symmetric"),
         ]
     elif differs.any():
         request.note(_STRONGER)
-    for is_bad, rule in faults:
+    for is_bad, rule, cure in faults:
         if is_bad.any():
             u, v = (quoted(str(labels[end])) for end in pairs[is_bad][0])
-            raise InputError(f"the weight from {u} to {v} is {lengths[is_bad][0]:g}, but {rule}")
+            raise InputError(
+                f"the weight from {u} to {v} is {lengths[is_bad][0]:g}, but {rule}", cure
+            )
     is_kept = ~(is_loop | is_repeat)
     weights = request.sign * lengths[is_kept]
     return _Pairs(labels, request.account.notes, *_signed(weights, request), pairs[is_kept])
@@ -191,7 +202,12 @@ def reach(threshold: float, extent: float, dtype: np.dtype) -> np.float64:
     return np.float64(min(widened, float(np.finfo(float).max)))
 
 
-def check_entries(is_bad: NDArray[np.bool_], matrix: Floats, at: Locate, rule: str) -> None:
+def check_entries(
+    is_bad: NDArray[np.bool_], matrix: Floats, at: Locate, rule: str, cure: Words | None = None
+) -> None:
+    """Refuse the first entry of `matrix` that is bad, and name the rule that it breaks."""
     if is_bad.any():
         row, column = divmod(int(is_bad.argmax()), matrix.shape[1])
-        raise InputError(f"{at(row)}: number {column + 1} is {matrix[row, column]:g}, but {rule}")
+        raise InputError(
+            f"{at(row)}: number {column + 1} is {matrix[row, column]:g}, but {rule}", cure
+        )

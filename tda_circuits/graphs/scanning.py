@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.source import CHUNK
+from tda_circuits.wording import Message, Words
 
+ENDS = ("source", "target")  # the keys of an edge's ends in GML, GraphML and JSON
 _MOST_DIGITS = 30
 
 
@@ -25,8 +27,9 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
         start, number = end + 1, number + len(lines)
 
 
-def at_line(number: int, problem: str) -> InputError:
-    return InputError(f"line {number}: {problem}")
+def at_line(number: int, cause: Words, cure: Words | None = None) -> InputError:
+    """The error for a fault in one line of a file."""
+    return InputError(Message("line {line}: {cause}", line=number, cause=cause), cure)
 
 
 def quoted(text: str) -> str:
@@ -95,9 +98,8 @@ class NumberedEdges:
         return np.asarray(self.ends).reshape(-1, 2)
 
 
-ENDS = ("source", "target")
-
-
 def check_declared(edges: NamedEdges, declared: Collection[str]) -> None:
     if unknown := [name for name in edges.position if name not in declared]:
-        raise InputError(f"an edge names node {quoted(unknown[0])}, which is not declared; add it")
+        raise InputError(
+            f"an edge names node {quoted(unknown[0])}, which is not declared", "add it"
+        )

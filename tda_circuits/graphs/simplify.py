@@ -1,7 +1,6 @@
 """From a list of pairs to a simple graph, with a note of what was dropped."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,9 +8,7 @@ from numpy.typing import ArrayLike
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph, counted
 from tda_circuits.graphs.limits import Limits
-
-if TYPE_CHECKING:
-    pass
+from tda_circuits.wording import Words
 
 
 def simple_graph(
@@ -20,7 +17,7 @@ def simple_graph(
     limits: Limits,
     *,
     dropped: Iterable[str] = (),
-    notes: Iterable[str] = (),
+    notes: Iterable[Words] = (),
 ) -> Graph:
     """The graph on `labels` with an edge for each pair of positions in `pairs`.
 

@@ -8,16 +8,18 @@ import lzma
 import re
 import sys
 import zlib
+from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import IO, Any
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.limits import Limits
+from tda_circuits.wording import Words
 
 STDIN = "-"
 
-_COMPRESSIONS: dict[bytes, Any] = {
+_COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
@@ -39,7 +41,7 @@ def read_bytes(source: str | Path, limits: Limits) -> bytes:
         with nullcontext(sys.stdin.buffer) if source == STDIN else open(source, "rb") as stream:
             content = _read_within(stream, limits)
     except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}); check the path") from None
+        raise InputError(f"cannot be read ({error.strerror})", "check the path") from None
     return decompressed(content, limits)
 
 
@@ -50,7 +52,7 @@ def decompressed(content: bytes, limits: Limits) -> bytes:
                 return _read_within(decompressing(io.BytesIO(content)), limits)
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
                 raise InputError(
-                    f"the compressed data is cut short or damaged ({error}); fetch it again"
+                    f"the compressed data is cut short or damaged ({error})", "fetch it again"
                 ) from None
     return content
 
@@ -63,7 +65,7 @@ def _read_within(stream: IO[bytes], limits: Limits) -> bytes:
     return content.getvalue()
 
 
-def decode(content: bytes, notes: list[str]) -> str:
+def decode(content: bytes, notes: list[Words]) -> str:
     """`content` as text whose lines end in a bare line feed."""
     encoding = _wide_encoding(content)
     try:
@@ -74,7 +76,7 @@ def decode(content: bytes, notes: list[str]) -> str:
         text = _decode_code_page(content.removeprefix(codecs.BOM_UTF8), notes)
     text = text.rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError("this is binary data in no known format; save it as text or as .npy")
+        raise InputError("this is binary data in no known format", "save it as text or as .npy")
     # Files that were joined carry a byte-order mark in the middle too.
     text = text.replace("\ufeff", "")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -90,7 +92,7 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def _decode_code_page(content: bytes, notes: list[str]) -> str:
+def _decode_code_page(content: bytes, notes: list[Words]) -> str:
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", content)
     for encoding in (*(map(bytes.decode, declared.groups()) if declared else ()), *_CODE_PAGES):
         with suppress(UnicodeError, LookupError):

@@ -3,30 +3,31 @@
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.formats import binary, point_files
+from tda_circuits.graphs.formats import archive, binary, dipha, matlab, numpy_files, point_files
 from tda_circuits.graphs.formats.detect import detect
 from tda_circuits.graphs.formats.dimacs import read_dimacs
 from tda_circuits.graphs.formats.gml import read_gml
 from tda_circuits.graphs.formats.graph6 import read_graph6
 from tda_circuits.graphs.formats.graphml import read_graphml
 from tda_circuits.graphs.formats.matrix_market import read_matrix_market
-from tda_circuits.graphs.formats.neighbour_lists import (
-    read_flagser,
-    read_metis,
-    read_sif,
-)
+from tda_circuits.graphs.formats.neighbour_lists import read_flagser, read_metis, read_sif
 from tda_circuits.graphs.formats.node_link import read_json
 from tda_circuits.graphs.formats.pajek import read_pajek
 from tda_circuits.graphs.matrices import from_numbers
 from tda_circuits.graphs.objects import from_object
 from tda_circuits.graphs.request import Request
+from tda_circuits.graphs.rips import Content
 from tda_circuits.graphs.source import decode, decompressed
 from tda_circuits.graphs.tables.cells import Table
 from tda_circuits.graphs.tables.rules import TABLE_KINDS, read_table
 from tda_circuits.graphs.tables.words import end_pairs
+from tda_circuits.wording import Message
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _GRAPH_READERS = {
     "dimacs": read_dimacs,
@@ -46,24 +47,24 @@ _CONTENTS = {
 }
 
 
-def parse(content: bytes, name: str, request: Request, *, may_unzip: bool = True) -> Any:
+def parse(content: bytes, name: str, request: Request, *, may_unzip: bool = True) -> Content:
     """Read a file into a `Graph` or a `Space`."""
-    for magic, what in binary.UNREADABLE.items():
+    for magic, (what, cure) in binary.UNREADABLE.items():
         if re.match(magic, content):
-            raise InputError(f"this is {what}")
-    if content.startswith(binary.NPY) or request.format == "npy":
-        return from_object(binary.read_npy(content), _inside("npy", request))
-    if content.startswith(binary.MATLAB):
-        return from_object(binary.read_matlab(content, request), request)
-    if content.startswith(binary.DIPHA):
-        return from_object(binary.read_dipha(content), request.guess(format="distances"))
-    if not content.startswith(binary.ZIP):
+            raise InputError(f"this is {what}", cure)
+    if content.startswith(numpy_files.NPY) or request.format == "npy":
+        return from_object(numpy_files.read_npy(content), _inside("npy", request))
+    if content.startswith(matlab.MATLAB):
+        return from_object(matlab.read_matlab(content, request), request)
+    if content.startswith(dipha.DIPHA):
+        return from_object(dipha.read_dipha(content), request.guess(format="distances"))
+    if not content.startswith(archive.ZIP):
         return _parse_text(decode(content, request.account.notes), name, request)
-    found = binary.read_zip(content, request)
+    found = archive.read_zip(content, request)
     if not isinstance(found, tuple):
         return from_object(found, request)
     if not may_unzip:
-        raise InputError("this is an archive inside an archive; unpack it")
+        raise InputError("this is an archive inside an archive", "unpack it")
     inner = replace(request, part=None)
     return parse(decompressed(found[1], request.limits), found[0], inner, may_unzip=False)
 
@@ -73,13 +74,13 @@ def _inside(wrapper: str, request: Request) -> Request:
     return replace(request, format=None) if request.format == wrapper else request
 
 
-def _parse_text(text: str, name: str, request: Request) -> Any:
+def _parse_text(text: str, name: str, request: Request) -> Content:
     if not text or text.isspace():
         raise InputError("there is no data in it")
     extension = Path(re.sub(r"\.(gz|bz2|xz)$", "", name.lower())).suffix
     kind = detect(text, extension, told := request.format)
     if told not in (None, kind, *_CONTENTS.get(kind or "", ())):
-        raise InputError(f"this is in {kind} format, not {told}; leave out --format")
+        raise InputError(f"this is in {kind} format, not {told}", Message("leave out {--format}"))
     if request.format in (None, "distances") and extension.endswith("er_distance_matrix"):
         request = replace(request, triangle=request.triangle or extension[1:6])
     # Pathway Commons heads its SIF files, and adds columns that are no neighbours.
@@ -100,7 +101,7 @@ def _parse_text(text: str, name: str, request: Request) -> Any:
     return read_table(Table(text, request), guessed)
 
 
-def _with_attributes(text: str, kind: str) -> Any:
+def _with_attributes(text: str, kind: str) -> "nx.Graph":
     """The graph as networkx reads it, which is stricter than our readers but keeps the weights."""
     import networkx as nx
 

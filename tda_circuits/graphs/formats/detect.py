@@ -6,9 +6,8 @@ from tda_circuits.errors import InputError
 from tda_circuits.graphs.formats import point_files
 from tda_circuits.graphs.formats.graph6 import looks_like_graph6
 from tda_circuits.graphs.formats.matrix_market import BANNER
-from tda_circuits.graphs.formats.neighbour_lists import (
-    looks_like_metis,
-)
+from tda_circuits.graphs.formats.neighbour_lists import looks_like_metis
+from tda_circuits.wording import Message, Words
 
 _HEAD = 1 << 18
 _EXTENSIONS = {
@@ -42,7 +41,7 @@ _LIKELY = {
     r"<(\?xml|!DOCTYPE|html)": ("XML or HTML, but not GraphML", "save the graph as GraphML"),
     r"\{": ("JSON, but is not valid", "save the graph as node-link JSON"),
 }
-_UNREADABLE = {
+_UNREADABLE: dict[str, tuple[str, Words]] = {
     _DOT: ("Graphviz DOT", "convert it with gv2gml"),
     r"ply\nformat ": ("a PLY mesh", _AS_POINTS.format("meshio")),
     r"solid\b.*\nfacet ": ("an STL mesh", _AS_POINTS.format("meshio")),
@@ -57,7 +56,10 @@ _UNREADABLE = {
     r"\(tlp ": ("a Tulip file", _EXPORT),
     r"LEDA\.GRAPH": ("a LEDA graph", "convert it to GraphML, as networkx can"),
     r"(>>digraph6<<)?&[?-~]+\n": ("digraph6", "convert it to graph6 with nauty's underlyingg"),
-    r"<NUMBER OF ": ("a TNTP network", "keep only the rows of links, and give --columns 1,2"),
+    r"<NUMBER OF ": (
+        "a TNTP network",
+        Message("keep only the rows of links, and give {--columns 1,2}"),
+    ),
     r"([A-Z_]+ *:.*\n)+[A-Z_]+_SECTION": ("a TSPLIB file", "save its points or its matrix as CSV"),
     r"version https://git-lfs": ("a Git LFS pointer", "fetch the data with git lfs pull"),
 }
@@ -78,7 +80,7 @@ def detect(text: str, extension: str, told: str | None) -> str | None:
     if told in (None, "points") and point_files.ATOMS.match(head):
         return "xyz"
     if (types := _OCTAVE.findall(head)) and (types != ["matrix"] or text.count("# name: ") > 1):
-        raise InputError("this Octave file is not one plain matrix; save it with -v7")
+        raise InputError("this Octave file is not one plain matrix", "save it with -v7")
     lines = (line.strip() for line in head.split("\n"))
     opening = "".join(f"{line}\n" for line in lines if line and line[0] not in "#%")
     for name, pattern in _OPENINGS.items():
@@ -86,11 +88,11 @@ def detect(text: str, extension: str, told: str | None) -> str | None:
             return name
     for pattern, (kind, cure) in (_UNREADABLE if is_told else _UNREADABLE | _LIKELY).items():
         if re.match(pattern, opening):
-            raise InputError(f"this looks like {kind}, which is not read; {cure}")
+            raise InputError(f"this looks like {kind}, which is not read", cure)
     if extension == ".lgl" or (not is_told and _looks_like_lgl(head)):
-        raise InputError("this looks like an LGL file, which is not read; convert it with igraph")
+        raise InputError("this looks like an LGL file, which is not read", "convert it with igraph")
     if extension == ".tgf" and _TGF.match(head):
-        raise InputError("this looks like TGF, which is not read; save it as GraphML, as yEd can")
+        raise InputError("this looks like TGF, which is not read", "save it as GraphML, as yEd can")
     if not is_told and looks_like_graph6(text):
         return "graph6"
     may_be_metis = told == "adjlist" or not (is_told or extension in _EXTENSIONS)

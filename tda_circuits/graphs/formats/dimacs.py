@@ -4,6 +4,7 @@ from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.scanning import NumberedEdges, at_line, quoted, split_lines, whole_number
+from tda_circuits.wording import Message
 
 _PROBLEM_LINE = "'p edge VERTICES EDGES'"
 _VERTEX_DATA = ("n", "v", "d", "x")
@@ -30,10 +31,11 @@ def read_dimacs(text: str, request: Request) -> Graph:
     # Some published files count each edge in both directions and list it in one.
     if 2 * listed == declared > 0 and request.format is None:
         raise InputError(
-            f"{mismatch}; give --format dimacs if it counts each edge twice and is not cut short"
+            mismatch,
+            Message("give {--format dimacs} if it counts each edge twice and is not cut short"),
         )
     if listed < declared and 2 * listed != declared:
-        raise InputError(f"{mismatch}; it is cut short, or that line needs correcting")
+        raise InputError(mismatch, "it is cut short, or that line needs correcting")
     if listed != declared:
         request.doubt(mismatch)
     return request.graph(edges.labels, edges.ends, directions=is_directed, weights=has_weights)

@@ -3,7 +3,6 @@
 import html
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph
@@ -12,7 +11,10 @@ from tda_circuits.graphs.scanning import ENDS, NamedEdges, at_line, check_declar
 
 _TOKEN = re.compile(r'#.*|("[^"]*"|[\[\]"]|[^\s\[\]"]+)')
 _KEY = re.compile(r"[A-Za-z_][\w.-]*")
-_GML_KEYS: Any = {("graph", "node"): ("id",), ("graph", "edge"): ENDS}
+_GML_KEYS: dict[tuple[str, ...], tuple[str, ...]] = {
+    ("graph", "node"): ("id",),
+    ("graph", "edge"): ENDS,
+}
 
 
 def read_gml(text: str, request: Request) -> Graph:
@@ -58,8 +60,8 @@ def _gml_lists(text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int
         else:
             opened[-1][1][key[1]] = html.unescape(value[1].strip('"'))
     if len(opened) > 1:
-        raise _at(text, opened[-1][2], "this '[' is never closed; the file may be cut short")
+        raise _at(text, opened[-1][2], "this '[' is never closed", "the file may be cut short")
 
 
-def _at(text: str, offset: int, problem: str) -> InputError:
-    return at_line(text.count("\n", 0, offset) + 1, problem)
+def _at(text: str, offset: int, cause: str, cure: str | None = None) -> InputError:
+    return at_line(text.count("\n", 0, offset) + 1, cause, cure)

@@ -42,7 +42,7 @@ def read_graph6(text: str, request: Request) -> Graph:
         return request.graph(range(n), list(sparse.edges()))
     if len(body) != _body_length(n):
         due = f"{n} vertices take {_body_length(n)} characters of graph6"
-        raise at_line(number, f"{due} and there are {len(body)}; the line may be cut short")
+        raise at_line(number, f"{due} and there are {len(body)}", "the line may be cut short")
 
     # Decoded here because networkx spends a Python step on each pair of vertices.
     sextets = np.frombuffer(body.encode("ascii"), dtype=np.uint8) - np.uint8(ord("?"))
@@ -53,7 +53,7 @@ def read_graph6(text: str, request: Request) -> Graph:
     column_starts = np.cumsum(np.arange(-1, n).clip(min=0))
     v = np.searchsorted(column_starts, pair_index, "right") - 1
     if (v >= n).any():
-        raise at_line(number, "the graph6 padding bits are not 0; the line is damaged")
+        raise at_line(number, "the graph6 padding bits are not 0", "the line is damaged")
     pairs = np.column_stack([pair_index - column_starts[v], v])
     return request.graph(range(n), pairs)
 

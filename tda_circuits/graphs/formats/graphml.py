@@ -17,9 +17,9 @@ def read_graphml(text: str, request: Request) -> Graph:
     path: list[str] = []
     graphs = 0
 
-    def refuse(problem: str) -> NoReturn:
+    def refuse(cause: str, cure: str | None = None) -> NoReturn:
         above = text.count("\n", 0, len(text) - len(document))
-        raise at_line(above + parser.CurrentLineNumber, problem) from None
+        raise at_line(above + parser.CurrentLineNumber, cause, cure) from None
 
     def start(name: str, attributes: dict[str, str]) -> None:
         nonlocal graphs
@@ -36,7 +36,7 @@ def read_graphml(text: str, request: Request) -> Graph:
         if tag == "node":
             declared.add(attributes["id"])
         if tag == "hyperedge":
-            refuse("hyperedges are not supported; write them as edges")
+            refuse("hyperedges are not supported", "write them as edges")
         if attributes.get("edgedefault", attributes.get("defaultedgetype")) == "directed":
             dropped.add("directions")
         if "weight" in attributes or attributes.get("attr.name", "").lower() == "weight":
@@ -44,7 +44,7 @@ def read_graphml(text: str, request: Request) -> Graph:
 
     parser.StartElementHandler, parser.EndElementHandler = start, lambda _: path.pop()
     parser.EntityDeclHandler = lambda *_: refuse(
-        "entity declarations are not supported; expand them"
+        "entity declarations are not supported", "expand them"
     )
     try:
         parser.Parse(document, True)

@@ -50,7 +50,7 @@ def read_matrix_market(text: str, request: Request) -> Content:
         edges.add(words, number)
         has_values |= len(words) > 2 and "pattern" not in traits
         if has_values and len(words) < 3:
-            raise at_line(number, "the entry has no value; complete or remove it")
+            raise at_line(number, "the entry has no value", "complete or remove it")
         value = real_number(words[2], number) if len(words) > 2 else 1.0
         if "complex" in traits and len(words) > 3:
             value = value or real_number(words[3], number)
@@ -77,6 +77,6 @@ def _dense(values: Floats, rows: int, columns: int, is_triangle: bool, is_skew: 
 def _check_count(found: int, declared: int) -> None:
     if found != declared:
         raise InputError(
-            f"the size line calls for {declared:,} entries and the file lists {found:,}; "
-            "it is cut short, or that line needs correcting"
+            f"the size line calls for {declared:,} entries and the file lists {found:,}",
+            "it is cut short, or that line needs correcting",
         )

@@ -26,7 +26,7 @@ def read_sif(text: str, request: Request) -> Graph:
         if not cells or line.startswith("# "):
             continue
         if len(cells) == 2:
-            raise at_line(number, "SIF needs a relation between two vertices; complete the row")
+            raise at_line(number, "SIF needs a relation between two vertices", "complete the row")
         edges.add(cells[0], *cells[2:])
     return request.graph(tuple(edges.position), edges.ends)
 
@@ -75,8 +75,8 @@ def _metis_edges(text: str, request: Request) -> tuple[NumberedEdges, bool]:
     u, v = edges.pairs().astype(np.int64).T
     if len(u) != 2 * m or not np.array_equal(np.sort(u * n + v), np.sort(v * n + u)):
         raise InputError(
-            f"this looks like METIS, but does not list {m:,} edges from both their ends; it is "
-            "cut short, or its first line needs correcting"
+            f"this looks like METIS, but does not list {m:,} edges from both their ends",
+            "it is cut short, or its first line needs correcting",
         )
     return edges, vertex_weights or edge_weights
 

@@ -2,18 +2,21 @@
 
 import json
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.scanning import ENDS
 from tda_circuits.graphs.tables.cells import Table
 
+if TYPE_CHECKING:
+    import networkx as nx
+
 _NODE_NAMES = ("name", "key", "label")
 _CURE = "save the graph with networkx.node_link_data, or as an edge list"
 
 
-def read_json(text: str, request: Request) -> tuple[Any, Request]:
+def read_json(text: str, request: Request) -> tuple["nx.Graph | Table | list[Any]", Request]:
     """A networkx graph, a `Table` or a list of rows of numbers, and the request to read it by."""
     try:
         data = json.loads(text)
@@ -23,24 +26,24 @@ def read_json(text: str, request: Request) -> tuple[Any, Request]:
     if isinstance(data, dict):
         keys = [key for key in ("edges", "links") if key in data]
         if not keys:
-            raise InputError(f"this looks like JSON with no 'edges' or 'links'; {_CURE}")
+            raise InputError("this looks like JSON with no 'edges' or 'links'", _CURE)
         if "nodes" in data:
             try:
                 return _network(data["nodes"], data[keys[0]], data.get("directed")), request
             except (KeyError, TypeError, AttributeError):
-                raise InputError(f"a node or an edge lacks its id or an end; {_CURE}") from None
+                raise InputError("a node or an edge lacks its id or an end", _CURE) from None
         data = data[keys[0]]
     if isinstance(data, list) and all(isinstance(row, dict) for row in data):
         names = list(dict.fromkeys(name for row in data for name in row))
         rows = [names, *(list(map(row.get, names)) for row in data)]
         return Table.of(rows, request), request.guess(header=True)
     if not isinstance(data, list) or not all(isinstance(row, list) for row in data):
-        raise InputError(f"this JSON is no list of rows or of records; {_CURE}")
+        raise InputError("this JSON is no list of rows or of records", _CURE)
     has_words = any(isinstance(cell, str) for row in data for cell in row)
     return Table.of(data, request) if has_words and request.format != "complex" else data, request
 
 
-def _network(nodes: Any, links: Any, is_directed: Any) -> Any:
+def _network(nodes: Any, links: Any, is_directed: object) -> "nx.Graph":
     """An edge names its ends by the first key of the nodes that holds them all, or by position."""
     import networkx as nx
 
@@ -57,7 +60,7 @@ def _network(nodes: Any, links: Any, is_directed: Any) -> Any:
             network.add_nodes_from(names)
             network.add_edges_from((*(_hashable(e.pop(side)) for side in sides), e) for e in links)
             return network
-    raise InputError("an edge names a node that is not declared, or an id is repeated; mend it")
+    raise InputError("an edge names a node that is not declared, or an id is repeated", "mend it")
 
 
 def _hashable(name: Any) -> Any:

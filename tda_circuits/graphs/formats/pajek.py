@@ -1,8 +1,7 @@
 """Pajek files."""
 
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.graph import Graph
@@ -18,6 +17,7 @@ from tda_circuits.graphs.scanning import (
 
 _LINK_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 _DATA_SECTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_Rows = Iterable[tuple[int, str]]  # each line of a section, after its number
 
 
 def read_pajek(text: str, request: Request) -> Graph:
@@ -59,12 +59,12 @@ def read_pajek(text: str, request: Request) -> Graph:
                 start, f"the *Matrix has {entries:,} entries where {height * width:,} are due"
             )
     if kind is None:
-        raise InputError("there is no *Edges or *Arcs section; the file may be cut short")
+        raise InputError("there is no *Edges or *Arcs section", "the file may be cut short")
     labels = tuple(map(names.get, range(n))) if len(set(names.values())) == n else edges.labels
     return request.graph(labels, edges.ends, *sorted(dropped))
 
 
-def _first_network(text: str, request: Request) -> Iterator[tuple[int, list[str], Any]]:
+def _first_network(text: str, request: Request) -> Iterator[tuple[int, list[str], _Rows]]:
     """The line, heading and rows of Pajek's *Vertices, and of each section of edges after it."""
     is_open = is_data = False  # A project may start with sections that have *Vertices of their own.
     number = 1

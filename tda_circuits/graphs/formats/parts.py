@@ -6,6 +6,7 @@ from collections.abc import Hashable, Mapping
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.scanning import quoted
+from tda_circuits.wording import Message
 
 # Each is matched against a name's whole words, with spaces between.
 _ASIDE = re.compile(
@@ -35,7 +36,8 @@ def chosen_part(parts: Mapping[str, Hashable], what: str, request: Request) -> s
         found = [asked] if asked in parts else [n for n in parts if _words(n) == _words(asked)]
         if len(found) != 1:
             raise InputError(
-                f"--part {quoted(asked)} is not one of its {what}s; choose from {listed}"
+                Message("{--part} {part} is not one of its {what}s", part=quoted(asked), what=what),
+                f"choose from {listed}",
             )
         return found[0]
     found = [name for name in parts if not _ASIDE.fullmatch(_words(name))] or list(parts)
@@ -50,7 +52,9 @@ def chosen_part(parts: Mapping[str, Hashable], what: str, request: Request) -> s
             found = [name for name in found if parts[name] in map(parts.get, named)]
             break
     if len(found) > 1:
-        raise InputError(f"it holds {len(parts)} {what}s ({listed}); choose one with --part")
+        raise InputError(
+            f"it holds {len(parts)} {what}s ({listed})", Message("choose one with {--part}")
+        )
     if others := ", ".join(quoted(name) for name in list(parts)[:12] if name != found[0]):
         request.guess(part=found[0])
         request.doubt(f"read the {what} {quoted(found[0])}, and left out {others}")

@@ -35,7 +35,7 @@ def read_xyz(text: str, request: Request) -> Numbers:
     atoms = [(number, words[1:4]) for number, words in itertools.islice(rest, n)]
     following = next(rest, None)
     if len(atoms) < n or (following and len(following[1]) > 1):
-        raise InputError(f"the file does not hold the {n:,} atoms that it declares; correct it")
+        raise InputError(f"the file does not hold the {n:,} atoms that it declares", "correct it")
     if following:
         request.doubt("read the first frame only")
     return _points(atoms, 3)
@@ -98,8 +98,8 @@ def read_off(text: str, request: Request) -> Numbers:
     found = len(points.lengths) + sum(1 for _ in lines)
     if found < n + faces or (found > n and not faces):
         raise InputError(
-            f"the header declares {n:,} points and {faces:,} faces, and {found:,} lines follow; "
-            "the file is cut short, or the header needs correcting"
+            f"the header declares {n:,} points and {faces:,} faces, and {found:,} lines follow",
+            "the file is cut short, or the header needs correcting",
         )
     if faces:
         request.doubt(_NO_FACES)
@@ -110,7 +110,7 @@ def _points(rows: Iterable[tuple[int, list[str]]], least: int = 0) -> Numbers:
     values, lengths, lines = array("d"), array("i"), array("i")
     for number, words in rows:
         if len(words) < least:
-            raise at_line(number, "a point needs three coordinates; complete or remove the row")
+            raise at_line(number, "a point needs three coordinates", "complete or remove the row")
         values.extend([real_number(word, number) for word in words])
         lengths.append(len(words))
         lines.append(number)

@@ -1,1 +1,1 @@
-"""Delimited text with no format of its own: edge lists, matrices, points and distances."""
+"""Tables of cells, from text, sheets or arrays: edge lists, matrices, points and distances."""

@@ -8,19 +8,22 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from numpy.typing import NDArray
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.scanning import at_line, numbered_lines, quoted
+from tda_circuits.wording import Message
 
 MISSING = re.compile(r"|#?n/?a|null|none|\?|-|#\w+[!?]", re.IGNORECASE)
 SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|(VALUE|REF|NUM|NULL)!|NAME\?)")
 
 _MOST_COMPARED = 12
 _LONGEST_LOOK = 5000  # characters of a line that show its separator
-_UNCLOSED = "a quotation mark is never closed; close or remove it"
+_UNCLOSED = ("a quotation mark is never closed", "close or remove it")
 _WHITESPACE = " "
 _COMMENT_MARKS = ("#", "%", "//")
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=([^\n])"?[ \t]*\n', re.IGNORECASE)
@@ -65,12 +68,23 @@ def fits(row: Row, body: list[Row]) -> bool:
 
 
 class Table:
-    """A text that is read as rows, as often as needed."""
+    """A text that is read as rows, as often as needed.
 
-    separator: str  # A space stands for any run of whitespace.
-    sample_rows = 200  # `sample` holds the first rows, and `width` is their most usual length.
-    index_columns = 0  # how many of the first columns are known to label the rows
-    is_array = is_square = False  # An array's rows are numbered from 0, and it has no titles.
+    Attributes:
+        separator: What divides the cells. A space stands for any run of whitespace.
+        sample: The first rows.
+        sample_rows: The most rows that the sample holds.
+        is_whole: Whether the sample is sure to hold every row.
+        width: The most usual number of cells in a row of the sample.
+        index_columns: How many of the first columns are known to label the rows.
+        is_array: Whether it is an array, whose rows are numbered from 0 and have no titles.
+        is_square: Whether it is an array that is known to be square.
+    """
+
+    separator: str
+    sample_rows = 200
+    index_columns = 0
+    is_array = is_square = False
 
     def __init__(self, text: str, request: Request, separator: str | None = None) -> None:
         # A list may hold each edge from both its ends.
@@ -90,8 +104,8 @@ class Table:
         self._margin, self._tabs_align = 0, False
         self.sample = list(itertools.islice(self.rows(), self.sample_rows))
         if not self.sample:
-            cure = "; if names start with # or %, give --no-comments" if self.comments else ""
-            raise InputError(f"there is no data in it{cure}")
+            cure = Message("if names start with # or %, give {--no-comments}")
+            raise InputError("there is no data in it", cure if self.comments else None)
 
         filled = [sum(map(bool, row.cells)) for row in self.sample]
         lengths = {len(row.cells) for row in self.sample[1:]}
@@ -104,7 +118,7 @@ class Table:
         self.width = Counter(len(row.cells) for row in self.sample[::-1]).most_common(1)[0][0]
 
     @classmethod
-    def of(cls, rows: Iterable[Iterable[Any]], request: Request) -> "Table":
+    def of(cls, rows: Iterable[Iterable[object]], request: Request) -> "Table":
         """The table of a sheet, of JSON's rows or of an array."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
@@ -135,7 +149,7 @@ class Table:
                 found.append(Row(number, [cell.strip().strip('"') for cell in cells]))
         return found
 
-    def values(self, columns: Sequence[int]) -> Any:
+    def values(self, columns: Sequence[int]) -> NDArray | None:
         """These columns as an array, if they hold numbers that need no parsing; else None."""
         return None
 
@@ -182,7 +196,7 @@ class Table:
             try:
                 cells = next(csv.reader(whole, delimiter=self.separator, skipinitialspace=True))
             except csv.Error:
-                raise at_line(number, _UNCLOSED) from None
+                raise at_line(number, *_UNCLOSED) from None
         elif self.separator == "\t" and " " in line and _mixes_tabs_and_spaces(line):
             return line.split()
         else:
@@ -219,7 +233,7 @@ def _leading_blanks(cells: list[str]) -> int:
 
 def _split_words(line: str, number: int) -> list[str]:
     if line.count('"') % 2:
-        raise at_line(number, _UNCLOSED)
+        raise at_line(number, *_UNCLOSED)
     return [word.replace('"', "") for word in re.findall(r'(?:"[^"]*"|[^\s"])+', line)]
 
 
@@ -227,4 +241,4 @@ def _continued(line: str, number: int, lines: Iterator[tuple[int, str]]) -> Iter
     """`line`, and those after it for as long as a quoted cell asks for more."""
     yield line + "\n"
     yield from (following + "\n" for _, following in lines)
-    raise at_line(number, _UNCLOSED)
+    raise at_line(number, *_UNCLOSED)

@@ -12,6 +12,7 @@ from tda_circuits.graphs.scanning import quoted
 from tda_circuits.graphs.tables import words
 from tda_circuits.graphs.tables.cells import MISSING, Row, Table, as_float, is_number
 from tda_circuits.graphs.tables.headings import is_rising, label_column, names_asked
+from tda_circuits.wording import Message, Words
 
 _DIGITS = re.compile(r"[-+\d., ]*\d[-+\d., ]*")
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}")
@@ -53,6 +54,12 @@ class Columns:
             self.names = []  # A name with a space in it has shifted the rest.
         self.width = len(self.cells)
 
+    @property
+    def positions(self) -> tuple[int, ...]:
+        """The columns to read, once a rule has settled them."""
+        assert self.request.positions is not None
+        return self.request.positions
+
     def chosen(self) -> list[int]:
         """The positions that --columns gives. Its numbers do not count a DataFrame's index."""
         count = self.width - self.index
@@ -61,7 +68,7 @@ class Columns:
             for spelling in {name, (words.plain(name),)} - {("",)}:
                 places[spelling].append(place)
         asked = []
-        for name in self.request.columns:
+        for name in self.request.columns or ():
             ends = None if places[name] else re.fullmatch(r"(\d{1,8})-(\d{0,8})", name)
             span = range(int(ends[1]), min(int(ends[2] or count), count + 1) + 1) if ends else ()
             asked += list(map(str, span)) or [name]
@@ -72,11 +79,17 @@ class Columns:
             if 0 < number <= count and (are_positions or not matches):
                 matches = [number - 1 + self.index]
             if len(matches) != 1:
-                problem = f"--columns {quoted(name)} fits {len(matches) or 'no'} columns"
-                raise self.ask(problem, f"(names, or numbers from 1 to {count})")
+                raise self.ask(
+                    Message(
+                        "{--columns} {name} fits {fitting} columns",
+                        name=quoted(name),
+                        fitting=len(matches) or "no",
+                    ),
+                    Message("{--columns} (names, or numbers from 1 to {count})", count=count),
+                )
             found += matches
         if len(set(found)) < len(found):
-            raise InputError("--columns names a column twice; give each once")
+            raise InputError(Message("{--columns} names a column twice"), "give each once")
         return found
 
     def spelled(self, columns: Sequence[int]) -> tuple[str, ...]:
@@ -113,12 +126,27 @@ class Columns:
         more = ", ..." if len(columns) > MOST_LISTED else ""
         return f"column{'s' if len(columns) > 1 else ''} {', '.join(names)}{more}"
 
-    def ask(self, problem: str, wanted: str, other_cure: str = "") -> InputError:
+    def ask(self, cause: Words, wanted: Message, other_cure: Words = "") -> InputError:
+        """The error that asks the user to choose columns, and lists them.
+
+        Args:
+            cause: Why they could not be told.
+            wanted: The option to give, with the form of its value.
+            other_cure: What else would do, with the punctuation that joins it on.
+        """
         listed = ", ".join(
             f"{c + 1 - self.index} {quoted(self.names[c] if self.name(c) else self.cells[c][0])}"
             for c in range(self.index, min(self.width, MOST_LISTED))
         )
-        return InputError(f"{problem}; give --columns {wanted} from {listed}{other_cure}")
+        return InputError(
+            cause,
+            Message(
+                "give {wanted} from {listed}{other_cure}",
+                wanted=wanted,
+                listed=listed,
+                other_cure=other_cure,
+            ),
+        )
 
     def _commented(self) -> list[str]:
         """A header behind a comment mark, if its words show that it is one."""

@@ -7,7 +7,6 @@ import unicodedata
 from array import array
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from tda_circuits.graphs.scanning import NamedEdges, at_line, quoted
 from tda_circuits.graphs.tables.cells import SPREADSHEET_ERROR, Row, Table, as_float, is_number
 from tda_circuits.graphs.tables.columns import ARROWS, Columns
 from tda_circuits.graphs.tables.headings import HEADER_OR_NOT, shape
+from tda_circuits.wording import Message, Words, joined
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
 # A whole number as NumPy and pandas write one that they held as a float.
@@ -28,7 +28,7 @@ _HALF_BRACKETED = re.compile(r"[(\[]+['\w-][^)\]]*")
 _MISSING = ("NaN", "nan", "NA", "N/A", "NULL", "null")
 # As names, 07, +7 and -0 are not the numbers that they look like.
 _UNUSUAL_INTEGER = re.compile(r"0(?<![\d.]0)(?<![eE][-+]0)\d|\+(?<![eE]\+)|-0(?![\d.])")
-_OR_A_NAME = "or give --format edges if it is a name"
+_AS_A_NAME = Message("give {--format edges} if it is a name")
 _COUNT = re.compile(r"[0-9]{1,12}")
 _MOST_ODD_ROWS = 10_000
 
@@ -36,7 +36,7 @@ _MOST_ODD_ROWS = 10_000
 def read_edge_list(columns: Columns) -> Content:
     """A graph or, if distances are wanted, the pairs with theirs."""
     request = columns.request
-    left, right, *length = request.positions
+    left, right, *length = columns.positions
     names, ends = _collect_in_bulk(columns) or _collect(columns)
     _check_names(names, columns)
     if request.told("header") is None and not columns.header and len(ends) > 2:
@@ -74,7 +74,7 @@ def _lengths(columns: Columns, column: int) -> Floats:
     lengths = array("d")
     for row in _rows(columns):
         if not is_number(row.cell(column)):
-            raise at_line(row.line, f"{row} has no distance; complete or remove the row")
+            raise at_line(row.line, f"{row} has no distance", "complete or remove the row")
         lengths.append(as_float(row.cells[column]))
     return np.asarray(lengths)
 
@@ -88,7 +88,7 @@ def read_adjacency_list(table: Table, request: Request) -> Graph:
 
 def _collect_in_bulk(columns: Columns) -> tuple[list[str], Integers] | None:
     """What `_collect` gives, through NumPy; None unless the rows are plain numbers throughout."""
-    table, ends, first = columns.table, columns.request.positions[:2], columns.body[0]
+    table, ends, first = columns.table, columns.positions[:2], columns.body[0]
     numbers, body = table.values(ends), table.text.split("\n", first.line - 1)[-1]
     if body and body.isascii() and not _UNUSUAL_INTEGER.search(body):
         kinds = [(f"f{i}", np.int64 if i in ends else float) for i in range(len(first.cells))]
@@ -110,15 +110,18 @@ def _collect(columns: Columns) -> tuple[list[str], Integers]:
     position: dict[str, int] = {}
     odd: list[Row] = []
     ends = array("i")
-    left, right = request.positions[:2]
+    left, right = columns.positions[:2]
     needed, most_vertices = max(left, right) + 1, request.limits.vertices
     for row in _rows(columns):
         cells = row.cells
         if len(cells) < needed or not cells[left] or not cells[right]:
             is_count = not (ends or header) and is_number(cells[0]) and len(cells) == 1
-            cure = "give --header to skip it" if is_count else "complete or remove the row"
-            cure += "" if header or "" in cells else _adjlist_advice(table)
-            raise at_line(row.line, f"an edge needs two vertices, found {row}; {cure}")
+            cure: Words = (
+                Message("give {--header} to skip it") if is_count else "complete or remove the row"
+            )
+            if not (header or "" in cells):
+                cure = _or_adjlist(cure, table)
+            raise at_line(row.line, f"an edge needs two vertices, found {row}", cure)
         if len(cells) != table.width and len(odd) < _MOST_ODD_ROWS:
             odd.append(row)
         ends.append(position.setdefault(cells[left], len(position)))
@@ -130,11 +133,15 @@ def _collect(columns: Columns) -> tuple[list[str], Integers]:
     return list(position), np.asarray(ends)
 
 
-def _adjlist_advice(table: Table) -> str:
-    """Offered only if each row starts with a vertex of its own."""
-    firsts = {row.cells[0] for row in table.sample}
-    advice = ", or give --format adjlist if each row starts with the vertex whose neighbours follow"
-    return advice if len(firsts) == len(table.sample) else ""
+def _or_adjlist(cure: Words, table: Table) -> Words:
+    """`cure`, and the offer of an adjacency list if each row starts with a vertex of its own."""
+    if len({row.cells[0] for row in table.sample}) < len(table.sample):
+        return cure
+    return Message(
+        "{cure}, or give {--format adjlist} if each row starts with the vertex whose "
+        "neighbours follow",
+        cure=cure,
+    )
 
 
 def _check_names(names: list[str], columns: Columns) -> None:
@@ -143,25 +150,30 @@ def _check_names(names: list[str], columns: Columns) -> None:
     others = [name for name in names if not name.isdecimal()]
     words = [name for name in others if not is_number(name)]
     is_numbered = len(names) - len(words) > max(2, 4 * len(words))
+    cures: list[Words]
     for name in others:
         if "\n" in name and (table.separator in name or is_numbered):
-            problem = "runs over a line end; close its quotation mark"
+            fault, cures = "runs over a line end", ["close its quotation mark"]
         elif request.told("format") == "edges" and not table.is_array:
             continue
         elif (name in _MISSING and len(words) <= 1) or SPREADSHEET_ERROR.fullmatch(name):
-            problem = f"is a missing value; remove the row, {_OR_A_NAME}"
+            fault, cures = "is a missing value", ["remove the row", _AS_A_NAME]
         elif name.endswith(":") and name[:-1] in known:
-            problem = "looks like the start of an adjacency list; give --format adjlist"
+            fault = "looks like the start of an adjacency list"
+            cures = [Message("give {--format adjlist}")]
         elif _HALF_BRACKETED.fullmatch(name):
-            problem = "has half a bracket; put such names in quotes, or give --format edges"
+            fault = "has half a bracket"
+            cures = [Message("put such names in quotes, or give {--format edges}")]
         elif not words and _whole(name) is None:
-            problem = f"is no vertex number; give --threshold if these are points, {_OR_A_NAME}"
+            fault = "is no vertex number"
+            cures = [Message("give {--threshold} if these are points"), _AS_A_NAME]
         elif is_numbered and not is_number(name):
-            problem = f"stands among vertex numbers; correct or remove the row, {_OR_A_NAME}"
+            fault, cures = "stands among vertex numbers", ["correct or remove the row", _AS_A_NAME]
         else:
             continue
-        rows = (row for row in _rows(columns) if name in map(row.cell, request.positions[:2]))
-        raise at_line(next(rows, columns.body[0]).line, f"{quoted(name)} {problem}")
+        rows = (row for row in _rows(columns) if name in map(row.cell, columns.positions[:2]))
+        line = next(rows, columns.body[0]).line
+        raise at_line(line, f"{quoted(name)} {fault}", joined(", or ", cures))
 
 
 def _note_lookalikes(names: list[str], request: Request) -> None:
@@ -181,10 +193,11 @@ def _check_extras(odd: list[Row], names: Collection[str], table: Table) -> None:
         could_be_vertex = str.isdecimal if is_number(first) else lambda cell: not is_number(cell)
         has_vertex = any(cell in names or could_be_vertex(cell) for cell in extras)
         if has_vertex and row.cell(2)[:1] not in ("{", "#"):
+            cure = Message("give {--format edges} if only two cells of a row are vertices")
             raise at_line(
                 row.line,
-                f"{counted(len(row.cells), 'cell')} where other rows have {table.width}; give "
-                f"--format edges if only two cells of a row are vertices{_adjlist_advice(table)}",
+                f"{counted(len(row.cells), 'cell')} where other rows have {table.width}",
+                _or_adjlist(cure, table),
             )
 
 
@@ -201,16 +214,23 @@ def _check_first_edge(names: list[str], pairs: Integers, columns: Columns) -> No
             return
         alternative, is_plausible_edge = "a count of vertices and edges", mentions[pairs[0]].all()
     else:
-        shapes = set(map(shape, columns.cells[columns.request.positions[0]][1:]))
+        shapes = set(map(shape, columns.cells[columns.positions[0]][1:]))
         if mentions[pairs[0]].any() or is_number(ends[0]) or shape(ends[0]) in shapes:
             return
         has_lone_edges = (mentions[pairs[1:]] == 1).all(axis=1).any()
         alternative = "a header, as neither name occurs again"
         is_plausible_edge = has_lone_edges or not columns.table.is_delimited
     if not is_plausible_edge:
-        raise at_line(row.line, f"{row} may be {alternative}; {HEADER_OR_NOT}")
-    doubt = f"it may be {alternative}, which --header would skip"
-    columns.request.doubt(f"read line {row.line}, {row}, as an edge; {doubt}")
+        raise at_line(row.line, f"{row} may be {alternative}", HEADER_OR_NOT)
+    columns.request.doubt(
+        Message(
+            "read line {line}, {row}, as an edge; it may be {alternative}, which {--header} would "
+            "skip",
+            line=row.line,
+            row=str(row),
+            alternative=alternative,
+        )
+    )
 
 
 def _whole(name: str) -> int | None:
@@ -221,7 +241,7 @@ def _whole(name: str) -> int | None:
     return None
 
 
-def _numbered(names: list[str], ends: Integers) -> tuple[Sequence[Any], Any]:
+def _numbered(names: list[str], ends: Integers) -> tuple[Sequence[str] | Sequence[int], Integers]:
     """Whole numbers go in rising order; other names stay text, in order of appearance."""
     numbers = [number for name in names if (number := _whole(name)) is not None]
     if len(numbers) < len(names):

@@ -7,8 +7,9 @@ from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.scanning import at_line
 from tda_circuits.graphs.tables import words
 from tda_circuits.graphs.tables.cells import MISSING, Row, Table, are_numbers, fits, is_number
+from tda_circuits.wording import Message
 
-HEADER_OR_NOT = "give --header to skip it, or --no-header if it is data"
+HEADER_OR_NOT = Message("give {--header} to skip it, or {--no-header} if it is data")
 _MOST_TITLES = 12
 _MOST_GROUP_COLUMNS = 3
 
@@ -113,7 +114,7 @@ def _numbers_the_columns(row: Row, body: list[Row], table: Table, request: Reque
     if is_square and is_hollow and may_be_matrix:
         return True
     if table.is_delimited and not any(c.lstrip("-").isdecimal() for r in body for c in r.cells):
-        raise at_line(row.line, f"{row} may number the columns; {HEADER_OR_NOT}")
+        raise at_line(row.line, f"{row} may number the columns", HEADER_OR_NOT)
     return False
 
 

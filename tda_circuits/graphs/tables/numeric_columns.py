@@ -17,15 +17,18 @@ from tda_circuits.graphs.tables import roles
 from tda_circuits.graphs.tables.cells import Row, Table, as_float, is_number
 from tda_circuits.graphs.tables.columns import Columns
 from tda_circuits.graphs.tables.words import TOTAL, plain
+from tda_circuits.wording import Message, Words
 
 # What R and pandas put where there were no names.
 _STOCK_NAME = re.compile(r"[VX]?\d+")
 _GROUPED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_REMOVE_ROW: Words = "correct it, or remove the row"
+_SKIP_ROW: Words = Message("correct it, or give {--header} to skip the row")
 
 
 def read_numbers(columns: Columns) -> tuple[Numbers, Request]:
     """The numbers, and the request with their format if the names of rows and columns tell it."""
-    request, header, kept = columns.request, columns.header, sorted(columns.request.positions)
+    request, header, kept = columns.request, columns.header, sorted(columns.positions)
     # The first of these labels the rows.
     everything, is_kept = [*roles.label_columns(columns), *range(columns.width)], set(kept)
     ignored = [column for column in dict.fromkeys(everything) if column not in is_kept]
@@ -54,7 +57,7 @@ def read_numbers(columns: Columns) -> tuple[Numbers, Request]:
             request.note("read the first row and the first column as labels")
         return _arranged(numbers, names, heads, request)
     elif columns.labels is not None and names != header[-len(names) :]:
-        raise InputError("the columns are not the rows in order; sort both alike")
+        raise InputError("the columns are not the rows in order", "sort both alike")
     return numbers, request
 
 
@@ -68,7 +71,7 @@ def _parse_rows(columns: Columns, ignored: list[int], is_matrix: bool) -> tuple[
     # A spreadsheet leaves cells blank, and a row's last blanks are not in its cells.
     shrinks = all(len(a.cells) == len(b.cells) + 1 for a, b in itertools.pairwise(body))
     is_full = not shrinks and (columns.labels is not None or not columns.is_triangle)
-    padded = len(request.positions) if is_matrix and table.is_delimited and is_full else 0
+    padded = len(columns.positions) if is_matrix and table.is_delimited and is_full else 0
     values, lengths, lines = array("d"), array("i"), array("i")
     names, left_out = [], sorted(ignored, reverse=True)
     commas: list[tuple[int, str]] = []
@@ -84,10 +87,10 @@ def _parse_rows(columns: Columns, ignored: list[int], is_matrix: bool) -> tuple[
         try:
             values.extend([*map(float, cells)])
         except ValueError:
-            cure = "remove the row" if lines or skipped else "give --header to skip the row"
+            cure = _REMOVE_ROW if lines or skipped else _SKIP_ROW
             for cell in itertools.filterfalse(is_number, cells):
                 found = quoted(cell) if cell else "an empty cell"
-                raise at_line(line, f"{found} is not a number; correct it, or {cure}") from None
+                raise at_line(line, f"{found} is not a number", cure) from None
             values.extend(map(as_float, cells))
             if not commas or _GROUPED_THOUSANDS.fullmatch(commas[-1][1]):
                 commas += [(line, cell) for cell in cells if "," in cell]
@@ -114,8 +117,8 @@ def _check_last_is_no_sum(numbers: Numbers, request: Request) -> None:
         is_sum = np.isfinite(points).all() and np.allclose(points[:-1].sum(0), points[-1], 1e-4, 0)
         if is_sum and points[-1].all() and points[:-1].any(axis=1).sum() > 4:
             raise InputError(
-                f"{numbers.at(len(points) - 1)}: the row is the sum of the others; remove it, or "
-                "give --format points if it is a point"
+                f"{numbers.at(len(points) - 1)}: the row is the sum of the others",
+                Message("remove it, or give {--format points} if it is a point"),
             )
 
 
@@ -126,7 +129,7 @@ def _check_commas(table: Table, commas: list[tuple[int, str]]) -> None:
     if (are_groups and table.separator != ";") or any("." in c and is_number(c) for c in cells):
         raise at_line(
             commas[0][0],
-            f"the comma in {quoted(commas[0][1])} may mark decimals or thousands; "
+            f"the comma in {quoted(commas[0][1])} may mark decimals or thousands",
             "save the numbers with decimal points and no grouping",
         )
 
@@ -174,13 +177,17 @@ def _kind(matrix: Floats, rows: list[str], columns: list[str]) -> str | None:
         odd = next((name for name in rows + columns if name not in shared), None)
         problem = "a name is repeated" if odd is None else f"{quoted(odd)} is not among both"
         raise InputError(
-            f"the rows and the columns have different names: {problem}; correct it, or complete "
-            "the matrix"
+            f"the rows and the columns have different names: {problem}",
+            "correct it, or complete the matrix",
         )
-    as_one = "--format adjacency if they are one, " if is_square else ""
+    as_one = Message("{--format adjacency} if they are one, ") if is_square else ""
     raise InputError(
-        "the rows and the columns have different names; give --format biadjacency if they are two "
-        f"sets of vertices, {as_one}or --threshold if the rows are points"
+        "the rows and the columns have different names",
+        Message(
+            "give {--format biadjacency} if they are two sets of vertices, {as_one}or "
+            "{--threshold} if the rows are points",
+            as_one=as_one,
+        ),
     )
 
 

@@ -6,8 +6,12 @@ from tda_circuits.errors import InputError
 from tda_circuits.graphs.tables import words
 from tda_circuits.graphs.tables.cells import as_float, is_number
 from tda_circuits.graphs.tables.columns import ARROWS, DATE, MOST_LISTED, Columns
+from tda_circuits.wording import Message, joined
 
-_AS_MATRIX = ", or give --two-mode or --one-mode, with the --columns of the entries"
+_ENDS = Message("{--columns A,B}")
+_ENDS_AND_LENGTH = Message("{--columns A,B,LENGTH}")
+_COORDINATES = Message("{--columns X,Y},...")
+_AS_MATRIX = Message(", or give {--two-mode} or {--one-mode}, with the {--columns} of the entries")
 
 
 def end_columns(table: Columns) -> tuple[int, int]:
@@ -16,8 +20,8 @@ def end_columns(table: Columns) -> tuple[int, int]:
         picked = table.chosen()
         if len(picked) not in (2, 3):
             raise InputError(
-                "--columns takes an edge's two ends, and then perhaps its length; "
-                "for coordinates, give --threshold and --format points"
+                Message("{--columns} takes an edge's two ends, and then perhaps its length"),
+                Message("for coordinates, give {--threshold} and {--format points}"),
             )
         return picked[0], picked[1]
     if table.width <= 2 and not any(map(words.is_measure, table.names[:2])):
@@ -31,7 +35,7 @@ def end_columns(table: Columns) -> tuple[int, int]:
         if not is_sure or (are_names and not table.is_text(pairs[0][0])):
             pairs = []
     if len(pairs) > 1 and not all(table.name_alike(pairs[0], pair) for pair in pairs[1:]):
-        raise table.ask("several pairs of columns may be an edge's ends", "A,B")
+        raise table.ask("several pairs of columns may be an edge's ends", _ENDS)
     return pairs[0] if pairs else _ends_by_content(table, possible)
 
 
@@ -41,13 +45,13 @@ def _ends_by_content(table: Columns, possible: list[int]) -> tuple[int, int]:
     if len(possible) < 2:
         is_odd = table.names and table.width > 2 and not table.has_fractions(1)
         if not is_told and (is_odd or any(map(words.is_measure, table.names[:2]))):
-            raise table.ask("two columns of vertices were not found", "A,B")
+            raise table.ask("two columns of vertices were not found", _ENDS)
         return 0, 1
     a, b = possible[:2]
     entries = [c for c in range(b + 1, min(table.width, MOST_LISTED)) if not table.is_text(c)]
     has_row_names = table.is_text(b) and table.is_distinct(b) and not table.shared(a, b)[0]
     if len(entries) > 3 and has_row_names and not is_told:
-        raise table.ask("the rows may be edges, or those of a matrix", "A,B", _AS_MATRIX)
+        raise table.ask("the rows may be edges, or those of a matrix", _ENDS, _AS_MATRIX)
     is_numeric = not any(map(table.is_text, possible[:3]))
     # These are refused later, as points or as an adjacency list.
     are_points = is_numeric and any(map(table.has_fractions, range(b)))
@@ -56,7 +60,7 @@ def _ends_by_content(table: Columns, possible: list[int]) -> tuple[int, int]:
     rest = [column for column in possible[2:MOST_LISTED] if table.variety(column) > 1]
     is_settled = words.name_two_kinds([table.name(a), table.name(b)])
     if table.name(a) == "id" and table.is_distinct(a) and not (is_told or table.shared(a, b)[0]):
-        raise table.ask("the id column seems to number the rows, and to be no edge's end", "A,B")
+        raise table.ask("the id column seems to number the rows, and to be no edge's end", _ENDS)
     if not rest or is_settled or (is_numeric and is_told and not table.names):
         return a, b
 
@@ -84,7 +88,7 @@ def _ends_by_content(table: Columns, possible: list[int]) -> tuple[int, int]:
         or (is_varied and (table.is_text(c) or (is_numeric and bool(table.names))))
     )
     if rivals or ((is_id or is_open) and not is_told):
-        raise table.ask("nothing tells which two columns are an edge's ends", "A,B")
+        raise table.ask("nothing tells which two columns are an edge's ends", _ENDS)
     return a, b
 
 
@@ -115,20 +119,23 @@ def length_column(table: Columns, ends: tuple[int, int]) -> int:
     wanted = words.STRENGTH if table.request.strengths else words.LENGTH
     found = [c for c in others if wanted.fullmatch(table.name(c))]
     if not (found or table.request.format == "sparse" or (table.request.strengths and others)):
-        cure = "give --format sparse or --columns A,B,LENGTH if they are" if others else ""
-        cure += ", or --strengths if a larger weight is a closer tie" if others else ""
+        cures = []
+        if others:
+            cures.append(Message("give {--format sparse} or {--columns A,B,LENGTH} if they are"))
+            cures.append(Message("{--strengths} if a larger weight is a closer tie"))
         if others and not any(map(table.is_text, ends)):
-            cure += ", or --format points if the rows are points"
+            cures.append(Message("{--format points} if the rows are points"))
+        cure = joined(", or ", cures) if cures else ""
         table.request.forbid_threshold("a list of edges, whose weights are not distances", cure)
     found = found or [c for c in others if not table.is_text(c) and not table.is_label(c)]
     if len(found) != 1:
-        raise table.ask("no one column is sure to be the weight", "A,B,LENGTH")
+        raise table.ask("no one column is sure to be the weight", _ENDS_AND_LENGTH)
     return found[0]
 
 
 def has_two_sets(table: Columns) -> bool:
     """Whether two columns of vertex numbers each count their own things."""
-    ends = table.request.positions[:2]
+    ends = table.positions[:2]
     names = [table.names[column] for column in ends if table.name(column)]
     if len(names) < 2 or any(map(table.is_text, ends)) or any(map(str.isdecimal, names)):
         return False
@@ -139,8 +146,10 @@ def has_two_sets(table: Columns) -> bool:
         has_loop = any(map(str.__eq__, *(table.cells[column] for column in ends)))
         doubt = f"{table.shown(ends)} may number one set of vertices, or two"
         if has_loop or words.hint_two_kinds(names):
-            raise InputError(f"{doubt}; say which with --one-mode or --two-mode")
-        table.request.doubt(f"{doubt}; read them as one, which --two-mode would not")
+            raise InputError(doubt, Message("say which with {--one-mode} or {--two-mode}"))
+        table.request.doubt(
+            Message("{doubt}; read them as one, which {--two-mode} would not", doubt=doubt)
+        )
     return False
 
 
@@ -168,15 +177,16 @@ def coordinates(table: Columns) -> list[int]:
             table.request.doubt(f"took {table.shown(doubts)} for coordinates too")
         return kept
     if not table.has_axes and _may_be_pairs(table, kept):
-        cure = ", with --format sparse; or give --format points"
-        raise table.ask("the rows may be pairs with distances, not points", "A,B,LENGTH", cure)
+        cure = Message(", with {--format sparse}; or give {--format points}")
+        raise table.ask("the rows may be pairs with distances, not points", _ENDS_AND_LENGTH, cure)
     if doubts := _doubtful_coordinates(table, kept):
         doubt = f"{table.shown(doubts[:1])} may be an id, a class or a colour, and no coordinate"
         is_only_whole = sum(map(table.has_fractions, kept)) == len(kept) - 1 > 1
         is_id = is_only_whole and doubts[0] == 0 and table.is_distinct(0)
         if is_id or not table.table.is_array:
-            raise table.ask(doubt, "X,Y,...", ", or take all with --format points")
-        table.request.doubt(f"{doubt}; --columns would leave it out")  # An array seldom has one.
+            raise table.ask(doubt, _COORDINATES, Message(", or take all with {--format points}"))
+        # An array seldom has such a column.
+        table.request.doubt(Message("{doubt}; {--columns} would leave it out", doubt=doubt))
     return kept
 
 

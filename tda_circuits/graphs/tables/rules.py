@@ -22,6 +22,7 @@ from tda_circuits.graphs.tables.edge_list import read_adjacency_list, read_edge_
 from tda_circuits.graphs.tables.headings import HEADER_OR_NOT, find_headings, label_column
 from tda_circuits.graphs.tables.numeric_columns import read_numbers
 from tda_circuits.graphs.tables.table_kind import lists_edges
+from tda_circuits.wording import Message, Option
 
 _PAIRS, _LISTS = ("edges", "sparse"), ("adjlist", "complex")
 TABLE_KINDS = (*_PAIRS, *_LISTS, "adjacency", "biadjacency", "points", "distances")
@@ -45,8 +46,8 @@ def _marked_names(columns: Columns, request: Request) -> _Flags:
         is_inner = row.line > table.sample[0].line and len(row.cells) == table.width
         is_like = fits(row, body) or names.intersection(filter(None, row.cells))
         if (is_as_wide and is_like) or (is_inner and " " not in row.cells[0]):
-            cure = "give --comments if it is a comment, or --no-comments if it is data"
-            raise at_line(row.line, f"{row} has the shape of the table's rows; {cure}")
+            cure = Message("give {--comments} if it is a comment, or {--no-comments} if it is data")
+            raise at_line(row.line, f"{row} has the shape of the table's rows", cure)
     return {}
 
 
@@ -60,7 +61,7 @@ def _header_of_lists(columns: Columns, request: Request) -> _Flags:
         return {"header": True}
     later = (row.cells for row in columns.table.rows() if row != first)
     if body and len(names) > 1 and not any(map(names.union(first.cells).intersection, later)):
-        raise at_line(first.line, f"no name of {first} occurs again; {HEADER_OR_NOT}")
+        raise at_line(first.line, f"no name of {first} occurs again", HEADER_OR_NOT)
     return {}
 
 
@@ -73,8 +74,11 @@ def _titles_and_header(columns: Columns, request: Request) -> _Flags:
     for row in rows[:titles]:
         is_as_wide = len(row.cells) >= table.width > 1
         if is_as_wide and fits(row, body) and label_column(top, body, table.is_whole) is None:
-            cure = f"give --skip-rows {top.line - 1} if it is a title, or else --skip-rows 0"
-            raise at_line(row.line, f"{row} has the shape of the table's rows; {cure}")
+            cure = Message(
+                "give {skip} if it is a title, or else {--skip-rows 0}",
+                skip=Option("skip_rows", top.line - 1),
+            )
+            raise at_line(row.line, f"{row} has the shape of the table's rows", cure)
         request.doubt(f"skipped line {row.line}, {row}, as a title")
     return {"header": has_header, "skip_rows": top.line - 1 if titles else None}
 
@@ -99,8 +103,10 @@ def _points_in_columns(columns: Columns, request: Request) -> _Flags:
         doubt = f"{height} rows of {width} numbers may hold a point in each column"
         is_told = columns.table.is_array and (request.format or request.metric)
         if 2 * height < min(width, 7) and not is_told:
-            raise InputError(f"{doubt}; say whether they do with --transpose or --no-transpose")
-        request.doubt(f"{doubt}, which --transpose would read")
+            raise InputError(
+                doubt, Message("say whether they do with {--transpose} or {--no-transpose}")
+            )
+        request.doubt(Message("{doubt}, which {--transpose} would read", doubt=doubt))
     return {}
 
 
@@ -109,8 +115,11 @@ def _ends_and_weight(columns: Columns, request: Request) -> _Flags:
         return {}
     is_told = request.told("format") or request.columns or words.end_pairs(columns.names)
     if not is_told and (axes := words.axes(columns.names)):
-        problem = f"{columns.shown(axes)} look like points; give --threshold, or --format edges"
-        raise at_line(columns.table.sample[0].line, problem)
+        raise at_line(
+            columns.table.sample[0].line,
+            f"{columns.shown(axes)} look like points",
+            Message("give {--threshold}, or {--format edges}"),
+        )
     ends = (0, 1) if _konect(columns) and not request.columns else roles.end_columns(columns)
     weight = [roles.length_column(columns, ends)] if request.wants_distances else []
     return _taking([*ends, *weight], columns)
@@ -128,7 +137,9 @@ def _columns_of_numbers(columns: Columns, request: Request) -> _Flags:
         has_total = labels and words.TOTAL.fullmatch("".join(columns.names[-1:]))
         picked = [c for c in range(columns.width - bool(has_total)) if c not in labels]
     if not picked:
-        raise InputError("no column holds numbers; name the ones to read with --columns")
+        raise InputError(
+            "no column holds numbers", Message("name the ones to read with {--columns}")
+        )
     are_points = columns.has_axes and columns.are_coordinates
     return {**_taking(picked, columns), "format": "points" if are_points else None}
 
@@ -166,7 +177,7 @@ _RULES = (
 
 def read_table(table: Table, request: Request) -> Content:
     if request.format not in (None, *TABLE_KINDS):
-        raise InputError(f"this is a table, not {request.format}; leave out --format")
+        raise InputError(f"this is a table, not {request.format}", Message("leave out {--format}"))
     if request.format == "sparse":
         request.need_threshold()
     request.account.used |= {"skip_rows", "comments", "transpose"}

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.tables.cells import Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _CELLS_AT_ONCE = 20_000
 
@@ -36,7 +40,7 @@ class ArrayTable(Table):
     def _is_data(self, line: str) -> bool:
         return True
 
-    def values(self, columns: Sequence[int]) -> Any:
+    def values(self, columns: Sequence[int]) -> NDArray | None:
         return self._data if list(columns) == list(range(self.width)) else self._data[:, columns]
 
 
@@ -45,7 +49,7 @@ class FrameTable(ArrayTable):
 
     is_array = False
 
-    def __init__(self, frame: Any, has_index: bool, request: Request) -> None:
+    def __init__(self, frame: "DataFrame", has_index: bool, request: Request) -> None:
         truths = {name: int for name, dtype in frame.dtypes.items() if dtype == "bool"}
         self.index_columns = frame.index.nlevels if has_index else 0
         super().__init__(
@@ -56,7 +60,7 @@ class FrameTable(ArrayTable):
         part = self._data.iloc[start : start + self._step]
         return part.to_csv(index=bool(self.index_columns), header=not start, lineterminator="\n")
 
-    def values(self, columns: Sequence[int]) -> Any:
+    def values(self, columns: Sequence[int]) -> NDArray | None:
         kept = self._data.iloc[
             :, [c - self.index_columns for c in columns if c >= self.index_columns]
         ]

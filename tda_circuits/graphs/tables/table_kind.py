@@ -6,6 +6,7 @@ from tda_circuits.errors import InputError
 from tda_circuits.graphs.tables import words
 from tda_circuits.graphs.tables.cells import are_numbers, as_float, is_number
 from tda_circuits.graphs.tables.columns import Columns
+from tda_circuits.wording import Message
 
 # Rows of numbers wider than source, target, weight and time are taken for a matrix.
 _WIDEST_EDGE_ROW = 4
@@ -81,7 +82,7 @@ def _is_matrix(table: Columns) -> bool:
         return True
     if not matrix.diagonal().any():
         raise InputError(
-            f"{len(rows)} rows of {len(rows)} numbers may be weighted edges or a matrix; "
-            "say which with --format edges or --format adjacency"
+            f"{len(rows)} rows of {len(rows)} numbers may be weighted edges or a matrix",
+            Message("say which with {--format edges} or {--format adjacency}"),
         )
     return False

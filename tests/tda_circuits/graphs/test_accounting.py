@@ -20,6 +20,7 @@ from tda_circuits import InputError, LimitError, Limits, betti_number, inspect
 from tda_circuits.cli.app import app
 from tda_circuits.graphs import as_graph
 from tda_circuits.graphs.load import read_input
+from tda_circuits.graphs.options import Reading
 from tda_circuits.graphs.request import Request
 from tests.refusals import refused
 from tests.tda_circuits.graphs.test_columns import CIRCLE, RING, circle, is_cycle, ring
@@ -200,7 +201,7 @@ def test_inspect_needs_no_threshold_and_names_what_it_left_out(tmp_path):
 
 def test_no_reader_changes_its_request(tmp_path):
     (path := tmp_path / "a.csv").write_text(ring("Title\nto,w,from", "{u},1,{v}"))
-    request = Request.of({}, Limits())
+    request = Request.of(Reading(), Limits())
     before = dataclasses.asdict(request)
     assert read_input(path, None, request)[0].notes and dataclasses.asdict(request) == before
 
@@ -307,3 +308,20 @@ def test_too_many_rows_are_refused_before_they_are_parsed(read):
 def test_refusals(read, text, options, message):
     with refused(InputError, message):
         read(text, **options)
+
+
+def test_control_characters_in_a_cause_and_in_a_cure_are_spelled_out(read):
+    with refused(InputError, r"a\\x1bb\.csv: --columns 'c\\x07' fits no .* 3 'd\\x1be'$") as caught:
+        read("from,to,d\x1be / 1,2,3", "a\x1bb.csv", columns="from,c\a")
+    assert str(caught.value).isprintable()
+
+
+def test_inspect_is_not_misled_by_the_words_in_a_file_name(tmp_path):
+    (path := tmp_path / "a barcode.csv").write_text("x,y\n0.5,1.5\n2.5,oops\n3.5,1.5\n4.5,0.5\n")
+    with refused(InputError, "line 3: 'oops' is not a number"):
+        inspect(path)
+
+
+def test_inspect_keeps_the_first_refusal_of_an_input_that_has_no_distances():
+    with refused(InputError, "'3.5' is no vertex number; give --threshold"):
+        inspect([[1, 2], [2, 3.5], [3, 1]], format="edges")

@@ -33,7 +33,7 @@ def random_complex(seed):
     return tree_of(simplices, rng.integers(-3, 6, count).tolist())
 
 
-@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 400), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 400), marks=pytest.mark.long)])
 def test_random_and_alpha_complexes_equal_gudhi(seeds):
     holes = 0
     for seed in seeds:
@@ -76,8 +76,9 @@ def test_a_skeleton_of_cliques_warns_in_the_dimensions_that_differ(recwarn):
     assert not recwarn
     with pytest.warns(UserWarning, match='`format="complex"`'):
         assert betti_number(hollow, 2) == 0
-    with pytest.warns(UserWarning, match="stops at dimension 2"):
+    with pytest.warns(UserWarning, match="stops at dimension 2") as warned:
         compile_betti(hollow, 2)
+    assert warned[0].filename == __file__
 
 
 def test_until_a_second_complex():

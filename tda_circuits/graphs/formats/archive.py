@@ -1,0 +1,32 @@
+"""Zip archives, which may be workbooks or .npz files."""
+
+import io
+import re
+import zipfile
+
+from tda_circuits.graphs.formats.binary import checked, reading
+from tda_circuits.graphs.formats.numpy_files import read_npz
+from tda_circuits.graphs.formats.parts import chosen_part
+from tda_circuits.graphs.formats.workbook import read_workbook
+from tda_circuits.graphs.request import Request
+
+ZIP = b"PK\x03\x04"
+_HIDDEN_FILE = re.compile(r"__MACOSX/.*|(.*/)?(\..*)?")
+
+
+def read_zip(content: bytes, request: Request) -> object:
+    """A workbook's `Table`, an .npz file's array, or the name and content of an archive's file."""
+    with reading("zip archive or workbook"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        request.limits.check_bytes(sum(entry.file_size for entry in archive.infolist()))
+        names = [name for name in archive.namelist() if not _HIDDEN_FILE.fullmatch(name)]
+        if "[Content_Types].xml" in names:
+            return read_workbook(content, request)
+        if {"format.npy", "shape.npy", "data.npy"} <= set(names):
+            from scipy.sparse import load_npz
+
+            return checked(load_npz(io.BytesIO(content)))
+        if all(name.endswith(".npy") for name in names):
+            return read_npz({name[:-4]: archive.read(name) for name in names}, request)
+        openings = {name: archive.open(name).readline(1000) for name in names}
+        name = chosen_part(openings, "file", request)
+        return name, archive.read(name)
