@@ -78,7 +78,7 @@ def _off_cells(words: list[str]) -> list[str]:
 def read_off(text: str, request: Request) -> Numbers:
     lines = ((n, _off_cells(words)) for n, words in split_lines(text, "#%"))
     number, words = next(lines, (1, [""]))
-    keyword = re.fullmatch(r"(?P<extras>(ST)?C?N?)(?P<four>4?)(?P<any>n?)OFF", words[0])
+    keyword = re.fullmatch(r"(?P<extras>(ST)?C?N?)(?P<four>4?)(?P<any>n?)OFF", "".join(words[:1]))
     if not keyword:
         raise at_line(number, "an OFF file starts with the word OFF")
     sizes = words[1:]

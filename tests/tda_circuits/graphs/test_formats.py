@@ -129,6 +129,11 @@ def test_dimacs_that_counts_each_edge_twice_needs_the_flag(read):
     assert read("p edge 3 2 / e 1 2", format="dimacs").n_edges == 1
 
 
+def test_an_off_file_that_starts_with_a_line_of_no_cells(read):
+    with refused(InputError, "line 1: an OFF file starts with the word OFF"):
+        read(", / 1 0 0 / 0 0 0", "g.off", threshold=1)
+
+
 def test_graph6_reads_the_first_of_several(read):
     graph = read("Bw / B? / BW")
     assert (graph.n_edges, graph.notes) == (3, ("read the first of 3 graphs",))
