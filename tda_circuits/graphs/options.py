@@ -1,16 +1,13 @@
 """The reading options, each declared once."""
 
-import inspect
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, TypeVar
+from typing import Any
 
 FORMATS = (
     *("edges", "adjlist", "adjacency", "biadjacency", "dimacs", "graphml", "gml", "pajek", "mtx"),
     *("graph6", "metis", "sif", "flagser", "json", "points", "distances", "lower-distance"),
     *("upper-distance", "sparse", "off", "obj", "xyz", "pdb", "npy", "complex"),
 )
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def _option(help_text: str, default: Any = None, *, off: str = "") -> Any:
@@ -65,25 +62,3 @@ def flag_of(name: str, value: Any) -> list[str]:
     if value is None or value is True:
         return [flag] if value else []
     return [flag, ",".join(value) if isinstance(value, tuple) else str(value)]
-
-
-def spelled_out(function: _Function, *groups: Any) -> _Function:
-    """Put the options of these dataclasses in the signature and docstring, in place of `**`."""
-    signature = inspect.signature(function)
-    *own, _ = signature.parameters.values()
-    described = ""
-    for group in groups:
-        declared = inspect.signature(group).parameters
-        for name, about in ((each.name, each.metadata) for each in fields(group) if each.metadata):
-            described += f"\n    {name}: {about['help']}"
-            option = declared[name]
-            kind = str | Sequence[str | int] | None if name == "columns" else option.annotation
-            if name not in signature.parameters:
-                own.append(option.replace(kind=option.KEYWORD_ONLY, annotation=kind))
-    function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
-    function.__doc__ = f"{inspect.getdoc(function)}\n\nOptions:{described}"
-    return function
-
-
-def with_reading_options(function: _Function) -> _Function:
-    return spelled_out(function, Reading)

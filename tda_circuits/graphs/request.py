@@ -1,7 +1,7 @@
 """One request to read an input, and the account that the readers give of it."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
@@ -82,15 +82,14 @@ class Request(Reading):
     @classmethod
     def of(
         cls,
-        reading: Reading | Mapping[str, Any],
+        reading: Reading,
         limits: Limits,
         *,
         dim: int | None = None,
         every_scale: bool = False,
     ) -> "Request":
         """Check the reading options that a caller gave, and put them in one spelling."""
-        given = reading if isinstance(reading, Reading) else Reading(**reading)
-        request = cls(**given.arguments, limits=limits, dim=dim, every_scale=every_scale)
+        request = cls(**reading.arguments, limits=limits, dim=dim, every_scale=every_scale)
         threshold, rows = request.threshold, request.skip_rows
         if not (threshold is None or (isinstance(threshold, Real) and math.isfinite(threshold))):
             raise InputError(
