@@ -1,7 +1,10 @@
-"""The stages of the Betti-number circuit, as Qualtran bloqs over Clifford+Toffoli leaves.
+"""The circuit that estimates a Betti number, as Qualtran bloqs over Clifford and Toffoli gates.
 
-Vertex i is `simplex[i]`, integers in registers are little-endian, and a stage that rotates takes
-a `phase_grad` register in Qualtran's `PhaseGradientState`.
+Start with `bloqs.stages`, which holds the paper's seven stages. `bloqs.variants` holds what our
+cheaper recipes put in their place. The public names of both are also here.
+
+Vertex i is `simplex[i]`, and an integer in a register has its lowest bit first. A stage that
+rotates takes a `phase_grad` register, in the state of Qualtran's `PhaseGradientState`.
 """
 
 import functools
@@ -10,17 +13,20 @@ from typing import TYPE_CHECKING
 from bloqs._compat import released_module
 from bloqs.circuits.amplification import AmplifiedCliques
 from bloqs.core.counting import count_gates
+from bloqs.core.serialisation import register_with_qualtran
 from bloqs.core.stage import Stage
+from bloqs.core.typed_registers import TypedRegisters
 from bloqs.custom import CustomPreparation
-from bloqs.graph import Adjacency
+from bloqs.graph import Adjacency, GraphSize
 from bloqs.interfaces.cliques import CliqueReflection, CliqueTest, CliqueTestPrice, NoTest
 from bloqs.interfaces.preparation import Preparation, PreparationPrice
 from bloqs.parts.fourier import FourierTransform
+from bloqs.parts.kaiser_window import KaiserWindow
 from bloqs.parts.real_state import RealState
 from bloqs.stages.chebyshev_filter import ChebyshevFilter
 from bloqs.stages.clique_tests import EdgeCountTest, MissingEdgeTest, WeightWindowTest
 from bloqs.stages.dirac_block_encoding import DiracBlockEncoding, SelectedDirac
-from bloqs.stages.phase_estimation import AmplitudeEstimation
+from bloqs.stages.phase_estimation import AmplitudeEstimation, PhaseEstimation
 from bloqs.stages.qubitized_walk import Walk
 from bloqs.stages.threshold_dicke import ThresholdDicke
 from bloqs.stages.unary_dicke import UnaryDicke
@@ -55,12 +61,15 @@ __all__ = [
     "DirectEstimation",
     "EdgeCountTest",
     "FourierTransform",
+    "GraphSize",
     "GuidedGrowth",
+    "KaiserWindow",
     "MissingEdgeTest",
     "NeighbourListTest",
     "NoTest",
     "OddClassTest",
     "ParityTest",
+    "PhaseEstimation",
     "Preparation",
     "PreparationPrice",
     "RealState",
@@ -69,11 +78,13 @@ __all__ = [
     "Stage",
     "ThresholdDicke",
     "TuplePreparation",
+    "TypedRegisters",
     "UnaryDicke",
     "Walk",
     "WalkMark",
     "WeightWindowTest",
     "count_gates",
+    "register_with_qualtran",
 ]
 
 if not TYPE_CHECKING:

@@ -79,17 +79,31 @@ class CustomTest(_Custom, CliqueTest):
 
 @frozen(cache_hash=True)
 class CustomPreparation(_Custom, Preparation):
-    """A bloq that, from zero, puts a superposition of sets of k vertices in its `simplex`.
+    """Runs your own bloq as the preparation that samples k vertices.
 
-    It may have a one-qubit `ok`, which it sets where the sample did not fail, and any other
-    registers for garbage. All of them together are the seed. The set is copied out of it, at n
-    more qubits, so that it is in a mixed state whatever the bloq does.
+    From zero, the bloq puts a superposition of sets of k vertices in its register `simplex`. It may
+    have a one-qubit `ok`, which it sets where the sample did not fail, and any other registers for
+    garbage. All of them together are the seed. The set is copied out of it, so that it is in a
+    mixed state whatever the bloq does.
+
+    Cost:
+        The Toffolis of `bloq`, and n more qubits for the copy.
 
     Args:
-        bloq: The preparation.
+        bloq: The preparation, which must decompose into Clifford and Toffoli gates.
         k: The size of a clique.
         probability: That of sampling any one clique without failing, which must be the same for
             all. By default it is the bloq's attribute `clique_probability`.
+
+    Registers:
+        simplex: n qubits that start at zero. Qubit i becomes 1 if vertex i is chosen.
+        seed: The bloq's registers, end to end. They start at zero.
+        ok: A qubit that starts at zero, and becomes 1 where the sample did not fail.
+
+    References:
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        It takes the place of the preparation of section III A.
     """
 
     bloq: Bloq

@@ -1,58 +1,104 @@
-"""A graph in the form that a bloq can hold: immutable and quick to hash."""
+"""A graph in the form that a bloq can hold: immutable, quick to hash, and storable."""
 
 import functools
-from collections.abc import Iterable, Sequence
-from typing import Self
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, Protocol, Self, TypeAlias, runtime_checkable
 
 import numpy as np
-from attrs import field, frozen
-from numpy.typing import ArrayLike, NDArray
+import sympy
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+from qualtran.protos.sympy_pb2 import Term
+from qualtran.serialization.sympy_to_proto import sympy_expr_from_proto, sympy_expr_to_proto
+
+from bloqs.core.formula import Placeholder
+from bloqs.core.sizes import Size, as_size, half, is_expression
 
 Classes = tuple[tuple[int, ...], ...]
 """The colour classes of a proper colouring."""
 
 
+@runtime_checkable
+class NetworkxGraph(Protocol):
+    """What we read of a networkx graph."""
+
+    @property
+    def adj(self) -> Mapping[Any, Iterable[Any]]: ...
+
+    def is_directed(self) -> bool: ...
+
+
 def mask_of(vertices: Iterable[int]) -> int:
+    """The number whose set bits are these vertices."""
     return sum(1 << vertex for vertex in vertices)
 
 
-@frozen(cache_hash=True)
-class Adjacency:
-    """Bit v of `rows[u]` says that u and v are joined."""
+# Both kinds of graph are tuples, as Qualtran's serialiser stores no other kind of record.
+class Adjacency(tuple[int, ...]):
+    """An undirected graph on the vertices 0 to n - 1, as one bit mask for each vertex.
 
-    rows: tuple[int, ...] = field(repr=lambda rows: f"<{len(rows)} vertices>")
+    A bloq that takes a graph makes one of these from a networkx graph or a matrix by itself.
+
+    Args:
+        rows: Bit v of `rows[u]` says that u and v are joined.
+    """
+
+    def __new__(cls, rows: Iterable[int]) -> Self:
+        return super().__new__(cls, rows)
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike) -> Self:
+        """Make the graph whose edges are a symmetric matrix's nonzero entries."""
         dense = np.asarray(matrix, dtype=bool)
         if dense.ndim != 2 or not np.array_equal(dense, dense.T) or dense.diagonal().any():
             raise ValueError("Give a symmetric adjacency matrix with a zero diagonal.")
         return cls._from_dense(dense)
 
     @classmethod
+    def from_networkx(cls, graph: NetworkxGraph) -> Self:
+        """Make the graph whose vertex i is `list(graph)[i]`.
+
+        Weights, self-loops and repeated edges do not change a clique complex, and are ignored.
+        """
+        if graph.is_directed():
+            raise ValueError("A clique complex needs an undirected graph; call `to_undirected()`.")
+        number: dict[Hashable, int] = {node: place for place, node in enumerate(graph.adj)}
+        return cls(
+            mask_of(number[other] for other in others) & ~(1 << number[node])
+            for node, others in graph.adj.items()
+        )
+
+    @classmethod
     def _from_dense(cls, dense: NDArray[np.bool_]) -> Self:
         packed = np.packbits(dense, axis=1, bitorder="little")
-        return cls(tuple(int.from_bytes(row.tobytes(), "little") for row in packed))
+        return cls(int.from_bytes(row.tobytes(), "little") for row in packed)
+
+    @functools.cached_property
+    def rows(self) -> tuple[int, ...]:
+        """The mask of each vertex's neighbours."""
+        return tuple(self)
 
     @property
     def n(self) -> int:
-        return len(self.rows)
+        """The number of vertices."""
+        return len(self)
 
     @functools.cached_property
     def n_edges(self) -> int:
-        return sum(row.bit_count() for row in self.rows) // 2
+        """The number of edges."""
+        return sum(row.bit_count() for row in self) // 2
 
     @property
     def n_missing(self) -> int:
+        """The number of pairs of vertices that are not joined."""
         return self.n * (self.n - 1) // 2 - self.n_edges
 
     def missing(self, vertex: int) -> int:
         """The mask of the other vertices that `vertex` is not joined to."""
-        return ((1 << self.n) - 1) ^ self.rows[vertex] ^ (1 << vertex)
+        return ((1 << self.n) - 1) ^ self[vertex] ^ (1 << vertex)
 
     def matrix(self, vertices: Sequence[int] | None = None) -> NDArray[np.bool_]:
         """The dense matrix, or its rows for `vertices`."""
-        rows = self.rows if vertices is None else [self.rows[vertex] for vertex in vertices]
+        rows = self if vertices is None else [self[vertex] for vertex in vertices]
         data = b"".join(row.to_bytes((self.n + 7) // 8, "little") for row in rows)
         packed = np.frombuffer(data, dtype=np.uint8).reshape(len(rows), -1)
         return np.unpackbits(packed, axis=1, count=self.n, bitorder="little").view(bool)
@@ -74,3 +120,116 @@ class Adjacency:
             factors.append(factor)
             unseen ^= factor
         return factors
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.asarray(self.matrix(), dtype)
+
+    @functools.cached_property
+    def _hash(self) -> int:
+        return tuple.__hash__(self)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Adjacency) and tuple.__eq__(self, other))
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("An Adjacency cannot be changed; make a new one.")
+
+    def __repr__(self) -> str:
+        return f"Adjacency(rows=<{self.n} vertices>)"
+
+
+class GraphSize(tuple[Size, Size], Placeholder):
+    """Stands for a graph in a stage that is only to be costed, and never decomposed.
+
+    Args:
+        vertices: The number of vertices, or a SymPy expression for it.
+        edges: The number of edges, or a SymPy expression for it.
+    """
+
+    def __new__(cls, vertices: Size, edges: Size) -> Self:
+        vertices, edges = as_size(vertices), as_size(edges)
+        if not is_expression(vertices) and vertices < 1:
+            raise ValueError(f"`vertices` is {vertices}; give 1 or more.")
+        if not is_expression(edges) and edges < 0:
+            raise ValueError(f"`edges` is {edges}; give 0 or more.")
+        if not is_expression(vertices, edges) and edges > (most := vertices * (vertices - 1) // 2):
+            raise ValueError(f"`edges` is {edges}; {vertices} vertices have {most} at most.")
+        return super().__new__(cls, (vertices, edges))
+
+    @property
+    def vertices(self) -> Size:
+        """The number of vertices."""
+        return self[0]
+
+    @property
+    def edges(self) -> Size:
+        """The number of edges."""
+        return self[1]
+
+    n, n_edges = vertices, edges
+
+    @property
+    def n_missing(self) -> Size:
+        """The number of pairs of vertices that are not joined."""
+        return half(self.n * (self.n - 1)) - self.edges
+
+    def matrix(self) -> NDArray[np.bool_]:
+        """Refuse, as there is no matrix to give."""
+        raise ValueError("A GraphSize does not say which vertices are joined; give the graph.")
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        """Both sizes in the serialiser's own encoding, which `graph_or_size` reads back."""
+        terms = (sympy_expr_to_proto(sympy.sympify(size)) for size in self)
+        return np.array([term.SerializeToString().hex() for term in terms])
+
+    def __getnewargs__(self) -> tuple[Size, Size]:
+        return self.vertices, self.edges
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, GraphSize) and tuple.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+    def __repr__(self) -> str:
+        return f"GraphSize(vertices={self.vertices}, edges={self.edges})"
+
+
+GraphLike: TypeAlias = Adjacency | NetworkxGraph | ArrayLike
+"""A graph as a user may give it: an `Adjacency`, a networkx graph or an adjacency matrix."""
+
+
+def adjacency_of(graph: GraphLike) -> Adjacency:
+    """Convert a graph, as a user may give it, to the form that a bloq holds."""
+    if isinstance(graph, Adjacency):
+        return graph
+    if isinstance(graph, GraphSize):
+        return Adjacency.from_matrix(graph.matrix())
+    if isinstance(graph, NetworkxGraph):
+        return Adjacency.from_networkx(graph)
+    if np.ndim(graph) != 2:
+        raise ValueError(
+            f"Give a networkx graph or a dense adjacency matrix, not a {type(graph).__name__}."
+        )
+    return Adjacency.from_matrix(graph)
+
+
+def graph_or_size(graph: GraphLike | GraphSize) -> Adjacency | GraphSize:
+    """Convert as `adjacency_of` does, for a stage that also takes a `GraphSize`."""
+    if isinstance(graph, np.ndarray) and graph.dtype.kind == "U" and graph.shape == (2,):
+        terms = (Term.FromString(bytes.fromhex(text)) for text in graph)
+        return GraphSize(*map(sympy_expr_from_proto, terms))
+    return graph if isinstance(graph, GraphSize) else adjacency_of(graph)
+
+
+def cycle(n: int) -> Adjacency:
+    """The cycle on n vertices, where n is 3 or more. The stages' examples use it."""
+    return Adjacency(mask_of({(vertex - 1) % n, (vertex + 1) % n}) for vertex in range(n))

@@ -2,13 +2,16 @@
 
 import math
 
-from attrs import field, frozen, validators
+from attrs import evolve, field, frozen
 
 from bloqs.core import Circuit, Shapes, Wire, Wires, split
-from bloqs.core.stage import Repeat, Stage
+from bloqs.core.combinators import Repeat
+from bloqs.core.formula import Formula, with_inverse
+from bloqs.core.sizes import Size, as_size, no_less_than
+from bloqs.core.stage import Stage
 from bloqs.interfaces.cliques import CliqueReflection, CliqueTest
 from bloqs.interfaces.preparation import Draw, Preparation
-from bloqs.parts.logic import flip_if, negate_if, zeros
+from bloqs.parts.logic import flip_if, negate_if, negation_formula, zeros
 from bloqs.parts.phase_gradient import radians_of, rotate_y
 
 DAMPING_BITS = 7
@@ -22,6 +25,11 @@ def damped_share(damping: int) -> float:
 def _toss(c: Circuit, coin: Wires, damping: int) -> None:
     for wire in coin:
         rotate_y(c, wire, damping, DAMPING_BITS)
+
+
+def _require_no_coin(damping: int) -> None:
+    if damping:
+        raise ValueError("A symbolic amplification has no formula for a coin; leave out `damping`.")
 
 
 @frozen
@@ -60,10 +68,16 @@ class AmplificationRound(Stage):
     test: CliqueTest
     damping: int = 0
     lean: bool = False
+    takes_symbols = True
 
     @property
     def shapes(self) -> Shapes:
         return {**self.preparation.shapes, "coin": (int(self.damping > 0),)}
+
+    def cost_formula(self) -> Formula:
+        _require_no_coin(self.damping)
+        reflection = negation_formula(self.preparation.seed_size, self.lean)
+        return evolve(reflection, calls={**with_inverse(self.preparation), self.marker: 1})
 
     @property
     def marker(self) -> Stage:
@@ -90,31 +104,47 @@ class AmplificationRound(Stage):
 
 @frozen
 class AmplifiedCliques(Stage):
-    """From zero, the maximally mixed state on cliques where `flag` is 1.
+    """Prepares the even mixture of a graph's k-cliques, by amplitude amplification.
 
-    If one sample is a clique with probability sin²θ, `flag` is 1 with probability
-    sin²((2 rounds + 1) θ).
+    If one sample is a clique with the probability sin²θ, then after r rounds `flag` is 1 with the
+    probability sin²((2r + 1)θ). Where it is, `simplex` is in the maximally mixed state on the
+    cliques.
+
+    Cost:
+        2r + 1 samples or their inverses, r reflections on the cliques, r reflections about a zero
+        seed, and one test. A sample that can be held on ancillas is undone for less.
 
     Args:
-        preparation: Samples a candidate.
+        preparation: Samples a candidate. It may be symbolic, and so may `test` and `rounds`.
         test: Is right on that preparation's successes.
-        rounds: The rounds of amplification.
-        damping: Rotates a coin that turns some samples away, so that whole rounds do not
-            overshoot; in steps of 2π/2^DAMPING_BITS, and 0 for no coin.
-        lean: Reflect about zero on fewer ancillas.
+        rounds: r.
+        damping: Rotates a coin that turns some samples away, so that whole rounds do not overshoot.
+            It counts steps of 2π/128, and 0 means no coin.
+        lean: Reflect about zero on fewer ancillas, at twice the Toffolis.
+
+    Registers:
+        simplex: n qubits that start at zero. Qubit i becomes 1 if vertex i is chosen.
+        garbage: Starts at zero. It is left holding the sample's `seed` and `work`, the coin, the
+            test's `work`, the sample's `ok` and the test's result, in this order.
+        flag: A qubit that is flipped where `simplex` holds a clique.
+        phase_grad: The phase gradient, returned unchanged. It is absent if no gate needs it.
 
     References:
-        Berry et al., arXiv:2209.13581, section III C.
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        Section III C.
     """
 
     preparation: Preparation
     test: CliqueTest
-    rounds: int = field(validator=validators.ge(0))
+    rounds: Size = field(converter=as_size, validator=no_less_than(0))
     damping: int = 0
     lean: bool = False
+    takes_symbols = True
 
     @property
     def round(self) -> AmplificationRound:
+        """One round of amplification."""
         return AmplificationRound(self.preparation, self.test, self.damping, self.lean)
 
     @property
@@ -125,6 +155,11 @@ class AmplifiedCliques(Stage):
     @property
     def shapes(self) -> Shapes:
         return {"simplex": (self.preparation.width,), "garbage": (sum(self._layout),), "flag": ()}
+
+    def cost_formula(self) -> Formula:
+        _require_no_coin(self.damping)
+        once = (self.preparation, self.test, self.preparation.finish)
+        return Formula(1, {self.round: self.rounds, **dict.fromkeys(filter(None, once), 1)})
 
     def build(self, c: Circuit, simplex: Wires, garbage: Wires, flag: Wire) -> None:
         seed, work, coin, tally, (ok, passed) = split(garbage, *self._layout)

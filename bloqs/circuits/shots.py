@@ -4,8 +4,9 @@ from attrs import frozen
 
 from bloqs.circuits.amplification import AmplifiedCliques
 from bloqs.core import Circuit, Shapes, Wires, split
-from bloqs.core.stage import Repeat, Stage
-from bloqs.parts.iteration import index_bits
+from bloqs.core.combinators import Repeat
+from bloqs.core.sizes import index_bits
+from bloqs.core.stage import Stage
 from bloqs.stages.chebyshev_filter import ChebyshevFilter
 
 

@@ -9,11 +9,12 @@ from typing import Concatenate, ParamSpec, TypeVar
 from qualtran import Bloq, Side
 
 from bloqs.core import leaves
+from bloqs.core.sizes import Size
 
 Wire = int
 Wires = Sequence[int]
 Op = tuple[Bloq, tuple[Wire, ...]]
-Shapes = dict[str, tuple[int, ...]]
+Shapes = dict[str, tuple[Size, ...]]
 """Register name -> `()` for one qubit, `(n,)` for n qubits."""
 
 GRADIENT = "phase_grad"
@@ -41,13 +42,14 @@ def _foreign_shapes(bloq: Bloq) -> Shapes:
     if any(register.side != Side.THRU for register in bloq.signature):
         raise ValueError(f"{bloq} allocates or frees a register; wrap it so that all are THRU.")
     return {
-        register.name: (size,) if (size := register.total_bits()) > 1 or register.shape else ()
+        register.name: (size,) if (size := register.total_bits()) != 1 or register.shape else ()
         for register in bloq.signature
         if register.name != GRADIENT
     }
 
 
-def width_of(bloq: Bloq) -> int:
+def width_of(bloq: Bloq) -> Size:
+    """The qubits of the bloq's registers, the phase gradient aside."""
     return sum(math.prod(shape) for shape in shapes_of(bloq).values())
 
 
@@ -73,6 +75,7 @@ def named_wires(shapes: Shapes) -> dict[str, Wire | Wires]:
 
 
 def inverted(ops: Sequence[Op]) -> list[Op]:
+    """The gates that undo these."""
     return [(leaves.INVERSES.get(bloq) or bloq.adjoint(), wires) for bloq, wires in reversed(ops)]
 
 
@@ -86,21 +89,27 @@ class Circuit:
         self._next_wire = width
 
     def x(self, *targets: Wire) -> None:
+        """Flip each target."""
         self.ops.extend((leaves.X, (target,)) for target in targets)
 
     def h(self, *targets: Wire) -> None:
+        """Apply a Hadamard to each target."""
         self.ops.extend((leaves.H, (target,)) for target in targets)
 
     def z(self, target: Wire) -> None:
+        """Apply Z."""
         self.ops.append((leaves.Z, (target,)))
 
     def s(self, target: Wire) -> None:
+        """Apply S."""
         self.ops.append((leaves.S, (target,)))
 
     def s_dag(self, target: Wire) -> None:
+        """Apply the inverse of S."""
         self.ops.append((leaves.S_DAG, (target,)))
 
     def cx(self, control: Wire, *targets: Wire) -> None:
+        """Flip each target where `control` is 1."""
         self.ops.extend((leaves.CX, (control, target)) for target in targets)
 
     def xor(self, sources: Wires, targets: Wires) -> None:
@@ -108,9 +117,11 @@ class Circuit:
         self.ops.extend((leaves.CX, pair) for pair in zip(sources, targets, strict=True))
 
     def cz(self, a: Wire, b: Wire) -> None:
+        """Negate the state where both wires are 1."""
         self.ops.append((leaves.CZ, (a, b)))
 
     def ccx(self, a: Wire, b: Wire, target: Wire) -> None:
+        """Flip `target` where both wires are 1, by a Toffoli."""
         self.ops.append((leaves.CCX, (a, b, target)))
 
     def and_(self, a: Wire, b: Wire) -> Wire:
@@ -120,14 +131,17 @@ class Circuit:
         return target
 
     def unand(self, a: Wire, b: Wire, target: Wire) -> None:
+        """Release a wire that holds a AND b, by a measurement and no Toffoli."""
         self.ops.append((leaves.UNAND, (a, b, target)))
 
     def ancilla(self) -> Wire:
+        """A new wire at |0>."""
         wire = self._new_wire()
         self.ops.append((leaves.ALLOCATE, (wire,)))
         return wire
 
     def ancillas(self, count: int) -> list[Wire]:
+        """So many new wires at |0>."""
         return [self.ancilla() for _ in range(count)]
 
     def free(self, *wires: Wire) -> None:
@@ -135,6 +149,7 @@ class Circuit:
         self.ops.extend((leaves.FREE, (wire,)) for wire in wires)
 
     def reset(self, *wires: Wire) -> None:
+        """Measure wires in any state, forget the outcomes, and leave them at |0>."""
         self.ops.extend((leaves.DISCARD, (wire,)) for wire in wires)
 
     def negate(self) -> None:

@@ -1,8 +1,10 @@
-"""Adding a control to recorded gates."""
+"""Adding a control to recorded gates, and to the bloqs of Qualtran's that they call."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
-from qualtran import Bloq
+from attrs import frozen
+from qualtran import Bloq, BloqBuilder, CtrlSpec, QBit, Register, Signature, SoquetT
+from qualtran.resource_counting import SympySymbolAllocator
 
 from bloqs.core import leaves
 from bloqs.core.circuit import Circuit, Wire
@@ -38,3 +40,42 @@ def add_control(c: Circuit, control: Wire, controlled: Callable[[Bloq], Bloq]) -
 def _hadamard_to_z(c: Circuit, target: Wire) -> None:
     """Ry(-π/4), less a last S that commutes with Z."""
     c.ops.extend((gate, (target,)) for gate in (leaves.S_DAG, leaves.H, leaves.T_DAG, leaves.H))
+
+
+def control_name(taken: Container[str]) -> str:
+    """A name for a new control register that is not among those `taken`."""
+    name = "ctrl"
+    while name in taken:
+        name += "_outer"
+    return name
+
+
+@frozen
+class ControlFirst(Bloq):
+    """Qualtran's controlled form of a bloq, as a control qubit and then the bloq's own registers.
+
+    The form that `controlled()` gives may rename, merge or reorder them.
+    """
+
+    bloq: Bloq
+
+    @property
+    def _control(self) -> str:
+        return control_name([register.name for register in self.bloq.signature])
+
+    @property
+    def signature(self) -> Signature:
+        return Signature([Register(self._control, QBit()), *self.bloq.signature])
+
+    def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
+        _, add_controlled = self.bloq.get_ctrl_system(CtrlSpec())
+        control = soqs.pop(self._control)
+        (control,), outputs = add_controlled(bb, [control], soqs)
+        names = (register.name for register in self.bloq.signature)
+        return {self._control: control, **dict(zip(names, outputs, strict=True))}
+
+    def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, int]:
+        return {self.bloq.controlled(): 1}
+
+    def __str__(self) -> str:
+        return f"C[{self.bloq}]"

@@ -4,27 +4,39 @@ import functools
 from collections import Counter
 
 from attrs import frozen
-from qualtran import Bloq
+from qualtran import Bloq, CompositeBloq, DecomposeNotImplementedError, DecomposeTypeError
+from qualtran.bloqs.basic_gates import Power, TwoBitCSwap
+from qualtran.bloqs.mcmt import And
+from qualtran.resource_counting import GateCounts, QECGatesCost, get_cost_value
+from qualtran.resource_counting.classify_bloqs import bloq_is_rotation
 
 from bloqs.core import leaves
+from bloqs.core.sizes import is_expression
 from bloqs.core.stage import CACHED_BLOQS, Stage, callees_of
 
 
 @frozen
 class GateCount:
-    """An `And` is one Toffoli. Its uncompute is one measurement and one Clifford.
+    """The gates of a bloq, counted from its decomposition.
 
-    `t` is 0 but in `.controlled()` of a stage, where each controlled Hadamard takes two T gates.
+    Attributes:
+        toffoli: Toffolis, Ands and controlled swaps.
+        clifford: Clifford gates. Undoing an And takes one.
+        measurement: Measurements. Undoing an And takes one, and so does a reset.
+        t: T gates. No compiled circuit has any, but a controlled Hadamard takes two.
+        rotation: Rotations by other angles, which only a wrapped bloq of Qualtran's can bring.
     """
 
     toffoli: int
     clifford: int
     measurement: int
     t: int = 0
+    rotation: int = 0
 
 
 @functools.lru_cache(CACHED_BLOQS)
 def leaves_of(bloq: Bloq) -> Counter[Bloq]:
+    """How often a bloq runs each gate. A bloq that is no stage is taken as one gate."""
     if not isinstance(bloq, Stage):
         return Counter({bloq: 1})
     total: Counter[Bloq] = Counter()
@@ -35,19 +47,70 @@ def leaves_of(bloq: Bloq) -> Counter[Bloq]:
 
 
 def count_gates(bloq: Bloq) -> GateCount:
-    found = leaves_of(bloq)
-    if foreign := set(found) - leaves.LEAVES - {leaves.T, leaves.T_DAG}:
-        raise ValueError(f"{foreign.pop()} is no Clifford+Toffoli leaf; count with QECGatesCost.")
+    """Count the gates of any bloq, by following its decomposition down to single gates.
+
+    Unlike Qualtran's `QECGatesCost`, this never takes a bloq's word for what it costs.
+
+    Args:
+        bloq: One of ours, one of Qualtran's, or a mixture.
+
+    Raises:
+        ValueError: If some bloq below states a cost, but does not decompose into gates.
+        DecomposeTypeError: If one of our stages is symbolic.
+    """
+    found = _single_gates(bloq)
+    foreign = GateCounts()
+    for gate in found.keys() - leaves.LEAVES:
+        foreign += found[gate] * get_cost_value(gate, QECGatesCost())
     return GateCount(
-        toffoli=sum(found[leaf] for leaf in leaves.TOFFOLIS),
-        clifford=sum(found[leaf] for leaf in leaves.CLIFFORDS) + found[leaves.UNAND],
-        measurement=found[leaves.UNAND] + found[leaves.DISCARD],
-        t=found[leaves.T] + found[leaves.T_DAG],
+        toffoli=sum(found[leaf] for leaf in leaves.TOFFOLIS)
+        + (foreign.toffoli + foreign.and_bloq + foreign.cswap),
+        clifford=sum(found[leaf] for leaf in leaves.CLIFFORDS)
+        + (found[leaves.UNAND] + foreign.clifford),
+        measurement=found[leaves.UNAND] + found[leaves.DISCARD] + foreign.measurement,
+        t=foreign.t,
+        rotation=foreign.rotation,
     )
 
 
+def _single_gates(bloq: Bloq) -> Counter[Bloq]:
+    """As `leaves_of`, but with Qualtran's bloqs decomposed too."""
+    found = leaves_of(bloq)
+    if found.keys() <= leaves.LEAVES:
+        return found
+    total: Counter[Bloq] = Counter()
+    for leaf, calls in found.items():
+        for gate, count in _gates_of_foreign(leaf).items():
+            total[gate] += calls * count
+    return total
+
+
+@functools.lru_cache(CACHED_BLOQS)
+def _gates_of_foreign(bloq: Bloq) -> Counter[Bloq]:
+    if bloq in leaves.LEAVES or isinstance(bloq, And | TwoBitCSwap) or bloq_is_rotation(bloq):
+        return Counter({bloq: 1})
+    if isinstance(bloq, Power) and not is_expression(bloq.power):
+        return Counter({gate: n * bloq.power for gate, n in _single_gates(bloq.bloq).items()})
+    try:
+        whole = bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
+    except (DecomposeNotImplementedError, DecomposeTypeError) as error:
+        if type(bloq).__module__.startswith("bloqs."):
+            raise
+        if bloq.bloq_counts():
+            raise ValueError(
+                f"{bloq} states a cost, but has no gates to count. Qualtran's QECGatesCost "
+                "gives the cost that it states."
+            ) from error
+        return Counter({bloq: 1})
+    return sum((_single_gates(part.bloq) for part in whole.bloq_instances), Counter())
+
+
 def toffolis(bloq: Bloq) -> int:
-    return count_gates(bloq).toffoli
+    """The Toffolis of a bloq that has no rotation, so that they are its whole cost."""
+    count = count_gates(bloq)
+    if count.rotation:
+        raise ValueError(f"{bloq} has rotations, which a count of Toffolis would leave out.")
+    return count.toffoli
 
 
 def calls_to(target: Bloq, within: Bloq) -> int:

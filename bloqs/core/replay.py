@@ -16,6 +16,7 @@ from bloqs.core.circuit import GRADIENT, Op, Shapes, Wire, Wires, gradient_wire,
 def replay(
     bb: BloqBuilder, shapes: Shapes, ops: Sequence[Op], soqs: dict[str, SoquetT]
 ) -> dict[str, SoquetT]:
+    """Add the gates to `bb`, from the wires in `soqs`, and return the wires at which they end."""
     own = named_wires(shapes)
     if GRADIENT in soqs:
         own[GRADIENT] = _gradient(len(soqs[GRADIENT]))
@@ -51,24 +52,26 @@ def _add(bb: BloqBuilder, op: Op, ends: dict[Wire, Any]) -> None:
         for port in bloq.signature
     ]
     inputs = {
-        port.name: _packed(bb, port, [ends.pop(wire) for wire in port_wires])
+        port.name: packed(bb, port, [ends.pop(wire) for wire in port_wires])
         for port, port_wires in ports
         if port.side & Side.LEFT
     }
     outputs = bb.add_d(bloq, **inputs)
     for port, port_wires in ports:
         if port.side & Side.RIGHT:
-            ends.update(zip(port_wires, _unpacked(bb, port, outputs[port.name]), strict=True))
+            ends.update(zip(port_wires, unpacked(bb, port, outputs[port.name]), strict=True))
 
 
-def _packed(bb: BloqBuilder, port: Register, qubits: list[Any]) -> SoquetT:
+def packed(bb: BloqBuilder, port: Register, qubits: list[Any]) -> SoquetT:
+    """Join single qubits into the type and shape of `port`."""
     if port.dtype != QBit():
         groups = np.array(qubits).reshape(math.prod(port.shape), -1)
         qubits = [bb.join(group, dtype=port.dtype) for group in groups]
     return np.array(qubits).reshape(port.shape) if port.shape else qubits[0]
 
 
-def _unpacked(bb: BloqBuilder, port: Register, soq: SoquetT) -> list[Any]:
+def unpacked(bb: BloqBuilder, port: Register, soq: SoquetT) -> list[Any]:
+    """Split the wires of `port` into single qubits."""
     elements = list(soq.flat) if isinstance(soq, np.ndarray) else [soq]
     if port.dtype == QBit():
         return elements

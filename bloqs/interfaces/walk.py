@@ -1,9 +1,14 @@
 """What the filter and the walk need of their parts."""
 
 import abc
+from collections.abc import Mapping
 from typing import NamedTuple
 
+from qualtran.drawing import Circle, WireSymbol
+
 from bloqs.core import Stage
+from bloqs.core.labels import short
+from bloqs.core.sizes import Real, Size, is_expression
 from bloqs.interfaces.cliques import CliqueTest, CliqueTestPrice
 
 
@@ -15,6 +20,8 @@ class WalkPrice(NamedTuple):
         ancillas: The most that a step borrows, with its catalysts.
         ancilla_size: The qubits of its `ancilla` register.
         last_test: The price of the test that ends a filter.
+        normalisation: That of the walk.
+        drift: That of the walk.
     """
 
     two_steps: int
@@ -36,11 +43,11 @@ class Dirac(Stage):
         skip: Where this qubit is 1, V does nothing.
     """
 
-    n: int
+    n: Size
 
     @property
     @abc.abstractmethod
-    def normalisation(self) -> float:
+    def normalisation(self) -> Real:
         """The number λ by which the sum is divided."""
 
     @property
@@ -50,13 +57,18 @@ class Dirac(Stage):
 
     @property
     @abc.abstractmethod
-    def price(self) -> int:
+    def price(self) -> Size:
         """The Toffolis, in closed form."""
 
     @property
     @abc.abstractmethod
-    def ancillas(self) -> int:
+    def ancillas(self) -> Size:
         """The most qubits that V borrows at once."""
+
+    @property
+    def wire_labels(self) -> Mapping[str, str | WireSymbol]:
+        scale = self.n if is_expression(self.n) else self.normalisation
+        return {"simplex": f"Σγ/{short(scale)}", "skip": Circle(filled=False)}
 
 
 class WalkStep(Stage):
@@ -64,7 +76,7 @@ class WalkStep(Stage):
 
     @property
     @abc.abstractmethod
-    def normalisation(self) -> float:
+    def normalisation(self) -> Real:
         """The λ for which an eigenvalue E of the Dirac operator has the phase arcsin(E/λ)."""
 
     @property
@@ -89,7 +101,7 @@ class WalkStep(Stage):
 
     @property
     @abc.abstractmethod
-    def ancilla_size(self) -> int:
+    def ancilla_size(self) -> Size:
         """The qubits of the `ancilla` register, which is zero on the complex."""
 
     @property

@@ -7,9 +7,11 @@ free, where Qualtran's adders and comparators would be paid for twice.
 from contextlib import ExitStack
 from itertools import combinations
 
+import sympy
 from attrs import frozen
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires
+from bloqs.core.sizes import Size, bit_length, is_expression
 from bloqs.parts.logic import parity, xor_into
 
 
@@ -39,12 +41,14 @@ def count_ones(c: Circuit, bits: Wires) -> list[Wire]:
     return count
 
 
-def count_ones_price(size: int) -> int:
-    return size - size.bit_count()
+def count_ones_price(size: Size) -> Size:
+    """The Toffolis of `count_ones`, or a bound on them if `size` is symbolic."""
+    return size - 1 if is_expression(size) else size - size.bit_count()
 
 
-def count_ones_ancillas(size: int) -> int:
-    return count_ones_price(size) + size.bit_length()
+def count_ones_ancillas(size: Size) -> Size:
+    """The wires that `count_ones` leaves alive."""
+    return count_ones_price(size) + bit_length(size)
 
 
 def add_keeping_carries(c: Circuit, addend: Wires, total: Wires) -> None:
@@ -89,7 +93,10 @@ def at_least(c: Circuit, number: Wires, bound: int) -> Wire:
     return result
 
 
-def at_least_price(size: int, bound: int) -> int:
+def at_least_price(size: Size, bound: Size) -> Size:
+    """The Toffolis of `at_least` on `size` bits, or a bound on them if either is symbolic."""
+    if is_expression(size, bound):
+        return size - 1
     return size - (bound & -bound).bit_length() if 0 < bound < 1 << size else 0
 
 
@@ -109,15 +116,22 @@ class AddOnes(Stage):
             add(c, count, total)
 
 
-def group_size(width: int) -> int:
+def group_size(width: Size) -> Size:
     """How many bits to sum at a time into a `width`-bit total.
 
     About `width` of them keeps the ancillas logarithmic and the cost below 2 Toffolis a bit.
     """
-    return (1 << width.bit_length()) - 1
+    return 2 ** bit_length(width) - 1
 
 
-def grouped_sum_price(size: int, width: int) -> int:
+def grouped_sum_price(size: Size, width: Size) -> Size:
+    """The Toffolis that add `size` bits into a `width`-bit total, a group at a time.
+
+    A symbolic price is at most log₂ `width` + 1 too high, as it overcharges for the last group.
+    """
+    if is_expression(size, width):
+        share = sympy.sympify(size) / group_size(width)
+        return size - bit_length(width) * sympy.floor(share) + (width - 1) * sympy.ceiling(share)
     full, rest = divmod(size, group_size(width))
     groups = full + bool(rest)
     return (

@@ -2,12 +2,7 @@
 
 from attrs import frozen
 
-from bloqs.core.circuit import (
-    Circuit,
-    Shapes,
-    Wire,
-    Wires,
-)
+from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
 from bloqs.parts.arithmetic import carry_of
 from bloqs.parts.logic import xor_into
 from bloqs.parts.phase_gradient import GradientGadget, TwoTGates

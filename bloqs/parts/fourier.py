@@ -1,13 +1,10 @@
 """The quantum Fourier transform, as additions into the phase gradient."""
 
-from attrs import field, frozen, validators
+from attrs import field, frozen
 
-from bloqs.core.circuit import (
-    Circuit,
-    Shapes,
-    Wire,
-    Wires,
-)
+from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
+from bloqs.core.formula import Formula
+from bloqs.core.sizes import Size, as_size, excess, no_less_than
 from bloqs.core.stage import Stage
 from bloqs.parts.phase_gradient import PhaseByRegister
 
@@ -18,13 +15,39 @@ def _masked(c: Circuit, control: Wire, bits: Wires) -> list[Wire]:
 
 @frozen
 class FourierTransform(Stage):
-    """|j> -> Σ exp(2πi jm/2^bits) |m> / √2^bits, exactly, at (bits - 1)² Toffolis."""
+    """Applies the quantum Fourier transform, exactly, by additions into the phase gradient.
 
-    bits: int = field(validator=validators.ge(1))
+        |j> -> Σ_m exp(2πi jm/2^b) |m> / √2^b.
+
+    Cost:
+        (b - 1)² Toffolis.
+
+    Args:
+        bits: b. It may be symbolic.
+
+    Registers:
+        index: b qubits, with the lowest bit first both before and after.
+        phase_grad: The phase gradient, returned unchanged. It is absent if no gate needs it.
+
+    References:
+        [Halving the cost of quantum addition](https://arxiv.org/abs/1709.06648).
+        Gidney 2018. The adder and the phase gradient.
+    """
+
+    bits: Size = field(converter=as_size, validator=no_less_than(1))
+    takes_symbols = True
 
     @property
     def shapes(self) -> Shapes:
         return {"index": (self.bits,)}
+
+    @property
+    def integer_registers(self) -> tuple[str, ...]:
+        return ("index",)
+
+    def cost_formula(self) -> Formula:
+        ancillas = excess(2 * self.bits, 3)
+        return Formula((self.bits - 1) ** 2, ancillas=ancillas, gradient_bits=self.bits)
 
     def build(self, c: Circuit, index: Wires) -> None:
         for position in reversed(range(self.bits)):

@@ -1,4 +1,4 @@
-"""What a binary index selects: a target, a table's entry, a one-hot wire, or a step's power.
+"""What a binary index selects: a target, a table's entry or a one-hot wire.
 
 References:
     Babbush et al., Encoding electronic spectra in quantum circuits with linear T complexity,
@@ -8,16 +8,14 @@ References:
 from collections import Counter
 from collections.abc import Iterator
 
-from attrs import frozen
+from attrs import field, frozen
 from qualtran import Bloq
 
 from bloqs.core import Circuit, Shapes, Wire, Wires, leaves
+from bloqs.core.serialisation import storable
+from bloqs.core.sizes import index_bits
 from bloqs.core.stage import Stage
 from bloqs.parts.logic import ones_of, parity, xor_into
-
-
-def index_bits(length: int) -> int:
-    return (length - 1).bit_length()
 
 
 def iterate(
@@ -86,6 +84,7 @@ def one_hot(
 
 
 def one_hot_price(length: int, controlled: bool) -> int:
+    """The Toffolis of `one_hot`."""
     levels = [(length - 1 >> position) + 1 for position in range(index_bits(length), 0, -1)]
     free = sum(branches == 1 << depth for depth, branches in enumerate(levels))
     return sum(levels) - (0 if controlled else free)
@@ -95,7 +94,7 @@ def one_hot_price(length: int, controlled: bool) -> int:
 class Lookup(Stage):
     """output ^= table[index - first], for an index that the table covers."""
 
-    table: tuple[int, ...]
+    table: tuple[int, ...] = field(converter=storable)
     index_size: int
     width: int
     first: int = 0

@@ -5,19 +5,24 @@ from collections import deque
 from collections.abc import Mapping
 from itertools import pairwise
 
+import sympy
 from attrs import frozen
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires
+from bloqs.core.formula import Formula
+from bloqs.core.sizes import Size, ceiling, excess
 
 Condition = Mapping[Wire, int]
 """Holds when every wire has its value."""
 
 
 def zeros(*registers: Wires) -> dict[Wire, int]:
+    """The condition that every qubit of these registers is 0."""
     return {wire: 0 for register in registers for wire in register}
 
 
 def equals(register: Wires, value: int) -> dict[Wire, int]:
+    """The condition that a register holds `value`."""
     return {wire: value >> position & 1 for position, wire in enumerate(register)}
 
 
@@ -32,17 +37,27 @@ def ones_of(mask: int) -> list[int]:
 
 
 def flip_if(c: Circuit, condition: Condition, target: Wire, lean: bool = False) -> None:
+    """Flip `target` where `condition` holds."""
     c.call(FlipIf(tuple(condition.values()), lean), controls=list(condition), target=target)
 
 
 def negate_if(c: Circuit, condition: Condition, lean: bool = False) -> None:
+    """Multiply the state by -1 where `condition` holds."""
     if condition:
         c.call(NegateIf(tuple(condition.values()), lean), controls=list(condition))
     else:
         c.negate()
 
 
+def negation_formula(controls: Size, lean: bool) -> Formula:
+    """Bounds on the cost of `negate_if`, for a symbolic number of controls."""
+    if lean:
+        return Formula(2 * controls, ancillas=2 * ceiling(sympy.sqrt(controls)) + 2)
+    return Formula(excess(controls, 2), ancillas=excess(controls, 2))
+
+
 def xor_into(c: Circuit, sources: Wires, target: Wire) -> None:
+    """Add the parity of `sources` to `target`."""
     if len(sources) > 2:
         c.call(Parity(len(sources)), sources=sources, target=target)
     else:
@@ -105,6 +120,10 @@ class FlipIf(Stage):
     def shapes(self) -> Shapes:
         return {"controls": (len(self.values),), "target": ()}
 
+    @property
+    def label_values(self) -> Mapping[str, object]:
+        return {"controls": len(self.values)}
+
     def build(self, c: Circuit, controls: Wires, target: Wire) -> None:
         with c.holding(_reduced_to_two, controls, self.values, self.lean) as pair:
             if len(pair) == 2:
@@ -126,6 +145,10 @@ class NegateIf(Stage):
     @property
     def shapes(self) -> Shapes:
         return {"controls": (len(self.values),)}
+
+    @property
+    def label_values(self) -> Mapping[str, object]:
+        return {"controls": len(self.values)}
 
     def build(self, c: Circuit, controls: Wires) -> None:
         with c.holding(_reduced_to_two, controls, self.values, self.lean) as pair:
@@ -166,6 +189,7 @@ def all_of(c: Circuit, condition: Condition) -> Wire:
 
 
 def swap_if(c: Circuit, control: Wire, first: Wires, second: Wires) -> None:
+    """Exchange two registers where `control` is 1, at one Toffoli a qubit."""
     for a, b in zip(first, second, strict=True):
         c.cx(b, a)
         c.ccx(control, a, b)

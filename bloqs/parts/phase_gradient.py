@@ -1,4 +1,4 @@
-"""Rotations, T gates and the Fourier transform, as additions into the phase gradient.
+"""Rotations and T gates, as additions into the phase gradient.
 
 Qubit j of the gradient holds |0> + exp(-iπ/2^j)|1>, as Qualtran's `PhaseGradientState` makes it.
 Adding a to its first b qubits leaves them as they were and gives the phase exp(2πi a/2^b).
@@ -176,8 +176,10 @@ def rotate_y(c: Circuit, target: Wire, steps: int, bits: int) -> None:
 
 
 def nearest_steps(radians: float, bits: int) -> int:
+    """An angle as the nearest whole number of steps of 2π/2^bits."""
     return round(math.ldexp(radians / math.tau, bits))
 
 
 def radians_of(steps: int, bits: int) -> float:
+    """The angle of so many steps of 2π/2^bits."""
     return math.ldexp(steps * math.tau, -bits)

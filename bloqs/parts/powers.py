@@ -1,11 +1,17 @@
 """A power of a step that a register selects."""
 
+import math
 from typing import Any
 
 from attrs import frozen
+from qualtran import Bloq
 
 from bloqs.core import Circuit, Shapes, Wire, Wires
-from bloqs.core.stage import Repeat, Stage
+from bloqs.core.circuit import shapes_of, split, width_of
+from bloqs.core.combinators import Repeat
+from bloqs.core.formula import Formula
+from bloqs.core.sizes import Size, bit_length, excess
+from bloqs.core.stage import Stage, with_control
 from bloqs.parts.arithmetic import add
 from bloqs.parts.logic import ones_of
 
@@ -23,12 +29,17 @@ class SelectedPower(Stage):
     """
 
     step: Stage
-    most: int
+    most: Size
+    takes_symbols = True
 
     @property
     def shapes(self) -> Shapes:
         system = {name: shape for name, shape in self.step.shapes.items() if name != "skip"}
-        return {**system, "power": (self.most.bit_length(),)}
+        return {**system, "power": (bit_length(self.most),)}
+
+    def cost_formula(self) -> Formula:
+        bits = bit_length(self.most)
+        return Formula(2 * excess(bits, 2), {self.step: self.most}, ancillas=2 * bits)
 
     def build(self, c: Circuit, power: Wires, **system: Any) -> None:
         if not power:
@@ -36,14 +47,37 @@ class SelectedPower(Stage):
         *lower, top = power
         left = self.most - ((1 << len(lower)) - 1)
         calls = [1 << position for position in range(len(lower))] + [left]
-        with c.holding(_add_if, top, -left % (1 << len(lower)), lower):
+        with c.holding(add_constant_if, top, -left % (1 << len(lower)), lower):
             c.x(*power)
             for skip, times in zip(power, calls, strict=True):
                 c.call(Repeat(self.step, times), skip=skip, **system)
             c.x(*power)
 
 
-def _add_if(c: Circuit, control: Wire, constant: int, total: Wires) -> None:
+@frozen
+class Switched(Stage):
+    """Any bloq as a step for `SelectedPower`: it acts on `system`, unless `skip` is 1."""
+
+    bloq: Bloq
+    takes_symbols = True
+
+    @property
+    def shapes(self) -> Shapes:
+        return {"system": (width_of(self.bloq),), "skip": ()}
+
+    def cost_formula(self) -> Formula:
+        return Formula(calls={with_control(self.bloq): 1})
+
+    def build(self, c: Circuit, system: Wires, skip: Wire) -> None:
+        controlled = with_control(self.bloq)
+        shapes = shapes_of(controlled)
+        pieces = split([skip, *system], *map(math.prod, shapes.values()))
+        with c.holding(Circuit.x, skip):
+            c.call(controlled, **dict(zip(shapes, pieces, strict=True)))
+
+
+def add_constant_if(c: Circuit, control: Wire, constant: int, total: Wires) -> None:
+    """total += constant, modulo its size, where `control` is 1."""
     if constant:
         addend = c.ancillas(len(total))
         ones = [addend[position] for position in ones_of(constant)]

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from attrs import frozen
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires
+from bloqs.core.sizes import index_bits
 from bloqs.parts.arithmetic import AddOnes, add_keeping_carries, count_ones, count_ones_price
-from bloqs.parts.iteration import index_bits
 from bloqs.parts.logic import ones_of, parity
 
 

@@ -8,8 +8,11 @@ from attrs import field, frozen
 from numpy.typing import ArrayLike, NDArray
 
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
+from bloqs.core.formula import Formula
+from bloqs.core.serialisation import storable
+from bloqs.core.sizes import Size, index_bits, is_expression, largest
 from bloqs.core.stage import Stage
-from bloqs.parts.iteration import Lookup, index_bits
+from bloqs.parts.iteration import Lookup
 from bloqs.parts.phase_gradient import PhaseByRegister, to_y_basis
 
 
@@ -44,28 +47,52 @@ def rotate_by_table(
 
 
 def rotate_by_table_price(angles: tuple[int, ...], bits: int) -> int:
+    """The Toffolis of `rotate_by_table`."""
     return 2 * max(len(angles) - 2, 0) + bits - 2 if any(angles) else 0
 
 
 @frozen(cache_hash=True)
 class RealState(Stage):
-    """|0> -> Σ amplitudes[j] |j>, free of garbage, by one looked-up rotation a qubit.
+    """Prepares a state with given real amplitudes, of any length and free of garbage.
 
-    Build it with `from_amplitudes`. Indices past the length get exactly zero.
+        |0> -> Σ_j amplitudes[j] |j>.
+
+    Each qubit, from the top, is rotated by an angle that is looked up from the qubits above it.
+    Indices past the length get exactly zero. Make one with `from_amplitudes`.
+
+    Cost:
+        At most 2(L - m - 1) + m(b - 2) Toffolis, where m = ⌈log₂ L⌉.
 
     Args:
-        length: The number of amplitudes.
+        length: The number of amplitudes, L.
         angles: For each qubit from the top, its angle for each value of the qubits above it.
-        bits: The angles count steps of 2π/2^bits.
+        bits: The precision b. The angles count steps of 2π/2^b.
+
+    Registers:
+        index: m qubits that start at zero and become j, with the lowest bit first.
+        phase_grad: The phase gradient, returned unchanged. It is absent if no gate needs it.
+
+    References:
+        [Trading T gates for dirty qubits in state preparation and unitary
+        synthesis](https://arxiv.org/abs/1812.00954). Low, Kliuchnikov and Schaeffer 2024. State
+        preparation from looked-up angles.
     """
 
-    length: int
-    angles: tuple[tuple[int, ...], ...] = field(repr=False)
-    bits: int
+    length: Size
+    angles: tuple[tuple[int, ...], ...] = field(converter=storable, repr=False)
+    bits: Size
+    takes_symbols = True
+
+    @classmethod
+    def of_size(cls, length: Size, bits: Size) -> Self:
+        """Stand for any state of this length and precision, one of which is symbolic."""
+        if not is_expression(length, bits):
+            raise ValueError("Give a symbolic length or precision, or call `from_amplitudes`.")
+        return cls(length, (), bits)
 
     @classmethod
     def from_amplitudes(cls, amplitudes: ArrayLike, bits: int) -> Self:
-        """The amplitudes need not be normalised."""
+        """Make the state with these amplitudes, normalised, from angles of `bits` bits."""
         norms = np.asarray(amplitudes, dtype=float)
         if norms.ndim != 1 or not np.isfinite(norms).all() or not norms.any():
             raise ValueError("Give a list of finite amplitudes, not all zero.")
@@ -82,6 +109,8 @@ class RealState(Stage):
     @property
     def amplitudes(self) -> NDArray[np.float64]:
         """What the gates prepare, rounding included."""
+        if self.is_symbolic():
+            raise ValueError(f"{self} is symbolic, so it has no amplitudes; give it numbers.")
         state = np.ones(1)
         for level in self.angles:
             radians = np.ldexp(np.array(level) * math.tau, -self.bits)
@@ -92,6 +121,18 @@ class RealState(Stage):
     @property
     def shapes(self) -> Shapes:
         return {"index": (index_bits(self.length),)}
+
+    @property
+    def integer_registers(self) -> tuple[str, ...]:
+        return ("index",)
+
+    def cost_formula(self) -> Formula:
+        levels = index_bits(self.length)
+        return Formula(
+            2 * (self.length - levels - 1) + levels * (self.bits - 2),
+            ancillas=self.bits + largest(self.bits - 2, levels),
+            gradient_bits=self.bits,
+        )
 
     def build(self, c: Circuit, index: Wires) -> None:
         for position, level in zip(reversed(range(len(index))), self.angles, strict=True):

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from attrs import frozen
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires
+from bloqs.core.sizes import index_bits
 from bloqs.parts.arithmetic import carry_of
-from bloqs.parts.iteration import index_bits
 from bloqs.parts.logic import swap_if
 
 

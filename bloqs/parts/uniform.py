@@ -8,9 +8,10 @@ from typing import Self
 
 from attrs import frozen
 
-from bloqs.core import Circuit, Shapes, Stage, Wires, split
+from bloqs.core import Circuit, Shapes, Stage, Wires, split, toffolis
+from bloqs.core.formula import Formula
+from bloqs.core.sizes import Size, index_bits, is_expression, largest, raggedness, require_numbers
 from bloqs.parts.arithmetic import at_least
-from bloqs.parts.iteration import index_bits
 from bloqs.parts.logic import negate_if, zeros
 from bloqs.parts.phase_gradient import nearest_steps, radians_of, rotate_y
 
@@ -34,23 +35,52 @@ class Uniform(Stage):
         optimization, arXiv:2007.07391.
     """
 
-    length: int
+    length: Size
     coin_bits: int = 0
+    takes_symbols = True
 
     @classmethod
     @functools.lru_cache(1024)
-    def within(cls, length: int, waste: float) -> Self:
-        """The cheapest one that lands out of range with probability `waste` at most."""
+    def within(cls, length: Size, waste: float) -> Self:
+        """The cheapest one that lands out of range with probability `waste` at most.
+
+        A symbolic length gets a coin that is fine enough for every length.
+        """
+        if is_expression(length):
+            # An error e in the coin's angle wastes (16/27) e² at most, and Hadamards under a half.
+            if waste <= 0:
+                raise ValueError("No coin wastes nothing at every length; give a positive `waste`.")
+            enough = math.ceil(math.log2(math.pi * math.sqrt(16 / 27 / waste)))
+            return cls(length, enough if waste < 0.5 else 0)
         choices = (cls(length, bits) for bits in itertools.chain([0], itertools.count(2)))
         return next(uniform for uniform in choices if uniform.waste <= waste)
 
     @property
-    def index_size(self) -> int:
+    def index_size(self) -> Size:
         return index_bits(self.length)
 
     @property
-    def size(self) -> int:
-        return self.index_size + bool(self.coin_bits)
+    def size(self) -> Size:
+        return self.index_size + self._coins
+
+    @property
+    def _coins(self) -> Size:
+        """1 if there is a coin. A symbolic length has none where it is a power of two."""
+        if self.coin_bits and is_expression(self.length):
+            return raggedness(self.length)
+        return int(self.coin_bits > 0)
+
+    @property
+    def price(self) -> Size:
+        """The Toffolis, or a bound on them if the length is symbolic."""
+        if is_expression(self.length):
+            return self._coins * 2 * (self.coin_bits + self.index_size - 3)
+        return toffolis(self)
+
+    def cost_formula(self) -> Formula:
+        return Formula(
+            self.price, ancillas=self.ancillas, gradient_bits=self._coins * self.coin_bits
+        )
 
     @property
     def waste(self) -> float:
@@ -65,9 +95,9 @@ class Uniform(Stage):
         return math.log(self.length) - math.log1p(-self.waste)
 
     @property
-    def ancillas(self) -> int:
+    def ancillas(self) -> Size:
         """About the most that it borrows: an angle and its carries, or a comparison."""
-        return max(2 * self.coin_bits - 3, self.index_size) if self.coin_bits else 0
+        return self._coins * largest(2 * self.coin_bits - 3, self.index_size)
 
     @property
     def _filled(self) -> float:
@@ -95,6 +125,13 @@ class Uniform(Stage):
         c.h(*upper)
         negate_if(c, zeros(upper, [coin]))
         c.h(*upper)
+
+
+def check_waste(_stage: object, _field: object, waste: float) -> None:
+    """Validate a stage's `waste`, which is the argument of `Uniform.within`."""
+    require_numbers(waste=waste)
+    if not 0 <= waste <= 1:
+        raise ValueError(f"`waste` is {waste}; give a probability.")
 
 
 def indices_of(uniforms: Sequence[Uniform], seed: Wires) -> list[Wires]:

@@ -1,19 +1,40 @@
-"""The Chebyshev filter, as a linear combination of walk powers."""
+"""Stage 6: the Chebyshev filter, which keeps the kernel, as a sum of the walk's powers."""
 
 import math
+from collections.abc import Mapping
 from typing import Self
 
 import numpy as np
+import sympy
 from attrs import frozen
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+from qualtran import bloq_example
+from qualtran.drawing import ModPlus, WireSymbol
+from sympy.codegen.cfunctions import log2
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, split
+from bloqs.core.formula import Formula, with_inverse
+from bloqs.core.labels import short
+from bloqs.core.sizes import (
+    Real,
+    Size,
+    as_real,
+    ceiling,
+    half,
+    index_bits,
+    is_expression,
+    require_numbers,
+)
+from bloqs.graph import GraphLike, GraphSize, cycle
 from bloqs.interfaces.walk import WalkStep
-from bloqs.parts.catalysts import new_catalysts
-from bloqs.parts.iteration import index_bits
+from bloqs.parts.catalysts import Catalysts, new_catalysts
 from bloqs.parts.logic import flip_if, zeros
 from bloqs.parts.powers import SelectedPower
 from bloqs.parts.real_state import RealState
+from bloqs.stages.qubitized_walk import Walk
+
+# The share of a filter's error that is left for the rounding of its weights.
+_ROUNDING_SHARE = sympy.Rational(1, 100)
 
 
 def chebyshev_ripple(length: int, edge: float) -> float:
@@ -51,35 +72,135 @@ def chebyshev_weights(length: int, edge: float) -> NDArray[np.float64]:
 
 @frozen
 class ChebyshevFilter(Stage):
-    """Where `flag` becomes 1, a state on cliques is multiplied by Σ w_j cos(2j arcsin(B_G/λ)).
+    """Projects a state of k-cliques on the Laplacian's kernel, by a weighted sum of walk powers.
 
-    That is 1 on the kernel whatever the rounding, as the weights sum to 1. On the cliques, W^2j
-    and W^-2j act alike. So the filter runs forward powers only and tests once at the end.
+    Where `flag` becomes 1, the state has been multiplied by
+
+        Σ_j w_j cos(2j arcsin(B_G/λ)) = ε T_ℓ(√(1 - B_G²/λ²) / √(1 - gap/λ²)),
+
+    for the Chebyshev polynomial T_ℓ. That is at most ε in size on every eigenvalue from the gap up.
+    On the kernel it is 1 whatever the rounding, as the weights w_j sum to 1. On the cliques, W^2j
+    and W^-2j act alike, so the filter runs forward powers only and tests once at the end.
+
+    Make one with `from_graph`, `within` or `design`.
+
+    Cost:
+        ℓ walk steps, where ℓ is at most (λ/√gap) ln(2/ε), rounded up to an even number. The weights
+        add about 2ℓ Toffolis, and the end adds one clique test.
 
     Args:
         walk: One step.
         weights: Prepares the square roots of w_0, w_1, ...
 
+    Registers:
+        simplex: n qubits that start in a state of k-cliques. Qubit i is 1 if vertex i is in the
+            set.
+        garbage: Starts at zero. It holds the power j, the walk's `ancilla`, the last test's `work`
+            and that test's result, in this order. Where `flag` becomes 1, j and `ancilla` are zero
+            again, and the rest is the same for every clique.
+        flag: A qubit that is flipped where the filter has passed the state.
+        phase_grad: The phase gradient, returned unchanged.
+
     References:
-        Berry et al., arXiv:2209.13581, section III E.
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        Section III E and lemma 6.
     """
 
     walk: WalkStep
     weights: RealState
+    takes_symbols = True
 
     @classmethod
-    def design(cls, walk: WalkStep, length: int, edge: float, bits: int) -> Self:
-        """`length` walk steps (an even number) that suppress E/λ from `edge` up."""
-        if length < 0 or length % 2 or edge <= 0:
+    def from_graph(
+        cls,
+        graph: GraphLike | GraphSize,
+        k: Size,
+        gap: Real,
+        error: Real,
+        *,
+        missing_edges: bool = False,
+    ) -> Self:
+        """Make the filter on the paper's walk around a graph's cliques of k vertices.
+
+        `gap` and `error` are those of `within`. The others are those of `Walk.from_graph`.
+        """
+        return cls.within(Walk.from_graph(graph, k, missing_edges=missing_edges), gap, error)
+
+    @classmethod
+    def within(cls, walk: WalkStep, gap: Real, error: Real) -> Self:
+        """Make a filter that is within `error` of the projector on the kernel, rounding included.
+
+        Args:
+            walk: One step.
+            gap: A lower bound on the Laplacian's smallest nonzero eigenvalue. The paper's λ_min
+                is its square root. It may be symbolic.
+            error: The largest factor by which any other eigenvector is multiplied. It may be
+                symbolic.
+        """
+        gap, error = as_real(gap), as_real(error)
+        if not (is_expression(gap) or gap > 0) or not (is_expression(error) or 0 < error < 1):
+            raise ValueError("Give a positive gap, and an error between 0 and 1.")
+        edge = as_real(sympy.sqrt(gap) / walk.normalisation - (walk.drift or 0))
+        if not is_expression(edge) and edge <= 0:
+            raise ValueError("The walk's rounding can close this gap; give its `dirac` more bits.")
+        ripple = as_real((1 - _ROUNDING_SHARE) * error)
+        if is_expression(edge, ripple):
+            length = 2 * ceiling(sympy.log(2 / ripple) / edge / 2)
+        else:
+            length = chebyshev_length(ripple, edge)
+        # Each level's angles are off by π/2^bits at most, and move the weights by twice that.
+        rounding = 2 * sympy.pi * index_bits(half(length) + 1) / (_ROUNDING_SHARE * error)
+        return cls.design(walk, length, edge, ceiling(log2(rounding)))
+
+    @classmethod
+    def design(cls, walk: WalkStep, length: Size, edge: Real, bits: Size) -> Self:
+        """Make the filter of a given length.
+
+        Args:
+            walk: One step.
+            length: The number of steps, which is even. It may be symbolic, and so may `bits`.
+            edge: The filter suppresses the eigenvalues E/λ from here up.
+            bits: The precision of the rotations that prepare the weights.
+        """
+        is_odd = not is_expression(length) and (length < 0 or length % 2)
+        if is_odd or not (is_expression(edge) or edge > 0):
             raise ValueError("Give an even length and a positive edge.")
+        if is_expression(length, bits):
+            return cls(walk, RealState.of_size(half(length) + 1, bits))
+        require_numbers(edge=edge)
         return cls(walk, RealState.from_amplitudes(np.sqrt(chebyshev_weights(length, edge)), bits))
 
     @property
-    def length(self) -> int:
+    def length(self) -> Size:
+        """The number of walk steps."""
         return 2 * (self.weights.length - 1)
 
+    def response(self, eigenvalues: ArrayLike) -> NDArray[np.float64]:
+        """The factor by which the gates multiply an eigenvector with each Laplacian eigenvalue."""
+        weights = self.weights.amplitudes**2
+        sines = np.sqrt(np.maximum(eigenvalues, 0)) / self.walk.normalisation
+        return np.polynomial.chebyshev.chebval(1 - 2 * sines**2, weights)
+
     @property
-    def _layout(self) -> list[int]:
+    def label_values(self) -> Mapping[str, object]:
+        return {**self.walk.label_values, "length": self.length}
+
+    @property
+    def wire_labels(self) -> Mapping[str, str | WireSymbol]:
+        return {"simplex": f"T_{short(self.length)}(B)", "flag": ModPlus()}
+
+    def cost_formula(self) -> Formula:
+        powers = SelectedPower(self.walk.two_steps, self.weights.length - 1)
+        calls = {**with_inverse(self.weights), powers: 1, self.walk.last_test: 1}
+        (catalysts,) = self.walk.shapes.get("catalysts", (0,))
+        if catalysts:
+            calls |= with_inverse(Catalysts(catalysts))
+        zero_checks = sum(self._layout[:2])
+        return Formula(zero_checks, calls, ancillas=zero_checks, held=catalysts)
+
+    @property
+    def _layout(self) -> list[Size]:
         return [
             index_bits(self.weights.length),
             self.walk.ancilla_size,
@@ -105,3 +226,19 @@ class ChebyshevFilter(Stage):
             c.holding(new_catalysts, *self.walk.shapes.get("catalysts", (0,))) as catalysts,
         ):
             c.call(powers, simplex=simplex, ancilla=ancilla, power=power, catalysts=catalysts)
+
+
+@bloq_example
+def _chebyshev_filter_small() -> ChebyshevFilter:
+    """The 4-cycle, whose Laplacian has the gap 2."""
+    return ChebyshevFilter.from_graph(cycle(4), 2, gap=2, error=0.1)
+
+
+@bloq_example
+def _chebyshev_filter_symbolic() -> ChebyshevFilter:
+    """Any graph, clique size, gap and error."""
+    n, edges, k, gap, error = sympy.symbols("n E k gap epsilon")
+    return ChebyshevFilter.from_graph(GraphSize(n, edges), k, gap, error)
+
+
+EXAMPLES = (_chebyshev_filter_small, _chebyshev_filter_symbolic)

@@ -1,16 +1,26 @@
-"""The paper's clique tests, from the edges or the missing edges, and its walk's projector.
-
-References:
-    Berry et al., arXiv:2209.13581, sections III B and III D.
-"""
+"""Stage 3: test whether a set of vertices is a clique, from the edges or the missing edges."""
 
 import math
+from typing import Self
 
 import numpy as np
-from attrs import frozen
+import sympy
+from attrs import field, frozen
+from qualtran import bloq_example
 
 from bloqs.core import Circuit, Wire, Wires
-from bloqs.graph import Adjacency
+from bloqs.core.formula import Formula
+from bloqs.core.sizes import (
+    Size,
+    as_size,
+    bit_length,
+    ceiling,
+    excess,
+    half,
+    is_expression,
+    no_less_than,
+)
+from bloqs.graph import Adjacency, GraphLike, GraphSize, cycle, graph_or_size
 from bloqs.interfaces.cliques import CliqueTest, CliqueTestPrice, ExtendedTest, GraphTest
 from bloqs.parts.arithmetic import (
     AddOnes,
@@ -25,6 +35,8 @@ from bloqs.parts.arithmetic import (
 from bloqs.parts.iteration import Lookup
 from bloqs.parts.logic import Condition, equals, flip_if, zeros
 
+_LOOKUP_TOFFOLIS = 4
+
 
 def _pair_products(c: Circuit, simplex: Wires, pairs: list[list[int]]) -> list[Wire]:
     """For each pair of vertices, a new wire that holds whether both are set."""
@@ -33,20 +45,48 @@ def _pair_products(c: Circuit, simplex: Wires, pairs: list[list[int]]) -> list[W
 
 @frozen
 class EdgeCountTest(GraphTest):
-    """A string of weight k spans C(k, 2) edges. It costs under 3|E| + 2 log k Toffolis.
+    """Tests whether k vertices form a clique, by counting the edges between them.
 
-    `work` counts the edges. It has room for weight k + 1, which the walk also meets.
+    For a string x of k ones it flips `flag` where Σ x_u x_v = C(k, 2), summed over the edges uv. It
+    can be wrong on a string of another weight, which `WeightWindowTest` puts right.
+
+    Cost:
+        For E edges, E + (E - h⌊E/g⌋ + (w - 1)⌈E/g⌉) + w - 1 Toffolis at most: a product for each
+        edge, their sum, and a comparison. The sum has w = ⌈log₂(C(k + 1, 2) + 1)⌉ bits, and is
+        taken in groups of g = 2^h - 1, where h = ⌈log₂(w + 1)⌉. That is under 3E + 2w.
+
+    Args:
+        graph: A networkx graph, an adjacency matrix or an `Adjacency`. Vertex i is
+            `list(graph)[i]`. A `GraphSize` gives a formula in place of gates.
+        k: The clique size. It may be symbolic.
+
+    Registers:
+        simplex: n qubits, returned unchanged. Qubit i is 1 if vertex i is in the set.
+        work: w qubits that start at zero, and are left holding the number of edges in the set. They
+            have room for k + 1 vertices, which the walk also meets.
+        flag: A qubit that is flipped where the set is a clique.
+
+    References:
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        Lemma 3 and section III B.
     """
 
-    graph: Adjacency
-    k: int
+    graph: Adjacency | GraphSize = field(converter=graph_or_size)
+    k: Size = field(converter=as_size, validator=no_less_than(1))
     name = "edges"
+    takes_symbols = True
 
     @property
     def price(self) -> CliqueTestPrice:
-        edges, work = self.graph.n_edges, math.comb(self.k + 1, 2).bit_length()
-        tally = edges + grouped_sum_price(edges, work)
-        return CliqueTestPrice(tally, 0, work, work, 2 * min(group_size(work), edges) + work - 1)
+        edges, work = self.graph.n_edges, bit_length(half(self.k * (self.k + 1)))
+        tally, group = edges + grouped_sum_price(edges, work), group_size(work)
+        at_once = group if is_expression(group, edges) else min(group, edges)
+        return CliqueTestPrice(tally, 0, work, work, 2 * at_once + work - 1)
+
+    @property
+    def integer_registers(self) -> tuple[str, ...]:
+        return ("work",)
 
     def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
         pairs, size = np.argwhere(np.triu(self.graph.matrix())).tolist(), group_size(len(work))
@@ -71,22 +111,49 @@ class EdgeCountTest(GraphTest):
 
 @frozen
 class MissingEdgeTest(GraphTest):
-    """No missing edge has both ends set. Right on every string, at 2|E^C| - 1 Toffolis.
+    """Tests whether any set of vertices is a clique, by looking for a missing edge inside it.
 
-    The missing edges go in about √|E^C| groups, each with a `work` qubit that says it is clear.
+    For a string x it flips `flag` where Π (1 - x_u x_v) = 1, taken over the pairs uv that are not
+    joined. That is right on every string, whatever its weight.
+
+    Cost:
+        2M - 1 Toffolis for M missing edges, on about 3√M qubits beside `simplex`.
+
+    Args:
+        graph: A networkx graph, an adjacency matrix or an `Adjacency`. Vertex i is
+            `list(graph)[i]`. A `GraphSize` gives a formula in place of gates.
+
+    Registers:
+        simplex: n qubits, returned unchanged. Qubit i is 1 if vertex i is in the set.
+        work: About √M qubits that start at zero. The missing edges go in that many groups, and a
+            group's qubit is left at 1 if the set holds none of its pairs.
+        flag: A qubit that is flipped where the set is a clique.
+
+    References:
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        Lemma 3 and section III B.
     """
 
-    graph: Adjacency
+    graph: Adjacency | GraphSize = field(converter=graph_or_size)
     name = "missing-edges"
+    takes_symbols = True
 
     @property
-    def _group_size(self) -> int:
-        return math.isqrt(self.graph.n_missing) + 1
+    def _group_size(self) -> Size:
+        missing = self.graph.n_missing
+        root = sympy.floor(sympy.sqrt(missing)) if is_expression(missing) else math.isqrt(missing)
+        return root + 1
 
     @property
     def price(self) -> CliqueTestPrice:
-        work, scratch = -(-self.graph.n_missing // self._group_size), 2 * self._group_size - 2
-        return CliqueTestPrice(2 * self.graph.n_missing - work, 0, work, work, scratch)
+        missing, size = self.graph.n_missing, self._group_size
+        work = ceiling(missing / size)
+        return CliqueTestPrice(2 * missing - work, 0, work, work, 2 * size - 2)
+
+    def cost_formula(self) -> Formula:
+        # This is `price.flag`, in which the number of groups cancels.
+        return Formula(excess(2 * self.graph.n_missing, 1), ancillas=self.price.ancillas())
 
     def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
         pairs, size = np.argwhere(np.triu(~self.graph.matrix(), 1)).tolist(), self._group_size
@@ -100,21 +167,109 @@ class MissingEdgeTest(GraphTest):
 
 @frozen
 class WeightWindowTest(ExtendedTest):
-    """The weight is within one of k and `test` passes. Right on every string.
+    """Tests whether any set of vertices is a clique of k - 1, k or k + 1 vertices.
 
-    Its price leaves out the 2 or 4 Toffolis with which the edge count looks up its target.
+    This is the paper's projector P, to which the Dirac operator B_G is restricted. It counts the
+    ones of the string, and hands that weight to the other test. Make one with `from_graph`.
+
+    Cost:
+        That of `test`, and at most n + 2⌈log₂(n + 1)⌉ + 3 more Toffolis.
+
+    Args:
+        test: An `EdgeCountTest` for the same k, or a test that is right on every string.
+        k: The middle clique size. It may be symbolic.
+
+    Registers:
+        simplex: n qubits, returned unchanged. Qubit i is 1 if vertex i is in the set.
+        work: Starts at zero, and is left holding the tally of `test`.
+        flag: A qubit that is flipped where the set is such a clique.
+
+    References:
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        Section III D, in the list of costs before lemma 5.
     """
 
     test: CliqueTest
-    k: int
+    k: Size = field(converter=as_size, validator=no_less_than(1))
+    takes_symbols = True
+
+    @classmethod
+    def from_graph(
+        cls, graph: GraphLike | GraphSize, k: Size, *, missing_edges: bool = False
+    ) -> Self:
+        """Make the projector on a graph's cliques of k - 1, k and k + 1 vertices.
+
+        Args:
+            graph: A networkx graph, an adjacency matrix, an `Adjacency` or a `GraphSize`.
+            k: The clique size, which is the homology's dimension plus one.
+            missing_edges: Test the missing edges and not the edges. That is cheaper where more
+                than about half of the pairs of vertices are joined.
+        """
+        return cls(MissingEdgeTest(graph) if missing_edges else EdgeCountTest(graph, k), k)
+
+    @property
+    def extended(self) -> CliqueTest:
+        return self.test
 
     @property
     def price(self) -> CliqueTestPrice:
-        ends = sum(at_least_price(self.n.bit_length(), end) for end in (self.k - 1, self.k + 2))
+        ends = sum(at_least_price(bit_length(self.n), end) for end in (self.k - 1, self.k + 2))
         kept = count_ones_ancillas(self.n) + ends + 2
+        if isinstance(self.test, EdgeCountTest) and self.is_symbolic():
+            # The planner leaves out the lookup of the edges wanted, but a bound may not.
+            ends += _LOOKUP_TOFFOLIS
         return self.test.price.beside(count_ones_price(self.n) + ends, 2, kept)
 
     def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
         weight = count_ones(c, simplex)
         window = {at_least(c, weight, self.k - 1): 1, at_least(c, weight, self.k + 2): 0}
         return {**window, **self.test.conditions_at_weight(c, simplex, work, weight)}
+
+
+@bloq_example
+def _edge_count_small() -> EdgeCountTest:
+    """The edges of the 4-cycle."""
+    return EdgeCountTest(cycle(4), 2)
+
+
+@bloq_example
+def _edge_count_symbolic() -> EdgeCountTest:
+    """Any graph and clique size."""
+    n, edges, k = sympy.symbols("n E k")
+    return EdgeCountTest(GraphSize(n, edges), k)
+
+
+@bloq_example
+def _missing_edges_small() -> MissingEdgeTest:
+    """The cliques of the 5-cycle."""
+    return MissingEdgeTest(cycle(5))
+
+
+@bloq_example
+def _missing_edges_symbolic() -> MissingEdgeTest:
+    """Any graph."""
+    return MissingEdgeTest(GraphSize(*sympy.symbols("n E")))
+
+
+@bloq_example
+def _weight_window_small() -> WeightWindowTest:
+    """The vertices and edges of the 4-cycle."""
+    return WeightWindowTest.from_graph(cycle(4), 2)
+
+
+@bloq_example
+def _weight_window_symbolic() -> WeightWindowTest:
+    """Any graph and clique size."""
+    n, edges, k = sympy.symbols("n E k")
+    return WeightWindowTest.from_graph(GraphSize(n, edges), k)
+
+
+EXAMPLES = (
+    _edge_count_small,
+    _edge_count_symbolic,
+    _missing_edges_small,
+    _missing_edges_symbolic,
+    _weight_window_small,
+    _weight_window_symbolic,
+)

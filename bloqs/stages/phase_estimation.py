@@ -1,123 +1,160 @@
-"""Kaiser-window phase estimation on a Grover iterate, around a filter or around the walk."""
+"""Stage 7: Kaiser-window estimation of any unitary's phase, and of a flag's amplitude."""
 
+import abc
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
-import numpy as np
-from attrs import frozen
-from numpy.typing import NDArray
-from qualtran import Bloq
+import sympy
+from attrs import evolve, frozen
+from qualtran import Bloq, Register, bloq_example
+from qualtran.bloqs.basic_gates import Ry, ZPowGate
+from qualtran.drawing import WireSymbol
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires
-from bloqs.core.circuit import shapes_of
+from bloqs.core.circuit import shapes_of, width_of
+from bloqs.core.formula import Formula, with_inverse
+from bloqs.core.labels import short
+from bloqs.core.sizes import Real, Size
 from bloqs.parts.fourier import FourierTransform
-from bloqs.parts.iteration import index_bits
-from bloqs.parts.kaiser import (
-    PADDING_BITS,
-    WIDEST_SIDE,
-    density_series,
-    kaiser_heights,
-    miss_probability,
-    narrowest_interval,
-)
-from bloqs.parts.logic import negate_if, zeros
-from bloqs.parts.powers import SelectedPower
-from bloqs.parts.real_state import RealState
+from bloqs.parts.kaiser_window import KaiserWindow
+from bloqs.parts.logic import negate_if, negation_formula, zeros
+from bloqs.parts.powers import SelectedPower, Switched, add_constant_if
+from bloqs.stages.unary_dicke import UnaryDicke
 
 
-@frozen
-class KaiserWindow(Stage):
-    """A symmetric window over the powers -steps - 1 .. steps, as a sign and a magnitude.
+class WindowedEstimation(Stage):
+    """Reads a phase into `readout`, from powers of a bloq that a Kaiser window weights."""
 
-    Magnitude j stands for the powers j and -1 - j. A long window is a staircase: its low
-    `run_bits` are Hadamards, so its table stays short however fine the estimate.
-
-    References:
-        Berry et al., arXiv:2209.13581, appendix D.
-    """
-
-    heights: RealState
-    run_bits: int
-    alpha: float
-
-    @classmethod
-    def design(cls, steps: int, alpha: float, bits: int, run_bits: int = 0) -> Self:
-        """The window for at least `steps` Grover steps, with rotations of `bits` bits."""
-        blocks = (steps >> run_bits) + 1
-        return cls(RealState.from_amplitudes(kaiser_heights(blocks, alpha), bits), run_bits, alpha)
-
-    @classmethod
-    def shortest(
-        cls, angle_error: float, failure: float, sides: NDArray[np.float64] | None = None
-    ) -> Self:
-        """The one that finds θ to within `angle_error`, failing with probability `failure` at most.
-
-        The check is on the amplitudes that the gates prepare, and on the readout grid. It also
-        covers the lopsided intervals in `sides`, as `failures` takes them.
-        """
-        if not (angle_error > 0 and 0 < failure < 1):
-            raise ValueError("Give a positive error, and a failure between 0 and 1.")
-        alpha, product = narrowest_interval(failure)
-        bits = 8 + math.ceil(math.log2(1 / failure) / 2)
-        # A staircase of B blocks leaks about 1/B² of the probability.
-        fewest_blocks = max(256, math.ceil(10 / math.sqrt(failure)))
-        steps = max(int(product / angle_error / 2) - 1, 0)
-        run_bits = max((steps // fewest_blocks).bit_length() - 1, 0)
-        while True:
-            window = cls.design(steps, alpha, bits, run_bits)
-            if window.failure(angle_error) <= failure and (
-                sides is None or window.failures(sides, angle_error).max() <= failure
-            ):
-                return window
-            steps = window.steps + 1 + window.steps // 1000
-
-    def lengthened(self, factor: float) -> Self:
-        """The same shape over more steps."""
-        steps = int(self.steps * factor) + 1
-        return self.design(steps, self.alpha, self.heights.bits, self.run_bits)
+    window: KaiserWindow
 
     @property
-    def steps(self) -> int:
-        return (self.heights.length << self.run_bits) - 1
+    @abc.abstractmethod
+    def subject(self) -> Bloq:
+        """The bloq whose registers are this one's, beside `readout`."""
 
     @property
-    def phase_bits(self) -> int:
-        """The size of the register that is read out."""
-        return self.steps.bit_length() + 1 + PADDING_BITS
+    def calls(self) -> Size:
+        """The number of calls to that bloq or its inverse."""
+        return 2 * self.window.steps + 1
 
-    def failure(self, angle_error: float) -> float:
-        """The worst-case probability of missing θ by more than `angle_error`."""
-        grid = math.ldexp(math.tau, -self.phase_bits)
-        return miss_probability(self.heights.amplitudes, 1 << self.run_bits, 2 * angle_error, grid)
-
-    def failures(self, sides: NDArray[np.float64], angle_error: float) -> NDArray[np.float64]:
-        """The worst-case probability of reading θ lower than sides[0] allows, or higher than
-        sides[1] does. `angle_error` is the symmetric error that the window is meant for.
-        """
-        reach = min(2 * WIDEST_SIDE * angle_error, math.pi)
-        grid = math.ldexp(math.tau, -self.phase_bits)
-        # Row r, column o is reading r for the o-th place of the true phase between two readings.
-        rows = math.ceil(reach / grid)
-        errors = np.arange(-rows * _OFFSETS, rows * _OFFSETS) * grid / _OFFSETS
-        density = density_series(self.heights.amplitudes, 1 << self.run_bits, rows * grid)
-        below = np.cumsum(grid * density(errors / (rows * grid)).reshape(-1, _OFFSETS), axis=0)
-        below, offsets = np.vstack([np.zeros(_OFFSETS), below]), np.arange(_OFFSETS)
-        # The ends move inward by one place, which covers the phases between the places.
-        first = np.searchsorted(errors, -2 * sides[0]) + 1
-        stop = np.searchsorted(errors, 2 * sides[1]) - 1
-        low, high = (-((offsets - end[..., None]) // _OFFSETS) for end in (first, stop))
-        hits = below[high.clip(0), offsets] - below[low.clip(max=2 * rows), offsets]
-        covered = sides.min(axis=0) >= angle_error
-        return np.minimum(1 - hits.min(axis=-1), np.where(covered, self.failure(angle_error), 1))
+    def _reading(self, bits: Sequence[int]) -> int:
+        """The measured `readout` register, as a number."""
+        if len(bits) != self.window.phase_bits:
+            raise ValueError(f"Give the {self.window.phase_bits} bits of `readout`, lowest first.")
+        return sum(int(bit) << position for position, bit in enumerate(bits))
 
     @property
     def shapes(self) -> Shapes:
-        return {"magnitude": (self.run_bits + index_bits(self.heights.length),), "sign": ()}
+        return {**shapes_of(self.subject), "readout": (self.window.phase_bits,)}
 
-    def build(self, c: Circuit, magnitude: Wires, sign: Wire) -> None:
-        c.h(sign, *magnitude[: self.run_bits])
-        c.call(self.heights, index=magnitude[self.run_bits :])
+    @property
+    def label_values(self) -> Mapping[str, object]:
+        return {"calls": self.calls, "alpha": self.window.alpha}
+
+    @property
+    def wire_labels(self) -> Mapping[str, str | WireSymbol]:
+        return {"readout": f"phase({short(self.calls)} calls)"}
+
+    @property
+    def integer_registers(self) -> tuple[str, ...]:
+        own = self.subject.integer_registers if isinstance(self.subject, Stage) else ()
+        return *own, "readout"
+
+    @property
+    def wrapped_registers(self) -> Mapping[str, Register]:
+        if isinstance(self.subject, Stage):
+            return self.subject.wrapped_registers
+        return {register.name: register for register in self.subject.signature}
+
+    @property
+    def _fourier(self) -> Stage:
+        return FourierTransform(self.window.phase_bits).adjoint()
+
+
+@frozen
+class PhaseEstimation(WindowedEstimation):
+    """Estimates an eigenphase φ of any unitary U, with a Kaiser window.
+
+    It applies U^p, with the window's amplitude w_p on each power p from 0 to 2K + 1, and then takes
+    the inverse Fourier transform. On an eigenvector with U|ψ> = exp(iφ)|ψ>, it reads m from b bits
+    with the probability
+
+        |Σ_p w_p exp(ip(φ - 2πm/2^b))|² / 2^b.
+
+    An error of ε, but for a probability δ, takes about ln(1/δ)/ε calls. Textbook phase estimation
+    takes about 1/δε. Make one with `within`, measure `readout`, and pass its bits to `decode`.
+
+    Cost:
+        2K + 1 calls to the controlled U, one `KaiserWindow`, and under b² + b more Toffolis.
+
+    Args:
+        unitary: U, which is any bloq whose registers are all both input and output. A register
+            named `phase_grad` is taken to hold the phase gradient.
+        window: Sets K, and so the precision and the confidence.
+
+    Registers:
+        those of `unitary`: Each as an array of qubits, in the order in which it splits. They start
+            in an eigenvector, or in a superposition of them, which the reading then picks from.
+        readout: b qubits that start at zero and become m, with the lowest bit first.
+        phase_grad: The phase gradient, returned unchanged.
+
+    References:
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        Appendix D.
+    """
+
+    unitary: Bloq
+    window: KaiserWindow
+    takes_symbols = True
+
+    def __attrs_post_init__(self) -> None:
+        if "readout" in shapes_of(self.unitary):
+            raise ValueError("Rename the unitary's register 'readout'; it is taken.")
+
+    @classmethod
+    def within(cls, unitary: Bloq, error: Real, failure: float) -> Self:
+        """Make the shortest estimation that meets an error and a confidence.
+
+        Args:
+            unitary: U.
+            error: The error in φ, in radians. It may be symbolic.
+            failure: The largest probability of a larger error.
+        """
+        return cls(unitary, KaiserWindow.shortest(error / 2, failure))
+
+    @property
+    def subject(self) -> Bloq:
+        return self.unitary
+
+    def decode(self, bits: Sequence[int]) -> float:
+        """The estimate of φ, from 0 up to 2π, from the bits of `readout`, lowest first."""
+        return math.tau * self._reading(bits) / (1 << len(bits))
+
+    @property
+    def _powers(self) -> SelectedPower:
+        return SelectedPower(Switched(self.unitary), self.calls)
+
+    def cost_formula(self) -> Formula:
+        bits = self.window.magnitude_bits
+        calls: dict[Bloq, Size] = {self.window: 1, self._powers: 1, self._fourier: 1}
+        return Formula(bits, calls, ancillas=2 * bits + 2)
+
+    def build(self, c: Circuit, /, readout: Wires, **system: Wire | Wires) -> None:
+        power = readout[: self.window.magnitude_bits + 1]
+        *magnitude, sign = power
+        c.call(self.window, magnitude=magnitude, sign=sign)
+        c.cx(sign, *magnitude)  # to two's complement: j becomes -1 - j
+        # Shifting the window to start at zero changes no reading's probability.
+        with c.holding(Circuit.ancilla) as one, c.holding(Circuit.x, one):
+            add_constant_if(c, one, self.window.steps + 1, power)
+        c.call(self._powers, system=_end_to_end(system), power=power)
+        c.call(self._fourier, index=readout)
+
+
+def _end_to_end(registers: Mapping[str, Wire | Wires]) -> list[Wire]:
+    return [w for each in registers.values() for w in ((each,) if isinstance(each, int) else each)]
 
 
 @frozen
@@ -130,18 +167,22 @@ class GroverStep(Stage):
     preparation: Bloq
     flag: str = "flag"
     lean: bool = False
+    takes_symbols = True
 
     @property
     def shapes(self) -> Shapes:
         return {**shapes_of(self.preparation), "skip": ()}
 
+    def cost_formula(self) -> Formula:
+        reflection = negation_formula(width_of(self), self.lean)
+        return evolve(reflection, calls=with_inverse(self.preparation))
+
     def build(self, c: Circuit, /, skip: Wire, **system: Any) -> None:
-        everything = [(wires,) if isinstance(wires, int) else wires for wires in system.values()]
         with c.holding(Circuit.x, skip):
             self.mark(c, skip, system)
             with c.holding(Circuit.call, self.preparation.adjoint(), **system):
                 c.z(skip)
-                negate_if(c, {skip: 1, **zeros(*everything)}, self.lean)
+                negate_if(c, {skip: 1, **zeros(_end_to_end(system))}, self.lean)
 
     def mark(self, c: Circuit, active: Wire, system: dict[str, Any]) -> None:
         """Write Z_flag, where `active` is 1."""
@@ -149,28 +190,44 @@ class GroverStep(Stage):
 
 
 @frozen
-class AmplitudeEstimation(Stage):
-    """Estimates θ, where sin²θ is the probability that `preparation` sets its flag from zero.
+class AmplitudeEstimation(WindowedEstimation):
+    """Estimates θ, where sin²θ is the probability that a preparation sets its flag from zero.
 
-    K Grover steps turn the state to the angle (2j + 1)θ for any j up to K, and a CZ on the flag
-    negates that angle. So 2K + 1 calls give 2K + 2 consecutive powers, and sin²θ is not confused
-    with cos²θ. Measure `readout` and pass its bits to `decode`.
+    This is Kaiser-window phase estimation of the Grover step. K steps turn the state to the angle
+    (2j + 1)θ for any j up to K, and a CZ on the flag negates that angle. So 2K + 1 calls to the
+    preparation give 2K + 2 consecutive powers, and sin²θ is not confused with cos²θ.
+
+    Make one with `within`, measure `readout`, and pass its bits to `decode`.
+
+    Cost:
+        2K + 1 calls to the preparation or its inverse, none of them controlled. K(q - 1) Toffolis
+        reflect about zero on its q qubits. One `KaiserWindow` and under b² more Toffolis read b
+        bits.
 
     Args:
-        preparation: Any bloq whose registers all pass through. One named `phase_grad` is taken
-            to hold the phase gradient; the others start at zero.
-        window: Sets the precision and the confidence.
-        flag: The name of the preparation's one-qubit register that marks success.
+        preparation: Any bloq whose registers are all both input and output. A register named
+            `phase_grad` is taken to hold the phase gradient.
+        window: Sets K, and so the precision and the confidence.
+        flag: The name of the preparation's qubit that marks success.
         lean: Reflect about zero on 2√q ancillas in place of q, at twice the Toffolis.
 
+    Registers:
+        those of `preparation`: Each as an array of qubits. They start at zero, and end as garbage.
+        readout: b qubits that start at zero and become about ±2^b θ/π, modulo 2^b, with the lowest
+            bit first.
+        phase_grad: The phase gradient, returned unchanged.
+
     References:
-        Berry et al., arXiv:2209.13581, appendix D.
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        Lemma 4 and appendix D.
     """
 
     preparation: Bloq
     window: KaiserWindow
     flag: str = "flag"
     lean: bool = False
+    takes_symbols = True
 
     def __attrs_post_init__(self) -> None:
         shapes = shapes_of(self.preparation)
@@ -181,43 +238,94 @@ class AmplitudeEstimation(Stage):
 
     @classmethod
     def within(
-        cls, preparation: Bloq, angle_error: float, failure: float, flag: str = "flag"
+        cls, preparation: Bloq, angle_error: Real, failure: float, flag: str = "flag"
     ) -> Self:
-        """The shortest estimation that is within `angle_error` of θ, but for `failure`."""
+        """Make the shortest estimation that meets an error and a confidence.
+
+        Args:
+            preparation: The bloq that sets the flag.
+            angle_error: The error in θ, in radians. It may be symbolic.
+            failure: The largest probability of a larger error.
+            flag: The name of the preparation's qubit that marks success.
+        """
         return cls(preparation, KaiserWindow.shortest(angle_error, failure), flag)
 
     @property
+    def subject(self) -> Bloq:
+        return self.preparation
+
+    @property
     def step(self) -> GroverStep:
+        """The Grover step, whose phases are ±2θ."""
         return GroverStep(self.preparation, self.flag, self.lean)
 
-    @property
-    def calls(self) -> int:
-        """The number of calls to the preparation or its inverse."""
-        return 2 * self.window.steps + 1
-
     def decode(self, bits: Sequence[int]) -> float:
-        """The estimate of θ, in [0, π/2], from the measured `readout` register."""
-        if len(bits) != self.window.phase_bits:
-            raise ValueError(f"Give the {self.window.phase_bits} bits of `readout`, lowest first.")
-        reading = sum(int(bit) << position for position, bit in enumerate(bits))
+        """The estimate of θ, from 0 to π/2, from the bits of `readout`, lowest first."""
+        reading = self._reading(bits)
         return math.pi * min(reading, (1 << len(bits)) - reading) / (1 << len(bits))
 
-    @property
-    def shapes(self) -> Shapes:
-        return {**shapes_of(self.preparation), "readout": (self.window.phase_bits,)}
+    def cost_formula(self) -> Formula:
+        powers = SelectedPower(self.step, self.window.steps)
+        return Formula(
+            calls=dict.fromkeys([self.window, self.preparation, powers, self._fourier], 1)
+        )
 
     def build(self, c: Circuit, /, readout: Wires, **system: Any) -> None:
-        magnitude, sign = readout[: self.window.steps.bit_length()], readout[-1]
+        magnitude, sign = readout[: self.window.magnitude_bits], readout[-1]
         c.call(self.window, magnitude=magnitude, sign=sign)
         c.call(self.preparation, **system)
         c.call(SelectedPower(self.step, self.window.steps), power=magnitude, **system)
         self.mirror(c, sign, system)
         c.cx(sign, *readout[:-1])  # to two's complement: j becomes -1 - j
-        c.call(FourierTransform(len(readout)).adjoint(), index=readout)
+        c.call(self._fourier, index=readout)
 
     def mirror(self, c: Circuit, sign: Wire, system: dict[str, Any]) -> None:
         """Turn the state after j steps into that after -1 - j, where `sign` is 1."""
         c.cz(sign, system[self.flag])
 
 
-_OFFSETS = 16
+@bloq_example
+def _kaiser_window_small() -> KaiserWindow:
+    """The window for 0.2 radians in θ, 19 times in 20."""
+    return KaiserWindow.shortest(0.2, 0.05)
+
+
+@bloq_example
+def _kaiser_window_symbolic() -> KaiserWindow:
+    """Any length, shape and precision."""
+    return KaiserWindow.design(*sympy.symbols("K alpha b"))
+
+
+@bloq_example
+def _phase_estimation_small() -> PhaseEstimation:
+    """The phase of a rotation about Z."""
+    return PhaseEstimation.within(ZPowGate(0.3), error=0.4, failure=0.05)
+
+
+@bloq_example
+def _phase_estimation_symbolic() -> PhaseEstimation:
+    """The same phase, to any error."""
+    return PhaseEstimation.within(ZPowGate(0.3), error=sympy.Symbol("epsilon"), failure=0.05)
+
+
+@bloq_example
+def _amplitude_estimation_small() -> AmplitudeEstimation:
+    """The angle of a rotation about Y."""
+    return AmplitudeEstimation.within(Ry(0.6), angle_error=0.2, failure=0.05, flag="q")
+
+
+@bloq_example
+def _amplitude_estimation_symbolic() -> AmplitudeEstimation:
+    """The success of a Dicke preparation of any size, to any error."""
+    n, k, error = sympy.symbols("n k epsilon")
+    return AmplitudeEstimation.within(UnaryDicke(n, k), error, failure=0.05, flag="ok")
+
+
+EXAMPLES = (
+    _kaiser_window_small,
+    _kaiser_window_symbolic,
+    _phase_estimation_small,
+    _phase_estimation_symbolic,
+    _amplitude_estimation_small,
+    _amplitude_estimation_symbolic,
+)

@@ -1,11 +1,28 @@
 """Stage 1: sample k vertices by keeping those whose random numbers reach a threshold."""
 
 import math
+from typing import Self
 
 import numpy as np
-from attrs import field, frozen, validators
+import sympy
+from attrs import field, frozen
+from qualtran import bloq_example
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, split
+from bloqs.core.formula import Formula
+from bloqs.core.sizes import (
+    Real,
+    Size,
+    as_real,
+    as_size,
+    bit_length,
+    ceiling,
+    half,
+    index_bits,
+    is_expression,
+    no_less_than,
+)
+from bloqs.graph import GraphLike, GraphSize, graph_or_size
 from bloqs.interfaces.preparation import Preparation, PreparationPrice
 from bloqs.parts.arithmetic import (
     at_least,
@@ -15,7 +32,6 @@ from bloqs.parts.arithmetic import (
     count_ones_ancillas,
     count_ones_price,
 )
-from bloqs.parts.iteration import index_bits
 from bloqs.parts.logic import equals, flip_if
 
 
@@ -62,34 +78,59 @@ class ThresholdBit(Stage):
 
 @frozen
 class ThresholdDicke(Preparation):
-    """Each vertex draws a number, and those at or above the k-th largest are chosen.
+    """Prepares an even mixture of the sets of k vertices, by a threshold on random numbers.
 
-    The sample fails on a tie at the threshold. `work` is left holding the threshold.
+    Each of the n vertices draws a number of b = ⌈log₂ cn⌉ bits. A binary search finds the k-th
+    largest, and the vertices whose numbers reach it are chosen. The sample fails if there is a tie
+    at that threshold, which has a probability of about 1/2c. Where it succeeds, the state is
+
+        Σ_x |x> |garbage(x)> / √C(n, k),  summed over the strings x with k ones.
+
+    The garbage states are orthogonal, so this Dicke state is dephased, as the algorithm needs.
+
+    Cost:
+        At most n b (b + 1)/2 + (b + 1)(n + ⌈log₂(n + 1)⌉ - 2) Toffolis, and no rotation.
 
     Args:
-        n: The number of vertices.
+        n: The number of vertices. It may be symbolic, and so may the others.
         k: The size of the set.
         c: The numbers range over the least power of two that is at least cn.
 
+    Registers:
+        simplex: n qubits that start at zero. Qubit i becomes 1 if vertex i is chosen.
+        seed: nb qubits that start at zero, and are left holding each vertex's number.
+        work: b qubits that start at zero, and are left holding the threshold.
+        ok: A qubit that starts at zero, and becomes 1 where exactly k vertices were chosen.
+
     References:
-        Berry et al., arXiv:2209.13581, appendix B 1.
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        Lemma 2, first scheme, and appendix B 1.
     """
 
-    n: int
-    k: int
-    c: float = field(default=8, validator=validators.ge(1))
+    n: Size = field(converter=as_size)
+    k: Size = field(converter=as_size)
+    c: Real = field(default=8, converter=as_real, validator=no_less_than(1))
     name = "threshold"
+    takes_symbols = True
+
+    @classmethod
+    def from_graph(cls, graph: GraphLike | GraphSize, k: Size) -> Self:
+        """Make the preparation that picks k of this graph's vertices. The edges play no part."""
+        return cls(graph_or_size(graph).n, k)
 
     @property
-    def work_size(self) -> int:
-        return index_bits(math.ceil(self.c * self.n))
+    def work_size(self) -> Size:
+        values = self.c * self.n
+        return index_bits(values if is_expression(values) else ceiling(values))
 
     @property
-    def seed_size(self) -> int:
+    def seed_size(self) -> Size:
         return self.n * self.work_size
 
     @property
     def success_probability(self) -> float:
+        """The probability that `ok` becomes 1."""
         return math.exp(math.log(math.comb(self.n, self.k)) - self.log_candidates)
 
     @property
@@ -105,15 +146,22 @@ class ThresholdDicke(Preparation):
 
     @property
     def price(self) -> PreparationPrice:
-        bits, count_bits = self.work_size, self.n.bit_length()
-        comparisons = self.n * bits * (bits + 1) // 2
+        bits, count_bits = self.work_size, bit_length(self.n)
+        comparisons = self.n * half(bits * (bits + 1))
         sums = (bits + 1) * count_ones_price(self.n)
         checks = bits * at_least_price(count_bits, self.k) + count_bits - 1
         return PreparationPrice(0, comparisons + sums + checks)
 
     @property
-    def ancillas(self) -> int:
-        return self.n * (self.work_size + 1) + count_ones_ancillas(self.n) + self.n.bit_length() - 2
+    def ancillas(self) -> Size:
+        return self.n * (self.work_size + 1) + count_ones_ancillas(self.n) + bit_length(self.n) - 2
+
+    @property
+    def integer_registers(self) -> tuple[str, ...]:
+        return ("work",)
+
+    def cost_formula(self) -> Formula:
+        return Formula(self.price.write, ancillas=self.ancillas + 2)
 
     def draw(self, c: Circuit, seed: Wires) -> None:
         c.h(*seed)
@@ -128,3 +176,18 @@ class ThresholdDicke(Preparation):
         with c.holding(_reach, numbers, work) as chosen, c.holding(count_ones, chosen) as count:
             c.xor(chosen, simplex)
             flip_if(c, equals(count, self.k), ok)
+
+
+@bloq_example
+def _threshold_dicke_small() -> ThresholdDicke:
+    """Two of four vertices."""
+    return ThresholdDicke(4, 2)
+
+
+@bloq_example
+def _threshold_dicke_symbolic() -> ThresholdDicke:
+    """k of n vertices."""
+    return ThresholdDicke(*sympy.symbols("n k"))
+
+
+EXAMPLES = (_threshold_dicke_small, _threshold_dicke_symbolic)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from attrs import field, frozen
 
 from bloqs.core import Circuit, Wire, Wires
-from bloqs.graph import Adjacency, Classes, mask_of
+from bloqs.core.serialisation import storable
+from bloqs.graph import Adjacency, Classes, adjacency_of, mask_of
 from bloqs.interfaces.cliques import CliqueTestPrice, GraphTest
 from bloqs.parts.logic import (
     Condition,
@@ -119,19 +120,38 @@ def _checks(graph: Adjacency, classes: Classes) -> list[_Check]:
 
 @frozen(cache_hash=True)
 class ClassTest(GraphTest):
-    """Looks only at missing edges between classes, a pair of classes or a star at a time.
+    """Tests a set with at most one vertex in each colour class for being a clique.
 
-    With at most one vertex set in a class, a parity over the class is an OR. So a pair of classes
-    costs the GF(2) rank of its block of missing edges, and a star one Toffoli a class it touches.
+    Only the missing edges between classes matter then, and a parity over a class is an OR. So the
+    test for a pair of classes is a bilinear form over GF(2). Each class is checked against the
+    later ones either pair by pair, or vertex by vertex, whichever is cheaper.
+
+    Cost:
+        For a pair of classes, the GF(2) rank of its block of missing edges. For a vertex, one
+        Toffoli for each later class in which it misses an edge. One more joins each result to the
+        rest.
 
     Args:
-        graph: The graph.
-        classes: A proper colouring of it.
-        lean: Keep one `work` qubit a class in place of every product, and pay twice to reflect.
+        graph: A networkx graph, an adjacency matrix or an `Adjacency`.
+        classes: A proper colouring of it, as a tuple of the vertices in each class.
+        lean: Keep one `work` qubit for each class in place of every product. A reflection then
+            costs twice as much.
+
+    Registers:
+        simplex: n qubits, returned unchanged. Qubit i is 1 if vertex i is in the set.
+        work: If `lean`, a qubit for each class that has a missing edge to check. It starts at zero,
+            and keeps that class's result.
+        flag: A qubit that is flipped where the set passes.
+
+    References:
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        It takes the place of the test of section III B. The construction is ours; see
+        docs/tuned.md.
     """
 
-    graph: Adjacency
-    classes: Classes = field(repr=False)
+    graph: Adjacency = field(converter=adjacency_of)
+    classes: Classes = field(converter=storable, repr=False)
     lean: bool = False
     name = "class-pairs"
 

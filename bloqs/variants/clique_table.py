@@ -8,20 +8,23 @@ from attrs import evolve, field, frozen
 from numpy.typing import ArrayLike, NDArray
 
 from bloqs.core import Circuit, Wire, Wires, split
+from bloqs.core.sizes import index_bits
 from bloqs.interfaces.preparation import IndexedPreparation, PreparationPrice
 from bloqs.parts.arithmetic import at_least, at_least_price
-from bloqs.parts.iteration import FlipIndexed, index_bits, iterate
+from bloqs.parts.iteration import FlipIndexed, iterate
 from bloqs.parts.logic import xor_into
 from bloqs.parts.uniform import Uniform
 
 
 @frozen
 class CliqueTable(IndexedPreparation):
-    """The seed is a row number, and the sample is the clique in that row.
+    """Samples a random row of a table of cliques that were drawn classically.
 
-    The row's place in its page is made one-hot, on `simplex` while that is still empty. Any bit
-    of that row is then a parity, so one Toffoli a page reads it. With b = k log₂ n bits a row,
-    the cost is about b length/page + 2 page + kn. The vertex numbers stay in `work`.
+    The row's place in its page is made one-hot, on `simplex` while that is still empty. Any bit of
+    that row is then a parity, so one Toffoli a page reads it. Give the rows with `filled`.
+
+    Cost:
+        About b `length`/`page` + 2 `page` + kn Toffolis, for rows of b = k⌈log₂ n⌉ bits.
 
     Args:
         n: The number of vertices.
@@ -32,9 +35,18 @@ class CliqueTable(IndexedPreparation):
         waste: The largest probability of a row number past the table, which clears `ok`.
         data: The rows, as `filled` packs them. The prices need none.
 
+    Registers:
+        simplex: n qubits that start at zero. Qubit i becomes 1 if vertex i is chosen.
+        seed: Starts at zero, and is left holding the row's number.
+        work: b qubits that start at zero, and are left holding the row's vertex numbers.
+        ok: A qubit that starts at zero, and becomes 1 where the sample did not fail.
+        phase_grad: The phase gradient, returned unchanged. It is absent if no gate needs it.
+
     References:
-        Low, Kliuchnikov and Schaeffer, arXiv:1812.00954, whose lookup makes the same trade of
-        Toffolis for qubits, but leaves the rest of the page as garbage.
+        [Trading T gates for dirty qubits in state preparation and unitary
+        synthesis](https://arxiv.org/abs/1812.00954). Low, Kliuchnikov and Schaeffer 2024. Their
+        lookup makes the same trade of Toffolis for qubits, but leaves the rest of the page as
+        garbage.
     """
 
     n: int

@@ -5,9 +5,11 @@ import functools
 from attrs import field, frozen
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, split, toffolis
+from bloqs.core.serialisation import storable
+from bloqs.core.sizes import index_bits
 from bloqs.graph import Classes
 from bloqs.interfaces.preparation import Preparation, PreparationPrice
-from bloqs.parts.iteration import index_bits, one_hot, one_hot_price
+from bloqs.parts.iteration import one_hot, one_hot_price
 from bloqs.parts.logic import Condition, flip_if, zeros
 from bloqs.parts.uniform import Uniform
 from bloqs.variants.class_choice import ClassChoice
@@ -40,24 +42,41 @@ class PickMember(Stage):
 
 @frozen(cache_hash=True)
 class ColourClassPreparation(Preparation):
-    """k classes, weighted by their sizes, then one vertex in each.
+    """Samples k vertices from different classes of a proper colouring.
 
-    A clique has at most one vertex in a class, so it is among these e_k(class sizes) candidates.
-    A class whose index can be out of range weighs more by just that much, which keeps the
-    candidates equally likely.
+    It chooses k classes, weighted by their sizes, and then one vertex in each. A clique has at most
+    one vertex in a class, so it is among these e_k(class sizes) candidates, where e_k is the
+    elementary symmetric polynomial. A class whose index can be out of range weighs more by just
+    that much, which keeps the candidates equally likely.
+
+    Cost:
+        About n Toffolis for the vertices. With c > k classes, O(c(k + `choice_bits`)) more choose
+        them.
 
     Args:
-        classes: A proper colouring with k classes or more.
+        classes: A proper colouring with k classes or more, as a tuple of the vertices in each.
         k: The clique size.
         waste: The largest probability that one class's index is out of range.
         choice_bits: The precision of the rotations that choose the classes.
-        lean: Write the candidate twice a round in place of holding it on n ancillas.
+        lean: Write the candidate twice a round, in place of holding it on n ancillas.
 
     Registers:
-        seed: The choice of classes and its counter, unless there are just k; then the indices.
+        simplex: n qubits that start at zero. Qubit i becomes 1 if vertex i is chosen.
+        seed: Starts at zero. It is left holding the choice of classes and its counter, unless there
+            are just k, and then each class's index.
+        work: A qubit for each class whose size is not a power of two. It starts at zero, and
+            becomes 1 if that class's index is out of range.
+        ok: A qubit that starts at zero, and becomes 1 where the sample did not fail.
+        phase_grad: The phase gradient, returned unchanged. It is absent if no gate needs it.
+
+    References:
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        It takes the place of the Dicke state of section III A. The construction is ours; see
+        docs/tuned.md.
     """
 
-    classes: Classes = field(repr=lambda classes: f"<{len(classes)} classes>")
+    classes: Classes = field(converter=storable, repr=lambda classes: f"<{len(classes)} classes>")
     k: int
     waste: float = 1e-3
     choice_bits: int = 16

@@ -143,22 +143,38 @@ class MajoranaTree(Stage):
 
 @frozen
 class DiracUnitary(Dirac):
-    """V = Σ γ_j / √n with γ_j = Z…Z X_j, or nothing where `skip` is 1; about n Toffolis.
+    """Applies the Dirac operator of all sets of n vertices as a unitary, with no block to select.
 
-    The γ_j anticommute, so V is unitary and Hermitian. Rounded angles reweight the vertices,
+        V = Σ γ_j / √n,  with γ_j = Z…Z X_j.
+
+    The γ_j anticommute, so V is unitary and Hermitian. Its normalisation is √n where
+    `SelectedDirac` has n, so a filter is √n times shorter. Rounded angles reweight the vertices,
     which moves each eigenvalue by `drift` at most and leaves the kernel's dimension alone.
+
+    Cost:
+        n - 2 Toffolis or fewer for the even splits of a tree over the vertices, and at most
+        2(`bits` - 2) for each of its O(log n) other splits.
 
     Args:
         n: The number of vertices.
-        bits: The precision of the uneven splits, of which there are fewer than log n.
-        catalysts: How many pairs of T gates run at once. The register of that name must then hold
-            what `Catalysts` prepares, and is left as it was.
+        bits: The precision of those other splits.
+        catalysts: How many pairs of T gates run at once.
         depths: Makes V = Σ w_j γ_j with w_j² = 2^-depths[j], which must sum to 1. Every split is
             then even, and nothing is rounded. The Laplacian becomes the weighted one, (√n V)² on
             the complex, whose kernel has the same dimension.
 
+    Registers:
+        simplex: n qubits. Qubit i is 1 if vertex i is in the set.
+        skip: A qubit, returned unchanged. Where it is 1, V does nothing.
+        catalysts: That many qubits, in the state that `Catalysts` prepares, and returned unchanged.
+        phase_grad: The phase gradient, returned unchanged. It is absent if no gate needs it.
+
     References:
-        Akhalwaya et al., arXiv:2201.11510. Kerenidis and Prakash, arXiv:2202.00054.
+        [Representation of the fermionic boundary operator](https://arxiv.org/abs/2201.11510).
+        Akhalwaya et al. 2022.
+
+        [Quantum machine learning with subspace states](https://arxiv.org/abs/2202.00054).
+        Kerenidis and Prakash 2022. The loader of logarithmic depth.
     """
 
     n: int = field(validator=validators.ge(1))

@@ -5,7 +5,8 @@ from typing import Any
 from attrs import field, frozen
 
 from bloqs.core.circuit import Circuit, Shapes, Wire, Wires
-from bloqs.core.stage import Repeat, Stage
+from bloqs.core.combinators import Repeat
+from bloqs.core.stage import Stage
 from bloqs.interfaces.cliques import CliqueReflection
 from bloqs.parts.catalysts import new_catalysts
 from bloqs.stages.phase_estimation import AmplitudeEstimation, GroverStep
@@ -14,9 +15,28 @@ from bloqs.stages.qubitized_walk import Walk
 
 @frozen
 class WalkMark(Stage):
-    """D = -W^steps where `flag` and `active` are both 1, and nothing elsewhere.
+    """Marks the Laplacian's kernel with a power of the walk, in place of a filter and a flag.
 
-    So it negates the kernel, as a Grover oracle would, and only turns the other eigenvectors.
+    It applies D = -W^steps where `flag` and `active` are both 1, and nothing elsewhere. So it
+    negates the kernel, as a Grover oracle would, and only turns the other eigenvectors.
+
+    Cost:
+        `steps` walk steps and one Toffoli, with the preparation of any catalysts that the walk
+        takes.
+
+    Args:
+        walk: W, which has no `top` and no `ancilla`.
+        steps: An even number, 2 or more.
+
+    Registers:
+        simplex: n qubits. Qubit i is 1 if vertex i is in the set.
+        flag: A qubit, returned unchanged, that says that `simplex` holds a clique.
+        active: A control qubit, returned unchanged.
+        phase_grad: The phase gradient, returned unchanged. It is absent if no gate needs it.
+
+    References:
+        [General framework for quantum search algorithms](https://arxiv.org/abs/0806.1257).
+        Tulsi 2012. Our use of it is derived in docs/spectral.md.
     """
 
     walk: Walk
@@ -45,6 +65,7 @@ class DirectStep(GroverStep):
     """G = U (2|0><0| - I) U† D, for the D of `marker`; nothing where `skip` is 1."""
 
     marker: WalkMark = field(kw_only=True)
+    takes_symbols = False
 
     def mark(self, c: Circuit, active: Wire, system: dict[str, Any]) -> None:
         c.call(self.marker, simplex=system["simplex"], flag=system[self.flag], active=active)
@@ -52,21 +73,35 @@ class DirectStep(GroverStep):
 
 @frozen
 class DirectEstimation(AmplitudeEstimation):
-    """Estimates θ, where sin²θ is P(flag) times the kernel's share of the cliques, over 1 + η.
+    """Estimates the kernel's share of the cliques with no filter, by letting the walk mark it.
 
-    The bias η grows with P(flag), so the preparation is damped; docs/spectral.md derives it.
-    The walk's reflection R inverts D and fixes the prepared state, so R D turns G^j into
-    G^(-1-j) on that state. Negative powers therefore cost one more D in all.
+    It finds θ, where sin²θ is the probability of the flag, times that share, over 1 + η. The bias η
+    grows with the probability of the flag, so the preparation is damped. The walk's reflection R
+    inverts D and fixes the prepared state, so R D turns the Grover step's power j into -1 - j on
+    that state. Negative powers therefore cost one more D in all.
+
+    Cost:
+        That of `AmplitudeEstimation`, K + 1 calls to `marker`, and one reflection on the cliques.
 
     Args:
         preparation: Gives the mixed state on cliques in `simplex`, where its flag is 1.
+        window: Sets K, and so the precision and the confidence.
+        flag: The name of the preparation's qubit that marks success.
+        lean: Reflect about zero on fewer ancillas, at twice the Toffolis.
         marker: D.
 
+    Registers:
+        those of `preparation`: They start at zero, and end as garbage.
+        readout: As in `AmplitudeEstimation`.
+        phase_grad: The phase gradient, returned unchanged. It is absent if no gate needs it.
+
     References:
-        Tulsi, General framework for quantum search algorithms, arXiv:0806.1257.
+        [General framework for quantum search algorithms](https://arxiv.org/abs/0806.1257).
+        Tulsi 2012. Our use of it is derived in docs/spectral.md.
     """
 
     marker: WalkMark = field(kw_only=True)
+    takes_symbols = False
 
     @property
     def step(self) -> DirectStep:

@@ -3,10 +3,11 @@
 from attrs import field, frozen
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, ancillas_of, split
-from bloqs.graph import Adjacency
+from bloqs.core.sizes import index_bits
+from bloqs.graph import Adjacency, adjacency_of
 from bloqs.interfaces.preparation import IndexedPreparation, PreparationPrice
 from bloqs.parts.arithmetic import AddOnes, at_least, at_least_price
-from bloqs.parts.iteration import FlipIndexed, Lookup, index_bits, one_hot, one_hot_price
+from bloqs.parts.iteration import FlipIndexed, Lookup, one_hot, one_hot_price
 from bloqs.parts.logic import Condition, ones_of, parity, xor_into
 from bloqs.parts.ranking import LeanSearch, Locate, has_rank, has_rank_price
 from bloqs.parts.uniform import Uniform, indices_of
@@ -19,7 +20,7 @@ _Grown = tuple[list[Wires], Wire]
 class Neighbours(Stage):
     """neighbours ^= the adjacency matrix times `pick`, by CNOTs alone."""
 
-    graph: Adjacency
+    graph: Adjacency = field(converter=adjacency_of)
     self_inverse = True
 
     @property
@@ -45,25 +46,43 @@ def _below(c: Circuit, number: Wires, bound: int) -> Wire:
 
 @frozen
 class GuidedGrowth(IndexedPreparation):
-    """Step j draws r below bounds[j] and picks the r-th common neighbour of the picks so far.
+    """Samples a clique by growing it, one common neighbour at a time.
 
-    It fails if there is none. Each ordered clique has probability 1/Π bounds, and whatever
+    Step j draws r below bounds[j], and picks the r-th common neighbour of the picks so far. It
+    fails if there is none. Each ordered clique has the probability 1/Π bounds, and whatever
     succeeds is a clique, so no test follows.
 
+    Cost:
+        O(kn) Toffolis, however many edges there are: a few for each vertex at each step.
+
     Args:
-        graph: The graph.
-        bounds: One a step: no j-clique has more than bounds[j] common neighbours, unless
-            there are `ceilings`.
+        graph: A networkx graph, an adjacency matrix or an `Adjacency`.
+        bounds: One for each step, starting with n. No j-clique has more than bounds[j] common
+            neighbours, unless there are `ceilings`.
         waste: The largest probability that one draw is at or above its bound.
         lean: Borrow about n log₂ k ancillas in place of 4kn, at about 3 times the Toffolis. Each
-            vertex counts the picks that it is joined to, and `work` keeps the picks as numbers.
+            vertex then counts the picks that it is joined to.
         ceilings: The proven bounds, where `bounds` are tighter. An ordered clique is then lost if
             one of its vertices has a rank at or above its step's bound.
         is_tested: Whether a test follows after all, as in a relative complex. A round of
             amplification then holds the whole candidate.
+
+    Registers:
+        simplex: n qubits that start at zero. Qubit i becomes 1 if vertex i is chosen.
+        seed: Starts at zero, and is left holding each step's r.
+        work: If `lean`, k⌈log₂ n⌉ qubits that start at zero, and are left holding the picks'
+            numbers.
+        ok: A qubit that starts at zero, and becomes 1 where the sample did not fail.
+        phase_grad: The phase gradient, returned unchanged. It is absent if no gate needs it.
+
+    References:
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        It takes the place of the Dicke state and the test of sections III A and III B. The
+        construction is ours; see docs/tuned.md.
     """
 
-    graph: Adjacency
+    graph: Adjacency = field(converter=adjacency_of)
     bounds: tuple[int, ...]
     waste: float = 1e-3
     lean: bool = False

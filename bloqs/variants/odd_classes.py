@@ -5,14 +5,11 @@ from collections.abc import Iterable
 from attrs import field, frozen
 
 from bloqs.core import Circuit, Wire, Wires
+from bloqs.core.serialisation import storable
 from bloqs.graph import Classes
 from bloqs.interfaces.cliques import CliqueTestPrice, ExtendedTest
 from bloqs.parts.arithmetic import count_ones, count_ones_ancillas, count_ones_price
-from bloqs.parts.logic import (
-    Condition,
-    ones_of,
-    parity,
-)
+from bloqs.parts.logic import Condition, ones_of, parity
 from bloqs.variants.class_pairs import ClassTest
 
 
@@ -31,22 +28,40 @@ def with_odd_classes(rest: CliqueTestPrice, colours: Iterable[int], k: int) -> C
 
 @frozen(cache_hash=True)
 class OddClassTest(ExtendedTest):
-    """In each colouring, k classes hold an odd number of the string's k vertices.
+    """Tests k vertices for being a clique, by counting the colour classes that hold an odd number.
 
-    That is so exactly when no class holds two, which rules out every missing edge inside a class.
-    The parities are CNOTs, so only their sum costs Toffolis.
+    In a colouring, k classes are odd exactly when no class holds two of the k vertices. That rules
+    out every missing edge inside a class. The parities are CNOTs, so only their sum costs Toffolis.
+
+    Cost:
+        That of `rest`, and under c + log₂ 2k more Toffolis for each colouring of c classes.
 
     Args:
         rest: Tests the missing edges that no colouring covers. Unless the string has at most one
             vertex in each of its classes anyway, they must be among `colourings`.
-        k: The weight of the strings.
+        k: The number of vertices in the set.
         colourings: Proper colourings, each of k classes or more.
+
+    Registers:
+        simplex: n qubits, returned unchanged. Qubit i is 1 if vertex i is in the set.
+        work: That of `rest`, if it has one.
+        flag: A qubit that is flipped where the set passes.
+
+    References:
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        It takes the place of the test of section III B. The construction is ours; see
+        docs/tuned.md.
     """
 
     rest: ClassTest
     k: int
-    colourings: tuple[Classes, ...] = field(repr=False)
+    colourings: tuple[Classes, ...] = field(converter=storable, repr=False)
     name = "odd-classes"
+
+    @property
+    def extended(self) -> ClassTest:
+        return self.rest
 
     @property
     def price(self) -> CliqueTestPrice:

@@ -7,7 +7,8 @@ from itertools import pairwise
 from attrs import evolve, field, frozen
 
 from bloqs.core import Circuit, Shapes, Stage, Wires
-from bloqs.graph import Adjacency, Classes
+from bloqs.core.serialisation import storable
+from bloqs.graph import Adjacency, Classes, adjacency_of
 from bloqs.interfaces.cliques import CliqueReflection, CliqueTestPrice, FactoredTest
 from bloqs.parts import logic
 
@@ -22,25 +23,40 @@ def parity_price(products: int, classes: int, lean: bool, shallow: bool = False)
 
 @frozen(cache_hash=True)
 class ParityTest(FactoredTest):
-    """Each colour class touches an even number of the missing edges inside the string.
+    """Tests the strings that the walk meets for being cliques, at about a Toffoli a vertex.
 
-    It is right on a clique, and on a clique plus one vertex, which is all that the walk meets.
-    If the new vertex misses a member in another class, that class touches exactly one missing
-    edge. If it misses only a member of its own class, that class does. On other strings the test
-    can be wrong.
+    A string passes if each colour class touches an even number of the missing edges inside it. That
+    is right on a clique, and on a clique plus one vertex, which is all that the walk meets. If the
+    new vertex misses a member in another class, that class touches exactly one missing edge. If it
+    misses only a member of its own class, that class does. On other strings the test can be wrong.
 
-    A class's parity is Σ x_u y_u, where y_u is a parity of non-neighbours of u: one Toffoli a
-    vertex.
+    A class's parity is Σ x_u y_u over its vertices u, where y_u is a parity of non-neighbours of u.
+
+    Cost:
+        At most n + c - 1 Toffolis, for c classes, however many edges there are.
 
     Args:
-        graph: The graph.
-        classes: A proper colouring of it.
-        lean: Keep one `work` qubit a class in place of every product, and pay twice to reflect.
+        graph: A networkx graph, an adjacency matrix or an `Adjacency`.
+        classes: A proper colouring of it, as a tuple of the vertices in each class.
+        lean: Keep one `work` qubit for each class in place of every product. A reflection then
+            costs twice as much.
         shallow: Hold every factor on an ancilla of its own, so that all products run at once.
+
+    Registers:
+        simplex: n qubits, returned unchanged. Qubit i is 1 if vertex i is in the set.
+        work: If `lean`, a qubit for each class that has a missing edge to check. It starts at zero,
+            and keeps that class's result.
+        flag: A qubit that is flipped where the set passes.
+
+    References:
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        It takes the place of the projector of section III D. The construction is ours; see
+        docs/tuned.md.
     """
 
-    graph: Adjacency
-    classes: Classes = field(repr=False)
+    graph: Adjacency = field(converter=adjacency_of)
+    classes: Classes = field(converter=storable, repr=False)
     lean: bool = False
     shallow: bool = False
     name = "parity"

@@ -4,25 +4,44 @@ from attrs import frozen
 
 from bloqs.core import Circuit, Wires
 from bloqs.interfaces.cliques import CliqueTest, CliqueTestPrice, ExtendedTest
-from bloqs.parts.logic import (
-    Condition,
-    all_of,
-)
+from bloqs.parts.logic import Condition, all_of
 from bloqs.variants.class_pairs import ClassTest
 
 
 @frozen
 class RelativeTest(ExtendedTest):
-    """`outer` passes, and the string holds an edge of L that K lacks. Right wherever `outer` is.
+    """Tests for a clique of a graph L that is not a clique of its subgraph K.
+
+    Those cliques span the relative complex, whose homology gives persistent Betti numbers. A string
+    passes if `outer` passes and it holds an edge of L that K lacks. That is right wherever `outer`
+    is.
+
+    Cost:
+        That of `outer`, that of `inner` with its tally twice, and one more Toffoli.
 
     Args:
         outer: A test for the cliques of L.
         inner: Its missing edges are those of L that K lacks, and its classes are a colouring of L.
             It matters only on cliques of L, where it is exact; a parity test would not be.
+
+    Registers:
+        simplex: n qubits, returned unchanged. Qubit i is 1 if vertex i is in the set.
+        work: That of `outer`, if it has one.
+        flag: A qubit that is flipped where the set passes.
+
+    References:
+        [Analyzing Prospects for Quantum Advantage in Topological Data
+        Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
+        It takes the place of the tests of sections III B and III D. The construction is ours; see
+        docs/persistence.md.
     """
 
     outer: CliqueTest
     inner: ClassTest
+
+    @property
+    def extended(self) -> CliqueTest:
+        return self.outer
 
     @property
     def name(self) -> str:

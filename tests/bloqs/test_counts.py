@@ -14,9 +14,10 @@ from qualtran.testing import assert_valid_cbloq
 
 import bloqs
 from bloqs.core import leaves
+from bloqs.core.combinators import Repeat
 from bloqs.core.counting import count_gates, distinct_stages, toffolis
 from bloqs.core.schedule import flatten
-from bloqs.core.stage import Repeat, Stage, ancillas_of, gradient_bits_of, ops_of, qubits_of
+from bloqs.core.stage import Stage, ancillas_of, gradient_bits_of, ops_of, qubits_of
 from bloqs.parts.iteration import Lookup
 from tda_circuits import compile_betti
 from tests.harness import adjacency, block, colouring, dense, gradient_state

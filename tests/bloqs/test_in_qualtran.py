@@ -17,7 +17,7 @@ from bloqs.core import leaves
 from bloqs.core.circuit import width_of
 from bloqs.core.schedule import flatten
 from bloqs.core.stage import Stage, gradient_bits_of, qubits_of
-from bloqs.stages.phase_estimation import KaiserWindow
+from bloqs.parts.kaiser_window import KaiserWindow
 from tda_circuits import compile_betti
 from tda_circuits.sparse import SparseSimulator
 from tests.harness import CIRQ_GATES, adjacency, colouring

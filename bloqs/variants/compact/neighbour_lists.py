@@ -8,7 +8,7 @@ import numpy as np
 from attrs import field, frozen, validators
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, split
-from bloqs.graph import Adjacency
+from bloqs.graph import Adjacency, adjacency_of
 from bloqs.interfaces.cliques import CliqueTestPrice, GraphTest
 from bloqs.parts.arithmetic import at_least, at_least_price
 from bloqs.parts.iteration import Lookup
@@ -52,19 +52,35 @@ class IsListed(Stage):
 
 @frozen(cache_hash=True)
 class NeighbourListTest(GraphTest):
-    """One slot is empty and the others hold a clique. Right while at most one slot is empty.
+    """Tests a tuple of vertex numbers for being a clique, by looking up each vertex's neighbours.
 
-    A list holds each neighbour XOR its owner, and is padded with zeros. So the padding matches
-    only a repeated vertex, and does so from both sides, which cancels.
+    It passes where one slot is empty and the others hold a clique, and is right while at most one
+    slot is empty. A list holds each neighbour XOR its owner, and is padded with zeros. So the
+    padding matches only a repeated vertex, and does so from both sides, which cancels.
+
+    Cost:
+        About 2(k + 1)(n⌈d/`piece`⌉ + kdb) Toffolis, where d is the graph's degeneracy, and twice
+        the first term if `lean`.
 
     Args:
-        graph: The graph.
-        k: The clique size; there are k + 1 slots.
+        graph: A networkx graph, an adjacency matrix or an `Adjacency`.
+        k: The clique size.
         piece: How many entries of a list are looked up at a time.
-        lean: Hold one piece at a time, and pay twice to reflect.
+        lean: Hold one piece at a time, and so look each up twice as often.
+
+    Registers:
+        numbers: k + 1 slots, each a vertex number of b = ⌈log₂ n⌉ bits and then a qubit that is 1
+            if the slot is empty. It is returned unchanged.
+        flag: A qubit that is flipped where the tuple passes.
+
+    References:
+        [A streamlined quantum algorithm for topological data analysis with exponentially
+        fewer qubits](https://arxiv.org/abs/2209.12887).
+        McArdle, Gilyén and Berta 2022. They keep such registers sorted; docs/encodings.md has our
+        form.
     """
 
-    graph: Adjacency
+    graph: Adjacency = field(converter=adjacency_of)
     k: int
     piece: int = field(validator=validators.ge(1))
     lean: bool = False

@@ -1,16 +1,26 @@
-"""The compact encoding's register."""
+"""The compact encoding's register.
+
+The register is k + 1 slots, each a vertex number and then a flag. A slot is empty when its flag is
+1, and its number is then in the uniform state. A k-clique is the antisymmetrised tuple of its
+vertices and one empty slot, so two slots are never empty at once.
+
+References:
+    McArdle, Gilyén and Berta, arXiv:2209.12887, who keep such registers sorted.
+"""
 
 from bloqs.core import Wire, Wires
-from bloqs.parts.iteration import index_bits
+from bloqs.core.sizes import index_bits
 
 REGISTER = "numbers"
 
 
 def number_bits(n: int) -> int:
+    """The bits of one vertex number."""
     return max(index_bits(n), 1)
 
 
 def slots_width(n: int, k: int) -> int:
+    """The qubits of the whole register, for cliques of k among n vertices."""
     return (k + 1) * (number_bits(n) + 1)
 
 

@@ -16,7 +16,12 @@ from bloqs.variants.compact.slots import REGISTER, slots_of, slots_width
 
 @frozen
 class TuplePreparation(IndexedPreparation):
-    """k independent vertex numbers, then an empty slot. The test keeps the cliques among them.
+    """Samples k independent vertex numbers, and an empty slot, for the compact encoding.
+
+    A test then keeps the cliques among them, and `finish` antisymmetrises each.
+
+    Cost:
+        O(k log n) Toffolis, and none if n and k + 1 are powers of two.
 
     Args:
         n: The number of vertices.
@@ -24,7 +29,18 @@ class TuplePreparation(IndexedPreparation):
         waste: The largest probability that one draw is out of range.
 
     Registers:
-        seed: The k numbers, then the place to which `Antisymmetrise` moves the empty slot.
+        numbers: k + 1 slots, each a vertex number of b = ⌈log₂ n⌉ bits and then a qubit that is 1
+            if the slot is empty. It starts at zero.
+        seed: Starts at zero. It is left holding the k numbers, and then the place to which `finish`
+            moves the empty slot.
+        ok: A qubit that starts at zero, and becomes 1 where the sample did not fail.
+        phase_grad: The phase gradient, returned unchanged. It is absent if no gate needs it.
+
+    References:
+        [A streamlined quantum algorithm for topological data analysis with exponentially
+        fewer qubits](https://arxiv.org/abs/2209.12887).
+        McArdle, Gilyén and Berta 2022. They keep such registers sorted; docs/encodings.md has our
+        form.
     """
 
     n: int

@@ -65,10 +65,28 @@ class SlotReflection(Stage):
 
 @frozen
 class CompactWalk(WalkStep):
-    """W = R_home S R_outside S, which stands for two steps of the one-hot `Walk`.
+    """Takes a step of the walk in the compact encoding, which stands for two steps of `Walk`.
 
-    On the cliques, W^j is cos(2j arcsin √(Δ/2^b)) for the Laplacian Δ and b bits a number. It has
-    no rotation, and does nothing where `skip` is 1.
+    The step is W = R_home S R_outside S. S fills an empty slot with every vertex at once, and
+    empties each full one. The two Rs reflect on the cliques with an empty slot, and on the full
+    tuples that are no cliques. On the cliques, W^j is cos(2j arcsin √(Δ/2^b)), for the Laplacian Δ.
+
+    Cost:
+        Twice that of `test`, and 2(k + 1)(b - 1) more Toffolis. It has no rotation.
+
+    Args:
+        test: The clique test, which holds the graph and k.
+
+    Registers:
+        numbers: k + 1 slots, each a vertex number of b = ⌈log₂ n⌉ bits and then a qubit that is 1
+            if the slot is empty.
+        skip: A qubit, returned unchanged. Where it is 1, the step does nothing.
+
+    References:
+        [A streamlined quantum algorithm for topological data analysis with exponentially
+        fewer qubits](https://arxiv.org/abs/2209.12887).
+        McArdle, Gilyén and Berta 2022. They keep such registers sorted; docs/encodings.md has our
+        form.
     """
 
     test: neighbour_lists.NeighbourListTest

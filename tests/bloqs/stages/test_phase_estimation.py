@@ -14,8 +14,9 @@ from scipy import special
 from bloqs.core.counting import calls_to
 from bloqs.core.stage import Stage
 from bloqs.parts.kaiser import narrowest_interval
+from bloqs.parts.kaiser_window import KaiserWindow
 from bloqs.stages import phase_estimation
-from bloqs.stages.phase_estimation import AmplitudeEstimation, KaiserWindow
+from bloqs.stages.phase_estimation import AmplitudeEstimation
 from tests.harness import dense, marginal, sparse
 
 

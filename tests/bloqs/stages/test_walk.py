@@ -8,8 +8,8 @@ from qualtran.resource_counting import QECGatesCost, get_cost_value
 from scipy.signal import windows
 
 from bloqs import ClassTest, RealState
+from bloqs.core.combinators import Repeat
 from bloqs.core.counting import toffolis
-from bloqs.core.stage import Repeat
 from bloqs.stages.chebyshev_filter import (
     ChebyshevFilter,
     chebyshev_length,

@@ -10,7 +10,7 @@ from attrs import frozen
 
 from bloqs import AmplifiedCliques, DiracUnitary, MissingEdgeTest, ParityTest, UnaryDicke, Walk
 from bloqs.core.stage import Stage
-from bloqs.stages.phase_estimation import KaiserWindow
+from bloqs.parts.kaiser_window import KaiserWindow
 from bloqs.variants.direct_estimation import DirectEstimation, WalkMark
 from bloqs.variants.relative import RelativeTest
 from tests import reference

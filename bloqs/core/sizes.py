@@ -1,0 +1,92 @@
+"""Arithmetic on sizes, each of which is a whole number or a SymPy expression."""
+
+import operator
+from typing import Any, TypeAlias
+
+import sympy
+from attrs import Attribute
+from sympy.codegen.cfunctions import log2
+
+Size: TypeAlias = int | sympy.Expr
+Real: TypeAlias = float | sympy.Expr
+
+
+def is_expression(*values: object) -> bool:
+    """Say whether any of the values is a SymPy expression, and not a plain number."""
+    return any(isinstance(value, sympy.Basic) for value in values)
+
+
+def as_size(value: Size) -> Size:
+    """Turn a NumPy or SymPy integer into an `int`, and leave an expression with symbols alone."""
+    return value if getattr(value, "free_symbols", None) else operator.index(value)
+
+
+def as_real(value: Real) -> Real:
+    """Turn a SymPy number into a `float`, and leave any other value alone."""
+    return float(value) if isinstance(value, sympy.Expr) and not value.free_symbols else value
+
+
+def no_less_than(least: int) -> Any:
+    """Make an attrs validator that refuses a number below `least`, and passes an expression."""
+
+    def check(_stage: object, attribute: "Attribute[Size]", value: Size) -> None:
+        if not is_expression(value) and value < least:
+            raise ValueError(f"'{attribute.name}' must be >= {least}: {value}")
+
+    return check
+
+
+def require_numbers(**values: object) -> None:
+    """Refuse an expression for any of these arguments, on which no formula depends."""
+    for name, value in values.items():
+        if is_expression(value):
+            raise ValueError(f"`{name}` cannot be symbolic; give a number in place of {value}.")
+
+
+def index_bits(length: Size) -> Size:
+    """The bits of an index that runs over `length` values."""
+    if isinstance(length, sympy.Expr):
+        return sympy.ceiling(log2(length))
+    return (length - 1).bit_length()
+
+
+def bit_length(value: Size) -> Size:
+    """The bits of a register that can hold `value`."""
+    return index_bits(value + 1)
+
+
+def raggedness(length: Size) -> Size:
+    """1 if `length` is not a power of two, so that an index can run past it, and 0 if it is."""
+    if isinstance(length, sympy.Expr):
+        return sympy.ceiling(log2(length)) - sympy.floor(log2(length))
+    return int(length.bit_count() > 1)
+
+
+def ceiling(value: Real) -> Size:
+    """The least whole number that is at least `value`."""
+    return as_size(sympy.ceiling(value)) if is_expression(value) else -int(-value // 1)
+
+
+def half(even: Size) -> Size:
+    """Half of an even number."""
+    return even / 2 if isinstance(even, sympy.Expr) else even // 2
+
+
+def largest(*values: Size) -> Size:
+    """The largest of some sizes, none of which is negative."""
+    if not is_expression(*values):
+        return max(values)
+    # SymPy would take seconds to compare long expressions that it cannot order anyway.
+    number = max((value for value in values if not is_expression(value)), default=0)
+    distinct = {value for value in (*values, number) if is_expression(value) or value == number > 0}
+    return sympy.Max(*distinct, evaluate=False) if len(distinct) > 1 else distinct.pop()
+
+
+def excess(value: Size, allowance: int) -> Size:
+    """max(value - allowance, 0), where `value` is a sum of terms that are not negative."""
+    if not isinstance(value, sympy.Expr):
+        return max(value - allowance, 0)
+    constant, _ = value.as_coeff_Add()
+    if constant >= allowance:
+        return value - allowance
+    return sympy.Max(value - allowance, 0, evaluate=False)
