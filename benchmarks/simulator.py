@@ -23,8 +23,9 @@ from qualtran.bloqs.basic_gates import ZPowGate
 
 from bloqs.core import leaves
 from bloqs.core.circuit import Circuit, Op, Shapes, inverted
+from bloqs.core.combinators import Repeat
 from bloqs.core.schedule import schedule
-from bloqs.core.stage import Inverse, Repeat, Stage
+from bloqs.core.stage import Inverse, Stage
 from bloqs.graph import Adjacency
 from bloqs.interfaces.preparation import Preparation
 from bloqs.parts.fourier import FourierTransform

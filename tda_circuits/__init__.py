@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from tda_circuits.bounding import bound_betti
     from tda_circuits.classical import betti_number
     from tda_circuits.classical.persistence.barcode import barcode
+    from tda_circuits.export.lone_stage import to_cirq
     from tda_circuits.forecasting.run import forecast
     from tda_circuits.graphs import Limits
     from tda_circuits.inspection import inspect
@@ -31,6 +32,7 @@ __all__ = [
     "forecast",
     "inspect",
     "sweep",
+    "to_cirq",
 ]
 
 # Imported on first use, as Qualtran takes seconds that `--help` and `betti` need not pay.
@@ -45,6 +47,7 @@ _HOMES = {
     "inspect": "inspection",
     "Hardware": "resources.hardware",
     "sweep": "sweeps.api",
+    "to_cirq": "export.lone_stage",
 }
 
 

@@ -10,9 +10,10 @@ from bloqs.circuits.amplification import AmplifiedCliques
 from bloqs.circuits.betti_circuit import BettiCircuit, FilteredCliques
 from bloqs.circuits.shots import Shot, Shots
 from bloqs.core.stage import Stage
+from bloqs.parts.kaiser_window import KaiserWindow
 from bloqs.parts.real_state import RealState
 from bloqs.stages.chebyshev_filter import ChebyshevFilter, chebyshev_weights
-from bloqs.stages.phase_estimation import AmplitudeEstimation, KaiserWindow
+from bloqs.stages.phase_estimation import AmplitudeEstimation
 from bloqs.stages.qubitized_walk import Walk
 from bloqs.variants.clique_table import CliqueTable
 from bloqs.variants.direct_estimation import DirectEstimation, WalkMark

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from bloqs.stages.phase_estimation import KaiserWindow
+from bloqs.parts.kaiser_window import KaiserWindow
 
 CURVATURE = 0.5
 """About the best C for a Kaiser window, with x in units of the room to the nearer end."""

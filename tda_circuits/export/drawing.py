@@ -14,8 +14,9 @@ from matplotlib.patches import Rectangle
 from bloqs.circuits.betti_circuit import BettiCircuit, FilteredCliques
 from bloqs.core import leaves
 from bloqs.core.circuit import GRADIENT, width_of
+from bloqs.core.combinators import Repeat
 from bloqs.core.counting import toffolis
-from bloqs.core.stage import Inverse, Repeat, Stage, gradient_bits_of, ops_of, public_shapes
+from bloqs.core.stage import Inverse, Stage, gradient_bits_of, ops_of, public_shapes
 from bloqs.parts.logic import FlipIf, NegateIf
 from bloqs.parts.powers import SelectedPower
 from bloqs.stages.phase_estimation import GroverStep
@@ -62,7 +63,7 @@ class _Box:
 def _title(stage: Stage, names: Mapping[Stage, str]) -> str:
     if isinstance(stage, Inverse):
         return _title(stage.stage, names) + "†"
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=T)(?=G)", " ", str(stage))
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=T)(?=G)", " ", stage.plain_name)
     return _TITLES.get(type(stage)) or names.get(stage, words).replace("_", " ")
 
 

@@ -6,12 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from qualtran.bloqs.basic_gates import ZPowGate
 
 from bloqs.core import leaves
 from bloqs.core.circuit import Shapes
 from bloqs.core.stage import Inverse, Stage, ops_of, public_shapes
 from bloqs.parts.phase_gradient import ideal_ops, radians_of
 from bloqs.parts.real_state import TableRotation
+from tda_circuits.export.foreign import foreign_gates
 from tda_circuits.export.gates import NAMES, Gate
 
 _INVERSES = {"s": "sdg", "sdg": "s", "and": "unand", "unand": "and"}
@@ -62,8 +64,10 @@ def _with_rotations(stage: Stage, wires: Sequence[int], fresh: Iterator[int]) ->
             yield Gate(NAMES[bloq], on)
         elif bloq == leaves.FREE:
             yield Gate("free", on)
-        elif bloq != leaves.ALLOCATE:
+        elif isinstance(bloq, ZPowGate):
             yield Gate("p", on, math.pi * bloq.exponent)
+        elif bloq != leaves.ALLOCATE:
+            yield from foreign_gates(bloq, on, fresh)
 
 
 def _multiplexed(rotation: TableRotation, wires: Sequence[int], sign: int) -> Iterator[Gate]:

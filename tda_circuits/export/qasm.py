@@ -13,9 +13,10 @@ from collections.abc import Iterator, Sequence
 
 from bloqs.core import leaves
 from bloqs.core.circuit import GRADIENT, width_of
+from bloqs.core.combinators import Repeat
 from bloqs.core.counting import distinct_stages, leaves_of
 from bloqs.core.schedule import schedule
-from bloqs.core.stage import Inverse, Repeat, Stage, ancillas_of, callees_of, gradient_bits_of
+from bloqs.core.stage import Inverse, Stage, ancillas_of, callees_of, gradient_bits_of
 from tda_circuits.export.gates import NAMES
 from tda_circuits.export.subject import Subject
 from tda_circuits.wording import Message
@@ -73,7 +74,9 @@ class Writer:
         below = distinct_stages(subject.stage)[:-1] if subject.native is None else []
         # OpenQASM 2 wants a name to start in lower case, and a user's class may have any name.
         self._names = {
-            stage: re.sub(r"\W", "", f"do_{stage}_{number}".replace("†", "Inverse"), flags=re.A)
+            stage: re.sub(
+                r"\W", "", f"do_{stage.plain_name}_{number}".replace("†", "Inverse"), flags=re.A
+            )
             for number, stage in enumerate(filter(self._is_definable, below))
         }
         size = sum(map(self._lines_in, [*self._names, subject.stage]))

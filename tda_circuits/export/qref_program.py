@@ -4,8 +4,9 @@ import functools
 from collections import Counter
 from typing import Any
 
+from bloqs.core.combinators import Repeat
 from bloqs.core.counting import count_gates
-from bloqs.core.stage import Inverse, Repeat, Stage, callees_of
+from bloqs.core.stage import Inverse, Stage, callees_of
 from tda_circuits.export.subject import Subject
 
 _QREF_COUNTS = ("toffoli", "clifford", "measurement")
@@ -24,7 +25,7 @@ def qref(subject: Subject) -> dict[str, Any]:
     def routine(stage: Stage) -> dict[str, Any]:
         callees, children = _children(stage), []
         for number, (callee, calls) in enumerate(callees.items()):
-            child = {"name": f"{callee}_{number}", **routine(callee)}
+            child = {"name": f"{callee.plain_name}_{number}", **routine(callee)}
             if calls > 1:
                 repetition = {"count": calls, "sequence": {"type": "constant", "multiplier": 1}}
                 child = {"name": f"repeat_{number}", "repetition": repetition, "children": [child]}
@@ -32,7 +33,7 @@ def qref(subject: Subject) -> dict[str, Any]:
         own = resources({stage: 1, **{callee: -calls for callee, calls in callees.items()}})
         if children and any(each["value"] for each in own):
             children.append({"name": "own_gates", "resources": own})
-        return {"type": str(stage), "resources": resources({stage: 1}), "children": children}
+        return {"type": stage.plain_name, "resources": resources({stage: 1}), "children": children}
 
     root = routine(subject.stage)
     registers = subject.registers.items()

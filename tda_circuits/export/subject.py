@@ -1,49 +1,42 @@
 """The stage to export, with what every format says about it."""
 
-import math
 from typing import Any
 
 from bloqs.circuits.betti_circuit import BettiCircuit, RunSequence
 from bloqs.circuits.shots import Shot
-from bloqs.core.circuit import GRADIENT
-from bloqs.core.counting import leaves_of, toffolis
-from bloqs.core.stage import Stage, ancillas_of, gradient_bits_of, public_shapes
+from bloqs.core.counting import toffolis
+from bloqs.core.stage import Stage
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.run import Run
 from tda_circuits.compiler.shot_results import shot_rule
-from tda_circuits.errors import InputError, LimitError
+from tda_circuits.errors import InputError
 from tda_circuits.export.gates import CNOTS
-from tda_circuits.export.native import native_gates
+from tda_circuits.export.placement import Placement
 from tda_circuits.version import __version__
 
 EXPORT_FORMAT_VERSION = 1
 WHOLE = "circuit"
 READOUTS = ("count_readout", "readout")
-MOST_NATIVE_GATES = 2_000_000
 NATIVE_NOTE = "Rotations are gates here, so the file's Toffolis are not the reported count."
 
 
-class Subject:
-    """A stage to export, and the `parameters` and vertex `labels` that open its file.
+class Subject(Placement):
+    """A stage of a compiled circuit, with what the head of its exported file says about it.
 
-    Its `registers` are in the order of the qubits' numbers. `native` holds any rewritten gates.
+    Attributes:
+        parameters: The facts of the circuit, and how to decode its measurements.
+        labels: The user's name for each vertex.
+        labels_key: The key of `labels` in the header.
+        header: The parameters and the labels together.
     """
 
     def __init__(
         self, compilation: Compilation, name: str, unitary: bool = False, native: bool = False
     ) -> None:
-        self.name, self.stage, run = named_stage(compilation, name)
-        stage, self.unitary = self.stage, unitary or native
-        extra = {"scratch": (ancillas_of(stage),), GRADIENT: (gradient_bits_of(stage),)}
-        shapes = public_shapes(stage) | extra
+        name, stage, run = named_stage(compilation, name)
         is_run = isinstance(stage, BettiCircuit | RunSequence | Shot)
-        self.measured = [each for each in READOUTS if is_run and any(shapes.get(each, ()))]
-        self.native = None
-        if native:
-            size = leaves_of(stage).total()
-            self.refuse_past(MOST_NATIVE_GATES, size, "gates to rewrite", "leave out --native")
-            shapes, self.native = native_gates(stage, self.measured)
-        self.registers = {each: math.prod(shape) for each, shape in shapes.items() if all(shape)}
+        measured = [each for each in READOUTS if is_run and any(stage.shapes.get(each, ()))]
+        super().__init__(stage, name, unitary, native, measured)
 
         facts, graph = run.facts if run else compilation.facts, compilation.pair.later
         self.parameters = {
@@ -70,22 +63,6 @@ class Subject:
         self.labels = [str(label) for label in graph.labels]
         self.labels_key = "vertex" if run and run.plan.encoding == "compact" else "simplex"
         self.header = {**self.parameters, self.labels_key: self.labels}
-
-    @property
-    def qubit_names(self) -> list[str]:
-        """A name for each number that the schedule uses, the gradient's negative ones included."""
-        return [
-            f"{name}[{size - 1 - i if name == GRADIENT else i}]"
-            for name, size in self.registers.items()
-            for i in range(size)
-        ]
-
-    def refuse_past(self, limit: int, size: int, unit: str, cure: str) -> None:
-        if size > limit:
-            raise LimitError(
-                f"The stage {self.name!r} would take {size:,} {unit}, past the limit of {limit:,}. "
-                f"Export a smaller --stage, or {cure}."
-            )
 
 
 def named_stage(compilation: Compilation, name: str) -> tuple[str, Stage, Run | None]:

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import fft, signal, stats
 
-from bloqs.stages.phase_estimation import KaiserWindow
+from bloqs.parts.kaiser_window import KaiserWindow
 from tda_circuits.compiler.decoder import angle_of
 from tda_circuits.simulation.linear_walk import Array
 from tda_circuits.verification.evidence import require_close

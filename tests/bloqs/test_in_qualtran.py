@@ -1,13 +1,14 @@
 """Every public bloq under Qualtran's own protocols."""
 
+import inspect
 import pickle
+import re
 
 import attrs
 import cirq
 import networkx as nx
 import numpy as np
 import pytest
-import sympy
 from qualtran import Bloq, CtrlSpec
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 from qualtran.serialization.bloq import bloqs_from_proto, bloqs_to_proto
@@ -17,6 +18,7 @@ from bloqs.core import leaves
 from bloqs.core.circuit import width_of
 from bloqs.core.schedule import flatten
 from bloqs.core.stage import Stage, gradient_bits_of, qubits_of
+from bloqs.parts.iteration import Lookup
 from bloqs.parts.kaiser_window import KaiserWindow
 from tda_circuits import compile_betti
 from tda_circuits.sparse import SparseSimulator
@@ -47,6 +49,9 @@ EXAMPLES = [
     bloqs.EdgeCountTest(GRAPH, 2),
     bloqs.FourierTransform(3),
     bloqs.GuidedGrowth(GRAPH, (3, 2), 0.3),
+    KaiserWindow.design(5, 1.0, 4, run_bits=1),
+    bloqs.PhaseEstimation(bloqs.NoTest(1), KaiserWindow.design(0, 0.0, 4)),
+    bloqs.TypedRegisters(bloqs.FourierTransform(2)),
     bloqs.MissingEdgeTest(GRAPH),
     LISTS,
     bloqs.NoTest(2),
@@ -77,9 +82,9 @@ def test_a_controlled_bloq_is_counted(bloq):
     assert once.and_bloq + once.toffoli >= plain.and_bloq + plain.toffoli
     for other in (bloq.controlled(CtrlSpec(cvs=0)), bloq.controlled().controlled()):
         assert get_cost_value(other, QECGatesCost()).t == once.t
-    if isinstance(bloq, Stage):
-        ours = bloqs.count_gates(bloq.controlled())
-        assert (ours.toffoli, ours.t) == (once.and_bloq + once.toffoli, once.t)
+    for each, theirs in ((bloq, plain), (bloq.controlled(), once)):
+        ours = bloqs.count_gates(each)
+        assert (ours.toffoli, ours.t) == (theirs.and_bloq + theirs.toffoli, theirs.t)
     assert pickle.loads(pickle.dumps(bloq)) == bloq
 
 
@@ -154,13 +159,39 @@ def test_no_field_hides_a_method_of_bloq():
     assert not fields & set(dir(Bloq))
 
 
-@pytest.mark.parametrize("kind", [bloqs.DiracUnitary, bloqs.FourierTransform, bloqs.NoTest])
-def test_a_symbolic_size_points_to_the_formulas(kind):
-    with pytest.raises(ValueError, match=r"resources\.formulas"):
-        kind(sympy.Symbol("n"))
+# Qualtran's serialiser takes no bytes, so it cannot store a table's rows.
+STORED = [bloq for bloq in EXAMPLES if not isinstance(bloq, bloqs.CliqueTable)]
+WIDE = bloqs.GuidedGrowth(nx.cycle_graph(70), (70, 2), lean=True)
 
 
-def test_qualtrans_protobuf_does_not_round_trip_as_the_manual_says():
-    with pytest.raises(ValueError, match="Unable to find a Bloq"):
-        bloqs_from_proto(bloqs_to_proto(bloqs.UnaryDicke(4, 2)))
-    assert pickle.loads(pickle.dumps(bloqs.UnaryDicke(4, 2))) == bloqs.UnaryDicke(4, 2)
+@pytest.mark.filterwarnings("ignore:.*Expected an int, got a boolean")
+@pytest.mark.parametrize("bloq", [*STORED, WIDE], ids=lambda bloq: type(bloq).__name__)
+def test_a_serialised_bloq_comes_back_equal_with_the_stages_below_it(bloq):
+    bloqs.register_with_qualtran()
+    first, *others = bloqs_from_proto(bloqs_to_proto(bloq, max_depth=1 if bloq is WIDE else 3))
+    assert (first, hash(first), repr(first)) == (bloq, hash(bloq), repr(bloq))
+    assert set(bloq.bloq_counts()) <= set(others)
+    assert bloqs.count_gates(first) == bloqs.count_gates(bloq)
+
+
+def test_a_lookup_of_very_long_numbers_is_serialised():
+    bloqs.register_with_qualtran()
+    lookup = Lookup((1, 1 << 16000), 1, 16001)
+    assert bloqs_from_proto(bloqs_to_proto(lookup, max_depth=0)) == [lookup]
+
+
+def entries(section):
+    return re.findall(r"^    (\S[^:]*):", section, re.M)
+
+
+@pytest.mark.parametrize("bloq", EXAMPLES, ids=lambda bloq: type(bloq).__name__)
+def test_a_docstring_has_qualtrans_sections_with_every_argument_and_register(bloq):
+    opening, *rest = re.split(r"^(\w+):$", inspect.getdoc(bloq), flags=re.M)
+    sections = dict(zip(rest[::2], rest[1::2], strict=True))
+    assert opening.splitlines()[0].endswith(".")
+    assert list(sections) == ["Cost", "Args", "Registers", "References"]
+    assert entries(sections["Args"]) == list(inspect.signature(type(bloq)).parameters)
+    assert "](https://arxiv.org/abs/" in sections["References"]
+    documented = ", ".join(entries(sections["Registers"]))
+    if "those of" not in documented and "others" not in documented:
+        assert {register.name for register in bloq.signature} <= set(documented.split(", "))

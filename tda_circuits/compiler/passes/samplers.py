@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 from attrs import evolve
 
+from bloqs.core.sizes import index_bits
 from bloqs.graph import Classes
 from bloqs.interfaces.cliques import CliqueTest, NoTest
 from bloqs.interfaces.preparation import Preparation
-from bloqs.parts.iteration import index_bits
 from bloqs.stages.threshold_dicke import ThresholdDicke
 from bloqs.stages.unary_dicke import UnaryDicke
 from bloqs.variants.class_pairs import ClassTest

@@ -8,7 +8,7 @@ import numpy as np
 from bloqs.core.circuit import width_of
 from bloqs.core.stage import Stage, ops_of
 from bloqs.graph import mask_of
-from bloqs.stages.phase_estimation import KaiserWindow
+from bloqs.parts.kaiser_window import KaiserWindow
 from bloqs.variants.class_choice import ClassChoice
 from tda_circuits.sparse import Lowering, SparseState
 from tda_circuits.verification.checks.dirac import read_uniform

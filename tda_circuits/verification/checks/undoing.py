@@ -15,8 +15,9 @@ from qualtran import Bloq
 from bloqs.circuits.amplification import MarkSeeds
 from bloqs.core import leaves
 from bloqs.core.circuit import Op, inverted, width_of
+from bloqs.core.combinators import Repeat
 from bloqs.core.counting import leaves_of
-from bloqs.core.stage import Inverse, Repeat, Stage, ancillas_of, callees_of, ops_of
+from bloqs.core.stage import Inverse, Stage, ancillas_of, callees_of, ops_of
 from bloqs.interfaces.cliques import CliqueReflection, CliqueTest
 from bloqs.parts.phase_gradient import GradientGadget
 from tda_circuits.verification.evidence import Evidence, require

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise, product
 
 from bloqs import CliqueTable, ColourClassPreparation, GuidedGrowth, ThresholdDicke, UnaryDicke
+from bloqs.core.sizes import index_bits
 from bloqs.graph import Classes, mask_of
-from bloqs.parts.iteration import index_bits
 from bloqs.parts.logic import ones_of
 from bloqs.parts.uniform import Uniform
 from bloqs.variants.compact.slots import number_bits, slots_of

@@ -5,7 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from bloqs.core import leaves
-from bloqs.core.stage import Repeat
+from bloqs.core.combinators import Repeat
 from bloqs.interfaces.cliques import CliqueReflection
 from bloqs.parts.powers import SelectedPower
 from bloqs.stages.phase_estimation import GroverStep

@@ -5,8 +5,9 @@ import pytest
 from qualtran.bloqs.basic_gates import YGate
 
 from bloqs.core.circuit import gradient_wire, width_of
+from bloqs.core.combinators import Repeat
 from bloqs.core.counting import toffolis
-from bloqs.core.stage import Repeat, gradient_bits_of, qubits_of
+from bloqs.core.stage import gradient_bits_of, qubits_of
 from bloqs.parts.fourier import FourierTransform
 from bloqs.parts.phase_gradient import Phase, PhaseByRegister, TwoTGates
 from bloqs.parts.real_state import RealState

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from qualtran.bloqs.basic_gates import Ry, ZPowGate
 
+from bloqs.core.combinators import Repeat
 from bloqs.core.schedule import flatten
-from bloqs.core.stage import Repeat
 from tda_circuits.errors import LimitError
 from tda_circuits.sparse import DirtyAncillaError, Lowering, SparseState
 from tests.harness import CIRQ_GATES

@@ -10,7 +10,7 @@ from attrs import evolve
 from bloqs.circuits.betti_circuit import RunSequence
 from bloqs.circuits.shots import MeasuredShot, Shot
 from bloqs.core import leaves
-from bloqs.core.stage import Repeat
+from bloqs.core.combinators import Repeat
 from bloqs.interfaces.cliques import CliqueReflection
 from bloqs.interfaces.preparation import Write
 from bloqs.parts.catalysts import Catalysts, ParallelTGates

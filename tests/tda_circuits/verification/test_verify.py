@@ -8,17 +8,19 @@ import pytest
 from bloqs.circuits.amplification import AmplificationRound, AmplifiedCliques, MarkSeeds
 from bloqs.core import leaves
 from bloqs.core.circuit import width_of
-from bloqs.core.stage import Repeat, ops_of
+from bloqs.core.combinators import Repeat
+from bloqs.core.stage import ops_of
 from bloqs.interfaces.cliques import CliqueReflection, Tally
 from bloqs.interfaces.preparation import Draw, Write
 from bloqs.parts.fourier import FourierTransform
+from bloqs.parts.kaiser_window import KaiserWindow
 from bloqs.parts.phase_gradient import PhaseByRegister, TwoTGates
 from bloqs.parts.powers import SelectedPower
 from bloqs.parts.real_state import TableRotation
 from bloqs.parts.uniform import Uniform
 from bloqs.stages.chebyshev_filter import ChebyshevFilter
 from bloqs.stages.dirac_block_encoding import SelectedDirac, SelectMajorana
-from bloqs.stages.phase_estimation import AmplitudeEstimation, GroverStep, KaiserWindow
+from bloqs.stages.phase_estimation import AmplitudeEstimation, GroverStep
 from bloqs.stages.qubitized_walk import Walk
 from bloqs.stages.threshold_dicke import ThresholdBit
 from bloqs.variants.class_choice import ChoiceStep
