@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import cirq
+import numpy as np
+from numpy.typing import NDArray
 from qualtran import Bloq
 from qualtran.bloqs.mcmt import And
 from qualtran.cirq_interop import BloqAsCirqGate
@@ -18,6 +20,9 @@ from tda_circuits.wording import Message
 
 _EXACT = {cirq.X: "x", cirq.H: "h", cirq.CX: "cx", cirq.CZ: "cz", cirq.CCX: "ccx"}
 _PLAIN = (cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate, cirq.CZPowGate, cirq.GlobalPhaseGate)
+_SIMPLE = (*_EXACT, cirq.Y, *(cirq.Z**power for power in (1, 0.5, -0.5, 0.25, -0.25)))
+# Cirq decomposes a matrix of up to this many qubits.
+_MOST_QUBITS_BY_MATRIX = 3
 
 
 def foreign_operations(
@@ -33,14 +38,18 @@ def foreign_operations(
     remaining = iter(qubits)
     sources = ((iter(gradient) if r.name == GRADIENT else remaining, r) for r in bloq.signature)
     ordered = [q for source, r in sources for q in itertools.islice(source, r.total_bits())]
-    context = cirq.DecompositionContext(cirq.GreedyQubitManager("borrowed", maximize_reuse=True))
     try:
         operations = cirq.decompose(
-            BloqAsCirqGate(bloq).on(*ordered), keep=_is_plain, context=context
+            BloqAsCirqGate(bloq).on(*ordered),
+            keep=_is_plain,
+            fallback_decomposer=_from_its_matrix,
         )
     except ValueError as error:
         raise InputError(f"{bloq} does not decompose into gates", "give one that does.") from error
-    for operation in operations:
+    # Ancillas are shared only now: while it decomposes, Cirq frees one before its last use.
+    manager = cirq.GreedyQubitManager("borrowed", maximize_reuse=True)
+    in_turn = cirq.Circuit.from_moments(*operations)
+    for operation in cirq.map_clean_and_borrowable_qubits(in_turn, qm=manager).all_operations():
         if isinstance(gate := operation.gate, And):
             controls = zip(operation.qubits, (gate.cv1, gate.cv2), strict=False)
             flips = [cirq.X(qubit) for qubit, value in controls if not value]
@@ -52,6 +61,28 @@ def foreign_operations(
 def _is_plain(operation: cirq.Operation) -> bool:
     gate = operation.gate
     return isinstance(gate, (And, *_PLAIN)) or any(gate == exact for exact in _EXACT)
+
+
+def _from_its_matrix(operation: cirq.Operation) -> cirq.OP_TREE | None:
+    """Plain gates for a small bloq that has no decomposition, or None if it is not one."""
+    gate, qubits = operation.gate, operation.qubits
+    bloq = gate.bloq if isinstance(gate, BloqAsCirqGate) else gate
+    if not isinstance(bloq, Bloq) or len(qubits) > _MOST_QUBITS_BY_MATRIX:
+        return None
+    try:
+        matrix = bloq.tensor_contract()
+    except NotImplementedError:
+        return None
+    if not qubits:
+        return [cirq.global_phase_operation(complex(matrix))]
+    if exact := next((each for each in _SIMPLE if _has_matrix(each, matrix)), None):
+        return [exact.on(*qubits)]
+    return [cirq.MatrixGate(matrix).on(*qubits)] if cirq.is_unitary(matrix) else None
+
+
+def _has_matrix(gate: cirq.Gate, matrix: NDArray[np.complex128]) -> bool:
+    own = cirq.unitary(gate)
+    return own.shape == matrix.shape and np.allclose(own, matrix, rtol=0, atol=1e-12)
 
 
 def foreign_gates(bloq: Bloq, wires: Sequence[int], fresh: Iterator[int]) -> Iterator[Gate]:

@@ -2,6 +2,7 @@
 
 import pickle
 from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
 
 import cirq
 import numpy as np
@@ -10,6 +11,7 @@ from qualtran.cirq_interop import BloqAsCirqGate
 
 from bloqs.core import leaves
 from bloqs.core.circuit import width_of
+from bloqs.core.control import ControlFirst, decomposition_of
 from bloqs.core.counting import leaves_of
 from bloqs.core.stage import Stage, ancillas_of
 from tda_circuits.sparse import gates
@@ -51,7 +53,7 @@ class CirqLowering:
         if set(cirq.qid_shape(gate)) - {2}:
             return None
         size, writer = cirq.num_qubits(gate), BlockWriter()
-        bloq = gate.bloq if isinstance(gate, BloqAsCirqGate) else gate
+        bloq = _bloq_of(gate)
         if isinstance(bloq, Stage):
             return self._lower_stage(bloq, size)
         if isinstance(bloq, And):
@@ -110,7 +112,7 @@ def _key_of(gate: cirq.Gate) -> Hashable | None:
     Equality is not enough. Cirq holds two PhasedXZGates equal even if their phases differ, and so
     any two gates or bloqs that wrap them. The pickle tells them apart, at any depth.
     """
-    bloq = gate.bloq if isinstance(gate, BloqAsCirqGate) else gate
+    bloq = _bloq_of(gate)
     if isinstance(bloq, Stage):
         return bloq
     try:
@@ -144,6 +146,9 @@ def _simpler_steps(gate: cirq.Gate, qubits: Sequence[cirq.Qid]) -> Iterable[cirq
     ):
         controls, targets = qubits[: gate.num_controls()], qubits[gate.num_controls() :]
         return _on_all_set(controls, values[0], gate.sub_gate.controlled(), targets)
+    if type(gate) is cirq.ControlledGate and _is_one_control_on_a_composite(gate):
+        # Cirq would control each part in turn, and Qualtran's controlled And has no gates.
+        return [BloqAsCirqGate(ControlFirst(_bloq_of(gate.sub_gate))).on(*qubits)]
     context = cirq.DecompositionContext(cirq.GreedyQubitManager("ancilla", maximize_reuse=True))
     steps = cirq.decompose_once(gate.on(*qubits), None, context=context)
     if steps is not None or (matrix := cirq.unitary(gate, None)) is None:
@@ -151,6 +156,17 @@ def _simpler_steps(gate: cirq.Gate, qubits: Sequence[cirq.Qid]) -> Iterable[cirq
     if len(qubits) == 1:
         return [cirq.MatrixGate(matrix).on(*qubits)]
     return cirq.flatten_to_ops(cirq.quantum_shannon_decomposition(list(qubits), matrix, atol=1e-12))
+
+
+def _bloq_of(gate: cirq.Gate) -> Any:
+    """The bloq that a gate wraps, or else the gate."""
+    return gate.bloq if isinstance(gate, BloqAsCirqGate) else gate
+
+
+def _is_one_control_on_a_composite(gate: cirq.ControlledGate) -> bool:
+    if [*gate.control_values.expand()] != [(1,)] or not isinstance(gate.sub_gate, BloqAsCirqGate):
+        return False
+    return decomposition_of(gate.sub_gate.bloq) is not None
 
 
 def _on_all_set(

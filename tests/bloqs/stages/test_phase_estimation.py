@@ -13,9 +13,9 @@ from scipy import special
 
 from bloqs.core.counting import calls_to
 from bloqs.core.stage import Stage
+from bloqs.parts import kaiser_window
 from bloqs.parts.kaiser import narrowest_interval
 from bloqs.parts.kaiser_window import KaiserWindow
-from bloqs.stages import phase_estimation
 from bloqs.stages.phase_estimation import AmplitudeEstimation
 from tests.harness import dense, marginal, sparse
 
@@ -74,7 +74,7 @@ def test_distribution_is_the_kaiser_windows_transform(angle, steps, run_bits):
 
 
 def test_in_cirq(monkeypatch):
-    monkeypatch.setattr(phase_estimation, "PADDING_BITS", 1)
+    monkeypatch.setattr(kaiser_window, "PADDING_BITS", 1)
     window = KaiserWindow.design(2, 0.71, 4)
     estimation = AmplitudeEstimation(BothOnes(), window)
     assert distribution(dense, estimation) == pytest.approx(
@@ -115,7 +115,7 @@ def test_decoding_tells_an_amplitude_from_its_complement():
 
 @pytest.mark.slow
 def test_any_qualtran_bloq_can_be_the_preparation(monkeypatch):
-    monkeypatch.setattr(phase_estimation, "PADDING_BITS", 1)
+    monkeypatch.setattr(kaiser_window, "PADDING_BITS", 1)
     bb = BloqBuilder()
     x, hit = bb.add_register("x", 2), bb.add_register("hit", 1)
     x = bb.add(OnEach(2, Hadamard()), q=x)

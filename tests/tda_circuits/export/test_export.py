@@ -12,7 +12,7 @@ from qdk.openqasm import ProgramType, import_openqasm
 from qref import SchemaV1
 from qref.verification import verify_topology
 
-from bloqs.stages import phase_estimation
+from bloqs.parts import kaiser_window
 from tda_circuits import InputError, LimitError, compile_betti
 from tda_circuits.export import qasm
 from tests.harness import gradient_state, sparse
@@ -91,7 +91,7 @@ def test_the_whole_circuit_has_its_toffolis_in_loops_or_gates(tmp_path, unitary)
 @pytest.mark.slow
 def test_the_whole_exported_circuit_estimates_the_betti_number(tmp_path, monkeypatch):
     # QDK holds the phase gradient for real, so each bit of it doubles the time.
-    monkeypatch.setattr(phase_estimation, "PADDING_BITS", 1)
+    monkeypatch.setattr(kaiser_window, "PADDING_BITS", 1)
     compiled = compile_betti(nx.empty_graph(2), 0, abs_error=0.9, failure=0.2)
     compiled.export(tmp_path / "all.qasm")
     shots = qdk.openqasm.run(

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from bloqs.stages import phase_estimation
+from bloqs.parts import kaiser_window
 from tda_circuits import InputError, LimitError, compile_betti
 from tda_circuits.compiler.assembly import filtered_of
 from tda_circuits.simulation.distribution import Runner
@@ -123,7 +123,7 @@ def test_a_cutoff_counts_the_eigenvalues_in_its_passband():
 
 @pytest.mark.parametrize("options", [{}, {"recipe": "paper"}, {"count_cliques": True}], ids=str)
 def test_the_whole_circuit_gives_the_same_distribution(options, monkeypatch):
-    monkeypatch.setattr(phase_estimation, "PADDING_BITS", 2)
+    monkeypatch.setattr(kaiser_window, "PADDING_BITS", 2)
     compiled = compile_betti(SQUARE, 1, rel_error=0.9, failure=0.3, **options)
     quick, whole = compiled.simulate(seed=3), compiled.simulate(seed=3, gates=True)
     assert whole.shortcuts == ("phase-gradient",)
@@ -149,7 +149,7 @@ def test_dropping_failures_and_parting_the_cliques_changes_nothing(options):
     ids=str,
 )
 def test_the_inverse_survives_the_strings_that_only_the_whole_circuit_meets(options, monkeypatch):
-    monkeypatch.setattr(phase_estimation, "PADDING_BITS", 2)
+    monkeypatch.setattr(kaiser_window, "PADDING_BITS", 2)
     compiled = compile_betti(PENTAGON, 1, rel_error=0.9, failure=0.3, **options)
     quick, whole = compiled.simulate(seed=3), compiled.simulate(seed=3, gates=True)
     assert whole.probabilities == pytest.approx(quick.probabilities, abs=1e-10)
