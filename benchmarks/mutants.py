@@ -31,7 +31,6 @@ from bloqs.parts.catalysts import Catalysts, ParallelTGates
 from bloqs.parts.phase_gradient import GradientGadget
 from bloqs.variants.direct_estimation import DirectEstimation
 from tda_circuits import compile_betti
-from tda_circuits.compiler.assembly import stages_of
 from tda_circuits.sparse import DirtyAncillaError, Lowering, SparseState
 from tda_circuits.verification.suite import verify_run
 from tda_circuits.verification.techniques.logic import to_bits, to_integers
@@ -320,7 +319,7 @@ def survey(case, count, seed):
     runs = compile_betti(graph, dim, **options)._compilation.runs
     run = next((each for each in runs if each.subgraph), runs[0])
     assert all(check.passed for check in verify_run(run, 0))
-    below = {name: stages_below(each) for name, each in stages_of(run.circuit).items()}
+    below = {name: stages_below(each) for name, each in run.stages.items()}
     gates = {each: stage.ops_of(each) for each in stages_below(run.circuit)}
     tally, sound = Counter(), {}
     for victim, kind, place, removed, new in mutants(gates, count, random.Random(seed)):

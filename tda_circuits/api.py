@@ -12,11 +12,11 @@ from rich.console import Group
 
 from tda_circuits.comparison.result import DEFAULT_TIME_BUDGET, Comparison
 from tda_circuits.compiler.compilation import Compilation
+from tda_circuits.compiler.methods import MethodName
 from tda_circuits.compiler.options import (
     DEFAULT_FAILURE,
     Dicke,
     Encoding,
-    Method,
     Objective,
     Options,
     PaperTest,
@@ -314,7 +314,7 @@ def compile_betti(
     cliques: int | None = None,
     harmonic_gap: float | None = None,
     minimise: Objective | None = None,
-    estimation: Method | None = None,
+    estimation: MethodName | None = None,
     reduce: bool = False,
     encoding: Encoding | None = None,
     max_qubits: int | None = None,

@@ -109,7 +109,7 @@ class Message:
             elif isinstance(value, Option):
                 words.append(spelling(value, value_format))
             else:
-                words.append(_unconverted(format(value, value_format), spelling))
+                words.append(format(value, value_format))
         return "".join(words)
 
     def _pieces(self) -> Iterator[tuple[Any, str]]:
@@ -165,21 +165,3 @@ def warn(text: str) -> None:
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(text, stacklevel=level)
-
-
-# Serves the messages that are still plain strings with flags in them.
-_FLAG = re.compile(
-    r"""(?<![^\s(])
-    (?: --(?:format|recipe|encoding|method|model|to|estimation|minimise|preparation)
-        \ (?!is\b|and\b)[a-z][a-z-]*
-      | --columns \ \w+(?:,\w+)+
-      | (?:--[a-z][a-z-]*|-o) (?:\ \d+(?:\.\d+)?(?:e[+-]\d+)?)?
-    )(?![\w/-]|\.\w)""",
-    re.VERBOSE,
-)
-
-
-def _unconverted(text: str, spelling: Spelling) -> str:
-    if spelling is as_flag:
-        return text
-    return _FLAG.sub(lambda flag: spelling(Option.parse(flag[0]), ""), text)

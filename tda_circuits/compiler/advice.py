@@ -16,6 +16,7 @@ from tda_circuits.compiler.sizing import Sizing, size
 from tda_circuits.compiler.target import count_precision, target_for
 from tda_circuits.errors import InputError
 from tda_circuits.graphs import Limits
+from tda_circuits.wording import Message, Option, Words
 
 _MOST_PIECES = 2
 _LEAST_EXACT_GAIN = 1.05
@@ -30,7 +31,7 @@ class Advice(NamedTuple):
 
     changes: dict[str, Any]
     gain: float
-    sentence: str
+    sentence: Words
 
 
 def advice_on(compilation: Compilation) -> list[Advice]:
@@ -71,13 +72,16 @@ def _exact(run: Run, options: Options, _limits: Limits) -> Advice | None:
     # With fewer bits to read, cheaper stages may come to fit.
     fewer = " or fewer" if options.max_qubits else ""
     cost = f"about {sizing.predicted_toffoli:.1e} Toffolis{fewer}"
-    return Advice(changes, gain, f"--exact would find the integer itself in {cost}.")
+    return Advice(
+        changes, gain, Message("{--exact} would find the integer itself in {cost}.", cost=cost)
+    )
 
 
 def _sampling_share(run: Run) -> float:
     """About the share of the Toffolis that goes on preparing cliques."""
     sizing = run.sizing
-    walking = run.choice.walking_price(sizing.steps, sizing.filter and sizing.filter.rounding)
+    rounding = sizing.filter.rounding if sizing.filter else 0
+    walking = run.method.walking_price(run.choice, sizing.steps, rounding)
     return float(1 - sizing.calls * walking / sizing.predicted_toffoli)
 
 
@@ -91,8 +95,9 @@ def _trust_sampling(run: Run, options: Options, limits: Limits) -> Advice | None
         spread = 1 + count_precision(trusting)["count_error"]
         target = replace(target, counted=False, count_spread=spread)
     ranking = ranked(Problem(run.graph, None, run.facts, target, trusting, limits))
-    sentence = "--trust-sampling would take {}, with a guarantee that rests on classical samples."
-    return _if_large({"trust_sampling": True}, sentence, run, preferred(ranking, options.objective))
+    order = preferred(ranking, options.objective)
+    caveat = ", with a guarantee that rests on classical samples"
+    return _if_large(Option("trust_sampling", True), run, order, caveat)
 
 
 def _spectral(run: Run, options: Options, limits: Limits) -> Advice | None:
@@ -105,14 +110,17 @@ def _spectral(run: Run, options: Options, limits: Limits) -> Advice | None:
     choices = (replace(run.choice, walker=each) for each in walkers(problem))
     alike = (each for each in choices if each.lean_parts == run.choice.lean_parts)
     sizings = in_order(filter(None, (size(each, run.target) for each in alike)), "toffolis")
-    return _if_large({"recipe": "spectral"}, "--recipe spectral would take {}.", run, sizings)
+    return _if_large(Option("recipe", "spectral"), run, sizings)
 
 
-def _if_large(
-    changes: dict[str, Any], sentence: str, run: Run, order: list[Sizing]
-) -> Advice | None:
+def _if_large(change: Option, run: Run, order: list[Sizing], caveat: str = "") -> Advice | None:
     cost = order[0].predicted_toffoli
     if (gain := toffolis(run.circuit) / cost) < _LEAST_LARGE_GAIN:
         return None
     saving = f"about {cost:.1e} Toffolis, {gain:.3g} times fewer"
-    return Advice(changes, gain, sentence.format(saving))
+    # A switch is named alone.
+    shown = Option(change.name) if change.value is True else change
+    sentence = Message(
+        "{shown} would take {saving}{caveat}.", shown=shown, saving=saving, caveat=caveat
+    )
+    return Advice({change.name: change.value}, gain, sentence)

@@ -4,6 +4,7 @@ The arguments are arrays that broadcast, so that one call weighs many plans.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,8 @@ from tda_circuits.compiler.decoder import angle_of, gain
 from tda_circuits.compiler.target import SAMPLING_FAILURE_SHARE, Target
 
 Array = NDArray[np.float64]
+Numbers = NDArray[Any] | float
+"""One plan's number, or an array with one for each of many plans."""
 
 GRADIENT_FAILURE_SHARE = 0.005
 PASSBAND_SHARE = 0.1
@@ -64,7 +67,7 @@ class ErrorBudget:
         lost_share: The most of the ordered cliques that the preparation never samples.
         table_rows: The rows of a table of cliques, if the preparation reads one.
         bias: Under direct estimation, the most that its bias and its leak may be.
-        mean_cot, least_turn: The two bounds of `methods.turns`, on which that depends.
+        mean_cot, least_turn: The two bounds of `direct_error.turns`, on which that depends.
     """
 
     success: float

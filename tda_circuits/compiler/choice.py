@@ -1,19 +1,15 @@
-"""One choice of stages, and its Toffolis and qubits in closed form, from the stages' prices."""
+"""One choice of stages from the menu: a sampler, a walk and a method, not yet sized."""
 
 import functools
-import math
-import operator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bloqs import CliqueTable, CliqueTest, CompactWalk, Preparation, Walk
-from bloqs.circuits.amplification import DAMPING_BITS
-from bloqs.core.counting import toffolis
-from bloqs.parts.kaiser import PADDING_BITS
-from tda_circuits.compiler.direct_error import NonzeroSpectrum
-from tda_circuits.compiler.options import Method
+from tda_circuits.compiler.methods.base import EstimationMethod
+from tda_circuits.compiler.prices import Prices
 
 if TYPE_CHECKING:
     from tda_circuits.classical.cliques.sampled_bounds import TableSource
@@ -24,6 +20,8 @@ class Sampler:
     """A preparation with its test.
 
     Attributes:
+        preparation: Draws one candidate. If it is a table, its rows are not yet drawn.
+        test: Tells whether the candidate is a clique of the complex.
         lost_share: The most of the ordered cliques that the preparation never samples.
         source: Draws a table's rows, once it is chosen.
     """
@@ -35,7 +33,42 @@ class Sampler:
 
     @property
     def table_rows(self) -> int:
+        """The rows of the table of cliques, or 0 if the preparation reads none."""
         return self.preparation.length if isinstance(self.preparation, CliqueTable) else 0
+
+    @property
+    def table_seconds(self) -> float:
+        """The time that drawing the table's rows took, or 0 if there is no table."""
+        return _drawn_table(self.source, self.table_rows)[1] if self.table_rows else 0.0
+
+    def filled(self) -> Preparation:
+        """Give the preparation to build, with any table's rows drawn."""
+        if isinstance(self.preparation, CliqueTable):
+            return self.preparation.filled(_drawn_table(self.source, self.table_rows)[0])
+        return self.preparation
+
+
+@functools.lru_cache(2)
+def _drawn_table(source: "TableSource", rows: int) -> tuple[NDArray[np.integer], float]:
+    """A table's rows and the seconds that they took, drawn once."""
+    return source.draw(rows)
+
+
+@dataclass(frozen=True)
+class NonzeroSpectrum:
+    """What is known of a Laplacian's nonzero eigenvalues.
+
+    Attributes:
+        gap: A lower bound on the least of them.
+        top: An upper bound on the largest.
+        harmonic_mean: A lower bound on their harmonic mean.
+        bins: Where they are counted: a lower edge, an upper edge and a count for each range.
+    """
+
+    gap: float
+    top: float
+    harmonic_mean: float
+    bins: tuple[tuple[float, float, float], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -43,24 +76,33 @@ class Walker:
     """A walk with a method of estimation.
 
     Attributes:
+        walk: One step of the qubitized walk.
+        method: The method that would use it.
         stop: The least eigenvalue to suppress, of the Laplacian that this walk has.
-        spectrum: That Laplacian's nonzero eigenvalues, for direct estimation.
+        spectrum: That Laplacian's nonzero eigenvalues, if the method uses them.
     """
 
     walk: Walk | CompactWalk
-    method: Method
+    method: EstimationMethod[Any]
     stop: float
     spectrum: NonzeroSpectrum | None = None
 
     @property
     def weights(self) -> str:
+        """How the Dirac operator weighs the vertices: "equal", or by "degree"."""
         is_weighted = isinstance(self.walk, Walk) and _has(self.walk.dirac, "depths")
         return "degree" if is_weighted else "equal"
 
 
 @dataclass(frozen=True)
 class Choice:
-    """One circuit's stages, not yet sized. If `lean`, its reflections about zero save ancillas."""
+    """One circuit's stages, not yet sized.
+
+    Attributes:
+        sampler: The preparation and its test.
+        walker: The walk and the method of estimation.
+        lean: Whether the reflections about zero save ancillas, at twice the Toffolis.
+    """
 
     sampler: Sampler
     walker: Walker
@@ -68,93 +110,38 @@ class Choice:
 
     @property
     def walk(self) -> Walk | CompactWalk:
+        """One step of the walk."""
         return self.walker.walk
 
     @property
+    def method(self) -> EstimationMethod[Any]:
+        """The method of estimation, which prices, sizes and builds this choice."""
+        return self.walker.method
+
+    @property
     def names(self) -> tuple[str, str]:
+        """The names of the preparation and of its test."""
         return self.sampler.preparation.name, self.sampler.test.name
 
     @property
     def is_shallow(self) -> bool:
+        """Whether the walk spends qubits to lower its Toffoli depth."""
         return "catalysts" in self.walk.shapes or _has(self.walk.test, "shallow")
 
     @property
     def lean_parts(self) -> tuple[str, ...]:
+        """The names of the stages that spend Toffolis to save ancillas."""
         sampler = self.sampler
         parts = {"prepare": sampler.preparation, "test": sampler.test, "walk": self.walk.test}
         lean = tuple(name for name, part in parts.items() if _has(part, "lean"))
         return (*lean, "estimation") if self.lean else lean
 
-    def sampling_price(self, rounds: Any = 0, is_damped: Any = False) -> Any:
-        """The Toffolis of one amplified sample, for one plan or an array of them."""
-        preparation, test = self.sampler.preparation, price_of(self.sampler.test)
-        (draw, write, hold), per_qubit = price_of(preparation), 1 + self.lean
-        one_round = 2 * draw + (2 * write if hold is None else hold) + test.reflection
-        one_round += per_qubit * max(preparation.seed_size - 2, 0)
-        sample = draw + write + test.flag
-        sample += toffolis(preparation.finish) if preparation.finish else 0
-        if self.walker.method != "shots":
-            # Each reflection about zero serves two calls.
-            sample += 1 + per_qubit * _sample_qubits(self.sampler) / 2
-        coin = is_damped * (DAMPING_BITS - 2)
-        return sample + coin + rounds * (one_round + 2 * coin)
-
-    def walking_price(self, steps: Any, rounding: Any) -> Any:
-        """The Toffolis that each call spends on the walk, for one length or an array of them."""
-        walk = price_of(self.walk)
-        stepping = steps / 2 * float(walk.two_steps)
-        if self.walker.method == "direct":
-            return (stepping + 1) / 2
-        levels = np.frexp(steps // 2)[1]
-        weights = 2 * (steps + levels * (np.log2(1 / rounding) - 2))
-        if self.walker.method == "shots":
-            return stepping + weights + 2 * np.maximum(levels - 2, 0)
-        testing = walk.last_test.flag + (1 + self.lean) * walk.last_test.work / 2
-        return stepping + weights + 3 * levels + testing
-
-    def qubits_price(
-        self, rounds: int, damping: int, steps: int, rounding: float, calls: list[float]
-    ) -> int:
-        """The peak of the qubits. `rounding` is the filter's weights', or 0 with no filter."""
-        preparation, test = self.sampler.preparation, price_of(self.sampler.test)
-        walk, gradient = price_of(self.walk), DAMPING_BITS
-        held = _sample_qubits(self.sampler) + (damping > 0)
-        borrowed = [preparation.ancillas, test.ancillas(), walk.ancillas + (not rounding)]
-        if rounds:
-            candidate = 0 if price_of(preparation).hold is None else preparation.ancillas
-            borrowed.append(candidate + test.reflection_ancillas(1))
-            borrowed.append(_reflecting(preparation.seed_size, self.lean))
-        if rounding:
-            bits = math.ceil(math.log2(1 / rounding)) + 2 if steps else 0
-            held += (steps // 2).bit_length() + walk.ancilla_size
-            gradient = max(gradient, bits)
-            borrowed.append(2 * bits - 4)
-        if self.walker.method == "shots":
-            return held + gradient + max(borrowed)
-        if rounding:
-            held += walk.last_test.work + 3
-            borrowed.append(walk.last_test.ancillas())
-        readouts = [int(each / 2).bit_length() + 1 + PADDING_BITS for each in calls if each]
-        borrowed += [_reflecting(held + 2, self.lean), 2 * max(readouts) - 3]
-        return held + 1 + sum(readouts) + max(gradient, *readouts) + max(borrowed)
+    @functools.cached_property
+    def prices(self) -> Prices:
+        """The Toffolis and qubits of its parts, in closed form."""
+        return Prices(self.sampler.preparation, self.sampler.test, self.walk, self.lean)
 
 
 def _has(stage: object, trait: str) -> bool:
     """Whether a stage, or the test that a relative one wraps, is that variant."""
     return bool(getattr(getattr(stage, "outer", stage), trait, False))
-
-
-price_of: Any = functools.lru_cache(256)(operator.attrgetter("price"))
-"""A stage's price, worked out once however many choices hold the stage."""
-
-
-@functools.lru_cache(256)
-def _sample_qubits(sampler: Sampler) -> int:
-    """The registers of one sample and its test, with their two flags."""
-    sample = sampler.preparation
-    return sample.width + sample.seed_size + sample.work_size + price_of(sampler.test).work + 2
-
-
-def _reflecting(size: int, lean: bool) -> int:
-    """The ancillas of a reflection about zero."""
-    return 2 * -(-size // math.isqrt(size)) - 2 if lean and size > 8 else size - 2

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bloqs import AmplitudeEstimation, Stage
+from bloqs import Stage
 from bloqs.circuits.betti_circuit import BettiCircuit, RunSequence
 from bloqs.core.circuit import split
 from tda_circuits.classical import Facts
-from tda_circuits.compiler.assembly import stages_of
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.run import Run
 from tda_circuits.compiler.target import Tolerance
@@ -17,6 +16,7 @@ from tda_circuits.compiler.terms import Term
 from tda_circuits.errors import InputError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.nested import Nested
+from tda_circuits.wording import Message
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,9 @@ class Compilation:
         pair: The graphs whose vertices the circuits hold, after any reduction.
         facts: Those of the Betti number asked for.
         tolerance: That of the sum.
+        options: What the user asked for.
+        limits: The sizes past which classical work is refused.
+        terms: The Betti numbers that are summed, each with its run if it needs one.
         was_persistent: Whether a reduction removed every edge that the later graph added.
     """
 
@@ -42,6 +45,7 @@ class Compilation:
 
     @property
     def runs(self) -> tuple[Run, ...]:
+        """The run of each term that has one."""
         return tuple(term.run for term in self.terms if term.run)
 
     @property
@@ -56,6 +60,7 @@ class Compilation:
 
     @property
     def circuit(self) -> BettiCircuit | RunSequence | None:
+        """The bloq of all the runs, or None if there are none."""
         if self.run or not self.runs:
             return self.run.circuit if self.run else None
         return RunSequence(tuple(run.circuit for run in self.runs))
@@ -64,22 +69,26 @@ class Compilation:
     def stages(self) -> dict[str, tuple[Stage, Run]]:
         """Each named stage with its run. A persistent number's names start with their term's."""
         if run := self.run:
-            return {name: (stage, run) for name, stage in stages_of(run.circuit).items()}
+            return {name: (stage, run) for name, stage in run.stages.items()}
         stages: dict[str, tuple[Stage, Run]] = {}
         for number, term in enumerate(self.terms, 1):
             if run := term.run:
-                own = stages_of(run.circuit).items()
+                own = run.stages.items()
                 stages |= {f"term{number}.{name}": (stage, run) for name, stage in own}
                 stages[f"term{number}"] = run.circuit, run
         return stages
 
     def required_circuit(self) -> BettiCircuit | RunSequence:
+        """Give `circuit`, or raise an `InputError` that says why there is none."""
         if circuit := self.circuit:
             return circuit
-        raise InputError(f"{self.why_no_circuit} There is no circuit; try another --dim.")
+        raise InputError(
+            f"{self.why_no_circuit} There is no circuit", Message("try another {--dim}.")
+        )
 
     @property
     def why_no_circuit(self) -> str:
+        """A sentence that says why the answer needs no circuit."""
         if self.facts.dim == 0:
             return "The persistent Betti number in dimension 0 is a count of components."
         graph = "reduced graph" if self.options.reduce else "graph"
@@ -88,18 +97,15 @@ class Compilation:
         )
 
     def decode(self, readout: Sequence[int], count_readout: Sequence[int]) -> float:
+        """Turn the measured registers of the whole circuit into the estimate."""
         shapes = self.required_circuit().shapes
-        if self.options.estimation == "shots":
-            raise InputError("This circuit runs as shots; give their results to `decode_shots`.")
+        decoders = [run.method.readout_decoder(run) for run in self.runs]
         pieces = []
         for name, bits in (("readout", readout), ("count_readout", count_readout)):
             if np.shape(bits) != shapes[name] or any(bit not in (0, 1) for bit in bits):
                 raise InputError(f"Give `{name}` as a list of {shapes[name][0]} bits, each 0 or 1.")
             pieces.append(split(bits, *(run.circuit.shapes[name][0] for run in self.runs)))
         total, signs = float(self.classical_part), (term.sign for term in self.terms if term.run)
-        for sign, run, own, count in zip(signs, self.runs, *pieces, strict=True):
-            estimation, counting = run.circuit.estimation, run.circuit.counting
-            assert isinstance(estimation, AmplitudeEstimation)
-            count_angle = counting.decode(count) if counting else None
-            total += sign * float(run.decoder.betti(estimation.decode(own), count_angle))
+        for sign, decode, own, count in zip(signs, decoders, *pieces, strict=True):
+            total += sign * decode(own, count)
         return total

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 
 def angle_of(probability: ArrayLike) -> NDArray[np.float64]:
+    """Give the angle θ from 0 to π/2 whose sin²θ is this probability."""
     return np.arcsin(np.sqrt(np.clip(probability, 0, 1)))
 
 
@@ -19,6 +20,7 @@ def gain(success: ArrayLike, rounds: ArrayLike, undamped: ArrayLike) -> NDArray[
 
 
 def sample_success(cliques: int, log_candidates: float) -> float:
+    """Give the probability that one sample is a clique."""
     return math.exp(math.log(cliques) - log_candidates)
 
 
@@ -26,7 +28,14 @@ def sample_success(cliques: int, log_candidates: float) -> float:
 class Decoder:
     """The main estimation measures sin²θ = gain × kernel / candidates / (1 + bias).
 
-    `bias` is the middle of the range that the budget allows direct estimation, and otherwise 0.
+    Attributes:
+        cliques: The number of cliques.
+        log_candidates: The logarithm of one over a clique's probability in one sample.
+        rounds: The rounds of amplification.
+        undamped: The share of the samples that the damping coin lets through.
+        offset: The Betti number minus the kernel's dimension.
+        rounded: Whether the estimate is rounded to a whole number.
+        bias: The middle of the range that the budget allows direct estimation, and otherwise 0.
     """
 
     cliques: int
@@ -47,8 +56,29 @@ class Decoder:
         return (1 + self.bias) * math.exp(self.log_candidates) / amplified
 
     def betti(self, angle: ArrayLike, count_angle: ArrayLike | None = None) -> NDArray[np.float64]:
+        """Turn the measured angles into the estimate."""
         estimate = self.scale(count_angle) * np.sin(angle) ** 2 + self.offset
         return np.rint(estimate) if self.rounded else estimate
 
     def clique_count(self, count_angle: float) -> float:
+        """Turn the angle that the counting measured into a number of cliques."""
         return math.sin(count_angle) ** 2 * math.exp(self.log_candidates)
+
+    def as_formula(self, share: str, counted: str | None = None) -> dict[str, object]:
+        """Write `betti` as the entries of an exported file's header.
+
+        Args:
+            share: A formula for sin²θ in the main estimation.
+            counted: One for sin²θ in the counting, if that is to replace the clique count.
+        """
+        scale = "betti_scale"
+        if counted:
+            turned = f"sin({2 * self.rounds + 1} * asin(sqrt({self.undamped!r} * {counted})))"
+            bias = f"{1 + self.bias!r} * " if self.bias else ""
+            scale = f"{bias}exp({self.log_candidates!r}) * {counted} / {turned}**2"
+        formula = f"betti_offset + {scale} * {share}"
+        return {
+            "betti_offset": self.offset,
+            "betti_scale": None if counted else float(self.scale()),
+            "decode": f"round({formula})" if self.rounded else formula,
+        }

@@ -10,23 +10,22 @@ from bloqs.variants.compact.walk import CompactWalk
 from tda_circuits.compiler.choice import Choice, Sampler, Walker
 from tda_circuits.compiler.passes.samplers import samplers
 from tda_circuits.compiler.passes.walks import walkers
-from tda_circuits.compiler.problem import (
-    LEANNESS,
-    WASTES,
-    Problem,
-)
+from tda_circuits.compiler.problem import LEANNESS, WASTES, Problem
 from tda_circuits.errors import LimitError
+from tda_circuits.wording import Message
 
 _MOST_LIST_ENTRIES = 2_000_000
 
 
 def compact_choices(problem: Problem) -> Iterator[Choice]:
+    """List the choices in the compact encoding."""
     graph, k = problem.graph, problem.k
     piece = max(1, *map(len, later_neighbours(graph)))
     if graph.n * piece > _MOST_LIST_ENTRIES:
         raise LimitError(
             f"The compact encoding's lists would hold {graph.n * piece:,} entries, past the "
-            f"limit of {_MOST_LIST_ENTRIES:,}; use --encoding one-hot."
+            f"limit of {_MOST_LIST_ENTRIES:,}",
+            Message("use {--encoding one-hot}."),
         )
     preparations = [TuplePreparation(graph.n, k, waste) for waste in WASTES]
     problem.check_count(preparations)
@@ -47,7 +46,7 @@ def choices(problem: Problem) -> Iterator[Choice]:
         return
     offered = samplers(problem)
     for walker, sampler in itertools.product(walkers(problem), offered):
-        if walker.method == "amplitude" or not sampler.source:
+        if walker.method.takes_tables or not sampler.source:
             yield from (Choice(sampler, walker, lean) for lean in LEANNESS)
     if options.encoding is None and not options.about_one_hot:
         with suppress(LimitError):

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any, Literal, get_args
 
+from tda_circuits.compiler.methods import METHODS, MethodName
+from tda_circuits.compiler.methods.base import EstimationMethod
 from tda_circuits.errors import InputError, LimitError
+from tda_circuits.wording import Message, Option, joined
 
 Recipe = Literal["tuned", "spectral", "paper"]
 Objective = Literal["toffolis", "volume", "qubits"]
-Method = Literal["amplitude", "direct", "shots"]
 Encoding = Literal["one-hot", "compact"]
 Dicke = Literal["threshold", "unary"]
 TunedPreparation = Literal["colour-classes", "guided-growth", "table"]
@@ -23,12 +25,8 @@ DEFAULT_FAILURE = 0.05
 LEAST_FAILURE = 1e-10
 
 
-def flag_of(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
-
-
 def is_own(stage: object) -> bool:
-    """Whether Python's caller gave a bloq, in place of a stage's name."""
+    """Say whether Python's caller gave a bloq, in place of a stage's name."""
     return hasattr(stage, "signature")
 
 
@@ -77,7 +75,7 @@ class Options:
         None,
         "--minimize",
     )
-    estimation: Method | None = _option("Circuit", "Force a method of estimation.")
+    estimation: MethodName | None = _option("Circuit", "Force a method of estimation.")
     reduce: bool = _option("Circuit", "Shrink the graph first, keeping this Betti number.", False)
     encoding: Encoding | None = _option(
         "Circuit", "Hold a clique as a qubit a vertex (the default), or as vertex numbers."
@@ -103,8 +101,9 @@ class Options:
         return {name: getattr(self, name) for name in OPTION_NAMES}
 
     def __post_init__(self) -> None:
-        choices = {"recipe": Recipe, "minimise": Objective, "estimation": Method, "dicke": Dicke}
-        choices |= {"encoding": Encoding, "preparation": TunedPreparation, "clique_test": PaperTest}
+        choices = {"recipe": Recipe, "minimise": Objective, "estimation": MethodName}
+        choices |= {"dicke": Dicke, "encoding": Encoding}
+        choices |= {"preparation": TunedPreparation, "clique_test": PaperTest}
         for name, kind in choices.items():
             value = getattr(self, name)
             is_stage = name in ("preparation", "clique_test") and is_own(value)
@@ -118,8 +117,11 @@ class Options:
                 _check_between(name, number, top)
         if self.failure < LEAST_FAILURE:
             raise LimitError(
-                f"--failure {self.failure:g} is too small to check in double precision; "
-                f"give {LEAST_FAILURE:g} or more."
+                Message(
+                    "{given:g} is too small to check in double precision",
+                    given=Option("failure", self.failure),
+                ),
+                f"give {LEAST_FAILURE:g} or more.",
             )
         for name in ("exact", "trust_sampling", "reduce", "shallow"):
             _check_choice(name, getattr(self, name), (True, False))
@@ -128,26 +130,28 @@ class Options:
             _check_choice("count_cliques", self.count_cliques, (True, False))
         qubits = self.max_qubits
         if qubits is True or not (qubits is None or (isinstance(qubits, Integral) and qubits > 0)):
-            raise InputError(f"--max-qubits is {qubits!r}; give a whole number from 1 up.")
-        self._check_conflicts()
+            raise _bad_value("max_qubits", qubits, "give a whole number from 1 up.")
+        self._check_guarantee()
+        self._check_stages()
+        self._check_method()
 
-    def given(self, *names: str) -> list[str]:
-        """The flags of those of these options that are set."""
-        values = {flag_of(name): getattr(self, name) for name in names}
-        return [flag for flag, value in values.items() if value is not None and value is not False]
+    def given(self, *names: str) -> list[Option]:
+        """List those of these options that are set."""
+        values = {name: getattr(self, name) for name in names}
+        return [Option(name) for name, value in values.items() if _is_set(value)]
 
     @property
-    def about_the_graph(self) -> list[str]:
-        """The flags given whose meaning rests on the graph's own cliques or spectrum."""
+    def about_the_graph(self) -> list[Option]:
+        """The options given whose meaning rests on the graph's own cliques or spectrum."""
         return self.given("gap", "harmonic_gap", "cliques", "cutoff", "normalised_error")
 
     @property
-    def about_one_hot(self) -> list[str]:
-        """The flags given that ask for stages of the one-hot encoding."""
-        flags = self.given("shallow", "dicke", "preparation", "clique_test")
-        if self.estimation == "direct":
-            flags.append("--estimation direct")
-        return ["--recipe paper", *flags] if self.recipe == "paper" else flags
+    def about_one_hot(self) -> list[Option]:
+        """The options given that ask for stages of the one-hot encoding."""
+        found = self.given("shallow", "dicke", "preparation", "clique_test")
+        if (forced := self.forced_method) and "compact" not in forced.encodings:
+            found.append(forced.option)
+        return [Option("recipe", "paper"), *found] if self.recipe == "paper" else found
 
     @property
     def objective(self) -> Objective | None:
@@ -155,74 +159,104 @@ class Options:
         return self.minimise or ("toffolis" if self.recipe == "paper" else None)
 
     @property
-    def methods(self) -> tuple[Method, ...]:
-        """The methods of estimation that the planner may choose from."""
-        if self.estimation is None and self.recipe == "spectral" and self.cutoff is None:
-            return "amplitude", "direct"
-        return (self.estimation or "amplitude",)
+    def forced_method(self) -> EstimationMethod[Any] | None:
+        """The method of estimation that the user asked for, if any."""
+        return METHODS[self.estimation] if self.estimation else None
 
-    def _check_conflicts(self) -> None:
+    @property
+    def methods(self) -> tuple[EstimationMethod[Any], ...]:
+        """The methods of estimation that the planner may choose from, with the default first."""
+        if forced := self.forced_method:
+            return (forced,)
+        return tuple(method for method in METHODS.values() if method.is_offered(self))
+
+    def _check_guarantee(self) -> None:
         if self.gap is not None and self.cutoff is not None:
-            raise InputError("--cutoff takes the place of the gap; leave out --gap.")
-        if len(tolerances := self.given("rel_error", "abs_error", "normalised_error", "exact")) > 1:
-            raise InputError(f"{' and '.join(tolerances)} each set the tolerance; give only one.")
-        if self.exact and self.cutoff is not None:
-            raise InputError("Under --cutoff the count is no whole number; leave out --exact.")
-        if self.reduce and (clash := self.about_the_graph):
             raise InputError(
-                f"--reduce changes the cliques and the spectrum, of which {clash[0]} speaks; "
-                "give only one."
+                Message("{--cutoff} takes the place of the gap"), Message("leave out {--gap}.")
             )
+        if len(tolerances := self.given("rel_error", "abs_error", "normalised_error", "exact")) > 1:
+            cause = Message("{all} each set the tolerance", all=joined(" and ", tolerances))
+            raise InputError(cause, "give only one.")
+        if self.exact and self.cutoff is not None:
+            raise InputError(
+                Message("Under {--cutoff} the count is no whole number"),
+                Message("leave out {--exact}."),
+            )
+        if self.reduce and (clash := self.about_the_graph):
+            cause = Message(
+                "{--reduce} changes the cliques and the spectrum, of which {other} speaks",
+                other=clash[0],
+            )
+            raise InputError(cause, "give only one.")
+
+    def _check_stages(self) -> None:
         if self.encoding == "compact" and (clash := self.about_one_hot):
             raise InputError(
-                f"{clash[0]} is for the one-hot encoding; leave it out, or use --encoding one-hot."
+                Message("{other} is for the one-hot encoding", other=clash[0]),
+                Message("leave it out, or use {--encoding one-hot}."),
             )
         if self.shallow and self.recipe == "paper":
             raise InputError(
-                "--shallow is for the tuned walk; leave it out, or use --recipe tuned."
+                Message("{--shallow} is for the tuned walk"),
+                Message("leave it out, or use {--recipe tuned}."),
             )
         if self.preparation and self.dicke:
-            raise InputError("--preparation and --dicke both choose the sampler; give only one.")
+            cause = Message("{--preparation} and {--dicke} both choose the sampler")
+            raise InputError(cause, "give only one.")
         if isinstance(self.preparation, str) and self.recipe == "paper":
             raise InputError(
-                f"The paper has no {self.preparation} preparation; use --recipe tuned, or --dicke."
+                f"The paper has no {self.preparation} preparation",
+                Message("use {--recipe tuned}, or {--dicke}."),
             )
         if self.preparation in ("guided-growth", "table") and self.clique_test:
+            forced = Option("preparation", self.preparation)
             raise InputError(
-                f"--preparation {self.preparation} needs no clique test; leave out --clique-test."
+                Message("{forced} needs no clique test", forced=forced),
+                Message("leave out {--clique-test}."),
             )
         if self.preparation == "table" and not self.trust_sampling:
-            raise InputError("--preparation table draws classical samples; add --trust-sampling.")
-        forced = f"--estimation {self.estimation}"
-        if self.estimation == "direct" and self.cutoff is not None:
-            raise InputError(f"{forced} needs a gap; leave it out, or leave out --cutoff.")
-        if self.estimation == "direct" and self.recipe == "paper":
-            raise InputError(f"{forced} is not in --recipe paper; give only one.")
-        if self.estimation == "shots" and self.count_cliques:
-            raise InputError(f"{forced} takes the cliques as known; leave out --count-cliques.")
-        if self.preparation == "table" and self.estimation in ("direct", "shots"):
-            raise InputError(f"--preparation table is not for {forced}; give only one.")
-        if self.harmonic_gap is not None and "direct" not in self.methods:
             raise InputError(
-                "--harmonic-gap sizes direct estimation alone; leave it out, or use "
-                "--recipe spectral with no --cutoff."
+                Message("{--preparation table} draws classical samples"),
+                Message("add {--trust-sampling}."),
+            )
+
+    def _check_method(self) -> None:
+        if forced := self.forced_method:
+            forced.check_options(self)
+            if self.preparation == "table" and not forced.takes_tables:
+                cause = Message("{--preparation table} is not for {forced}", forced=forced.option)
+                raise InputError(cause, "give only one.")
+        if self.harmonic_gap is not None and not any(each.uses_spectrum for each in self.methods):
+            raise InputError(
+                Message("{--harmonic-gap} sizes direct estimation alone"),
+                Message("leave it out, or use {--recipe spectral} with no {--cutoff}."),
             )
 
 
 OPTION_NAMES = tuple(each.name for each in fields(Options) if each.metadata)
 
 
+def _is_set(value: object) -> bool:
+    return value is not None and value is not False
+
+
+def _bad_value(name: str, value: object, cure: str) -> InputError:
+    return InputError(Message("{option} is {value!r}", option=Option(name), value=value), cure)
+
+
 def _check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
     if value not in choices:
-        raise InputError(f"{flag_of(name)} is {value!r}; choose {' or '.join(map(str, choices))}.")
+        raise _bad_value(name, value, f"choose {' or '.join(map(str, choices))}.")
 
 
 def _check_between(name: str, value: object, top: float) -> None:
     if not (isinstance(value, Real) and 0 < float(value) < top):
         wanted = "above 0" if math.isinf(top) else f"strictly between 0 and {top}, such as 0.05"
-        raise InputError(f"{flag_of(name)} is {value!r}; give a finite number {wanted}.")
+        raise _bad_value(name, value, f"give a finite number {wanted}.")
 
 
 def check_seed(seed: int) -> None:
+    """Raise an `InputError` unless this can seed a random generator."""
     if not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError(f"--seed is {seed!r}; give a whole number from 0 up.")
+        raise _bad_value("seed", seed, "give a whole number from 0 up.")

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from bloqs.core.stage import Stage
 from bloqs.custom import CustomPreparation, CustomTest
 from bloqs.graph import Adjacency, Classes
 from bloqs.interfaces.cliques import CliqueTest
@@ -11,46 +12,72 @@ from bloqs.variants.clique_table import CliqueTable
 from bloqs.variants.odd_classes import OddClassTest
 from bloqs.variants.parity import ParityTest
 from tda_circuits.errors import InputError
+from tda_circuits.wording import Message, Option
 
 
 def own_test(bloq: Any, graph: Adjacency, k: int) -> CliqueTest:
+    """Take a user's bloq as the test for this graph's cliques, or raise an `InputError`."""
+    option = Option("clique_test")
+    _check_has_gates(option, bloq)
     if isinstance(bloq, ParityTest):
-        raise InputError("A ParityTest is right only inside the walk; give another --clique-test.")
+        raise InputError(
+            "A ParityTest is right only inside the walk", Message("give another {--clique-test}.")
+        )
     try:
         test = bloq if isinstance(bloq, CliqueTest) else CustomTest(bloq)
     except ValueError as error:
-        raise InputError(f"--clique-test: {error}") from None
-    _check_fit("--clique-test", test, graph, k)
+        raise InputError(Message("{option}: {error}", option=option, error=str(error))) from None
+    _check_fit(option, test, graph, k)
     return test
 
 
 def classes_needed_by(test: CliqueTest) -> Classes | None:
-    """The colour classes in each of which this test takes a string to have one vertex at most."""
+    """Give the colour classes, if this test takes a string to have at most one vertex in each."""
     test = test.rest if isinstance(test, OddClassTest) else test
     return test.classes if isinstance(test, ClassTest) else None
 
 
 def own_preparation(bloq: Any, graph: Adjacency, k: int) -> Preparation:
+    """Take a user's bloq as the preparation for this graph's cliques, or raise an `InputError`."""
+    option = Option("preparation")
+    _check_has_gates(option, bloq)
     if isinstance(bloq, CliqueTable) or getattr(bloq, "ceilings", None):
         raise InputError(
-            f"This {bloq} misses some cliques, by an unknown share. Leave out --preparation, and "
-            "give --trust-sampling to have that share measured."
+            f"This {bloq.plain_name} misses some cliques, by an unknown share.",
+            Message(
+                "Leave out {--preparation}, and give {--trust-sampling} to have that share "
+                "measured."
+            ),
         )
     try:
         preparation = bloq if isinstance(bloq, Preparation) else CustomPreparation(bloq, k)
     except ValueError as error:
-        raise InputError(f"--preparation: {error}") from None
-    _check_fit("--preparation", preparation, graph, k)
+        raise InputError(Message("{option}: {error}", option=option, error=str(error))) from None
+    _check_fit(option, preparation, graph, k)
     return preparation
 
 
-def _check_fit(flag: str, stage: CliqueTest | Preparation, graph: Adjacency, k: int) -> None:
+def _check_has_gates(option: Option, bloq: Any) -> None:
+    if isinstance(bloq, Stage) and bloq.is_symbolic():
+        cause = Message(
+            "{option} is {name}, which is symbolic and has no gates to count",
+            option=option,
+            name=str(bloq),
+        )
+        raise InputError(cause, "make it from numbers and the graph itself.")
+
+
+def _check_fit(option: Option, stage: CliqueTest | Preparation, graph: Adjacency, k: int) -> None:
     if (
         stage.width != graph.n
         or getattr(stage, "k", k) != k
         or getattr(stage, "graph", graph) != graph
     ):
+        misfit = (
+            f"{stage.name} on {stage.width} qubits, which is not made for cliques of {k} in this "
+            f"graph of {graph.n} vertices"
+        )
         raise InputError(
-            f"{flag} is {stage.name} on {stage.width} qubits, which is not made for cliques of {k} "
-            f"in this graph of {graph.n} vertices. Build it for the graph, after any --reduce."
+            Message("{option} is {misfit}.", option=option, misfit=misfit),
+            Message("Build it for the graph, after any {--reduce}."),
         )

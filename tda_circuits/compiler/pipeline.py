@@ -14,6 +14,7 @@ from tda_circuits.compiler.terms import Term, persistent_terms
 from tda_circuits.errors import InputError, LimitError, knowing
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.nested import Nested
+from tda_circuits.wording import Message
 
 MOST_VERTICES = 16_384
 
@@ -47,29 +48,40 @@ def compile_graph(
 
 def reduction_advice(
     pair: Nested, dim: int, options: Options, limits: Limits
-) -> tuple[Graph, str] | None:
-    """The graph that --reduce would leave and a sentence on it, if that is worth saying."""
+) -> tuple[Graph, Message] | None:
+    """Give the graph that `reduce` would leave and a sentence on it, if that is worth saying."""
     if options.reduce or options.about_the_graph:
         return None
     if (small := worthwhile_reduction(pair, dim, limits)) is None:
         return None
-    return small, (
-        f"--reduce would keep this Betti number on {small.n_vertices:,} of the "
-        f"{pair.later.n_vertices:,} vertices, with {small.n_edges:,} edges."
+    return small, Message(
+        "{--reduce} would keep this Betti number on {kept:,} of the {vertices:,} vertices, with "
+        "{edges:,} edges.",
+        kept=small.n_vertices,
+        vertices=pair.later.n_vertices,
+        edges=small.n_edges,
     )
 
 
 def _for_terms(options: Options) -> Options:
     if clash := options.given("betti") + options.about_the_graph:
         raise InputError(
-            f"{clash[0]} speaks of one complex, and --until sums terms of several; leave it out."
+            Message(
+                "{other} speaks of one complex, and {--until} sums terms of several", other=clash[0]
+            ),
+            "leave it out.",
         )
     if options.encoding == "compact":
-        raise InputError("--until needs the one-hot encoding; leave out --encoding compact.")
+        raise InputError(
+            Message("{--until} needs the one-hot encoding"),
+            Message("leave out {--encoding compact}."),
+        )
     if is_own(options.clique_test) or is_own(options.preparation):
-        raise InputError("--until runs on several complexes, and a stage of your own fits one.")
-    if options.estimation == "shots":
-        raise InputError("--until sums several runs; leave out --estimation shots.")
+        raise InputError(
+            Message("{--until} runs on several complexes, and a stage of your own fits one.")
+        )
+    for method in options.methods:
+        method.check_sum()
     return replace(options, encoding="one-hot")
 
 
@@ -77,8 +89,9 @@ def _check_size(graph: Graph) -> None:
     if graph.n_vertices > MOST_VERTICES:
         raise LimitError(
             f"The graph has {graph.n_vertices:,} vertices, and circuits are built for "
-            f"{MOST_VERTICES:,} at most. Take a subgraph, use `betti` for the classical answer, or "
-            "`forecast` for a predicted cost."
+            f"{MOST_VERTICES:,} at most.",
+            "Take a subgraph, use `betti` for the classical answer, or `forecast` for a "
+            "predicted cost.",
         )
 
 

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 
-from bloqs import AmplitudeEstimation, ChebyshevFilter
+from bloqs import ChebyshevFilter, KaiserWindow
 from bloqs.circuits.amplification import damped_share
-from bloqs.circuits.shots import Shots
-from tda_circuits.compiler.assembly import assemble, drawn_table, filtered_of
+from tda_circuits.compiler.assembly import assemble
 from tda_circuits.compiler.budget import passband_loss
 from tda_circuits.compiler.decoder import gain
 from tda_circuits.compiler.sizing import Sizing
@@ -34,10 +34,11 @@ class Estimation:
     phase_bits: int
 
     @classmethod
-    def of(cls, bloq: AmplitudeEstimation | Shots, angle_error: float) -> "Estimation":
-        if isinstance(bloq, Shots):
-            return cls(bloq.calls, angle_error, 0, 0)
-        return cls(bloq.calls, angle_error, bloq.window.alpha, bloq.window.phase_bits)
+    def of(cls, calls: int, angle_error: float, window: KaiserWindow | None) -> "Estimation":
+        """Describe an estimation, which has a window if it reads a phase."""
+        if window is None:
+            return cls(calls, angle_error, 0, 0)
+        return cls(calls, angle_error, window.alpha, window.phase_bits)
 
 
 @dataclass(frozen=True)
@@ -106,8 +107,10 @@ def _guaranteed_range(sizing: Sizing, target: Target) -> tuple[int, int]:
 
 
 def describe(sizing: Sizing, ranking: list[Sizing], target: Target) -> Plan:
+    """Give the plan of a sizing's circuit, with the runners-up from the `ranking`."""
     choice, circuit = sizing.choice, assemble(sizing, target)
-    filter_, success = sizing.filter and filtered_of(circuit).filter, min(sizing.budget.success, 1)
+    method, main, success = choice.method, circuit.estimation, min(sizing.budget.success, 1)
+    filter_ = cast(ChebyshevFilter | None, method.stages(circuit).get("filter"))
     others: dict[tuple[str, str], RunnerUp] = {}
     for each in ranking:
         names = each.choice.names
@@ -116,14 +119,16 @@ def describe(sizing: Sizing, ranking: list[Sizing], target: Target) -> Plan:
     undamped, rows = damped_share(sizing.damping), choice.sampler.table_rows
     counting = None
     if circuit.counting and sizing.count_angle_error:
-        counting = Estimation.of(circuit.counting, sizing.count_angle_error)
+        counting = Estimation.of(
+            circuit.counting.calls, sizing.count_angle_error, circuit.counting.window
+        )
     return Plan(
         rel_error=target.tolerance.relative,
         abs_error=target.tolerance.absolute,
         failure=target.failure,
         guaranteed_range=_guaranteed_range(sizing, target),
         encoding=choice.walk.name,
-        method=choice.walker.method,
+        method=method.name,
         weights=choice.walker.weights,
         preparation=choice.names[0],
         clique_test=choice.names[1],
@@ -134,7 +139,7 @@ def describe(sizing: Sizing, ranking: list[Sizing], target: Target) -> Plan:
         lean=choice.lean_parts,
         lost_share=choice.sampler.lost_share,
         table_rows=rows,
-        table_seconds=drawn_table(choice.sampler.source, rows)[1] if rows else 0.0,
+        table_seconds=choice.sampler.table_seconds,
         sample_success=success,
         rounds=sizing.rounds,
         undamped=undamped,
@@ -146,7 +151,7 @@ def describe(sizing: Sizing, ranking: list[Sizing], target: Target) -> Plan:
         filter_bits=filter_.weights.bits if filter_ else 0,
         stopband=choice.walker.stop,
         passband=_passband(filter_, passband_loss(target)) if filter_ else 0.0,
-        estimation=Estimation.of(circuit.estimation, sizing.angle_error),
+        estimation=Estimation.of(main.calls, sizing.angle_error, method.window(main)),
         counting=counting,
         error_shares=sizing.budget.shares(target),
         failure_budget=sizing.failures,

@@ -15,24 +15,35 @@ from tda_circuits.compiler.problem import Problem
 from tda_circuits.compiler.sizing import Sizing, size
 from tda_circuits.compiler.target import Target
 from tda_circuits.errors import LimitError
+from tda_circuits.wording import Message, Option
 
 SPARE_TOFFOLIS = 1.2
 """By default, the least volume is sought within this many times the least Toffolis."""
 
 _Run = TypeVar("_Run")
-_NONE_MEETS = (
-    "No preparation meets this tolerance in double precision; give a larger one, or lower --dim."
-)
 
 
 class TooFewQubitsError(LimitError):
+    """No circuit fits in the qubits allowed.
+
+    Attributes:
+        least: The fewest qubits in which one does.
+    """
+
     least: float
 
 
-def _merit(objective: Objective | None, least: float) -> Callable[[float, int], tuple]:
+def _none_meets() -> LimitError:
+    return LimitError(
+        "No preparation meets this tolerance in double precision",
+        Message("give a larger one, or lower {--dim}."),
+    )
+
+
+def _merit(objective: Objective | None, least: float) -> Callable[[float, int], tuple[float, ...]]:
     """What to sort Toffolis and qubits by, where the fewest Toffolis on offer are `least`."""
 
-    def merit(toffoli: float, qubits: int) -> tuple:
+    def merit(toffoli: float, qubits: int) -> tuple[float, ...]:
         is_affordable = objective is None and toffoli <= SPARE_TOFFOLIS * least
         if objective == "volume" or is_affordable:
             return 0, toffoli * qubits
@@ -44,7 +55,7 @@ def _merit(objective: Objective | None, least: float) -> Callable[[float, int], 
 def in_order(sizings: Iterable[Sizing], objective: Objective | None) -> list[Sizing]:
     """The sizings from the best to the worst, by their predicted costs."""
     if not (sizings := list(sizings)):
-        raise LimitError(_NONE_MEETS)
+        raise _none_meets()
     merit = _merit(objective, min(each.predicted_toffoli for each in sizings))
     return sorted(sizings, key=lambda each: merit(each.predicted_toffoli, each.predicted_qubits))
 
@@ -62,7 +73,7 @@ def ranked(problem: Problem) -> list[Sizing]:
     """The menu's choices, from the fewest Toffolis up, but for those beaten by their own kind."""
     kinds: dict[object, list[Sizing]] = {}
     refusal = None
-    for choice in choices(problem):
+    for choice in problem.options.methods[0].choices(problem, choices):
         try:
             if sizing := size(choice, problem.target):
                 kind = choice.names, choice.lean_parts, id(choice.walker)
@@ -73,7 +84,7 @@ def ranked(problem: Problem) -> list[Sizing]:
     best = [each for kind in kinds.values() for each in frontier(kind, costs)]
     # The compact encoding is no fall-back for one-hot's refusal.
     if (problem.options.encoding or "one-hot") not in {each.choice.walk.name for each in best}:
-        raise refusal or LimitError(_NONE_MEETS)
+        raise refusal or _none_meets()
     return in_order(best, "toffolis")
 
 
@@ -89,7 +100,7 @@ def choose(ranking: list[Sizing], target: Target, options: Options) -> Sizing:
     """The best sizing that fits. Where a flag promises to do no worse, counts settle it."""
     if chosen := _best(ranking, target, options):
         # The spectral recipe is never dearer than the tuned one.
-        method = options.estimation or "amplitude"
+        method = options.methods[0]
         walkers = {each: each.choice.walker for each in ranking}
         tuned = [each for each, w in walkers.items() if (w.weights, w.method) == ("equal", method)]
         if chosen in tuned or not (rival := _best(tuned, target, options)):
@@ -102,8 +113,8 @@ def choose(ranking: list[Sizing], target: Target, options: Options) -> Sizing:
         if _may_fit(sizing, fewest):
             fewest = min(fewest, qubits_of(assemble(sizing, target)))
     refusal = TooFewQubitsError(
-        f"No circuit fits in {options.max_qubits} qubits; the least is {fewest}. "
-        f"Give --max-qubits {fewest} or more."
+        f"No circuit fits in {options.max_qubits} qubits; the least is {fewest}.",
+        Message("Give {enough} or more.", enough=Option("max_qubits", fewest)),
     )
     refusal.least = fewest
     raise refusal
@@ -114,7 +125,7 @@ def _may_fit(sizing: Sizing, allowed: float) -> bool:
 
 
 def _best(ranking: list[Sizing], target: Target, options: Options) -> Sizing | None:
-    """The first that fits or, with --shallow, the shallowest of that and the first shallow ones."""
+    """The first that fits. Under `shallow`, the shallowest of it and the first shallow ones."""
     allowed = options.max_qubits or math.inf
 
     def first(objective: Objective | None, shallow: bool) -> Sizing | None:

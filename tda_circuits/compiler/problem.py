@@ -21,6 +21,7 @@ from tda_circuits.compiler.passes.growth_bounds import growth_bounds
 from tda_circuits.compiler.target import Target
 from tda_circuits.errors import InputError
 from tda_circuits.graphs import Graph, Limits
+from tda_circuits.wording import Message
 
 MOST_STAGE_TOFFOLIS = 1_000_000
 """The largest preparation or clique test whose gates are built."""
@@ -33,7 +34,14 @@ LEANNESS = (False, True)
 class Problem:
     """The cliques of `source`, less those of `subgraph` if there is one, and what is asked.
 
-    With `is_advice` it is only priced, for a remark in a report, so slow facts are done without.
+    Attributes:
+        source: The graph.
+        subgraph: The graph whose cliques are left out of a relative complex, or else None.
+        facts: What is known of the complex.
+        target: What the circuit must achieve.
+        options: What the user asked for.
+        limits: The sizes past which classical work is refused.
+        is_advice: Whether it is only priced, for a remark in a report. Slow facts are then skipped.
     """
 
     source: Graph
@@ -46,6 +54,7 @@ class Problem:
 
     @property
     def k(self) -> int:
+        """The number of vertices in a clique."""
         return self.facts.dim + 1
 
     @functools.cached_property
@@ -54,6 +63,7 @@ class Problem:
         return Adjacency.from_matrix(self.source.dense_adjacency())
 
     def runs(self, name: Pass) -> bool:
+        """Say whether this tuned pass is switched on."""
         return self.options.recipe != "paper" and name not in self.options.without
 
     def offers(self, name: Pass) -> bool:
@@ -62,6 +72,7 @@ class Problem:
 
     @functools.cached_property
     def classes(self) -> Classes:
+        """The colour classes: sets of vertices with no edge inside."""
         classes = best_colouring(self.graph, self.k)
         if len(classes) < self.k:
             raise self.broken_promise(0)
@@ -87,6 +98,7 @@ class Problem:
 
     @functools.cached_property
     def own_preparation(self) -> Preparation | None:
+        """The user's own preparation, if one was given."""
         given = self.options.preparation
         return own_preparation(given, self.graph, self.k) if is_own(given) else None
 
@@ -104,17 +116,21 @@ class Problem:
         return RelativeTest(test, self._new_edges) if self._new_edges else test
 
     def check_count(self, preparations: Iterable[Preparation]) -> None:
+        """Raise an `InputError` if a preparation has fewer candidates than there are cliques."""
         log_most = min((each.log_candidates for each in preparations), default=math.inf)
         if math.log(self.target.cliques) > log_most + math.log(self.target.count_spread) + 1e-9:
             if own := self.own_preparation:
                 raise InputError(
                     f"The preparation {own.name} gives each of the {self.target.cliques} cliques a "
-                    f"probability of {math.exp(-log_most):.3g}, over 1 in all; correct it."
+                    f"probability of {math.exp(-log_most):.3g}, over 1 in all",
+                    "correct it.",
                 )
             raise self.broken_promise(math.exp(log_most))
 
     def broken_promise(self, most: float) -> InputError:
+        """Make the error for a promised clique count that is above `most`."""
         return InputError(
             f"The graph has at most {most:.0f} cliques of {self.k} vertices, not "
-            f"{self.target.cliques}; correct --cliques or leave it out."
+            f"{self.target.cliques}",
+            Message("correct {--cliques} or leave it out."),
         )

@@ -4,16 +4,18 @@ import functools
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bloqs.circuits.betti_circuit import BettiCircuit
+from bloqs.core.stage import Stage
 from tda_circuits.classical import Facts, laplacian_spectrum
 from tda_circuits.compiler.assembly import assemble
 from tda_circuits.compiler.choice import Choice
 from tda_circuits.compiler.decoder import Decoder
+from tda_circuits.compiler.methods.base import EstimationMethod
 from tda_circuits.compiler.options import Objective, Options
 from tda_circuits.compiler.plan import Plan, describe
 from tda_circuits.compiler.planner import choose, preferred, ranked
@@ -34,6 +36,12 @@ class Run:
 
     Attributes:
         graph: Its cliques are the complex, less those of `subgraph` if there is one.
+        subgraph: The graph whose cliques are left out of a relative complex, or else None.
+        facts: What is known of the complex.
+        target: What the circuit must achieve.
+        plan: Its sizes, as reports show them.
+        circuit: The bloq of the whole run.
+        decoder: Turns its measured angles into the estimate.
         count_range: Set under a cut-off: the result lies, within the tolerance, between these two
             counts of eigenvalues. Where the spectrum is not computed, they are the Betti number
             and None.
@@ -54,7 +62,18 @@ class Run:
 
     @property
     def choice(self) -> Choice:
+        """The stages that were chosen."""
         return self.sizing.choice
+
+    @property
+    def method(self) -> EstimationMethod[Any]:
+        """The method of estimation."""
+        return self.choice.method
+
+    @property
+    def stages(self) -> dict[str, Stage]:
+        """The circuit's stages by name, each after those that it calls."""
+        return self.method.stages(self.circuit)
 
     @functools.cached_property
     def edge_sets(self) -> list[set[tuple[int, ...]]]:
@@ -64,12 +83,14 @@ class Run:
 
 
 def count_up_to(spectrum: NDArray[np.float64], bound: float) -> int:
+    """Count the eigenvalues up to a bound, allowing for their rounding."""
     return int(np.count_nonzero(spectrum <= bound + _EIGENVALUE_ERROR))
 
 
 def planned_run(
     graph: Graph, subgraph: Graph | None, facts: Facts, options: Options, limits: Limits
 ) -> Run:
+    """Choose, size and build the circuit for one complex."""
     spectrum = up_to_cutoff = count_range = None
     if options.cutoff is not None and options.normalised_error is None:
         with suppress(LimitError):

@@ -10,6 +10,7 @@ from tda_circuits.classical import Facts
 from tda_circuits.classical.sampling.timing import Goal
 from tda_circuits.compiler.options import DEFAULT_REL_ERROR, Options
 from tda_circuits.errors import InputError, LimitError
+from tda_circuits.wording import Message, Option
 
 FINEST_SHARE = 1e-10
 """The least tolerance, as a share of the Betti number, that doubles can budget."""
@@ -34,6 +35,7 @@ class Tolerance:
 
     @classmethod
     def of(cls, options: Options, betti: int, least_cliques: float) -> "Tolerance":
+        """Read the tolerance from the options, for this Betti number and this many cliques."""
         if options.normalised_error is not None:
             return cls(None, options.normalised_error * least_cliques)
         if options.abs_error is not None or options.exact or betti == 0:
@@ -41,6 +43,7 @@ class Tolerance:
         return cls(float(options.rel_error or DEFAULT_REL_ERROR), None)
 
     def at(self, betti: ArrayLike) -> NDArray[np.float64]:
+        """Give the error allowed at each Betti number."""
         return np.asarray(betti, dtype=float) * (self.relative or 0) + (self.absolute or 0)
 
     def interval(self, estimate: float) -> tuple[float, float]:
@@ -54,9 +57,14 @@ class Target:
     """The guarantee must hold for every kernel dimension from `least` to `most`.
 
     Attributes:
+        cliques: The number of cliques.
+        least: The least dimension of the kernel that the guarantee must cover.
+        most: The largest.
         offset: The Betti number minus the kernel's dimension: 1 in dimension 0, where the Dirac
             operator includes the empty set, and 0 elsewhere.
         stop: The Laplacian eigenvalue from which the filter must suppress.
+        tolerance: The error allowed.
+        failure: The largest probability of a larger error.
         counted: Whether the circuit counts the cliques itself.
         count_spread: The factor by which the true count may differ from `cliques`.
         has_passband: Whether eigenvalues below `stop` are meant to count.
@@ -85,6 +93,7 @@ class Target:
         return np.unique(np.concatenate([*grids, np.minimum(least + np.arange(4), most)]))
 
     def tolerance_at(self, kernel: ArrayLike) -> NDArray[np.float64]:
+        """Give the error allowed at each dimension of the kernel."""
         return self.tolerance.at(np.asarray(kernel, dtype=float) + self.offset)
 
     @property
@@ -101,26 +110,29 @@ class Target:
 def target_for(n: int, facts: Facts, options: Options, up_to_cutoff: int | None) -> Target:
     """What the circuit must achieve. `up_to_cutoff` counts those eigenvalues, where known."""
     if facts.cliques > MOST_CLIQUES:
-        raise LimitError("The cliques number over 1e300, past double precision; lower --dim.")
+        raise LimitError(
+            "The cliques number over 1e300, past double precision", Message("lower {--dim}.")
+        )
     if (options.harmonic_gap or 0) > n:
-        raise InputError(f"No eigenvalue exceeds the {n} vertices; give a smaller --harmonic-gap.")
+        raise InputError(
+            f"No eigenvalue exceeds the {n} vertices", Message("give a smaller {--harmonic-gap}.")
+        )
     offset = int(facts.dim == 0)
     is_sampled = facts.cliques_source == "sampled"
     counted = options.count_cliques or (is_sampled and not options.trust_sampling)
-    if counted and options.estimation == "shots":
-        raise InputError(
-            "The cliques are too many to count, and --estimation shots takes them as known; give "
-            "--cliques or --trust-sampling."
-        )
+    if counted and options.forced_method:
+        options.forced_method.check_unknown_count()
     spread = COUNT_SPREAD if counted and facts.cliques_source in ("sampled", "given") else 1.0
     spread = max(spread, facts.count_spread)
     every_clique = math.ceil(facts.cliques * spread) if spread > 1 else facts.cliques
     if options.cutoff is not None:
         if options.cutoff >= n:
-            raise InputError(
-                f"--cutoff {options.cutoff:g} takes in every eigenvalue, as none exceeds the "
-                f"{n} vertices; give a smaller one."
+            cause = Message(
+                "{cutoff:g} takes in every eigenvalue, as none exceeds the {n} vertices",
+                cutoff=Option("cutoff", options.cutoff),
+                n=n,
             )
+            raise InputError(cause, "give a smaller one.")
         most = every_clique if up_to_cutoff is None else up_to_cutoff
     else:
         most = every_clique if facts.betti_source in ("given", "skipped") else facts.betti
@@ -147,9 +159,13 @@ def target_for(n: int, facts: Facts, options: Options, up_to_cutoff: int | None)
     if target.relative_room < FINEST_SHARE:
         wanted = math.ceil(FINEST_SHARE * target.most * 1.01)
         raise LimitError(
-            f"The tolerance is below {FINEST_SHARE:g} of the Betti number, past double precision. "
-            f"Give --rel-error {FINEST_SHARE:g} or more with a positive Betti number, or "
-            f"--abs-error {wanted:.3g} or more."
+            f"The tolerance is below {FINEST_SHARE:g} of the Betti number, past double precision.",
+            Message(
+                "Give {relative:g} or more with a positive Betti number, or "
+                "{absolute:.3g} or more.",
+                relative=Option("rel_error", FINEST_SHARE),
+                absolute=Option("abs_error", wanted),
+            ),
         )
     return target
 
@@ -167,6 +183,7 @@ def count_precision(options: Options) -> dict[str, float]:
 
 
 def goal_of(options: Options, tolerance: Tolerance, stop: float) -> Goal:
+    """State the circuit's task as the classical sampling methods take it."""
     share = options.normalised_error
     absolute = 0 if share else tolerance.absolute or 0
     return Goal(tolerance.relative or 0, absolute, share or 0, options.failure, stop)

@@ -20,6 +20,7 @@ from tda_circuits.compiler.target import target_for
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.nested import Nested
+from tda_circuits.wording import Message
 
 Kind = Literal["graph", "earlier", "later", "relative"]
 
@@ -30,7 +31,14 @@ _LEAST_FAILURE_WEIGHT = 0.002
 
 @dataclass(frozen=True)
 class Term:
-    """One Betti number of the sum. With no `run` it is known classically, as `facts.betti`."""
+    """One Betti number of the sum.
+
+    Attributes:
+        complex: The complex that it is of.
+        sign: Its sign in the sum, 1 or -1.
+        facts: What is known of that complex.
+        run: Its circuit. With none, it is known classically, as `facts.betti`.
+    """
 
     complex: Kind
     sign: int
@@ -80,7 +88,9 @@ def persistent_terms(
     refusals = []
     for place, part, weight in zip(jobs, parts, weights, strict=True):
         if (failure := options.failure * weight / sum(weights)) < LEAST_FAILURE:
-            raise LimitError("--failure is too small to split over the terms; give a larger one.")
+            raise LimitError(
+                Message("{--failure} is too small to split over the terms"), "give a larger one."
+            )
         own = replace(_with_share(base, tolerance, part), failure=failure)
         try:
             run = planned_run(*jobs[place], terms[place].facts, own, limits)

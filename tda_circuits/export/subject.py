@@ -8,7 +8,6 @@ from bloqs.core.counting import toffolis
 from bloqs.core.stage import Stage
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.run import Run
-from tda_circuits.compiler.shot_results import shot_rule
 from tda_circuits.errors import InputError
 from tda_circuits.export.gates import CNOTS
 from tda_circuits.export.placement import Placement
@@ -66,13 +65,13 @@ class Subject(Placement):
 
 
 def named_stage(compilation: Compilation, name: str) -> tuple[str, Stage, Run | None]:
-    """The stage, with its name and its run. A run of shots stands as the shot that it repeats."""
+    """Find a stage, with its name and run. A run of shots stands as the shot that it repeats."""
     whole = compilation.required_circuit(), compilation.run
     stages: dict[str, tuple[Stage, Run | None]] = {**compilation.stages, WHOLE: whole}
     if name not in stages:
         raise InputError(f"This circuit has no stage {name!r}; choose from {', '.join(stages)}.")
-    if name in (WHOLE, "estimation") and (run := compilation.run) and run.plan.method == "shots":
-        name = "shot"
+    if name in (WHOLE, "estimation") and (run := compilation.run):
+        name = run.method.stage_to_export(name)
     return name, *stages[name]
 
 
@@ -83,27 +82,7 @@ def _about_run(run: Run, stage: Stage) -> dict[str, Any]:
     return {
         "cutoff": plan.stopband if run.target.has_passband else None,
         **{key: getattr(plan, key) for key in (*named, *sizes)},
-        **_decoding(run, by_shots=isinstance(stage, Shot) or plan.method == "shots"),
-    }
-
-
-def _decoding(run: Run, by_shots: bool = False) -> dict[str, Any]:
-    decoder, estimation = run.decoder, run.plan.estimation
-    share = f"sin(pi * readout / 2**{estimation.phase_bits})**2"
-    formula = f"betti_offset + betti_scale * {'successes / shots' if by_shots else share}"
-    if counting := None if by_shots else run.plan.counting:
-        counted = f"sin(pi * count_readout / 2**{counting.phase_bits})**2"
-        amplified = f"sin({2 * decoder.rounds + 1} * asin(sqrt({decoder.undamped!r} * {counted})))"
-        scale = f"exp({decoder.log_candidates!r}) * {counted} / {amplified}**2"
-        bias = f"{1 + decoder.bias!r} * " if decoder.bias else ""
-        formula = formula.replace("betti_scale", bias + scale)
-    planned = estimation.calls if run.plan.method == "shots" else None
-    return {
-        **({"shots": planned, "success": shot_rule(run)} if by_shots else {}),
-        "betti_offset": decoder.offset,
-        "betti_scale": None if counting else float(decoder.scale()),
-        # Each register is read as an integer, with its qubit 0 as the lowest bit.
-        "decode": f"round({formula})" if decoder.rounded else formula,
+        **run.method.decoding(run, stage),
     }
 
 
@@ -113,7 +92,7 @@ def _about_sum(compilation: Compilation) -> dict[str, Any]:
             "stage": f"term{number}",
             "sign": term.sign,
             **{f"{name}_bits": term.run.circuit.shapes[name][0] for name in READOUTS},
-            **_decoding(term.run),
+            **term.run.method.decoding(term.run, term.run.circuit),
         }
         for number, term in enumerate(compilation.terms, 1)
         if term.run

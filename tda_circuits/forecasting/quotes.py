@@ -41,6 +41,7 @@ def sampled_bounds(outline: Outline, lost_share: float) -> tuple[int, ...]:
 
 
 def can_sample(outline: Outline) -> bool:
+    """Say whether random growth would find cliques in this graph."""
     k = len(outline.bounds)
     return bool(outline.density and outline.n * outline.density ** (k - 1) >= _LEAST_EXTENSIONS)
 
@@ -52,9 +53,10 @@ class _Unbuilt(NamedTuple):
 
 
 def priced_choices(outline: Outline, target: Target, options: Options) -> Iterator[Choice]:
+    """List the choices that the tuned recipe would have, with no gates behind their prices."""
     method, unbuilt = options.methods[0], cast(Any, _Unbuilt)
     walkers = [Walker(unbuilt(each), method, target.stop) for each in _walks(outline, target.stop)]
-    for preparation, test, lost_share in _samplers(outline, target, method == "amplitude"):
+    for preparation, test, lost_share in _samplers(outline, target, method.takes_tables):
         is_possible = preparation.log_candidates >= math.log(target.cliques) - 1e-9 or lost_share
         if is_possible and options.preparation in (None, preparation.name):
             sampler = Sampler(preparation, unbuilt(test), lost_share)

@@ -1,26 +1,38 @@
 """`forecast`, and its report."""
 
 from dataclasses import dataclass
-from typing import Any
 
+from qualtran import Bloq
 from rich.console import Group, RenderableType
 from rich.text import Text
 
 from bloqs.core.counting import GateCount
 from tda_circuits.classical.facts import Facts, Source, check_promises, clique_size
-from tda_circuits.compiler.options import Options
+from tda_circuits.compiler.methods import MethodName
+from tda_circuits.compiler.options import (
+    DEFAULT_FAILURE,
+    Dicke,
+    Encoding,
+    Objective,
+    Options,
+    PaperTest,
+    Recipe,
+    TunedPreparation,
+)
 from tda_circuits.compiler.planner import in_order
 from tda_circuits.compiler.sizing import size
 from tda_circuits.compiler.target import count_precision, target_for
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.forecasting.outline import Outline, outline_of
 from tda_circuits.forecasting.quotes import can_sample, priced_choices
+from tda_circuits.keywords import gathered, public
 from tda_circuits.output.display import duration, fields, number, paragraphs, section
 from tda_circuits.output.report import Report
 from tda_circuits.resources.counts import qdk_counts
 from tda_circuits.resources.hardware import Hardware, Model, checked_model
 from tda_circuits.resources.physical import cheapest, layouts_of
 from tda_circuits.resources.report import Guarantee
+from tda_circuits.wording import Message, Option
 
 MOST_VERTICES = 10**8
 MOST_DIM = 999
@@ -65,6 +77,7 @@ class Forecast(Report):
         return Group(Text(title, style="bold"), body, *paragraphs([caveat]))
 
 
+@public(Options)
 def forecast(
     family: str | None = None,
     dim: int = 1,
@@ -73,32 +86,62 @@ def forecast(
     density: float | None = None,
     hardware: Hardware | None = None,
     model: Model | None = None,
-    **options: Any,
+    rel_error: float | None = None,
+    abs_error: float | None = None,
+    normalised_error: float | None = None,
+    exact: bool = False,
+    failure: float = DEFAULT_FAILURE,
+    cutoff: float | None = None,
+    trust_sampling: bool = False,
+    betti: int | None = None,
+    gap: float | None = None,
+    cliques: int | None = None,
+    harmonic_gap: float | None = None,
+    recipe: Recipe = "tuned",
+    minimise: Objective | None = None,
+    estimation: MethodName | None = None,
+    reduce: bool = False,
+    encoding: Encoding | None = None,
+    max_qubits: int | None = None,
+    shallow: bool = False,
+    count_cliques: bool = False,
+    dicke: Dicke | None = None,
+    preparation: TunedPreparation | Bloq | None = None,
+    clique_test: PaperTest | Bloq | None = None,
 ) -> Forecast:
     """Predict the cost of the tuned circuit for a graph that is too large to build.
+
+    It takes the options of `compile_betti`, and refuses by name those that need the graph itself.
 
     Args:
         family: "multipartite:M,K", "chessboard:K,M" or "gnp:N,P", the last by expected counts.
         dim: The homology dimension.
-        vertices, density: In place of a family, a graph that is taken to be like a random one.
-        hardware, model: Add the physical cost.
-        options: Those of `compile_betti` for the guarantee, such as `cliques`, `betti` and `gap`,
-            and `minimise`, `max_qubits`, `count_cliques`, `preparation` and `estimation="shots"`.
+        vertices: In place of a family, the size of a graph that is taken to be like a random one.
+        density: The share of that graph's pairs of vertices that are edges.
+        hardware: The machine to assume. Giving it or `model` adds the physical cost.
+        model: The surface-code model. It is "gidney-fowler" unless given.
+
+    Returns:
+        The planner's prices, which are predictions and not counts.
+
+    Raises:
+        InputError: If the family or an option is bad, or a needed promise is missing.
     """
-    asked = Options(**options)
+    asked = gathered(Options, locals())
     if (family is None) == (vertices is None) or (vertices is None) != (density is None):
         raise InputError("Give either a family, or both `vertices` and `density`.")
-    clash = [each for each in asked.about_one_hot if each != "--preparation"]
+    clash = [each for each in asked.about_one_hot if each.name != "preparation"]
     clash += asked.given("reduce", "encoding")
     if asked.recipe == "spectral":
-        clash.append("--recipe spectral")
+        clash.append(Option("recipe", "spectral"))
     if clash:
-        raise InputError(f"{clash[0]} needs the graph itself; leave it out, or use `estimate`.")
+        cause = Message("{option} needs the graph itself", option=clash[0])
+        raise InputError(cause, "leave it out, or use `estimate`.")
     if (k := clique_size(dim)) > MOST_DIM + 1:
-        raise LimitError(f"A forecast goes up to dimension {MOST_DIM}; lower --dim.")
+        raise LimitError(f"A forecast goes up to dimension {MOST_DIM}", Message("lower {--dim}."))
     outline = outline_of(family or f"gnp:{vertices},{density}", k, asked.cliques)
     if outline.n > MOST_VERTICES:
-        raise LimitError(f"A forecast takes {MOST_VERTICES:,} vertices at most; give fewer.")
+        raise LimitError(f"A forecast takes {MOST_VERTICES:,} vertices at most", "give fewer.")
     facts = _facts(outline, k, asked)
     target = target_for(outline.n, facts, asked, None)
     sized = (size(choice, target) for choice in priced_choices(outline, target, asked))
@@ -106,7 +149,8 @@ def forecast(
     fitting = [each for each in sizings if each.predicted_qubits <= (asked.max_qubits or 10**99)]
     if not fitting:
         least = min(each.predicted_qubits for each in sizings)
-        raise LimitError(f"No circuit is predicted to fit; give --max-qubits {least} or more.")
+        cure = Message("give {enough} or more.", enough=Option("max_qubits", least))
+        raise LimitError("No circuit is predicted to fit", cure)
     best, physical = fitting[0], None
     if hardware or model:
         toffoli = round(best.predicted_toffoli)
@@ -126,13 +170,17 @@ def forecast(
 def _facts(outline: Outline, k: int, options: Options) -> Facts:
     check_promises(outline.n, k, options.betti, options.gap, options.cliques or outline.cliques)
     if outline.cliques < 1:
-        raise InputError(f"No clique of {k} vertices is expected, so no circuit is; lower --dim.")
+        raise InputError(
+            f"No clique of {k} vertices is expected, so no circuit is", Message("lower {--dim}.")
+        )
     betti = outline.betti if options.betti is None else options.betti
     gap = options.gap or outline.gap
     if betti is None and options.normalised_error is None:
-        raise InputError("No formula gives this Betti number; give --betti or --normalised-error.")
+        raise InputError(
+            "No formula gives this Betti number", Message("give {--betti} or {--normalised-error}.")
+        )
     if gap is None and options.cutoff is None:
-        raise InputError("No formula gives this gap; give --gap or --cutoff.")
+        raise InputError("No formula gives this gap", Message("give {--gap} or {--cutoff}."))
     known: Source = "formula" if options.betti is None else "given"
     if options.betti is None and options.normalised_error is not None:
         betti, known = 0, "skipped"

@@ -2,7 +2,6 @@
 
 import math
 
-from bloqs.circuits.shots import Shots
 from bloqs.core import leaves
 from bloqs.core.counting import GateCount, calls_to, count_gates, leaves_of, toffolis
 from bloqs.core.depth import reaction_depth, toffoli_depth
@@ -36,6 +35,7 @@ T_GATES_A_TOFFOLI = 4
 def resources_of(
     compilation: Compilation, hardware: Hardware | None = None, model: Model | None = None
 ) -> Resources:
+    """Count a compilation's gates and qubits, and model its physical cost if that is asked for."""
     graph, facts, tolerance = compilation.graph, compilation.facts, compilation.tolerance
     circuit, run, runs = compilation.circuit, compilation.run, compilation.runs
     count, gradient, depth, two_qubit = GateCount(0, 0, 0), PhaseGradient(0, 0, None), 0, 0
@@ -54,7 +54,7 @@ def resources_of(
     small = compilation.pair.later
     counted = small if compilation.options.reduce else graph
     certified = [each.facts.gap_certified for each in runs if each.facts.gap_certified is not None]
-    shots = run.circuit.estimation if run and isinstance(run.circuit.estimation, Shots) else None
+    shots = run.method.repetition(run.circuit.estimation) if run else None
     spectrum, advice = run and run.choice.walker.spectrum, advice_on(compilation)
     return Resources(
         vertices=graph.n_vertices,
@@ -83,7 +83,7 @@ def resources_of(
         clifford=count.clifford,
         two_qubit_clifford=two_qubit,
         measurements=count.measurement,
-        shots=shots.calls if shots else None,
+        shots=shots.shots if shots else None,
         toffoli_per_shot=toffolis(shots.shot) if shots else None,
         trade_offs=_trade_offs(runs, count.toffoli, qubits),
         published_toffoli=_published(run) if run else None if circuit else 0,

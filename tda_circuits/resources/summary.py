@@ -1,14 +1,19 @@
-"""The counts, laid out for a reader. `resources` is a `Resources`, which imports this module."""
+"""The counts, laid out for a reader."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from tda_circuits.compiler.methods import METHODS
 from tda_circuits.compiler.plan import Estimation, Plan
 from tda_circuits.output.display import columns, duration, fields, number, paragraphs, section
 from tda_circuits.resources.physical import PhysicalCost
-from tda_circuits.wording import worded
+from tda_circuits.wording import Option, worded
+
+if TYPE_CHECKING:
+    from tda_circuits.resources.report import Resources, StageCost
 
 _SOURCES = {
     "computed": "computed",
@@ -17,31 +22,15 @@ _SOURCES = {
     "given": "given",
     "sampled": "sampled",
 }
-# Each stage, with the stages that it calls indented below it.
-_STAGE_TREE = (
-    "counting",
-    "estimation",
-    "  shot",
-    "  amplify",
-    "    round",
-    "    prepare",
-    "    test",
-    "  filter",
-    "  mark",
-    "    odd_step",
-    "    walk",
-    "      dirac",
-    "      swap",
-    "      reflect_outside",
-    "      reflect",
-)
 
 
-def is_sum_of_terms(resources: Any) -> bool:
+def is_sum_of_terms(resources: "Resources") -> bool:
+    """Say whether the counts are of a persistent Betti number."""
     return resources.terms[0].complex != "graph"
 
 
-def render(resources: Any) -> RenderableType:
+def render(resources: "Resources") -> RenderableType:
+    """Lay out the whole report."""
     size = f"{resources.vertices:,} vertices and {resources.edges:,} edges"
     is_persistent = is_sum_of_terms(resources)
     homology = "Persistent homology" if is_persistent else "Homology"
@@ -68,13 +57,13 @@ def render(resources: Any) -> RenderableType:
     return Group(*parts, *paragraphs(closing))
 
 
-def _trade_offs(resources: Any) -> RenderableType:
+def _trade_offs(resources: "Resources") -> RenderableType:
     rows = []
     for each in resources.trade_offs:
         if each.counted:
             rows.append(("This circuit", number(each.toffoli), number(each.qubits), "counted"))
         else:
-            name = worded(f"--minimise {each.minimise[0]}")
+            name = worded(Option("minimise", each.minimise[0]))
             rows.append((name, f"{each.toffoli:.2e}", number(each.qubits), "predicted"))
     return columns(("", "Toffolis", "Qubits", ""), rows)
 
@@ -83,12 +72,13 @@ def _span(ends: tuple[int, int]) -> str:
     return " to ".join(map(number, dict.fromkeys(ends)))
 
 
-def _terms(resources: Any) -> RenderableType:
+def _terms(resources: "Resources") -> RenderableType:
     rows = []
     for place, term in enumerate(resources.terms, 1):
         of = {"earlier": "K", "later": "L", "relative": "L, K"}[term.complex]
+        assert term.betti is not None
         cells = [f"{place}  {'+' if term.sign > 0 else '-'} β_{term.dim}({of})", number(term.betti)]
-        if own := term.guarantee:
+        if (own := term.guarantee) and term.guaranteed_range:
             cells += [number(term.toffoli), number(term.qubits)]
             cells += ["exact" if own.exact else f"{own.abs_error:.3g}", f"{own.failure:.2g}"]
             cells.append(_span(term.guaranteed_range))
@@ -98,12 +88,13 @@ def _terms(resources: Any) -> RenderableType:
     return columns(("", "Value", "Toffolis", "Qubits", "Error", "Failure", "Holds for"), rows)
 
 
-def _filled(rows: dict[str, Any]) -> RenderableType:
+def _filled(rows: Mapping[str, object]) -> RenderableType:
     """Names and values, less the rows that have no value."""
-    return fields((name, value) for name, value in rows.items() if value)
+    return fields((name, str(value)) for name, value in rows.items() if value)
 
 
-def _totals(resources: Any) -> RenderableType:
+def _totals(resources: "Resources") -> RenderableType:
+    assert resources.guarantee
     gradient, plan, shots = resources.phase_gradient, resources.plan, resources.shots
     two_qubit, published = number(resources.two_qubit_clifford), resources.published_toffoli
     rotations = f"{gradient.rotations} rotations to {gradient.rotation_error or 0:.1e}, once a run"
@@ -126,14 +117,14 @@ def _totals(resources: Any) -> RenderableType:
     return _filled(rows)
 
 
-def stage_rows(resources: Any) -> list[tuple[str, Any]]:
+def stage_rows(resources: "Resources") -> list[tuple[str, "StageCost"]]:
     """Each stage's cost, under a name that is indented below its caller's."""
-    unused = {"amplify", "filter"} if resources.shots else {"shot"}
-    names = (label for label in _STAGE_TREE if label.strip() in resources.stages.keys() - unused)
+    tree = METHODS[resources.plan.method].stage_tree if resources.plan else ()
+    names = (label for label in tree if label.strip() in resources.stages)
     return [(label, resources.stages[label.strip()]) for label in names]
 
 
-def _stages(resources: Any) -> RenderableType:
+def _stages(resources: "Resources") -> RenderableType:
     rows = []
     for label, cost in stage_rows(resources):
         share = cost.toffoli * cost.calls / max(resources.toffoli, 1)
@@ -178,14 +169,15 @@ def _plan(plan: Plan) -> RenderableType:
         "Mark": plan.mark_steps and walk,
         "Filter": not plan.mark_steps and f"{walk}, ripple {plan.filter_ripple:.2g}",
         "Counting": plan.counting and _estimation(plan.counting),
-        "Estimation": plan.method != "shots" and f"{plan.method}, {_estimation(plan.estimation)}",
+        "Estimation": plan.estimation.phase_bits
+        and f"{plan.method}, {_estimation(plan.estimation)}",
         "Error budget": listed(plan.error_shares, ".1%"),
         "Failure budget": listed(plan.failure_budget, ".4g"),
     }
     return _filled(rows)
 
 
-def _physical(cost: PhysicalCost, resources: Any) -> RenderableType:
+def _physical(cost: PhysicalCost, resources: "Resources") -> RenderableType:
     hardware, counts = cost.hardware, resources.qdk_logical_counts
     levels = " at distances {} and {}".format(*d) if (d := cost.factory_distances) else ""
     ends = dict.fromkeys((cost.frontier[0], cost.frontier[-1]))
@@ -210,8 +202,9 @@ def _physical(cost: PhysicalCost, resources: Any) -> RenderableType:
     return fields(row for row in rows if row[1])
 
 
-def _facts(resources: Any, is_persistent: bool) -> RenderableType:
+def _facts(resources: "Resources", is_persistent: bool) -> RenderableType:
     if is_persistent:
+        assert resources.betti is not None
         return fields([("Holes that last", f"{number(resources.betti)} (computed)")])
     k = resources.dim + 1
     facts = {
@@ -228,7 +221,7 @@ def _facts(resources: Any, is_persistent: bool) -> RenderableType:
             is_doubtful = key == "laplacian_gap" and resources.gap_certified is False
             doubt = ", not certified" if is_doubtful else ""
             rows.append((name, f"{bound}{number(value)} ({_SOURCES[source]}{doubt})"))
-    if resources.harmonic_gap:
+    if resources.harmonic_gap and resources.plan:
         weighted = ", weighted" if resources.plan.weights == "degree" else ""
         rows.append(("Harmonic mean", f"at least {number(resources.harmonic_gap)}{weighted}"))
     return fields(rows)

@@ -1,7 +1,7 @@
 """Whether a simulation can fit, told before it starts."""
 
 import math
-from typing import Any
+from typing import Any, cast
 
 from bloqs import AmplitudeEstimation, ChebyshevFilter, CliqueTable, DiracUnitary, Preparation, Walk
 from bloqs.circuits.betti_circuit import BettiCircuit
@@ -12,10 +12,10 @@ from bloqs.variants.colour_classes import ColourClassPreparation
 from bloqs.variants.compact.slots import number_bits
 from bloqs.variants.compact.walk import CompactWalk
 from bloqs.variants.guided_growth import GuidedGrowth
-from tda_circuits.compiler.assembly import filtered_of, stages_of
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.verification.techniques.machine import gates_in
+from tda_circuits.wording import Message, Words
 
 # Beside its bits, a basis state takes an amplitude and room to be paired with another.
 _LEAST_BYTES = 48
@@ -37,6 +37,7 @@ def _walk_states(walk: Walk | CompactWalk) -> int:
 
 
 def filter_states(filter_: ChebyshevFilter) -> int:
+    """Estimate how many basis states the filter spreads one clique over."""
     return filter_.weights.length * _walk_states(filter_.walk)
 
 
@@ -59,9 +60,9 @@ def has_many_colour_seeds(preparation: Preparation) -> bool:
     return type(preparation) is ColourClassPreparation and _seeds(preparation) > _MOST_COLOUR_SEEDS
 
 
-def _needs(circuit: BettiCircuit, gates: bool, filtering: bool) -> dict[str, int]:
+def _needs(run: Run, gates: bool, filtering: bool) -> dict[str, int]:
     """Roughly the fewest basis states that each part of the run holds at once."""
-    stages: dict[str, Any] = stages_of(circuit)
+    stages: dict[str, Any] = run.stages
     estimations = (stages.get(name) for name in ("estimation", "counting"))
     windows = [each.window for each in estimations if isinstance(each, AmplitudeEstimation)]
     spread = filter_states(stages["filter"]) if "filter" in stages else _walk_states(stages["walk"])
@@ -83,24 +84,19 @@ def _room(circuit: BettiCircuit, max_memory: int) -> int:
 
 
 def check(run: Run, gates: bool, max_memory: int) -> None:
-    """Refuses a run that no shortcut for the filter would save."""
+    """Refuse a run that no shortcut for the filter would save."""
     if not max_memory > 0:
-        raise InputError(f"--max-memory is {max_memory}; give a positive size, such as 4GB.")
+        cause = Message("{--max-memory} is {size}", size=max_memory)
+        raise InputError(cause, "give a positive size, such as 4GB.")
     if run.plan.encoding == "compact":
-        check_filter(run, max_memory)
-    most = min(_MOST_DENSE, math.isqrt(int(max_memory) // _DENSE_BYTES))
-    if run.plan.method == "direct" and run.facts.cliques > most:
-        raise LimitError(
-            f"Simulating direct estimation takes the spectrum of {run.facts.cliques:,} cliques; "
-            f"{most:,} fit. Give --estimation amplitude, or check the stages with `verify`."
-        )
-    if max(_needs(run.circuit, gates, False).values()) > _room(run.circuit, max_memory):
+        check_filter(run, cast(ChebyshevFilter, run.stages["filter"]), max_memory)
+    run.method.check_simulation(run, min(_MOST_DENSE, math.isqrt(int(max_memory) // _DENSE_BYTES)))
+    if max(_needs(run, gates, False).values()) > _room(run.circuit, max_memory):
         raise refusal(run, gates, max_memory, filtering=False)
 
 
-def is_filter_costly(run: Run, max_memory: int) -> bool:
-    """Whether running the filter's gates on each clique would be slow, or would not fit."""
-    filter_ = filtered_of(run.circuit).filter
+def is_filter_costly(run: Run, filter_: ChebyshevFilter, max_memory: int) -> bool:
+    """Say whether running the filter's gates on each clique would be slow, or would not fit."""
     states = filter_states(filter_)
     # The paper's walk takes each clique to the others, which that count of states leaves out.
     reached = run.facts.cliques if filter_.walk.ancilla_size else 1
@@ -108,45 +104,49 @@ def is_filter_costly(run: Run, max_memory: int) -> bool:
     return is_slow or 4 * states > _room(run.circuit, max_memory)
 
 
-def check_filter(run: Run, max_memory: int) -> None:
-    """Refuses a run whose filter cannot be run gate by gate."""
-    if run.plan.method == "direct":
-        return
-    filter_ = filtered_of(run.circuit).filter
+def check_filter(run: Run, filter_: ChebyshevFilter, max_memory: int) -> None:
+    """Refuse a run whose filter cannot be run gate by gate."""
     states = filter_states(filter_)
     if (
-        states > _room(run.circuit, max_memory)
-        or run.facts.cliques * states * gates_in(filter_) > _MOST_WORK
+        states <= _room(run.circuit, max_memory)
+        and run.facts.cliques * states * gates_in(filter_) <= _MOST_WORK
     ):
-        cure = (
-            "by its gates or as linear algebra. What would fit: a graph of several thousand "
-            "cliques, in the tuned recipe"
+        return
+    reason = "by its gates or as linear algebra"
+    fits: Words = "a graph of several thousand cliques, in the tuned recipe"
+    if run.plan.encoding == "compact":
+        reason = "as the compact encoding runs gate by gate"
+        fits = Message(
+            "about 16 vertices in dimension 1 or 8 in dimension 2, or {--encoding one-hot}"
         )
-        if run.plan.encoding == "compact":
-            cure = (
-                "as the compact encoding runs gate by gate. What would fit: about 16 vertices in "
-                "dimension 1 or 8 in dimension 2, or --encoding one-hot"
-            )
-        raise LimitError(
-            f"A filter of {filter_.length:,} steps on {run.facts.cliques:,} cliques of "
-            f"{run.graph.n_vertices:,} vertices is too large to simulate, {cure}. Otherwise check "
-            "the stages with `verify`."
-        )
+    raise LimitError(
+        f"A filter of {filter_.length:,} steps on {run.facts.cliques:,} cliques of "
+        f"{run.graph.n_vertices:,} vertices is too large to simulate, {reason}.",
+        Message("What would fit: {fits}. Otherwise check the stages with `verify`.", fits=fits),
+    )
 
 
 def refusal(run: Run, gates: bool, max_memory: int, filtering: bool) -> LimitError:
-    """The error for a run that does not fit; `filtering` if its filter was to run gate by gate."""
-    needs, room = _needs(run.circuit, gates, filtering), _room(run.circuit, max_memory)
+    """Make the error for a run that does not fit; `filtering` if its filter ran gate by gate."""
+    needs, room = _needs(run, gates, filtering), _room(run.circuit, max_memory)
     part = max(needs, key=lambda name: needs[name])
-    looser = f"a larger tolerance{' in place of --exact' if run.target.tolerance.rounded else ''}"
-    fits = {
-        "preparation": f"about {room // 4:.1e} seeds, so a lower --dim or another preparation",
+    looser: Words = "a larger tolerance"
+    if run.target.tolerance.rounded:
+        looser = Message("a larger tolerance in place of {--exact}")
+    fits: dict[str, Words] = {
+        "preparation": Message(
+            "about {seeds:.1e} seeds, so a lower {--dim} or another preparation", seeds=room // 4
+        ),
         "filter": "a graph of fewer vertices",
         "estimation": looser,
-        "whole circuit": f"the run without --gates, or {looser}",
+        "whole circuit": Message("the run without {--gates}, or {looser}", looser=looser),
     }
     return LimitError(
         f"Simulating the {part} takes 2^{needs[part].bit_length() - 1} basis states or more, which "
-        f"do not fit in {max_memory / 1e9:.3g} GB. What would fit: {fits[part]}. Otherwise raise "
-        "--max-memory, or check the stages with `verify`."
+        f"do not fit in {max_memory / 1e9:.3g} GB.",
+        Message(
+            "What would fit: {fits}. Otherwise raise {--max-memory}, or check the stages with "
+            "`verify`.",
+            fits=fits[part],
+        ),
     )

@@ -1,21 +1,23 @@
 """The distribution of one run's readings, from its gates."""
 
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
+from qualtran import Bloq
 
 from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter, DirectEstimation, Stage
 from bloqs.circuits.betti_circuit import FilteredCliques
 from bloqs.circuits.shots import Shot, Shots
-from tda_circuits.compiler.assembly import cliques_of, filtered_of
 from tda_circuits.compiler.decoder import angle_of
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
 from tda_circuits.simulation import capacity
 from tda_circuits.simulation.colour_mixture import colour_mixture
-from tda_circuits.simulation.linear_walk import MOST_CLIQUES, LinearWalk
+from tda_circuits.simulation.linear_walk import MOST_CLIQUES, Array, LinearWalk
 from tda_circuits.simulation.mixture import Mixture
 from tda_circuits.simulation.readings import Readings
 from tda_circuits.sparse import Lowering, SparseState
@@ -51,98 +53,123 @@ class Distribution:
 
 
 def distribution_of(run: Run, gates: bool, max_memory: int) -> Distribution:
-    """Simulates a run that passed `capacity.check`; with `gates`, each estimation as one circuit.
+    """Simulate a run that passed `capacity.check`; with `gates`, each estimation as one circuit.
 
     Raises:
         MismatchError: A shortcut needs the gates to do something that they do not.
     """
-    circuit, runner = run.circuit, Runner(run, max_memory)
+    circuit, runner = run.circuit, Runner(run, gates, max_memory)
     estimations.prove_circuit(circuit)
-    if gates or not runner.prove_walk():
-        capacity.check_filter(run, max_memory)
-    try:
-        if isinstance(circuit.estimation, Shots):
-            check_shots(circuit.estimation, run.plan.estimation.calls)
-            chance = runner.shot_success(circuit.estimation.shot, gates)
-            estimation = Readings.of_shots(circuit.estimation.calls, chance)
-        else:
-            estimation = runner.readings(circuit.estimation, gates)
-        counting = runner.readings(circuit.counting, gates) if circuit.counting else None
-    except TooLargeError:
-        raise LimitError(
-            "The cliques are too many to list. Simulate a smaller graph, or check the stages with "
-            "`verify`."
-        ) from None
-    except LimitError:
-        raise capacity.refusal(run, gates, max_memory, filtering=not runner.walk) from None
+    estimation = Readings(*run.method.simulate(circuit.estimation, runner))
+    counting = runner.phase_readings(circuit.counting) if circuit.counting else None
     return Distribution(estimation, counting, tuple(sorted(runner.taken, key=_SHORTCUTS.index)))
 
 
 class Runner:
     """Runs the stages of one run, with ideal rotations in place of the phase gradient.
 
+    It is the `Simulator` that the run's method of estimation is handed.
+
     Attributes:
-        walk: Stands in for the walk's gates, once `prove_walk` has passed.
+        run: The run.
+        gates: Whether each estimation is run whole, gate by gate.
+        max_memory: The most bytes that a state may take.
+        walk: Stands in for the walk's gates, once they have been proved to be that matrix.
         taken: The shortcuts used so far.
     """
 
-    def __init__(self, run: Run, max_memory: int) -> None:
-        self.run, self.max_memory, self.lowering = run, max_memory, Lowering()
-        self.context, self.taken = Context.of(run, 0, _MOST_PROOF_WORK), {"phase-gradient"}
+    def __init__(self, run: Run, gates: bool, max_memory: int) -> None:
+        self.run, self.gates, self.max_memory = run, gates, max_memory
+        self.lowering, self.context = Lowering(), Context.of(run, 0, _MOST_PROOF_WORK)
+        self.taken = {"phase-gradient"}
         self.walk: LinearWalk | None = None
 
-    def prove_walk(self) -> bool:
-        """Takes the walk as a matrix, if its gates would be slow and can be proved to be that."""
+    def prepare_filter(self, filter_: ChebyshevFilter) -> None:
+        """Take the walk as a matrix if its gates would be slow, and refuse if neither would fit."""
         run, context = self.run, self.context
-        if isinstance(direct := run.circuit.estimation, DirectEstimation):
-            evidence = check_mark(direct.marker, run.plan.mark_steps)
-            with suppress(TooLargeError):
-                (evidence + check_mirror(direct, context)).require_proof()
-                self.walk = LinearWalk.read(direct.marker.walk, 0, context)
-                return True
-            raise LimitError(
-                "Simulating direct estimation needs a proof of the walk, which is out of reach "
-                "here. Give --estimation amplitude, or check the stages with `verify`."
-            )
-        filter_ = filtered_of(run.circuit).filter
-        if run.facts.cliques <= MOST_CLIQUES and capacity.is_filter_costly(run, self.max_memory):
+        may_skip_gates = not self.gates and run.facts.cliques <= MOST_CLIQUES
+        if may_skip_gates and capacity.is_filter_costly(run, filter_, self.max_memory):
             with suppress(TooLargeError):
                 walk = LinearWalk.read(filter_.walk, filter_.length, context)
                 self._filter_weights, evidence = read_filter(filter_, context)
                 evidence.require_proof()
                 self.walk = walk
+        if self.walk is None:
+            capacity.check_filter(run, filter_, self.max_memory)
+
+    def prepare_mark(self, estimation: DirectEstimation) -> bool:
+        """Prove that the marking walk is a known matrix, and say whether that was within reach."""
+        evidence = check_mark(estimation.marker, self.run.plan.mark_steps)
+        with suppress(TooLargeError):
+            (evidence + check_mirror(estimation, self.context)).require_proof()
+            self.walk = LinearWalk.read(estimation.marker.walk, 0, self.context)
         return self.walk is not None
 
+    @contextmanager
+    def _refusing_by_size(self) -> Iterator[None]:
+        try:
+            yield
+        except TooLargeError:
+            raise LimitError(
+                "The cliques are too many to list.",
+                "Simulate a smaller graph, or check the stages with `verify`.",
+            ) from None
+        except LimitError:
+            raise capacity.refusal(self.run, self.gates, self.max_memory, not self.walk) from None
+
     def from_zero(self, stage: Stage, description: str) -> SparseState:
+        """Run any stage's gates from zero, under a progress bar with this description."""
         gates = self.lowering.gates(stage)
         state = SparseState.zero(gates.n_qubits, self.max_memory)
         with progress.task(description, len(gates)) as advance:
             state.apply(gates, advance)
         return state
 
-    def readings(self, estimation: AmplitudeEstimation, gates: bool) -> Readings:
-        if gates:
-            state = self.from_zero(estimation, "Estimating")
-            return Readings.of_readout(marginal(state, qubits_named(estimation, "readout")))
-        estimations.prove_estimation(estimation)
-        Undoing().check(estimation)
-        powers = estimation.calls + 1
-        if isinstance(estimation, DirectEstimation):
-            assert self.walk
-            self.taken.add("walk-spectrum")
-            mixture = self._cliques(cliques_of(self.run.circuit))
-            with progress.task("Estimating"):
-                overlaps = self.walk.overlaps(estimation.marker.steps, mixture, powers)
-        else:
+    def phase_readings(self, estimation: AmplitudeEstimation) -> Readings:
+        """Find the readings of a phase estimation whose Grover step marks a flag."""
+
+        def overlaps(powers: int) -> Array:
             # Grover steps turn the state in a plane, as they would one rotated qubit.
             self.taken.add("one-qubit-stand-in")
             angle = angle_of(self.flag_probability(estimation.preparation))
-            overlaps = np.cos(2 * angle * np.arange(powers))
-        return Readings.of_phase_estimation(estimation.window, overlaps)
+            return np.cos(2 * angle * np.arange(powers))
 
-    def shot_success(self, shot: Shot, gates: bool) -> float:
+        return self._readings(estimation, overlaps)
+
+    def marked_readings(self, estimation: DirectEstimation) -> Readings:
+        """Find the readings of a phase estimation whose Grover step marks with the walk."""
+
+        def overlaps(powers: int) -> Array:
+            assert self.walk
+            self.taken.add("walk-spectrum")
+            mixture = self._cliques(cast(AmplifiedCliques, estimation.preparation))
+            with progress.task("Estimating"):
+                return self.walk.overlaps(estimation.marker.steps, mixture, powers)
+
+        return self._readings(estimation, overlaps)
+
+    def _readings(
+        self, estimation: AmplitudeEstimation, overlaps: Callable[[int], Array]
+    ) -> Readings:
+        """`overlaps` gives <ψ|G^j|ψ> for so many powers j of the Grover step G."""
+        with self._refusing_by_size():
+            if self.gates:
+                state = self.from_zero(estimation, "Estimating")
+                return Readings.of_readout(marginal(state, qubits_named(estimation, "readout")))
+            estimations.prove_estimation(estimation)
+            Undoing().check(estimation)
+            return Readings.of_phase_estimation(estimation.window, overlaps(estimation.calls + 1))
+
+    def shot_readings(self, shots: Shots) -> Readings:
+        """Find the angles whose squared sines are the shares of the shots that may succeed."""
+        with self._refusing_by_size():
+            check_shots(shots, self.run.plan.estimation.calls)
+            return Readings.of_shots(shots.calls, self.shot_success(shots.shot))
+
+    def shot_success(self, shot: Shot) -> float:
+        """Find the probability that one shot succeeds."""
         context = self.context
-        if not gates:
+        if not self.gates:
             # The filter's flag stands for the test of the measured bits, if the filter is right.
             check_shot(shot)
             read_filter(shot.filter, context)
@@ -156,7 +183,8 @@ class Runner:
         succeeded = to_bits([is_member & logic.none_of(readout[shot.width :])], len(state))[0]
         return float(np.linalg.norm(state.amplitudes[succeeded]) ** 2)
 
-    def flag_probability(self, stage: object) -> float:
+    def flag_probability(self, stage: Bloq) -> float:
+        """Find the probability that a sample, filtered or not, sets its flag."""
         if not isinstance(stage, FilteredCliques):
             assert isinstance(stage, AmplifiedCliques)
             return float(np.linalg.norm(self._cliques(stage).amplitudes) ** 2)

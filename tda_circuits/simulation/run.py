@@ -16,13 +16,17 @@ from tda_circuits.simulation.distribution import Distribution, distribution_of
 from tda_circuits.simulation.result import Simulation
 from tda_circuits.simulation.sums import sum_of
 from tda_circuits.verification.checks.estimation import prove_sequence
+from tda_circuits.wording import Message
 
 
 def simulate(
     compilation: Compilation, seed: int | None, gates: bool, max_memory: int
 ) -> Simulation:
+    """Draw one run from the distribution that the gates give, and judge it by the exact answer."""
     if seed is not None and not (isinstance(seed, int | np.integer) and seed >= 0):
-        raise InputError(f"--seed is {seed!r}; give a whole number, 0 or more.")
+        raise InputError(
+            Message("{--seed} is {seed!r}", seed=seed), "give a whole number, 0 or more."
+        )
     seed = secrets.randbelow(10**6) if seed is None else int(seed)
     for each in compilation.runs:
         capacity.check(each, gates, max_memory)
@@ -97,10 +101,9 @@ def _truth(compilation: Compilation) -> tuple[int, int]:
             betti = betti_number(graph, facts.dim, compilation.limits)
         return betti, betti
     except LimitError as error:
-        raise LimitError(
-            f"The run has nothing to be judged by: {error.message.rstrip('.')}. Simulate a smaller "
-            "graph, or check the stages with `verify`."
-        ) from None
+        cause = Message("The run has nothing to be judged by: {why}", why=error.words)
+        remark = "Simulate a smaller graph, or check the stages with `verify`."
+        raise LimitError(cause).changed(remark=remark) from None
 
 
 def _probability_within(

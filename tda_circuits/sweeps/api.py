@@ -7,11 +7,11 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
+from tda_circuits.compiler.methods import MethodName
 from tda_circuits.compiler.options import (
     DEFAULT_FAILURE,
     Dicke,
     Encoding,
-    Method,
     Objective,
     Options,
     PaperTest,
@@ -76,7 +76,7 @@ def sweep(
     harmonic_gap: float | None = None,
     recipe: Recipe = "tuned",
     minimise: Objective | None = None,
-    estimation: Method | None = None,
+    estimation: MethodName | None = None,
     reduce: bool = False,
     encoding: Encoding | None = None,
     max_qubits: int | None = None,

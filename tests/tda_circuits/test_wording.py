@@ -209,6 +209,19 @@ print("lower --dim")
     assert sorted(flags_in_plain_errors(ast.parse(source))) == [3, 4, 5]
 
 
+def test_no_error_outside_the_commands_names_a_flag_in_plain_text():
+    trees = {path: tree for path, tree in source_trees().items() if not path.startswith("cli/")}
+    assert [(path, lines) for path in trees if (lines := flags_in_plain_errors(trees[path]))] == []
+
+
+@pytest.mark.parametrize("name", ["run --fast 3 b.csv", "a --dim 2 -o {x}.edges"])
+def test_a_users_text_is_never_reworded(name):
+    with pytest.raises(tda_circuits.InputError) as caught:
+        tda_circuits.compile_betti(name, 1)
+    assert name in str(caught.value)
+    assert name in caught.value.message
+
+
 def test_the_readers_name_flags_only_in_templates():
     """Many of their causes and cures are made far from the error that holds them."""
     readers = {path: tree for path, tree in source_trees().items() if path.startswith("graphs/")}

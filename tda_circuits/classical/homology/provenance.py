@@ -6,10 +6,11 @@ import random
 import zlib
 
 from tda_circuits.graphs import Graph
+from tda_circuits.wording import Message
 
-UNCERTIFIED = (
+UNCERTIFIED = Message(
     "The gap is not certified: checking it against the exact ranks is past the limits, so a far "
-    "smaller eigenvalue could have been missed. Raise --max-simplices to check it."
+    "smaller eigenvalue could have been missed. Raise {--max-simplices} to check it."
 )
 
 

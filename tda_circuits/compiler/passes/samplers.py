@@ -18,13 +18,15 @@ from bloqs.variants.class_pairs import ClassTest
 from bloqs.variants.clique_table import CliqueTable
 from bloqs.variants.colour_classes import ColourClassPreparation
 from bloqs.variants.guided_growth import GuidedGrowth
-from tda_circuits.compiler.choice import Sampler, price_of
+from tda_circuits.compiler.choice import Sampler
+from tda_circuits.compiler.methods.support.table_error import CURVATURE
 from tda_circuits.compiler.own_stages import classes_needed_by
 from tda_circuits.compiler.passes.covering import cheapest_cover
+from tda_circuits.compiler.prices import price_of
 from tda_circuits.compiler.problem import LEANNESS, MOST_STAGE_TOFFOLIS, WASTES, Problem
-from tda_circuits.compiler.table_error import CURVATURE
 from tda_circuits.compiler.target import SAMPLING_FAILURE_SHARE, Target
 from tda_circuits.errors import InputError, LimitError
+from tda_circuits.wording import Message
 
 MOST_TABLE_BITS = 100_000_000
 MOST_TABLE_SECONDS = 60
@@ -41,14 +43,15 @@ _TABLE_SHARES = (0.6, 0.33, 0.19, 0.095, 0.038, 0.0095)
 
 
 def samplers(problem: Problem) -> list[Sampler]:
+    """List each preparation that the options allow, with each test that can serve it."""
     families = _own, _dicke, _colour_classes, _guided_growth, _tables
     offered = list(dict.fromkeys(each for family in families for each in family(problem)))
     if classes := classes_needed_by(problem.general_test):
         offered = [each for each in offered if getattr(each.preparation, "classes", 0) == classes]
     if not offered:
         raise InputError(
-            "This --clique-test is right only on samples of its own colour classes; leave out "
-            "--dicke and --preparation."
+            Message("This {--clique-test} is right only on samples of its own colour classes"),
+            Message("leave out {--dicke} and {--preparation}."),
         )
     problem.check_count(each.preparation for each in offered if not each.lost_share)
     offered = [replace(each, test=problem.on_the_complex(each.test)) for each in offered]
@@ -60,8 +63,8 @@ def samplers(problem: Problem) -> list[Sampler]:
         return buildable
     raise LimitError(
         f"One preparation or clique test would hold {min(map(size, offered)):,} Toffolis, past "
-        f"the limit of {MOST_STAGE_TOFFOLIS:,}. Use --recipe tuned with no forced stage, or a "
-        "smaller graph or --dim."
+        f"the limit of {MOST_STAGE_TOFFOLIS:,}.",
+        Message("Use {--recipe tuned} with no forced stage, or a smaller graph or {--dim}."),
     )
 
 
@@ -148,7 +151,8 @@ def _chance(target: Target) -> float:
 
 def _tables(problem: Problem) -> Iterator[Sampler]:
     target, options, found = problem.target, problem.options, []
-    if not problem.offers("table") or options.clique_test or "amplitude" not in options.methods:
+    is_taken = any(method.takes_tables for method in options.methods)
+    if not problem.offers("table") or options.clique_test or not is_taken:
         return
     shapes = list(empty_tables(problem.graph.n, problem.k, target))
     if shapes and _may_sample(problem) and not target.counted:
@@ -163,9 +167,13 @@ def _tables(problem: Problem) -> Iterator[Sampler]:
             ]
     if options.preparation == "table" and not found:
         raise InputError(
-            "--preparation table cannot serve here: it needs cliques that are easy to draw, a "
-            f"tolerance that {MOST_TABLE_BITS:,} bits of rows can meet, and neither --until nor "
-            "--count-cliques. Leave it out, or give a larger tolerance."
+            Message(
+                "{--preparation table} cannot serve here: it needs cliques that are easy to draw, "
+                "a tolerance that {bits:,} bits of rows can meet, and neither {--until} nor "
+                "{--count-cliques}.",
+                bits=MOST_TABLE_BITS,
+            ),
+            "Leave it out, or give a larger tolerance.",
         )
     yield from found
 

@@ -10,7 +10,7 @@ from bloqs import DiracUnitary
 from bloqs.variants.dirac_unitary import huffman_depths
 from tda_circuits.classical.cliques.counting import CliqueCounter
 from tda_circuits.classical.spectrum.bounds import nonzero_spectrum
-from tda_circuits.compiler.direct_error import NonzeroSpectrum
+from tda_circuits.compiler.choice import NonzeroSpectrum
 from tda_circuits.compiler.problem import Problem
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Limits
@@ -28,9 +28,10 @@ class Laplacian(NamedTuple):
 
 
 def laplacians(problem: Problem) -> Iterator[Laplacian]:
+    """List the plain Laplacian, and under the spectral recipe one that is weighted by degree."""
     options, stop = problem.options, problem.target.stop
     is_computed = not options.given("gap", "harmonic_gap", "cutoff")
-    if "direct" in options.methods:
+    if any(method.uses_spectrum for method in options.methods):
         counted = _counted(problem, ()) if is_computed else None
         fallback = _estimated if problem.is_advice and is_computed else _promised
         yield Laplacian((), stop, counted or fallback(problem))

@@ -12,21 +12,27 @@ from tda_circuits.compiler.passes.covering import cheapest_cover
 from tda_circuits.compiler.passes.spectra import laplacians
 from tda_circuits.compiler.problem import LEANNESS, MOST_STAGE_TOFFOLIS, Problem
 from tda_circuits.errors import InputError, LimitError
+from tda_circuits.wording import Message
 
 DRIFT_SHARE = 0.005
 _MOST_ANGLE_BITS = 52
 
 
 def walkers(problem: Problem) -> Iterator[Walker]:
+    """List each walk that the options allow, with each method of estimation."""
     n, options = problem.graph.n, problem.options
     if options.recipe == "paper":
         if classes_needed_by(problem.general_test):
-            raise InputError("This --clique-test needs colour classes; use --recipe tuned.")
+            raise InputError(
+                Message("This {--clique-test} needs colour classes"),
+                Message("use {--recipe tuned}."),
+            )
         test = WeightWindowTest(problem.on_the_complex(problem.general_test), problem.k)
         if test.price.flag > MOST_STAGE_TOFFOLIS:
             raise LimitError(
                 f"The walk's clique test would hold over {MOST_STAGE_TOFFOLIS:,} Toffolis, the "
-                "limit; use --recipe tuned."
+                "limit",
+                Message("use {--recipe tuned}."),
             )
         yield Walker(Walk(SelectedDirac(n), test), options.methods[0], problem.target.stop)
         return
@@ -34,10 +40,8 @@ def walkers(problem: Problem) -> Iterator[Walker]:
         dirac = DiracUnitary(n, depths=depths) if depths else equal_dirac(n, stop)
         for walk in _walks(problem, dirac):
             for method in options.methods:
-                if method == "direct":
-                    yield Walker(walk, method, stop, spectrum)
-                else:
-                    yield Walker(_for_a_filter(walk, problem), method, stop)
+                own = _for_a_filter(walk, problem) if method.takes_top_walk else walk
+                yield Walker(own, method, stop, spectrum if method.uses_spectrum else None)
 
 
 def equal_dirac(n: int, stop: float) -> DiracUnitary:
@@ -48,6 +52,7 @@ def equal_dirac(n: int, stop: float) -> DiracUnitary:
 
 
 def with_catalysts(dirac: DiracUnitary) -> DiracUnitary:
+    """Give the same operator with catalysts, by which its rotations run side by side."""
     # Even, and few enough that making them is about 1% of a short filter.
     return evolve(dirac, catalysts=max(dirac.n // 16, 1) * 2) if dirac.n >= 8 else dirac
 

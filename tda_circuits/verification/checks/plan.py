@@ -6,20 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
-from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter, DirectEstimation
+from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter
 from bloqs.circuits.betti_circuit import RunSequence
-from bloqs.circuits.shots import Shots
 from bloqs.stages.dirac_block_encoding import SelectedDirac
 from bloqs.variants.dirac_unitary import DiracUnitary
-from tda_circuits.compiler.assembly import cliques_of, filtered_of
 from tda_circuits.compiler.plan import Plan
 from tda_circuits.compiler.run import Run
 from tda_circuits.verification.checks import estimation as estimations
 from tda_circuits.verification.checks import preparation
 from tda_circuits.verification.checks import walk as walks
 from tda_circuits.verification.checks.dirac import read_dirac
-from tda_circuits.verification.checks.marking import check_mirror
-from tda_circuits.verification.checks.shots import check_shots
 from tda_circuits.verification.checks.superpositions import check_window
 from tda_circuits.verification.context import Context
 from tda_circuits.verification.evidence import (
@@ -32,6 +28,7 @@ _POINTS_A_RIPPLE = 16
 
 
 def check_dirac(dirac: DiracUnitary | SelectedDirac, context: Context) -> Evidence:
+    """Check the weights that the gates give each vertex, and their drift from the ideal ones."""
     weights, evidence = read_dirac(dirac, context)
     declared = getattr(dirac, "weights", 1 / dirac.normalisation)
     require_close(weights, declared, "a weight")
@@ -43,6 +40,7 @@ def check_dirac(dirac: DiracUnitary | SelectedDirac, context: Context) -> Eviden
 
 
 def check_filter(filter_: ChebyshevFilter, plan: Plan, context: Context) -> Evidence:
+    """Check the filter's gates, and that its ripple is at most the plan's."""
     weights, evidence = walks.read_filter(filter_, context)
     walk = filter_.walk
     edge = math.asin(min(max(math.sqrt(plan.stopband) / walk.normalisation - walk.drift, 0), 1))
@@ -55,37 +53,26 @@ def check_filter(filter_: ChebyshevFilter, plan: Plan, context: Context) -> Evid
     return evidence
 
 
-def check_estimation(run: Run, context: Context) -> Evidence:
-    """Checks the main estimation, and the stages that join it to the filter and to the count."""
-    estimations.prove_circuit(run.circuit)
-    estimation, planned = run.circuit.estimation, run.plan.estimation
-    if isinstance(estimation, Shots):
-        return check_shots(estimation, planned.calls)
-    failure = run.plan.failure_budget["estimation"]
-    evidence = _check_readout(estimation, planned.angle_error, failure)
-    if isinstance(estimation, DirectEstimation):
-        return evidence + check_mirror(estimation, context)
-    estimations.prove_filtered(filtered_of(run.circuit))
-    return evidence
-
-
 def check_sequence(sequence: RunSequence, runs: Sequence[Run]) -> Evidence:
+    """Check that the sequence makes these runs in turn."""
     estimations.prove_sequence(sequence, [run.circuit for run in runs])
     return Evidence(f"its gates, with {len(runs)} {'run' if len(runs) == 1 else 'runs'}")
 
 
 def check_counting(run: Run, context: Context) -> Evidence:
+    """Check the estimation that counts the cliques."""
     counting, planned = run.circuit.counting, run.plan.counting
     assert counting and planned and isinstance(counting.preparation, AmplifiedCliques)
-    one_sample, cliques = counting.preparation, cliques_of(run.circuit)
-    alike = (one_sample.preparation, one_sample.test) == (cliques.preparation, cliques.test)
+    one_sample, stages = counting.preparation, run.stages
+    alike = (one_sample.preparation, one_sample.test) == (stages["prepare"], stages["test"])
     require(alike, "it counts with other stages than those checked")
     sampled = preparation.check_amplification(one_sample, 0, 1, context)
-    counted = _check_readout(counting, planned.angle_error, run.plan.failure_budget["counting"])
+    counted = check_readout(counting, planned.angle_error, run.plan.failure_budget["counting"])
     return counted if sampled.proved else counted + sampled
 
 
-def _check_readout(estimation: AmplitudeEstimation, angle_error: float, failure: float) -> Evidence:
+def check_readout(estimation: AmplitudeEstimation, angle_error: float, failure: float) -> Evidence:
+    """Check a phase estimation's gates, and that its window misses at most this often."""
     window = estimation.window
     estimations.prove_estimation(estimation)
     check_window(window)

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from bloqs.circuits.betti_circuit import FilteredCliques
 from bloqs.circuits.shots import Shot
 from bloqs.core import leaves
 from bloqs.graph import mask_of
 from bloqs.interfaces.preparation import Write
 from bloqs.variants.direct_estimation import WalkMark
 from tda_circuits import LimitError, compile_betti
-from tda_circuits.compiler.assembly import filtered_of
 from tda_circuits.simulation import capacity
 from tda_circuits.simulation.distribution import Runner
 from tda_circuits.simulation.readings import Readings
@@ -82,10 +82,13 @@ def test_very_many_shots_are_grouped():
 def test_a_table_is_simulated_with_its_own_mixture():
     options = {"preparation": "table", "trust_sampling": True, "normalised_error": 0.2}
     compiled = compile_betti(HOUSE, 1, **options)
-    table, filtered = compiled.stages["prepare"], filtered_of(compiled.bloq)
+    table, filtered = (
+        compiled.stages["prepare"],
+        FilteredCliques(compiled.stages["amplify"], compiled.stages["filter"]),
+    )
     kept = kept_by_dense_algebra(HOUSE, 2, filtered.filter)
     by_rows = np.mean([kept[mask_of(row)] for row in table.rows.tolist()])
-    found = Runner(compiled._compilation.run, 10**9).flag_probability(filtered) / (
+    found = Runner(compiled._compilation.run, False, 10**9).flag_probability(filtered) / (
         1 - table.uniform.waste
     )
     assert found == pytest.approx(by_rows, abs=1e-10)

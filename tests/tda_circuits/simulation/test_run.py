@@ -4,9 +4,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from bloqs.circuits.betti_circuit import FilteredCliques
 from bloqs.parts import kaiser_window
 from tda_circuits import InputError, LimitError, compile_betti
-from tda_circuits.compiler.assembly import filtered_of
 from tda_circuits.simulation.distribution import Runner
 from tests import reference
 from tests.harness import marginal, sparse
@@ -136,11 +136,11 @@ def test_the_whole_circuit_gives_the_same_distribution(options, monkeypatch):
 )
 def test_dropping_failures_and_parting_the_cliques_changes_nothing(options):
     compiled = compile_betti(PENTAGON, 1, **options)
-    filtered = filtered_of(compiled.bloq)
+    filtered = FilteredCliques(compiled.stages["amplify"], compiled.stages["filter"])
     whole = marginal(sparse(filtered), "flag")[1]
-    assert Runner(compiled._compilation.run, 10**9).flag_probability(filtered) == pytest.approx(
-        whole, abs=1e-12
-    )
+    assert Runner(compiled._compilation.run, False, 10**9).flag_probability(
+        filtered
+    ) == pytest.approx(whole, abs=1e-12)
 
 
 @pytest.mark.parametrize(

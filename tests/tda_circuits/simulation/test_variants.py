@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 from bloqs import AmplifiedCliques
+from bloqs.circuits.betti_circuit import FilteredCliques
 from bloqs.core import leaves
 from bloqs.stages.qubitized_walk import OddStep
 from bloqs.variants.compact.tuples import Antisymmetrise
 from tda_circuits import LimitError, Limits, compile_betti
-from tda_circuits.compiler.assembly import filtered_of
 from tda_circuits.compiler.decoder import Decoder
 from tda_circuits.simulation.distribution import Distribution, Runner
 from tda_circuits.simulation.mixture import Mixture
@@ -51,11 +51,11 @@ def test_the_compact_encoding_gate_by_gate(graph, dim):
 @pytest.mark.slow
 def test_parting_antisymmetric_cliques_changes_nothing():
     compiled = compile_betti(nx.cycle_graph(4), 1, encoding="compact")
-    filtered = filtered_of(compiled.bloq)
+    filtered = FilteredCliques(compiled.stages["amplify"], compiled.stages["filter"])
     whole = marginal(sparse(filtered), "flag")[1]
-    assert Runner(compiled._compilation.run, 10**9).flag_probability(filtered) == pytest.approx(
-        whole, abs=1e-12
-    )
+    assert Runner(compiled._compilation.run, False, 10**9).flag_probability(
+        filtered
+    ) == pytest.approx(whole, abs=1e-12)
 
 
 def test_states_that_differ_are_not_merged():
@@ -130,7 +130,7 @@ def test_bounds_that_lose_cliques_still_meet_the_guarantee():
     options = {"normalised_error": 0.2, "trust_sampling": True, "preparation": "guided-growth"}
     compiled = compile_betti(graph, 2, **options)
     plan, growth = compiled.resources().plan, compiled.stages["prepare"]
-    success = Runner(compiled._compilation.run, 10**9).flag_probability(
+    success = Runner(compiled._compilation.run, False, 10**9).flag_probability(
         AmplifiedCliques(growth, compiled.stages["test"], 0)
     )
     every, kept = (reference.orders_within(graph, b).total() for b in ([30] * 3, growth.bounds))

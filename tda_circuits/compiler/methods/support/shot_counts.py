@@ -1,16 +1,24 @@
 """How many shots a tolerance takes."""
 
+from statistics import NormalDist
+
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from tda_circuits.errors import LimitError
+from tda_circuits.wording import Message, Option
 
 MOST_SHOTS = 10**15
 
 
+def normal_shots(angle_error: NDArray[np.float64], failure: float) -> NDArray[np.float64]:
+    """Estimate the shots that find θ to within each error, by the normal approximation."""
+    return (NormalDist().inv_cdf(failure / 2) / (2 * angle_error)) ** 2
+
+
 def shot_failures(shots: ArrayLike, chances: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The most probability that the share of successes is not strictly inside an interval.
+    """Bound the probability that the share of successes is not strictly inside an interval.
 
     `chances` holds the least and the largest chance of success, and the interval's two ends. The
     probability of an interval has one peak, so the worst chance is one of those two.
@@ -25,14 +33,14 @@ def shot_failures(shots: ArrayLike, chances: NDArray[np.float64]) -> NDArray[np.
     )
 
 
-def fewest_shots(guess: float, chances: NDArray[np.float64], failure: float) -> int:
-    """The least number, to within 1%, that fails this rarely. More need not fail less."""
+def fewest_shots(guess: float, chances: NDArray[np.float64], failure: float, forced: Option) -> int:
+    """Find the least number, to within 1%, that fails this rarely. More need not fail less."""
     shots = max(int(guess / 4), 1)
     while shot_failures(shots, chances).max() > failure:
         shots += 1 + shots // 100
         if shots > MOST_SHOTS:
             raise LimitError(
-                f"The tolerance needs over {MOST_SHOTS:.0e} shots, the limit; give a larger one, "
-                "or leave out --estimation shots."
+                f"The tolerance needs over {MOST_SHOTS:.0e} shots, the limit",
+                Message("give a larger one, or leave out {forced}.", forced=forced),
             )
     return shots

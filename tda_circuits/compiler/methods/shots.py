@@ -1,0 +1,134 @@
+"""Estimation by shots: one sample and its filter are measured, and run again many times."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tda_circuits.compiler.methods.base import Repetition
+from tda_circuits.compiler.methods.support.amplified import SAMPLE_TREE, WALK_TREE, AmplifiedMethod
+from tda_circuits.errors import InputError
+from tda_circuits.wording import Message
+
+if TYPE_CHECKING:
+    from bloqs import AmplifiedCliques, Stage
+    from bloqs.circuits.shots import Shots
+    from tda_circuits.compiler.budget import Array, Numbers
+    from tda_circuits.compiler.choice import Choice
+    from tda_circuits.compiler.methods.base import ReadoutDecoder, Tally
+    from tda_circuits.compiler.methods.services import Angles, Checks, Proof, Simulator, Verifier
+    from tda_circuits.compiler.methods.support.building import Parts
+    from tda_circuits.compiler.methods.support.search import Shape
+    from tda_circuits.compiler.options import Options
+    from tda_circuits.compiler.run import Run
+    from tda_circuits.compiler.sizing import Sizing
+    from tda_circuits.compiler.target import Target
+
+
+class ShotsMethod(AmplifiedMethod["Shots"]):
+    """The share of the shots that succeed gives the estimate.
+
+    That takes 1/ε² shots where phase estimation takes 1/ε calls, but each is short and narrow.
+    """
+
+    name = "shots"
+    stage_tree = ("estimation", "  shot", *SAMPLE_TREE, *WALK_TREE)
+
+    def check_options(self, options: Options) -> None:
+        if options.count_cliques:
+            raise InputError(
+                Message("{forced} takes the cliques as known", forced=self.option),
+                Message("leave out {--count-cliques}."),
+            )
+
+    def check_sum(self) -> None:
+        raise InputError(
+            Message("{--until} sums several runs"),
+            Message("leave out {forced}.", forced=self.option),
+        )
+
+    def check_unknown_count(self) -> None:
+        raise InputError(
+            Message(
+                "The cliques are too many to count, and {forced} takes them as known",
+                forced=self.option,
+            ),
+            Message("give {--cliques} or {--trust-sampling}."),
+        )
+
+    def calls(self, angle_error: Array, failure: float) -> Array:
+        from tda_circuits.compiler.methods.support.shot_counts import normal_shots
+
+        return normal_shots(angle_error, failure)
+
+    def sampling_price(self, choice: Choice, rounds: Numbers, is_damped: Numbers) -> Numbers:
+        return choice.prices.amplified(choice.prices.sample, rounds, is_damped)
+
+    def walking_price(self, choice: Choice, steps: Numbers, rounding: Numbers) -> Numbers:
+        prices = choice.prices
+        return prices.filter(steps, rounding) + 2 * np.maximum(prices.levels(steps) - 2, 0)
+
+    def qubits_price(self, choice: Choice, shape: Shape) -> int:
+        qubits = choice.prices.sample_qubits(shape.rounds, shape.damping)
+        return choice.prices.with_filter(qubits, shape.steps, shape.rounding).peak
+
+    def failures(self, estimator: Shots, sizing: Sizing, target: Target, kernels: Array) -> Array:
+        from tda_circuits.compiler.methods.support.shot_counts import shot_failures
+
+        return shot_failures(estimator.calls, sizing.budget.chances(target, kernels))
+
+    def estimator(self, parts: Parts) -> Shots:
+        from bloqs.circuits.shots import Shot, Shots
+        from tda_circuits.compiler.methods.support.shot_counts import fewest_shots
+
+        sizing, target = parts.sizing, parts.target
+        shot = Shot(parts.cliques, parts.filter())
+        chances = sizing.budget.chances(target, target.kernels)
+        failure = sizing.failures["estimation"]
+        return Shots(shot, fewest_shots(sizing.calls, chances, failure, self.option))
+
+    def cliques(self, estimator: Shots) -> AmplifiedCliques:
+        return estimator.shot.cliques
+
+    def walking_stages(self, estimator: Shots) -> dict[str, Stage]:
+        shot = estimator.shot
+        return {**shot.filter.walk.parts, "filter": shot.filter, "shot": shot}
+
+    def repetition(self, estimator: Shots) -> Repetition:
+        return Repetition(estimator.calls, estimator.shot)
+
+    def stage_to_export(self, name: str) -> str:
+        return "shot"
+
+    def readout_decoder(self, run: Run) -> ReadoutDecoder:
+        raise InputError("This circuit runs as shots", "give their results to `decode_shots`.")
+
+    def decode_shots(self, run: Run, results: Sequence[object]) -> Tally:
+        from tda_circuits.compiler.methods.support.shot_tally import tally_of
+
+        return tally_of(run, *results)
+
+    def decoding(self, run: Run, stage: Stage) -> dict[str, object]:
+        from tda_circuits.compiler.methods.support.shot_tally import shot_decoding
+
+        return shot_decoding(run, planned=run.plan.estimation.calls)
+
+    def simulate(self, estimator: Shots, simulator: Simulator) -> Angles:
+        simulator.prepare_filter(estimator.shot.filter)
+        return simulator.shot_readings(estimator)
+
+    def checks(self, estimator: Shots, verifier: Verifier[Proof]) -> Checks[Proof]:
+        shot = estimator.shot
+        return {
+            **verifier.sample_checks(shot.cliques),
+            **verifier.walk_checks(shot.filter.walk),
+            "filter": partial(verifier.check_filter, shot.filter),
+            "shot": partial(verifier.check_shot, shot),
+            "estimation": partial(verifier.check_shots, estimator),
+        }
+
+
+METHOD = ShotsMethod()

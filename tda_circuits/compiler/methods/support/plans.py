@@ -1,0 +1,137 @@
+"""The amplifications and the filters that are worth trying for one choice of stages."""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bloqs.circuits.amplification import DAMPING_BITS
+from bloqs.parts.phase_gradient import nearest_steps
+from bloqs.stages.chebyshev_filter import chebyshev_length
+from tda_circuits.compiler.budget import Array
+from tda_circuits.compiler.choice import NonzeroSpectrum
+from tda_circuits.compiler.sizing import FilterSize
+from tda_circuits.compiler.target import Target
+from tda_circuits.errors import LimitError
+from tda_circuits.wording import Message
+
+MOST_FILTER_STEPS = 2_000_000
+LEAST_RIPPLE = 1e-11
+
+_LEAK_SHARES = (0.6, 0.4, 0.25, 0.15, 0.1, 0.06, 0.035, 0.02, 0.01, 0.004)
+_WEIGHT_ROUNDING_SHARE = 0.03
+# A computed gap can be high in its last digits.
+_GAP_MARGIN = 1 - 1e-6
+
+
+class Errors(NamedTuple):
+    """What the errors of a choice depend on. Its lean variants and its other tests share this.
+
+    Attributes:
+        success: The probability that one sample is a clique.
+        unevenness: The most that rounding moves the logarithm of a clique's probability.
+        lost_share: The most of the ordered cliques that the preparation never samples.
+        table_rows: The rows of a table of cliques, if the preparation reads one.
+        normalisation: The factor by which the walk scales the Dirac operator down.
+        drift: The most that rounding moves the scaled operator.
+        stop: The least eigenvalue to suppress.
+        spectrum: The nonzero eigenvalues, for a method that uses them.
+    """
+
+    success: float
+    unevenness: float
+    lost_share: float
+    table_rows: int
+    normalisation: float
+    drift: float
+    stop: float
+    spectrum: NonzeroSpectrum | None
+
+
+class Plans(NamedTuple):
+    """Each amplification may go with each length of walk.
+
+    Attributes:
+        amplifications: The rounds of each, and its damping in steps of the coin's angle.
+        steps: The lengths of walk.
+        filters: The filter of each length, or none at all if the walk does not filter.
+        mean_cot, least_turn: For each length, the two bounds of `direct_error.turns`.
+        bias: The most that the estimation's bias and its leak may be.
+        ceilings: For each length, the most that the amplified success may be, if that is limited.
+    """
+
+    amplifications: list[tuple[int, int]]
+    steps: list[int]
+    filters: list[FilterSize]
+    mean_cot: Array
+    least_turn: Array
+    bias: float = 0
+    ceilings: Array | None = None
+
+
+def filter_plans(errors: Errors, target: Target) -> Plans:
+    """List the plans whose walk is a Chebyshev filter.
+
+    Raises:
+        LimitError: The filter would be too long, or too fine for double precision.
+    """
+    edge = _GAP_MARGIN * math.sqrt(errors.stop) / errors.normalisation - errors.drift
+    filters = _filter_sizes(edge, errors.stop, target)
+    amplifications = [(0, 0)] if errors.table_rows else _amplifications(errors.success)
+    ones = np.ones(len(filters))
+    return Plans(amplifications, [each.length for each in filters], filters, ones, ones)
+
+
+@functools.lru_cache(16)
+def _filter_sizes(edge: float, stop: float, target: Target) -> list[FilterSize]:
+    """The filters whose leaks take various shares of the tolerance."""
+    suppressed = max(target.cliques * target.count_spread - target.least, 1)
+    largest = min(math.sqrt(float(target.tolerance_at(target.least)) / suppressed), 1)
+    ripples = [largest * math.sqrt(share) for share in _LEAK_SHARES]
+    if ripples[0] < LEAST_RIPPLE:
+        raise LimitError(
+            f"The filter would need a ripple of {ripples[0]:.1g}, and doubles resolve "
+            f"{LEAST_RIPPLE:g}: the Betti number is too small a share of the cliques.",
+            Message("Give a larger {--abs-error}."),
+        )
+    if edge <= 0 or chebyshev_length(ripples[0], edge) > MOST_FILTER_STEPS:
+        raise LimitError(
+            f"A gap of {stop:.3g} needs a filter of over {MOST_FILTER_STEPS:,} steps, the limit.",
+            Message("Use {--recipe tuned}, or count up to a larger eigenvalue with {--cutoff}."),
+        )
+    sizes = {}
+    for ripple in ripples:
+        if (
+            ripple >= LEAST_RIPPLE
+            and (length := chebyshev_length(ripple, edge)) <= MOST_FILTER_STEPS
+        ):
+            sizes[length] = FilterSize(length, edge, _WEIGHT_ROUNDING_SHARE * ripple)
+    return list(sizes.values())
+
+
+def _reaching(success: float, wanted: float) -> tuple[float, int, float]:
+    """The rounds that would reach `wanted`, the next whole number, and the damping for that."""
+    angle = math.asin(math.sqrt(min(wanted, 1)))
+    rounds = angle / (2 * math.asin(math.sqrt(min(success, 1)))) - 0.5
+    past = max(math.floor(rounds) + 1, 0)
+    undamped = math.sin(angle / (2 * past + 1)) ** 2 / success
+    return rounds, past, 2 * math.acos(math.sqrt(min(undamped, 1)))
+
+
+def _amplifications(success: float) -> list[tuple[int, int]]:
+    """Rounds and damping worth trying: short of the peak, and the first past it, damped or not."""
+    peak, past, damping = _reaching(success, 1)
+    short = {int(peak * share) for share in np.linspace(0, 1, 41)}
+    damped = [(past, 0), (past, nearest_steps(damping, DAMPING_BITS))]
+    return [(rounds, 0) for rounds in sorted(short)] + damped
+
+
+def held_below(success: float, most: Array) -> list[tuple[int, int]]:
+    """List the rounds and damping that leave the success just under each of `most`."""
+    found = set()
+    for each in most:
+        _, past, damping = _reaching(success, each)
+        steps = math.ceil(math.ldexp(damping / math.tau, DAMPING_BITS))
+        found |= {(max(past - 1, 0), 0), (past, steps), (past, steps + 1)}
+    return sorted((rounds, steps) for rounds, steps in found if steps < 1 << DAMPING_BITS - 1)
