@@ -1,6 +1,5 @@
 """The errors that are the user's to fix. Each holds its cause and its cure as data."""
 
-import copy
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Self
@@ -58,8 +57,9 @@ class InputError(ValueError):
 
     def changed(self, **attributes: Any) -> Self:
         """Return a copy with new values for some attributes, such as `cause` or `remark`."""
-        error = copy.copy(self)
-        vars(error).update(attributes)
+        # Not `copy.copy`: once Dask has loaded tblib, that copy shares its attributes with this.
+        error = type(self).__new__(type(self))
+        vars(error).update(vars(self), **attributes)
         error.args = (error.message,)
         return error
 

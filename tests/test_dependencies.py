@@ -15,7 +15,7 @@ PACKAGES = ("bloqs", "tda_circuits")
 
 def test_every_import_is_declared():
     paths = [path for package in PACKAGES for path in ROOT.glob(f"{package}/**/*.py")]
-    used = {name.split(".")[0] for path in paths for name in imports(path)}
+    used = {name.split(".")[0] for path in paths for name in imports(path, at_run_time=True)}
     extras = [names for extra, names in PROJECT["optional-dependencies"].items() if extra != "dev"]
     declared = {*REQUIRED, *(Requirement(name).name for names in extras for name in names)}
     modules = {name.removesuffix("-core").replace("-", "_") for name in declared}

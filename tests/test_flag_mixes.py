@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from unittest.mock import ANY
 
 import networkx as nx
 import pytest
@@ -42,6 +43,47 @@ OLD = [
 ]
 
 
+OWN_TEST = NEW[-1]["clique_test"]
+DIRECT, SHOTS, TABLE = {"estimation": "direct"}, {"estimation": "shots"}, {"preparation": "table"}
+COMPACT = {"encoding": "compact"}
+# Each mix that must be refused, with the words that say why. ANY stands for any value.
+CLASHES = [
+    ({"abs_error": ANY, "exact": ANY}, "each set the tolerance"),
+    ({"abs_error": ANY, "normalised_error": ANY}, "each set the tolerance"),
+    ({**COMPACT, "clique_test": ANY}, "--clique-test is for the one-hot encoding"),
+    ({**COMPACT, **DIRECT}, "--estimation direct is for the one-hot encoding"),
+    ({**COMPACT, "preparation": ANY}, "--preparation is for the one-hot encoding"),
+    ({**DIRECT, "recipe": "paper"}, "is not in --recipe paper"),
+    ({**DIRECT, "cutoff": ANY}, "needs a gap"),
+    ({**SHOTS, "count_cliques": ANY}, "takes the cliques as known"),
+    ({**SHOTS, "until": ANY}, "--until sums several runs"),
+    ({"harmonic_gap": ANY, "until": ANY}, "--harmonic-gap speaks of one complex"),
+    ({"harmonic_gap": ANY, "reduce": ANY}, "of which --harmonic-gap speaks"),
+    ({"preparation": ANY, "dicke": ANY}, "both choose the sampler"),
+    ({"preparation": ANY, "clique_test": ANY}, "needs no clique test"),
+    ({**TABLE, **DIRECT}, "table is not for --estimation direct"),
+    ({**TABLE, **SHOTS}, "table is not for --estimation shots"),
+    ({**TABLE, "count_cliques": ANY}, "table cannot serve here"),
+    ({**TABLE, "until": ANY}, "table cannot serve here"),
+    ({**TABLE, "recipe": "paper"}, "The paper has no table"),
+    ({"clique_test": OWN_TEST, "reduce": ANY}, "not made for cliques of 2 in this graph of 4"),
+    ({"clique_test": OWN_TEST, "until": ANY}, "a stage of your own fits one"),
+]
+# Only these fit in 75 qubits.
+NARROW = [SHOTS, TABLE]
+
+
+def has(options, part):
+    return all(name in options and value == options[name] for name, value in part.items())
+
+
+def reasons_to_refuse(options):
+    reasons = [words for clash, words in CLASHES if has(options, clash)]
+    if "max_qubits" in options and not any(has(options, each) for each in NARROW):
+        reasons.append("No circuit fits in 75 qubits")
+    return reasons
+
+
 def mixes():
     random_ = random.Random(0)
     groups = [*itertools.combinations(NEW, 2), *itertools.product(NEW, OLD)]
@@ -56,11 +98,12 @@ def mixes():
 @pytest.mark.slow
 @pytest.mark.parametrize("options", list(mixes()))
 def test_a_mix_is_right_or_refused_by_name(options):
-    try:
-        compiled = compile_betti(HOUSE, 1, **options)
-    except InputError as error:
-        assert any(f"--{name.replace('_', '-')}" in error.message for name in options), error
+    if reasons := reasons_to_refuse(options):
+        with pytest.raises(InputError) as caught:
+            compile_betti(HOUSE, 1, **options)
+        assert any(words in caught.value.message for words in reasons), caught.value
         return
+    compiled = compile_betti(HOUSE, 1, **options)
     assert compiled.resources().toffoli == count_gates(compiled.bloq).toffoli
     run, until = compiled.simulate(seed=1), options.get("until")
     assert run.exact == (reference.persistent_betti(HOUSE, until, 1) if until else 1)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from scipy.stats import binom
 
-from bloqs import CliqueTestPrice, GuidedGrowth, Preparation
+from bloqs import Adjacency, CliqueTestPrice, GuidedGrowth, Preparation
 from bloqs.interfaces.walk import WalkPrice, walk_price
 from bloqs.variants.parity import parity_price
 from tda_circuits.compiler.choice import Choice, Sampler, Walker
@@ -52,6 +52,14 @@ class _Unbuilt(NamedTuple):
     price: CliqueTestPrice | WalkPrice
 
 
+class _Unwired(Adjacency):
+    """Stands for a graph, of which the price of guided growth reads only the size."""
+
+    @property
+    def n(self) -> int:
+        return self[0]
+
+
 def priced_choices(outline: Outline, target: Target, options: Options) -> Iterator[Choice]:
     """List the choices that the tuned recipe would have, with no gates behind their prices."""
     method, unbuilt = options.methods[0], cast(Any, _Unbuilt)
@@ -72,7 +80,6 @@ def _samplers(
         classes: Any = tuple(map(range, sizes))
         for preparation in dict.fromkeys(class_preparations(classes, k, target)):
             yield from ((preparation, test, 0) for test in outline.class_tests)
-    graph: Any = outline  # a price reads its `n` alone
     losses = [0.0]
     if target.rests_on_samples and can_sample(outline):
         losses += [share * target.share_of_cliques for share in LOST_SHARES]
@@ -81,7 +88,7 @@ def _samplers(
     for lost in losses:
         bounds = sampled_bounds(outline, lost) if lost else outline.bounds
         for waste, lean in itertools.product(WASTES, LEANNESS):
-            yield GuidedGrowth(graph, bounds, waste, lean, outline.bounds), NO_TEST, lost
+            yield GuidedGrowth(_Unwired([n]), bounds, waste, lean, outline.bounds), NO_TEST, lost
 
 
 def _walks(outline: Outline, stop: float) -> Iterator[WalkPrice]:

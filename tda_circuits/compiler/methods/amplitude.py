@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, cast
 
+import numpy as np
+
 from tda_circuits.compiler.methods.support.amplified import SAMPLE_TREE, WALK_TREE
 from tda_circuits.compiler.methods.support.phase_reading import PhaseMethod
 from tda_circuits.errors import LimitError
@@ -62,7 +64,8 @@ class AmplitudeMethod(PhaseMethod["AmplitudeEstimation"]):
         from tda_circuits.compiler.methods.support.table_error import table_failures
 
         if rows := sizing.budget.table_rows:
-            angles = sizing.budget.angles(target, kernels)
+            lowest, highest, bottom, top = sizing.budget.angles(target, kernels)
+            angles = np.concatenate([[true, bottom, top] for true in (lowest, highest)], axis=1)
             return table_failures(estimator.window, sizing.angle_error, angles, rows)
         return super().failures(estimator, sizing, target, kernels)
 

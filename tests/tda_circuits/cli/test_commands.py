@@ -15,7 +15,7 @@ from tda_circuits.cli.inputs import InputFlags
 from tda_circuits.cli.simulate import parse_size
 from tda_circuits.compiler.options import Options
 from tda_circuits.output import progress
-from tda_circuits.verification import suite
+from tda_circuits.verification import verifier
 from tda_circuits.verification.evidence import MismatchError
 
 SQUARE = "multipartite:2,2 --dim 1"
@@ -92,7 +92,7 @@ def test_verify_prints_a_line_a_stage_and_exits_1_on_a_mismatch(monkeypatch):
     def mismatch(*_):
         raise MismatchError("planted")
 
-    monkeypatch.setattr(suite.walks, "check_walk", mismatch)
+    monkeypatch.setattr(verifier.walks, "check_walk", mismatch)
     result = run(f"verify {SQUARE}")
     assert result.exit_code == 1
     assert [line.split()[1] for line in result.stdout.splitlines() if "FAIL" in line] == ["walk"]

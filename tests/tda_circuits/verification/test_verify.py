@@ -178,7 +178,7 @@ def test_a_gate_that_only_the_inverse_meets_is_found(graph, gate):
     last, _ = ops_of(compiled.stages["filter"])[-1]
     with planted(last, lambda ops: [(gate, (len(last.values),)), *ops]):
         assert "filter" in failed(compiled)
-        with pytest.raises(MismatchError, match="FlipIf is not its own inverse"):
+        with pytest.raises(MismatchError, match=r"FlipIf\(controls=\d\) is not its own inverse"):
             compiled.simulate(seed=1)
 
 
