@@ -88,7 +88,9 @@ def test_the_reference_of_flags_is_fresh():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("notebooks/**/*.ipynb")), ids=lambda path: path.name
+)
 def test_notebooks_run_and_print_what_is_stored(path):
     # These take seconds to import, which the quick tests need not pay.
     import nbformat

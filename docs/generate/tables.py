@@ -162,6 +162,38 @@ def lemmas() -> str:
     return markdown(["Stage", "Lemma", "Counted", "Ratio"], rows)
 
 
+def stages() -> str:
+    graph = bloqs.Adjacency.from_matrix(load_graph(FLAGSHIP).dense_adjacency())
+    n, k, error, database = graph.n, 16, 0.001, {"missing_edges": graph.n_missing}
+    unary, test = bloqs.UnaryDicke(n, k), bloqs.MissingEdgeTest(graph)
+    sample = formulas.unary_dicke_toffoli(n, k), formulas.clique_test_toffoli(k, **database)
+    step = formulas.walk_step_toffoli(n, k, **database)
+    made = {
+        "Threshold Dicke": (bloqs.ThresholdDicke(n, k), formulas.threshold_dicke_toffoli(n)),
+        "Unary Dicke": (unary, sample[0]),
+        "Clique tests": (test, sample[1]),
+        "Dirac block encoding": (
+            bloqs.DiracBlockEncoding.from_graph(graph, k, missing_edges=True),
+            step,
+        ),
+        "Qubitized walk": (bloqs.Walk.from_graph(graph, k, missing_edges=True), step),
+        "Chebyshev filter": (
+            bloqs.ChebyshevFilter.from_graph(graph, k, 16, error, missing_edges=True),
+            formulas.filter_calls(n, 4, error) * step,
+        ),
+        "Kaiser-window estimation": (
+            bloqs.AmplitudeEstimation.within(bloqs.AmplifiedCliques(unary, test, 0), error, 0.05),
+            formulas.estimation_calls(error, 0.05) * sum(sample),
+        ),
+    }
+    notebooks, rows = sorted(ROOT.glob("notebooks/stages/*.ipynb")), []
+    for (name, (bloq, lemma)), notebook in zip(made.items(), notebooks, strict=True):
+        link = f"[{notebook.stem}]({notebook.relative_to(ROOT).as_posix()})"
+        costs = f"{bloqs.count_gates(bloq).toffoli:,}", f"{round(lemma):,}"
+        rows.append([name, f"`{type(bloq).__name__}`", link, *costs])
+    return markdown(["Stage", "Class", "Notebook", "Our Toffolis", "Paper's"], rows, left=3)
+
+
 def totals() -> str:
     paper = counted("K(16,16)", recipe="paper")
     instance = {"cliques": 16**16, "betti": 15**16, "failure": 0.05, "missing_edges": 1920}
@@ -203,7 +235,10 @@ def physical() -> str:
     return markdown(header, rows)
 
 
-_MAKERS = flags, headline, reduction, passes, qubit_trade, spectral, lemmas, totals, physical
+_MAKERS = (
+    *(flags, stages, headline, reduction, passes),
+    *(qubit_trade, spectral, lemmas, totals, physical),
+)
 TABLES = {table.__name__: functools.cache(table) for table in _MAKERS}
 _BLOCK = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 

@@ -92,8 +92,10 @@ def random_cases(count, fewest, most):
 
 # The worst ratios from 16 vertices up, which docs/stages.md quotes.
 WORST = {
-    **dict.fromkeys(STAGES, 1.2),
-    **{"threshold": 1.1, "missing edges": 1, "unary": 2.5, "selected": 2.5},
+    **{"threshold": 1.06, "unary": 1.33, "edges": 1.06, "missing edges": 1, "window": 1.08},
+    **{"selected": 1.53, "encoding": 1.11, "encoding with a resource": 1.11},
+    **{"walk": 1.14, "walk by missing edges": 1.14, "filter": 1.16, "amplification": 1.24},
+    **{"amplitude estimation": 1.32, "lean amplitude estimation": 1.32},
 }
 
 

@@ -192,10 +192,10 @@ class Guard:
         assert name != "qdk" or os.environ["QDK_PYTHON_TELEMETRY"] == "none"
 
 sys.meta_path.insert(0, Guard)
-from tda_circuits.resources import hardware, surface_code
+from tda_circuits.resources import hardware, qdk_model
 
 counts = dict(numQubits=9, cczCount=9, measurementCount=9, rotationCount=0)
-assert list(surface_code.qdk_layouts(counts, hardware.Hardware()))
+assert list(qdk_model.qdk_layouts(counts, hardware.Hardware()))
 assert sys.modules["qdk.telemetry"].TELEMETRY_ENABLED is False
 """
 
