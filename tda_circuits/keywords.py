@@ -6,7 +6,7 @@ import functools
 import inspect
 import textwrap
 from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, get_args
 
 _Args = ParamSpec("_Args")
 _Result = TypeVar("_Result")
@@ -22,10 +22,22 @@ def check_keywords(function: str, given: Iterable[str], known: Collection[str]) 
             raise TypeError(f"{function}() got an unexpected keyword argument {keyword!r}; {cure}")
 
 
+def keywords_of(function: Callable[..., object]) -> list[str]:
+    """List the keywords that a function takes, with the keys of any `**name: Unpack[...]`."""
+    known: list[str] = []
+    for name, parameter in inspect.signature(function).parameters.items():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            known += get_args(parameter.annotation)[0].__annotations__
+        elif name != "self":
+            known.append(name)
+    return known
+
+
 def public(*groups: type) -> Callable[[Callable[_Args, _Result]], Callable[_Args, _Result]]:
     """Decorate a public function, so that a mistyped keyword is answered with the nearest one.
 
-    The function spells out each keyword in its own signature, where editors and mypy can see it.
+    The function spells out each keyword in its own signature, or in a `TypedDict` that it unpacks
+    there. Editors and mypy can see both.
 
     Args:
         groups: Dataclasses of options. Where the function takes one of their fields, that field's
@@ -33,7 +45,7 @@ def public(*groups: type) -> Callable[[Callable[_Args, _Result]], Callable[_Args
     """
 
     def decorate(function: Callable[_Args, _Result]) -> Callable[_Args, _Result]:
-        known = [name for name in inspect.signature(function).parameters if name != "self"]
+        known = keywords_of(function)
         name = function.__qualname__.removesuffix(".__init__")
 
         @functools.wraps(function)
@@ -55,7 +67,7 @@ def public(*groups: type) -> Callable[[Callable[_Args, _Result]], Callable[_Args
 
 
 def gathered(group: type[_Group], arguments: Mapping[str, Any]) -> _Group:
-    """Make a dataclass of options from those of a function's `locals()` that are its fields."""
+    """Make a dataclass of options from those of a function's arguments that are its fields."""
     return group(**{name: arguments[name] for name in _help_texts(group) if name in arguments})
 
 

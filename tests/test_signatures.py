@@ -58,14 +58,25 @@ def members(kind):
     return set(typing.get_args(kind)) if is_union else {kind}
 
 
+def types_of(function):
+    """Each keyword's type, as an editor reads it from the signature or an unpacked `TypedDict`."""
+    found = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            assert typing.get_origin(parameter.annotation) is typing.Unpack
+            [keywords] = typing.get_args(parameter.annotation)
+            found |= typing.get_type_hints(keywords, localns={"Bloq": Bloq})
+        elif name != "self":
+            found[name] = parameter.annotation
+    return found
+
+
 def assert_agrees(function, option):
-    parameter = inspect.signature(function).parameters[option.name]
-    kind = parameter.annotation
-    if isinstance(kind, str):
-        kind = eval(kind, {**inspect.unwrap(function).__globals__, "Bloq": Bloq})
     extra = {WIDER[option.name]} if option.name in WIDER else set()
+    kind = types_of(function)[option.name]
     assert members(kind) | extra == members(option.type) | extra, option.name
-    assert (parameter.default, type(parameter.default)) == (option.default, type(option.default))
+    if named := inspect.signature(function).parameters.get(option.name):
+        assert (named.default, type(named.default)) == (option.default, type(option.default))
 
 
 def options_of(group):
@@ -80,11 +91,14 @@ def test_the_search_reaches_the_subpackages():
 def test_each_parameter_is_named_typed_and_documented(name):
     signature, text = inspect.signature(FUNCTIONS[name]), inspect.getdoc(FUNCTIONS[name])
     assert signature.return_annotation is not signature.empty
-    for parameter in signature.parameters.values():
-        assert parameter.kind is not parameter.VAR_KEYWORD
-        if parameter.name != "self":
-            assert parameter.annotation is not parameter.empty, parameter.name
-            assert f"\n    {parameter.name}: " in text, parameter.name
+    for keyword, kind in types_of(FUNCTIONS[name]).items():
+        assert kind is not signature.empty, keyword
+        assert f"\n    {keyword}: " in text, keyword
+
+
+def test_the_main_function_names_every_keyword_itself():
+    kinds = {each.kind for each in inspect.signature(compile_betti).parameters.values()}
+    assert inspect.Parameter.VAR_KEYWORD not in kinds
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -95,7 +109,7 @@ def test_the_signature_is_the_one_in_the_source(name):
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_mistyped_keyword_is_answered_with_the_nearest(name):
-    longest = max(inspect.signature(FUNCTIONS[name]).parameters.keys() - {"self"}, key=len)
+    longest = max(types_of(FUNCTIONS[name]), key=len)
     with pytest.raises((TypeError, tda_circuits.InputError), match=f"did you mean '{longest}'"):
         FUNCTIONS[name](**{f"{longest}s": 1})
 

@@ -1,23 +1,16 @@
 """`forecast`, and its report."""
 
 from dataclasses import dataclass
+from typing import Unpack
 
-from qualtran import Bloq
 from rich.console import Group, RenderableType
 from rich.text import Text
 
 from bloqs.core.counting import GateCount
 from tda_circuits.classical.facts import Facts, Source, check_promises, clique_size
-from tda_circuits.compiler.methods import MethodName
+from tda_circuits.compiler.option_keywords import OptionKeywords
 from tda_circuits.compiler.options import (
-    DEFAULT_FAILURE,
-    Dicke,
-    Encoding,
-    Objective,
     Options,
-    PaperTest,
-    Recipe,
-    TunedPreparation,
 )
 from tda_circuits.compiler.planner import in_order
 from tda_circuits.compiler.sizing import size
@@ -86,28 +79,7 @@ def forecast(
     density: float | None = None,
     hardware: Hardware | None = None,
     model: Model | None = None,
-    rel_error: float | None = None,
-    abs_error: float | None = None,
-    normalised_error: float | None = None,
-    exact: bool = False,
-    failure: float = DEFAULT_FAILURE,
-    cutoff: float | None = None,
-    trust_sampling: bool = False,
-    betti: int | None = None,
-    gap: float | None = None,
-    cliques: int | None = None,
-    harmonic_gap: float | None = None,
-    recipe: Recipe = "tuned",
-    minimise: Objective | None = None,
-    estimation: MethodName | None = None,
-    reduce: bool = False,
-    encoding: Encoding | None = None,
-    max_qubits: int | None = None,
-    shallow: bool = False,
-    count_cliques: bool = False,
-    dicke: Dicke | None = None,
-    preparation: TunedPreparation | Bloq | None = None,
-    clique_test: PaperTest | Bloq | None = None,
+    **options: Unpack[OptionKeywords],
 ) -> Forecast:
     """Predict the cost of the tuned circuit for a graph that is too large to build.
 
@@ -127,7 +99,7 @@ def forecast(
     Raises:
         InputError: If the family or an option is bad, or a needed promise is missing.
     """
-    asked = gathered(Options, locals())
+    asked = gathered(Options, options)
     if (family is None) == (vertices is None) or (vertices is None) != (density is None):
         raise InputError("Give either a family, or both `vertices` and `density`.")
     clash = [each for each in asked.about_one_hot if each.name != "preparation"]

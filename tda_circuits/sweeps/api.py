@@ -1,55 +1,49 @@
 """`sweep`, the Python entry point for counting over a range."""
 
-import functools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from typing import Unpack
 
-from tda_circuits.compiler.methods import MethodName
-from tda_circuits.compiler.options import (
-    DEFAULT_FAILURE,
-    Dicke,
-    Encoding,
-    Objective,
-    Options,
-    PaperTest,
-    Recipe,
-    TunedPreparation,
-)
-from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
+from tda_circuits.compiler.option_keywords import OptionKeywords
+from tda_circuits.compiler.options import Options
+from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.options import Reading
 from tda_circuits.keywords import public
 from tda_circuits.resources.hardware import Model, PhysicalFlags
 from tda_circuits.sweeps.running import run_sweep
 from tda_circuits.sweeps.table import Row
 
-if TYPE_CHECKING:
-    from qualtran import Bloq
 
-_Args = ParamSpec("_Args")
-_Result = TypeVar("_Result")
-_NOT_OF_A_POINT = ("source", "vary", "output", "plot", "executor")
-_keywords: ContextVar[Mapping[str, Any]] = ContextVar("keywords")
+class SweepKeywords(OptionKeywords, total=False):
+    """The keywords that `sweep` holds fixed. A row records just those that were written."""
 
-
-def _noting_keywords(function: Callable[_Args, _Result]) -> Callable[_Args, _Result]:
-    """Let the function read in `_keywords` just the keywords that its caller wrote."""
-
-    @functools.wraps(function)
-    def noted(*args: _Args.args, **kwargs: _Args.kwargs) -> _Result:
-        token = _keywords.set(kwargs)
-        try:
-            return function(*args, **kwargs)
-        finally:
-            _keywords.reset(token)
-
-    return noted
+    dim: int | str | None
+    until: object
+    limits: Limits
+    compare: bool
+    time_budget: float | None
+    forecast: bool
+    format: str | None
+    threshold: float | None
+    strengths: bool
+    part: str | None
+    skip_rows: int | None
+    comments: bool | None
+    transpose: bool | None
+    header: bool | None
+    columns: str | Sequence[str | int] | None
+    two_mode: bool | None
+    metric: str | None
+    physical: bool
+    model: Model | None
+    error_rate: float | None
+    cycle_time: float | None
+    error_budget: float | None
+    reaction_time: float | None
 
 
 @public(Options, Reading, PhysicalFlags)
-@_noting_keywords
 def sweep(
     source: object,
     vary: Mapping[str, Iterable[object]],
@@ -57,51 +51,7 @@ def sweep(
     *,
     plot: str | Path | None = None,
     executor: Executor | None = None,
-    dim: int | str | None = None,
-    until: object = None,
-    limits: Limits = DEFAULT_LIMITS,
-    compare: bool = False,
-    time_budget: float | None = None,
-    forecast: bool = False,
-    rel_error: float | None = None,
-    abs_error: float | None = None,
-    normalised_error: float | None = None,
-    exact: bool = False,
-    failure: float = DEFAULT_FAILURE,
-    cutoff: float | None = None,
-    trust_sampling: bool = False,
-    betti: int | None = None,
-    gap: float | None = None,
-    cliques: int | None = None,
-    harmonic_gap: float | None = None,
-    recipe: Recipe = "tuned",
-    minimise: Objective | None = None,
-    estimation: MethodName | None = None,
-    reduce: bool = False,
-    encoding: Encoding | None = None,
-    max_qubits: int | None = None,
-    shallow: bool = False,
-    count_cliques: bool = False,
-    dicke: Dicke | None = None,
-    preparation: "TunedPreparation | Bloq | None" = None,
-    clique_test: "PaperTest | Bloq | None" = None,
-    format: str | None = None,
-    threshold: float | None = None,
-    strengths: bool = False,
-    part: str | None = None,
-    skip_rows: int | None = None,
-    comments: bool | None = None,
-    transpose: bool | None = None,
-    header: bool | None = None,
-    columns: str | Sequence[str | int] | None = None,
-    two_mode: bool | None = None,
-    metric: str | None = None,
-    physical: bool = False,
-    model: Model | None = None,
-    error_rate: float | None = None,
-    cycle_time: float | None = None,
-    error_budget: float | None = None,
-    reaction_time: float | None = None,
+    **options: Unpack[SweepKeywords],
 ) -> list[Row]:
     """Count the circuit at every combination of the values in `vary`, and return a row for each.
 
@@ -130,7 +80,4 @@ def sweep(
         InputError: If the grid or the file is bad, or the executor stops before the last point.
         TypeError: If a keyword is unknown. The message suggests the nearest one.
     """
-    # A row records the options that were written, even one at its default, and no others. The
-    # parameters cannot tell those apart.
-    fixed = {name: value for name, value in _keywords.get().items() if name not in _NOT_OF_A_POINT}
-    return run_sweep(source, vary, fixed, Path(output), plot, executor)
+    return run_sweep(source, vary, dict(options), Path(output), plot, executor)

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any, ParamSpec, TypeAlias
+from typing import Any, ParamSpec, TypeAlias, TypedDict
 
 import sympy
 
@@ -13,6 +13,13 @@ Value: TypeAlias = float | sympy.Expr
 Result = Any
 """A number if every argument is one, and else a sympy expression. No one type says that."""
 _Args = ParamSpec("_Args")
+
+
+class Database(TypedDict, total=False):
+    """The size of a clique test. Give one of the two counts."""
+
+    edges: Value | None
+    missing_edges: Value | None
 
 
 def formula(function: Callable[_Args, Result]) -> Callable[_Args, Result]:

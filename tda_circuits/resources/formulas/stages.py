@@ -2,13 +2,14 @@
 
 import functools
 import math
+from typing import Unpack
 
 import sympy
 from scipy import integrate, optimize, special
 from sympy import binomial, ceiling, factorial, log, pi, sqrt
 
 from tda_circuits.keywords import public
-from tda_circuits.resources.formulas.evaluation import Result, Value, either, formula
+from tda_circuits.resources.formulas.evaluation import Database, Result, Value, either, formula
 
 
 def _bits(value: Value) -> Result:
@@ -107,9 +108,7 @@ def clique_reflection_toffoli(
 
 
 @formula
-def walk_step_toffoli(
-    n: Value, k: Value, *, edges: Value | None = None, missing_edges: Value | None = None
-) -> Result:
+def walk_step_toffoli(n: Value, k: Value, **database: Unpack[Database]) -> Result:
     """Give the Toffolis of the block encoding lemma, less its O(1).
 
     Args:
@@ -121,11 +120,7 @@ def walk_step_toffoli(
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
     """
-    return (
-        clique_reflection_toffoli(k, edges=edges, missing_edges=missing_edges)
-        + 5 * n
-        + 11 * log(n, 2)
-    )
+    return clique_reflection_toffoli(k, **database) + 5 * n + 11 * log(n, 2)
 
 
 @formula

@@ -1,9 +1,11 @@
 """The cost of a whole run, in the paper's forms and in ours."""
 
+from typing import Unpack
+
 import sympy
 from sympy import binomial, factorial, log, pi, sqrt
 
-from tda_circuits.resources.formulas.evaluation import Result, Value, either, formula
+from tda_circuits.resources.formulas.evaluation import Database, Result, Value, either, formula
 from tda_circuits.resources.formulas.stages import (
     clique_reflection_toffoli,
     estimation_calls,
@@ -13,28 +15,22 @@ from tda_circuits.resources.formulas.stages import (
 )
 
 
+class _Instance(Database):
+    cliques: Value
+    gap: Value
+    failure: Value
+
+
+class _LemmaInstance(_Instance):
+    betti: Value
+    estimation_error: Value
+    filter_error: Value
+
+
 def _total(
     n: Value,
     candidates: Value,
     dicke: Value,
-    cliques: Value,
-    betti: Value,
-    gap: Value,
-    estimation_error: Value,
-    filter_error: Value,
-    failure: Value,
-    test: Value,
-) -> Result:
-    """The total complexity lemma, from the Toffolis of a Dicke preparation and a clique test."""
-    amplification = pi / 2 * sqrt(candidates / cliques) * (test + dicke)
-    filtering = n / gap * log(4 * cliques / (filter_error * betti)) * (test + 5 * n)
-    return log(1 / failure) / estimation_error * sqrt(cliques / betti) * (amplification + filtering)
-
-
-@formula
-def total_toffoli_threshold(
-    n: Value,
-    k: Value,
     *,
     cliques: Value,
     betti: Value,
@@ -45,6 +41,15 @@ def total_toffoli_threshold(
     edges: Value | None = None,
     missing_edges: Value | None = None,
 ) -> Result:
+    """The total complexity lemma, from the Toffolis of a Dicke preparation."""
+    test = either(edges, 6, missing_edges, 4)
+    amplification = pi / 2 * sqrt(candidates / cliques) * (test + dicke)
+    filtering = n / gap * log(4 * cliques / (filter_error * betti)) * (test + 5 * n)
+    return log(1 / failure) / estimation_error * sqrt(cliques / betti) * (amplification + filtering)
+
+
+@formula
+def total_toffoli_threshold(n: Value, k: Value, **instance: Unpack[_LemmaInstance]) -> Result:
     """Give the Toffolis of the total complexity lemma, with the threshold preparation.
 
     Args:
@@ -62,35 +67,11 @@ def total_toffoli_threshold(
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
     """
-    test = either(edges, 6, missing_edges, 4)
-    return _total(
-        n,
-        binomial(n, k),
-        n * log(n, 2) ** 2,
-        cliques,
-        betti,
-        gap,
-        estimation_error,
-        filter_error,
-        failure,
-        test,
-    )
+    return _total(n, binomial(n, k), n * log(n, 2) ** 2, **instance)
 
 
 @formula
-def total_toffoli_unary(
-    n: Value,
-    k: Value,
-    *,
-    cliques: Value,
-    betti: Value,
-    gap: Value,
-    estimation_error: Value,
-    filter_error: Value,
-    failure: Value,
-    edges: Value | None = None,
-    missing_edges: Value | None = None,
-) -> Result:
+def total_toffoli_unary(n: Value, k: Value, **instance: Unpack[_LemmaInstance]) -> Result:
     """Give the Toffolis of the total complexity lemma, with the unary preparation.
 
     Args:
@@ -108,19 +89,7 @@ def total_toffoli_unary(
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
     """
-    test = either(edges, 6, missing_edges, 4)
-    return _total(
-        n,
-        n**k / factorial(k),
-        2 * k * n,
-        cliques,
-        betti,
-        gap,
-        estimation_error,
-        filter_error,
-        failure,
-        test,
-    )
+    return _total(n, n**k / factorial(k), 2 * k * n, **instance)
 
 
 @formula
@@ -161,16 +130,7 @@ def simplified_toffoli(
 
 @formula
 def absolute_error_toffoli(
-    n: Value,
-    k: Value,
-    *,
-    betti: Value,
-    abs_error: Value,
-    cliques: Value,
-    gap: Value,
-    failure: Value,
-    edges: Value | None = None,
-    missing_edges: Value | None = None,
+    n: Value, k: Value, *, betti: Value, abs_error: Value, **instance: Unpack[_Instance]
 ) -> Result:
     """Give `simplified_toffoli` with `abs_error` in place of `rel_error`.
 
@@ -188,17 +148,7 @@ def absolute_error_toffoli(
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
     """
-    return simplified_toffoli(
-        n,
-        k,
-        betti=betti,
-        rel_error=abs_error / betti,
-        cliques=cliques,
-        gap=gap,
-        failure=failure,
-        edges=edges,
-        missing_edges=missing_edges,
-    )
+    return simplified_toffoli(n, k, betti=betti, rel_error=abs_error / betti, **instance)
 
 
 @formula
@@ -211,8 +161,7 @@ def figure_toffoli(
     gap: Value,
     rel_error: Value,
     failure: Value,
-    edges: Value | None = None,
-    missing_edges: Value | None = None,
+    **database: Unpack[Database],
 ) -> Result:
     """Give the Toffolis behind the paper's figure of counts, as its text describes them.
 
@@ -235,16 +184,12 @@ def figure_toffoli(
         ValueError: Unless just one of `edges` and `missing_edges` is given.
     """
     clique_amplitude = sqrt(cliques * factorial(k) / n**k)
-    one_round = 2 * unary_dicke_toffoli(n, k) + clique_reflection_toffoli(
-        k, edges=edges, missing_edges=missing_edges
-    )
+    one_round = 2 * unary_dicke_toffoli(n, k) + clique_reflection_toffoli(k, **database)
     first_calls = estimation_calls(2 * sqrt(rel_error) / pi * clique_amplitude, failure)
 
     kernel_amplitude = sqrt(betti / cliques)
     steps = filter_calls(n, gap, sqrt(rel_error / 20) * kernel_amplitude)
-    one_call = pi / 4 / clique_amplitude * one_round + steps * walk_step_toffoli(
-        n, k, edges=edges, missing_edges=missing_edges
-    )
+    one_call = pi / 4 / clique_amplitude * one_round + steps * walk_step_toffoli(n, k, **database)
     calls = 2 * estimation_calls(19 * rel_error / 20 * kernel_amplitude / 2, failure)
     return first_calls * one_round / 2 + calls * one_call
 

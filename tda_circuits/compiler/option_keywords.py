@@ -1,0 +1,43 @@
+"""The fields of `Options` as keywords, for a function that takes them as `**options`."""
+
+from typing import TYPE_CHECKING, TypedDict
+
+from tda_circuits.compiler.methods import MethodName
+from tda_circuits.compiler.options import (
+    Dicke,
+    Encoding,
+    Objective,
+    PaperTest,
+    Recipe,
+    TunedPreparation,
+)
+
+if TYPE_CHECKING:
+    from qualtran import Bloq
+
+
+class OptionKeywords(TypedDict, total=False):
+    """Shows each option and its type to editors and mypy. `Options` has the defaults."""
+
+    rel_error: float | None
+    abs_error: float | None
+    normalised_error: float | None
+    exact: bool
+    failure: float
+    cutoff: float | None
+    trust_sampling: bool
+    betti: int | None
+    gap: float | None
+    cliques: int | None
+    harmonic_gap: float | None
+    recipe: Recipe
+    minimise: Objective | None
+    estimation: MethodName | None
+    reduce: bool
+    encoding: Encoding | None
+    max_qubits: int | None
+    shallow: bool
+    count_cliques: bool
+    dicke: Dicke | None
+    preparation: "TunedPreparation | Bloq | None"
+    clique_test: "PaperTest | Bloq | None"
