@@ -1,31 +1,20 @@
 """Any Qualtran bloq, followed down to the leaves and recorded as a stage."""
 
 import functools
-import math
-from collections.abc import Iterable
 
-import numpy as np
-import qualtran
 from attrs import frozen
-from qualtran import Adjoint, Bloq, CompositeBloq, Register, Side, Soquet
+from qualtran import Adjoint, Bloq, Side
 from qualtran.bloqs import basic_gates, bookkeeping
 from qualtran.bloqs.mcmt import And
 
 from bloqs.core import leaves
-from bloqs.core.circuit import Circuit, Op, Shapes, Wire, Wires, split
+from bloqs.core.circuit import Circuit, Op, Shapes, Wire, Wires
+from bloqs.core.foreign_control import ControlFirst, under_its_control
 from bloqs.core.stage import Stage, gradient_bits_of
+from bloqs.core.wiring import EFFECTS, REGROUPINGS, STATES, decomposition_of, follow
 
-# These only regroup their qubits. A global phase cancels, as a stage is never controlled alone.
-_NO_GATES = (
-    bookkeeping.Split,
-    bookkeeping.Join,
-    bookkeeping.Split2,
-    bookkeeping.Join2,
-    bookkeeping.Cast,
-    bookkeeping.Partition,
-    basic_gates.Identity,
-    basic_gates.GlobalPhase,
-)
+# A global phase cancels, as a stage is never controlled alone.
+_NO_GATES = (*REGROUPINGS, basic_gates.Identity, basic_gates.GlobalPhase)
 _SWAP: list[Op] = [(leaves.CX, (0, 1)), (leaves.CX, (1, 0)), (leaves.CX, (0, 1))]
 # Qualtran's other atomic gates, in leaves on the places of their qubits.
 _SPELLED: dict[Bloq, list[Op]] = {
@@ -35,14 +24,6 @@ _SPELLED: dict[Bloq, list[Op]] = {
     basic_gates.TwoBitCSwap(): [(leaves.CX, (2, 1)), (leaves.CCX, (0, 1, 2)), (leaves.CX, (2, 1))],
 }
 _LEAVES = leaves.CLIFFORDS | leaves.TOFFOLIS
-_Port = tuple[object, str, tuple[int, ...]]
-_STATES: dict[Bloq, list[Bloq]] = {
-    basic_gates.ZeroState(): [],
-    basic_gates.OneState(): [leaves.X],
-    basic_gates.PlusState(): [leaves.H],
-    basic_gates.MinusState(): [leaves.X, leaves.H],
-}
-_EFFECTS = {state.adjoint(): gates[::-1] for state, gates in _STATES.items()}
 
 
 @frozen(cache_hash=True)
@@ -80,11 +61,11 @@ class Lowered(Stage):
                 if target:
                     c.unand(a, b, self._on_ancilla(c, *target))
                 wires = [a, b] if target else [a, b, c.and_(a, b)]
-        elif isinstance(bloq, bookkeeping.Allocate) or bloq in _STATES:
+        elif isinstance(bloq, bookkeeping.Allocate) or bloq in STATES:
             wires = c.ancillas(bloq.signature.n_qubits())
-            c.ops.extend((gate, (*wires,)) for gate in _STATES.get(bloq, ()))
-        elif isinstance(bloq, bookkeeping.Free) or bloq in _EFFECTS:
-            c.ops.extend((gate, (*wires,)) for gate in _EFFECTS.get(bloq, ()))
+            c.ops.extend((gate, (*wires,)) for gate in STATES.get(bloq, ()))
+        elif isinstance(bloq, bookkeeping.Free) or bloq in EFFECTS:
+            c.ops.extend((gate, (*wires,)) for gate in EFFECTS.get(bloq, ()))
             c.free(*[self._on_ancilla(c, wire) for wire in wires])
             wires = []
         elif bloq in _LEAVES or (isinstance(bloq, Stage) and not gradient_bits_of(bloq)):
@@ -93,39 +74,18 @@ class Lowered(Stage):
             _apply(c, _SPELLED.get(bloq, []), *wires)
         elif passes and isinstance(bloq, Adjoint):
             # Qualtran takes quadratic time to reverse a decomposition.
-            c.call(Lowered(bloq.subbloq).adjoint(), qubits=wires)
+            c.call(type(self)(bloq.subbloq).adjoint(), qubits=wires)
         elif passes and bloq is not self.bloq:
             # As a stage of its own, it is lowered once however often it is called.
-            c.call(Lowered(bloq), qubits=wires)
+            c.call(type(self)(bloq), qubits=wires)
         else:
             return self._write_parts(c, bloq, wires)
         return wires
 
     def _write_parts(self, c: Circuit, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
-        try:
-            whole = bloq if isinstance(bloq, CompositeBloq) else bloq.decompose_bloq()
-        except (qualtran.DecomposeNotImplementedError, qualtran.DecomposeTypeError) as error:
-            raise ValueError(f"{bloq} is no Clifford or Toffoli gate, and has no parts") from error
-        # Qualtran's own order can waste qubits, so the written one serves wherever it is valid.
-        parts = [part for part, _, _ in whole.iter_bloqnections()]
-        links = [(each.left.binst, each.right.binst) for each in whole.connections]
-        if all(getattr(a, "i", -1) < getattr(b, "i", math.inf) for a, b in links):
-            parts.sort(key=lambda part: part.i)
-        source = {_port(each.right): _port(each.left) for each in whole.connections}
-        carried: dict[_Port, Wires] = {}
-
-        def give(owner: object, registers: Iterable[Register], outputs: Wires) -> None:
-            ports = _ports(owner, registers)
-            carried.update(zip(ports, split(outputs, *ports.values()), strict=True))
-
-        def take(owner: object, registers: Iterable[Register]) -> list[Wire]:
-            return [wire for port in _ports(owner, registers) for wire in carried[source[port]]]
-
-        give(qualtran.LeftDangle, whole.signature.lefts(), wires)
-        for part in parts:
-            inputs = take(part, part.bloq.signature.lefts())
-            give(part, part.bloq.signature.rights(), self._write(c, part.bloq, inputs))
-        return take(qualtran.RightDangle, whole.signature.rights())
+        if (whole := decomposition_of(bloq)) is None:
+            raise ValueError(f"{bloq} is no Clifford or Toffoli gate, and has no parts")
+        return follow(whole, wires, functools.partial(self._write, c))
 
     def _on_ancilla(self, c: Circuit, wire: Wire) -> Wire:
         """A wire with this one's value that may end, as the stage's own may not."""
@@ -138,14 +98,24 @@ class Lowered(Stage):
         return type(self.bloq).__name__
 
 
+@frozen(cache_hash=True)
+class LoweredWithRotations(Lowered):
+    """As `Lowered`, but a gate that is no leaf and has no parts is kept, and so is a phase."""
+
+    def _write(self, c: Circuit, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
+        if isinstance(bloq, basic_gates.GlobalPhase):
+            c.ops.append((bloq, ()))
+            return wires
+        if (inner := under_its_control(bloq)) is not None and decomposition_of(inner) is not None:
+            bloq = ControlFirst(inner)
+        return super()._write(c, bloq, wires)
+
+    def _write_parts(self, c: Circuit, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
+        if bloq.signature.thru_registers_only and decomposition_of(bloq) is None:
+            c.ops.append((bloq, (*wires,)))
+            return wires
+        return super()._write_parts(c, bloq, wires)
+
+
 def _apply(c: Circuit, ops: list[Op], *wires: Wire) -> None:
     c.ops.extend((gate, tuple(wires[place] for place in places)) for gate, places in ops)
-
-
-def _port(end: Soquet) -> _Port:
-    return end.binst, end.reg.name, end.idx
-
-
-def _ports(owner: object, registers: Iterable[Register]) -> dict[_Port, int]:
-    """The qubits of each element of each register, in order."""
-    return {(owner, r.name, index): r.bitsize for r in registers for index in np.ndindex(r.shape)}

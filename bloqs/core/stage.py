@@ -35,7 +35,8 @@ from bloqs.core.circuit import (
     named_wires,
     width_of,
 )
-from bloqs.core.control import ControlFirst, add_control, control_name
+from bloqs.core.control import add_control, control_name
+from bloqs.core.foreign_control import ControlFirst
 from bloqs.core.formula import Formula, is_unknown, no_formula
 from bloqs.core.labels import labelled, numeric_fields
 from bloqs.core.replay import replay

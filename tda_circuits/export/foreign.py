@@ -1,5 +1,6 @@
 """The gates of a bloq of Qualtran's that a stage calls, such as the unitary of an estimation."""
 
+import functools
 import itertools
 import math
 from collections import defaultdict
@@ -9,11 +10,13 @@ import cirq
 import numpy as np
 from numpy.typing import NDArray
 from qualtran import Bloq
-from qualtran.bloqs.mcmt import And
 from qualtran.cirq_interop import BloqAsCirqGate
 
+from bloqs.core import leaves
 from bloqs.core.circuit import GRADIENT
-from bloqs.core.stage import gradient_bits_of
+from bloqs.core.lowered import LoweredWithRotations
+from bloqs.core.schedule import flatten
+from bloqs.core.stage import CACHED_BLOQS, ancillas_of, gradient_bits_of
 from tda_circuits.errors import InputError
 from tda_circuits.export.gates import Gate
 from tda_circuits.wording import Message
@@ -38,29 +41,41 @@ def foreign_operations(
     remaining = iter(qubits)
     sources = ((iter(gradient) if r.name == GRADIENT else remaining, r) for r in bloq.signature)
     ordered = [q for source, r in sources for q in itertools.islice(source, r.total_bits())]
+    stage = LoweredWithRotations(bloq)
     try:
-        operations = cirq.decompose(
-            BloqAsCirqGate(bloq).on(*ordered),
-            keep=_is_plain,
-            fallback_decomposer=_from_its_matrix,
-        )
+        borrowed = cirq.NamedQubit.range(ancillas_of(stage), prefix="borrowed")
+        on_wire = [*ordered, *borrowed]
+        for gate, wires in flatten(stage):
+            place: dict[cirq.Qid, cirq.Qid] = {
+                cirq.LineQubit(number): on_wire[wire] for number, wire in enumerate(wires)
+            }
+            yield from (each.transform_qubits(place) for each in _plain_operations(gate))
     except ValueError as error:
         raise InputError(f"{bloq} does not decompose into gates", "give one that does.") from error
-    # Ancillas are shared only now: while it decomposes, Cirq frees one before its last use.
-    manager = cirq.GreedyQubitManager("borrowed", maximize_reuse=True)
-    in_turn = cirq.Circuit.from_moments(*operations)
-    for operation in cirq.map_clean_and_borrowable_qubits(in_turn, qm=manager).all_operations():
-        if isinstance(gate := operation.gate, And):
-            controls = zip(operation.qubits, (gate.cv1, gate.cv2), strict=False)
-            flips = [cirq.X(qubit) for qubit, value in controls if not value]
-            yield from (*flips, cirq.CCX(*operation.qubits), *flips)
-        else:
-            yield operation
+
+
+@functools.lru_cache(CACHED_BLOQS)
+def _plain_operations(gate: Bloq) -> Sequence[cirq.Operation]:
+    """Write a bloq that has no parts in Cirq's plain gates, on the first qubits of a line."""
+    qubits = cirq.LineQubit.range(gate.signature.n_qubits())
+    if gate in (leaves.ALLOCATE, leaves.FREE):
+        return []
+    if gate in (leaves.AND, leaves.UNAND):
+        return [cirq.CCX(*qubits)]
+    remaining = iter(qubits)
+    registers = {
+        each.name: np.reshape(
+            [*itertools.islice(remaining, each.total_bits())], (*each.shape, each.bitsize)
+        )
+        for each in gate.signature
+    }
+    operation, _ = gate.as_cirq_op(cirq.SimpleQubitManager(), **registers)
+    return cirq.decompose(operation or [], keep=_is_plain, fallback_decomposer=_from_its_matrix)
 
 
 def _is_plain(operation: cirq.Operation) -> bool:
     gate = operation.gate
-    return isinstance(gate, (And, *_PLAIN)) or any(gate == exact for exact in _EXACT)
+    return isinstance(gate, _PLAIN) or any(gate == exact for exact in _EXACT)
 
 
 def _from_its_matrix(operation: cirq.Operation) -> cirq.OP_TREE | None:

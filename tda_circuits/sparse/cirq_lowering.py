@@ -11,9 +11,10 @@ from qualtran.cirq_interop import BloqAsCirqGate
 
 from bloqs.core import leaves
 from bloqs.core.circuit import width_of
-from bloqs.core.control import ControlFirst, decomposition_of
 from bloqs.core.counting import leaves_of
+from bloqs.core.foreign_control import ControlFirst
 from bloqs.core.stage import Stage, ancillas_of
+from bloqs.core.wiring import decomposition_of
 from tda_circuits.sparse import gates
 from tda_circuits.sparse.gates import Block, BlockWriter
 from tda_circuits.sparse.lowering import Lowering
