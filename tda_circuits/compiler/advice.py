@@ -108,7 +108,9 @@ def _spectral(run: Run, options: Options, limits: Limits) -> Advice | None:
     spectral = replace(options, recipe="spectral")
     problem = Problem(run.graph, None, run.facts, run.target, spectral, limits, is_advice=True)
     choices = (replace(run.choice, walker=each) for each in walkers(problem))
-    alike = (each for each in choices if each.lean_parts == run.choice.lean_parts)
+    alike = (
+        each for each in choices if each.is_possible and each.lean_parts == run.choice.lean_parts
+    )
     sizings = in_order(filter(None, (size(each, run.target) for each in alike)), "toffolis")
     return _if_large(Option("recipe", "spectral"), run, sizings)
 

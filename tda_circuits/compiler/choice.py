@@ -119,6 +119,11 @@ class Choice:
         return self.walker.method
 
     @property
+    def is_possible(self) -> bool:
+        """Whether the method can budget for this sampler's errors."""
+        return self.method.takes_tables or not self.sampler.table_rows
+
+    @property
     def names(self) -> tuple[str, str]:
         """The names of the preparation and of its test."""
         return self.sampler.preparation.name, self.sampler.test.name

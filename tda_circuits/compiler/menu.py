@@ -45,9 +45,9 @@ def choices(problem: Problem) -> Iterator[Choice]:
         yield from compact_choices(problem)
         return
     offered = samplers(problem)
-    for walker, sampler in itertools.product(walkers(problem), offered):
-        if walker.method.takes_tables or not sampler.source:
-            yield from (Choice(sampler, walker, lean) for lean in LEANNESS)
+    for walker, sampler, lean in itertools.product(walkers(problem), offered, LEANNESS):
+        if (choice := Choice(sampler, walker, lean)).is_possible:
+            yield choice
     if options.encoding is None and not options.about_one_hot:
         with suppress(LimitError):
             yield from compact_choices(problem)

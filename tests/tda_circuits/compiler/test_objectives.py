@@ -169,6 +169,14 @@ def test_the_default_report_says_what_spectral_would_save(graph, dim):
     assert 0.8 < advised / resources(graph, dim, recipe="spectral").toffoli < 2.5
 
 
+def test_advice_on_a_table_prices_only_what_the_spectral_recipe_can_build():
+    """Direct estimation takes no table, so its price may not be offered for one."""
+    options = {"preparation": "table", "trust_sampling": True}
+    tuned, spectral = (resources("karate", 1, recipe=r, **options) for r in ("tuned", "spectral"))
+    assert spectral.plan.method == "amplitude" and tuned.toffoli < 1.5 * spectral.toffoli
+    assert tuned.advice and not any("spectral" in each for each in tuned.advice)
+
+
 @pytest.mark.slow
 def test_a_promised_harmonic_mean_sizes_direct_estimation():
     options = {"estimation": "direct", "exact": True, "gap": 0.3}
