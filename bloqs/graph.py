@@ -2,13 +2,14 @@
 
 import functools
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, Protocol, Self, TypeAlias, runtime_checkable
+from typing import Any, Protocol, Self, TypeAlias, cast, runtime_checkable
 
 import numpy as np
 import sympy
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 from qualtran.protos.sympy_pb2 import Term
 from qualtran.serialization.sympy_to_proto import sympy_expr_from_proto, sympy_expr_to_proto
+from scipy.sparse import issparse, sparray
 
 from bloqs.core.formula import Placeholder
 from bloqs.core.sizes import Size, as_size, half, is_expression
@@ -25,6 +26,13 @@ class NetworkxGraph(Protocol):
     def adj(self) -> Mapping[Any, Iterable[Any]]: ...
 
     def is_directed(self) -> bool: ...
+
+
+@runtime_checkable
+class LoadedGraph(Protocol):
+    """What we read of a graph from `tda_circuits.graphs.load_graph`."""
+
+    def dense_adjacency(self) -> NDArray[np.bool_]: ...
 
 
 def mask_of(vertices: Iterable[int]) -> int:
@@ -203,8 +211,8 @@ class GraphSize(tuple[Size, Size], Placeholder):
         return f"GraphSize(vertices={self.vertices}, edges={self.edges})"
 
 
-GraphLike: TypeAlias = Adjacency | NetworkxGraph | ArrayLike
-"""A graph as a user may give it: an `Adjacency`, a networkx graph or an adjacency matrix."""
+GraphLike: TypeAlias = Adjacency | NetworkxGraph | LoadedGraph | ArrayLike | sparray
+"""A graph as a user may give it. An array is its adjacency matrix, dense or sparse."""
 
 
 def adjacency_of(graph: GraphLike) -> Adjacency:
@@ -215,11 +223,15 @@ def adjacency_of(graph: GraphLike) -> Adjacency:
         return Adjacency.from_matrix(graph.matrix())
     if isinstance(graph, NetworkxGraph):
         return Adjacency.from_networkx(graph)
-    if np.ndim(graph) != 2:
+    if isinstance(graph, LoadedGraph):
+        return Adjacency.from_matrix(graph.dense_adjacency())
+    matrix = cast(sparray, graph).toarray() if issparse(graph) else graph
+    if np.ndim(matrix) != 2:
         raise ValueError(
-            f"Give a networkx graph or a dense adjacency matrix, not a {type(graph).__name__}."
+            f"Give a networkx graph or an adjacency matrix, not a {type(graph).__name__}. "
+            "`tda_circuits.graphs.load_graph` reads a file or a built-in graph."
         )
-    return Adjacency.from_matrix(graph)
+    return Adjacency.from_matrix(matrix)
 
 
 def graph_or_size(graph: GraphLike | GraphSize) -> Adjacency | GraphSize:
@@ -227,7 +239,10 @@ def graph_or_size(graph: GraphLike | GraphSize) -> Adjacency | GraphSize:
     if isinstance(graph, np.ndarray) and graph.dtype.kind == "U" and graph.shape == (2,):
         terms = (Term.FromString(bytes.fromhex(text)) for text in graph)
         return GraphSize(*map(sympy_expr_from_proto, terms))
-    return graph if isinstance(graph, GraphSize) else adjacency_of(graph)
+    found = graph if isinstance(graph, GraphSize) else adjacency_of(graph)
+    if found.n == 0:
+        raise ValueError("The graph has no vertices; give one that has some.")
+    return found
 
 
 def cycle(n: int) -> Adjacency:

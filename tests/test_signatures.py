@@ -133,3 +133,5 @@ def test_the_error_names_the_function_that_was_called():
         compile_betti("karate", 1, rel_eror=0.1)
     with pytest.raises(TypeError, match=r"^Hardware\(\) .*'cycle_tme'; .* 'cycle_time'\?$"):
         Hardware(cycle_tme=2)
+    with pytest.raises(TypeError, match=r"^Limits\(\) .*'secnds'; .* 'seconds'\?$"):
+        tda_circuits.Limits(secnds=2)

@@ -18,7 +18,14 @@ def is_expression(*values: object) -> bool:
 
 def as_size(value: Size) -> Size:
     """Turn a NumPy or SymPy integer into an `int`, and leave an expression with symbols alone."""
-    return value if getattr(value, "free_symbols", None) else operator.index(value)
+    if getattr(value, "free_symbols", None):
+        return value
+    try:
+        return operator.index(value)
+    except TypeError:
+        is_graph = hasattr(value, "edges")
+        cure = "call `from_graph`" if is_graph else "give an integer or a SymPy expression"
+        raise TypeError(f"A {type(value).__name__} was given as a size; {cure}.") from None
 
 
 def as_real(value: Real) -> Real:
@@ -31,7 +38,7 @@ def no_less_than(least: int) -> Any:
 
     def check(_stage: object, attribute: "Attribute[Size]", value: Size) -> None:
         if not is_expression(value) and value < least:
-            raise ValueError(f"'{attribute.name}' must be >= {least}: {value}")
+            raise ValueError(f"`{attribute.name}` is {value}; give {least} or more.")
 
     return check
 

@@ -6,13 +6,14 @@ from typing import Self
 
 import numpy as np
 import sympy
-from attrs import frozen
+from attrs import field, frozen
 from numpy.typing import ArrayLike, NDArray
 from qualtran import bloq_example
 from qualtran.drawing import ModPlus, WireSymbol
 from sympy.codegen.cfunctions import log2
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, split
+from bloqs.core.arguments import bloq_argument
 from bloqs.core.formula import Formula, with_inverse
 from bloqs.core.labels import short
 from bloqs.core.sizes import (
@@ -32,6 +33,9 @@ from bloqs.parts.logic import flip_if, zeros
 from bloqs.parts.powers import SelectedPower
 from bloqs.parts.real_state import RealState
 from bloqs.stages.qubitized_walk import Walk
+
+MOST_FILTER_STEPS = 2_000_000
+"""The longest filter that is designed from a gap. Its table has a weight for every two steps."""
 
 # The share of a filter's error that is left for the rounding of its weights.
 _ROUNDING_SHARE = sympy.Rational(1, 100)
@@ -107,8 +111,8 @@ class ChebyshevFilter(Stage):
         Section III E and lemma 6.
     """
 
-    walk: WalkStep
-    weights: RealState
+    walk: WalkStep = field(validator=bloq_argument("a walk, or call `from_graph`"))
+    weights: RealState = field(validator=bloq_argument("a `RealState`, or call `within`"))
     takes_symbols = True
 
     @classmethod
@@ -137,6 +141,9 @@ class ChebyshevFilter(Stage):
                 is its square root. It may be symbolic.
             error: The largest factor by which any other eigenvector is multiplied. It may be
                 symbolic.
+
+        Raises:
+            ValueError: If the filter would have over two million steps.
         """
         gap, error = as_real(gap), as_real(error)
         if not (is_expression(gap) or gap > 0) or not (is_expression(error) or 0 < error < 1):
@@ -149,6 +156,11 @@ class ChebyshevFilter(Stage):
             length = 2 * ceiling(sympy.log(2 / ripple) / edge / 2)
         else:
             length = chebyshev_length(ripple, edge)
+            if length > MOST_FILTER_STEPS:
+                raise ValueError(
+                    f"A gap of {gap:.3g} needs a filter of {length:,} steps, past the limit of "
+                    f"{MOST_FILTER_STEPS:,}. Give a larger gap, or a SymPy symbol for a formula."
+                )
         # Each level's angles are off by π/2^bits at most, and move the weights by twice that.
         rounding = 2 * sympy.pi * index_bits(half(length) + 1) / (_ROUNDING_SHARE * error)
         return cls.design(walk, length, edge, ceiling(log2(rounding)))

@@ -5,10 +5,11 @@ from typing import Self
 
 import numpy as np
 import sympy
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 from qualtran import bloq_example
 
 from bloqs.core import Circuit, Wire, Wires
+from bloqs.core.arguments import bloq_argument
 from bloqs.core.formula import Formula
 from bloqs.core.sizes import (
     Size,
@@ -176,7 +177,7 @@ class WeightWindowTest(ExtendedTest):
         That of `test`, and at most n + 2⌈log₂(n + 1)⌉ + 3 more Toffolis.
 
     Args:
-        test: An `EdgeCountTest` for the same k, or a test that is right on every string.
+        test: A test that is right on every string, or an `EdgeCountTest`, whose own k is ignored.
         k: The middle clique size. It may be symbolic.
 
     Registers:
@@ -190,7 +191,7 @@ class WeightWindowTest(ExtendedTest):
         Section III D, in the list of costs before lemma 5.
     """
 
-    test: CliqueTest
+    test: CliqueTest = field(validator=bloq_argument("a clique test, or call `from_graph`"))
     k: Size = field(converter=as_size, validator=no_less_than(1))
     takes_symbols = True
 
@@ -210,7 +211,7 @@ class WeightWindowTest(ExtendedTest):
 
     @property
     def extended(self) -> CliqueTest:
-        return self.test
+        return evolve(self.test, k=self.k) if isinstance(self.test, EdgeCountTest) else self.test
 
     @property
     def price(self) -> CliqueTestPrice:
@@ -219,12 +220,12 @@ class WeightWindowTest(ExtendedTest):
         if isinstance(self.test, EdgeCountTest) and self.is_symbolic():
             # The planner leaves out the lookup of the edges wanted, but a bound may not.
             ends += _LOOKUP_TOFFOLIS
-        return self.test.price.beside(count_ones_price(self.n) + ends, 2, kept)
+        return self.extended.price.beside(count_ones_price(self.n) + ends, 2, kept)
 
     def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
         weight = count_ones(c, simplex)
         window = {at_least(c, weight, self.k - 1): 1, at_least(c, weight, self.k + 2): 0}
-        return {**window, **self.test.conditions_at_weight(c, simplex, work, weight)}
+        return {**window, **self.extended.conditions_at_weight(c, simplex, work, weight)}
 
 
 @bloq_example

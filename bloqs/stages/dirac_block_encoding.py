@@ -23,6 +23,7 @@ from qualtran.drawing import Text, TextBox, WireSymbol
 from qualtran.resource_counting import SympySymbolAllocator
 from qualtran.resource_counting.generalizers import ignore_split_join
 
+from bloqs.core.arguments import bloq_argument
 from bloqs.core.circuit import GRADIENT, Circuit, Shapes, Wire, Wires, split
 from bloqs.core.formula import Formula
 from bloqs.core.labels import labelled
@@ -237,7 +238,7 @@ class DiracBlockEncoding(BlockEncoding):
         Section III D and lemma 5.
     """
 
-    test: CliqueTest
+    test: CliqueTest = field(validator=bloq_argument("a clique test, or call `from_graph`"))
     waste: float = field(default=_DEFAULT_WASTE, validator=check_waste)
 
     @classmethod

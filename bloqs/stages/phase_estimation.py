@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 import sympy
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 from qualtran import Bloq, Register, bloq_example
 from qualtran.bloqs.basic_gates import Ry, ZPowGate
 from qualtran.drawing import WireSymbol
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires
+from bloqs.core.arguments import bloq_argument
 from bloqs.core.circuit import shapes_of, width_of
 from bloqs.core.formula import Formula, with_inverse
 from bloqs.core.labels import short
@@ -21,6 +22,9 @@ from bloqs.parts.kaiser_window import KaiserWindow
 from bloqs.parts.logic import negate_if, negation_formula, zeros
 from bloqs.parts.powers import SelectedPower, Switched, add_constant_if
 from bloqs.stages.unary_dicke import UnaryDicke
+
+_ANY_BLOQ = bloq_argument("a Qualtran bloq. Qualtran's `CirqGateAsBloq` makes one of a Cirq gate")
+_WINDOW = bloq_argument("a `KaiserWindow`, or call `within` with an error and a failure")
 
 
 class WindowedEstimation(Stage):
@@ -105,8 +109,8 @@ class PhaseEstimation(WindowedEstimation):
         Appendix D.
     """
 
-    unitary: Bloq
-    window: KaiserWindow
+    unitary: Bloq = field(validator=_ANY_BLOQ)
+    window: KaiserWindow = field(validator=_WINDOW)
     takes_symbols = True
 
     def __attrs_post_init__(self) -> None:
@@ -223,8 +227,8 @@ class AmplitudeEstimation(WindowedEstimation):
         Lemma 4 and appendix D.
     """
 
-    preparation: Bloq
-    window: KaiserWindow
+    preparation: Bloq = field(validator=_ANY_BLOQ)
+    window: KaiserWindow = field(validator=_WINDOW)
     flag: str = "flag"
     lean: bool = False
     takes_symbols = True

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 import sympy
-from attrs import frozen
+from attrs import field, frozen
 from qualtran import Bloq, bloq_example
 from qualtran.drawing import WireSymbol
 
 from bloqs.core import Circuit, Shapes, Wire, Wires
+from bloqs.core.arguments import bloq_argument
 from bloqs.core.combinators import Repeat
 from bloqs.core.formula import Formula
 from bloqs.core.labels import short
@@ -60,8 +61,8 @@ class Walk(WalkStep):
         Section III D, lemma 5 and appendix E.
     """
 
-    dirac: Dirac
-    test: CliqueTest
+    dirac: Dirac = field(validator=bloq_argument("a Dirac operator, or call `from_graph`"))
+    test: CliqueTest = field(validator=bloq_argument("a clique test, or call `from_graph`"))
     by_factor: bool = True
     top: int | None = None
     last: CliqueTest | None = None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields
 
 from tda_circuits.errors import InputError, LimitError
+from tda_circuits.keywords import public
 from tda_circuits.wording import Message, Option, Words
 
 MEGABYTE = 1_000_000
@@ -26,6 +27,7 @@ class Limits:
 
     Raises:
         InputError: If a limit is not positive, or `vertices` does not fit a 32-bit integer.
+        TypeError: If a keyword is unknown. The message suggests the nearest one.
     """
 
     vertices: int = 2_000_000
@@ -72,5 +74,8 @@ class Limits:
                 Message("{other_cure}raise {--max-edges}", other_cure=other_cure),
             )
 
+
+# The dataclass writes `__init__`, so it can be decorated only afterwards.
+Limits.__init__ = public()(Limits.__init__)  # type: ignore[method-assign]
 
 DEFAULT_LIMITS = Limits()

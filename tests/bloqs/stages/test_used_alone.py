@@ -11,11 +11,13 @@ from qualtran.bloqs import block_encoding
 from qualtran.bloqs.arithmetic import AddK
 from qualtran.bloqs.basic_gates import CZPowGate, GlobalPhase, Ry, Toffoli, ZPowGate
 from qualtran.bloqs.rotations.phase_gradient import AddIntoPhaseGrad, PhaseGradientState
+from qualtran.cirq_interop import CirqGateAsBloq
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 from scipy.special import i0
 
 import bloqs
 from tda_circuits import to_cirq
+from tda_circuits.graphs import load_graph
 from tda_circuits.sparse import SparseSimulator
 from tests import harness
 
@@ -45,11 +47,53 @@ def test_a_networkx_graph_is_numbered_in_its_own_order():
 
 @pytest.mark.parametrize(
     ("graph", "cause"),
-    [(nx.DiGraph([(0, 1)]), "to_undirected"), ("karate", "not a str"), ([[0, 1], [0, 0]], "symm")],
+    [
+        (nx.DiGraph([(0, 1)]), "to_undirected"),
+        ("karate", "not a str.*load_graph"),
+        ([[0, 1], [0, 0]], "symm"),
+        (nx.Graph(), "no vertices"),
+    ],
 )
 def test_what_is_no_undirected_graph_is_refused(graph, cause):
     with pytest.raises(ValueError, match=cause):
         bloqs.Walk.from_graph(graph, 2)
+
+
+def test_a_file_and_a_sparse_matrix_give_the_same_stage_as_networkx(tmp_path):
+    (path := tmp_path / "path.edges").write_text("a b\nb c\n")
+    for graph in (load_graph(path), nx.to_scipy_sparse_array(PATH)):
+        assert bloqs.Walk.from_graph(graph, 2) == bloqs.Walk.from_graph(PATH, 2)
+
+
+@pytest.mark.parametrize(
+    ("make", "cure"),
+    [
+        (lambda: bloqs.ThresholdDicke(PATH, 2), "from_graph"),
+        (lambda: bloqs.UnaryDicke(4.5, 2), "give an integer"),
+        (lambda: bloqs.WeightWindowTest(PATH, 2), "from_graph"),
+        (lambda: bloqs.DiracBlockEncoding(PATH), "from_graph"),
+        (lambda: bloqs.Walk(PATH, 2), "from_graph"),
+        (lambda: bloqs.ChebyshevFilter(PATH, 2), "from_graph"),
+        (lambda: bloqs.PhaseEstimation(ZPowGate(0.3), 0.1), "call `within`"),
+        (lambda: bloqs.AmplitudeEstimation(Ry(0.3), 0.1), "call `within`"),
+        (lambda: bloqs.PhaseEstimation.within(cirq.Z, 0.1, 0.05), "CirqGateAsBloq"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_answered_with_the_call_that_was_meant(make, cure):
+    with pytest.raises(TypeError, match=cure):
+        make()
+
+
+def test_a_filter_too_long_to_hold_is_refused_before_its_weights_are_made():
+    with pytest.raises(ValueError, match="past the limit of 2,000,000"):
+        bloqs.ChebyshevFilter.from_graph(PATH, 2, gap=1e-20, error=0.1)
+
+
+def test_a_weight_window_counts_the_edges_for_its_own_k():
+    test = bloqs.WeightWindowTest(bloqs.EdgeCountTest(nx.complete_graph(5), 1), 3)
+    for size in range(6):
+        simplex, work = (np.arange(5) < size).astype(int), np.zeros(test.work_size, int)
+        assert test.call_classically(simplex=simplex, work=work, flag=0)[-1] == (2 <= size <= 4)
 
 
 @pytest.mark.parametrize("missing_edges", [False, True])
@@ -172,10 +216,11 @@ WAVE = cirq.Circuit(cirq.H(HIGH), cirq.Z(HIGH), cirq.H(LOW), cirq.S(LOW))
         (ZPowGate(0.3), ones("q[0]"), 0.3 * np.pi),
         (CZPowGate(-0.7), ones("q[0]", "q[1]"), -0.7 * np.pi),
         (GlobalPhase(exponent=0.1), ones(), 0.1 * np.pi),
+        (CirqGateAsBloq(cirq.Z**0.2), ones("q[0]"), 0.2 * np.pi),
         (Toffoli(), MINUS, np.pi),
         (AddK(QUInt(2), 1), WAVE, -np.pi / 2),
     ],
-    ids=["ZPowGate", "CZPowGate", "GlobalPhase", "Toffoli", "AddK"],
+    ids=["ZPowGate", "CZPowGate", "GlobalPhase", "Cirq", "Toffoli", "AddK"],
 )
 def test_a_known_phase_is_read_with_the_kaiser_windows_distribution(unitary, opening, phase, steps):
     estimation = bloqs.PhaseEstimation(unitary, bloqs.KaiserWindow.design(steps, 1.2, 30))

@@ -8,7 +8,7 @@ import numpy as np
 
 from bloqs.circuits.amplification import DAMPING_BITS
 from bloqs.parts.phase_gradient import nearest_steps
-from bloqs.stages.chebyshev_filter import chebyshev_length
+from bloqs.stages.chebyshev_filter import MOST_FILTER_STEPS, chebyshev_length
 from tda_circuits.compiler.budget import Array
 from tda_circuits.compiler.choice import NonzeroSpectrum
 from tda_circuits.compiler.sizing import FilterSize
@@ -16,7 +16,6 @@ from tda_circuits.compiler.target import Target
 from tda_circuits.errors import LimitError
 from tda_circuits.wording import Message
 
-MOST_FILTER_STEPS = 2_000_000
 LEAST_RIPPLE = 1e-11
 
 _LEAK_SHARES = (0.6, 0.4, 0.25, 0.15, 0.1, 0.06, 0.035, 0.02, 0.01, 0.004)
