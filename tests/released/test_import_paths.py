@@ -32,6 +32,7 @@ def test_a_released_module_holds_the_very_objects_of_its_new_homes(path):
         assert {name: getattr(old, name) for name in own} == own
 
 
+@pytest.mark.slow
 def test_a_released_module_is_made_only_when_it_is_asked_for():
     code = """
 import sys, bloqs, tda_circuits

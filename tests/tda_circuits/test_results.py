@@ -31,6 +31,7 @@ def results(compiled):
     return [compiled, compiled.resources(), compiled.verify(), compiled.simulate(seed=1)]
 
 
+@pytest.mark.slow
 def test_results_pickle_compare_and_have_a_short_repr(compile_again):
     first, second = results(compile_again()), results(compile_again())
     assert first == second == pickle.loads(pickle.dumps(first))
@@ -77,6 +78,7 @@ def printed(report, width):
     return console.file.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [32, 40, 50, 64])
 def test_a_narrow_terminal_splits_no_number(width):
     reports = [

@@ -40,6 +40,7 @@ def waits_in(circuit):
     return max(ready[qubit] for qubit in circuit.all_qubits())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"shallow": True}, {"recipe": "paper"}], ids=str)
 def test_the_floor_covers_every_wait_of_the_exported_gates(options):
     compiled = compile_betti(nx.cycle_graph(5), 1, rel_error=0.9, failure=0.5, **options)
@@ -53,6 +54,7 @@ def test_a_wide_and_is_a_tree():
     assert flat_depth(FlipIf((1,) * 64)) == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "dim", "most_qubits"), [("multipartite:16,16", 15, 1000), ("gnp:64,0.1,1", 1, 800)]
 )

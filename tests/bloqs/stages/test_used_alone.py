@@ -235,6 +235,7 @@ def test_the_counted_gates_give_that_distribution_too():
     assert found == pytest.approx(kaiser_readings(estimation.window, 0.3 * np.pi), abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("phase", [0.0, 1.0, 6.2])
 def test_phase_estimation_keeps_its_error_and_confidence(phase):
     estimation = bloqs.PhaseEstimation.within(ZPowGate(phase / np.pi), error=0.3, failure=0.02)

@@ -148,6 +148,7 @@ def test_bad_input_gets_one_line_and_status_2(line, cause, tmp_path):
     assert cause in message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments", [["--help"], ["estimate", "--help"], ["betti", *SQUARE.split()]]
 )

@@ -15,6 +15,7 @@ from tests.refusals import refused
 NORMALISED = {"cutoff": 1, "normalised_error": 0.01}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "dim", "options", "most"),
     [

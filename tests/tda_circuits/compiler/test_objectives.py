@@ -128,6 +128,7 @@ def test_a_table_between_the_cheapest_and_the_smallest_can_win(most):
     assert found.qubits <= 0.6 * fewest.qubits
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most", [None, 200, 130])
 def test_shallow_is_never_deeper(most):
     plain, shallow = (resources("karate", 1, max_qubits=most, shallow=on) for on in (False, True))
@@ -169,6 +170,7 @@ def test_the_default_report_says_what_spectral_would_save(graph, dim):
     assert 0.8 < advised / resources(graph, dim, recipe="spectral").toffoli < 2.5
 
 
+@pytest.mark.slow
 def test_advice_on_a_table_prices_only_what_the_spectral_recipe_can_build():
     """Direct estimation takes no table, so its price may not be offered for one."""
     options = {"preparation": "table", "trust_sampling": True}
@@ -208,6 +210,7 @@ def test_clashes_are_refused_by_name(options, message):
         compile_betti("karate", 1, **options)
 
 
+@pytest.mark.slow
 def test_the_advice_ends_in_a_command_that_saves_what_it_says():
     line = "estimate karate --dim 1 --rel-error 0.01 --failure 0.1"
     first = CliRunner().invoke(app, shlex.split(line)).stdout

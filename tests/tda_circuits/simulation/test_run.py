@@ -58,6 +58,7 @@ def test_every_graph_on_up_to_five_vertices(number, recipe):
         assert_right(graph, dim, recipe=recipe)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

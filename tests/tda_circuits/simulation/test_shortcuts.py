@@ -20,6 +20,7 @@ from tests.faults import callee, planted, without
 KARATE = nx.Graph(nx.karate_club_graph().edges)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "dim", "options"),
     [

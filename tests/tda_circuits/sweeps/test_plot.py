@@ -14,6 +14,7 @@ def texts(legend):
     return [text.get_text() for text in legend.get_texts()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("least", [100, 5_000, 37_000, 200_000])
 @pytest.mark.parametrize("growth", [1.1, 2])
 def test_the_labels_of_six_qubit_limits_do_not_overlap(least, growth):

@@ -83,6 +83,7 @@ def test_too_many_seeds_are_sampled():
     assert sampled(compile_betti(GRAPH, 2, **THRESHOLD)) == {"prepare", "round"}
 
 
+@pytest.mark.slow
 def test_a_billion_steps_are_proved():
     compiled = compile_betti(nx.petersen_graph(), 1, rel_error=1e-9)
     assert compiled.bloq.estimation.window.steps > 10**8
@@ -171,6 +172,7 @@ def test_one_wrong_gate_fails_its_stage(name, options, kind, victim, alter):
     assert not check.passed and not check.proved
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gate", [leaves.Z, leaves.S], ids=str)
 @pytest.mark.parametrize("graph", ["multipartite:2,2", "karate"])
 def test_a_gate_that_only_the_inverse_meets_is_found(graph, gate):
