@@ -137,7 +137,12 @@ def test_qualtran_counts_the_same_gates(name):
 
 
 @pytest.mark.parametrize(
-    ("doubling", "others"), [(ModDbl(QUInt(3), 5), ()), (CModMulK(QUInt(3), 2, 5), (1,))], ids=str
+    ("doubling", "others"),
+    [
+        (ModDbl(QUInt(3), 5), ()),
+        pytest.param(CModMulK(QUInt(3), 2, 5), (1,), marks=pytest.mark.slow),
+    ],
+    ids=str,
 )
 def test_qualtrans_modular_arithmetic_can_be_controlled(doubling, others):
     controlled = ControlFirst(doubling)
