@@ -1,6 +1,7 @@
 """Any Qualtran bloq, followed down to the leaves and recorded as a stage."""
 
 import functools
+from typing import ClassVar
 
 from attrs import frozen
 from qualtran import Adjoint, Bloq, Side
@@ -35,6 +36,8 @@ class Lowered(Stage):
     """
 
     bloq: Bloq
+    keeps_other_gates: ClassVar[bool] = False
+    """Whether a gate that is no leaf and has no parts is recorded as it is, and not refused."""
 
     @functools.cached_property
     def shapes(self) -> Shapes:
@@ -78,14 +81,13 @@ class Lowered(Stage):
         elif passes and bloq is not self.bloq:
             # As a stage of its own, it is lowered once however often it is called.
             c.call(type(self)(bloq), qubits=wires)
+        elif (whole := decomposition_of(bloq)) is not None:
+            wires = follow(whole, wires, functools.partial(self._write, c))
+        elif passes and self.keeps_other_gates:
+            c.ops.append((bloq, (*wires,)))
         else:
-            return self._write_parts(c, bloq, wires)
-        return wires
-
-    def _write_parts(self, c: Circuit, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
-        if (whole := decomposition_of(bloq)) is None:
             raise ValueError(f"{bloq} is no Clifford or Toffoli gate, and has no parts")
-        return follow(whole, wires, functools.partial(self._write, c))
+        return wires
 
     def _on_ancilla(self, c: Circuit, wire: Wire) -> Wire:
         """A wire with this one's value that may end, as the stage's own may not."""
@@ -102,6 +104,8 @@ class Lowered(Stage):
 class LoweredWithRotations(Lowered):
     """As `Lowered`, but a gate that is no leaf and has no parts is kept, and so is a phase."""
 
+    keeps_other_gates = True
+
     def _write(self, c: Circuit, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
         if isinstance(bloq, basic_gates.GlobalPhase):
             c.ops.append((bloq, ()))
@@ -109,12 +113,6 @@ class LoweredWithRotations(Lowered):
         if (inner := under_its_control(bloq)) is not None and decomposition_of(inner) is not None:
             bloq = ControlFirst(inner)
         return super()._write(c, bloq, wires)
-
-    def _write_parts(self, c: Circuit, bloq: Bloq, wires: list[Wire]) -> list[Wire]:
-        if bloq.signature.thru_registers_only and decomposition_of(bloq) is None:
-            c.ops.append((bloq, (*wires,)))
-            return wires
-        return super()._write_parts(c, bloq, wires)
 
 
 def _apply(c: Circuit, ops: list[Op], *wires: Wire) -> None:
