@@ -3,7 +3,7 @@
 from itertools import islice
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 from qualtran import (
     Bloq,
     BloqBuilder,
@@ -21,6 +21,7 @@ from qualtran.resource_counting import BloqCountDictT, SympySymbolAllocator
 
 from bloqs.core import leaves
 from bloqs.core.control import control_name
+from bloqs.core.identity import exact_identity
 from bloqs.core.replay import packed, unpacked
 from bloqs.core.wiring import EFFECTS, STATES, decomposition_of, displaced
 
@@ -39,7 +40,7 @@ class ControlFirst(Bloq):
     wires uncontrolled.
     """
 
-    bloq: Bloq
+    bloq: Bloq = field(eq=exact_identity)
 
     @property
     def _control(self) -> str:

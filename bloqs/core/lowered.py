@@ -3,7 +3,7 @@
 import functools
 from typing import ClassVar
 
-from attrs import frozen
+from attrs import field, frozen
 from qualtran import Adjoint, Bloq, Side
 from qualtran.bloqs import basic_gates, bookkeeping
 from qualtran.bloqs.mcmt import And
@@ -11,6 +11,7 @@ from qualtran.bloqs.mcmt import And
 from bloqs.core import leaves
 from bloqs.core.circuit import Circuit, Op, Shapes, Wire, Wires
 from bloqs.core.foreign_control import ControlFirst, under_its_control
+from bloqs.core.identity import exact_identity
 from bloqs.core.stage import Stage, gradient_bits_of
 from bloqs.core.wiring import EFFECTS, REGROUPINGS, STATES, decomposition_of, follow
 
@@ -35,7 +36,7 @@ class Lowered(Stage):
         qubits: The bloq's registers end to end, each in the order in which it splits.
     """
 
-    bloq: Bloq
+    bloq: Bloq = field(eq=exact_identity)
     keeps_other_gates: ClassVar[bool] = False
     """Whether a gate that is no leaf and has no parts is recorded as it is, and not refused."""
 

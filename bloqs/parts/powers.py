@@ -3,13 +3,14 @@
 import math
 from typing import Any
 
-from attrs import frozen
+from attrs import field, frozen
 from qualtran import Bloq
 
 from bloqs.core import Circuit, Shapes, Wire, Wires
 from bloqs.core.circuit import shapes_of, split, width_of
 from bloqs.core.combinators import Repeat
 from bloqs.core.formula import Formula
+from bloqs.core.identity import exact_identity
 from bloqs.core.sizes import Size, bit_length, excess
 from bloqs.core.stage import Stage, with_control
 from bloqs.parts.arithmetic import add
@@ -58,7 +59,7 @@ class SelectedPower(Stage):
 class Switched(Stage):
     """Any bloq as a step for `SelectedPower`: it acts on `system`, unless `skip` is 1."""
 
-    bloq: Bloq
+    bloq: Bloq = field(eq=exact_identity)
     takes_symbols = True
 
     @property

@@ -15,6 +15,7 @@ from bloqs.core import Circuit, Shapes, Stage, Wire, Wires
 from bloqs.core.arguments import bloq_argument
 from bloqs.core.circuit import shapes_of, width_of
 from bloqs.core.formula import Formula, with_inverse
+from bloqs.core.identity import exact_identity
 from bloqs.core.labels import short
 from bloqs.core.sizes import Real, Size
 from bloqs.parts.fourier import FourierTransform
@@ -109,7 +110,7 @@ class PhaseEstimation(WindowedEstimation):
         Appendix D.
     """
 
-    unitary: Bloq = field(validator=_ANY_BLOQ)
+    unitary: Bloq = field(validator=_ANY_BLOQ, eq=exact_identity)
     window: KaiserWindow = field(validator=_WINDOW)
     takes_symbols = True
 

@@ -1,6 +1,5 @@
 """The gates of a bloq of Qualtran's that a stage calls, such as the unitary of an estimation."""
 
-import functools
 import itertools
 import math
 from collections import defaultdict
@@ -16,7 +15,7 @@ from bloqs.core import leaves
 from bloqs.core.circuit import GRADIENT
 from bloqs.core.lowered import LoweredWithRotations
 from bloqs.core.schedule import flatten
-from bloqs.core.stage import CACHED_BLOQS, ancillas_of, gradient_bits_of
+from bloqs.core.stage import ancillas_of, gradient_bits_of
 from tda_circuits.errors import InputError
 from tda_circuits.export.gates import Gate
 from tda_circuits.wording import Message
@@ -46,18 +45,13 @@ def foreign_operations(
         borrowed = cirq.NamedQubit.range(ancillas_of(stage), prefix="borrowed")
         on_wire = [*ordered, *borrowed]
         for gate, wires in flatten(stage):
-            place: dict[cirq.Qid, cirq.Qid] = {
-                cirq.LineQubit(number): on_wire[wire] for number, wire in enumerate(wires)
-            }
-            yield from (each.transform_qubits(place) for each in _plain_operations(gate))
+            yield from _plain_operations(gate, [on_wire[wire] for wire in wires])
     except ValueError as error:
         raise InputError(f"{bloq} does not decompose into gates", "give one that does.") from error
 
 
-@functools.lru_cache(CACHED_BLOQS)
-def _plain_operations(gate: Bloq) -> Sequence[cirq.Operation]:
-    """Write a bloq that has no parts in Cirq's plain gates, on the first qubits of a line."""
-    qubits = cirq.LineQubit.range(gate.signature.n_qubits())
+def _plain_operations(gate: Bloq, qubits: Sequence[cirq.Qid]) -> Sequence[cirq.Operation]:
+    """Write a bloq that has no parts in Cirq's plain gates."""
     if gate in (leaves.ALLOCATE, leaves.FREE):
         return []
     if gate in (leaves.AND, leaves.UNAND):

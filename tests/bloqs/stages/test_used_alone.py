@@ -228,6 +228,21 @@ def test_a_known_phase_is_read_with_the_kaiser_windows_distribution(unitary, ope
     assert found == pytest.approx(kaiser_readings(estimation.window, phase), abs=1e-8)
 
 
+def test_cirq_gates_that_are_equal_but_for_a_phase_are_told_apart():
+    a = cirq.PhasedXZGate(x_exponent=0.5, z_exponent=0, axis_phase_exponent=0)
+    b = cirq.PhasedXZGate(x_exponent=-0.5, z_exponent=0, axis_phase_exponent=1)
+    assert a == b and not np.allclose(cirq.unitary(a), cirq.unitary(b))
+    plus, window = cirq.Circuit(cirq.H(cirq.q("q[0]"))), bloqs.KaiserWindow.design(1, 1.2, 30)
+    bb = BloqBuilder()
+    q = bb.add(CirqGateAsBloq(a), q=bb.add_register("q", 1))
+    both = bb.finalize(q=bb.add(CirqGateAsBloq(b), q=q))
+    for unitary, gates in [(CirqGateAsBloq(a), [a]), (CirqGateAsBloq(b), [b]), (both, [a, b])]:
+        # Each has |+> as an eigenvector.
+        phase = sum(np.angle(cirq.unitary(gate).sum()) for gate in gates)
+        found = readings(bloqs.PhaseEstimation(unitary, window), plus, native=True)
+        assert found == pytest.approx(kaiser_readings(window, phase), abs=1e-8)
+
+
 def test_the_counted_gates_give_that_distribution_too():
     """With a real phase gradient. A flat window of two powers has no angle to round."""
     estimation = bloqs.PhaseEstimation(ZPowGate(0.3), bloqs.KaiserWindow.design(0, 0.0, 4))
