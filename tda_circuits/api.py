@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import cirq
 from qualtran import Bloq
-from rich.console import Group
+from rich.console import Console, Group
 
 from tda_circuits.comparison.result import DEFAULT_TIME_BUDGET, Comparison
 from tda_circuits.compiler.compilation import Compilation
@@ -25,9 +25,12 @@ from tda_circuits.compiler.options import (
 )
 from tda_circuits.compiler.pipeline import compile_graph
 from tda_circuits.compiler.shot_results import ShotEstimate, decode_shots
+from tda_circuits.devices.experiments import Experiment, each_experiment
+from tda_circuits.devices.fitting import DeviceLike, Fitting
+from tda_circuits.devices.running import DEFAULT_BATCH_SIZE, run_on
 from tda_circuits.export import writing
 from tda_circuits.export.cirq_circuit import to_cirq
-from tda_circuits.export.subject import WHOLE, Subject
+from tda_circuits.export.subject import WHOLE
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
@@ -35,19 +38,21 @@ from tda_circuits.graphs.options import Reading
 from tda_circuits.graphs.request import Request
 from tda_circuits.keywords import gathered, public
 from tda_circuits.output.display import as_html, paragraphs, printable
+from tda_circuits.output.progress_bars import progress_bars
 from tda_circuits.resources.counts import resources_of
 from tda_circuits.resources.hardware import Hardware, Model
 from tda_circuits.resources.report import Resources
 from tda_circuits.simulation.result import DEFAULT_MAX_MEMORY, Simulation
 from tda_circuits.verification.result import Verification
-from tda_circuits.wording import worded
+from tda_circuits.wording import warn, worded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from qiskit.primitives import BaseSamplerV2
 
 # A mapping's key type must match exactly, so each kind of key has its own member.
 ShotResult = cirq.Result | Mapping[str, int] | Mapping[tuple[int, ...], int]
-"""The measurements of many runs of one `shot` stage."""
+"""The measurements of many runs of one circuit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,25 +148,90 @@ class CompiledBetti:
         return self._compilation.decode(readout, count_readout)
 
     @public()
-    def decode_shots(self, result: ShotResult | Sequence[ShotResult]) -> ShotEstimate:
-        """Turn many runs of the stage `shot` into an estimate of the Betti number.
+    def experiments(
+        self,
+        *,
+        device: "DeviceLike | None" = None,
+        gateset: cirq.CompilationTargetGateset | None = None,
+    ) -> list[Experiment]:
+        """List the circuits to run, for estimation by moments or by shots.
 
         Args:
-            result: A `cirq.Result`, or counts by bit string. A bit string is one of Qiskit's
-                texts, with bit 0 last, or a tuple, with bit 0 first. A persistent Betti number
-                takes a list, with one result for each of its runs.
+            device: Route each circuit on this `cirq.Device`, on a networkx graph of Cirq qubits,
+                or on a "line". Unless given, a gate may join any two qubits.
+            gateset: Compile each circuit to these gates. Unless given, they are the device's own,
+                or else CNOT, CZ and one-qubit gates.
 
         Returns:
-            The estimate, with its confidence interval.
+            Each Cirq `circuit`, with its `repetitions`. Give the list of their results to
+            `decode_shots`. The list is empty if the answer needs no circuit.
 
         Raises:
-            InputError: If the circuit has no stage `shot`, or the result is not of that stage.
+            InputError: If the estimation has no shots, or the device cannot take the circuits.
         """
-        return decode_shots(self._compilation, result)
+        return list(each_experiment(self._compilation, Fitting(device, gateset)))
+
+    @public()
+    def run(
+        self,
+        sampler: "cirq.Sampler | BaseSamplerV2",
+        *,
+        device: "DeviceLike | None" = None,
+        gateset: cirq.CompilationTargetGateset | None = None,
+        batch_size: int = DEFAULT_BATCH_SIZE,
+        progress: bool = True,
+    ) -> ShotEstimate:
+        """Run the `experiments` on a sampler, and decode their results.
+
+        It warns if pure noise would give an answer that lies in the interval.
+
+        Args:
+            sampler: Any `cirq.Sampler`, such as `cirq.Simulator()`, or a Qiskit `SamplerV2`. If
+                the second has a backend, Qiskit transpiles the circuits for it.
+            device: As for `experiments`.
+            gateset: As for `experiments`.
+            batch_size: The most circuits that are sent at once.
+            progress: Whether to draw a progress bar, in a terminal or a notebook.
+
+        Returns:
+            The estimate, with its interval and the answer that pure noise would give.
+
+        Raises:
+            InputError: If the sampler is not one, or `experiments` would refuse.
+        """
+        with progress_bars(Console(stderr=True), disable=not progress):
+            found = run_on(self._compilation, sampler, Fitting(device, gateset), batch_size)
+        return _with_its_warning(found)
+
+    @public()
+    def decode_shots(self, result: ShotResult | Sequence[ShotResult]) -> ShotEstimate:
+        """Turn the results of the `experiments`, or of the stage `shot`, into an estimate.
+
+        Fewer shots than planned give a wider interval. It warns if pure noise would give an answer
+        that lies in the interval.
+
+        Args:
+            result: A list with one result for each experiment, or for each run of a persistent
+                Betti number. A lone result needs no list. A result is a `cirq.Result`, a Qiskit
+                sampler's result, or counts by bit string. A bit string is one of Qiskit's texts,
+                with bit 0 last, or a tuple, with bit 0 first.
+
+        Returns:
+            The estimate, with its interval and the answer that pure noise would give.
+
+        Raises:
+            InputError: If the circuit has no shots, or these are not their results.
+        """
+        return _with_its_warning(decode_shots(self._compilation, result))
 
     @public()
     def simulate(
-        self, seed: int | None = None, *, gates: bool = False, max_memory: int = DEFAULT_MAX_MEMORY
+        self,
+        seed: int | None = None,
+        *,
+        gates: bool = False,
+        max_memory: int = DEFAULT_MAX_MEMORY,
+        noise: float | None = None,
     ) -> Simulation:
         """Run the circuit on this computer.
 
@@ -169,6 +239,8 @@ class CompiledBetti:
             seed: The seed of the run. It is random unless given.
             gates: Whether to run the whole estimation as one circuit.
             max_memory: The most bytes that the run may need.
+            noise: Run the `experiments` in Cirq, with this probability of a depolarising error
+                after each two-qubit gate.
 
         Returns:
             One run's estimate, the exact value, and the distribution of the estimates.
@@ -179,7 +251,7 @@ class CompiledBetti:
         """
         from tda_circuits.simulation.run import simulate
 
-        return simulate(self._compilation, seed, gates, max_memory)
+        return simulate(self._compilation, seed, gates, max_memory, noise)
 
     @public()
     def verify(self, seed: int = 0) -> Verification:
@@ -215,7 +287,7 @@ class CompiledBetti:
             InputError: If there is no such stage. Its subclass `LimitError` is for a stage with
                 too many gates.
         """
-        return to_cirq(Subject(self._compilation, stage, unitary, native))
+        return to_cirq(self._compilation, stage, unitary, native)
 
     @public()
     def export(
@@ -230,7 +302,8 @@ class CompiledBetti:
         """Write a stage to a file, as OpenQASM, Cirq JSON or QREF.
 
         Args:
-            path: The file, which is written whole or not at all.
+            path: The file, which is written whole or not at all. All the circuits of estimation by
+                moments go in a folder of this name, with a manifest that says how to decode them.
             stage: A name in `stages`, or "circuit" for the whole run.
             to: The format. Unless given it is that of the suffix, or else OpenQASM 3.
             unitary: Whether to undo each And by a Toffoli, and not by measurement.
@@ -292,6 +365,12 @@ class CompiledBetti:
 
     def _repr_html_(self) -> str:
         return as_html(self.__rich__())
+
+
+def _with_its_warning(found: ShotEstimate) -> ShotEstimate:
+    if found.warning:
+        warn(found.warning)
+    return found
 
 
 @public(Options, Reading)

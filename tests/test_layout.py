@@ -11,8 +11,9 @@ ORDERS = {
     "bloqs": ["core", "parts", "graph", "interfaces", "stages", "variants", "circuits", "custom"],
     "tda_circuits": [
         *("version", "wording", "errors", "keywords", "jit", "processes", "output", "sparse"),
-        *("graphs", "classical", "compiler", "resources", "forecasting", "verification"),
-        *("simulation", "export", "comparison", "api", "bounding", "inspection", "sweeps", "cli"),
+        *("native", "graphs", "classical", "compiler", "resources", "forecasting", "verification"),
+        *("export", "devices", "simulation", "comparison", "api", "bounding", "inspection"),
+        *("sweeps", "cli"),
     ],
 }
 

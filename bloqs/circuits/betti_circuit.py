@@ -5,6 +5,7 @@ from typing import Any
 from attrs import frozen
 
 from bloqs.circuits.amplification import AmplifiedCliques
+from bloqs.circuits.moments import MomentShots
 from bloqs.circuits.shots import Shots
 from bloqs.core import Circuit, Shapes, Wire, Wires, split
 from bloqs.core.stage import Stage
@@ -50,7 +51,7 @@ class BettiCircuit(Stage):
         readout: The readout of the main estimation.
     """
 
-    estimation: AmplitudeEstimation | Shots
+    estimation: AmplitudeEstimation | Shots | MomentShots
     counting: AmplitudeEstimation | None = None
 
     @property

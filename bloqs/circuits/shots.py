@@ -33,6 +33,11 @@ class Shot(Stage):
         return [1, int(can_fail), int(is_damped), power, self.filter.walk.ancilla_size]
 
     @property
+    def sample_checks(self) -> int:
+        """How many bits follow the set in `readout`, and are 0 if the sample gave a clique."""
+        return sum(self._checks[:3])
+
+    @property
     def _garbage(self) -> list[int]:
         sample = self.cliques.preparation
         return [sample.seed_size, sample.work_size, self.cliques.test.work_size]
@@ -57,7 +62,7 @@ class Shot(Stage):
 class MeasuredShot(Stage):
     """A shot on borrowed qubits, which are then measured and reset."""
 
-    shot: Shot
+    shot: Stage
 
     @property
     def shapes(self) -> Shapes:

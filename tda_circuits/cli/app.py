@@ -10,7 +10,7 @@ import typer
 from tda_circuits.cli.barcode import barcode
 from tda_circuits.cli.betti import betti
 from tda_circuits.cli.compare import compare
-from tda_circuits.cli.console import progress_bars, stderr
+from tda_circuits.cli.console import stderr
 from tda_circuits.cli.estimate import estimate
 from tda_circuits.cli.export import export
 from tda_circuits.cli.forecast import forecast
@@ -22,6 +22,7 @@ from tda_circuits.cli.sweep import sweep
 from tda_circuits.cli.verify import verify
 from tda_circuits.errors import InputError
 from tda_circuits.output.display import printable
+from tda_circuits.output.progress_bars import progress_bars
 from tda_circuits.version import __version__
 from tda_circuits.wording import in_a_command
 
@@ -59,7 +60,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     def run(**flags: Any) -> None:
         token = in_a_command.set(True)
         try:
-            with progress_bars():
+            with progress_bars(stderr):
                 command(**flags)
         except InputError as error:
             stderr.print(f"error: {printable(error.message)}", soft_wrap=True)

@@ -5,14 +5,11 @@ import io
 import json
 import sys
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from rich import progress as bar
 from rich.console import Console
 
-from tda_circuits.output import progress
 from tda_circuits.output.display import printable
 from tda_circuits.output.report import REPORT_FORMAT_VERSION, Report
 from tda_circuits.wording import Words, as_flag, spelled
@@ -62,33 +59,3 @@ def print_notes(notes: Iterable[Words]) -> None:
     """Print each note on one line of stderr, with its options as flags."""
     for note in notes:
         stderr.print(f"note: {printable(spelled(note, as_flag))}", soft_wrap=True)
-
-
-@contextmanager
-def progress_bars() -> Iterator[None]:
-    """Draw the library's tasks while they run, if stderr is a terminal."""
-    name = bar.TextColumn("{task.description}", markup=False)
-    done = bar.BarColumn(), bar.TaskProgressColumn()
-    times = bar.TimeElapsedColumn(), bar.TimeRemainingColumn()
-    bars = bar.Progress(
-        *(bar.SpinnerColumn(), name, *done, *times),
-        console=stderr,
-        transient=True,
-        redirect_stdout=False,
-        disable=not stderr.is_terminal,
-    )
-
-    @contextmanager
-    def display(description: str, total: float | None) -> Iterator[progress.Advance]:
-        if not bars.tasks:
-            bars.start()
-        task = bars.add_task(description, total=total)
-        try:
-            yield lambda amount: bars.advance(task, amount)
-        finally:
-            bars.remove_task(task)
-            if not bars.tasks and not bars.disable:
-                bars.stop()
-
-    with progress.shown_by(display):
-        yield

@@ -17,7 +17,12 @@ def export(
     inputs: InputFlags,
     dim: Dim,
     options: Options,
-    output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", help="The file to write, or the folder for estimation by moments."
+        ),
+    ],
     stage: Annotated[
         str, typer.Option(help="A stage that `estimate` lists, or the whole `circuit`.")
     ] = "circuit",
@@ -37,7 +42,7 @@ def export(
 
     Example: tda-circuits export multipartite:4,3 --dim 2 --stage walk -o walk.qasm
     """
-    check_writable(output, keeping=inputs.source)
+    check_writable(output, keeping=inputs.source, may_be_folder=options.estimation is not None)
     written = compiled(inputs, dim, options).export(
         output, stage, to=to, unitary=unitary, native=native
     )
@@ -46,8 +51,12 @@ def export(
         return
     count = f"{written['cnots']:,} CNOTs" if native else f"{written['toffoli']:,} Toffolis"
     extra = ", plus a Toffoli for each uncompute" if unitary and not native else ""
+    what = written["stage"]
+    if "circuits" in written:
+        what = f"{written['circuits']:,} circuits and their manifest"
     sentences = [
-        f"Wrote {written['stage']} to {printable(output)}:",
+        f"Wrote {what} to {printable(output)}:",
+        "at most" if "circuits" in written else None,
         f"{count} on {written['qubits']:,} qubits{extra}.",
         written.get("note"),
         written.get("shots") and f"The guarantee needs {written['shots']:,} shots.",

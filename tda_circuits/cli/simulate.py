@@ -32,6 +32,10 @@ def simulate(
     gates: Annotated[
         bool, typer.Option("--gates", help="Run the whole estimation as one circuit.")
     ] = False,
+    noise: Annotated[
+        float | None,
+        typer.Option(help="Run the shots in Cirq, with this error after each two-qubit gate."),
+    ] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw the distribution to this file.")] = None,
     max_memory: Annotated[str, typer.Option(help="Refuse a run that needs more memory.")] = "4GB",
     as_json: AsJson = False,
@@ -44,7 +48,9 @@ def simulate(
     if plot:
         check_plot_path(plot)
     try:
-        run = compiled(inputs, dim, options).simulate(seed, gates=gates, max_memory=memory)
+        run = compiled(inputs, dim, options).simulate(
+            seed, gates=gates, max_memory=memory, noise=noise
+        )
     except MismatchError as error:
         stderr.print(f"error: The circuit is faulty: {error}. Run `verify`.", soft_wrap=True)
         raise typer.Exit(CHECK_FAILED) from None

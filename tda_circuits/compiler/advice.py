@@ -40,8 +40,8 @@ def advice_on(compilation: Compilation) -> list[Advice]:
     if compilation.runs and facts.betti_source in ("computed", "given"):
         found.append(_reduce(compilation))
     if run := compilation.run:
-        is_one_hot = run.plan.encoding == "one-hot"
-        for advise in (_exact, _trust_sampling, _spectral) if is_one_hot else (_exact,):
+        has_rivals = run.plan.encoding == "one-hot" and run.method.uses_the_menu
+        for advise in (_exact, _trust_sampling, _spectral) if has_rivals else (_exact,):
             with suppress(InputError):
                 found.append(advise(run, options, compilation.limits))
     return sorted(filter(None, found), key=lambda each: -each.gain)[:_MOST_PIECES]

@@ -33,6 +33,7 @@ def compile_graph(
         if options.reduce:
             pair = reduced(pair, dim, limits)
         try:
+            options.methods[0].check_size(pair.later.n_vertices)
             _check_size(pair.later)
             if pair.grows:
                 return _persistent(graph, pair, dim, options, limits)
@@ -111,6 +112,7 @@ def _ordinary(
     )
     gap = facts.laplacian_gap
     with knowing(cliques=facts.cliques, betti=facts.known_betti, laplacian_gap=gap):
+        options.methods[0].check_size(pair.later.n_vertices, facts.cliques)
         run = planned_run(pair.later, None, facts, options, limits) if facts.cliques else None
     tolerance = run.target.tolerance if run else Tolerance.of(options, 0, 0)
     terms = (Term("graph", 1, facts, run),)

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import cast
 
 import numpy as np
 
-from bloqs import ChebyshevFilter, KaiserWindow
+from bloqs import KaiserWindow
 from bloqs.circuits.amplification import damped_share
 from tda_circuits.compiler.assembly import assemble
-from tda_circuits.compiler.budget import passband_loss
+from tda_circuits.compiler.budget import Array, passband_loss
+from tda_circuits.compiler.choice import Choice
 from tda_circuits.compiler.decoder import gain
 from tda_circuits.compiler.sizing import Sizing
 from tda_circuits.compiler.target import Target
@@ -79,9 +79,9 @@ class Plan:
     failure_budget: dict[str, float]
 
 
-def _passband(filter_: ChebyshevFilter, loss: float) -> float:
+def _passband(weights: Array, choice: Choice, loss: float) -> float:
     """A Laplacian eigenvalue up to which the filter keeps all but `loss` of the weight."""
-    weights, walk = filter_.weights.amplitudes**2, filter_.walk
+    walk = choice.walk
     # The filter at the walk's phase φ is at least 1 - 2φ² Σ w_j j².
     curvature = 2 * float(weights @ np.arange(len(weights), dtype=float) ** 2)
     phase = math.sqrt((1 - math.sqrt(1 - loss)) / curvature)
@@ -110,7 +110,7 @@ def describe(sizing: Sizing, ranking: list[Sizing], target: Target) -> Plan:
     """Give the plan of a sizing's circuit, with the runners-up from the `ranking`."""
     choice, circuit = sizing.choice, assemble(sizing, target)
     method, main, success = choice.method, circuit.estimation, min(sizing.budget.success, 1)
-    filter_ = cast(ChebyshevFilter | None, method.stages(circuit).get("filter"))
+    filter_ = method.filter_weights(sizing, circuit)
     others: dict[tuple[str, str], RunnerUp] = {}
     for each in ranking:
         names = each.choice.names
@@ -146,11 +146,11 @@ def describe(sizing: Sizing, ranking: list[Sizing], target: Target) -> Plan:
         amplified_success=success * float(gain(success, sizing.rounds, undamped)),
         walk_normalisation=choice.walk.normalisation,
         mark_steps=0 if filter_ else sizing.steps,
-        filter_length=filter_.length if filter_ else 0,
+        filter_length=2 * (len(filter_.weights) - 1) if filter_ else 0,
         filter_ripple=float(sizing.budget.ripple),
-        filter_bits=filter_.weights.bits if filter_ else 0,
+        filter_bits=filter_.bits if filter_ else 0,
         stopband=choice.walker.stop,
-        passband=_passband(filter_, passband_loss(target)) if filter_ else 0.0,
+        passband=_passband(filter_.weights, choice, passband_loss(target)) if filter_ else 0.0,
         estimation=Estimation.of(main.calls, sizing.angle_error, method.window(main)),
         counting=counting,
         error_shares=sizing.budget.shares(target),

@@ -111,13 +111,17 @@ def choose(ranking: list[Sizing], target: Target, options: Options) -> Sizing:
     fewest = math.inf
     for sizing in in_order(ranking, "qubits"):
         if _may_fit(sizing, fewest):
-            fewest = min(fewest, qubits_of(assemble(sizing, target)))
+            fewest = min(fewest, _qubits(sizing, target))
     refusal = TooFewQubitsError(
         f"No circuit fits in {options.max_qubits} qubits; the least is {fewest}.",
         Message("Give {enough} or more.", enough=Option("max_qubits", fewest)),
     )
     refusal.least = fewest
     raise refusal
+
+
+def _qubits(sizing: Sizing, target: Target) -> int:
+    return sizing.choice.method.qubits(assemble(sizing, target))
 
 
 def _may_fit(sizing: Sizing, allowed: float) -> bool:
@@ -131,7 +135,7 @@ def _best(ranking: list[Sizing], target: Target, options: Options) -> Sizing | N
     def first(objective: Objective | None, shallow: bool) -> Sizing | None:
         order = preferred([s for s in ranking if s.choice.is_shallow == shallow], objective)
         trials = (each for each in order if _may_fit(each, allowed))
-        return next((each for each in trials if qubits_of(assemble(each, target)) <= allowed), None)
+        return next((each for each in trials if _qubits(each, target) <= allowed), None)
 
     plain = first(options.objective, False)
     if not options.shallow:

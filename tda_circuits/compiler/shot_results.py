@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +18,13 @@ class ShotEstimate:
     Attributes:
         estimate: The estimate, which is rounded to a whole number under `exact`.
         interval: Holds the true value with probability `confidence`, on a machine with no noise,
-            for any number of shots. It is exact for the binomial, and allows for the filter's leak.
+            for any number of shots. It allows for sampling error and the filter's leak alone.
         confidence: One less the failure probability that the circuit was compiled for.
         shots: The number of shots in the results.
         successes: How many of them succeeded.
+        dropped: How many had a parity that only an error can give, and were left out.
+        noise_only: The estimate that a machine would give if every bit were a fair coin.
+        notes: Sentences that qualify the estimate.
     """
 
     estimate: float
@@ -28,31 +32,74 @@ class ShotEstimate:
     confidence: float
     shots: int
     successes: int
+    dropped: int = 0
+    noise_only: float = 0.0
+    notes: tuple[str, ...] = ()
+
+    @property
+    def warning(self) -> str | None:
+        """A sentence to say that pure noise gives a value in the interval, or else None."""
+        return noise_warning(self.noise_only, self.interval) if self.shots else None
+
+    def __str__(self) -> str:
+        low, high = self.interval
+        gist = (
+            f"Estimate {self.estimate:.5g}, with the {100 * self.confidence:.10g}% interval "
+            f"{low:.5g} to {high:.5g}, from {self.shots:,} shots. Pure noise gives "
+            f"{self.noise_only:.5g}."
+        )
+        return "\n".join([gist, *self.notes])
 
 
-def decode_shots(compilation: Compilation, results: object) -> ShotEstimate:
+def decode_shots(compilation: Compilation, results: Any) -> ShotEstimate:
     """Decode the results of many shots.
 
     Args:
         compilation: The circuits that were run.
-        results: One run's result, or a list with one for each run of a persistent Betti number.
+        results: One circuit's result, or a list with one for each circuit.
 
     Raises:
         InputError: There is no circuit, its method has no shots, or these are not their results.
     """
-    compilation.required_circuit()
+    # Qiskit's list of results is no `Sequence`.
+    is_list = isinstance(results, Sequence) or type(results).__name__ == "PrimitiveResult"
+    given = list(results) if is_list else [results]
+    if given:
+        compilation.required_circuit()
     terms = [(term.sign, term.run) for term in compilation.terms if term.run]
-    given = results if isinstance(results, Sequence) else [results]
-    wanted = [run.method.result_count(run) for _, run in terms]
+    wanted = [len(run.method.jobs(run)) or 1 for _, run in terms]
     if len(given) != sum(wanted):
-        raise InputError(f"Give one result for each of the {sum(wanted)} runs, in a list.")
-    ends, shots, successes = np.full(3, float(compilation.classical_part)), 0, 0
-    remaining = iter(given)
+        raise InputError(
+            f"Give one result for each of the {sum(wanted):,} circuits, in a list and in their "
+            f"order, and not {len(given):,}."
+        )
+    known, remaining = float(compilation.classical_part), iter(given)
+    if not terms:
+        note = f"{compilation.why_no_circuit} No circuit was run."
+        return ShotEstimate(known, (known, known), 1.0, 0, 0, 0, known, (note,))
+    ends, noise_only, counts = np.full(3, known), known, np.zeros(3, dtype=object)
     for (sign, run), count in zip(terms, wanted, strict=True):
         tally = run.method.decode_shots(run, list(islice(remaining, count)))
         # A term that is subtracted lowers the sum most where it is largest.
-        ends += sign * tally.ends[::sign]
-        shots, successes = shots + tally.shots, successes + tally.successes
-    low, estimate, high = ends.tolist()
-    interval = max(low, 0), max(high, 0)
-    return ShotEstimate(estimate, interval, 1 - compilation.options.failure, shots, successes)
+        ends += sign * np.array(tally.ends[::sign])
+        noise_only += sign * tally.noise_only
+        counts += [tally.shots, tally.successes, tally.dropped]
+    (low, estimate, high), (shots, successes, dropped) = ends.tolist(), counts.tolist()
+    interval, confidence = (max(low, 0.0), max(high, 0.0)), 1 - compilation.options.failure
+    notes = [
+        "The interval is for sampling error alone. It allows for no noise in the machine.",
+        dropped and f"{dropped:,} of the {shots:,} shots had the wrong parity, and were dropped.",
+        noise_warning(noise_only, interval),
+    ]
+    said = tuple(note for note in notes if isinstance(note, str))
+    return ShotEstimate(estimate, interval, confidence, shots, successes, dropped, noise_only, said)
+
+
+def noise_warning(noise_only: float, interval: tuple[float, float]) -> str | None:
+    """Say that pure noise gives a value in the interval, if it does."""
+    if not interval[0] <= noise_only <= interval[1]:
+        return None
+    return (
+        f"Pure noise would give {noise_only:.5g}, which lies in the interval. So this run does not "
+        "show that a machine works."
+    )

@@ -1,7 +1,6 @@
 """One stage as a Cirq circuit."""
 
 import json
-import math
 from collections.abc import Iterator
 
 import cirq
@@ -10,24 +9,25 @@ from bloqs.core import leaves
 from bloqs.core.counting import leaves_of
 from bloqs.core.schedule import flatten
 from bloqs.core.stage import gradient_bits_of
-from tda_circuits.export.foreign import foreign_operations
-from tda_circuits.export.gates import NAMES
+from tda_circuits.compiler.compilation import Compilation
+from tda_circuits.errors import InputError
 from tda_circuits.export.placement import Placement
-from tda_circuits.export.subject import Subject
+from tda_circuits.export.subject import Subject, is_many_circuits
+from tda_circuits.native.cirq_gates import CIRQ_GATES, operations
+from tda_circuits.native.foreign import foreign_operations
+from tda_circuits.native.gates import NAMES
 from tda_circuits.wording import Message
 
 MOST_GATES = 1_000_000
 
-_GATES: dict[str, cirq.Gate] = {
-    **{"x": cirq.X, "z": cirq.Z, "h": cirq.H, "s": cirq.S, "sdg": cirq.S**-1},
-    **{"cx": cirq.CX, "cz": cirq.CZ, "ccx": cirq.CCX, "unand": cirq.CCX},
-    "reset": cirq.ResetChannel(),
-}
-_ROTATIONS = {"ry": cirq.ry, "p": lambda angle: cirq.Z ** (angle / math.pi)}
 
-
-def to_cirq(subject: Subject) -> cirq.Circuit:
+def to_cirq(compilation: Compilation, name: str, unitary: bool, native: bool) -> cirq.Circuit:
     """Write a compiled stage as a Cirq circuit, with its header as a tag."""
+    if is_many_circuits(compilation, name):
+        raise InputError(
+            "This estimation is many circuits", 'call `experiments()`, or name a stage like "walk".'
+        )
+    subject = Subject(compilation, name, unitary, native)
     return cirq.Circuit.from_moments(*moments(subject), tags=[json.dumps(subject.header)])
 
 
@@ -35,10 +35,7 @@ def moments(placement: Placement) -> Iterator[cirq.Moment]:
     """The stage's gates and its last measurements, as Cirq's moments."""
     qubits = [cirq.NamedQubit(name) for name in placement.qubit_names]
     if placement.native is not None:
-        circuit = cirq.Circuit(
-            (_GATES.get(name) or _ROTATIONS[name](angle)).on(*(qubits[each] for each in numbers))
-            for name, numbers, angle in placement.native
-        )
+        circuit = cirq.Circuit(operations(placement.native, qubits))
         untouched = set() if placement.measured else set(qubits) - circuit.all_qubits()
         yield from cirq.Circuit(circuit, cirq.I.on_each(sorted(untouched)))
     else:
@@ -70,7 +67,7 @@ def _in_turn(placement: Placement, qubits: list[cirq.NamedQubit]) -> Iterator[ci
             measure = cirq.measure(target, key="uncomputed")
             yield from map(cirq.Moment, (cirq.H(target), measure, repair, cirq.reset(target)))
         elif leaf in NAMES:
-            yield cirq.Moment(_GATES[NAMES[leaf]].on(*given))
+            yield cirq.Moment(CIRQ_GATES[NAMES[leaf]].on(*given))
         elif leaf not in leaves.LEAVES:
             yield from map(cirq.Moment, foreign_operations(leaf, given, gradient))
 

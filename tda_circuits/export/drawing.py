@@ -22,8 +22,8 @@ from bloqs.parts.powers import SelectedPower
 from bloqs.stages.phase_estimation import GroverStep
 from bloqs.stages.qubitized_walk import TopSteps
 from tda_circuits.compiler.compilation import Compilation
-from tda_circuits.export.gates import NAMES
-from tda_circuits.export.subject import WHOLE, named_stage
+from tda_circuits.export.subject import WHOLE, is_many_circuits, named_stage
+from tda_circuits.native.gates import NAMES
 from tda_circuits.output.files import PLOT_FORMATS, save_plot
 
 _MOST_COLUMNS = 14
@@ -130,6 +130,9 @@ def draw(compilation: Compilation, name: str, path: str | Path | None = None) ->
         name, path = WHOLE, name
     name, stage, _ = named_stage(compilation, name)
     names = {each: key.rpartition(".")[2] for key, (each, _) in compilation.stages.items()}
+    if is_many_circuits(compilation, name):
+        assert compilation.run
+        name, stage = "the deepest shot", compilation.run.method.jobs(compilation.run)[-1].stage
     title = f"{name}: {toffolis(stage):,} Toffolis"
     shapes = {key: math.prod(shape) for key, shape in public_shapes(stage).items()}
     if isinstance(stage, BettiCircuit) and not stage.counting:

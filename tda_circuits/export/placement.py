@@ -7,8 +7,8 @@ from bloqs.core.circuit import GRADIENT
 from bloqs.core.counting import leaves_of
 from bloqs.core.stage import Stage, ancillas_of, gradient_bits_of, public_shapes
 from tda_circuits.errors import LimitError
-from tda_circuits.export.gates import Gate
-from tda_circuits.export.native import native_gates
+from tda_circuits.native.circuit import native_circuit
+from tda_circuits.native.gates import Gate
 from tda_circuits.wording import Message, Words
 
 MOST_NATIVE_GATES = 2_000_000
@@ -38,7 +38,8 @@ class Placement:
         if native:
             size, cure = leaves_of(stage).total(), Message("leave out {--native}")
             self.refuse_past(MOST_NATIVE_GATES, size, "gates to rewrite", cure)
-            shapes, self.native = native_gates(stage, measured)
+            circuit = native_circuit(stage, measured)
+            shapes, self.native = circuit.shapes, circuit.gates
         else:
             borrowed = {"scratch": (ancillas_of(stage),), GRADIENT: (gradient_bits_of(stage),)}
             shapes = public_shapes(stage) | borrowed

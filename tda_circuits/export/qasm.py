@@ -17,8 +17,8 @@ from bloqs.core.combinators import Repeat
 from bloqs.core.counting import distinct_stages, leaves_of
 from bloqs.core.schedule import schedule
 from bloqs.core.stage import Inverse, Stage, ancillas_of, callees_of, gradient_bits_of
-from tda_circuits.export.gates import NAMES
 from tda_circuits.export.subject import Subject
+from tda_circuits.native.gates import NAMES
 from tda_circuits.wording import Message
 
 MOST_LINES = 20_000_000

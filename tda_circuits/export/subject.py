@@ -3,14 +3,16 @@
 from typing import Any
 
 from bloqs.circuits.betti_circuit import BettiCircuit, RunSequence
+from bloqs.circuits.moments import MomentShot
 from bloqs.circuits.shots import Shot
 from bloqs.core.counting import toffolis
 from bloqs.core.stage import Stage
 from tda_circuits.compiler.compilation import Compilation
+from tda_circuits.compiler.methods.base import Job
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import InputError
-from tda_circuits.export.gates import CNOTS
 from tda_circuits.export.placement import Placement
+from tda_circuits.native.gates import count_cnots
 from tda_circuits.version import __version__
 
 EXPORT_FORMAT_VERSION = 1
@@ -22,6 +24,13 @@ NATIVE_NOTE = "Rotations are gates here, so the file's Toffolis are not the repo
 class Subject(Placement):
     """A stage of a compiled circuit, with what the head of its exported file says about it.
 
+    Args:
+        compilation: The compiled circuit.
+        name: The stage's name.
+        unitary: As for `Placement`.
+        native: As for `Placement`.
+        job: One of the run's jobs, to stand in place of a named stage. `name` is then its own.
+
     Attributes:
         parameters: The facts of the circuit, and how to decode its measurements.
         labels: The user's name for each vertex.
@@ -30,10 +39,18 @@ class Subject(Placement):
     """
 
     def __init__(
-        self, compilation: Compilation, name: str, unitary: bool = False, native: bool = False
+        self,
+        compilation: Compilation,
+        name: str,
+        unitary: bool = False,
+        native: bool = False,
+        job: Job | None = None,
     ) -> None:
-        name, stage, run = named_stage(compilation, name)
-        is_run = isinstance(stage, BettiCircuit | RunSequence | Shot)
+        if job:
+            stage, run = job.stage, compilation.run
+        else:
+            name, stage, run = named_stage(compilation, name)
+        is_run = isinstance(stage, BettiCircuit | RunSequence | Shot | MomentShot)
         measured = [each for each in READOUTS if is_run and any(stage.shapes.get(each, ()))]
         super().__init__(stage, name, unitary, native, measured)
 
@@ -54,10 +71,12 @@ class Subject(Placement):
             "recipe": compilation.options.recipe,
             **(_about_run(run, stage) if run else _about_sum(compilation)),
         }
+        if job:
+            self.parameters |= {"repetitions": job.repetitions, **job.about}
         if compilation.options.reduce:
             self.parameters["reduced"] = {"vertices": graph.n_vertices, "edges": graph.n_edges}
         if self.native is not None:
-            cnots = sum(CNOTS.get(gate.name, 0) for gate in self.native)
+            cnots = count_cnots(self.native)
             self.parameters |= {"native": True, "cnots": cnots, "note": NATIVE_NOTE}
         self.labels = [str(label) for label in graph.labels]
         self.labels_key = "vertex" if run and run.plan.encoding == "compact" else "simplex"
@@ -71,8 +90,14 @@ def named_stage(compilation: Compilation, name: str) -> tuple[str, Stage, Run | 
     if name not in stages:
         raise InputError(f"This circuit has no stage {name!r}; choose from {', '.join(stages)}.")
     if name in (WHOLE, "estimation") and (run := compilation.run):
-        name = run.method.stage_to_export(name)
+        name = run.method.stage_to_export(name) or name
     return name, *stages[name]
+
+
+def is_many_circuits(compilation: Compilation, name: str) -> bool:
+    """Say whether this name stands for all of a run's jobs, which no one circuit can hold."""
+    run = compilation.run
+    return bool(name in (WHOLE, "estimation") and run and not run.method.stage_to_export(name))
 
 
 def _about_run(run: Run, stage: Stage) -> dict[str, Any]:

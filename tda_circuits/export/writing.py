@@ -1,18 +1,20 @@
-"""Writing one stage to a file, in the format asked for."""
+"""Writing a stage to a file, or a run's many circuits to a folder, in the format asked for."""
 
 import json
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, get_args
 
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.errors import InputError
 from tda_circuits.export.cirq_circuit import cirq_json
+from tda_circuits.export.folder import write_folder
 from tda_circuits.export.qasm import Writer
 from tda_circuits.export.qref_program import qref
-from tda_circuits.export.subject import Subject
+from tda_circuits.export.subject import Subject, is_many_circuits
 from tda_circuits.output import progress
-from tda_circuits.output.files import replacing
+from tda_circuits.output.files import replacing, write_lines
 from tda_circuits.output.report import REPORT_FORMAT_VERSION
 from tda_circuits.wording import Message, Option
 
@@ -33,18 +35,31 @@ def write(
     if to == "qref" and (unitary or native):
         cure = Message("leave out {option}.", option=Option("native" if native else "unitary"))
         raise InputError("QREF holds the reported counts, and no gates", cure)
-    subject = Subject(compilation, stage, unitary, native)
-    if to.startswith("qasm"):
-        lines: Iterable[str] = Writer(subject, 2 if to == "qasm2" else 3).lines()
+    if to != "qref" and is_many_circuits(compilation, stage):
+        suffix = ".json" if to == "cirq" else ".qasm"
+        manifest = write_folder(compilation, path, suffix, partial(_lines, to), unitary, native)
+        written = {**manifest, **_totals(manifest["circuits"])}
     else:
-        lines = cirq_json(subject) if to == "cirq" else [json.dumps(qref(subject), indent=1)]
-    with (
-        progress.task("Writing"),
-        replacing(path) as scratch,
-        scratch.open("w", encoding="ascii", newline="\n") as file,
-    ):
-        file.writelines(f"{line}\n" for line in lines)
+        subject = Subject(compilation, stage, unitary, native)
+        lines = _lines(to, subject)
+        with progress.task("Writing"), replacing(path) as scratch:
+            write_lines(scratch, lines)
+        written = subject.parameters
     keys = ("vertices", "edges", "dim", "recipe", "stage", "toffoli", "qubits", "uncompute")
-    if_any = ("shots", "native", "cnots", "note")
-    summary = {key: value for key, value in subject.parameters.items() if key in keys + if_any}
+    if_any = ("shots", "native", "cnots", "note", "circuits")
+    summary = {key: value for key, value in written.items() if key in keys + if_any}
     return {"format_version": REPORT_FORMAT_VERSION, **summary, "to": to, "path": str(path)}
+
+
+def _lines(to: str, subject: Subject) -> Iterable[str]:
+    if to.startswith("qasm"):
+        return Writer(subject, 2 if to == "qasm2" else 3).lines()
+    return cirq_json(subject) if to == "cirq" else [json.dumps(qref(subject), indent=1)]
+
+
+def _totals(circuits: list[dict[str, Any]]) -> dict[str, int]:
+    """Give the number of a folder's circuits, and the most that any one of them takes."""
+    counts = [key for key in ("toffoli", "qubits", "cnots") if key in circuits[0]]
+    return {key: max(each[key] for each in circuits) for key in counts} | {
+        "circuits": len(circuits)
+    }

@@ -2,8 +2,9 @@
 
 import os
 import secrets
+import shutil
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,16 +17,16 @@ if TYPE_CHECKING:
 PLOT_FORMATS = ("png", "svg", "pdf")
 
 
-def check_writable(path: Path, keeping: str | None = None) -> None:
+def check_writable(path: Path, keeping: str | None = None, may_be_folder: bool = False) -> None:
     """Refuse, before the work starts, a path that the result could not be written to."""
     if keeping and os.path.isfile(keeping) and path.exists() and path.samefile(keeping):
         raise InputError(f"{path} is the input, which writing would destroy", "give another path.")
     folder = path.resolve().parent
-    if path.is_dir():
+    if path.is_dir() and not may_be_folder:
         raise InputError(f"{path} is a folder", "give a file name.")
     if not folder.is_dir():
         raise InputError(f"There is no folder {path.parent}", "create it, or give another path.")
-    if not is_stream(path) and not os.access(folder, os.W_OK):
+    if (path.is_dir() or not is_stream(path)) and not os.access(folder, os.W_OK):
         raise InputError(f"The folder {path.parent} is read-only", "give another path.")
 
 
@@ -58,6 +59,37 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         if scratch != target:
             scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def replacing_folder(path: Path) -> Iterator[Path]:
+    """Lend a scratch folder whose files replace all those in `path`, only if the block ends well.
+
+    A folder that exists is kept, since it may be the working directory.
+    """
+    check_writable(path, may_be_folder=True)
+    target = path.resolve()
+    scratch = (target if target.exists() else target.parent) / f".{secrets.token_hex(8)}.part"
+    try:
+        former = list(target.iterdir()) if target.exists() else []
+        scratch.mkdir()
+        yield scratch
+        if not target.exists():
+            scratch.rename(target)
+            return
+        written = {each.replace(target / each.name) for each in sorted(scratch.iterdir())}
+        for stale in set(former) - written:
+            stale.unlink()
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}", "give another path.") from None
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    """Write lines of ASCII, with the same line ends on every system."""
+    with path.open("w", encoding="ascii", newline="\n") as file:
+        file.writelines(f"{line}\n" for line in lines)
 
 
 def _take_permissions(path: Path, former: os.stat_result) -> None:

@@ -54,7 +54,7 @@ def resources_of(
     small = compilation.pair.later
     counted = small if compilation.options.reduce else graph
     certified = [each.facts.gap_certified for each in runs if each.facts.gap_certified is not None]
-    shots = run.method.repetition(run.circuit.estimation) if run else None
+    jobs = run.method.jobs(run) if run else ()
     spectrum, advice = run and run.choice.walker.spectrum, advice_on(compilation)
     return Resources(
         vertices=graph.n_vertices,
@@ -79,12 +79,12 @@ def resources_of(
         toffoli_depth=depth,
         reaction_depth=reaction_depth(circuit) if circuit else 0,
         t_count=T_GATES_A_TOFFOLI * count.toffoli,
-        qubits=qubits,
+        qubits=max((each.method.qubits(each.circuit) for each in runs), default=0),
         clifford=count.clifford,
         two_qubit_clifford=two_qubit,
         measurements=count.measurement,
-        shots=shots.shots if shots else None,
-        toffoli_per_shot=toffolis(shots.shot) if shots else None,
+        shots=sum(job.repetitions for job in jobs) if jobs else None,
+        toffoli_per_shot=toffolis(jobs[0].stage) if len(jobs) == 1 else None,
         trade_offs=_trade_offs(runs, count.toffoli, qubits),
         published_toffoli=_published(run) if run else None if circuit else 0,
         terms=tuple(map(_term_cost, compilation.terms)),
@@ -104,6 +104,9 @@ def resources_of(
         notes=notes_on(compilation),
         advice=tuple(worded(each.sentence) for each in advice),
         advised={name: value for each in advice for name, value in each.changes.items()},
+        fault_tolerant_qubits=qubits,
+        circuits=len(jobs) or None,
+        cnots=run.method.cnots(run.circuit) if run else None,
     )
 
 

@@ -28,7 +28,7 @@ def _totals(resources: "Resources") -> dict[str, float | None]:
         "Vertices after reduction": resources.reduced.vertices if resources.reduced else None,
         "Dimension": resources.dim,
         "Toffolis": resources.toffoli,
-        "Logical qubits": resources.qubits,
+        "Logical qubits": resources.fault_tolerant_qubits,
         "Toffoli depth, at most": resources.toffoli_depth,
         "Reaction depth, at most": resources.reaction_depth,
         "Cliffords": resources.clifford,
@@ -39,6 +39,9 @@ def _totals(resources: "Resources") -> dict[str, float | None]:
         totals["Relative error"] = guarantee.rel_error
         totals["Absolute error"] = 0 if guarantee.exact else guarantee.abs_error
         totals["Failure probability"] = guarantee.failure
+    if resources.cnots is not None:
+        totals |= {"Native qubits": resources.qubits, "Native CNOTs, at most": resources.cnots}
+        totals |= {"Circuits": resources.circuits, "Shots": resources.shots}
     if physical:
         totals |= {"Physical qubits": physical.qubits, "Seconds": physical.seconds}
     return totals

@@ -172,12 +172,13 @@ class Resources(Report):
         toffoli_depth: An upper bound on the number of layers of Toffolis.
         reaction_depth: An upper bound on the measurements that must follow one another.
         t_count: The same cost in T gates.
-        qubits: The most logical qubits that are in use at once.
+        qubits: The most logical qubits that are in use at once. For estimation by moments, it is
+            the qubits of the native circuits, which are what is run.
         clifford: The number of Clifford gates.
         two_qubit_clifford: The number of those that act on two qubits.
         measurements: The number of measurements.
-        shots: The number of shots, if the estimation is by shots.
-        toffoli_per_shot: The Toffolis of one of those shots.
+        shots: The number of shots, if the estimation is by shots or by moments.
+        toffoli_per_shot: The Toffolis of one of those shots, if they are all alike.
         trade_offs: The cost under each value of the option `minimise`.
         published_toffoli: The paper's accounting for this task, which is a formula and no count.
         terms: The terms of the signed sum. There is one unless the Betti number is persistent.
@@ -192,6 +193,10 @@ class Resources(Report):
         notes: Sentences that qualify the guarantee.
         advice: Sentences that name options which would save Toffolis.
         advised: The options that the advice names, with their values. JSON leaves them out.
+        fault_tolerant_qubits: The logical qubits of the Clifford+Toffoli circuit, which go with
+            `toffoli`. They differ from `qubits` only for estimation by moments.
+        circuits: The number of different circuits among the shots.
+        cnots: For estimation by moments, the two-qubit gates of the deepest native circuit.
     """
 
     reduced: Size | None
@@ -228,6 +233,9 @@ class Resources(Report):
     notes: tuple[str, ...]
     advice: tuple[str, ...]
     advised: Mapping[str, Any] = field(repr=False)
+    fault_tolerant_qubits: int = 0
+    circuits: int | None = None
+    cnots: int | None = None
 
     def to_latex(self) -> str:
         """Write the counts as a LaTeX `tabular`, which needs no package."""
@@ -235,7 +243,7 @@ class Resources(Report):
 
     @property
     def _gist(self) -> str:
-        return f"{number(self.toffoli)} Toffolis on {self.qubits:,} qubits"
+        return f"{number(self.toffoli)} Toffolis on {self.fault_tolerant_qubits:,} qubits"
 
     def __rich__(self) -> RenderableType:
         return render(self)

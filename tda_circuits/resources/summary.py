@@ -39,7 +39,10 @@ def render(resources: "Resources") -> RenderableType:
     if small := resources.reduced:
         what = "Once reduced, the later graph has" if is_persistent else "Reduced to"
         parts.append(Text(f"{what} {small.vertices:,} vertices and {small.edges:,} edges"))
-    if resources.guarantee:
+    if resources.cnots is not None:
+        parts.append(section("Native circuits, with rotations as gates", _native(resources)))
+        parts.append(section("All their shots in Clifford+Toffoli gates", _totals(resources)))
+    elif resources.guarantee:
         parts.append(section(f"Circuit ({resources.recipe} recipe)", _totals(resources)))
     if len(resources.trade_offs) > 1:
         parts.append(section("Trade-offs", _trade_offs(resources)))
@@ -93,17 +96,28 @@ def _filled(rows: Mapping[str, object]) -> RenderableType:
     return fields((name, str(value)) for name, value in rows.items() if value)
 
 
+def _native(resources: "Resources") -> RenderableType:
+    rows = [
+        ("Qubits", f"{resources.qubits:,}"),
+        ("CNOTs", f"{resources.cnots:,} in the deepest"),
+        ("Circuits", f"{resources.circuits:,}"),
+        ("Shots", f"{resources.shots:,} in all"),
+    ]
+    return fields(rows)
+
+
 def _totals(resources: "Resources") -> RenderableType:
     assert resources.guarantee
     gradient, plan, shots = resources.phase_gradient, resources.plan, resources.shots
     two_qubit, published = number(resources.two_qubit_clifford), resources.published_toffoli
     rotations = f"{gradient.rotations} rotations to {gradient.rotation_error or 0:.1e}, once a run"
+    is_one_shot = shots and resources.cnots is None
     ratio = (published or 0) / max(resources.toffoli, 1)
     times = f"{ratio:,.0f}" if 100 <= ratio < 1e9 else f"{ratio:.3g}"
     rows = {
         "Toffolis": number(resources.toffoli),
-        "Shots": shots and f"{shots:,}, of {resources.toffoli_per_shot:,} Toffolis each",
-        "Logical qubits": number(resources.qubits),
+        "Shots": is_one_shot and f"{shots:,}, of {resources.toffoli_per_shot:,} Toffolis each",
+        "Logical qubits": number(resources.fault_tolerant_qubits),
         "Toffoli depth": f"at most {number(resources.toffoli_depth)}",
         "Reaction depth": f"at most {number(resources.reaction_depth)}",
         "T gates": f"{number(resources.t_count)}, if each Toffoli is made of four",
@@ -158,12 +172,14 @@ def _plan(plan: Plan) -> RenderableType:
     walk = f"{steps:,} steps, normalisation {plan.walk_normalisation:.4g}"
     table = f"{plan.table_rows:,} cliques, drawn classically in {plan.table_seconds:.2g} s"
     success = f"success {plan.sample_success:.3g} to {plan.amplified_success:.3g}"
+    preparation = pair(plan.preparation + parameter, plan.clique_test)
+    is_sampled = METHODS[plan.method].uses_the_menu
     rows = {
         "Encoding": plan.encoding,
-        "Preparation": pair(plan.preparation + parameter, plan.clique_test),
+        "Preparation": preparation if is_sampled else "X gates, for each clique in turn",
         "Runners-up": "\n".join(runners_up),
         "Fewer ancillas": ", ".join(plan.lean),
-        "Amplification": f"{rounds}: {success}",
+        "Amplification": is_sampled and f"{rounds}: {success}",
         "Table": plan.table_rows and table,
         "Vertex weights": plan.weights == "degree" and "by degree",
         "Mark": plan.mark_steps and walk,

@@ -44,6 +44,9 @@ class Simulation(Report):
     probabilities: NDArray[np.float64] = field(repr=False, compare=False)
     guaranteed_range: tuple[int, int] | None = None
     count_range: tuple[int, int] | None = None
+    noise: float | None = None
+    noise_only: float | None = None
+    dropped: int = 0
 
     def plot(self) -> Any:
         """A Matplotlib figure of the distribution."""
@@ -74,6 +77,8 @@ class Simulation(Report):
             (f"{100 * self.confidence:.10g}% interval", interval),
             ("Exact", exact),
             ("Success", f"{self.success_probability:.4f} of runs {land} {span(self.accepted)}"),
+            ("Noise", "" if self.noise is None else f"{self.noise:g} after each two-qubit gate"),
+            ("Pure noise gives", "" if self.noise_only is None else _number(self.noise_only)),
             ("Guaranteed for", covered),
             ("Counted cliques", counted),
             ("Shortcuts", ", ".join(self.shortcuts)),

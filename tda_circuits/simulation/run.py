@@ -9,10 +9,13 @@ from tda_circuits.classical import betti_number, laplacian_spectrum
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.decoder import Decoder
 from tda_circuits.compiler.run import count_up_to
+from tda_circuits.compiler.shot_results import noise_warning
+from tda_circuits.devices.experiments import jobs_of
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.resources.notes import notes_on
 from tda_circuits.simulation import capacity
 from tda_circuits.simulation.distribution import Distribution, distribution_of
+from tda_circuits.simulation.noisy_run import check_noise, noisy_run
 from tda_circuits.simulation.result import Simulation
 from tda_circuits.simulation.sums import sum_of
 from tda_circuits.verification.checks.estimation import prove_sequence
@@ -20,7 +23,7 @@ from tda_circuits.wording import Message
 
 
 def simulate(
-    compilation: Compilation, seed: int | None, gates: bool, max_memory: int
+    compilation: Compilation, seed: int | None, gates: bool, max_memory: int, noise: float | None
 ) -> Simulation:
     """Draw one run from the distribution that the gates give, and judge it by the exact answer."""
     if seed is not None and not (isinstance(seed, int | np.integer) and seed >= 0):
@@ -28,22 +31,30 @@ def simulate(
             Message("{--seed} is {seed!r}", seed=seed), "give a whole number, 0 or more."
         )
     seed = secrets.randbelow(10**6) if seed is None else int(seed)
-    for each in compilation.runs:
-        capacity.check(each, gates, max_memory)
+    if noise is None:
+        for each in compilation.runs:
+            capacity.check(each, gates, max_memory)
+    else:
+        check_noise(noise)
+        jobs_of(compilation)
     if isinstance(sequence := compilation.circuit, RunSequence):
         prove_sequence(sequence, [each.circuit for each in compilation.runs])
     least, exact = _truth(compilation)
-    terms = [
-        (term.sign, term.run.decoder, distribution_of(term.run, gates, max_memory))
-        for term in compilation.terms
-        if term.run
-    ]
-
     random, estimate = np.random.default_rng(seed), float(compilation.classical_part)
-    count_angle = None
-    for sign, decoder, distribution in terms:
-        count_angle = distribution.counting.draw(random) if distribution.counting else None
-        estimate += sign * float(decoder.betti(distribution.estimation.draw(random), count_angle))
+    count_angle = measured = None
+    if noise is not None and compilation.runs:
+        measured, distribution = noisy_run(compilation, noise, random, max_memory)
+        terms, estimate = [(1, compilation.runs[0].decoder, distribution)], measured.estimate
+    else:
+        terms = [
+            (term.sign, term.run.decoder, distribution_of(term.run, gates, max_memory))
+            for term in compilation.terms
+            if term.run
+        ]
+        for sign, decoder, distribution in terms:
+            count_angle = distribution.counting.draw(random) if distribution.counting else None
+            angle = distribution.estimation.draw(random)
+            estimate += sign * float(decoder.betti(angle, count_angle))
 
     run, tolerance, counted = compilation.run, compilation.tolerance, None
     accepted = (least - float(tolerance.at(least)), exact + float(tolerance.at(exact)))
@@ -60,6 +71,13 @@ def simulate(
         success = float(probabilities[np.abs(estimates - exact) <= room * bool(terms)].sum())
     # A sum of terms can come out below zero, which no Betti number is.
     low, high = tolerance.interval(estimate) if terms else (estimate, estimate)
+    interval = measured.interval if measured else (low, max(low, high))
+    noise_only = run.method.noise_only(run) if run else None
+    if noise_only is not None and tolerance.rounded:
+        noise_only = float(round(noise_only))
+    notes = [*notes_on(compilation), *(measured.notes if measured else ())]
+    if noise_only is not None and not measured:
+        notes += filter(None, [noise_warning(noise_only, interval)])
     return Simulation(
         vertices=compilation.graph.n_vertices,
         edges=compilation.graph.n_edges,
@@ -67,18 +85,21 @@ def simulate(
         recipe=compilation.options.recipe,
         seed=seed,
         estimate=estimate,
-        interval=(low, max(low, high)),
+        interval=interval,
         confidence=1 - compilation.options.failure if terms else 1.0,
         exact=exact,
         accepted=accepted if terms and not tolerance.rounded else (exact, exact),
         success_probability=min(success, 1),
         counted_cliques=counted,
         shortcuts=tuple(dict.fromkeys(name for *_, each in terms for name in each.shortcuts)),
-        notes=notes_on(compilation),
+        notes=tuple(notes),
         estimates=estimates,
         probabilities=probabilities,
         count_range=(least, exact) if run and run.count_range else None,
-        guaranteed_range=run.plan.guaranteed_range if run else None,
+        guaranteed_range=run.plan.guaranteed_range if run and not noise else None,
+        noise=None if noise is None else float(noise),
+        noise_only=noise_only,
+        dropped=measured.dropped if measured else 0,
     )
 
 

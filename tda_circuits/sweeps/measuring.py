@@ -53,7 +53,10 @@ def _measure(source: Any, arguments: Mapping[str, Any], row: Row) -> None:
     compiled = compile_betti(source, **own)
     counts = compiled.resources()
     row |= cells_of(vars(counts) | vars(counts.classical))
-    row["notes"] = "; ".join(compiled.input_notes) or None
+    notes = list(compiled.input_notes)
+    if (logical := counts.fault_tolerant_qubits) != counts.qubits:
+        notes.append(f"the qubits are native ones, and the Toffolis run on {logical:,}")
+    row["notes"] = "; ".join(notes) or None
     if counts.guarantee:  # The several runs of a persistent Betti number have no one plan.
         row |= cells_of(vars(counts.guarantee)) | {"encoding": "one-hot"}
     if plan := counts.plan:

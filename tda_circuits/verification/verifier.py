@@ -15,6 +15,7 @@ from bloqs import (
     WalkMark,
 )
 from bloqs.circuits.betti_circuit import FilteredCliques
+from bloqs.circuits.moments import MomentShots
 from bloqs.circuits.shots import Shot, Shots
 from tda_circuits.compiler.methods.services import Checks
 from tda_circuits.compiler.run import Run
@@ -23,6 +24,7 @@ from tda_circuits.verification.checks import (
     estimation,
     gradient,
     marking,
+    moments,
     plan,
     preparation,
     shots,
@@ -114,3 +116,14 @@ class RunVerifier:
     def check_shots(self, repeated: Shots, /) -> Evidence:
         estimation.prove_circuit(self.run.circuit)
         return shots.check_shots(repeated, self.run.plan.estimation.calls)
+
+    def moment_checks(self, repeated: MomentShots, /) -> Checks[Evidence]:
+        context, odd, even = self.context, repeated.odd_step, repeated.even_step
+        return {
+            "dirac": partial(moments.check_ladder, even.dirac, context),
+            "odd_reflect": partial(moments.check_reflection, odd.reflection, True, context),
+            "reflect": partial(moments.check_reflection, even.reflection, False, context),
+            "odd_step": partial(moments.check_step, odd, even.dirac),
+            "walk": partial(moments.check_step, even, even.dirac),
+            "estimation": partial(moments.check_moment_shots, repeated, self.run, context),
+        }

@@ -17,6 +17,7 @@ MethodName = Literal[
     "amplitude",
     "direct",
     "shots",
+    "moments",
 ]
 """The list of methods. Where the user forces none, the first that offers itself is the default."""
 

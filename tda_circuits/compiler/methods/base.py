@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar, cast
 
 from tda_circuits.wording import Option
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from bloqs.circuits.betti_circuit import BettiCircuit
     from bloqs.core.stage import Stage
     from bloqs.parts.kaiser_window import KaiserWindow
+    from bloqs.stages.chebyshev_filter import ChebyshevFilter
     from tda_circuits.compiler.budget import Array, Numbers
     from tda_circuits.compiler.choice import Choice
     from tda_circuits.compiler.methods.services import Angles, Checks, Proof, Simulator, Verifier
@@ -27,17 +29,34 @@ Estimator = TypeVar("Estimator", bound="Stage")
 ReadoutDecoder = Callable[[Sequence[int], Sequence[int]], float]
 """Turns one run's measured `readout` and `count_readout` into its estimate."""
 
+# An end of an interval that rounding error has moved past a whole number still holds it.
+_SLACK = 1e-9
 
-class Repetition(NamedTuple):
+
+class Job(NamedTuple):
     """A circuit that is measured and run again.
 
     Attributes:
-        shots: How many times it must run in all.
-        shot: The stage that is run.
+        stage: The stage that is run from zero, whose register `readout` is measured.
+        repetitions: How many times it must run.
+        about: What tells it from the run's other jobs, as entries for an exported header.
     """
 
-    shots: int
-    shot: Stage
+    stage: Stage
+    repetitions: int
+    about: Mapping[str, Any]
+
+
+class FilterWeights(NamedTuple):
+    """The weights of a filter.
+
+    Attributes:
+        weights: The weight of each even power of the walk, from 0 up.
+        bits: The precision of the angles that prepare them, or 0 if no gate does.
+    """
+
+    weights: Array
+    bits: int
 
 
 class Tally(NamedTuple):
@@ -45,13 +64,35 @@ class Tally(NamedTuple):
 
     Attributes:
         ends: The least Betti number that fits them, the estimate, and the largest that fits.
+        noise_only: The estimate that strings of fair coins would give.
         shots: How many shots there were.
         successes: How many of them succeeded.
+        dropped: How many had a parity that only an error can give, and were left out.
     """
 
-    ends: Array
+    ends: tuple[float, float, float]
+    noise_only: float
     shots: int
     successes: int
+    dropped: int
+
+    @classmethod
+    def of(
+        cls,
+        ends: Iterable[float],
+        noise_only: float,
+        rounded: bool,
+        shots: int,
+        successes: int,
+        dropped: int,
+    ) -> Tally:
+        """Make a tally. If it is `rounded`, keep the whole numbers that fit, and the nearest."""
+        least, estimate, largest = map(float, ends)
+        if rounded:
+            least, largest = math.ceil(least - _SLACK), math.floor(largest + _SLACK)
+            estimate, noise_only = round(estimate), round(noise_only)
+        ends = float(min(least, estimate)), float(estimate), float(max(largest, estimate))
+        return cls(ends, float(noise_only), shots, successes, dropped)
 
 
 class EstimationMethod(ABC, Generic[Estimator]):
@@ -67,6 +108,8 @@ class EstimationMethod(ABC, Generic[Estimator]):
         takes_top_walk: Whether it can use the cheaper walk of the top dimension.
         uses_spectrum: Whether it is sized by the Laplacian's eigenvalues past the gap. If so, its
             walkers carry them, and `--harmonic-gap` can be promised.
+        uses_the_menu: Whether it takes the recipe's preparations and walks. If not, it has no
+            forecast, and gets no advice about them.
         stage_tree: The stages that a report lists, each indented below the one that calls it.
     """
 
@@ -75,6 +118,7 @@ class EstimationMethod(ABC, Generic[Estimator]):
     takes_tables: ClassVar[bool] = False
     takes_top_walk: ClassVar[bool] = True
     uses_spectrum: ClassVar[bool] = False
+    uses_the_menu: ClassVar[bool] = True
     stage_tree: ClassVar[tuple[str, ...]]
 
     def __repr__(self) -> str:
@@ -99,6 +143,12 @@ class EstimationMethod(ABC, Generic[Estimator]):
 
     def check_unknown_count(self) -> None:
         """Raise an `InputError` if this method cannot have the circuit count the cliques."""
+
+    def check_size(self, vertices: int, cliques: int = 0) -> None:
+        """Raise a `LimitError` if this method, being forced, cannot take so large a graph.
+
+        It is asked once before the cliques are counted, and once after.
+        """
 
     # Prices and sizes
 
@@ -152,12 +202,31 @@ class EstimationMethod(ABC, Generic[Estimator]):
         """Give the window of its phase estimation, or None if it reads no phase."""
         return None
 
-    def repetition(self, estimator: Estimator) -> Repetition | None:
-        """Give what is measured and run again, or None if the run is one coherent circuit."""
+    def filter_weights(self, sizing: Sizing, circuit: BettiCircuit) -> FilterWeights | None:
+        """Give the weights of its filter, or None if it has no filter."""
+        if (filter_ := cast("ChebyshevFilter | None", self.stages(circuit).get("filter"))) is None:
+            return None
+        return FilterWeights(filter_.weights.amplitudes**2, filter_.weights.bits)
+
+    def qubits(self, circuit: BettiCircuit) -> int:
+        """Count the qubits that the run needs, in the form in which it is meant to be run."""
+        from bloqs.core.stage import qubits_of
+
+        return qubits_of(circuit)
+
+    def cnots(self, circuit: BettiCircuit) -> int | None:
+        """Count the CNOTs of its deepest circuit, if it is meant to be run with native gates."""
         return None
 
-    def stage_to_export(self, name: str) -> str:
-        """Name the stage to write when the user asks for `name`: "circuit" or "estimation"."""
+    def jobs(self, run: Run) -> Sequence[Job]:
+        """List what is measured and run again. A run that is one coherent circuit has no job."""
+        return ()
+
+    def stage_to_export(self, name: str) -> str | None:
+        """Name the stage to write when the user asks for `name`: "circuit" or "estimation".
+
+        None says that no one stage will do, and that each job is to be written.
+        """
         return name
 
     # Decoding
@@ -170,17 +239,17 @@ class EstimationMethod(ABC, Generic[Estimator]):
             InputError: The method has no such registers.
         """
 
-    def result_count(self, run: Run) -> int:
-        """Count the different circuits whose results `decode_shots` takes."""
-        return 1
-
     @abstractmethod
     def decode_shots(self, run: Run, results: Sequence[object]) -> Tally:
-        """Decode the user's results of many shots, one result for each circuit.
+        """Decode the user's results of many shots, one for each job or else one in all.
 
         Raises:
             InputError: The method has no shots, or these are not their results.
         """
+
+    def noise_only(self, run: Run) -> float | None:
+        """Give the unrounded estimate that fair coins would give, or None if it has no job."""
+        return None
 
     @abstractmethod
     def decoding(self, run: Run, stage: Stage) -> dict[str, object]:

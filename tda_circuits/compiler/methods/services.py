@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         WalkMark,
     )
     from bloqs.circuits.betti_circuit import FilteredCliques
+    from bloqs.circuits.moments import MomentShots
     from bloqs.circuits.shots import Shot, Shots
     from tda_circuits.compiler.run import Run
     from tda_circuits.sparse import SparseState
@@ -60,6 +61,9 @@ class Simulator(Protocol):
 
     def shot_readings(self, shots: Shots) -> Angles:
         """Find the angles whose squared sines are the shares of the shots that may succeed."""
+
+    def moment_readings(self, shots: MomentShots) -> Angles:
+        """Find the angles that the run's decoder turns into each sum that the moments may give."""
 
 
 class _Addable(Protocol):
@@ -112,3 +116,6 @@ class Verifier(Protocol[Proof]):
 
     def check_shots(self, shots: Shots, /) -> Proof:
         """Check the whole circuit's joints, and that it takes the plan's number of shots."""
+
+    def moment_checks(self, shots: MomentShots, /) -> Checks[Proof]:
+        """Give the checks of all the stages of estimation by moments."""

@@ -2,33 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tda_circuits.compiler.methods.base import Repetition
+from tda_circuits.compiler.methods.base import Job
 from tda_circuits.compiler.methods.support.amplified import SAMPLE_TREE, WALK_TREE, AmplifiedMethod
-from tda_circuits.errors import InputError
-from tda_circuits.wording import Message
+from tda_circuits.compiler.methods.support.repeated import RepeatedMethod
 
 if TYPE_CHECKING:
     from bloqs import AmplifiedCliques, Stage
     from bloqs.circuits.shots import Shots
     from tda_circuits.compiler.budget import Array, Numbers
     from tda_circuits.compiler.choice import Choice
-    from tda_circuits.compiler.methods.base import ReadoutDecoder, Tally
+    from tda_circuits.compiler.methods.base import Tally
     from tda_circuits.compiler.methods.services import Angles, Checks, Proof, Simulator, Verifier
     from tda_circuits.compiler.methods.support.building import Parts
     from tda_circuits.compiler.methods.support.search import Shape
-    from tda_circuits.compiler.options import Options
+    from tda_circuits.compiler.problem import Problem
     from tda_circuits.compiler.run import Run
     from tda_circuits.compiler.sizing import Sizing
     from tda_circuits.compiler.target import Target
 
 
-class ShotsMethod(AmplifiedMethod["Shots"]):
+class ShotsMethod(RepeatedMethod["Shots"], AmplifiedMethod["Shots"]):
     """The share of the shots that succeed gives the estimate.
 
     That takes 1/ε² shots where phase estimation takes 1/ε calls, but each is short and narrow.
@@ -37,27 +36,12 @@ class ShotsMethod(AmplifiedMethod["Shots"]):
     name = "shots"
     stage_tree = ("estimation", "  shot", *SAMPLE_TREE, *WALK_TREE)
 
-    def check_options(self, options: Options) -> None:
-        if options.count_cliques:
-            raise InputError(
-                Message("{forced} takes the cliques as known", forced=self.option),
-                Message("leave out {--count-cliques}."),
-            )
+    def choices(
+        self, problem: Problem, menu: Callable[[Problem], Iterable[Choice]]
+    ) -> Iterable[Choice]:
+        from tda_circuits.compiler.methods.support.clique_lists import with_listed_cliques
 
-    def check_sum(self) -> None:
-        raise InputError(
-            Message("{--until} sums several runs"),
-            Message("leave out {forced}.", forced=self.option),
-        )
-
-    def check_unknown_count(self) -> None:
-        raise InputError(
-            Message(
-                "The cliques are too many to count, and {forced} takes them as known",
-                forced=self.option,
-            ),
-            Message("give {--cliques} or {--trust-sampling}."),
-        )
+        return with_listed_cliques(problem, list(menu(problem)))
 
     def calls(self, angle_error: Array, failure: float) -> Array:
         from tda_circuits.compiler.methods.support.shot_counts import normal_shots
@@ -97,19 +81,21 @@ class ShotsMethod(AmplifiedMethod["Shots"]):
         shot = estimator.shot
         return {**shot.filter.walk.parts, "filter": shot.filter, "shot": shot}
 
-    def repetition(self, estimator: Shots) -> Repetition:
-        return Repetition(estimator.calls, estimator.shot)
+    def jobs(self, run: Run) -> Sequence[Job]:
+        return [Job(run.stages["shot"], run.plan.estimation.calls, {})]
 
     def stage_to_export(self, name: str) -> str:
         return "shot"
-
-    def readout_decoder(self, run: Run) -> ReadoutDecoder:
-        raise InputError("This circuit runs as shots", "give their results to `decode_shots`.")
 
     def decode_shots(self, run: Run, results: Sequence[object]) -> Tally:
         from tda_circuits.compiler.methods.support.shot_tally import tally_of
 
         return tally_of(run, *results)
+
+    def noise_only(self, run: Run) -> float:
+        from tda_circuits.compiler.methods.support.shot_tally import shot_noise
+
+        return shot_noise(run)
 
     def decoding(self, run: Run, stage: Stage) -> dict[str, object]:
         from tda_circuits.compiler.methods.support.shot_tally import shot_decoding

@@ -4,12 +4,15 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter
 from bloqs.circuits.betti_circuit import RunSequence
+from bloqs.interfaces.walk import WalkStep
 from bloqs.stages.dirac_block_encoding import SelectedDirac
 from bloqs.variants.dirac_unitary import DiracUnitary
+from bloqs.variants.moments.step import MomentStep
 from tda_circuits.compiler.plan import Plan
 from tda_circuits.compiler.run import Run
 from tda_circuits.verification.checks import estimation as estimations
@@ -42,15 +45,19 @@ def check_dirac(dirac: DiracUnitary | SelectedDirac, context: Context) -> Eviden
 def check_filter(filter_: ChebyshevFilter, plan: Plan, context: Context) -> Evidence:
     """Check the filter's gates, and that its ripple is at most the plan's."""
     weights, evidence = walks.read_filter(filter_, context)
-    walk = filter_.walk
-    edge = math.asin(min(max(math.sqrt(plan.stopband) / walk.normalisation - walk.drift, 0), 1))
+    ripple = ripple_of(weights, plan.stopband, filter_.walk)
+    require(ripple <= plan.filter_ripple + 1e-12, f"the ripple is {ripple:.2g}")
+    return evidence
+
+
+def ripple_of(weights: NDArray[np.float64], stopband: float, walk: WalkStep | MomentStep) -> float:
+    """Find the largest size of a filter's response to the eigenvalues from `stopband` up."""
+    edge = math.asin(min(max(math.sqrt(stopband) / walk.normalisation - walk.drift, 0), 1))
     # Σ w_j cos(2jφ), at the edge and on a grid of φ from there to π/2.
     points = fft.next_fast_len(_POINTS_A_RIPPLE * len(weights))
     on_grid = fft.rfft(weights, 2 * points).real[math.ceil(2 * points * edge / math.pi) :]
     at_edge = weights @ np.cos(2 * edge * np.arange(len(weights)))
-    ripple = np.abs([at_edge, *on_grid]).max()
-    require(ripple <= plan.filter_ripple + 1e-12, f"the ripple is {ripple:.2g}")
-    return evidence
+    return float(np.abs([at_edge, *on_grid]).max())
 
 
 def check_sequence(sequence: RunSequence, runs: Sequence[Run]) -> Evidence:

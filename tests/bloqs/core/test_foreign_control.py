@@ -15,7 +15,7 @@ from qualtran.resource_counting import QECGatesCost, get_cost_value
 
 import bloqs
 from bloqs.core.foreign_control import ControlFirst
-from tda_circuits.export.foreign import foreign_operations
+from tda_circuits.native.foreign import foreign_operations
 
 
 @attrs.frozen

@@ -20,7 +20,7 @@ from bloqs.parts.phase_gradient import rotate_y
 from bloqs.parts.real_state import TableRotation
 from tda_circuits import InputError, LimitError, compile_betti
 from tda_circuits.export import qasm
-from tda_circuits.export.native import native_gates
+from tda_circuits.native.rewriting import native_gates
 from tests.harness import sparse
 from tests.refusals import refused
 

@@ -1,23 +1,21 @@
 """From the measured bits of one run's shots to its Betti number."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import scipy
 
-from bloqs.variants.compact.slots import slots_of
+from bloqs.circuits.shots import Shot
+from bloqs.variants.compact.slots import number_bits, slots_of
 from tda_circuits.compiler.budget import Array
 from tda_circuits.compiler.methods.base import Tally
-from tda_circuits.errors import InputError
+from tda_circuits.compiler.methods.support.measured_bits import Bits, counts_of
 
 if TYPE_CHECKING:
     from tda_circuits.compiler.run import Run
-
-Bits = tuple[int, ...]
 
 
 def tally_of(run: "Run", result: object) -> Tally:
@@ -25,15 +23,29 @@ def tally_of(run: "Run", result: object) -> Tally:
 
     Args:
         run: The run whose shot was measured.
-        result: A `cirq.Result`, or counts by string (bit 0 last) or by tuple (bit 0 first).
+        result: Its measurements, in any form that `counts_of` reads.
 
     Raises:
-        InputError: The result is none of those, or is not of this shot's width.
+        InputError: The result has no such form, or is not of this shot's width.
     """
-    counts = _counts(result, run.stages["shot"].shapes["readout"][0])
-    width = run.choice.sampler.preparation.width
-    hits = sum(count for bits, count in counts.items() if _succeeded(bits, run, width))
-    return Tally(_estimates(run, hits, counts.total()), counts.total(), hits)
+    counts = counts_of(result, run.stages["shot"].shapes["readout"][0])
+    hits, dropped = map(int, successes_and_drops(run, counts))
+    return Tally.of(
+        _estimates(run, hits, counts.total() - dropped) + run.target.offset,
+        noise_only=shot_noise(run),
+        rounded=run.target.tolerance.rounded,
+        shots=counts.total(),
+        successes=hits,
+        dropped=dropped,
+    )
+
+
+def successes_and_drops(run: "Run", counts: Mapping[Bits, float]) -> tuple[float, float]:
+    """Sum the counts, or the probabilities, of the strings that succeed and of those to drop."""
+    shot = cast(Shot, run.stages["shot"])
+    hits = sum(count for bits, count in counts.items() if _succeeded(bits, run, shot.width))
+    wrong = (count for bits, count in counts.items() if _has_wrong_parity(bits, run, shot))
+    return hits, sum(wrong) if _keeps_parity(run) else 0
 
 
 def shot_decoding(run: "Run", planned: int | None) -> dict[str, object]:
@@ -56,7 +68,9 @@ def _shot_rule(run: "Run") -> str:
 
 
 def _estimates(run: "Run", hits: int, shots: int) -> Array:
-    """The least Betti number that fits the hits, the estimate, and the largest."""
+    """Give the least kernel that fits the hits, the estimate, and the largest that fits."""
+    if not shots:
+        return np.array([0.0, 0.0, run.facts.cliques])
     budget, target, scale = run.sizing.budget, run.target, float(run.decoder.scale())
     test = scipy.stats.binomtest(hits, shots)
     low, high = test.proportion_ci(1 - run.plan.failure_budget["estimation"])
@@ -66,33 +80,33 @@ def _estimates(run: "Run", hits: int, shots: int) -> Array:
         chance = run.plan.failure_budget["table"]
         lost += target.cliques * math.sqrt(math.log(2 / chance) / (2 * rows))
     least = scale * low / spread - float(budget.ripple) ** 2 * target.cliques - lost
-    ends = np.array([least, scale * hits / shots, scale * high * spread + lost]) + target.offset
-    return np.rint(ends) if target.tolerance.rounded else ends
+    return np.array([least, scale * hits / shots, scale * high * spread + lost])
 
 
-def _counts(result: Any, width: int) -> Counter[Bits]:
-    """How often each string of bits came, with bit 0 first."""
-    counts: Counter[Bits] = Counter()
-    try:
-        if isinstance(result, Mapping):
-            for key, count in result.items():
-                bits = key.split()[0][::-1] if isinstance(key, str) else key
-                counts[tuple(map(int, bits))] += count
-        else:
-            found = result.measurements
-            imported = [f"readout_bits_{i}" for i in range(width)]  # from an OpenQASM file
-            keys = ["readout"] if "readout" in found else imported
-            counts.update(map(tuple, np.hstack([found[key] for key in keys]).tolist()))
-        is_sound = all(len(bits) == width and {*bits} <= {0, 1} for bits in counts)
-        is_sound &= all(count >= 0 and count == int(count) for count in counts.values())
-    except (AttributeError, LookupError, TypeError, ValueError):
-        is_sound = False
-    if not (is_sound and counts.total()):
-        raise InputError(
-            f"Give the results of this circuit's stage `shot`, which measures {width} bits: a "
-            "cirq.Result, or whole counts by string (bit 0 last) or by tuple (bit 0 first)."
-        )
-    return Counter({bits: int(count) for bits, count in counts.items()})
+def _keeps_parity(run: "Run") -> bool:
+    """Say whether a sample of k vertices keeps that parity through the filter's even steps."""
+    return (
+        run.plan.encoding == "one-hot"
+        and not cast(Shot, run.stages["shot"]).filter.walk.ancilla_size
+    )
+
+
+def _has_wrong_parity(bits: Bits, run: "Run", shot: Shot) -> bool:
+    """Say whether the shot's sample succeeded, and yet the set has a parity that it cannot have."""
+    is_sampled = not any(bits[shot.width : shot.width + shot.sample_checks])
+    return is_sampled and sum(bits[: shot.width]) % 2 != (run.facts.dim + 1) % 2
+
+
+def shot_noise(run: "Run") -> float:
+    """Give the estimate, before any rounding, that strings of fair coins would give."""
+    shot = cast(Shot, run.stages["shot"])
+    strings, k = run.facts.cliques, run.facts.dim + 1
+    if run.plan.encoding == "compact":
+        # Any slot may be the empty one, and it may hold any number.
+        strings *= math.factorial(k + 1) << number_bits(run.graph.n_vertices)
+    dropped = 0.5 ** (shot.sample_checks + 1) if _keeps_parity(run) else 0
+    success = strings / (1 << shot.shapes["readout"][0]) / (1 - dropped)
+    return float(run.decoder.scale()) * success + run.target.offset
 
 
 def _succeeded(bits: Bits, run: "Run", width: int) -> bool:

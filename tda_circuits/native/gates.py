@@ -1,5 +1,6 @@
 """Gates under their OpenQASM names, as every export takes them."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from bloqs.core import leaves
@@ -10,7 +11,7 @@ NAMES = {
     **{leaves.CX: "cx", leaves.CZ: "cz", leaves.CCX: "ccx", leaves.AND: "ccx"},
     **{leaves.UNAND: "unand", leaves.DISCARD: "reset"},
 }
-CNOTS = {"cx": 1, "cz": 1, "ccx": 6}
+_CNOTS = {"cx": 1, "cz": 1, "ccx": 6}
 
 
 class Gate(NamedTuple):
@@ -25,3 +26,8 @@ class Gate(NamedTuple):
     name: str
     qubits: tuple[int, ...]
     angle: float = 0.0
+
+
+def count_cnots(gates: Iterable[Gate]) -> int:
+    """Count the two-qubit gates. A CZ is a CNOT between Hadamards, and a Toffoli takes six."""
+    return sum(_CNOTS.get(gate.name, 0) for gate in gates)

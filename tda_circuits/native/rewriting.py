@@ -1,5 +1,6 @@
 """A stage's recorded gates, rewritten for few qubits and few CNOTs, up to a global phase."""
 
+import functools
 import itertools
 import math
 from collections import defaultdict
@@ -9,15 +10,22 @@ import numpy as np
 from qualtran.bloqs.basic_gates import ZPowGate
 
 from bloqs.core import leaves
-from bloqs.core.circuit import Shapes
-from bloqs.core.stage import Inverse, Stage, ops_of, public_shapes
+from bloqs.core.circuit import Shapes, width_of
+from bloqs.core.stage import Inverse, Stage, ancillas_of, ops_of, public_shapes
+from bloqs.interfaces.cliques import CliqueReflection
 from bloqs.parts.phase_gradient import ideal_ops, radians_of
 from bloqs.parts.real_state import TableRotation
-from tda_circuits.export.foreign import foreign_gates
-from tda_circuits.export.gates import NAMES, Gate
+from bloqs.variants.moments.signs import SignPolynomial
+from bloqs.variants.parity import FactorReflection
+from tda_circuits.native.diagonals import sign_gates, sign_terms
+from tda_circuits.native.foreign import foreign_gates
+from tda_circuits.native.gates import NAMES, Gate
 
 _INVERSES = {"s": "sdg", "sdg": "s", "and": "unand", "unand": "and"}
 _FLIPS, _PHASES = ("x", "cx", "ccx", "unand"), ("z", "s", "sdg", "p")
+
+# Any signs on this many qubits take 62 CNOTs at most, which is about what a clique test takes.
+_MOST_QUBITS_WITHOUT_ANCILLAS = 6
 
 
 def native_gates(stage: Stage, measured: Sequence[str]) -> tuple[Shapes, list[Gate]]:
@@ -54,6 +62,13 @@ def _with_rotations(stage: Stage, wires: Sequence[int], fresh: Iterator[int]) ->
     if isinstance(forward, TableRotation):
         yield from _multiplexed(forward, wires, 1 if forward is stage else -1)
         return
+    if isinstance(stage, SignPolynomial):
+        yield from (Gate("s", (wire,)) for wire in wires if stage.by_weight)
+        yield from sign_gates(stage.terms, wires)
+        return
+    if (terms := _small_reflection(stage)) is not None:
+        yield from sign_gates(terms, wires)
+        return
     place = defaultdict(fresh.__next__, enumerate(wires))
     ideal = ideal_ops(stage)
     for bloq, own in ops_of(stage) if ideal is None else ideal:
@@ -68,6 +83,15 @@ def _with_rotations(stage: Stage, wires: Sequence[int], fresh: Iterator[int]) ->
             yield Gate("p", on, math.pi * bloq.exponent)
         elif bloq != leaves.ALLOCATE:
             yield from foreign_gates(bloq, on, fresh)
+
+
+@functools.lru_cache(256)
+def _small_reflection(stage: Stage) -> list[int] | None:
+    """Give the terms of a reflection's sign, if it is so small that it can spare its ancillas."""
+    if not isinstance(stage, CliqueReflection | FactorReflection):
+        return None
+    is_small = width_of(stage) <= _MOST_QUBITS_WITHOUT_ANCILLAS
+    return sign_terms(stage) if is_small and ancillas_of(stage) else None
 
 
 def _multiplexed(rotation: TableRotation, wires: Sequence[int], sign: int) -> Iterator[Gate]:

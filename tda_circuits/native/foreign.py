@@ -17,7 +17,7 @@ from bloqs.core.lowered import LoweredWithRotations
 from bloqs.core.schedule import flatten
 from bloqs.core.stage import ancillas_of, gradient_bits_of
 from tda_circuits.errors import InputError
-from tda_circuits.export.gates import Gate
+from tda_circuits.native.gates import Gate
 from tda_circuits.wording import Message
 
 _EXACT = {cirq.X: "x", cirq.H: "h", cirq.CX: "cx", cirq.CZ: "cz", cirq.CCX: "ccx"}

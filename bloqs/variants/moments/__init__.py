@@ -1,0 +1,1 @@
+"""The stages of estimation by moments, whose native circuits need no ancilla."""

@@ -1,0 +1,1 @@
+"""The shots of a compiled circuit, fitted to a device and run on a sampler."""

@@ -1,0 +1,98 @@
+"""A run of many circuits, written as a folder with a manifest that says how to decode them."""
+
+import json
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from tda_circuits.compiler.compilation import Compilation
+from tda_circuits.errors import InputError, LimitError
+from tda_circuits.export.subject import Subject
+from tda_circuits.output import progress
+from tda_circuits.output.files import replacing_folder, write_lines
+from tda_circuits.wording import Message
+
+MANIFEST = "manifest.json"
+MANIFEST_FORMAT_VERSION = 1
+MOST_BYTES = 2 * 10**9
+_OF_ONE_CIRCUIT = ("repetitions", "clique", "steps", "coefficient", "toffoli", "qubits", "cnots")
+
+
+def write_folder(
+    compilation: Compilation,
+    path: Path,
+    suffix: str,
+    lines_of: Callable[[Subject], Iterable[str]],
+    unitary: bool,
+    native: bool,
+) -> dict[str, Any]:
+    """Write each of the run's jobs to a file of its own, and the manifest last.
+
+    Args:
+        compilation: A compilation of one run.
+        path: The folder, which is written whole or not at all. It may be new, empty, or an earlier
+            export, which is replaced.
+        suffix: The end of each circuit's file name.
+        lines_of: Writes one circuit in the format asked for.
+        unitary: As for `Subject`.
+        native: As for `Subject`.
+
+    Returns:
+        The manifest.
+    """
+    check_folder(path)
+    (run,) = compilation.runs
+    jobs, circuits = run.method.jobs(run), []
+
+    def subject_of(place: int) -> Subject:
+        name = f"circuit_{place:0{len(str(len(jobs) - 1))}}"
+        return Subject(compilation, name, unitary, native, jobs[place])
+
+    # The last is the deepest, and the sizes rise evenly to it.
+    deepest = subject_of(len(jobs) - 1)
+    if (size := len(jobs) * sum(map(len, lines_of(deepest))) / 2) > MOST_BYTES:
+        raise LimitError(
+            f"The {len(jobs):,} circuits would take about {size / 1e9:.1f} GB, past the limit of "
+            f"{MOST_BYTES / 1e9:g}",
+            Message("try {--native}, {--unitary} or {--to qasm}, or a larger tolerance."),
+        )
+    with progress.task("Writing", len(jobs)) as advance, replacing_folder(path) as scratch:
+        for place in range(len(jobs)):
+            subject = subject_of(place)
+            write_lines(scratch / (name := subject.name + suffix), lines_of(subject))
+            own = {key: value for key, value in subject.header.items() if key in _OF_ONE_CIRCUIT}
+            circuits.append({"file": name, **own})
+            advance(1)
+        manifest = {
+            **{key: value for key, value in deepest.header.items() if key not in _OF_ONE_CIRCUIT},
+            "format_version": MANIFEST_FORMAT_VERSION,
+            "stage": "estimation",
+            "edge_list": run.graph.edges.tolist(),
+            "bit_order": "qubit i of readout is vertex i, and Qiskit's strings put it last",
+            "circuits": circuits,
+        }
+        write_lines(scratch / MANIFEST, [json.dumps(manifest, indent=1)])
+    return manifest
+
+
+def check_folder(path: Path) -> None:
+    """Refuse a folder that holds anything but an earlier export, as that would be lost."""
+    if path.exists() and not path.is_dir():
+        raise InputError(
+            f"{path} is a file, and these circuits are written as a folder", "give another path."
+        )
+    present = {each.name for each in path.iterdir()} if path.exists() else set()
+    if others := sorted(present - _files_exported_to(path)):
+        raise InputError(
+            f"The folder {path} holds {others[0]}, which is no part of an earlier export",
+            "give a new folder or an empty one.",
+        )
+
+
+def _files_exported_to(folder: Path) -> set[str]:
+    try:
+        manifest = json.loads((folder / MANIFEST).read_text("ascii"))
+        is_ours = manifest["generator"].startswith("tda-circuits ")
+        return {MANIFEST, *(each["file"] for each in manifest["circuits"])} if is_ours else set()
+    except (AttributeError, LookupError, OSError, RecursionError, TypeError, ValueError):
+        return set()
