@@ -119,3 +119,16 @@ def persistent_betti(earlier, later, dim):
     tree.expansion(dim + 1)
     tree.compute_persistence(101, persistence_dim_max=True)
     return [*tree.persistent_betti_numbers(0.5, 1.5), *[0] * (dim + 1)][dim]
+
+
+def clique_chance(graph, clique, steps):
+    """‖T_t(B/√n) σ‖², the chance that t steps of the walk from the clique σ end on a clique."""
+    values, vectors = np.linalg.eigh(graph_dirac(graph) / np.sqrt(len(graph)))
+    chebyshev = np.cos(steps * np.arccos(values.clip(-1, 1)))
+    return float(np.sum((chebyshev * vectors[sum(1 << v for v in clique)]) ** 2))
+
+
+def small_graphs(most_vertices, connected=False):
+    """Every graph of up to this many vertices, once."""
+    graphs = (each for each in nx.graph_atlas_g()[1:] if len(each) <= most_vertices)
+    return [each for each in graphs if not connected or nx.is_connected(each)]

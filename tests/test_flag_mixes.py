@@ -20,6 +20,7 @@ NEW = [
     {"recipe": "spectral"},
     {"estimation": "direct"},
     {"estimation": "shots"},
+    {"estimation": "moments"},
     {"estimation": "direct", "harmonic_gap": 1.3},
     {"preparation": "table", "trust_sampling": True, "abs_error": 0.9},
     {"clique_test": MissingEdgeTest(adjacency(HOUSE))},
@@ -45,7 +46,7 @@ OLD = [
 
 OWN_TEST = NEW[-1]["clique_test"]
 DIRECT, SHOTS, TABLE = {"estimation": "direct"}, {"estimation": "shots"}, {"preparation": "table"}
-COMPACT = {"encoding": "compact"}
+COMPACT, MOMENTS = {"encoding": "compact"}, {"estimation": "moments"}
 # Each mix that must be refused, with the words that say why. ANY stands for any value.
 CLASHES = [
     ({"abs_error": ANY, "exact": ANY}, "each set the tolerance"),
@@ -57,6 +58,14 @@ CLASHES = [
     ({**DIRECT, "cutoff": ANY}, "needs a gap"),
     ({**SHOTS, "count_cliques": ANY}, "takes the cliques as known"),
     ({**SHOTS, "until": ANY}, "--until sums several runs"),
+    ({**MOMENTS, "count_cliques": ANY}, "takes the cliques as known"),
+    ({**MOMENTS, "until": ANY}, "--until sums several runs"),
+    ({**MOMENTS, **COMPACT}, "--estimation moments is for the one-hot encoding"),
+    ({**MOMENTS, "recipe": "paper"}, "--recipe paper chooses stages"),
+    *(
+        ({**MOMENTS, name: ANY}, "chooses stages, and --estimation moments has its own")
+        for name in ("shallow", "dicke", "preparation", "clique_test")
+    ),
     ({"harmonic_gap": ANY, "until": ANY}, "--harmonic-gap speaks of one complex"),
     ({"harmonic_gap": ANY, "reduce": ANY}, "of which --harmonic-gap speaks"),
     ({"preparation": ANY, "dicke": ANY}, "both choose the sampler"),
@@ -70,7 +79,7 @@ CLASHES = [
     ({"clique_test": OWN_TEST, "until": ANY}, "a stage of your own fits one"),
 ]
 # Only these fit in 75 qubits.
-NARROW = [SHOTS, TABLE]
+NARROW = [SHOTS, MOMENTS, TABLE]
 
 
 def has(options, part):

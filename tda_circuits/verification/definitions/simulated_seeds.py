@@ -64,3 +64,9 @@ class SimulatedSeeds(SeedDefinition[Preparation]):
                 f"and states {stated:.9g}",
             )
         return Evidence("every clique's probability, by simulation")
+
+
+class ListedSeeds(SimulatedSeeds):
+    """Those of a list of cliques, which needs no test. So every success must be a clique."""
+
+    gives_cliques_only = True
