@@ -76,7 +76,13 @@ def named_wires(shapes: Shapes) -> dict[str, Wire | Wires]:
 
 def inverted(ops: Sequence[Op]) -> list[Op]:
     """The gates that undo these."""
-    return [(leaves.INVERSES.get(bloq) or bloq.adjoint(), wires) for bloq, wires in reversed(ops)]
+    inverse = {key: leaves.INVERSES.get(bloq) or bloq.adjoint() for key, bloq in by_id(ops).items()}
+    return [(inverse[id(bloq)], wires) for bloq, wires in reversed(ops)]
+
+
+def by_id(ops: Sequence[Op]) -> dict[int, Bloq]:
+    """The bloqs of these gates by their `id`, which is far quicker to look up than their hash."""
+    return {id(bloq): bloq for bloq, _ in ops}
 
 
 class Circuit:
@@ -90,7 +96,7 @@ class Circuit:
 
     def x(self, *targets: Wire) -> None:
         """Flip each target."""
-        self.ops.extend((leaves.X, (target,)) for target in targets)
+        self.ops += [(leaves.X, (target,)) for target in targets]
 
     def h(self, *targets: Wire) -> None:
         """Apply a Hadamard to each target."""
@@ -110,7 +116,8 @@ class Circuit:
 
     def cx(self, control: Wire, *targets: Wire) -> None:
         """Flip each target where `control` is 1."""
-        self.ops.extend((leaves.CX, (control, target)) for target in targets)
+        for target in targets:
+            self.ops.append((leaves.CX, (control, target)))
 
     def xor(self, sources: Wires, targets: Wires) -> None:
         """A CNOT from each source to the target in the same place."""

@@ -1,15 +1,15 @@
 """The Toffoli depth and the reaction depth of a stage."""
 
 import functools
-from collections import defaultdict
+from operator import itemgetter
 
 from qualtran import Bloq
 
 from bloqs.core import leaves
-from bloqs.core.circuit import gradient_wire
+from bloqs.core.circuit import by_id, gradient_wire
 from bloqs.core.counting import leaves_of
 from bloqs.core.schedule import schedule
-from bloqs.core.stage import CACHED_BLOQS, Stage, callees_of, gradient_bits_of
+from bloqs.core.stage import CACHED_BLOQS, Stage, callees_of, gradient_bits_of, ops_of, qubits_of
 
 # A stage with more gates of its own than this, such as a long lookup, is taken as one chain.
 _MOST_SCHEDULED = 200_000
@@ -36,14 +36,21 @@ def _depths(bloq: Bloq) -> tuple[int, int]:
         chains = (sum(n * _depths(callee)[i] for callee, n in callees.items()) for i in (0, 1))
         return next(chains), next(chains)
     about = {
-        callee: (*_depths(callee), tuple(map(gradient_wire, range(gradient_bits_of(callee)))))
-        for callee in callees
+        key: (*_depths(callee), tuple(map(gradient_wire, range(gradient_bits_of(callee)))))
+        for key, callee in by_id(ops_of(bloq)).items()
     }
-    toffolis, reactions = defaultdict[int, int](int), defaultdict[int, int](int)
+    # The gradient's negative numbers index these lists from their ends.
+    toffolis, reactions = [0] * qubits_of(bloq), [0] * qubits_of(bloq)
     for callee, own in schedule(bloq):
-        toffoli, reaction, gradient = about[callee]
+        toffoli, reaction, gradient = about[id(callee)]
         qubits = own + gradient
-        for reached, depth in ((toffolis, toffoli), (reactions, reaction)):
-            end = max(map(reached.__getitem__, qubits), default=0) + depth
-            reached.update(dict.fromkeys(qubits, end))
-    return max(toffolis.values()), max(reactions.values())
+        if len(qubits) > 1:
+            reached = itemgetter(*qubits)
+            toffoli += max(reached(toffolis))
+            reaction += max(reached(reactions))
+            for qubit in qubits:
+                toffolis[qubit], reactions[qubit] = toffoli, reaction
+        elif qubits:
+            toffolis[qubits[0]] += toffoli
+            reactions[qubits[0]] += reaction
+    return max(toffolis), max(reactions)

@@ -1,13 +1,13 @@
 """Placing a stage's gates on qubits. This one schedule is counted, simulated and exported."""
 
-import heapq
+import bisect
 from collections.abc import Callable, Iterator, Sequence
 
 from qualtran import Bloq
 
 from bloqs.core import leaves
-from bloqs.core.circuit import Op, width_of
-from bloqs.core.stage import Stage, ancillas_of, ops_of
+from bloqs.core.circuit import Op, by_id, width_of
+from bloqs.core.stage import Stage, ancilla_use, ancillas_of, ops_of
 
 
 def schedule(stage: Stage, ops: Sequence[Op] | None = None) -> Iterator[Op]:
@@ -17,20 +17,22 @@ def schedule(stage: Stage, ops: Sequence[Op] | None = None) -> Iterator[Op]:
     qubits are listed the same way, so the list maps the callee's numbering to the caller's. The
     phase gradient keeps its negative numbers.
     """
-    width = width_of(stage)
+    width, ops = width_of(stage), ops_of(stage) if ops is None else ops
     idle = list(range(width, width + ancillas_of(stage)))
+    uses = {
+        key: ancilla_use(bloq) if isinstance(bloq, Stage) or bloq in leaves.LEAVES else (0, 0)
+        for key, bloq in by_id(ops).items()
+    }
     place: dict[int, int] = {}
-    for bloq, wires in ops_of(stage) if ops is None else ops:
-        if bloq in leaves.BIRTHS:
-            place[wires[-1]] = heapq.heappop(idle)
-        qubits = tuple(wire if wire < width else place[wire] for wire in wires)
-        if isinstance(bloq, Stage) and (count := ancillas_of(bloq)):
-            borrowed = [heapq.heappop(idle) for _ in range(count)]
-            qubits += tuple(borrowed)
-            for qubit in borrowed:
-                heapq.heappush(idle, qubit)
-        elif bloq in leaves.DEATHS:
-            heapq.heappush(idle, place.pop(wires[-1]))
+    for bloq, wires in ops:
+        gained, borrowed = uses[id(bloq)]
+        if gained > 0:
+            place[wires[-1]] = idle.pop(0)
+        qubits = tuple([wire if wire < width else place[wire] for wire in wires])
+        if borrowed:
+            qubits += tuple(idle[:borrowed])
+        elif gained < 0:
+            bisect.insort(idle, place.pop(wires[-1]))
         yield bloq, qubits
 
 
@@ -44,7 +46,7 @@ def flatten(
         if bloq not in schedules:
             schedules[bloq] = list(schedule(bloq, stand_in(bloq)))
         for callee, local in schedules[bloq]:
-            mapped = tuple(qubit if qubit < 0 else qubits[qubit] for qubit in local)
+            mapped = tuple([qubit if qubit < 0 else qubits[qubit] for qubit in local])
             if isinstance(callee, Stage):
                 yield from visit(callee, mapped)
             else:

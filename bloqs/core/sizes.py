@@ -13,7 +13,11 @@ Real: TypeAlias = float | sympy.Expr
 
 def is_expression(*values: object) -> bool:
     """Say whether any of the values is a SymPy expression, and not a plain number."""
-    return any(isinstance(value, sympy.Basic) for value in values)
+    # The planner asks this millions of times, and a loop is twice as quick as `any`.
+    for value in values:  # noqa: SIM110
+        if isinstance(value, sympy.Basic):
+            return True
+    return False
 
 
 def as_size(value: Size) -> Size:

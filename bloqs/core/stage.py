@@ -31,6 +31,7 @@ from bloqs.core.circuit import (
     Circuit,
     Op,
     Shapes,
+    by_id,
     inverted,
     named_wires,
     width_of,
@@ -88,19 +89,21 @@ class Stage(Bloq):
 
     def callees(self) -> Counter[Bloq]:
         """Count the gates and stages that this one calls directly."""
-        return Counter(bloq for bloq, _ in ops_of(self))
+        ops, found = ops_of(self), Counter[Bloq]()
+        bloqs = by_id(ops)
+        for key, calls in Counter([id(bloq) for bloq, _ in ops]).items():
+            found[bloqs[key]] += calls
+        return found
 
     def peak_ancillas(self) -> int:
         """Find the most qubits that the gates borrow at once."""
-        live = peak = 0
-        for bloq, _ in ops_of(self):
-            if isinstance(bloq, Stage) or bloq not in leaves.LEAVES:
-                peak = max(peak, live + ancillas_of(bloq))
-            elif bloq in leaves.BIRTHS:
-                live += 1
-                peak = max(peak, live)
-            elif bloq in leaves.DEATHS:
-                live -= 1
+        ops, live, peak = ops_of(self), 0, 0
+        uses = {key: use for key, bloq in by_id(ops).items() if any(use := ancilla_use(bloq))}
+        for bloq, _ in ops if uses else ():
+            if id(bloq) in uses:
+                gained, borrowed = uses[id(bloq)]
+                live += gained
+                peak = max(peak, live + borrowed)
         if live:
             raise ValueError(f"{self} leaves {live} ancillas allocated.")
         return peak
@@ -354,6 +357,13 @@ def ancillas_of(bloq: Bloq) -> Size:
         below = largest(0, *map(ancillas_of, formula.calls))
         return largest(formula.ancillas, formula.held + below)
     return bloq.peak_ancillas()
+
+
+def ancilla_use(bloq: Bloq) -> tuple[int, int]:
+    """The change that a gate makes to its caller's live ancillas, and those that it borrows."""
+    if bloq not in leaves.LEAVES:
+        return 0, ancillas_of(bloq)
+    return (bloq in leaves.BIRTHS) - (bloq in leaves.DEATHS), 0
 
 
 @functools.lru_cache(CACHED_BLOQS)

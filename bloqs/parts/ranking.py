@@ -55,7 +55,7 @@ class Locate(Stage):
 
     @property
     def block_size(self) -> int:
-        return min((1 << bits for bits in range(self.size.bit_length())), key=self._price_with)
+        return _cheapest_block(self)
 
     @property
     def price(self) -> int:
@@ -104,6 +104,11 @@ class Locate(Stage):
     def build(self, c: Circuit, members: Wires, rank: Wires, block: Wires, offset: Wires) -> None:
         with c.holding(self.find, members, rank) as (found, at):
             c.xor([*found, *at], [*block, *offset])
+
+
+@functools.lru_cache(1024)
+def _cheapest_block(locate: Locate) -> int:
+    return min((1 << bits for bits in range(locate.size.bit_length())), key=locate._price_with)
 
 
 def _products(c: Circuit, planes: list[Wires], block: slice) -> Wires:

@@ -59,7 +59,7 @@ class Uniform(Stage):
     def index_size(self) -> Size:
         return index_bits(self.length)
 
-    @property
+    @functools.cached_property
     def size(self) -> Size:
         return self.index_size + self._coins
 
@@ -82,7 +82,7 @@ class Uniform(Stage):
             self.price, ancillas=self.ancillas, gradient_bits=self._coins * self.coin_bits
         )
 
-    @property
+    @functools.cached_property
     def waste(self) -> float:
         if not self.coin_bits:
             return 1 - self._filled

@@ -2,14 +2,15 @@
 
 import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 from attrs import field, frozen
+from numpy.typing import NDArray
 
 from bloqs.core import Circuit, Shapes, Stage, Wires
 from bloqs.parts.arithmetic import add
 from bloqs.parts.logic import ones_of
-from bloqs.parts.phase_gradient import nearest_steps, radians_of
 from bloqs.parts.real_state import rotate_by_table, rotate_by_table_price
 
 
@@ -20,6 +21,40 @@ def log_symmetric_sums(log_weights: tuple[float, ...], k: int) -> np.ndarray:
     for i in reversed(range(len(log_weights))):
         sums[i, 1:] = np.logaddexp(sums[i + 1, 1:], log_weights[i] + sums[i + 1, :-1])
     return sums
+
+
+def _so_far(position: int, classes: int, k: int) -> range:
+    """How many classes can have been chosen before this one."""
+    return range(max(0, k - (classes - position)), min(k, position) + 1)
+
+
+class _IdealChoice(NamedTuple):
+    """A choice with exact angles, which every precision shares.
+
+    Attributes:
+        log_total: The logarithm of the summed weight of all the ways to choose.
+        log_odds: Entry [i, c, j] is the logarithm of the probability of passing class i over
+            (c = 0) or of choosing it (c = 1), once j are chosen. It is -∞ where that cannot happen.
+        radians: Entry [i, j] is the angle that gives those two probabilities.
+    """
+
+    log_total: float
+    log_odds: NDArray[np.float64]
+    radians: NDArray[np.float64]
+
+
+@functools.lru_cache(16)
+def _ideal_choice(log_weights: tuple[float, ...], k: int) -> _IdealChoice:
+    sums, classes = log_symmetric_sums(log_weights, k).tolist(), len(log_weights)
+    log_odds, radians = np.full((classes, 2, k + 1), -math.inf), np.zeros((classes, k + 1))
+    for position, (weight, here, after) in enumerate(zip(log_weights, sums, sums[1:], strict=False)):
+        for so_far in _so_far(position, classes, k):
+            left = k - so_far
+            no = after[left] - here[left]
+            yes = weight + after[left - 1] - here[left] if left else -math.inf
+            log_odds[position, :, so_far] = no, yes
+            radians[position, so_far] = math.atan2(math.exp(yes / 2), math.exp(no / 2))
+    return _IdealChoice(sums[0][k], log_odds, radians)
 
 
 @frozen
@@ -54,55 +89,47 @@ class ClassChoice(Stage):
     k: int
     bits: int
 
-    @functools.cached_property
-    def _sums(self) -> np.ndarray:
-        return log_symmetric_sums(self.log_weights, self.k)
+    @property
+    def _ideal(self) -> _IdealChoice:
+        return _ideal_choice(self.log_weights, self.k)
 
     @property
     def log_total(self) -> float:
-        return float(self._sums[0, self.k])
+        return self._ideal.log_total
 
-    def _so_far(self, position: int) -> range:
-        """How many classes can have been chosen before this one."""
-        to_come = len(self.log_weights) - position
-        return range(max(0, self.k - to_come), min(self.k, position) + 1)
-
-    def _log_odds(self, position: int, so_far: int) -> tuple[float, float]:
-        """The logarithms of the probabilities of passing this class over, and of choosing it."""
-        left, sums = self.k - so_far, self._sums
-        choose = self.log_weights[position] + sums[position + 1, left - 1] if left else -math.inf
-        return sums[position + 1, left] - sums[position, left], choose - sums[position, left]
+    @functools.cached_property
+    def _angles(self) -> NDArray[np.int64]:
+        """The ideal angles, each as the nearest whole number of steps of 2π/2^bits."""
+        return np.rint(np.ldexp(self._ideal.radians / math.tau, self.bits)).astype(np.int64)
 
     @functools.cached_property
     def steps(self) -> list[ChoiceStep]:
         steps = []
-        for position in range(len(self.log_weights)):
-            counts = self._so_far(position)
-            odds = [self._log_odds(position, so_far) for so_far in counts]
-            radians = [math.atan2(math.exp(yes / 2), math.exp(no / 2)) for no, yes in odds]
-            angles = tuple(nearest_steps(angle, self.bits) for angle in radians)
-            steps.append(ChoiceStep(angles, counts.start, self.bits, self.k.bit_length()))
+        for position, angles in enumerate(self._angles.tolist()):
+            counts = _so_far(position, len(self.log_weights), self.k)
+            possible = tuple(angles[counts.start : counts.stop])
+            steps.append(ChoiceStep(possible, counts.start, self.bits, self.k.bit_length()))
         return steps
 
     @functools.cached_property
     def unevenness(self) -> float:
         """The largest |log(prepared / ideal probability)| over all k-sets."""
-        extremes = {0: (0.0, 0.0)}
-        for position, step in enumerate(self.steps):
-            reached: dict[int, list[float]] = {}
-            for so_far, steps in enumerate(step.angles, step.fewest):
-                # The cosine as a sine, so that a quarter turn gives exactly zero.
-                sines = [(1 << self.bits - 2) - steps, steps]
-                for chosen, ideal in enumerate(self._log_odds(position, so_far)):
-                    if ideal == -math.inf:
-                        continue
-                    if not sines[chosen]:
-                        return math.inf
-                    error = 2 * math.log(math.sin(radians_of(sines[chosen], self.bits))) - ideal
-                    errors = reached.setdefault(so_far + chosen, [])
-                    errors += [before + error for before in extremes[so_far]]
-            extremes = {count: (min(errors), max(errors)) for count, errors in reached.items()}
-        return float(max(map(abs, extremes[self.k])))
+        ideal = self._ideal.log_odds
+        is_possible = ideal > -math.inf
+        # The cosine as a sine, so that a quarter turn gives exactly zero.
+        steps = np.stack([(1 << self.bits - 2) - self._angles, self._angles], axis=1)[is_possible]
+        if not steps.all():
+            return math.inf
+        errors = 2 * np.log(np.sin(np.ldexp(steps * math.tau, -self.bits))) - ideal[is_possible]
+        # The last axis holds an error and its negative, so that one maximum finds both extremes.
+        signed = np.full((*ideal.shape, 2), -math.inf)
+        signed[is_possible] = np.outer(errors, (1, -1))
+        worst = np.full((self.k + 1, 2), -math.inf)
+        worst[0] = 0
+        for passing, choosing in signed:
+            chosen, worst = worst + choosing, worst + passing
+            np.maximum(worst[1:], chosen[:-1], out=worst[1:])
+        return float(abs(worst[self.k]).max())
 
     @property
     def price(self) -> int:

@@ -1,6 +1,7 @@
 """A random row of a table of cliques that were drawn classically."""
 
 import math
+from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from bloqs.interfaces.preparation import IndexedPreparation, PreparationPrice
 from bloqs.parts.arithmetic import at_least, at_least_price
 from bloqs.parts.iteration import FlipIndexed, iterate
 from bloqs.parts.logic import xor_into
+from bloqs.parts.parities import MOST_LANES, GatherParities
 from bloqs.parts.uniform import Uniform
 
 
@@ -34,6 +36,8 @@ class CliqueTable(IndexedPreparation):
         cliques: The number of cliques that the rows were drawn from. No gate depends on it.
         waste: The largest probability of a row number past the table, which clears `ok`.
         data: The rows, as `filled` packs them. The prices need none.
+        lanes: How many bits of a row are read at once, from 1 to 8. More than one take as many more
+            ancillas, and far fewer CNOTs on a long page.
 
     Registers:
         simplex: n qubits that start at zero. Qubit i becomes 1 if vertex i is chosen.
@@ -56,12 +60,15 @@ class CliqueTable(IndexedPreparation):
     cliques: int = 1
     waste: float = 1e-4
     data: bytes = field(default=b"", repr=False)
+    lanes: int = 1
     name = "table"
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         if self.page.bit_count() != 1 or self.length < 1 or self.length % self.page:
             raise ValueError("`page` must be a power of two that divides the positive `length`.")
+        if not 1 <= self.lanes <= MOST_LANES:
+            raise ValueError(f"`lanes` is {self.lanes}; give a number from 1 to {MOST_LANES}.")
 
     def filled(self, rows: ArrayLike) -> Self:
         """This table with its rows, each the k vertex numbers of a clique."""
@@ -106,7 +113,8 @@ class CliqueTable(IndexedPreparation):
     @property
     def ancillas(self) -> int:
         pages, spare = self.length // self.page, max(self.page - self.n, 0)
-        reading = spare + max(index_bits(self.page) - 1, index_bits(pages), 1)
+        lanes = self.lanes if self.lanes > 1 else 0
+        reading = spare + max(index_bits(self.page) - 1, max(index_bits(pages), 1) + lanes)
         return max(reading, index_bits(self.n) - 1, self.uniform.ancillas)
 
     def write(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
@@ -115,23 +123,52 @@ class CliqueTable(IndexedPreparation):
             places = [*simplex, *spare][: self.page]
             one_hot = FlipIndexed(self.page)
             with c.holding(Circuit.call, one_hot, index=row[:place_size], targets=places):
-                self._read(c, row[place_size:], places, work)
+                read = self._read_in_lanes if self.lanes > 1 else self._read
+                read(c, row[place_size:], places, work)
         for number in split(work, *[index_bits(self.n)] * self.k):
             c.call(FlipIndexed(self.n), index=number, targets=simplex)
         with c.holding(at_least, row, self.length) as beyond:
             c.cx(beyond, ok)
         c.x(ok)
 
-    def _read(self, c: Circuit, page_number: Wires, places: Wires, work: Wires) -> None:
-        """work ^= the row. One wire goes from each bit's parity to the next, and then to zero."""
+    def _pages(
+        self, c: Circuit, page_number: Wires
+    ) -> Iterator[tuple[Wire, NDArray[np.bool_]]]:
+        """Yield a wire that selects each page in turn, and its bits, with a column for each row."""
         shifts = np.arange(index_bits(self.n), dtype=np.uint32)
         pages = self.rows.reshape(-1, self.page, self.k, 1)
-        wires, bit, held = np.array(places, dtype=object), c.ancilla(), np.zeros(self.page, bool)
         for number, selected in iterate(c, page_number, range(len(pages))):
-            columns = (pages[number] >> shifts & 1).astype(bool).reshape(self.page, -1).T
+            yield selected, (pages[number] >> shifts & 1).astype(bool).reshape(self.page, -1).T
+
+    def _read(self, c: Circuit, page_number: Wires, places: Wires, work: Wires) -> None:
+        """work ^= the row. One wire goes from each bit's parity to the next, and then to zero."""
+        wires, bit, held = np.array(places, dtype=object), c.ancilla(), np.zeros(self.page, bool)
+        for selected, columns in self._pages(c, page_number):
             for column, target in zip(columns, work, strict=True):
                 xor_into(c, wires[column ^ held].tolist(), bit)
                 c.ccx(selected, bit, target)
                 held = column
         xor_into(c, wires[held].tolist(), bit)
         c.free(bit)
+
+    def _read_in_lanes(self, c: Circuit, page_number: Wires, places: Wires, work: Wires) -> None:
+        """As `_read`, with a wire for each lane. They go to their next parities together."""
+        *bits, total = c.ancillas(self.lanes + 1)
+        held, calls = np.zeros(self.page, np.uint8), 0
+
+        def go_to(wanted: NDArray[np.uint8]) -> None:
+            nonlocal held, calls
+            gather = GatherParities((wanted ^ held).tobytes(), self.lanes)
+            c.call(gather, sources=places, targets=bits, total=total)
+            held, calls = wanted, calls + 1
+
+        for selected, columns in self._pages(c, page_number):
+            for start in range(0, len(work), self.lanes):
+                lanes = slice(start, start + self.lanes)
+                go_to(np.packbits(columns[lanes], axis=0, bitorder="little")[0])
+                for bit, target in zip(bits, work[lanes], strict=False):
+                    c.ccx(selected, bit, target)
+        go_to(np.zeros_like(held))
+        # Each call has added the parity of all the places to `total`.
+        xor_into(c, places if calls % 2 else (), total)
+        c.free(*bits, total)

@@ -1,5 +1,7 @@
 """Cliques grown one common neighbour at a time."""
 
+import functools
+
 from attrs import field, frozen
 
 from bloqs.core import Circuit, Shapes, Stage, Wire, Wires, ancillas_of, split
@@ -102,7 +104,7 @@ class GuidedGrowth(IndexedPreparation):
             raise ValueError("The bounds must start with n and be positive.")
         return len(self.bounds)
 
-    @property
+    @functools.cached_property
     def uniforms(self) -> list[Uniform]:
         return [Uniform.within(bound, self.waste) for bound in self.bounds]
 
@@ -151,7 +153,7 @@ class GuidedGrowth(IndexedPreparation):
         every = lookups + counts + checks + sum(search.price(True) for search in searches)
         return every, searches[-1].price(True) - searches[-1].price(False) if searches else 0
 
-    @property
+    @functools.cached_property
     def ancillas(self) -> int:
         if self.lean:
             counters = self.n * max(self.k - 2, 0).bit_length()

@@ -1,16 +1,20 @@
 """The walk's clique test: about n Toffolis on any graph."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from attrs import evolve, field, frozen
 
-from bloqs.core import Circuit, Shapes, Stage, Wires
+from bloqs.core import Circuit, Shapes, Stage, Wire, Wires
 from bloqs.core.serialisation import storable
 from bloqs.graph import Adjacency, Classes, adjacency_of
 from bloqs.interfaces.cliques import CliqueReflection, CliqueTestPrice, FactoredTest
 from bloqs.parts import logic
+from bloqs.parts.parities import AddParities, add_parities_bound
+
+_Form = list[tuple[int, int]]
+"""One class's products, each as the masks of its two factors."""
 
 
 def parity_price(products: int, classes: int, lean: bool, shallow: bool = False) -> CliqueTestPrice:
@@ -41,6 +45,8 @@ class ParityTest(FactoredTest):
         lean: Keep one `work` qubit for each class in place of every product. A reflection then
             costs twice as much.
         shallow: Hold every factor on an ancilla of its own, so that all products run at once.
+        batched: Compute the y_u many at a time, by the method of the Four Russians. That takes no
+            more Toffolis or qubits, and on a large irregular graph it takes far fewer CNOTs.
 
     Registers:
         simplex: n qubits, returned unchanged. Qubit i is 1 if vertex i is in the set.
@@ -59,6 +65,7 @@ class ParityTest(FactoredTest):
     classes: Classes = field(converter=storable, repr=False)
     lean: bool = False
     shallow: bool = False
+    batched: bool = False
     name = "parity"
 
     @functools.cached_property
@@ -66,7 +73,7 @@ class ParityTest(FactoredTest):
         return [vertex for members in self.classes for vertex in members]
 
     @functools.cached_property
-    def _forms(self) -> list[list[tuple[int, int]]]:
+    def _forms(self) -> list[_Form]:
         """For each class with a missing edge, the masks of x_u and y_u, in class order."""
         ordered = self.graph.induced(self._order)
         forms, start = [], 0
@@ -81,7 +88,40 @@ class ParityTest(FactoredTest):
 
     @property
     def price(self) -> CliqueTestPrice:
-        return parity_price(sum(map(len, self._forms)), len(self._forms), self.lean, self.shallow)
+        return self._price_of(self._forms)
+
+    def _price_of(self, forms: list[_Form]) -> CliqueTestPrice:
+        products, classes = sum(map(len, forms)), len(forms)
+        price = parity_price(products, classes, self.lean, self.shallow)
+        if not self.batched:
+            return price
+        batch = self._batch_size(products, classes)
+        if self.lean:
+            return price._replace(scratch=batch)
+        return price._replace(scratch=products + batch, kept=products + batch)
+
+    def _batch_size(self, products: int, classes: int) -> int:
+        """How many y_u are held at once: as many as fit on the ancillas of the unbatched test."""
+        if self.lean:
+            # These are idle until the classes' results are joined.
+            return min(max(classes - 2, 2), products)
+        # A class's products are summed on the first of them, which frees a qubit for each class.
+        return products if self.shallow else classes
+
+    @property
+    def gains_by_batches(self) -> bool:
+        """Whether batches are sure to take fewer CNOTs than one y_u at a time."""
+        rows = [row for form in self._forms for _, row in form]
+        if not rows:
+            return False
+        batch = self._batch_size(len(rows), len(self._forms))
+        whole, rest = divmod(len(rows), batch)
+        # The tally must clear its last batch, where the conditions may keep theirs.
+        sizes = [batch] * (whole + self.lean) + [rest] * bool(rest)
+        batched = sum(add_parities_bound(self.n, size) for size in sizes)
+        singly = sum((row ^ row >> 1).bit_count() for row in rows)
+        is_kept = self.shallow and not self.lean
+        return batched < singly * (1 if is_kept else 2)
 
     @property
     def factor_reflection(self) -> Stage:
@@ -95,8 +135,7 @@ class ParityTest(FactoredTest):
         for factor in self.graph.join_factors():
             forms = [form for first, form in firsts if factor >> first & 1]
             if len(forms) > 1:
-                sizes = sum(map(len, forms)), len(forms)
-                prices.append(parity_price(*sizes, self.lean, self.shallow))
+                prices.append(self._price_of(forms))
         return prices
 
     def _products(self, simplex: Wires) -> tuple[Wires, list[list[tuple[Wires, Wires]]]]:
@@ -105,7 +144,34 @@ class ParityTest(FactoredTest):
         ends = functools.partial(logic.run_ends, ordered)
         return ordered, [[(ends(x), ends(y)) for x, y in form] for form in self._forms]
 
+    def _batches(
+        self, c: Circuit, simplex: Wires, keeps_last: bool
+    ) -> Iterator[tuple[int, Wire, Wire]]:
+        """Yield each product's class, with wires that hold x_u and y_u until the next is asked for.
+
+        One batch becomes the next by adding their difference, so none but the last is cleared.
+        """
+        ordered = [simplex[vertex] for vertex in self._order]
+        terms = [(which, *term) for which, form in enumerate(self._forms) for term in form]
+        held = c.ancillas(self._batch_size(len(terms), len(self._forms)))
+        masks = [0] * len(held)
+        for start in range(0, len(terms), max(len(held), 1)):
+            batch = terms[start : start + len(held)]
+            rows = [row for _, _, row in batch]
+            change = tuple(row ^ mask for row, mask in zip(rows, masks, strict=False))
+            c.call(AddParities(self.n, change), sources=ordered, targets=held[: len(rows)])
+            masks[: len(rows)] = rows
+            for (which, vertex, _), wire in zip(batch, held, strict=False):
+                yield which, ordered[vertex.bit_length() - 1], wire
+        if held and not keeps_last:
+            c.call(AddParities(self.n, tuple(masks)), sources=ordered, targets=held)
+            c.free(*held)
+
     def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
+        if self.batched:
+            for which, x, y in self._batches(c, simplex, keeps_last=False):
+                c.ccx(x, y, work[which])
+            return
         ordered, forms = self._products(simplex)
         with c.holding(logic.to_running_parities, ordered):
             for form, odd in zip(forms, work, strict=True):
@@ -116,6 +182,8 @@ class ParityTest(FactoredTest):
     def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> logic.Condition:
         if self.lean:
             return logic.zeros(work)
+        if self.batched:
+            return logic.zeros(self._batched_parities(c, simplex))
         ordered, forms = self._products(simplex)
         logic.to_running_parities(c, ordered)
         products: Iterable[Wires]
@@ -127,6 +195,15 @@ class ParityTest(FactoredTest):
         else:
             products = ([logic.and_of_parities(c, *term) for term in form] for form in forms)
         return logic.zeros([logic.parity(c, terms) for terms in products])
+
+    def _batched_parities(self, c: Circuit, simplex: Wires) -> Wires:
+        """A wire for each class, which holds the sum of its products."""
+        products: list[list[Wire]] = [[] for _ in self._forms]
+        for which, x, y in self._batches(c, simplex, keeps_last=True):
+            products[which].append(c.and_(x, y))
+        for first, *others in products:
+            logic.xor_into(c, others, first)
+        return [terms[0] for terms in products]
 
 
 @frozen

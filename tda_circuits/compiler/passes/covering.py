@@ -1,6 +1,7 @@
 """The cheapest set of colourings that rules out the missing edges."""
 
 import functools
+import math
 
 import numpy as np
 
@@ -18,6 +19,7 @@ def cheapest_cover(graph: Adjacency, classes: Classes, k: int) -> OddClassTest:
     """The test for k vertices in different `classes`. It has no colourings if none pays."""
     best = OddClassTest(ClassTest(graph, classes), k, ())
     colourings: tuple[Classes, ...] = ()
+    uncovered = graph.n_missing - sum(math.comb(len(members), 2) for members in classes)
     for colouring, left in further_colourings(graph, classes):
         colourings += (colouring,)
         too_many = len(colourings) > _MOST_COLOURINGS
@@ -27,4 +29,9 @@ def cheapest_cover(graph: Adjacency, classes: Classes, k: int) -> OddClassTest:
             rest = Adjacency.from_matrix(~(left | np.eye(graph.n, dtype=bool)))
             test = OddClassTest(ClassTest(rest, classes), k, colourings)
             best = min(best, test, key=lambda each: each.price.flag)
+        covered, uncovered = uncovered - (still := np.count_nonzero(left) // 2), still
+        # Later colourings cover less, so at this pace the end is out of reach.
+        is_hopeless = uncovered > 2 * covered * (_MOST_COLOURINGS - len(colourings))
+        if is_hopeless and len(colourings) >= max(_PRICED_AFTER):
+            break
     return best

@@ -12,6 +12,7 @@ from bloqs.core.sizes import index_bits
 from bloqs.graph import Classes
 from bloqs.interfaces.cliques import CliqueTest, NoTest
 from bloqs.interfaces.preparation import Preparation
+from bloqs.parts.parities import MOST_LANES
 from bloqs.stages.threshold_dicke import ThresholdDicke
 from bloqs.stages.unary_dicke import UnaryDicke
 from bloqs.variants.class_pairs import ClassTest
@@ -38,6 +39,7 @@ _THRESHOLD_CS = (1, 2, 4, 8)
 _UNEVENNESS_SHARES = (0.05, 0.01, 0.002)
 _LEAST_MEASURABLE_LOSS = 1e-5
 _MOST_ANGLE_BITS = 52
+_FEWEST_LANES = 4
 # Of the failure: what a table's error may take.
 _TABLE_SHARES = (0.6, 0.33, 0.19, 0.095, 0.038, 0.0095)
 
@@ -161,9 +163,10 @@ def _tables(problem: Problem) -> Iterator[Sampler]:
         share = target.share_of_cliques * LOST_SHARES[1]
         if source := table_source(problem.source, problem.k, share, _chance(target)):
             found = [
-                Sampler(table, NoTest(table.n), source.lost_share, source)
+                Sampler(each, NoTest(table.n), source.lost_share, source)
                 for table in shapes
                 if source.forecast_seconds(table.length) <= MOST_TABLE_SECONDS
+                for each in _by_lanes(table)
             ]
     if options.preparation == "table" and not found:
         raise InputError(
@@ -176,6 +179,15 @@ def _tables(problem: Problem) -> Iterator[Sampler]:
             "Leave it out, or give a larger tolerance.",
         )
     yield from found
+
+
+def _by_lanes(table: CliqueTable) -> list[CliqueTable]:
+    """The table read in lanes, where that saves CNOTs, and then bit by bit.
+
+    The first of two equal choices is taken, so lanes win where other stages leave their qubits idle.
+    """
+    lanes = min(index_bits(table.page) - 2, table.work_size, MOST_LANES)
+    return [evolve(table, lanes=lanes), table] if lanes >= _FEWEST_LANES else [table]
 
 
 def empty_tables(n: int, k: int, target: Target) -> Iterator[CliqueTable]:

@@ -62,7 +62,10 @@ def _walks(problem: Problem, dirac: DiracUnitary) -> Iterator[Walk]:
     classes = problem.classes if by_class else tuple((v,) for v in range(dirac.n))
     for shallow in (False, True) if problem.options.shallow else (False,):
         for lean in LEANNESS:
-            test = problem.on_the_complex(ParityTest(problem.graph, classes, lean, shallow))
+            parity = ParityTest(problem.graph, classes, lean, shallow)
+            if parity.gains_by_batches:
+                parity = evolve(parity, batched=True)
+            test = problem.on_the_complex(parity)
             yield Walk(with_catalysts(dirac) if shallow else dirac, test, problem.runs("by-factor"))
 
 
