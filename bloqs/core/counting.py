@@ -115,12 +115,13 @@ def toffolis(bloq: Bloq) -> int:
 
 def calls_to(target: Bloq, within: Bloq) -> int:
     """How often `within` runs `target` or its inverse."""
+    wanted = {target, target.adjoint()}
 
     @functools.cache
     def calls(bloq: Bloq) -> int:
         if not isinstance(bloq, Stage):
             return 0
-        if target in (bloq, bloq.adjoint()):
+        if bloq in wanted:
             return 1
         return sum(times * calls(callee) for callee, times in callees_of(bloq).items())
 

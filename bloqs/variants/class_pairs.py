@@ -2,7 +2,7 @@
 
 import functools
 from bisect import bisect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -42,6 +42,17 @@ def _rank_factors(rows: dict[int, int]) -> list[Product]:
     return products
 
 
+def _rank(rows: Iterable[int]) -> int:
+    """How many products `_rank_factors` would give, found far more quickly."""
+    basis: dict[int, int] = {}
+    for row in rows:
+        while (top := row.bit_length()) in basis:
+            row ^= basis[top]
+        if row:
+            basis[top] = row
+    return len(basis)
+
+
 class _Check(NamedTuple):
     """The search for one class's missing edges. `faults` reads running parities onto new wires."""
 
@@ -51,13 +62,13 @@ class _Check(NamedTuple):
     ancillas: int
 
 
-def _by_pairs(forms: list[list[Product]]) -> _Check:
+def _by_pairs(forms: list[dict[int, int]]) -> _Check:
     """One class against each later class: a bilinear form that is 1 on a missing edge."""
 
-    def value(c: Circuit, running: Wires, form: list[Product]) -> Wire:
+    def value(c: Circuit, running: Wires, form: dict[int, int]) -> Wire:
         fault, *terms = (
             and_of_parities(c, run_ends(running, left), run_ends(running, right))
-            for left, right in form
+            for left, right in _rank_factors(form)
         )
         for term in terms:
             c.cx(term, fault)
@@ -66,7 +77,7 @@ def _by_pairs(forms: list[list[Product]]) -> _Check:
     def faults(c: Circuit, running: Wires) -> list[Wire]:
         return [value(c, running, form) for form in forms]
 
-    products = sum(map(len, forms))
+    products = sum(_rank(form.values()) for form in forms)
     return _Check(faults, outputs=len(forms), toffolis=products, ancillas=products)
 
 
@@ -113,7 +124,7 @@ def _checks(graph: Adjacency, classes: Classes) -> list[_Check]:
         if rays:
             ways = [_by_stars(rays)]
             if len(rays) <= _MOST_ROWS_FACTORED:
-                ways.insert(0, _by_pairs([_rank_factors(rows) for rows in blocks.values()]))
+                ways.insert(0, _by_pairs(list(blocks.values())))
             checks.append(min(ways, key=lambda way: way.toffolis + way.outputs))
     return checks
 

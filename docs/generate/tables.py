@@ -14,6 +14,7 @@ from flag_reference import flags
 
 import bloqs
 from tda_circuits import Hardware, Limits, compile_betti
+from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.pipeline import compile_graph
 from tda_circuits.graphs import load_graph
@@ -50,10 +51,19 @@ PASSES = {
 
 
 @functools.cache
-def counted(instance: str, **options: object) -> Resources:
+def compiled(instance: str, **options: object) -> Compilation:
     family, dim, task = (INSTANCES | DENSE_INSTANCES)[instance]
-    compilation = compile_graph(load_graph(family), dim, Options(**task, **options), Limits())
-    return resources_of(compilation)
+    return compile_graph(load_graph(family), dim, Options(**task, **options), Limits())
+
+
+@functools.cache
+def counted(instance: str, **options: object) -> Resources:
+    return resources_of(compiled(instance, **options))
+
+
+def short_toffolis(circuit: bloqs.Stage) -> str:
+    """The Toffolis alone, which spares a whole report's depths and advice."""
+    return short(bloqs.count_gates(circuit).toffoli)
 
 
 def short(value: float) -> str:
@@ -100,11 +110,12 @@ def passes() -> str:
     steps = {"The paper's stages": {"recipe": "paper"}}
     for done, label in enumerate(["Unitary Dirac and parity test", *PASSES.values()]):
         steps[f"+ {label}"] = {"minimise": "toffolis", "without": frozenset(list(PASSES)[done:])}
-    rows = [
-        [label, *(short(counted(name, **options).toffoli) for name in INSTANCES)]
-        for label, options in steps.items()
+    # One graph at a time, so that its colourings and bounds are found once.
+    columns = [
+        [short_toffolis(compiled(name, **options).circuit) for options in steps.values()]
+        for name in INSTANCES
     ]
-    return markdown(["", *INSTANCES], rows)
+    return markdown(["", *INSTANCES], list(zip(steps, *columns, strict=True)))
 
 
 def qubit_trade() -> str:
@@ -204,7 +215,7 @@ def totals() -> str:
     calls = 2 * formulas.estimation_calls(0.0475 * amplitude / 2, 0.05)
     lemma = formulas.total_toffoli_unary(256, 16, gap=16, **shares, **instance)
     laplacian = formulas.figure_toffoli(256, 16, gap=16, rel_error=0.05, **instance)
-    with_counting = compile_betti(FLAGSHIP, 15, "paper", count_cliques=True).resources()
+    with_counting = compiled("K(16,16)", recipe="paper", count_cliques=True).circuit
     rows = [
         ["Rounds of amplification", round(rounds), paper.plan.rounds],
         ["Filter steps", round(steps), paper.plan.filter_length],
@@ -213,7 +224,7 @@ def totals() -> str:
         ["Toffolis by the figure's accounting, λ_min = 16", short(laplacian), ""],
         ["The same with λ_min = 4: `published_toffoli`", short(paper.published_toffoli), ""],
         ["Toffolis of the circuit", "", short(paper.toffoli)],
-        ["The same with `--count-cliques`", "", short(with_counting.toffoli)],
+        ["The same with `--count-cliques`", "", short_toffolis(with_counting)],
     ]
     return markdown(["", "Formula", "`paper` recipe"], rows)
 
@@ -226,7 +237,7 @@ def physical() -> str:
         ("`--model qdk`", {}, "qdk"),
         ("`--shallow`", {"shallow": True}, None),
     ):
-        found = compile_betti(FLAGSHIP, 15, **options).resources(Hardware(), model=model)
+        found = resources_of(compiled("K(16,16)", **options), Hardware(), model)
         cost = found.physical
         floor = f"{float(f'{cost.reaction_limited_seconds:.2g}'):,g}"
         timing = f"{cost.seconds:,.0f}", short(found.reaction_depth), floor

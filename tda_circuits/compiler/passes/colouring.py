@@ -18,8 +18,8 @@ _STRATEGIES = {
     "smallest_last": math.inf,
     "connected_sequential_bfs": math.inf,
     "independent_set": 400,
-    "saturation_largest_first": 400,
 }
+_MOST_SATURATION_VERTICES = 400
 _MOST_NETWORKX_EDGES = 200_000
 _MOST_GREEDY_VERTICES = 2048
 
@@ -41,25 +41,53 @@ def best_colouring(graph: Adjacency, k: int) -> Classes:
 
 
 def _colourings(graph: Adjacency, vertices: list[int]) -> list[Classes]:
-    """One colouring of the subgraph for each strategy; first fit stands in for a slow one."""
-    factor = graph.induced(vertices)
-    found = [_first_fit(factor)] * (len(_STRATEGIES) + 2)
-    if factor.n_edges and factor.n <= _MOST_GREEDY_VERTICES:
-        missing = _missing_edges(factor)
-        found[-1] = list(map(set, _covering(missing, missing)))
-    if 0 < factor.n_edges <= _MOST_NETWORKX_EDGES:
-        network = nx.empty_graph(factor.n)
-        network.add_edges_from(np.argwhere(np.triu(factor.matrix())).tolist())
-        for which, (strategy, most_vertices) in enumerate(_STRATEGIES.items()):
-            if factor.n <= most_vertices:
-                found[which] = list(nx.utils.groups(nx.greedy_color(network, strategy)).values())
+    """One colouring of the subgraph for each strategy, with its largest class first."""
     return [
         tuple(
             tuple(vertices[local] for local in sorted(members))
             for members in sorted(classes, key=len, reverse=True)
         )
-        for classes in found
+        for classes in _by_each_strategy(graph.induced(vertices))
     ]
+
+
+# A join's factors are often equal.
+@functools.lru_cache(4)
+def _by_each_strategy(factor: Adjacency) -> list[list[set[int]]]:
+    """The classes that each strategy finds; first fit stands in for one that would be slow."""
+    found = [_first_fit(factor)] * (len(_STRATEGIES) + 3)
+    if factor.n_edges and factor.n <= _MOST_GREEDY_VERTICES:
+        missing = _missing_edges(factor)
+        found[-1] = list(map(set, _covering(missing, missing)))
+    if 0 < factor.n_edges <= _MOST_NETWORKX_EDGES:
+        network = nx.empty_graph(factor.n)
+        network.add_edges_from(zip(*np.argwhere(np.triu(factor.matrix())).T.tolist(), strict=True))
+        for which, (strategy, most_vertices) in enumerate(_STRATEGIES.items()):
+            if factor.n <= most_vertices:
+                found[which] = list(nx.utils.groups(nx.greedy_color(network, strategy)).values())
+        if factor.n <= _MOST_SATURATION_VERTICES:
+            found[len(_STRATEGIES)] = by_saturation(factor)
+    return found
+
+
+def by_saturation(graph: Adjacency) -> list[set[int]]:
+    """Colour next the vertex that sees the most colours, and then has the most neighbours.
+
+    This is Brélaz's DSATUR. networkx gives the same classes, but takes cubic time.
+    """
+    joined, classes = graph.matrix(), list[set[int]]()
+    sees = np.zeros((graph.n + 1, graph.n), dtype=bool)  # by colour, then by vertex
+    urgency = joined.sum(axis=1).astype(float)
+    for _ in range(graph.n):
+        vertex = int(urgency.argmax())
+        colour = int(sees[:, vertex].argmin())
+        if colour == len(classes):
+            classes.append(set())
+        classes[colour].add(vertex)
+        urgency[joined[vertex] & ~sees[colour]] += graph.n
+        urgency[vertex] = -math.inf
+        sees[colour] |= joined[vertex]
+    return classes
 
 
 def _first_fit(graph: Adjacency) -> list[set[int]]:
