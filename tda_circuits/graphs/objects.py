@@ -132,12 +132,17 @@ def from_entries(
         "an adjacency matrix", Message("give {--format sparse} if it holds distances")
     )
     # Entries that are stored twice add up.
-    keys, place = np.unique(pairs.astype(np.int64) @ [n, 1], return_inverse=True)
-    sums = np.bincount(place, values)
-    pairs = np.column_stack(np.divmod(keys[sums != 0], n))
-    u, v = pairs.astype(np.int64).T
-    is_symmetric = np.array_equal(np.sort(u * n + v), np.sort(v * n + u))
-    has_weights = not np.isin(sums, (0, 1)).all()
+    keys = pairs[:, 0].astype(np.int64) * n + pairs[:, 1]
+    if (values == 1).all():
+        keys, sums = np.unique(keys, return_counts=True)
+    else:
+        keys, place = np.unique(keys, return_inverse=True)
+        sums = np.bincount(place, values)
+    keys = keys[sums != 0]
+    v = keys - (u := keys // n) * n
+    pairs = np.column_stack([u, v])
+    is_symmetric = u.sum() == v.sum() and np.array_equal(keys, np.sort(v * n + u))
+    has_weights = bool(((sums != 0) & (sums != 1)).any())
     pairs, is_directed = pairs[u <= v] if is_symmetric else pairs, not (is_symmetric or is_half)
     return request.graph(range(n), pairs, directions=is_directed, weights=has_weights)
 

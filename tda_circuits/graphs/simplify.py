@@ -28,8 +28,8 @@ def simple_graph(
         raise InputError("the graph has no vertices")
     limits.check_vertices(n)
     ends = np.asarray(pairs).reshape(-1, 2)
-    keys = ends.min(axis=1).astype(np.int64) * n + ends.max(axis=1).astype(np.int64)
-    keys = keys[ends[:, 0] != ends[:, 1]]
+    u, v = ends.astype(np.int64, copy=False).T
+    keys = (np.minimum(u, v) * n + np.maximum(u, v))[u != v]
     keys.sort()
     distinct = keys[np.diff(keys, prepend=-1) != 0]
     limits.check_edges(len(distinct))

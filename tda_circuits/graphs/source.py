@@ -79,6 +79,8 @@ def decode(content: bytes, notes: list[Words]) -> str:
         raise InputError("this is binary data in no known format", "save it as text or as .npy")
     # Files that were joined carry a byte-order mark in the middle too.
     text = text.replace("\ufeff", "")
+    if "\r" not in text:
+        return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
