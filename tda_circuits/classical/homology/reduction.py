@@ -5,7 +5,7 @@ References:
 """
 
 from collections import deque
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from tda_circuits.wording import Message
 # On a large graph, a pass that removes less than this share of the edges is the last.
 _LEAST_PROGRESS = 1e-3
 _MOST_UNASKED_WORK = 2e8  # the sum of the squared degrees
+# Up to here, pruning with Python's sets is quicker than loading the compiled loops.
+_MOST_EDGES_IN_SETS = 120_000
 
 
 def reduced(pair: Nested, dim: int, limits: Limits) -> Nested:
@@ -32,12 +34,13 @@ def reduced(pair: Nested, dim: int, limits: Limits) -> Nested:
             ),
             Message("raise {--max-simplices}"),
         )
+    pruned = _pruning_for(pair.later)
     with progress.task("Reducing the graph"):
-        pair = _Pruning(pair, dim).run()
+        pair = pruned(pair, dim)
         while before := pair.later.n_edges:
             graph = pair.later
             edges, levels = collapsed(graph.n_vertices, graph.edges, pair.is_new, limits)
-            pair = _Pruning(_sorted(graph.labels, edges, levels > 0), dim).run()
+            pair = pruned(_sorted(graph.labels, edges, levels > 0), dim)
             if before - pair.later.n_edges <= _LEAST_PROGRESS * before:
                 break
     return pair
@@ -56,10 +59,21 @@ def worthwhile_reduction(pair: Nested, dim: int, limits: Limits) -> Graph | None
     return small if shrinks else None
 
 
+def _pruning_for(graph: Graph) -> Callable[[Nested, int], Nested]:
+    """The quicker way to apply the rules that look at one vertex or edge."""
+    if graph.n_edges <= _MOST_EDGES_IN_SETS:
+        return lambda pair, dim: _Pruning(pair, dim).run()
+    from tda_circuits.classical.homology.compiled_pruning import pruned
+
+    return pruned
+
+
 def _sorted(labels: Sequence[Hashable], edges: np.ndarray, is_new: np.ndarray) -> Nested:
-    edges = np.sort(edges, axis=1).astype(np.int32)
-    order = np.lexsort(edges.T[::-1])
-    return Nested(Graph(labels, edges[order]), is_new[order], len(labels))
+    n, (u, v) = len(labels), edges.astype(np.int64).T
+    # One key holds an edge and its mark, as sorting numbers is far quicker than sorting rows.
+    keys = np.sort(2 * (np.minimum(u, v) * n + np.maximum(u, v)) + is_new)
+    edges = np.column_stack(np.divmod(keys >> 1, max(n, 1))).astype(np.int32)
+    return Nested(Graph(labels, edges), keys & 1 == 1, n)
 
 
 class _Pruning:
