@@ -91,7 +91,7 @@ class Circuit:
     def __init__(self, width: int) -> None:
         self.ops: list[Op] = []
         self.paired: list[range] = []
-        """The places in `ops` of gates that `holding` does and undoes."""
+        """The places in `ops` of gates that are done and undone, as by `holding`."""
         self._next_wire = width
 
     def x(self, *targets: Wire) -> None:
@@ -197,6 +197,13 @@ class Circuit:
         yield result
         self.paired += [range(first, first + len(computed)) for first in (start, len(self.ops))]
         self.ops.extend(inverted(computed))
+
+    @contextmanager
+    def cancelling(self) -> Iterator[None]:
+        """Mark gates that cancel with others so marked, and so need no control, as in `holding`."""
+        start = len(self.ops)
+        yield
+        self.paired.append(range(start, len(self.ops)))
 
     def _new_wire(self) -> Wire:
         self._next_wire += 1

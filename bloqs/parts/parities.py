@@ -1,7 +1,7 @@
 """Many parities of one register at once, in fewer CNOTs than each would take alone.
 
-Both stages walk through the parities of a few wires by Gray code, at one CNOT a step, and share each
-among all who need it. That is the method of the Four Russians.
+Both stages walk through the parities of a few wires by Gray code, at one CNOT a step, and share
+each among all who need it. That is the method of the Four Russians.
 """
 
 import functools

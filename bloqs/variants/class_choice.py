@@ -47,7 +47,9 @@ class _IdealChoice(NamedTuple):
 def _ideal_choice(log_weights: tuple[float, ...], k: int) -> _IdealChoice:
     sums, classes = log_symmetric_sums(log_weights, k).tolist(), len(log_weights)
     log_odds, radians = np.full((classes, 2, k + 1), -math.inf), np.zeros((classes, k + 1))
-    for position, (weight, here, after) in enumerate(zip(log_weights, sums, sums[1:], strict=False)):
+    for position, (weight, here, after) in enumerate(
+        zip(log_weights, sums, sums[1:], strict=False)
+    ):
         for so_far in _so_far(position, classes, k):
             left = k - so_far
             no = after[left] - here[left]

@@ -131,9 +131,7 @@ class CliqueTable(IndexedPreparation):
             c.cx(beyond, ok)
         c.x(ok)
 
-    def _pages(
-        self, c: Circuit, page_number: Wires
-    ) -> Iterator[tuple[Wire, NDArray[np.bool_]]]:
+    def _pages(self, c: Circuit, page_number: Wires) -> Iterator[tuple[Wire, NDArray[np.bool_]]]:
         """Yield a wire that selects each page in turn, and its bits, with a column for each row."""
         shifts = np.arange(index_bits(self.n), dtype=np.uint32)
         pages = self.rows.reshape(-1, self.page, self.k, 1)

@@ -159,12 +159,14 @@ class ParityTest(FactoredTest):
             batch = terms[start : start + len(held)]
             rows = [row for _, _, row in batch]
             change = tuple(row ^ mask for row, mask in zip(rows, masks, strict=False))
-            c.call(AddParities(self.n, change), sources=ordered, targets=held[: len(rows)])
+            with c.cancelling():
+                c.call(AddParities(self.n, change), sources=ordered, targets=held[: len(rows)])
             masks[: len(rows)] = rows
             for (which, vertex, _), wire in zip(batch, held, strict=False):
                 yield which, ordered[vertex.bit_length() - 1], wire
         if held and not keeps_last:
-            c.call(AddParities(self.n, tuple(masks)), sources=ordered, targets=held)
+            with c.cancelling():
+                c.call(AddParities(self.n, tuple(masks)), sources=ordered, targets=held)
             c.free(*held)
 
     def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:

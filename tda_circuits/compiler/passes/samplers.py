@@ -184,7 +184,7 @@ def _tables(problem: Problem) -> Iterator[Sampler]:
 def _by_lanes(table: CliqueTable) -> list[CliqueTable]:
     """The table read in lanes, where that saves CNOTs, and then bit by bit.
 
-    The first of two equal choices is taken, so lanes win where other stages leave their qubits idle.
+    The first of two equal choices is taken, so lanes win only where they add no qubit.
     """
     lanes = min(index_bits(table.page) - 2, table.work_size, MOST_LANES)
     return [evolve(table, lanes=lanes), table] if lanes >= _FEWEST_LANES else [table]

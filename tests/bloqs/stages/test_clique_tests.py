@@ -1,11 +1,12 @@
-from itertools import product
+from itertools import combinations, islice, product
 
 import networkx as nx
 import numpy as np
 import pytest
+from attrs import evolve
 
-from bloqs.core.counting import toffolis
-from bloqs.core.stage import ancillas_of
+from bloqs.core.counting import count_gates, toffolis
+from bloqs.core.stage import Controlled, ancillas_of
 from bloqs.graph import Adjacency
 from bloqs.interfaces.cliques import CliqueReflection
 from bloqs.stages.clique_tests import EdgeCountTest, MissingEdgeTest, WeightWindowTest
@@ -97,14 +98,51 @@ def test_a_pair_of_classes_costs_its_rank():
 @every_graph
 @pytest.mark.parametrize("lean", [False, True])
 @pytest.mark.parametrize("singletons", [False, True])
-def test_parity_on_every_clique_plus_a_vertex(graph, lean, singletons):
+@pytest.mark.parametrize("batched", [False, True])
+def test_parity_on_every_clique_plus_a_vertex(graph, lean, singletons, batched):
     classes = tuple((v,) for v in graph) if singletons else colouring(graph)
     cliques = [x for x in range(1 << len(graph)) if reference.is_clique(graph, x)]
     strings = sorted({x | 1 << v for x in cliques for v in graph} | set(cliques))
-    test = ParityTest(adjacency(graph), classes, lean)
+    test = ParityTest(adjacency(graph), classes, lean, batched=batched)
     for reflection in (None, FactorReflection(test)):
         assert_decides(test, strings, lambda x: reference.is_clique(graph, x), reflection)
     assert_priced(test)
+
+
+@pytest.mark.parametrize("form", [{}, {"lean": True}, {"shallow": True}], ids=str)
+def test_batches_save_cliffords_and_cost_nothing(form):
+    graph = nx.gnp_random_graph(90, 0.5, 1)
+    plain = ParityTest(adjacency(graph), colouring(graph), **form)
+    batched = evolve(plain, batched=True)
+    cliques = [sum(1 << v for v in each) for each in islice(nx.find_cliques(graph), 0, 800, 200)]
+    strings = sorted({x ^ 1 << v for x in cliques for v in graph})
+    assert_decides(batched, strings, lambda x: reference.is_clique(graph, x))
+    assert_priced(batched)
+    before, after = CliqueReflection(plain), CliqueReflection(batched)
+    assert batched.price.reflection_ancillas() == ancillas_of(after) <= ancillas_of(before)
+    assert toffolis(after) == toffolis(before)
+    assert plain.gains_by_batches
+    assert count_gates(after).clifford < 0.65 * count_gates(before).clifford
+
+
+def test_a_control_leaves_the_batches_alone():
+    graph = nx.gnp_random_graph(9, 0.5, 1)
+    plain = ParityTest(adjacency(graph), colouring(graph), lean=True)
+    controlled = Controlled(evolve(plain, batched=True))
+    assert toffolis(controlled) == toffolis(Controlled(plain))
+    inputs = [
+        {"ctrl": ctrl, "simplex": 1 << u | 1 << v}
+        for ctrl in (0, 1)
+        for u, v in combinations(graph, 2)
+    ]
+    for key, _ in classical(controlled, inputs):
+        assert key.flag == (key.ctrl and reference.is_clique(graph, key.simplex))
+        assert key.ctrl or not key.work
+
+
+def test_batches_gain_nothing_where_the_rows_are_long_runs():
+    graph = nx.cycle_graph(60)
+    assert not ParityTest(adjacency(graph), colouring(graph)).gains_by_batches
 
 
 def test_parity_is_wrong_further_from_a_clique():

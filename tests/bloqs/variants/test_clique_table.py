@@ -3,9 +3,10 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from attrs import evolve
 
 from bloqs.circuits.amplification import AmplifiedCliques
-from bloqs.core.counting import toffolis
+from bloqs.core.counting import count_gates, toffolis
 from bloqs.core.stage import ancillas_of
 from bloqs.interfaces.cliques import NoTest
 from bloqs.interfaces.preparation import Draw, Write
@@ -22,13 +23,15 @@ SHAPES = [
     (21, 5, 80, 4),
     (9, 2, 640, 128),
 ]
+# With lanes. The first takes an odd number of steps, and the second has a short last group.
+SHAPES += [(16, 2, 128, 64, 4), (21, 3, 48, 16, 8), (2, 1, 2, 2, 3)]
 
 
-def random_table(n, k, length, page):
+def random_table(n, k, length, page, lanes=1):
     rng = np.random.default_rng(length)
     rows = [rng.choice(n, k, replace=False) for _ in range(length)]
     masks = [sum(1 << int(vertex) for vertex in row) for row in rows]
-    return CliqueTable(n, k, length, page, waste=0.01).filled(rows), masks
+    return CliqueTable(n, k, length, page, waste=0.01, lanes=lanes).filled(rows), masks
 
 
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
@@ -61,9 +64,16 @@ def test_ancillas_come_back_clean_from_any_input(shape):
 
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
 def test_the_prices_need_no_rows(shape):
-    table, empty = random_table(*shape)[0], CliqueTable(*shape, waste=0.01)
+    table = random_table(*shape)[0]
+    empty = evolve(table, data=b"")
     assert empty.price == (toffolis(Draw(table)), toffolis(Write(table)), None)
     assert empty.ancillas == pytest.approx(ancillas_of(table), abs=1)
+
+
+def test_lanes_save_cliffords_on_a_long_page():
+    plain, in_lanes = (count_gates(random_table(64, 4, 4096, 512, n)[0]) for n in (1, 6))
+    assert in_lanes.toffoli == plain.toffoli
+    assert in_lanes.clifford < plain.clifford / 2
 
 
 def test_a_wrong_table_is_refused():
@@ -79,3 +89,5 @@ def test_a_wrong_table_is_refused():
         toffolis(table)
     with pytest.raises(ValueError, match="power of two"):
         CliqueTable(4, 2, 6, 3)
+    with pytest.raises(ValueError, match="from 1 to 8"):
+        CliqueTable(4, 2, 2, 2, lanes=9)

@@ -3,13 +3,17 @@ import random
 
 import networkx as nx
 import pytest
+from attrs import evolve
 
+from bloqs.core import ancillas_of, leaves
+from bloqs.parts.parities import AddParities
 from tda_circuits import CompiledBetti, InputError, Limits, compile_betti
 from tda_circuits.classical.cliques.sampled_bounds import sampled_bounds
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.pipeline import compile_graph
 from tda_circuits.graphs import as_graph, load_graph
 from tests import reference
+from tests.faults import failed, in_the_middle, planted, sampled
 from tests.refusals import refused
 
 NORMALISED = {"cutoff": 1, "normalised_error": 0.01}
@@ -99,3 +103,17 @@ def test_odd_classes_never_serve_an_odd_step():
     compilation = compile_graph(load_graph("multipartite:3,2"), 1, options, Limits())
     assert CompiledBetti(compilation).verify().passed
     assert CompiledBetti(compilation).simulate(seed=1).success_probability >= 0.95
+
+
+@pytest.mark.slow
+def test_parities_are_shared_where_no_qubit_is_spent_and_are_still_proved():
+    options = {"cutoff": 1, "normalised_error": 0.05, "trust_sampling": True}
+    compiled = compile_betti("gnp:120,0.5,1", 4, preparation="table", **options)
+    table, reflection = compiled.stages["prepare"], compiled.stages["reflect"]
+    assert table.lanes > 1
+    assert reflection.test.batched
+    unshared = evolve(table, lanes=1), evolve(reflection.test, batched=False).factor_reflection
+    assert max(map(ancillas_of, (table, reflection))) <= max(map(ancillas_of, unshared))
+    assert not sampled(compiled) & {"prepare", "reflect"}
+    with planted(AddParities, in_the_middle(leaves.CX, alter=False)):
+        assert "reflect" in failed(compiled)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from tda_circuits import InputError, LimitError, Limits, compile_betti
-from tda_circuits.compiler.passes.colouring import best_colouring
+from tda_circuits.compiler.passes.colouring import best_colouring, by_saturation
 from tda_circuits.compiler.passes.growth_bounds import growth_bounds
 from tests import reference
 from tests.harness import adjacency
@@ -199,3 +199,9 @@ def test_colourings_are_proper_and_growth_bounds_exact(graph):
     ]
     assert list(growth_bounds(adjacency(graph), k)) == exact
     assert np.all(np.array(growth_bounds(adjacency(graph), k, search=False)) >= exact)
+
+
+@pytest.mark.parametrize("graph", reference.random_graphs(10, range(2, 40), seed=6))
+def test_saturation_order_gives_the_classes_of_networkx(graph):
+    colours = nx.greedy_color(graph, "saturation_largest_first")
+    assert by_saturation(adjacency(graph)) == list(nx.utils.groups(colours).values())

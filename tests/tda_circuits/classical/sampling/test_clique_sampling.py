@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import chisquare
 
 from tda_circuits import LimitError
+from tda_circuits.classical.cliques.random_growth import Growth
 from tda_circuits.classical.cliques.random_starts import count_cliques
 from tda_circuits.graphs import as_graph, load_graph
 
@@ -70,3 +71,26 @@ def test_unseen_cliques_are_refused_and_not_taken_for_none(monkeypatch):
     monkeypatch.setattr("tda_circuits.classical.cliques.random_growth._MOST_COST", 0.002)
     with pytest.raises(LimitError, match="too few cliques"):
         cliques_of(nx.cycle_graph(3000), 3)
+
+
+@pytest.mark.parametrize(
+    ("n", "density", "k"), [(150, 0.7, 6), (150, 0.3, 5), (9, 0.5, 1), (900, 0.01, 3)]
+)
+def test_growth_makes_the_trials_of_a_plain_loop(n, density, k):
+    """Dense rows run several trials at once, which must not show in the random numbers used."""
+    graph, expected = nx.gnp_random_graph(n, density, seed=1), []
+    ours, plain = np.random.default_rng(0), np.random.default_rng(0)
+    assert ours.integers(9, dtype=np.int32) == plain.integers(9, dtype=np.int32)
+    for _ in range(500):
+        common, picks = list(graph), []
+        while common and len(picks) < k:
+            rank = int(plain.random() * len(common))
+            picks.append((common[rank], rank, len(common)))
+            common = [vertex for vertex in common if vertex in graph.adj[picks[-1][0]]]
+        expected += [picks] * (len(picks) == k)
+    cliques, ranks, choices = np.moveaxis(expected, 2, 0)
+    grown = Growth(as_graph(graph), k).grow(500, ours)
+    assert np.array_equal(grown.cliques, cliques)
+    assert np.array_equal(grown.ranks, ranks)
+    assert grown.log_weights == pytest.approx(np.log(choices).sum(axis=1))
+    assert ours.bit_generator.state == plain.bit_generator.state
