@@ -4,15 +4,15 @@ A trial's weight is the product of its numbers of choices, and zero if they ran 
 trials stand for all the ordered cliques alike, and the mean weight is their number.
 """
 
-import functools
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.bits import ONE, bit_of_rank, popcount
+from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
+from tda_circuits.classical.cliques.growth_in_lanes import grow_in_lanes
 from tda_circuits.graphs import Graph
 from tda_circuits.jit import jit
 from tda_circuits.output import progress
@@ -23,8 +23,10 @@ FEWEST_EFFECTIVE = 300
 # Costs are nominal seconds, computed from counts, so that no clock can change a result.
 _STEP_COST, _STEP_COST_PER_WORD = 20e-9, 2.5e-9
 _MOST_COST = 15
-_MOST_LANES = 8
-_at = np.uint64
+# So many trials' random numbers stay in the processor's cache.
+_TRIALS_AT_ONCE = 4000
+# Each failure wastes some lanes, so they pay only where this share of the trials succeeds.
+_LEAST_SUCCESS_IN_LANES = 0.9
 
 
 class Grown(NamedTuple):
@@ -55,19 +57,29 @@ class Growth:
         keys, firsts = np.unique(rows * np.int64(words_a_row) + columns // 64, return_index=True)
         words = np.bitwise_or.reduceat(ONE << (columns % 64).astype(np.uint64), firsts)
         starts, places = np.searchsorted(keys // words_a_row, np.arange(n + 1)), keys % words_a_row
-        logs = np.log(np.maximum(np.arange(n + 1), 1))
-        self._grow = functools.partial(_grow_sparse, starts, places, words, logs)
+        self._tables = starts, places, words, np.log(np.maximum(np.arange(n + 1), 1))
+        self._matrix: NDArray[np.uint64] | None = None
+        self._success = 0.0  # the share of the latest trials that succeeded
         if 2 * len(words) >= n * words_a_row:
-            matrix = np.zeros((n, words_a_row), np.uint64)
-            matrix[keys // words_a_row, places] = words
-            self._grow = functools.partial(_grow_dense, matrix, logs)
+            self._matrix = np.zeros((n, words_a_row), np.uint64)
+            self._matrix[keys // words_a_row, places] = words
         self.trial_cost = size * (_STEP_COST + _STEP_COST_PER_WORD * len(words) / n)
         self.most_batches = math.ceil(_MOST_COST / (BATCH * self.trial_cost))
 
     def grow(self, trials: int, random: np.random.Generator) -> Grown:
         shape = (trials, self.size)
         grown = Grown(np.empty(trials), np.empty(shape, np.int64), np.empty(shape, np.int32))
-        return grown.rows(slice(self._grow(random, *grown)))
+        found = 0
+        for start in range(0, trials, _TRIALS_AT_ONCE):
+            count = min(_TRIALS_AT_ONCE, trials - start)
+            part = grown.rows(slice(found, found + count))
+            # Both ways make the same trials.
+            if self._matrix is not None and self._success >= _LEAST_SUCCESS_IN_LANES:
+                successes = grow_in_lanes(self._matrix, self._tables[-1], random, *part)
+            else:
+                successes = _grow(*self._tables, random, *part)
+            found, self._success = found + successes, successes / count
+        return grown.rows(slice(found))
 
     def batches(
         self, sums: "WeightSums", random: np.random.Generator, share_of_work: float = 1
@@ -129,7 +141,7 @@ class WeightSums:
 
 
 @jit(nogil=True)
-def _grow_sparse(
+def _grow(
     starts: NDArray[np.int64],
     places: NDArray[np.int64],
     words: NDArray[np.uint64],
@@ -169,76 +181,10 @@ def _grow_sparse(
             while rank >= popcount(common[i]):
                 rank -= popcount(common[i])
                 i += 1
-            bit = np.int64(bit_of_rank(common[i], np.uint64(rank)))
-            cliques[row, step] = vertex = 64 * at[i] + bit
+            word = common[i]
+            for _ in range(rank):
+                word &= word - ONE
+            cliques[row, step] = vertex = 64 * at[i] + lowest_bit(word)
         else:
             row += 1
     return row
-
-
-def _grow_dense(
-    matrix: NDArray[np.uint64], logs: NDArray[np.float64], random: np.random.Generator, *grown: Any
-) -> int:
-    """Make the same trials as `_grow_sparse`, and leave `random` where that would."""
-    source = cast(np.random.PCG64, random.bit_generator)
-    before = source.state
-    successes, used = _grow_in_lanes(matrix, logs, random.random(grown[-1].size), *grown)
-    source.state = before
-    # Advancing would drop the half of a word that is kept for the next small integer.
-    source.state = {**before, "state": source.advance(used).state["state"]}
-    return int(successes)
-
-
-@jit(nogil=True)
-def _grow_in_lanes(
-    matrix: NDArray[np.uint64],
-    logs: NDArray[np.float64],
-    uniforms: NDArray[np.float64],
-    log_weights: NDArray[np.float64],
-    cliques: NDArray[np.int64],
-    ranks: NDArray[np.int32],
-) -> tuple[int, int]:
-    """Fill the first rows with the successes, and count those and the `uniforms` that were used.
-
-    Each step waits for the one before, so several trials take their steps in turn. Each assumes
-    that the earlier ones will succeed, and so use `size` uniforms. After a failure, the later ones
-    start again. The indices are unsigned, which spares Numba's test for a negative one.
-    """
-    (n, words), (left, size) = matrix.shape, ranks.shape
-    common = np.empty((_MOST_LANES, words), np.uint64)
-    before = np.empty((_MOST_LANES, words), np.int64)
-    choices = np.empty(_MOST_LANES, np.int64)
-    row, used, lanes = 0, 0, 1
-    while left:
-        alive, lost_steps = min(lanes, left), 0
-        for lane in range(alive):
-            vertex, at = np.int64(uniforms[_at(used + lane * size)] * n), _at(row + lane)
-            cliques[at, 0], ranks[at, 0], log_weights[at] = vertex, vertex, logs[n]
-            for i in range(words):
-                common[lane, i] = ~np.uint64(0)
-        for step in range(1, size):
-            for lane in range(alive):
-                last, count = _at(cliques[_at(row + lane), _at(step - 1)]), 0
-                for i in range(words):
-                    common[lane, i] = word = common[lane, i] & matrix[last, i]
-                    before[lane, i] = count
-                    count += popcount(word)
-                choices[lane] = count
-                if not count:
-                    alive, lost_steps = lane, step
-                    break
-            for lane in range(alive):
-                rank = np.int64(uniforms[_at(used + lane * size + step)] * choices[lane])
-                i = -1
-                for other in range(words):
-                    i += before[lane, other] <= rank
-                bit = bit_of_rank(common[lane, _at(i)], _at(rank - before[lane, _at(i)]))
-                at = _at(row + lane)
-                cliques[at, _at(step)], ranks[at, _at(step)] = 64 * i + np.int64(bit), rank
-                log_weights[at] += logs[_at(choices[lane])]
-            if not alive:
-                break
-        row, used = row + alive, used + alive * size + lost_steps
-        left -= alive + (lost_steps > 0)
-        lanes = max(lanes // 2, 1) if lost_steps else min(lanes + 1, _MOST_LANES)
-    return row, used

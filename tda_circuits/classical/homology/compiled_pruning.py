@@ -57,7 +57,8 @@ def pruned(pair: Nested, dim: int) -> Nested:
 def _lists_of(pair: Nested, degrees: NDArray[np.int64]) -> _Lists:
     starts, places = np.cumsum(degrees) - degrees, 2 * pair.later.n_edges
     states = np.where(pair.is_new, _NEW, _OLD).astype(np.int8)
-    lists = _Lists(starts, starts.copy(), *np.empty((2, places), np.int32), states)
+    others, edges = np.empty((2, places), np.int32)
+    lists = _Lists(starts, starts.copy(), others, edges, states)
     _fill(np.ascontiguousarray(pair.later.edges), lists.stops, lists.others, lists.edges)
     return lists
 

@@ -29,7 +29,8 @@ def cheapest_cover(graph: Adjacency, classes: Classes, k: int) -> OddClassTest:
             rest = Adjacency.from_matrix(~(left | np.eye(graph.n, dtype=bool)))
             test = OddClassTest(ClassTest(rest, classes), k, colourings)
             best = min(best, test, key=lambda each: each.price.flag)
-        covered, uncovered = uncovered - (still := np.count_nonzero(left) // 2), still
+        covered = uncovered - int(np.count_nonzero(left)) // 2
+        uncovered -= covered
         # Later colourings cover less, so at this pace the end is out of reach.
         is_hopeless = uncovered > 2 * covered * (_MOST_COLOURINGS - len(colourings))
         if is_hopeless and len(colourings) >= max(_PRICED_AFTER):

@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import chisquare
 
 from tda_circuits import LimitError
+from tda_circuits.classical.cliques import random_growth
 from tda_circuits.classical.cliques.random_growth import Growth
 from tda_circuits.classical.cliques.random_starts import count_cliques
 from tda_circuits.graphs import as_graph, load_graph
@@ -74,10 +75,13 @@ def test_unseen_cliques_are_refused_and_not_taken_for_none(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("n", "density", "k"), [(150, 0.7, 6), (150, 0.3, 5), (9, 0.5, 1), (900, 0.01, 3)]
+    ("n", "density", "k"),
+    [(150, 0.7, 6), (150, 0.42, 5), (150, 0.3, 5), (9, 0.5, 1), (600, 0.004, 2)],
 )
-def test_growth_makes_the_trials_of_a_plain_loop(n, density, k):
+def test_growth_makes_the_trials_of_a_plain_loop(monkeypatch, n, density, k):
     """Dense rows run several trials at once, which must not show in the random numbers used."""
+    monkeypatch.setattr(random_growth, "_TRIALS_AT_ONCE", 200)
+    monkeypatch.setattr(random_growth, "_LEAST_SUCCESS_IN_LANES", 0)
     graph, expected = nx.gnp_random_graph(n, density, seed=1), []
     ours, plain = np.random.default_rng(0), np.random.default_rng(0)
     assert ours.integers(9, dtype=np.int32) == plain.integers(9, dtype=np.int32)
