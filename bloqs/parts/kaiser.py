@@ -44,8 +44,10 @@ def miss_probability(heights: NDArray[np.float64], run: int, reach: float, grid:
     # The worst phase has a reading just outside the interval: the first of these offsets.
     spacing = grid / reach
     starts = 1 - spacing * np.linspace(1, 0, 8, endpoint=False)
-    hits = [grid * density(np.arange(start, -1, -spacing)).sum() for start in starts]
-    return 1 - float(min(hits))
+    readings = [np.arange(start, -1, -spacing) for start in starts]
+    # One call for them all, as a series' cost lies in its terms and hardly in its points.
+    densities = np.split(density(np.concatenate(readings)), np.cumsum([*map(len, readings)])[:-1])
+    return 1 - float(min(grid * each.sum() for each in densities))
 
 
 @functools.lru_cache(64)

@@ -13,7 +13,7 @@ from pathlib import Path
 from flag_reference import flags
 
 import bloqs
-from tda_circuits import Hardware, Limits, compile_betti
+from tda_circuits import Hardware, Limits
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.pipeline import compile_graph
@@ -26,6 +26,7 @@ from tda_circuits.resources.report import Resources
 
 ROOT = Path(__file__).parents[2]
 TORUS = ROOT / "examples" / "torus.csv"
+TORUS_THRESHOLD = 1.2
 FLAGSHIP = "multipartite:16,16"
 DENSE_TASK = {"cutoff": 1, "normalised_error": 0.01, "trust_sampling": True}
 INSTANCES = {
@@ -39,6 +40,11 @@ DENSE_INSTANCES = {
     "G(1024, 0.5)": ("gnp:1024,0.5,1", 7, DENSE_TASK),
     "G(2048, 0.5)": ("gnp:2048,0.5,1", 7, DENSE_TASK | {"normalised_error": 0.003}),
 }
+REAL_INSTANCES = {
+    "`karate`": ("karate", 1, {}),
+    "`torus.csv` at 1.2": (TORUS, 1, {}),
+}
+SHRUNK = {"reduce": True, "exact": True}
 PASSES = {
     "class-parity": "Parities by colour class",
     "by-factor": "Reflection by factor",
@@ -50,10 +56,16 @@ PASSES = {
 }
 
 
-@functools.cache
 def compiled(instance: str, **options: object) -> Compilation:
-    family, dim, task = (INSTANCES | DENSE_INSTANCES)[instance]
-    return compile_graph(load_graph(family), dim, Options(**task, **options), Limits())
+    """Compile an instance, once for each set of options however they are spelled."""
+    source, dim, task = (INSTANCES | DENSE_INSTANCES | REAL_INSTANCES)[instance]
+    return _compiled(source, dim, Options(**task, **options))
+
+
+@functools.cache
+def _compiled(source: str | Path, dim: int, options: Options) -> Compilation:
+    graph = load_graph(source, threshold=TORUS_THRESHOLD if source == TORUS else None)
+    return compile_graph(graph, dim, options, Limits())
 
 
 @functools.cache
@@ -61,9 +73,9 @@ def counted(instance: str, **options: object) -> Resources:
     return resources_of(compiled(instance, **options))
 
 
-def short_toffolis(circuit: bloqs.Stage) -> str:
+def toffolis(compilation: Compilation) -> int:
     """The Toffolis alone, which spares a whole report's depths and advice."""
-    return short(bloqs.count_gates(circuit).toffoli)
+    return bloqs.count_gates(compilation.required_circuit()).toffoli
 
 
 def short(value: float) -> str:
@@ -91,17 +103,11 @@ def headline() -> str:
 
 def reduction() -> str:
     rows = []
-    for source, dim, reading in (
-        ("karate", 1, {}),
-        (TORUS, 1, {"threshold": 1.2}),
-    ):
-        found = [
-            compile_betti(source, dim, **reading, **options).resources()
-            for options in ({}, {"reduce": True}, {"reduce": True, "exact": True})
-        ]
-        name = f"`{Path(source).name}`" + "".join(f" at {value}" for value in reading.values())
-        vertices = f"{found[0].vertices} → {found[1].reduced.vertices}"
-        rows.append([name, found[0].betti, vertices, *(short(each.toffoli) for each in found)])
+    for name in REAL_INSTANCES:
+        plain, small, exact = (compiled(name, **each) for each in ({}, {"reduce": True}, SHRUNK))
+        vertices = f"{plain.graph.n_vertices} → {small.pair.later.n_vertices}"
+        costs = (short(toffolis(each)) for each in (plain, small, exact))
+        rows.append([name, plain.facts.betti, vertices, *costs])
     header = ["Input, in dimension 1", "β", "Vertices", "Default", "`--reduce`", "And `--exact`"]
     return markdown(header, rows)
 
@@ -112,7 +118,7 @@ def passes() -> str:
         steps[f"+ {label}"] = {"minimise": "toffolis", "without": frozenset(list(PASSES)[done:])}
     # One graph at a time, so that its colourings and bounds are found once.
     columns = [
-        [short_toffolis(compiled(name, **options).circuit) for options in steps.values()]
+        [short(toffolis(compiled(name, **options))) for options in steps.values()]
         for name in INSTANCES
     ]
     return markdown(["", *INSTANCES], list(zip(steps, *columns, strict=True)))
@@ -133,18 +139,18 @@ def qubit_trade() -> str:
 
 
 def spectral() -> str:
-    shrunk, rows = {"reduce": True, "exact": True}, []
-    for label, source, dim, options in (
-        ("`karate --dim 1 --reduce --exact`", "karate", 1, shrunk),
-        ("`gnp:96,0.3,1 --dim 2`", "gnp:96,0.3,1", 2, {}),
-        ("`torus.csv` at 1.2, the same flags as karate", TORUS, 1, {"threshold": 1.2, **shrunk}),
+    rows = []
+    for label, name, options in (
+        ("`karate --dim 1 --reduce --exact`", "`karate`", SHRUNK),
+        ("`gnp:96,0.3,1 --dim 2`", "G(96, 0.3)", {}),
+        ("`torus.csv` at 1.2, the same flags as karate", "`torus.csv` at 1.2", SHRUNK),
     ):
         tuned, ours = (
-            compile_betti(source, dim, recipe, minimise="toffolis", **options).resources()
-            for recipe in ("tuned", "spectral")
+            compiled(name, minimise="toffolis", **recipe, **options)
+            for recipe in ({}, {"recipe": "spectral"})
         )
-        choice = ours.plan.weights, ours.plan.method
-        rows.append([label, *choice, short(ours.toffoli), f"{tuned.toffoli / ours.toffoli:.1f}"])
+        plan, gain = ours.run.plan, toffolis(tuned) / toffolis(ours)
+        rows.append([label, plan.weights, plan.method, short(toffolis(ours)), f"{gain:.1f}"])
     header = ["Input", "Weights", "Estimation", "Toffolis", "Times fewer than tuned"]
     return markdown(header, rows, left=3)
 
@@ -215,7 +221,7 @@ def totals() -> str:
     calls = 2 * formulas.estimation_calls(0.0475 * amplitude / 2, 0.05)
     lemma = formulas.total_toffoli_unary(256, 16, gap=16, **shares, **instance)
     laplacian = formulas.figure_toffoli(256, 16, gap=16, rel_error=0.05, **instance)
-    with_counting = compiled("K(16,16)", recipe="paper", count_cliques=True).circuit
+    with_counting = compiled("K(16,16)", recipe="paper", count_cliques=True)
     rows = [
         ["Rounds of amplification", round(rounds), paper.plan.rounds],
         ["Filter steps", round(steps), paper.plan.filter_length],
@@ -224,7 +230,7 @@ def totals() -> str:
         ["Toffolis by the figure's accounting, λ_min = 16", short(laplacian), ""],
         ["The same with λ_min = 4: `published_toffoli`", short(paper.published_toffoli), ""],
         ["Toffolis of the circuit", "", short(paper.toffoli)],
-        ["The same with `--count-cliques`", "", short_toffolis(with_counting)],
+        ["The same with `--count-cliques`", "", short(toffolis(with_counting))],
     ]
     return markdown(["", "Formula", "`paper` recipe"], rows)
 

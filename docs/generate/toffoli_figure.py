@@ -5,6 +5,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, ScalarFormatter
 
+from bloqs import count_gates
 from tda_circuits import compile_betti
 
 OUTPUT = Path(__file__).parent.parent / "toffoli.png"
@@ -24,10 +25,9 @@ CAVEAT = (
 
 
 def curves_at(m: int, k: int) -> tuple[int, ...]:
-    paper, tuned = (
-        compile_betti(f"multipartite:{m},{k}", k - 1, recipe).resources()
-        for recipe in ("paper", "tuned")
-    )
+    family = f"multipartite:{m},{k}"
+    paper = count_gates(compile_betti(family, k - 1, "paper").bloq)
+    tuned = compile_betti(family, k - 1).resources()
     return (
         tuned.classical.subsets,
         tuned.cliques,
