@@ -40,7 +40,7 @@ class Fitting:
             gateset = next(iter(own), None)
         if not isinstance(gateset, cirq.CompilationTargetGateset | None):
             raise InputError(
-                Message("{--gateset} is {given!r}", given=gateset),
+                f"`gateset` is {gateset!r}",
                 "give a `cirq.CompilationTargetGateset`, such as `cirq.CZTargetGateset()`.",
             )
         self._gateset = gateset
@@ -72,7 +72,7 @@ class Fitting:
         except ValueError as error:
             raise InputError(
                 f"The device refuses the circuit: {str(error).rstrip('.')}",
-                Message("give a {--gateset} whose gates it has."),
+                "give a `gateset` whose gates it has.",
             ) from None
 
 
@@ -81,7 +81,7 @@ def _couplers_of(device: object) -> nx.Graph:
         device = device.metadata.nx_graph
     if not (isinstance(device, nx.Graph) and all(isinstance(node, cirq.Qid) for node in device)):
         raise InputError(
-            Message("{--device} does not say which qubits are coupled"),
+            "`device` does not say which qubits are coupled",
             'give "line", a `cirq.Device` with metadata, or a networkx graph of Cirq qubits.',
         )
     return nx.Graph(device)
@@ -93,7 +93,7 @@ def _connected_qubits(couplers: nx.Graph, count: int) -> list[cirq.Qid]:
     if len(component) < count:
         raise InputError(
             f"The circuit needs {count} connected qubits, and the device has {len(component)}",
-            Message("give a larger {--device}, or try {--minimise qubits} or {--reduce}."),
+            Message("give a larger `device`, or try {--minimise qubits} or {--reduce}."),
         )
     # Starting where the couplers are densest leaves the most ways for a swap to be short.
     starts = sorted(component, key=lambda qubit: (couplers.degree[qubit], qubit))

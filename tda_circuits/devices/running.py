@@ -34,8 +34,7 @@ def run_on(
     """Run every experiment on a Cirq or a Qiskit sampler, and decode the results."""
     send = _sender(sampler)
     if batch_size is True or not (isinstance(batch_size, Integral) and batch_size > 0):
-        cause = Message("{--batch-size} is {given!r}", given=batch_size)
-        raise InputError(cause, "give a whole number from 1 up.")
+        raise InputError(f"`batch_size` is {batch_size!r}", "give a whole number from 1 up.")
     jobs = jobs_of(compilation)
     if (shots := sum(job.repetitions for job in jobs)) > MOST_SHOTS:
         raise LimitError(

@@ -14,8 +14,6 @@ from tda_circuits.compiler.methods.support import moment_limits
 from tests import reference
 from tests.refusals import refused
 
-pytestmark = pytest.mark.filterwarnings("ignore:Pure noise")
-
 HOUSE = nx.house_graph()
 SMALL = [(graph, dim) for graph in reference.small_graphs(6, connected=True) for dim in range(3)]
 SAMPLE = set(random.Random(0).sample(range(len(SMALL)), 8))

@@ -13,8 +13,6 @@ from tda_circuits import InputError, compile_betti
 from tests import reference
 from tests.refusals import refused
 
-pytestmark = pytest.mark.filterwarnings("ignore:Pure noise")
-
 HOUSE, BULL = nx.house_graph(), nx.bull_graph()
 
 

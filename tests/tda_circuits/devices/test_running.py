@@ -17,8 +17,6 @@ from tda_circuits.devices.qiskit_sampler import QiskitBatches
 from tests import reference
 from tests.refusals import refused
 
-pytestmark = pytest.mark.filterwarnings("ignore:Pure noise")
-
 SMALL = [(graph, dim) for graph in reference.small_graphs(6) for dim in range(len(graph))]
 SAMPLE = set(random.Random(1).sample(range(len(SMALL)), 6))
 STAR = nx.relabel_nodes(nx.star_graph(4), cirq.LineQubit)
@@ -179,11 +177,11 @@ def test_the_narrowest_shot_of_the_pentagon_runs_and_verifies():
     [
         ({"sampler": "simulator"}, "The sampler is a str"),
         ({"sampler": cirq.Simulator}, "such as `cirq.Simulator"),
-        ({"batch_size": 0}, "--batch-size is 0"),
+        ({"batch_size": 0}, "`batch_size` is 0"),
         ({"device": "ring"}, "which qubits are coupled"),
         ({"device": nx.path_graph(9)}, "which qubits are coupled"),
         ({"device": nx.path_graph(cirq.LineQubit.range(4))}, "needs 5 connected qubits"),
-        ({"gateset": "cz"}, "--gateset is 'cz'"),
+        ({"gateset": "cz"}, "`gateset` is 'cz'"),
     ],
 )
 def test_a_bad_argument_is_refused(house, arguments, words):

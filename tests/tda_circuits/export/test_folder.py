@@ -17,8 +17,6 @@ from tda_circuits.export import folder
 from tda_circuits.sparse import SparseSimulator
 from tests.refusals import refused
 
-pytestmark = pytest.mark.filterwarnings("ignore:Pure noise")
-
 
 @pytest.fixture(scope="module")
 def square():

@@ -72,7 +72,6 @@ def test_a_machine_that_always_errs_gives_the_answer_of_pure_noise():
     assert run.dropped > 0 and run.guaranteed_range is None
 
 
-@pytest.mark.filterwarnings("ignore:Pure noise")
 def test_noisy_shots_have_the_mean_of_cirqs_own_samples():
     compiled = compile_betti(nx.path_graph(3), 1, abs_error=0.3, estimation="shots")
     circuit, run = compiled.experiments()[0].circuit, compiled.simulate(seed=1, noise=0.02)
