@@ -412,6 +412,7 @@ def compile_betti(
     header: bool | None = None,
     columns: str | Sequence[str | int] | None = None,
     two_mode: bool | None = None,
+    filtration: bool | None = None,
     metric: str | None = None,
 ) -> CompiledBetti:
     """Compile the circuit that estimates Betti number `dim` of the clique complex of `graph`.

@@ -103,6 +103,7 @@ def bound_betti(
     header: bool | None = None,
     columns: str | Sequence[str | int] | None = None,
     two_mode: bool | None = None,
+    filtration: bool | None = None,
     metric: str | None = None,
 ) -> BettiBounds:
     """Bound the Betti number by Lanczos steps, until it is settled or the time runs out.
@@ -142,7 +143,7 @@ def bound_betti(
             f"give a finite number from {LEAST_CUTOFF:g} up.",
         )
     goal = goal_of(options, Tolerance.of(options, 1, 1), stop)
-    graph, _ = read_input(graph, None, Request.of(reading, limits))
+    graph, _ = read_input(graph, None, Request.of(reading, limits, dim=dim))
     end = time.process_time() + limits.seconds
     search = Search(goal, np.random.default_rng(seed), limits, lambda: end - time.process_time())
     *_, best = (each for each in findings(graph, dim, search) if isinstance(each, Bounds))

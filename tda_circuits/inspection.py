@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from tda_circuits.errors import InputError
+from tda_circuits.graphs.complexes.space import Complex
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.load import graph_of, read_content
@@ -68,6 +69,7 @@ def inspect(
     header: bool | None = None,
     columns: str | Sequence[str | int] | None = None,
     two_mode: bool | None = None,
+    filtration: bool | None = None,
     metric: str | None = None,
 ) -> Inspection:
     """Read an input, and say what was taken, left out and guessed.
@@ -85,7 +87,7 @@ def inspect(
     """
     request = Request.of(gathered(Reading, locals()), limits)
     content, account = _read(data, request)
-    if request.threshold is not None:
+    if request.threshold is not None or isinstance(content, Complex):
         content = graph_of(content, request.threshold, request)
     settled = replace(request, account=account)
     return Inspection(

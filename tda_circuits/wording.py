@@ -19,6 +19,7 @@ _OFF_FLAGS = {
     "transpose": "--no-transpose",
     "comments": "--no-comments",
     "two_mode": "--one-mode",
+    "filtration": "--no-filtration",
 }
 _SWITCHES = {*_OFF_FLAGS, "strengths"}
 _LIMITS = {f"max_{name}" for name in ("vertices", "edges", "simplices", "megabytes", "seconds")}

@@ -32,6 +32,7 @@ def betti_number(
     header: bool | None = None,
     columns: str | Sequence[str | int] | None = None,
     two_mode: bool | None = None,
+    filtration: bool | None = None,
     metric: str | None = None,
 ) -> int:
     """Compute the Betti number of a graph's clique complex exactly, on this computer.

@@ -78,12 +78,12 @@ def betti(
         # Imported here because Numba is slow to load and `--help` does not need it.
         from tda_circuits.bounding import bound_betti
 
-        report = bound_betti(inputs.load()[0], dim, limits=inputs.limits, **flags)
+        report = bound_betti(inputs.load(dim)[0], dim, limits=inputs.limits, **flags)
     else:
         from tda_circuits.classical.sampling import sample_betti
         from tda_circuits.classical.sampling.result import SampledReport
 
-        graph, length_is_fixed = inputs.load()[0], "time" in flags or "power" in flags
+        graph, length_is_fixed = inputs.load(dim)[0], "time" in flags or "power" in flags
         result = sample_betti(graph, dim, method.value, **flags)
         report = SampledReport(graph.n_vertices, graph.n_edges, dim, result, length_is_fixed)
     show(report, as_json, soft_wrap=True)
@@ -104,7 +104,7 @@ def _flags_for(method: Method, *groups: Any) -> dict[str, Any]:
 
 
 def _exact(inputs: InputFlags, dim: int | None, with_gap: bool) -> Report:
-    graph, later = inputs.load()
+    graph, later = inputs.load(dim)
     survey, rows, facts = Survey(graph, inputs.limits, later), [], dict[str, Any]()
     try:
         if dim is not None:

@@ -29,7 +29,7 @@ def compare(
     Example: tda-circuits compare karate --dim 1
     """
     check_flags(time_budget, seed)
-    graphs = inputs.load()
+    graphs = inputs.load(dim)
     with progress.task(LOADING):
         from tda_circuits.comparison.run import compile_and_compare
     found = compile_and_compare(

@@ -25,7 +25,7 @@ Dim = Annotated[
 def compiled(inputs: InputFlags, dim: int, options: Options) -> "CompiledBetti":
     """Read the input and compile its circuit."""
     # A bad file is refused before the seconds that importing Qualtran takes.
-    graph, later = inputs.load()
+    graph, later = inputs.load(dim)
     with progress.task(LOADING):
         from tda_circuits.api import compile_betti
     return compile_betti(graph, dim, until=later, limits=inputs.limits, **options.arguments)

@@ -52,9 +52,12 @@ class InputFlags(Reading, _Source):
         """The limits that the `--max-` flags give."""
         return Limits(**{name: getattr(self, f"max_{name}") for name in vars(Limits())})
 
-    def load(self) -> tuple[Graph, Graph | None]:
-        """Read the graph and that of --until, and print what reading dropped or assumed."""
-        request = Request.of(self, self.limits)
+    def load(self, dim: int | None) -> tuple[Graph, Graph | None]:
+        """Read the graph and that of --until, and print what reading dropped or assumed.
+
+        A complex keeps its holes up to the dimension `dim`, or all of them if that is None.
+        """
+        request = Request.of(self, self.limits, dim=dim)
         graph, later = read_input(self.source, self.until, request)
         print_notes(dict.fromkeys([*graph.notes, *(later.notes if later else ())]))
         return graph, later

@@ -53,6 +53,14 @@ class Limits:
                 Message("raise {--max-vertices}"),
             )
 
+    def check_simplices(self, count: int) -> None:
+        """Raise a `LimitError` if `count` faces of a complex are too many."""
+        if count > self.simplices:
+            raise LimitError(
+                f"{count:,} or more faces are past the limit of {self.simplices:,}",
+                Message("give a lower {--dim}, or raise {--max-simplices}"),
+            )
+
     def check_bytes(self, count: int) -> None:
         """Raise a `LimitError` if `count` bytes of input are too many."""
         if count > self.megabytes * MEGABYTE:

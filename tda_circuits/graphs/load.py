@@ -10,6 +10,7 @@ from numbers import Real
 from pathlib import Path
 
 from tda_circuits.errors import InputError, LimitError
+from tda_circuits.graphs.complexes.space import Complex
 from tda_circuits.graphs.families import FAMILIES, build_family, is_family
 from tda_circuits.graphs.formats.choice import parse
 from tda_circuits.graphs.graph import Graph
@@ -29,6 +30,7 @@ _SUITED = {
     **dict.fromkeys(("columns", "skip_rows", "comments", "transpose"), "tables"),
     "part": "workbooks, archives and files of variables",
     "two_mode": "edge lists and adjacency matrices",
+    "filtration": "complexes",
     "metric": "points",
     "strengths": "weighted edges and matrices",
 }
@@ -49,6 +51,7 @@ def load_graph(
     header: bool | None = None,
     columns: str | Sequence[str | int] | None = None,
     two_mode: bool | None = None,
+    filtration: bool | None = None,
     metric: str | None = None,
 ) -> Graph:
     """Read a graph from a file or from stdin, or build one of a family.
@@ -82,6 +85,7 @@ def as_graph(
     header: bool | None = None,
     columns: str | Sequence[str | int] | None = None,
     two_mode: bool | None = None,
+    filtration: bool | None = None,
     metric: str | None = None,
 ) -> Graph:
     """Make a graph from an object in memory, or from anything that `load_graph` takes.
@@ -148,24 +152,27 @@ def read_input(data: object, until: object, request: Request) -> tuple[Graph, Gr
     `until` is a second threshold for the same data, or a second input that is read the same way.
     """
     later = _later_threshold(until, request)
-    content, own = read_content(data, request)
-    first = graph_of(content, request.threshold, request)
+    content, _ = read_content(data, request)
     if until is None:
-        return first, None
-    if later is not None:
-        return first, graph_of(content, later, request)
-    try:
-        second, other = read_content(until, request)
-    except InputError as error:
-        cause = Message("{--until} is read like the first input: {cause}", cause=error.cause)
-        raise error.changed(cause=cause) from None
-    if (own.guesses.get("format") == "complex") != (other.guesses.get("format") == "complex"):
-        return read_input(data, until, request.read_as("complex"))  # Both or neither is subdivided.
-    return first, graph_of(second, request.threshold, request)
+        return graph_of(content, request.threshold, request), None
+    second = content
+    if later is None:
+        later = request.threshold
+        try:
+            second, _ = read_content(until, request)
+        except InputError as error:
+            cause = Message("{--until} is read like the first input: {cause}", cause=error.cause)
+            raise error.changed(cause=cause) from None
+    if isinstance(content, Complex) and isinstance(second, Complex):
+        first, last = (math.inf if each is None else each for each in (request.threshold, later))
+        return content.graphs(first, second, last, request.limits)
+    if request.format is None and isinstance(content, Complex) != isinstance(second, Complex):
+        return read_input(data, until, request.read_as("complex"))  # Both are subdivided alike.
+    return graph_of(content, request.threshold, request), graph_of(second, later, request)
 
 
 def read_content(data: object, request: Request) -> tuple[Content, Account]:
-    """A `Space` if the request wants distances and otherwise a `Graph`, and how it was read."""
+    """Read an input, and say how. Points, distances and complexes come as a `Space`."""
     request = dataclasses.replace(request, account=Account())
     if request.strengths and not request.wants_distances:
         raise InputError(
@@ -195,11 +202,12 @@ def read_content(data: object, request: Request) -> tuple[Content, Account]:
 
 
 def graph_of(content: Content, threshold: float | None, request: Request) -> Graph:
-    """The graph that was read, or the one that `threshold` makes of points or distances."""
+    """The graph that was read, or the one that a `Space` has at `threshold`."""
     if isinstance(content, Graph):
         return content
-    assert threshold is not None
-    return content.graph(request.sign * float(threshold), request.limits)
+    # A complex needs no threshold.
+    scale = math.inf if threshold is None else request.sign * float(threshold)
+    return content.graph(scale, request.limits)
 
 
 def _later_threshold(until: object, request: Request) -> float | None:

@@ -1,14 +1,15 @@
 """Data in memory: networkx graphs, sparse matrices, and arrays and DataFrames as tables."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.complexes import from_simplex_tree
+from tda_circuits.graphs.complexes.nested_lists import from_nested, is_collection
+from tda_circuits.graphs.complexes.simplex_trees import from_simplex_tree
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.matrices import as_floats, two_mode_graph
 from tda_circuits.graphs.request import Request
@@ -17,7 +18,7 @@ from tda_circuits.graphs.scanning import quoted
 from tda_circuits.graphs.tables.cells import Table
 from tda_circuits.graphs.tables.rules import read_table
 from tda_circuits.graphs.tables.stored import ArrayTable, FrameTable
-from tda_circuits.graphs.tables.words import LENGTH, STRENGTH, end_pairs, plain
+from tda_circuits.graphs.tables.words import FILTRATION, LENGTH, STRENGTH, end_pairs, plain
 from tda_circuits.wording import Message
 
 if TYPE_CHECKING:
@@ -43,7 +44,30 @@ def from_object(data: Any, request: Request) -> Content:
         return _from_frame(data, request)
     if is_tree(data):
         return from_simplex_tree(data, request)
+    if request.format == "complex" and not (request.columns or request.transpose or _is_grid(data)):
+        return from_nested(data, request)
+    if isinstance(data, Mapping):
+        return _from_mapping(data, request)
     return from_array(data, request)
+
+
+def _is_grid(data: object) -> bool:
+    return isinstance(data, np.ndarray) and data.ndim == 2 and data.dtype.kind in "iuf"
+
+
+def _from_mapping(data: Mapping[Any, Any], request: Request) -> Content:
+    """Read each vertex with its neighbours, as `networkx.to_dict_of_lists` gives them."""
+    if request.format != "adjlist":
+        raise InputError(
+            "this is a mapping",
+            Message(
+                "give {--format adjlist} if it holds each vertex's neighbours, or {--format "
+                "complex} if it holds simplices"
+            ),
+        )
+    rows = ([vertex, *_cells(others, 1)] for vertex, others in data.items())
+    request = replace(request, comments=False, header=False)
+    return read_table(Table.of(rows, request), request)
 
 
 def is_tree(data: object) -> bool:
@@ -61,9 +85,24 @@ def _from_frame(frame: "DataFrame", request: Request) -> Content:
     is_numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
     if is_numeric and not has_index and columns == list(range(len(columns))):
         return from_array(frame.to_numpy(), request)
-    has_index = (has_index or set(rows) == set(columns)) and request.format != "complex"
+    if request.format == "complex":
+        has_index = False
+        holders = [c for c in range(len(columns)) if is_collection(frame.iloc[0, c])]
+        if len(holders) == 1 and not request.columns:
+            return _from_column_of_simplices(frame, holders[0], request)
+    has_index = has_index or (set(rows) == set(columns) and request.format != "complex")
     request = replace(request, header=True)
     return read_table(FrameTable(frame, has_index, request), request)
+
+
+def _from_column_of_simplices(frame: "DataFrame", column: int, request: Request) -> Content:
+    """Read a column whose every cell is a simplex, and any column that is named as values."""
+    simplices = frame.iloc[:, column].tolist()
+    for place, name in enumerate(frame.columns):
+        if FILTRATION.fullmatch(plain(str(name))):
+            simplices = list(zip(map(list, simplices), frame.iloc[:, place].tolist(), strict=True))
+            break
+    return from_nested(simplices, replace(request, header=False))
 
 
 def _as_it_lies(request: Request) -> Request:
@@ -150,7 +189,8 @@ def from_entries(
 def from_array(data: Any, request: Request) -> Content:
     """An array or a list of rows, which is read as a table."""
     is_listed = isinstance(data, list | tuple) and all(isinstance(r, _ROWS) for r in data)
-    if request.format in ("complex", "adjlist") or (is_listed and len(set(map(len, data))) > 1):
+    is_ragged = is_listed and len(set(map(len, data))) > 1
+    if request.format == "adjlist" or is_ragged or (request.format == "complex" and is_listed):
         request = request.guess(comments=False)
         return read_table(Table.of(map(_cells, _cells(data, 1)), request), request)
     if np.ma.is_masked(data):

@@ -6,7 +6,20 @@ from typing import Any
 FORMATS = (
     *("edges", "adjlist", "adjacency", "biadjacency", "dimacs", "graphml", "gml", "pajek", "mtx"),
     *("graph6", "metis", "sif", "flagser", "json", "points", "distances", "lower-distance"),
-    *("upper-distance", "sparse", "off", "obj", "xyz", "pdb", "npy", "complex"),
+    *(
+        "upper-distance",
+        "sparse",
+        "off",
+        "obj",
+        "ply",
+        "stl",
+        "xyz",
+        "pdb",
+        "npy",
+        "complex",
+        "mesh",
+    ),
+    "multiline-adjlist",
 )
 
 
@@ -41,10 +54,14 @@ class Reading:
     header: bool | None = _option("Whether a table's first row is a header.", off="no-header")
     columns: str | None = _option(
         "The columns to read, by name, by number from 1 or as a range such as 2-5: an edge's "
-        "ends and its length, or the coordinates."
+        "ends and its length, the coordinates, or a simplex's vertices."
     )
     two_mode: bool | None = _option(
         "Whether an edge's two ends come from two separate sets of vertices.", off="one-mode"
+    )
+    filtration: bool | None = _option(
+        "Whether each simplex of a complex ends with the value at which it appears.",
+        off="no-filtration",
     )
     metric: str | None = _option("For points: any of SciPy's, such as cosine. Default: euclidean.")
 

@@ -101,7 +101,7 @@ class Request(Reading):
             raise InputError(
                 Message("{--skip-rows} is {rows!r}", rows=rows), "give a whole number from 0 up"
             )
-        for name in ("strengths", "comments", "transpose", "two_mode"):
+        for name in ("strengths", "comments", "transpose", "two_mode", "filtration"):
             if getattr(request, name) not in (None, True, False):
                 raise InputError(
                     Message("{switch} is a switch", switch=Option(name)), "give True or False"

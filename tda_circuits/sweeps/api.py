@@ -34,6 +34,7 @@ class SweepKeywords(OptionKeywords, total=False):
     header: bool | None
     columns: str | Sequence[str | int] | None
     two_mode: bool | None
+    filtration: bool | None
     metric: str | None
     physical: bool
     model: Model | None

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import networkx
 
 # False is a choice for these, or release 0.1 put it in the key. Any other is an option left off.
-_COUNT_WHEN_FALSE = ("count_cliques", "header", "two_mode", "transpose", "comments")
+_COUNT_WHEN_FALSE = ("count_cliques", "header", "two_mode", "transpose", "comments", "filtration")
 
 
 def given_options(arguments: Mapping[str, Any]) -> dict[str, Any]:

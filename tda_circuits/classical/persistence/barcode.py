@@ -17,7 +17,7 @@ from tda_circuits.classical.persistence.barcode_thresholds import thresholds_to_
 from tda_circuits.classical.persistence.intervals import bars_of, find_intervals
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Limits
-from tda_circuits.graphs.complexes import Complex
+from tda_circuits.graphs.complexes.space import Complex
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_content
 from tda_circuits.graphs.nested import Nested
@@ -46,6 +46,7 @@ def barcode(
     header: bool | None = None,
     columns: str | Sequence[str | int] | None = None,
     two_mode: bool | None = None,
+    filtration: bool | None = None,
     metric: str | None = None,
 ) -> Barcode:
     """Find the thresholds at which each hole of points, distances or a filtration opens and closes.

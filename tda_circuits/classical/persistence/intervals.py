@@ -15,7 +15,7 @@ from tda_circuits.classical.persistence.bar import Bar
 from tda_circuits.classical.persistence.barcode_thresholds import round_within
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
-from tda_circuits.graphs.complexes import Complex
+from tda_circuits.graphs.complexes.space import Complex
 from tda_circuits.graphs.rips import Space
 from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.wording import Message
@@ -59,7 +59,7 @@ def find_intervals(space: Space, size: int, asked: float | None, limits: Limits)
 
 
 def _of_complex(space: Complex, size: int, asked: float | None, limits: Limits) -> Found:
-    tree = space.tree.copy()
+    tree = space.tree(size + 1, limits)
     is_cut = asked is not None and tree.prune_above_filtration(space.latest(asked))
     tree.prune_above_filtration(sys.float_info.max)
     last = asked if is_cut else max(value for _, value in tree.get_simplices())

@@ -22,7 +22,6 @@ UNREADABLE = {
     ),
     rb"RD[XA]\d\n|X\n\0\0\0": ("an R data file", "save it with write.csv"),
     rb"(?s).{257}ustar": ("a tar archive", "unpack it, and give the file of data"),
-    rb"ply\r?\nformat binary": ("a PLY mesh", "save the coordinates as CSV, as meshio can"),
 }
 
 

@@ -4,9 +4,11 @@ import re
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.formats import point_files
+from tda_circuits.graphs.formats.boundary_files import refuse_phat_and_rivet
 from tda_circuits.graphs.formats.graph6 import looks_like_graph6
 from tda_circuits.graphs.formats.matrix_market import BANNER
 from tda_circuits.graphs.formats.neighbour_lists import looks_like_metis
+from tda_circuits.graphs.formats.networkx_text import looks_like_multiline
 from tda_circuits.wording import Message, Words
 
 _HEAD = 1 << 18
@@ -16,6 +18,7 @@ _EXTENSIONS = {
     **dict.fromkeys((".clq", ".col"), "dimacs"),
     **dict.fromkeys((".g6", ".s6"), "graph6"),
     ".edgelist": "edges",
+    ".multiline_adjlist": "multiline-adjlist",
     ".paj": "pajek",
     ".lower_distance_matrix": "lower-distance",
     ".upper_distance_matrix": "upper-distance",
@@ -27,26 +30,28 @@ _OPENINGS = {
     "pajek": r"(?i)(.*\n){0,3}?\*\s*(vertices\s+\d|network\b)",
     "flagser": r"dim 0:?\n.*\ndim 1",
     "pdb": r"(?!data_)([A-Z].*\n)*?(ATOM  |HETATM).{24}( *-?\d+\.\d{3}){3}",
-    "obj": r"((mtllib|usemtl|[og])\b.*\n)*(v( +\S*\d){3,}\n){2}",
+    "obj": r"((mtllib|usemtl|[ogs]|v[nt])\b.*\n)*(v(\s+\S*\d){3,}\n(v[nt]\s.*\n)*){2}",
     "json": r'\{\s*"|\[\s*[\[{]',
     "gml": r"(\w+\s+(\"[^\"]*\"|\S+)\s+){0,9}?graph\s*\[",
     "dimacs": r"(c.*\n)*+p\s+[A-Za-z]+\s+\d+\s+\d+",
-    "off": r"(ST)?C?N?4?n?OFF(\s+\d+|\s*\n)",
+    "off": r"(ST)?C?N?4?n?OFF(\s*\d+|\s*\n|\s+#)",
+    "ply": r"ply\n((comment|obj_info)\b.*\n)*format ",
+    "stl": r"(?i)solid\b.*\n(color .*\n)?facet\s",
 }
+_OF_MESHES = (None, "points", "mesh", "complex")
 _DOT = r"(//.*\n|/\*(?s:.*?)\*/\s*)*(strict\s+)?(di)?graph\b[^\n{]*\s*\{"
 _EXPORT = "export it as GraphML, as Gephi can"
-_AS_POINTS = "save the coordinates as CSV, as {} can"
 # These may be names in a table, so --format overrules them.
-_LIKELY = {
+_LIKELY: dict[str, tuple[str, Words]] = {
     r"<(\?xml|!DOCTYPE|html)": ("XML or HTML, but not GraphML", "save the graph as GraphML"),
-    r"\{": ("JSON, but is not valid", "save the graph as node-link JSON"),
+    r"\{": (
+        "JSON, but is not valid",
+        Message("save the graph as node-link JSON, or give {--format complex} for simplices"),
+    ),
 }
 _UNREADABLE: dict[str, tuple[str, Words]] = {
     _DOT: ("Graphviz DOT", "convert it with gv2gml"),
-    r"ply\nformat ": ("a PLY mesh", _AS_POINTS.format("meshio")),
-    r"solid\b.*\nfacet ": ("an STL mesh", _AS_POINTS.format("meshio")),
-    r"VERSION [.\d]+\nFIELDS ": ("a PCD point cloud", _AS_POINTS.format("Open3D")),
-    r".*\nASCII\nDATASET ": ("a VTK mesh", _AS_POINTS.format("meshio")),
+    r"VERSION [.\d]+\nFIELDS ": ("a PCD point cloud", "save it as PLY, as Open3D can"),
     r"data_\S*\n(.*\n)*?_\w": ("a CIF structure", "convert it to PDB, as gemmi can"),
     r"(.*\n){0,3}.* V[23]000\n|@<TRIPOS>": ("a molfile", "convert it to XYZ with Open Babel"),
     r"(?i)@relation\s": ("ARFF", "save the rows below @data as CSV"),
@@ -63,6 +68,7 @@ _UNREADABLE: dict[str, tuple[str, Words]] = {
     r"([A-Z_]+ *:.*\n)+[A-Z_]+_SECTION": ("a TSPLIB file", "save its points or its matrix as CSV"),
     r"version https://git-lfs": ("a Git LFS pointer", "fetch the data with git lfs pull"),
 }
+_FACETS = re.compile(r"FACETS\n|_application|\w+\s*:?=\s*[\w(]*[\[{]\s*[\[{(]")
 _LGL_HEADING = re.compile(r"(?m)^# (\S+)\n(?=[^\s#]+( [-+.\de]+)?$)")
 _LGL_ROW = re.compile(r"(# )?\S+|\S+ [-+.\de]+")
 _OCTAVE = re.compile(r"(?m)^# name: .*\n# type: (?:bool |float )?(.*)")
@@ -84,11 +90,19 @@ def detect(text: str, extension: str, told: str | None) -> str | None:
     lines = (line.strip() for line in head.split("\n"))
     opening = "".join(f"{line}\n" for line in lines if line and line[0] not in "#%")
     for name, pattern in _OPENINGS.items():
-        if re.match(pattern, opening) and not (name == "obj" and told not in (None, "points")):
+        if re.match(pattern, opening) and not (name == "obj" and told not in _OF_MESHES):
             return name
+    if told == "mesh" and extension[1:] in ("obj", "off", "ply", "stl"):
+        return extension[1:]
+    if told in (None, "complex", "adjlist"):
+        refuse_phat_and_rivet(text, opening)
+    if told in (None, "adjlist") and looks_like_multiline(opening):
+        return "multiline-adjlist"
     for pattern, (kind, cure) in (_UNREADABLE if is_told else _UNREADABLE | _LIKELY).items():
         if re.match(pattern, opening):
             raise InputError(f"this looks like {kind}, which is not read", cure)
+    if not is_told and _FACETS.match(opening):
+        raise InputError("this looks like a list of facets", Message("give {--format complex}"))
     if extension == ".lgl" or (not is_told and _looks_like_lgl(head)):
         raise InputError("this looks like an LGL file, which is not read", "convert it with igraph")
     if extension == ".tgf" and _TGF.match(head):

@@ -1,4 +1,4 @@
-"""XYZ and PDB structures and OBJ and OFF meshes, whose atoms or vertices are the points."""
+"""XYZ and PDB structures, whose atoms are the points."""
 
 import itertools
 import re
@@ -14,14 +14,12 @@ from tda_circuits.graphs.scanning import (
     at_line,
     numbered_lines,
     real_number,
-    split_lines,
     whole_number,
 )
 
 # A count, a remark, and then an element with three coordinates.
 ATOMS = re.compile(r"\s*\d+[ \t]*\n.*\n[ \t]*([A-Za-z]{1,2}\d*|\d+)([ \t]+-?\d*\.\d\S*){3}")
 _NO_BOX = "ignored the periodic box, so no distance is taken across its faces"
-_NO_FACES = "read the mesh's vertices as points and ignored its faces"
 
 
 def read_xyz(text: str, request: Request) -> Numbers:
@@ -38,7 +36,7 @@ def read_xyz(text: str, request: Request) -> Numbers:
         raise InputError(f"the file does not hold the {n:,} atoms that it declares", "correct it")
     if following:
         request.doubt("read the first frame only")
-    return _points(atoms, 3)
+    return points_of(atoms, 3)
 
 
 def read_pdb(text: str, request: Request) -> Numbers:
@@ -61,52 +59,11 @@ def read_pdb(text: str, request: Request) -> Numbers:
             atoms.append((number, [line[start : start + 8] for start in (30, 38, 46)]))
             others += line.startswith("HETATM")
     request.note(f"read {len(atoms):,} atoms as points, {others:,} of them from HETATM")
-    return _points(atoms, 3)
+    return points_of(atoms, 3)
 
 
-def read_obj(text: str, request: Request) -> Numbers:
-    request.doubt(_NO_FACES)
-    return _points(((n, words[1:4]) for n, words in split_lines(text, "#") if words[0] == "v"), 3)
-
-
-def _off_cells(words: list[str]) -> list[str]:
-    """A comma divides cells, unless it is a decimal one between spaces."""
-    line = " ".join(words).partition("#")[0].strip()
-    return line.replace(",", " ").split() if ", " in line or " " not in line else line.split()
-
-
-def read_off(text: str, request: Request) -> Numbers:
-    lines = ((n, _off_cells(words)) for n, words in split_lines(text, "#%"))
-    number, words = next(lines, (1, [""]))
-    keyword = re.fullmatch(r"(?P<extras>(ST)?C?N?)(?P<four>4?)(?P<any>n?)OFF", "".join(words[:1]))
-    if not keyword:
-        raise at_line(number, "an OFF file starts with the word OFF")
-    sizes = words[1:]
-    while len(sizes) < 2 + bool(keyword["any"]) and (following := next(lines, None)):
-        number, words = following
-        sizes += words
-    dimension = 3 + bool(keyword["four"])
-    if keyword["any"]:
-        dimension = whole_number(sizes, 0, number, "the dimension") + bool(keyword["four"])
-        sizes = sizes[1:]
-    n, faces = (whole_number(sizes, index, number, "'VERTICES FACES EDGES'") for index in (0, 1))
-    request.limits.check_vertices(n)
-
-    # Colours and normals follow the coordinates. Without them a row may be of any length.
-    kept = dimension if keyword["extras"] else None
-    points = _points((number, words[:kept]) for number, words in itertools.islice(lines, n))
-    found = len(points.lengths) + sum(1 for _ in lines)
-    if found < n + faces or (found > n and not faces):
-        raise InputError(
-            f"the header declares {n:,} points and {faces:,} faces, and {found:,} lines follow",
-            "the file is cut short, or the header needs correcting",
-        )
-    if faces:
-        request.doubt(_NO_FACES)
-    return points
-
-
-def _points(rows: Iterable[tuple[int, list[str]]], least: int = 0) -> Numbers:
+def points_of(rows: Iterable[tuple[int, list[str]]], least: int = 0) -> Numbers:
+    """Parse each line's coordinates, of which it must have at least so many."""
     values, lengths, lines = array("d"), array("i"), array("i")
     for number, words in rows:
         if len(words) < least:
@@ -117,4 +74,4 @@ def _points(rows: Iterable[tuple[int, list[str]]], least: int = 0) -> Numbers:
     return Numbers(np.asarray(values), np.asarray(lengths), lines)
 
 
-READERS = {"obj": read_obj, "off": read_off, "pdb": read_pdb, "xyz": read_xyz}
+READERS = {"pdb": read_pdb, "xyz": read_xyz}

@@ -23,6 +23,46 @@ MOST_LISTED = 12
 ARROWS = {"--", "->", "<->", "-", "→"}
 
 
+def chosen_columns(
+    given: Sequence[str], names: Sequence[str], count: int, index: int, cure: Words
+) -> list[int]:
+    """Find the positions that --columns gives.
+
+    Args:
+        given: Each name, number from 1, or range of numbers.
+        names: The columns' names, if they have any.
+        count: How many columns the numbers count.
+        index: How many columns of a DataFrame's index come before those.
+        cure: What to say if one of `given` fits no column, or several.
+    """
+    places: dict[Hashable, list[int]] = defaultdict(list)
+    for place, name in enumerate(names):
+        for spelling in {name, (words.plain(name),)} - {("",)}:
+            places[spelling].append(place)
+    asked = []
+    for name in given:
+        ends = None if places[name] else re.fullmatch(r"(\d{1,8})-(\d{0,8})", name)
+        span = range(int(ends[1]), min(int(ends[2] or count), count + 1) + 1) if ends else ()
+        asked += list(map(str, span)) or [name]
+    numbers = [int(name) if name.isdecimal() and len(name) < 9 else 0 for name in asked]
+    found, are_positions = [], all(numbers)
+    for name, number in zip(asked, numbers, strict=True):
+        matches = places[name] or places[words.plain(name),]
+        if 0 < number <= count and (are_positions or not matches):
+            matches = [number - 1 + index]
+        if len(matches) != 1:
+            cause = Message(
+                "{--columns} {name} fits {fitting} columns",
+                name=quoted(name),
+                fitting=len(matches) or "no",
+            )
+            raise InputError(cause, cure)
+        found += matches
+    if len(set(found)) < len(found):
+        raise InputError(Message("{--columns} names a column twice"), "give each once")
+    return found
+
+
 class Columns:
     """The names and the first cells of a table's columns."""
 
@@ -63,34 +103,9 @@ class Columns:
     def chosen(self) -> list[int]:
         """The positions that --columns gives. Its numbers do not count a DataFrame's index."""
         count = self.width - self.index
-        places: dict[Hashable, list[int]] = defaultdict(list)
-        for place, name in enumerate(self.names):
-            for spelling in {name, (words.plain(name),)} - {("",)}:
-                places[spelling].append(place)
-        asked = []
-        for name in self.request.columns or ():
-            ends = None if places[name] else re.fullmatch(r"(\d{1,8})-(\d{0,8})", name)
-            span = range(int(ends[1]), min(int(ends[2] or count), count + 1) + 1) if ends else ()
-            asked += list(map(str, span)) or [name]
-        numbers = [int(name) if name.isdecimal() and len(name) < 9 else 0 for name in asked]
-        found, are_positions = [], all(numbers)
-        for name, number in zip(asked, numbers, strict=True):
-            matches = places[name] or places[words.plain(name),]
-            if 0 < number <= count and (are_positions or not matches):
-                matches = [number - 1 + self.index]
-            if len(matches) != 1:
-                raise self.ask(
-                    Message(
-                        "{--columns} {name} fits {fitting} columns",
-                        name=quoted(name),
-                        fitting=len(matches) or "no",
-                    ),
-                    Message("{--columns} (names, or numbers from 1 to {count})", count=count),
-                )
-            found += matches
-        if len(set(found)) < len(found):
-            raise InputError(Message("{--columns} names a column twice"), "give each once")
-        return found
+        wanted = Message("{--columns} (names, or numbers from 1 to {count})", count=count)
+        cure = self.ask("", wanted).cure or ""
+        return chosen_columns(self.request.columns or (), self.names, count, self.index, cure)
 
     def spelled(self, columns: Sequence[int]) -> tuple[str, ...]:
         """What --columns takes for these positions."""

@@ -17,6 +17,7 @@ from tda_circuits.graphs.rips import Content, Floats, Integers, from_pairs
 from tda_circuits.graphs.scanning import NamedEdges, at_line, quoted
 from tda_circuits.graphs.tables.cells import SPREADSHEET_ERROR, Row, Table, as_float, is_number
 from tda_circuits.graphs.tables.columns import ARROWS, Columns
+from tda_circuits.graphs.tables.edge_weights import are_edges, lists_every_pair
 from tda_circuits.graphs.tables.headings import HEADER_OR_NOT, shape
 from tda_circuits.wording import Message, Words, joined
 
@@ -42,7 +43,12 @@ def read_edge_list(columns: Columns) -> Content:
     if request.told("header") is None and not columns.header and len(ends) > 2:
         _check_first_edge(names, ends.reshape(-1, 2), columns)
     _note_lookalikes(names, request)
-    labels, pairs = _numbered(names, ends)
+    labels, pairs = numbered(names, ends)
+    is_weighted = columns.width > 2 and not request.wants_distances
+    if is_weighted and lists_every_pair(pairs := pairs.reshape(-1, 2), len(labels)):
+        is_edge = are_edges(columns, list(_rows(columns)), pairs)
+    else:
+        is_edge = None
     if request.two_mode:
         kinds = [columns.names[c] for c in (left, right) if columns.name(c)]
         kinds = kinds if len(set(kinds)) == 2 else ["left", "right"]
@@ -58,6 +64,8 @@ def read_edge_list(columns: Columns) -> Content:
         if isinstance(last := labels[-1], int) and last > len(labels):
             request.note("a number that is in no pair is no vertex; add it as 'N N 0'")
         return from_pairs(labels, pairs, _lengths(columns, length[0]), request)
+    if is_edge is not None:
+        pairs = pairs.reshape(-1, 2)[is_edge]
     # An arrow is no weight, and nor is the empty dictionary that networkx writes.
     extras = {x for _, row in columns.body for c, x in enumerate(row) if c not in (left, right)}
     return request.graph(labels, pairs, weights_or_other_columns=extras - {"{}", *ARROWS})
@@ -83,7 +91,7 @@ def read_adjacency_list(table: Table, request: Request) -> Graph:
     edges = NamedEdges(request.limits)
     for _, cells in itertools.islice(table.rows(), int(bool(request.header)), None):
         edges.add(cells[0].removesuffix(":"), *filter(None, cells[1:]))
-    return request.graph(*_numbered(list(edges.position), np.asarray(edges.ends)))
+    return request.graph(*numbered(list(edges.position), np.asarray(edges.ends)))
 
 
 def _collect_in_bulk(columns: Columns) -> tuple[list[str], Integers] | None:
@@ -163,7 +171,9 @@ def _check_names(names: list[str], columns: Columns) -> None:
             cures = [Message("give {--format adjlist}")]
         elif _HALF_BRACKETED.fullmatch(name):
             fault = "has half a bracket"
-            cures = [Message("put such names in quotes, or give {--format edges}")]
+            cures = [
+                Message("put such names in quotes, or give {--format edges} or {--format complex}")
+            ]
         elif not words and _whole(name) is None:
             fault = "is no vertex number"
             cures = [Message("give {--threshold} if these are points"), _AS_A_NAME]
@@ -241,7 +251,7 @@ def _whole(name: str) -> int | None:
     return None
 
 
-def _numbered(names: list[str], ends: Integers) -> tuple[Sequence[str] | Sequence[int], Integers]:
+def numbered(names: list[str], ends: Integers) -> tuple[Sequence[str] | Sequence[int], Integers]:
     """Whole numbers go in rising order; other names stay text, in order of appearance."""
     numbers = [number for name in names if (number := _whole(name)) is not None]
     if len(numbers) < len(names):

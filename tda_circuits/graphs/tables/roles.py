@@ -34,9 +34,18 @@ def end_columns(table: Columns) -> tuple[int, int]:
         is_sure = words.end_pairs(table.names, surely=True)
         if not is_sure or (are_names and not table.is_text(pairs[0][0])):
             pairs = []
+    # Columns such as from_survey and to_survey may be switches, which hold no vertices.
+    if pairs and len(possible) > 3 and all(_is_switch(table, column) for column in pairs[0]):
+        possible = [column for column in possible if not _is_switch(table, column)] or possible
+        pairs = []
     if len(pairs) > 1 and not all(table.name_alike(pairs[0], pair) for pair in pairs[1:]):
         raise table.ask("several pairs of columns may be an edge's ends", _ENDS)
     return pairs[0] if pairs else _ends_by_content(table, possible)
+
+
+def _is_switch(table: Columns, column: int) -> bool:
+    cells = {cell.lower() for cell in table.cells[column]}
+    return table.height > 2 and cells <= {"0", "1", "true", "false", "yes", "no"}
 
 
 def _ends_by_content(table: Columns, possible: list[int]) -> tuple[int, int]:

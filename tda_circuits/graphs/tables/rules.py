@@ -9,7 +9,6 @@ import re
 from typing import Any
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.complexes import from_rows
 from tda_circuits.graphs.graph import counted
 from tda_circuits.graphs.matrices import from_numbers
 from tda_circuits.graphs.request import Request
@@ -21,6 +20,7 @@ from tda_circuits.graphs.tables.columns import Columns
 from tda_circuits.graphs.tables.edge_list import read_adjacency_list, read_edge_list
 from tda_circuits.graphs.tables.headings import HEADER_OR_NOT, find_headings, label_column
 from tda_circuits.graphs.tables.numeric_columns import read_numbers
+from tda_circuits.graphs.tables.simplex_rows import read_simplices
 from tda_circuits.graphs.tables.table_kind import lists_edges
 from tda_circuits.wording import Message, Option
 
@@ -55,7 +55,7 @@ def _header_of_lists(columns: Columns, request: Request) -> _Flags:
     """Rows of any length may have a header, which none of them would name again."""
     first, *body = columns.table.sample
     names = {cell.strip("[](){}:") for cell in first.cells}
-    if request.format not in _LISTS or request.header is not None or any(map(is_number, names)):
+    if request.format != "adjlist" or request.header is not None or any(map(is_number, names)):
         return {}
     if are_numbers(cell for row in body for cell in row.cells):
         return {"header": True}
@@ -192,7 +192,7 @@ def read_table(table: Table, request: Request) -> Content:
             columns = Columns(columns.table.under(request), request)
     _account_for_comments(columns.table, request)
     if request.format == "complex":
-        return from_rows([row.cells for row in columns.table.rows()], request)
+        return read_simplices(columns.table, request)
     if request.format == "adjlist":
         request.forbid_threshold("an adjacency list")
         return read_adjacency_list(columns.table, request)

@@ -1,10 +1,13 @@
 """Telling whether a table lists edges or is a matrix."""
 
+import re
+from collections import Counter
+
 import numpy as np
 
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.tables import words
-from tda_circuits.graphs.tables.cells import are_numbers, as_float, is_number
+from tda_circuits.graphs.tables.cells import MISSING, are_numbers, as_float, is_number
 from tda_circuits.graphs.tables.columns import Columns
 from tda_circuits.wording import Message
 
@@ -19,10 +22,71 @@ def lists_edges(table: Columns) -> bool:
         return False
     if table.labels is not None and not request.columns:
         return False
+    if not request.columns and _is_symmetric(table):
+        return False
     if _names_pairs(table, picked):
         return True
     may_be_edges = request.strengths or not request.wants_distances
-    return may_be_edges and (bool(request.columns) or not _is_matrix(table))
+    are_edges = may_be_edges and (bool(request.columns) or not _is_matrix(table))
+    if are_edges and not (request.columns or request.strengths) and _lists_simplices(table):
+        raise InputError(
+            "the rows may be simplices, or edges with more columns",
+            Message("say which with {--format complex} or {--format edges}"),
+        )
+    return are_edges
+
+
+def _is_symmetric(table: Columns) -> bool:
+    """Say whether the numbers under a header are a symmetric matrix, whatever it says."""
+    size = min(len(table.body), table.width)
+    is_square = len(table.body) == table.width or (size < table.width and not table.table.is_whole)
+    if not (table.header and is_square) or size < 3:
+        return False
+    rows = [row.cells[:size] for row in table.body]
+    if not all(len(row) == size and all(map(is_number, row)) for row in rows):
+        return False
+    matrix = np.array([list(map(as_float, row)) for row in rows])
+    return bool((matrix == matrix.T).all()) and (
+        size > 3 or not words.end_pairs(table.header, surely=True)
+    )
+
+
+def _lists_simplices(table: Columns) -> bool:
+    """Say whether three or more columns hold vertices, by a header like v0, v1, v2 or by shape."""
+    places = _series_columns(table.names) if table.names else list(range(table.width))
+    if len(places) < 3 or max(places) >= table.width or table.height < 2:
+        return False
+    filled = [[c for c in table.cells[place] if not MISSING.fullmatch(c)] for place in places[:3]]
+    rows = [
+        [cell for cell in row if not MISSING.fullmatch(cell)]
+        for row in zip(*(table.cells[place] for place in places), strict=True)
+    ]
+    is_alike = len({table.is_text(place) for place in places[:3]}) == 1
+    if not is_alike or any(len(set(row)) < len(row) for row in rows):
+        return False
+    if table.has_fractions(places[2]) or min(len(set(cells)) for cells in filled) < 2:
+        return False
+    if not table.names:
+        # On a surface most sides lie in two simplices, and none in more.
+        sides = list(Counter(frozenset(row) - {cell} for row in rows for cell in row).values())
+        return len(rows) > 3 and max(sides) == 2 and 4 * sides.count(2) > 3 * len(rows)
+    if not all(re.fullmatch(r"[VX]?\d|[a-z]", table.names[place]) for place in places):
+        return True
+    # R calls any three columns V1, V2 and V3, and a small weight may be a vertex's name too.
+    ends, thirds = {*filled[0], *filled[1]}, {*filled[2]}
+    has_pair_twice = len({frozenset(row[:2]) for row in rows}) < len(rows)
+    return 2 * len(thirds & ends) >= len(thirds) > 2 and (has_pair_twice or len(rows) > 5)
+
+
+def _series_columns(names: list[str]) -> list[int]:
+    """Find the most columns whose names make a series, such as v0, v1, v2 or a, b, c."""
+    stems = list(map(words.series_of, names))
+    for stem, _ in Counter(filter(None, stems)).most_common(1):
+        places = [place for place, own in enumerate(stems) if own == stem]
+        letters = "".join(names[place].lower() for place in places)
+        if stem != words.LETTERS or "abcdefgh".startswith(letters) or "ijkl".startswith(letters):
+            return places
+    return []
 
 
 def _names_pairs(table: Columns, picked: list[int]) -> bool:

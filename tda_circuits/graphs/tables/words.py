@@ -54,11 +54,26 @@ APPEARANCE = re.compile(r"[rgb]|red|green|blue|alpha|rgba?|intensity|n[xyz]|norm
 LENGTH = re.compile(r"d|len|length|(\w*)(dist|distance|dissimilarity)|distance\w{1,5}")
 STRENGTH = re.compile(r"w|r|rho|\w*(weight|score|strength|similarity|corr(elation)?|value)s?")
 FILTRATION = re.compile(r"filtration\w*|value|birth|time|t|weight|radius|alpha|threshold|scale")
+SIMPLICES = re.compile(
+    r"(maximal|input|listof)?(facets?|simplex|simplices|faces|cells|triangles|hyperedges?|"
+    r"vertices|nodes|members)"
+)
+NUMBERS, LETTERS = "#", "@"
+"""What `series_of` gives for a name that is a number alone, or a letter alone."""
 TOTAL = re.compile(r"(grand |column |row )?(totals?|sum|mean|average):?", re.I)
 
 
 def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
+
+
+def series_of(name: str) -> str | None:
+    """Give what a name shares with the others of a series, as v1 does with v2, if it is in one."""
+    name = name.strip().lower()
+    if re.fullmatch(r"[a-z]", name):
+        return LETTERS
+    stem, count = re.subn(r"\d+|(?<=[ _.])[a-h]$|first|second|third|fourth", NUMBERS, name)
+    return stem if count == 1 and not stem.startswith("unnamed") else None
 
 
 def is_measure(name: str) -> bool:

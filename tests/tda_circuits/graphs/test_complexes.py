@@ -11,6 +11,8 @@ from typer.testing import CliRunner
 
 from tda_circuits import InputError, LimitError, barcode, betti_number, compile_betti
 from tda_circuits.cli.app import app
+from tda_circuits.graphs import as_graph
+from tda_circuits.graphs.complexes import subdivision
 from tests.refusals import refused
 
 TORUS = [[i, (i + a) % 7, (i + 3) % 7] for i in range(7) for a in (1, 2)]
@@ -113,7 +115,7 @@ def test_every_command_takes_complexes_and_strengths(tmp_path, command, text, fl
     assert result.exit_code == 0, result.stderr
     report = json.loads(result.stdout)
     report = report["rows"][0] if name == "sweep" else report
-    assert report["edges"] == (6 if "complex" in flags else 4)
+    assert report["edges"] == 4
 
 
 @pytest.mark.parametrize(
@@ -121,7 +123,7 @@ def test_every_command_takes_complexes_and_strengths(tmp_path, command, text, fl
     [
         ("0 1 2 / 1 2 3", {"threshold": 1}, "no filtration"),
         ("0 1 2 0.5 / 0 1 0.7", {"threshold": 1}, "'0 1' is part of an earlier simplex"),
-        ("0 1 1 / 1 2", {}, "repeats"),
+        ("0 1 1 / 1 2", {}, "line 1: '0 1 1' .*twice"),
         ("0 1 0.5 / 1 2 1.5", {"threshold": 0.1}, "empty until 0.5"),
         ("u,v,w / a,b,c / b,c,d", {}, "--header"),
     ],
@@ -131,6 +133,57 @@ def test_refusals(read, text, options, message):
         read(text, format="complex", **options)
 
 
-def test_a_simplex_with_too_many_faces_is_refused_before_they_are_made():
+def test_a_simplex_with_too_many_edges_is_refused_before_they_are_made():
     with refused(LimitError, "--max-edges"):
-        betti_number([list(range(40))], 1, format="complex")
+        betti_number([list(range(100_000))], 1, format="complex")
+
+
+def test_large_facets_are_read_as_they_are():
+    ring = [[(19 * facet + at) % 57 for at in range(20)] for facet in range(3)]
+    assert as_graph(ring, format="complex").n_vertices == 58
+    assert [betti_number(ring, dim, format="complex") for dim in range(3)] == [1, 1, 0]
+    bars = barcode([(facet, time) for time, facet in enumerate(ring)], 1, format="complex").bars
+    assert [bar.birth for bar in bars if bar.dim == 1] == [2]
+
+
+def test_only_what_is_no_clique_complex_is_subdivided():
+    octahedron = list(itertools.product((0, 1), (2, 3), (4, 5)))
+    assert compile_betti(octahedron, 2, format="complex").labels == tuple("012345")
+    later = compile_betti(octahedron[1:], 1, format="complex", until=octahedron)
+    assert len(later.labels) == 7
+    grid = [
+        [3 * (i % 3) + j % 3 for i, j in ((a, b), (a + 1 - turn, b + turn), (a + 1, b + 1))]
+        for a, b, turn in itertools.product(range(3), range(3), range(2))
+    ]
+    assert as_graph(grid, format="complex").n_vertices <= 18
+    # A hollow tetrahedron matters in dimension 2, and not in dimension 1.
+    hollow = list(itertools.combinations("abcd", 3))
+    assert [len(compile_betti(hollow, dim, format="complex").labels) for dim in (1, 2)] == [4, 6]
+
+
+@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 500), marks=pytest.mark.long)])
+def test_the_graph_of_any_complex_has_all_its_holes(seeds, monkeypatch):
+    for seed in seeds:
+        rng = np.random.default_rng(seed)
+        n, size = rng.integers(6, 11), rng.integers(3, 7)
+        rows = [rng.choice(n, rng.integers(2, size + 1), False).tolist() for _ in range(3 * n)]
+        # Every fourth gets no time to split edges, and so takes the barycentric subdivision.
+        monkeypatch.setattr(subdivision.Subdivision, "_spend", give_up if seed % 4 == 3 else SPEND)
+        tree = tree_of(rows)
+        tree.compute_persistence(101, persistence_dim_max=True)
+        graph, wanted = as_graph(rows, format="complex"), [*tree.betti_numbers(), 0, 0, 0][:4]
+        assert len(set(graph.labels)) == graph.n_vertices <= tree.num_simplices()
+        assert [betti_number(graph, dim) for dim in range(4)] == wanted, seed
+        assert [betti_number(rows, dim, format="complex") for dim in range(4)] == wanted, seed
+
+
+SPEND = subdivision.Subdivision._spend
+
+
+def give_up(self, steps):
+    raise subdivision.TooManySplitsError
+
+
+def test_a_later_complex_must_hold_the_first():
+    with refused(InputError, "lacks the simplex '0 1 2'"):
+        betti_number([[0, 1, 2]], 1, format="complex", until=[[0, 1], [1, 2], [0, 2]])

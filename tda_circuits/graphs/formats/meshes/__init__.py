@@ -1,0 +1,1 @@
+"""Meshes of surfaces and of volumes, read as complexes or as points."""
