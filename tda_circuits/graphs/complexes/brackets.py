@@ -27,7 +27,7 @@ _TOKEN = re.compile(
     r"""|(?P<quoted>'[^'\n]*'|"[^"\n\[\]{}()]*")"""
     r"""|(?P<word>(?:[^\s\[\]{}()<>=:,;|'"-]|-(?!>))(?:[^\s\[\]{}()<>=:,;|"-]|-(?!>))*)"""
 )
-_WRAPPED_NUMBER = re.compile(r"(?<=\d)\\?\n(?=\d)|\\\n")
+_BRACKET_OR_CUT = re.compile(r"[][{}()]|\\\n\w*|(?<=\d)\n\d+")
 _ONE_NUMBER = re.compile(r"(np|numpy)\.(u?int|float|str)\w*|Integer")
 
 
@@ -69,23 +69,30 @@ def from_brackets(text: str, request: Request) -> Complex:
 
 def _tokens(text: str) -> Iterator[tuple[str, str, int, bool]]:
     """Yield each token's kind, its text, its line, and whether it touches the one before."""
-    # Where commas divide the vertices, a line that ends amid digits has cut a number in two.
-    has_commas = re.search(r"\d,\s*\d", text) and not re.search(
-        r"[\]})]\W* \S*\d\n\d|\n\d+\W+[\[{(]", text
-    )
-    line, end, cuts = 1, -1, []
-    if has_commas or "\\\n" in text:
-        pieces = (_WRAPPED_NUMBER if has_commas else re.compile(r"\\\n")).split(text)
-        text, cuts = "".join(pieces), list(itertools.accumulate(map(len, pieces[:-1])))[::-1]
-    for found in _TOKEN.finditer(text):
-        while cuts and cuts[-1] <= found.start():
-            cuts.pop()
-            line += 1
+    line, end = 1, -1
+    for found in _TOKEN.finditer(_unwrapped(text)):
         if found.lastgroup == "line":
             line += 1
         else:
             yield found.lastgroup or "", found[0], line, found.start() == end
             end = found.end()
+
+
+def _unwrapped(text: str) -> str:
+    """Move each line end that has cut a word in two to just after that word.
+
+    GAP marks such a cut with a backslash. Between brackets, and where commas divide the vertices,
+    a line end amid digits is one too.
+    """
+    depth, has_commas = 0, re.search(r"\d,\s*\d", text) is not None
+
+    def mended(found: re.Match[str]) -> str:
+        nonlocal depth
+        depth += (found[0] in "[{(") - (found[0] in "]})")
+        is_cut = found[0][0] == "\\" or (found[0][0] == "\n" and depth and has_commas)
+        return found[0].lstrip("\\\n") + "\n" if is_cut else found[0]
+
+    return _BRACKET_OR_CUT.sub(mended, text)
 
 
 def _outermost(text: str) -> Iterator[Placed | _Word]:

@@ -85,18 +85,29 @@ def _is_surely_flag(simplices: Simplices, edges: Integers, most_size: float) -> 
         return False
     from gudhi import SimplexTree
 
-    faces = SimplexTree()
-    for block, values in simplices.blocks():
-        faces.insert_batch(block.T, values)
+    count = np.count_nonzero(degrees) + len(edges)
     # Stopping at the first size that differs keeps a dense graph's cliques from being listed.
-    for top in range(2, int(min(most_size, largest + 1))):
-        skeleton, cliques = faces.copy(), faces.copy()
-        skeleton.prune_above_dimension(top)
-        cliques.prune_above_dimension(1)
-        cliques.expansion(top)
-        if cliques.num_simplices() != skeleton.num_simplices():
+    for size in range(3, int(min(most_size, largest + 1)) + 1):
+        cliques = SimplexTree()
+        cliques.insert_batch(edges.T, np.zeros(len(edges)))
+        cliques.expansion(size - 1)
+        count += _count_faces(simplices, size)
+        if cliques.num_simplices() != count:
             return False
     return True
+
+
+def _count_faces(simplices: Simplices, size: int) -> int:
+    """Count the different faces that have this many vertices."""
+    faces = [
+        block[:, choice]
+        for block, _ in simplices.blocks()
+        for choice in itertools.combinations(range(block.shape[1]), size)
+    ]
+    if not faces:
+        return 0
+    rows = np.vstack(faces)
+    return 1 + int(np.diff(rows[np.lexsort(rows.T)], axis=0).any(axis=1).sum())
 
 
 def _with_middles(labels: Sequence[Hashable], splits: Sequence[tuple[int, int]]) -> list[Hashable]:

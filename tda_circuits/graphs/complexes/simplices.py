@@ -56,7 +56,7 @@ class Simplices:
 
     def blocks(self) -> Iterator[tuple[Integers, Floats]]:
         """Yield the simplices of each size, each as a rising row, and their values."""
-        for size in np.unique(self.sizes).tolist():
+        for size in distinct(self.sizes).tolist():
             alike = self.where(self.sizes == size)
             yield np.sort(alike.vertices.reshape(-1, size), axis=1), alike.values
 

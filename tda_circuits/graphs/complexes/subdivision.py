@@ -16,6 +16,8 @@ Edge = tuple[int, int]
 
 # About ten seconds.
 _MOST_STEPS = 15_000_000
+# Past this, missing faces that outnumber the splits allowed are taken as too many to end.
+_FEW_MISSING = 10_000
 
 
 class TooManySplitsError(Exception):
@@ -93,6 +95,7 @@ class Subdivision:
         # A large complex may take longer, in proportion.
         incidences = sum(len(star) for each in self._complexes for star in each.stars.values())
         self._most_steps = _MOST_STEPS + 100 * incidences
+        self._most_missing = max(_FEW_MISSING, most_splits)
         suspects: Iterable[int] = range(vertices)
         while missing := self._missing_faces(suspects):
             first_new = vertices + len(self.splits)
@@ -120,8 +123,12 @@ class Subdivision:
             raise TooManySplitsError
 
     def _missing_faces(self, suspects: Iterable[int]) -> set[Face]:
-        pairs = itertools.product(self._complexes, suspects)
-        return {face for facets, vertex in pairs for face in self._missing_at(facets, vertex)}
+        missing: set[Face] = set()
+        for facets, vertex in itertools.product(self._complexes, suspects):
+            missing.update(self._missing_at(facets, vertex))
+            if len(missing) > self._most_missing:
+                raise TooManySplitsError
+        return missing
 
     def _missing_at(self, facets: _Facets, vertex: int) -> Iterator[Face]:
         """Yield missing faces through a vertex. Without it, each lies in one facet beside it."""

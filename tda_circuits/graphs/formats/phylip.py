@@ -39,9 +39,9 @@ def with_whole_rows(text: str) -> str:
     whole[top] = f"# {n}"
     for at, row, length in zip(starts, rows, names, strict=True):
         name = " ".join(row[:length]).replace('"', "")
-        whole[at] = " ".join(
-            [f'"{name if not is_number(name) else f"taxon {name}"}"', *row[length:]]
-        )
+        # A triangle gets its diagonal, so that no row is a name alone.
+        distances = ["0"] * (counts[-1] == 0) + row[length:] + ["0"] * (counts[0] == 0)
+        whole[at] = " ".join([f'"taxon {name}"' if is_number(name) else f'"{name}"', *distances])
     return "\n".join(whole)
 
 

@@ -32,13 +32,13 @@ def are_edges(columns: Columns, rows: list[Row], pairs: Integers) -> NDArray[np.
     """
     ends, request = columns.positions[:2], columns.request
     others = [c for c in range(columns.index, columns.width) if c not in ends]
+    others = [c for c in others if not (columns.is_label(c) or columns.counts_rows(c, 3))]
     if told := request.told("columns"):
         others = columns.chosen()[2:]
     zeros = {}
     for column in others:
-        is_aside = columns.is_label(column) or columns.counts_rows(column, 3)
         is_zero = np.array([_is_zero(row.cell(column)) for row in rows])
-        if (told or not is_aside) and (is_zero & (pairs[:, 0] != pairs[:, 1])).any():
+        if (is_zero & (pairs[:, 0] != pairs[:, 1])).any():
             zeros[column] = is_zero
     if not zeros:
         return np.ones(len(rows), dtype=bool)

@@ -74,15 +74,18 @@ def starts_with_id(rows: Rows) -> bool | None:
     if numbers[0] not in (0, 1) or numbers != list(range(numbers[0], numbers[0] + len(rows))):
         return numbers == sorted(numbers) and sum(row[0] in row[1:] for row in rows) > 1
     if _first_recurs(rows):
-        return True
-    # In a strip or a cycle the other columns count up too.
-    seconds = [_as_whole(row[1]) or 0 for row in rows]
-    steps = sum(b - a == 1 for a, b in itertools.pairwise(seconds))
-    if max(map(len, rows)) == 2 or (len(rows) > 2 and steps >= len(rows) - 2):
+        return len(rows) >= _LEAST_ROWS
+    if max(map(len, rows)) == 2 or _is_a_strip(rows):
         return False
     if len(rows) < _LEAST_ROWS:
         return False
     return True if len(rows) > 6 and 2 * unseen > len(rows) else None
+
+
+def _is_a_strip(rows: Rows) -> bool:
+    """Say whether every column counts up, but for one jump back where a cycle closes."""
+    columns = ([_as_whole(cell) or 0 for cell in cells] for cells in zip(*rows, strict=False))
+    return all(sum(b - a != 1 for a, b in itertools.pairwise(each)) <= 1 for each in columns)
 
 
 def _is_series(names: list[str]) -> bool:
@@ -125,9 +128,11 @@ def has_whole_values(rows: Rows) -> bool | None:
         return False
     recurring = sum(row[-1] in row[:-1] for row in rows)
     if _lists_every_face(rows, numbers):
-        return True if recurring or len(set(numbers)) > 1 else None
+        is_long = sum(len(row) > 2 for row in rows) > _LEAST_ROWS and len(set(numbers)) > 1
+        return True if recurring or is_long else None
     if recurring:
-        return True if recurring > 1 or numbers == sorted(numbers) else None
+        is_in_order = len(rows) > _LEAST_ROWS and numbers == sorted(numbers)
+        return True if recurring > 1 or is_in_order else None
     if len(rows) <= _LEAST_ROWS or not all(_as_whole(cell) is not None for cell in others):
         return False
     vertices = sorted({*map(int, others), *numbers})
@@ -145,7 +150,8 @@ def _lists_every_face(rows: Rows, values: list[int]) -> bool:
     """Say whether, without the last cells, each face has its own row and appears no later."""
     value_of = {frozenset(row[:-1]): value for row, value in zip(rows, values, strict=True)}
     faces = ((face - {v}, value) for face, value in value_of.items() if len(face) > 1 for v in face)
-    return all(value_of.get(face, value + 1) <= value for face, value in faces)
+    is_each_once = len(value_of) == len(rows)
+    return is_each_once and all(value_of.get(face, value + 1) <= value for face, value in faces)
 
 
 def is_closed(rows: Rows) -> bool:

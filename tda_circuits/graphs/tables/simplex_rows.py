@@ -4,6 +4,7 @@ As for other tables, each guess is the value of a flag, and two readings that fi
 """
 
 import re
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -36,6 +37,8 @@ _ABOUT_A_REPEAT = Message(
 def read_simplices(table: Table, request: Request) -> Complex:
     """Read a table of simplices, each of which brings in all its faces."""
     request.account.used |= {"columns", "filtration"}
+    if not table.is_delimited and all("," in row.cells[0] for row in table.sample):
+        table = Table(table.text, request, ",")  # No row starts with a decimal comma.
     rows = list(table.rows())
     titles, has_header = find_simplex_headings(rows, table, request)
     if titles:
@@ -53,7 +56,7 @@ def read_simplices(table: Table, request: Request) -> Complex:
     if header and width == len(header) + 1 and len({row.cells[0] for row in body}) == len(body):
         header = ["", *header]  # R leaves its row names out of the header.
     named_value = next(
-        (c for c, name in enumerate(header) if c and words.FILTRATION.fullmatch(words.plain(name))),
+        (c for c, name in enumerate(header) if words.FILTRATION.fullmatch(words.plain(name))),
         None,
     )
     if named_value is None and header and request.filtration:
@@ -65,7 +68,7 @@ def read_simplices(table: Table, request: Request) -> Complex:
     if value_column is not None and columns[-1] == value_column - 1 == width - 2:
         value_column = None  # A short row has its value in an earlier cell.
         columns, request = [*columns, width - 1], request.guess(filtration=True)
-    picked = [[row.cell(c) for c in columns if c < len(row.cells)] for row in body]
+    picked = [_picked(row, columns) for row in body]
     values: Sequence[str | None] = [None] * len(body)
     if value_column is not None:
         request.note(f"took the value at which a simplex appears from column {value_column + 1}")
@@ -78,6 +81,11 @@ def read_simplices(table: Table, request: Request) -> Complex:
     listed = zip(body, names, values, strict=True)
     simplices = [Listed(f"line {row.line}", own, value) for row, own, value in listed]
     return from_listed(simplices, request, _ABOUT_A_REPEAT)
+
+
+def _picked(row: Row, columns: list[int]) -> list[str]:
+    """Give a row's cells in those of these rising columns that it reaches."""
+    return [row.cells[column] for column in columns[: bisect_left(columns, len(row.cells))]]
 
 
 def _spread(row: Row, table: Table) -> Row:
@@ -113,14 +121,14 @@ def _vertex_columns(
         columns = chosen_columns(
             request.columns, header, count, index, _asking(header, body, index)
         )
-        return [column for column in columns if column != value_column] or columns
+        return sorted({*columns} - {value_column}) or columns
     everything = [c for c in range(index, width) if c != value_column]
     if not everything:
         raise InputError("no column holds vertices", Message("name them with {--columns}"))
     columns, is_settled = _by_name(header, everything, body)
     if not is_settled and not table.is_array:
         columns = _by_content(columns, body)
-    if left_out := [column for column in everything if column not in columns]:
+    if left_out := sorted({*everything} - {*columns}):
         shown = (
             quoted(header[c]) if header[c:] and header[c] else str(c + 1 - index) for c in left_out
         )
@@ -155,7 +163,9 @@ def _by_name(header: list[str], columns: list[int], body: list[Row]) -> tuple[li
     kept = [
         c for c in columns if c in known or c not in names or not _NO_VERTEX.fullmatch(names[c])
     ]
-    if not kept or (not known and len(kept) < 2 < len(columns) and not _holds_lists(kept, body)):
+    if not known and len(lists := [c for c in names if _holds_lists(c, header[c], body)]) == 1:
+        return lists, True
+    if not kept or (not known and len(kept) < 2 < len(columns)):
         return columns, False
     if not known:
         return kept, False
@@ -174,8 +184,11 @@ def _is_size(column: int, body: list[Row]) -> bool:
     return bool(rows and simplex_cells.starts_with_size(rows))
 
 
-def _holds_lists(columns: list[int], body: list[Row]) -> bool:
-    return any(re.search(r"\w[ ;|,-]+\w", row.cell(c)) for row in body for c in columns)
+def _holds_lists(column: int, name: str, body: list[Row]) -> bool:
+    """Say whether each cell of a column is a whole simplex."""
+    is_named = words.SIMPLICES.fullmatch(words.plain(name))
+    several = r".*\w\s*[ ;|,-]\s*\w.*" if is_named else r"\d+([ ;|]+\d+)+"
+    return any(re.fullmatch(several, row.cell(column)) for row in body)
 
 
 def _bare(rows: list[list[str]]) -> list[list[str]]:
@@ -192,7 +205,7 @@ def _by_content(columns: list[int], body: list[Row]) -> list[int]:
     """Leave out a first column of ids, then one of sizes, and a last one of labels."""
 
     def cells() -> list[list[str]]:
-        rows = [[_plain(row.cell(c)) for c in columns if c < len(row.cells)] for row in body]
+        rows = [[*map(_plain, _picked(row, columns))] for row in body]
         return _bare(rows)
 
     for test, what in (

@@ -123,7 +123,7 @@ def test_every_command_takes_complexes_and_strengths(tmp_path, command, text, fl
     [
         ("0 1 2 / 1 2 3", {"threshold": 1}, "no filtration"),
         ("0 1 2 0.5 / 0 1 0.7", {"threshold": 1}, "'0 1' is part of an earlier simplex"),
-        ("0 1 1 / 1 2", {}, "line 1: '0 1 1' .*twice"),
+        ("0 0 1 / 1 2", {}, "line 1: '0 0 1' names the vertex '0' twice"),
         ("0 1 0.5 / 1 2 1.5", {"threshold": 0.1}, "empty until 0.5"),
         ("u,v,w / a,b,c / b,c,d", {}, "--header"),
     ],

@@ -13,6 +13,8 @@ from tda_circuits import InputError, LimitError, Limits, betti_number, compile_b
 from tda_circuits.graphs import load_graph
 from tests.refusals import refused
 
+pytestmark = pytest.mark.filterwarnings("ignore:left out")
+
 CUBE = [[x, y, z] for x in (0, 1) for y in (0, 1) for z in (0, 1)]
 SQUARES = [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]]
 

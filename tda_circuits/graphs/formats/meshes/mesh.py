@@ -68,7 +68,7 @@ def complex_of(mesh: Mesh, request: Request) -> Complex:
         )
     if len(used) < n:
         request.doubt(f"left out {counted(n - len(used), 'point')} that no face uses")
-    if twins := len(used) - len(np.unique(as_bytes(mesh.points[used]))):
+    if twins := len(used) - len(set(as_bytes(mesh.points[used]).tolist())):
         request.doubt(
             f"kept {counted(twins, 'point')} apart from others in the same place, as the file does"
         )
@@ -117,7 +117,7 @@ def _proper(block: Integers) -> Iterator[Integers]:
     rising = np.sort(block, axis=1)
     is_new = np.diff(rising, axis=1, prepend=-1) != 0
     sizes = is_new.sum(axis=1)
-    for size in np.unique(sizes).tolist():
+    for size in distinct(sizes).tolist():
         yield rising[sizes == size][is_new[sizes == size]].reshape(-1, size)
 
 
