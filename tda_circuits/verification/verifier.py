@@ -17,7 +17,6 @@ from bloqs import (
 from bloqs.circuits.betti_circuit import FilteredCliques
 from bloqs.circuits.moments import MomentShots
 from bloqs.circuits.shots import Shot, Shots
-from bloqs.variants.listed_cliques import ListedCliques
 from tda_circuits.compiler.methods.services import Checks
 from tda_circuits.compiler.run import Run
 from tda_circuits.verification.checks import (
@@ -33,7 +32,7 @@ from tda_circuits.verification.checks import (
 from tda_circuits.verification.checks import walk as walks
 from tda_circuits.verification.context import Context
 from tda_circuits.verification.definitions.preparations import DEFINITIONS
-from tda_circuits.verification.definitions.simulated_seeds import ListedSeeds, SimulatedSeeds
+from tda_circuits.verification.definitions.simulated_seeds import SimulatedSeeds
 from tda_circuits.verification.evidence import Evidence, require
 
 
@@ -66,8 +65,7 @@ class RunVerifier:
 
     def sample_checks(self, cliques: AmplifiedCliques) -> Checks[Evidence]:
         context, rounds, undamped = self.context, self.run.decoder.rounds, self.run.decoder.undamped
-        definitions = {**DEFINITIONS, ListedCliques: ListedSeeds}
-        definition = definitions.get(type(cliques.preparation), SimulatedSeeds)
+        definition = DEFINITIONS.get(type(cliques.preparation), SimulatedSeeds)
         seeds = definition(cliques.preparation, context)
         return {
             "prepare": lambda: preparation.check_preparation(seeds, context),

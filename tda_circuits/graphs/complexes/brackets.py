@@ -1,9 +1,11 @@
 """Lists of facets as programs print them, parsed by their brackets and not by their lines."""
 
 import itertools
+import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -22,6 +24,7 @@ _CLOSING = {"[": "]", "{": "}", "(": ")", "<": ">"}
 _COMMENT = re.compile(r"(?m)\(\*(?s:.*?)\*\)|^[ \t]*(#|%|//|--).*|[ \t]#[ #].*")
 # A name such as "Smith (J)" has its bracket after a word and a space, or amid other words.
 _OPENING = re.compile(r"""(?m)(^[ \t]*|[=:,;\t"] *|^\w+|[\d:] +|facets )[\[{(]|^[ \t]*<[\d{]""")
+_LISTS = re.compile(r"(?m)[\[{(]\s*[\[{(]|^FACETS\b|(facets|=)\s*[\[{]|[\[{]\s*\d+[, ]+\d")
 _TOKEN = re.compile(
     r"""(?P<line>\n)|(?P<key>:=|=>|->|[=:])|(?P<open>[\[{(]|<\|?)|(?P<close>[\]})]|\|?>)"""
     r"""|(?P<quoted>'[^'\n]*'|"[^"\n\[\]{}()]*")"""
@@ -44,7 +47,7 @@ def is_bracketed(text: str) -> bool:
     opening = _COMMENT.sub("", text[:20_000])
     lines = [line for line in opening.split("\n") if line.strip()]
     found = sum(_OPENING.search(line) is not None for line in lines)
-    has_lists = re.search(r"[\[{(]\s*[\[{(]|^FACETS\b|(facets|=)\s*[\[{]", opening, re.MULTILINE)
+    has_lists = _LISTS.search(opening)
     return bool(found and has_lists) or 2 * found >= len(lines) > 0
 
 
@@ -53,6 +56,11 @@ def from_brackets(text: str, request: Request) -> Complex:
     skipped = (request.skip_rows or 0) + bool(request.header)
     text = "\n" * skipped + "".join(text.split("\n", skipped)[skipped:])
     text = _COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    if re.match(r'\s*\{\s*"', text):
+        # JSON that only a comment or a last comma had spoiled keeps its keys.
+        with suppress(json.JSONDecodeError, RecursionError):
+            data = json.loads(re.sub(r",(?=\s*[]}])", "", text))
+            return from_nested(data, replace(request, skip_rows=0, header=False))
     parts, loose = _parts(list(_outermost(text)))
     if not parts:
         raise InputError("no list of vertices was found in it", "write each simplex in brackets")

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,11 +14,12 @@ from tda_circuits.graphs.graph import counted
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.scanning import quoted
 from tda_circuits.graphs.tables.cells import as_float, is_number
+from tda_circuits.graphs.tables.edge_list import note_lookalikes
 from tda_circuits.wording import Message, Words
 
 BLANK = re.compile(r"|#?n/?a|<na>|nan|null|none|missing|\?|-", re.IGNORECASE)
 _WHOLE = re.compile(r"-?(0|[1-9]\d{0,17})")
-_WHOLE_FLOAT = re.compile(r"-?\d{1,15}[.,]0+|-?\d\.\d+e\+[01]\d")
+_WHOLE_FLOAT = re.compile(r"-?\d{1,15}[.,]0+|-?\d(\.\d+)?[eE]\+[01]\d")
 _NO_FILTRATION = Message(
     "end each simplex with its value, and give {--filtration} if that is a whole number"
 )
@@ -43,6 +45,7 @@ class Listed(NamedTuple):
 
 def whole(name: str) -> int | None:
     """Read a whole number, also where it was written as a float, or give None."""
+    name = name if name.isascii() else unicodedata.normalize("NFKC", name)
     if _WHOLE.fullmatch(name):
         return int(name)
     if _WHOLE_FLOAT.fullmatch(name) and (value := as_float(name)).is_integer():
@@ -70,15 +73,21 @@ def unpadded(rows: Sequence[list[str]], request: Request) -> list[list[str]]:
         padding |= {cell for cell, number in numbers.items() if number == -1}
     zeros = {cell for cell, number in numbers.items() if number == 0}
     if any(len(row) > 2 and {*row[-2:]} <= zeros for row in rows) and len(set(map(len, rows))) == 1:
-        padding |= zeros if all(_only_trails(row, zeros) for row in rows) else set()
+        padding |= (
+            zeros
+            if all(row[0] not in zeros and _only_trails(row, zeros) for row in rows)
+            else set()
+        )
     if shown := sorted(padding & cells - {""}):
         request.note(f"took {', '.join(map(quoted, shown))} for padding, and no vertex")
+    if inner := next((row for row in rows if not _only_trails(row, padding)), None):
+        request.doubt(f"{quoted(' '.join(inner))} has a blank before a vertex, which was left out")
     return [[cell for cell in row if cell not in padding] for row in rows]
 
 
 def _only_trails(row: list[str], padding: set[str]) -> bool:
     marks = [cell in padding for cell in row]
-    return not marks[0] and marks == sorted(marks)
+    return marks == sorted(marks)
 
 
 def from_listed(
@@ -101,6 +110,7 @@ def from_listed(
     if not any(each.value is not None for each in simplices):
         request.forbid_threshold("a complex with no filtration", _NO_FILTRATION)
     number, labels = _numbered([name for each in simplices for name in each.names])
+    note_lookalikes(labels, request)
     rows = [[number[name] for name in each.names] for each in simplices]
     for each, row in zip(simplices, rows, strict=True):
         if len(set(row)) < len(row):

@@ -202,7 +202,7 @@ def _of_incidences(data: Mapping[str, Any]) -> Iterator[Listed]:
     """Read the Hypergraph Interchange Format, which pairs each edge with each of its nodes."""
     members: dict[str, dict[str, None]] = defaultdict(dict)
     for number, each in enumerate(data["incidences"], 1):
-        if not (isinstance(each, Mapping) and {"edge", "node"} <= each.keys()):
+        if not isinstance(each, Mapping) or None in (each.get("edge"), each.get("node")):
             raise InputError(f"incidence {number} lacks its 'edge' or its 'node'", "add it")
         members[str(each["edge"])][_name(each["node"], f"incidence {number}")] = None
     yield from (Listed(f"edge {quoted(edge)}", list(nodes)) for edge, nodes in members.items())

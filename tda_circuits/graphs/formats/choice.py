@@ -49,6 +49,8 @@ _GRAPH_READERS = {
     "pajek": read_pajek,
     "sif": read_sif,
 }
+# Markdown's fences around a pasted file. The lines keep their numbers.
+_FENCED = re.compile(r"(?s)\A(\s*)```\w*[ \t]*\n(.*\n)[ \t]*```\s*\Z")
 # The formats that can hold what another --format names.
 _CONTENTS = {
     **dict.fromkeys(point_files.READERS, ("points",)),
@@ -102,7 +104,7 @@ def _parse_file(content: bytes, name: str, request: Request, is_on_disk: bool) -
         and extension[1:] not in meshes.TEXT_READERS
     ):
         return meshes.read_mesh(partial(read_with_meshio, content, name, extension), request)
-    text = decode(content, request.account.notes)
+    text = _FENCED.sub(r"\1\n\2", decode(content, request.account.notes))
     if not text or text.isspace():
         raise InputError("there is no data in it")
     kind = detect(text, extension, request.format)

@@ -42,7 +42,7 @@ def read_edge_list(columns: Columns) -> Content:
     _check_names(names, columns)
     if request.told("header") is None and not columns.header and len(ends) > 2:
         _check_first_edge(names, ends.reshape(-1, 2), columns)
-    _note_lookalikes(names, request)
+    note_lookalikes(names, request)
     labels, pairs = numbered(names, ends)
     is_weighted = columns.width > 2 and not request.wants_distances
     if is_weighted and lists_every_pair(pairs := pairs.reshape(-1, 2), len(labels)):
@@ -186,7 +186,8 @@ def _check_names(names: list[str], columns: Columns) -> None:
         raise at_line(line, f"{quoted(name)} {fault}", joined(", or ", cures))
 
 
-def _note_lookalikes(names: list[str], request: Request) -> None:
+def note_lookalikes(names: list[str], request: Request) -> None:
+    """Make a note if two names differ only in their case, their width or their leading zeros."""
     seen: dict[str, str] = {}
     for name in names:
         plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".").lstrip("0")
@@ -252,7 +253,7 @@ def _whole(name: str) -> int | None:
 
 
 def numbered(names: list[str], ends: Integers) -> tuple[Sequence[str] | Sequence[int], Integers]:
-    """Whole numbers go in rising order; other names stay text, in order of appearance."""
+    """Put whole numbers in rising order. Other names stay text, in order of appearance."""
     numbers = [number for name in names if (number := _whole(name)) is not None]
     if len(numbers) < len(names):
         return tuple(names), ends

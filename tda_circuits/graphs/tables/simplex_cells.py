@@ -85,7 +85,8 @@ def starts_with_id(rows: Rows) -> bool | None:
 def _is_a_strip(rows: Rows) -> bool:
     """Say whether every column counts up, but for one jump back where a cycle closes."""
     columns = ([_as_whole(cell) or 0 for cell in cells] for cells in zip(*rows, strict=False))
-    return all(sum(b - a != 1 for a, b in itertools.pairwise(each)) <= 1 for each in columns)
+    jumps = ([b - a for a, b in itertools.pairwise(each) if b - a != 1] for each in columns)
+    return all(len(each) <= 1 and min(each, default=-1) < 0 for each in jumps)
 
 
 def _is_series(names: list[str]) -> bool:

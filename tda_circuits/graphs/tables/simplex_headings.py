@@ -122,9 +122,13 @@ def _lines_of_counts(rows: list[Row], request: Request) -> int:
 
 def _is_header(row: Row, body: list[Row], table: Table, request: Request) -> bool:
     if not body:
+        if table.is_delimited and _names_columns(row, body) and len(row.cells[0]) > 1:
+            raise at_line(row.line, f"{row} may be a header with no rows below it", HEADER_OR_NOT)
         return False
     if (asked := names_asked(request)) and asked <= set(map(words.plain, row.cells)):
         return True
+    if not row.cells[0] and all(each.cells[0] for each in body):
+        return True  # The corner above an index is blank.
     if _counts_the_columns(row):
         return _is_header_of_numbers(row, body, table)
     if _names_columns(row, body):
@@ -145,7 +149,7 @@ def _counts_the_columns(row: Row) -> bool:
     """Say whether a row is 0, 1, 2 and so on, perhaps after the name of an index."""
     cells = list(itertools.dropwhile(lambda cell: not is_number(cell), row.cells))
     cells = list(itertools.takewhile(is_number, cells))
-    return len(cells) > 1 and cells == [str(number) for number in range(len(cells))]
+    return len(cells) > 1 and list(map(whole, cells)) == list(range(len(cells)))
 
 
 def _is_header_of_numbers(row: Row, body: list[Row], table: Table) -> bool:

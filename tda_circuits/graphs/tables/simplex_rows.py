@@ -23,7 +23,8 @@ _NO_VERTEX = re.compile(
     r"|unnamed\d+|(\w*(id|ids|index|idx|name|label))|no|nr|num|number|row|rownames?|x|"
     r"face|facet|simplex|cell|element|triangle|tetrahedron|edge|hyperedge|"
     r"dim|dimension|k|n|d|size|count|order|nverts|nvertices|numvertices|"
-    r"class|group|type|kind|category|region|material|colou?r|tag|ref|marker|part|area|volume|notes?"
+    r"class|group|type|kind|category|region|material|colou?r|tag|ref|marker|part|area|volume|"
+    r"notes?|remarks?|comments?|description"
 )
 _LAST_OR_NOT = Message(
     "give {--filtration} if it is a value, or {--no-filtration} if it is a vertex"
@@ -49,6 +50,8 @@ def read_simplices(table: Table, request: Request) -> Complex:
     # Files that were joined repeat their header.
     is_repeated = header and not all(map(is_number, header))
     body = [row for row in rows[titles + has_header :] if not is_repeated or row.cells != header]
+    if len(body) > 1 and words.TOTAL.fullmatch(body[-1].cells[0]):
+        request.doubt(f"skipped line {body[-1].line}, {body.pop()}, as a summary")
     if not body:
         raise InputError("there are no simplices below the header")
     body = [_spread(row, table) for row in body]
@@ -65,7 +68,8 @@ def read_simplices(table: Table, request: Request) -> Complex:
     columns = _vertex_columns(header, body, table, value_column, request)
     if value_column is None and request.filtration and width - 1 not in columns:
         value_column = width - 1
-    if value_column is not None and columns[-1] == value_column - 1 == width - 2:
+    is_padded = any("" in row.cells[1:] or not is_number(row.cells[-1]) for row in body)
+    if value_column is not None and columns[-1] == value_column - 1 == width - 2 and not is_padded:
         value_column = None  # A short row has its value in an earlier cell.
         columns, request = [*columns, width - 1], request.guess(filtration=True)
     picked = [_picked(row, columns) for row in body]

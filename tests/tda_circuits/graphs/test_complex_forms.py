@@ -261,10 +261,15 @@ def test_whole_values_give_the_bar(tmp_path, text, options):
         ("[[[0], [1], [2], [9]], [[0, 1], [1, 2], [0, 2]]]", [2, 1, 0]),
         ("array([[0, 1], / [1, 2], / [0, 2]], dtype=int32)", [1, 1, 0]),
         ("[[np.int64(0), np.int64(1)], [1, 2], [0, 2], []]", [1, 1, 0]),
+        ("v1,v2 / 1E+00,２ / 2,3 / 3,1 / Total,6", [1, 1, 0]),
+        ("a,b,c,birth / u,v,,1 / v,w,,2 / w,u,,", [1, 1, 0]),
+        ('```json / {"e0": [1, 2], "e1": [2, 3], "e2": [1, 3]} / ```', [1, 1, 0]),
+        ('// a note / {"facets": [[1, 2], [2, 3], [1, 3]], "f": [3, 3],}', [1, 1, 0]),
         ("<0,1> 0.5 / <1,2> 0.5 / <0,2> 1", [1, 1, 0]),
         ("## n=3, f=(3,3) / circle=[[1,2],[2,3], / [1,3]]", [1, 1, 0]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:skipped")
 def test_what_only_looks_like_something_else(read, text, betti):
     graph = read(text, format="complex")
     assert [betti_number(graph, dim) for dim in range(3)] == betti
@@ -286,6 +291,7 @@ def test_one_of_several_complexes_is_chosen_by_its_name(read):
         ("v1,v2,v3,step / 1,2,3,4 / 2,3,4,5", "'step' may hold vertices.*--columns"),
         ("1 2 3 / 3 4 5 / 5 6 7 / 7 8 x / 8 9 1", "line 4: 'x' stands among vertex numbers"),
         ("0.5 1.5 / 2.5 3.5", "line 1: '0.5' is no vertex number"),
+        ("v1,v2,v3", "line 1: .*a header with no rows"),
         ("[[1,2], / [2,3]", "line 1: '\\[' is never closed"),
         ("[[1,2], / [2,3}]", "line 2: '}' closes no such bracket"),
         ("[[1,2], / ..., / [2,3]]", "line 2: '...' stands for simplices"),

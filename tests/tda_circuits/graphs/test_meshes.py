@@ -171,11 +171,13 @@ BINARY_OFF = b"OFF BINARY\n" + b"".join(
     [
         f"OFF8 6 0 / {OFF_BODY}",
         f"8 6 12 / {OFF_BODY}",
-        f"OFF / 8 6 0 / {rows([*p, 255, 0, 0] for p in CUBE)} / {rows(([*s, 0.5, 1, 1] for s in SQUARES), '4 ')}",
+        f"OFF / 8 6 0 / {rows([*p, 255, 0, 0] for p in CUBE)} / "
+        + rows(([*s, 0.5, 1, 1] for s in SQUARES), "4 "),
         f"{rows(CUBE, 'v ')} / {rows(np.array(SQUARES) - 8, 'f ')}",
         f"{rows(CUBE, 'v ')} / "
         + rows(([f"{v + 1}/1/1" for v in s] for s in SQUARES * 2), "f \\\n"),
-        f"ply / format ascii 1.0 / {PLY_HEAD}element face 6 / property list uint8 int32 vertex_indices / end_header / {OFF_BODY}",
+        f"ply / format ascii 1.0 / {PLY_HEAD}element face 6 / "
+        f"property list uint8 int32 vertex_indices / end_header / {OFF_BODY}",
         BIG_ENDIAN,
         BINARY_OFF,
     ],
