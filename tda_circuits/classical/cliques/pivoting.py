@@ -22,10 +22,13 @@ _Integers = NDArray[np.int64]
 # Compiled code cannot be interrupted, so it is given the roots in this many batches.
 _BATCHES = 200
 _STEPS_PER_EDGE_VISIT = 2
+# The count is given up if each of these batches alone takes so many times its share of the steps.
+_PROBED_BATCHES = range(0, _BATCHES, 29)
+_HOPELESS_SHARES = 4
 
 
 def count_by_pivoting(graph: Graph, largest: int, most_steps: int) -> list[int] | None:
-    """The clique counts of sizes 0 to `largest` >= 3; None if that takes over `most_steps`."""
+    """The clique counts of sizes 0 to `largest` >= 3; None if that would pass `most_steps`."""
     n = graph.n_vertices
     edges = by_rising_degree(graph).edges
     starts = np.searchsorted(edges[:, 0], np.arange(n + 1))
@@ -36,6 +39,14 @@ def count_by_pivoting(graph: Graph, largest: int, most_steps: int) -> list[int] 
     edge_visits = int(np.diff(starts) @ np.bincount(later, minlength=n))
     steps_left, overcount = min(most_steps, 2**62) - _STEPS_PER_EDGE_VISIT * edge_visits, 0
     if steps_left < 0:
+        return None
+
+    def overruns(batch: int) -> bool:
+        roots, allowed = np.arange(batch, n, _BATCHES), steps_left // _BATCHES * _HOPELESS_SHARES
+        return _search_roots(starts, later, roots, largest, leaves.copy(), allowed)[0] < 0
+
+    # The batches are interleaved, and so alike. With fewer roots, each would be too small a sample.
+    if n >= 2 * _BATCHES and all(map(overruns, _PROBED_BATCHES)):
         return None
     with progress.task("Counting cliques", n) as advance:
         for batch in range(min(_BATCHES, n)):

@@ -5,6 +5,7 @@ import math
 import random
 import sys
 from collections import Counter
+from unittest import mock
 
 import gudhi
 import networkx as nx
@@ -157,6 +158,18 @@ def test_pivoting_counts_what_networkx_lists(n, p):
     for largest in (3, 4, 6, 15):
         expected = [1] + [listed[size] for size in range(1, largest + 1)]
         assert count_by_pivoting(as_graph(network), largest, 10**9) == expected
+
+
+def test_pivoting_gives_up_early_only_where_the_count_is_far_past_the_limit():
+    core = nx.gnp_random_graph(40, 0.8, 1)
+    uneven = as_graph(nx.disjoint_union(core, nx.cycle_graph(500)))
+    # Nearly all the steps go on a few batches, and half of this limit would not do.
+    assert count_by_pivoting(uneven, 6, 2**17) is None
+    assert count_by_pivoting(uneven, 6, 2**18)[6] == count_by_pivoting(as_graph(core), 6, 10**9)[6]
+    dense = load_graph("gnp:400,0.8,1")
+    with mock.patch("tda_circuits.output.progress.task") as whole_search:
+        assert count_by_pivoting(dense, 8, 10**8) is None
+    assert not whole_search.called
 
 
 def test_pivoting_counts_past_64_bits():
