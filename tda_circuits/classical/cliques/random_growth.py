@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
+from tda_circuits.classical.cliques.growth_in_lanes import grow_in_lanes
 from tda_circuits.graphs import Graph
 from tda_circuits.jit import jit
 from tda_circuits.output import progress
@@ -22,6 +23,10 @@ FEWEST_EFFECTIVE = 300
 # Costs are nominal seconds, computed from counts, so that no clock can change a result.
 _STEP_COST, _STEP_COST_PER_WORD = 20e-9, 2.5e-9
 _MOST_COST = 15
+# So many trials' random numbers stay in the processor's cache.
+_TRIALS_AT_ONCE = 4000
+# Each failure wastes some lanes, so they pay only where this share of the trials succeeds.
+_LEAST_SUCCESS_IN_LANES = 0.9
 
 
 class Grown(NamedTuple):
@@ -53,13 +58,28 @@ class Growth:
         words = np.bitwise_or.reduceat(ONE << (columns % 64).astype(np.uint64), firsts)
         starts, places = np.searchsorted(keys // words_a_row, np.arange(n + 1)), keys % words_a_row
         self._tables = starts, places, words, np.log(np.maximum(np.arange(n + 1), 1))
+        self._matrix: NDArray[np.uint64] | None = None
+        self._success = 0.0  # the share of the latest trials that succeeded
+        if 2 * len(words) >= n * words_a_row:
+            self._matrix = np.zeros((n, words_a_row), np.uint64)
+            self._matrix[keys // words_a_row, places] = words
         self.trial_cost = size * (_STEP_COST + _STEP_COST_PER_WORD * len(words) / n)
         self.most_batches = math.ceil(_MOST_COST / (BATCH * self.trial_cost))
 
     def grow(self, trials: int, random: np.random.Generator) -> Grown:
         shape = (trials, self.size)
         grown = Grown(np.empty(trials), np.empty(shape, np.int64), np.empty(shape, np.int32))
-        return grown.rows(slice(_grow(*self._tables, random, *grown)))
+        found = 0
+        for start in range(0, trials, _TRIALS_AT_ONCE):
+            count = min(_TRIALS_AT_ONCE, trials - start)
+            part = grown.rows(slice(found, found + count))
+            # Both ways make the same trials.
+            if self._matrix is not None and self._success >= _LEAST_SUCCESS_IN_LANES:
+                successes = grow_in_lanes(self._matrix, self._tables[-1], random, *part)
+            else:
+                successes = _grow(*self._tables, random, *part)
+            found, self._success = found + successes, successes / count
+        return grown.rows(slice(found))
 
     def batches(
         self, sums: "WeightSums", random: np.random.Generator, share_of_work: float = 1
