@@ -5,15 +5,17 @@ nothing and fails if one is out of date.
 """
 
 import functools
+import json
 import math
 import re
 import sys
 from pathlib import Path
 
+import networkx as nx
 from flag_reference import flags
 
 import bloqs
-from tda_circuits import Hardware, Limits
+from tda_circuits import Hardware, Limits, compile_betti
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.pipeline import compile_graph
@@ -252,9 +254,36 @@ def physical() -> str:
     return markdown(header, rows)
 
 
+def devices() -> str:
+    rows = []
+    for name, graph, dim in (
+        ("4-cycle", nx.cycle_graph(4), 1),
+        ("5-cycle", nx.cycle_graph(5), 1),
+        ("House", nx.house_graph(), 1),
+        ("Octahedron", nx.octahedral_graph(), 2),
+        ("Cube", nx.cubical_graph(), 1),
+        ("Petersen", nx.petersen_graph(), 1),
+        ("Icosahedron", nx.icosahedral_graph(), 2),
+    ):
+        found = compile_betti(graph, dim, exact=True, estimation="moments").resources()
+        by_shots = compile_betti(graph, dim, exact=True, estimation="shots", minimise="qubits")
+        shot = json.loads(by_shots.to_cirq("shot", native=True).tags[0])
+        counts = (
+            found.qubits,
+            found.cnots,
+            found.circuits,
+            found.shots,
+            shot["qubits"],
+            shot["cnots"],
+        )
+        rows.append([name, dim, *(f"{count:,}" for count in counts)])
+    header = ["Graph", "Dimension", "Qubits", "CNOTs", "Circuits", "Shots"]
+    return markdown([*header, "One shot's qubits", "Its CNOTs"], rows)
+
+
 _MAKERS = (
     *(flags, stages, headline, reduction, passes),
-    *(qubit_trade, spectral, lemmas, totals, physical),
+    *(qubit_trade, spectral, lemmas, totals, physical, devices),
 )
 TABLES = {table.__name__: functools.cache(table) for table in _MAKERS}
 _BLOCK = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)

@@ -11,7 +11,9 @@ from bloqs.parts.logic import ones_of
 from bloqs.parts.uniform import Uniform
 from bloqs.variants.compact.slots import number_bits, slots_of
 from bloqs.variants.compact.tuples import TuplePreparation
+from bloqs.variants.listed_cliques import ListedCliques
 from tda_circuits.verification.definitions.seeds import Sample, SeedDefinition
+from tda_circuits.verification.definitions.simulated_seeds import ListedSeeds
 from tda_circuits.verification.evidence import require
 from tda_circuits.verification.techniques.logic import Bit, Bits, Logic
 
@@ -198,6 +200,7 @@ DEFINITIONS: dict[type, type[SeedDefinition]] = {
     ColourClassPreparation: ColourSeeds,
     GuidedGrowth: GuidedSeeds,
     CliqueTable: TableSeeds,
+    ListedCliques: ListedSeeds,
     TuplePreparation: TupleSeeds,
 }
 """These let a preparation be checked at any size. One that has none is simulated."""
