@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from tda_circuits.jit import jit
 from tda_circuits.sparse import gates
 from tda_circuits.sparse.gates import Rows
-from tda_circuits.sparse.planes import EIGHTH_ROOTS, Flags
+from tda_circuits.sparse.planes import EIGHTH_ROOTS, Amplitudes, Flags
 
 Matrices = NDArray[np.complex128]
 """One 2x2 matrix a row, flattened."""
@@ -16,8 +16,14 @@ ROUNDING = 2e-15
 
 
 @jit()
+def _size_of(z: complex) -> float:
+    """|z| to within a factor √2, without the root."""
+    return abs(z.real) + abs(z.imag)
+
+
+@jit()
 def _sum_of(a: complex, b: complex) -> complex:
-    return 0j if abs(a + b) <= ROUNDING * abs(a) else a + b
+    return 0j if _size_of(a + b) <= ROUNDING * _size_of(a) else a + b
 
 
 @jit()
@@ -72,6 +78,19 @@ def _write(fused: Rows, count: int, code: int, qubit: int, argument: int) -> Non
 
 
 @jit()
+def _make_real(matrix: Amplitudes) -> complex:
+    """If the matrix is a phase times a real one, which is quicker to apply, take that phase out."""
+    larger = matrix[0] if _size_of(matrix[0]) > _size_of(matrix[1]) else matrix[1]
+    phase = larger * (1 / abs(larger))
+    for entry in matrix:
+        if abs((entry * phase.conjugate()).imag) > ROUNDING * _size_of(entry):
+            return 1 + 0j
+    for index in range(4):
+        matrix[index] = (matrix[index] * phase.conjugate()).real
+    return phase
+
+
+@jit()
 def _write_fused(rows: Rows, marked: Flags, products: Matrices, fused: Rows) -> tuple[int, complex]:
     count, global_phase = 0, 1 + 0j
     for index in range(len(rows)):
@@ -83,7 +102,9 @@ def _write_fused(rows: Rows, marked: Flags, products: Matrices, fused: Rows) -> 
         if not marked[index]:
             continue
         m, code = _matrix_at(products, index), gates.BRANCH
-        if not _branches(m):
+        if _branches(m):
+            global_phase *= _make_real(products[index])
+        else:
             on_zero, on_one = m[0], m[3]
             if m[0] == 0:
                 on_zero, on_one = m[1], m[2]
@@ -92,7 +113,7 @@ def _write_fused(rows: Rows, marked: Flags, products: Matrices, fused: Rows) -> 
             global_phase *= on_zero
             code, products[index, 3] = gates.PHASE, on_one * on_zero.conjugate()
             for eighths in range(8):
-                if abs(products[index, 3] - EIGHTH_ROOTS[eighths]) < ROUNDING:
+                if _size_of(products[index, 3] - EIGHTH_ROOTS[eighths]) < ROUNDING:
                     code, argument = gates.EIGHTHS, eighths
                     break
         if code != gates.EIGHTHS or argument:

@@ -14,6 +14,7 @@ from tda_circuits.sparse.planes import (
     EIGHTH_ROOTS,
     EIGHTHS_PLANES,
     FIRST_QUBIT,
+    LOWER_HALVES,
     Amplitudes,
     Flags,
     Indices,
@@ -24,17 +25,37 @@ from tda_circuits.sparse.planes import (
 _TILE_WORDS = 32
 _GOLDEN = u64(0x9E3779B97F4A7C15)
 _ONE = u64(1)
+# Entry [s, byte] is the first word of the byte's bits, each repeated 2^s times.
+_STRETCHED = np.array(
+    [
+        np.arange(256, dtype=u64)[:, None] >> (np.arange(64, dtype=u64) >> u64(s)) & _ONE
+        for s in range(7)
+    ]
+) @ (_ONE << np.arange(64, dtype=u64))
 
 
 def new_tile(words: int) -> Words:
     return np.empty(64 * min(words, _TILE_WORDS), np.uint64)
 
 
+@jit()
 def key_planes(planes: Words, inner: Indices) -> Indices:
     """The planes of a key whose blocks span the planes `inner`."""
-    varies = (planes.max(axis=1, initial=0) != 0) & (~planes.min(axis=1, initial=~u64(0)) != 0)
-    varies[:FIRST_QUBIT] = varies[inner] = False
-    return np.concatenate([range(EIGHTHS_PLANES), inner, np.flatnonzero(varies)]).astype(np.uint32)
+    listed = np.empty(len(planes), np.uint32)
+    count = EIGHTHS_PLANES + len(inner)
+    for bit in range(count):
+        listed[bit] = bit if bit < EIGHTHS_PLANES else inner[bit - EIGHTHS_PLANES]
+    for plane in range(FIRST_QUBIT, len(planes)):
+        constant = u64(0) - (planes[plane, 0] & _ONE)
+        differences = planes[plane, 0] ^ constant | planes[plane, -1] ^ constant
+        if not differences:
+            for word in range(planes.shape[1]):
+                differences |= planes[plane, word] ^ constant
+        for other in inner:
+            differences *= u64(other != plane)
+        listed[count] = plane
+        count += differences != 0
+    return listed[:count]
 
 
 @jit()
@@ -72,22 +93,48 @@ def load_keys(planes: Words, listed: Indices, kept: Flags, tile: Words, keys: Wo
 
 
 @jit()
-def store_keys(
-    keys: Words, size_bits: int, counting: int, listed: Indices, tile: Words, planes: Words
-) -> None:
-    """Write one word of each block's key into all its rows, and their places in `counting` bits."""
-    width, last = len(tile) >> 6, (len(keys) << size_bits) - 1
-    for first in range(0, planes.shape[1], width):
-        words = min(width, planes.shape[1] - first)
+def store_keys(keys: Words, leaders: Indices, listed: Indices, tile: Words, planes: Words) -> None:
+    """Write one word of each leader's key into the first rows of the listed planes."""
+    width, needed = len(tile) >> 6, (len(leaders) + 63) >> 6
+    for first in range(0, needed, width):
+        words = min(width, needed - first)
         for row in range(64 * words):
-            number = min(64 * first + row, last)
-            place = u64((number & (1 << counting) - 1) << EIGHTHS_PLANES)
-            tile[u64((row & 63) * width + (row >> 6))] = keys[u64(number >> size_bits)] | place
+            leader = leaders[u64(min(64 * first + row, len(leaders) - 1))]
+            tile[u64((row & 63) * width + (row >> 6))] = keys[leader]
         _transpose(tile)
         for bit in range(len(listed)):
             plane = listed[bit]
             for word in range(words):
                 planes[plane, u64(first + word)] = tile[u64(bit * width + word)]
+
+
+@jit()
+def fill_blocks(planes: Words, listed: Indices, size_bits: int) -> None:
+    """Stretch each of the first rows into a block, whose rows count through the inner planes."""
+    words, shift = planes.shape[1], u64(size_bits)
+    for bit in range(len(listed)):
+        plane, level = planes[listed[bit]], bit - EIGHTHS_PLANES
+        if level < 0:
+            for word in range(words):
+                plane[word] = 0
+        elif level < min(size_bits, 6):
+            for word in range(words):
+                plane[word] = ~LOWER_HALVES[level]
+        elif level < size_bits:
+            for word in range(words):
+                plane[word] = -(word >> level - 6 & 1)
+        elif size_bits:
+            stretched, step = _STRETCHED[min(size_bits, 6)], u64(8) << shift
+            for done in range(words):
+                place = u64(words - 1 - done)
+                bits = plane[place >> shift] >> (place << u64(6) >> shift & u64(63))
+                result = stretched[bits & u64(255)]
+                if size_bits < 3:
+                    result |= stretched[bits >> u64(8) & u64(255)] << step
+                if size_bits < 2:
+                    result |= stretched[bits >> u64(16) & u64(255)] << u64(32)
+                    result |= stretched[bits >> u64(24) & u64(255)] << u64(48)
+                plane[place] = result
 
 
 @jit()

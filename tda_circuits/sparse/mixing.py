@@ -1,17 +1,32 @@
-"""A 2x2 matrix on one qubit, where every row r has its partner at r XOR one fixed offset."""
+"""A 2x2 matrix on one qubit, where every row r has its partner at r XOR one fixed offset.
+
+Rows are taken an octet, or eight, at a time: one vector of real parts and one of imaginary parts.
+"""
+
+import math
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy import uint64 as u64
 
 from tda_circuits.jit import jit
-from tda_circuits.sparse.planes import (
-    EIGHTH_ROOTS,
-    IRREGULAR,
-    LOWER_HALVES,
-    SPREAD,
-    Amplitudes,
-    Words,
+from tda_circuits.sparse.fusion import Matrix
+from tda_circuits.sparse.lanes import (
+    Lanes,
+    exceeds,
+    load,
+    magnitude,
+    nonzero,
+    ones_in,
+    shuffle,
+    splat,
+    store,
+    union,
+    where,
 )
+from tda_circuits.sparse.planes import IRREGULAR, LOWER_HALVES, Amplitudes, Words
+
+Octet = tuple[Lanes, Lanes]
 
 # A sum is rounding error, and is set to zero, if it is this much smaller than its terms.
 _DUST = 1e-12
@@ -19,10 +34,28 @@ _DUST = 1e-12
 # sum is also dust if it is below _NOISE times the state's norm and its terms are far above that.
 _NOISE, _FAR_ABOVE = 1e-15, 1e3
 
+# What is real. The compiler leaves out the arithmetic on parts that are known to be zero.
+_NOTHING, _THE_MATRIX, _EVERYTHING = range(3)
+_IMAGINARY = u64(0b10101010)
+
 _ONE, _ALL = u64(1), ~u64(0)
+_ROOT_HALF = math.sqrt(0.5)
+
+_evens, _odds = shuffle(range(0, 16, 2)), shuffle(range(1, 16, 2))
+_zip_low, _zip_high = shuffle([0, 8, 1, 9, 2, 10, 3, 11]), shuffle([4, 12, 5, 13, 6, 14, 7, 15])
+# These sort the lanes of two vectors by one bit of their numbers, and undo that if used again.
+_without_1, _without_2, _without_4 = (
+    shuffle([lane ^ (bit + 8 if lane & bit else 0) for lane in range(8)]) for bit in (1, 2, 4)
+)
+_with_1, _with_2, _with_4 = (
+    shuffle([lane + (8 if lane & bit else bit) for lane in range(8)]) for bit in (1, 2, 4)
+)
+_flip_1, _flip_2, _flip_4 = (shuffle([lane ^ bit for lane in range(8)]) for bit in (1, 2, 4))
+
+_inlined = register_jitable(forceinline=True)
 
 
-@jit(inline="always")
+@_inlined
 def _misses(plane: Words, offset: int, flip: u64) -> u64:
     """Not zero if some row's bit, XOR `flip`, differs from that of its partner."""
     misses, far = u64(0), u64(offset >> 6)
@@ -63,51 +96,120 @@ def partner_offset(planes: Words, inner: Words, size_bits: int, target: int) -> 
     return offset
 
 
-@jit(fastmath={"contract"})
-def _combined(p: complex, a: complex, q: complex, b: complex, noise: float) -> complex:
-    """p a + q b without its dust."""
-    total = p * a + q * b
-    floor = (abs(a.real) + abs(a.imag)) * (_DUST * (abs(p.real) + abs(p.imag)))
-    floor += noise if floor > _DUST * _FAR_ABOVE * noise else 0.0
-    real, imag = total.real, total.imag
-    return complex(real if abs(real) > floor else 0.0, imag if abs(imag) > floor else 0.0)
+@_inlined
+def _turned(low: Lanes, high: Lanes, ones: u64, twos: u64, fours: u64) -> Octet:
+    """An octet as it lies in memory, split into its parts and paid the eighths in three masks."""
+    x, y, zero, root = _evens(low, high), _odds(low, high), splat(0.0), splat(_ROOT_HALF)
+    if ones | twos:
+        x, y = where(ones, (x - y) * root, x), where(ones, (x + y) * root, y)
+        x, y = where(twos, zero - y, x), where(twos, x, y)
+    return where(fours, zero - x, x), where(fours, zero - y, y)
+
+
+@_inlined
+def _flipped(bits: u64, x: Lanes, y: Lanes) -> Octet:
+    """Row r takes the value of row r XOR `bits`."""
+    if bits & 1:
+        x, y = _flip_1(x, x), _flip_1(y, y)
+    if bits & 2:
+        x, y = _flip_2(x, x), _flip_2(y, y)
+    if bits & 4:
+        x, y = _flip_4(x, x), _flip_4(y, y)
+    return x, y
+
+
+@_inlined
+def _sorted_by(bit: u64, a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
+    if bit == 1:
+        return _without_1(a, b), _with_1(a, b)
+    if bit == 2:
+        return _without_2(a, b), _with_2(a, b)
+    return _without_4(a, b), _with_4(a, b)
+
+
+@_inlined
+def _combined(
+    p: complex, a: Octet, q: complex, b: Octet, real: int, noise: float
+) -> tuple[Lanes, Lanes, u64]:
+    """p a + q b without its dust, and how many of its rows are not zero."""
+    x, y = splat(p.real) * a[0] + splat(q.real) * b[0], splat(p.real) * a[1] + splat(q.real) * b[1]
+    if real == _NOTHING:
+        x = x - splat(p.imag) * a[1] - splat(q.imag) * b[1]
+        y = y + splat(p.imag) * a[0] + splat(q.imag) * b[0]
+    size = magnitude(a[0]) if real == _EVERYTHING else magnitude(a[0]) + magnitude(a[1])
+    floor = size * splat(_DUST * (abs(p.real) + abs(p.imag)))
+    floor = where(exceeds(floor, splat(_DUST * _FAR_ABOVE * noise)), floor + splat(noise), floor)
+    has_x = exceeds(magnitude(x), floor)
+    has_y = u64(0) if real == _EVERYTHING else exceeds(magnitude(y), floor)
+    return where(has_x, x, splat(0.0)), where(has_y, y, splat(0.0)), ones_in(has_x | has_y)
+
+
+@_inlined
+def _mixed(
+    a: Octet, b: Octet, sides: u64, top: u64, near: u64, m: Matrix, real: int, noise: float
+) -> tuple[Octet, Octet, u64]:
+    """Two octets after the matrix, and how many of their rows are not zero."""
+    (ax, ay), (bx, by) = a, b
+    if top < 8:
+        (ax, bx), (ay, by) = _sorted_by(top, ax, bx), _sorted_by(top, ay, by)
+    if near:
+        bx, by = _flipped(near, bx, by)
+
+    at_zero = where(sides, bx, ax), where(sides, by, ay)
+    at_one = where(sides, ax, bx), where(sides, ay, by)
+    x0, y0, live0 = _combined(m[0], at_zero, m[1], at_one, real, noise)
+    x1, y1, live1 = _combined(m[2], at_zero, m[3], at_one, real, noise)
+    ax, ay = where(sides, x1, x0), where(sides, y1, y0)
+    bx, by = where(sides, x0, x1), where(sides, y0, y1)
+
+    if near:
+        bx, by = _flipped(near, bx, by)
+    if top < 8:
+        (ax, bx), (ay, by) = _sorted_by(top, ax, bx), _sorted_by(top, ay, by)
+    return (ax, ay), (bx, by), live0 + live1
 
 
 @jit()
-def _codes(octets: np.ndarray, target: int, octet: u64) -> u64:
-    """A byte for each of eight rows: the eighths that it is owed, and 8 if its target is 1."""
-    eighths = SPREAD[octets[0, octet]] | SPREAD[octets[1, octet]] << _ONE
-    return (
-        eighths | SPREAD[octets[2, octet]] << u64(2) | SPREAD[octets[u64(target), octet]] << u64(3)
-    )
-
-
-@jit(fastmath={"contract"})
 def mix(
     planes: Words, target: int, offset: int, matrix: Amplitudes, padded: Amplitudes, norm: float
 ) -> int:
     """Apply the matrix and the eighths that are owed; return how many amplitudes are not zero."""
-    octets, noise, live, flips = planes.view(np.uint8), _NOISE * norm, 0, u64(offset)
-    m0, m1, m2, m3 = matrix[0], matrix[1], matrix[2], matrix[3]
-    for octet in range(u64(len(padded) >> 3)):
-        if octets[u64(target), octet] == 255:
+    top = _ONE
+    while top + top <= u64(offset):
+        top += top
+    # Octet i is the one of its pair that lacks the offset's top bit. If partners share an octet,
+    # two neighbouring octets are sorted by that bit first.
+    near = (u64(offset) ^ top) & u64(7)
+    far, below_top = u64(max(offset >> 3, 1)), max(top >> u64(3), _ONE) - _ONE
+    lacking = LOWER_HALVES[min(top >> _ONE, u64(2))]
+    masks, noise, live = planes.view(np.uint8), _NOISE * norm, u64(0)
+    m = matrix[0], matrix[1], matrix[2], matrix[3]
+    real = _NOTHING if m[0].imag or m[1].imag or m[2].imag or m[3].imag else _THE_MATRIX
+    for pair in range(u64(len(padded) >> 4)):
+        i = pair + (pair & ~below_top)
+        j = i ^ far
+        i0, i1 = load(padded, i + i), load(padded, i + i + _ONE)
+        j0, j1 = load(padded, j + j), load(padded, j + j + _ONE)
+        parts = nonzero(union(union(i0, i1), union(j0, j1)))
+        if not parts:
             continue
-        own, partners = (
-            _codes(octets, target, octet),
-            _codes(octets, target, octet ^ flips >> u64(3)),
-        )
-        for place in range(u64(8)):
-            code, i = own >> u64(8) * place, u64(8) * octet + place
-            if code & u64(8):
-                continue
-            j = i ^ flips
-            a, b = padded[i], padded[j]
-            if a == 0 and b == 0:
-                continue
-            a *= EIGHTH_ROOTS[code & u64(7)]
-            b *= EIGHTH_ROOTS[partners >> u64(8) * (j & u64(7)) & u64(7)]
-            padded[i] = x = _combined(m0, a, m1, b, noise)
-            padded[j] = y = _combined(m2, a, m3, b, noise)
-            live += (x != 0) + (y != 0)
-    planes[:3] = 0
-    return live
+        sides = u64(masks[u64(target), i])
+        if top < 8:
+            sides = sides & lacking | (u64(masks[u64(target), j]) & lacking) << top
+        turns = masks[0, i] | masks[1, i] | masks[0, j] | masks[1, j]
+        if real == _NOTHING or u64(turns) | parts & _IMAGINARY:
+            a = _turned(i0, i1, u64(masks[0, i]), u64(masks[1, i]), u64(masks[2, i]))
+            b = _turned(j0, j1, u64(masks[0, j]), u64(masks[1, j]), u64(masks[2, j]))
+            a, b, count = _mixed(a, b, sides, top, near, m, real, noise)
+        else:
+            a = _turned(i0, i1, u64(0), u64(0), u64(masks[2, i]))
+            b = _turned(j0, j1, u64(0), u64(0), u64(masks[2, j]))
+            a, b, count = _mixed(a, b, sides, top, near, m, _EVERYTHING, noise)
+        store(padded, i + i, _zip_low(*a))
+        store(padded, i + i + _ONE, _zip_high(*a))
+        store(padded, j + j, _zip_low(*b))
+        store(padded, j + j + _ONE, _zip_high(*b))
+        live += count
+    for word in range(planes.shape[1]):
+        planes[0, word] = planes[1, word] = planes[2, word] = 0
+    return int(live)

@@ -158,11 +158,10 @@ class Table:
             amplitudes, kept, keys[0], blocks, size_bits, self.amplitudes
         )
         self.planes[FIRST_QUBIT:] = constants[FIRST_QUBIT:]
-        tile, low_bits = keying.new_tile(self.planes.shape[1]), EIGHTHS_PLANES + size_bits
-        keys[0] &= ~np.uint64((1 << low_bits) - 1)
+        tile = keying.new_tile(words_for(len(leaders)))
         for part, words in enumerate(keys):
-            counting, own = 0 if part else size_bits, listed[64 * part :][:64]
-            keying.store_keys(words[leaders], size_bits, counting, own, tile, self.planes)
+            keying.store_keys(words, leaders, listed[64 * part :][:64], tile, self.planes)
+        keying.fill_blocks(self.planes, listed, size_bits)
         self.inner[listed[EIGHTHS_PLANES:][:size_bits]] = _BITS[:size_bits]
 
     def _allocate(self, rows: int, size_bits: int) -> None:

@@ -1,0 +1,127 @@
+"""Vectors of eight doubles for the compiled loops, in LLVM's portable vector operations.
+
+Numba does not vectorise complex arithmetic or choices made by single bits. A mask is an integer
+whose lowest eight bits stand for the lanes.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+Lanes = Any
+"""Exists only inside compiled code, where it has +, - and *."""
+
+_VECTOR, _MASK = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(ir.IntType(1), 8)
+_BYTE, _INDEX, _WORD = ir.IntType(8), ir.IntType(32), ir.IntType(64)
+
+
+class _LanesType(types.Type):
+    pass
+
+
+_LANES = _LanesType("Lanes")
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _define_operator(operation: Callable[..., Any], instruction: str) -> None:
+    type_callable(operation)(lambda _: lambda a, b: _LANES if a == b == _LANES else None)
+    lower_builtin(operation, _LanesType, _LanesType)(
+        lambda _context, builder, _signature, values: getattr(builder, instruction)(
+            *values, flags=("contract",)
+        )
+    )
+
+
+_define_operator(operator.add, "fadd")
+_define_operator(operator.sub, "fsub")
+_define_operator(operator.mul, "fmul")
+
+
+def _compiled(result: Any, *arguments: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Make a function of an IR builder and IR values callable from compiled code."""
+
+    def decorate(write: Callable[..., Any]) -> Callable[..., Any]:
+        def generate(context: Any, builder: ir.IRBuilder, _signature: Any, values: Any) -> Any:
+            unwrapped = [
+                context.make_array(kind)(context, builder, value).data
+                if isinstance(kind, types.Array)
+                else value
+                for kind, value in zip(arguments, values, strict=True)
+            ]
+            return write(builder, *unwrapped)
+
+        typed = result(*arguments), generate
+        by_arity = (lambda _, a: typed, lambda _, a, b: typed, lambda _, a, b, c: typed)
+        return intrinsic(by_arity[len(arguments) - 1])
+
+    return decorate
+
+
+def _address(builder: ir.IRBuilder, data: ir.Value, index: ir.Value) -> ir.Value:
+    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [index])
+
+
+@_compiled(_LANES, types.complex128[::1], types.uint64)
+def load(builder: ir.IRBuilder, data: ir.Value, index: ir.Value) -> ir.Value:
+    """The four complex numbers from 4 * index on, as they lie in memory."""
+    return builder.load(_address(builder, data, index), align=8)
+
+
+@_compiled(_LANES, types.complex128[::1], types.uint64, _LANES)
+def store(builder: ir.IRBuilder, data: ir.Value, index: ir.Value, lanes: ir.Value) -> ir.Value:
+    builder.store(lanes, _address(builder, data, index), align=8)
+    return lanes
+
+
+@_compiled(_LANES, types.float64)
+def splat(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
+    first = builder.insert_element(_VECTOR(None), number, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, 8)(None))
+
+
+@_compiled(_LANES, _LANES)
+def magnitude(builder: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
+    kind = ir.FunctionType(_VECTOR, [_VECTOR])
+    fabs = cgutils.get_or_insert_function(builder.module, kind, "llvm.fabs.v8f64")
+    return builder.call(fabs, [lanes])
+
+
+@_compiled(types.uint64, _LANES, _LANES)
+def exceeds(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    return builder.zext(builder.bitcast(builder.fcmp_ordered(">", a, b), _BYTE), _WORD)
+
+
+@_compiled(_LANES, types.uint64, _LANES, _LANES)
+def where(builder: ir.IRBuilder, mask: ir.Value, chosen: ir.Value, other: ir.Value) -> ir.Value:
+    return builder.select(builder.bitcast(builder.trunc(mask, _BYTE), _MASK), chosen, other)
+
+
+@_compiled(types.uint64, types.uint64)
+def ones_in(builder: ir.IRBuilder, mask: ir.Value) -> ir.Value:
+    return builder.ctpop(mask)
+
+
+def shuffle(order: Sequence[int]) -> Callable[..., Any]:
+    """A function that picks these of the sixteen lanes of two vectors."""
+    picks = ir.VectorType(_INDEX, 8)(list(order))
+    return _compiled(_LANES, _LANES, _LANES)(
+        lambda builder, a, b: builder.shuffle_vector(a, b, picks)
+    )
+
+
+@_compiled(_LANES, _LANES, _LANES)
+def union(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    """The OR of the bits: a lane is zero only where it is zero in both. It may be NaN elsewhere."""
+    words = ir.VectorType(_WORD, 8)
+    return builder.bitcast(builder.or_(*(builder.bitcast(v, words) for v in (a, b))), _VECTOR)
+
+
+@_compiled(types.uint64, _LANES)
+def nonzero(builder: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
+    differs = builder.fcmp_unordered("!=", lanes, _VECTOR(None))
+    return builder.zext(builder.bitcast(differs, _BYTE), _WORD)
