@@ -4,6 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import njit
+from numba.extending import register_jitable
+
+inlined = register_jitable(forceinline=True)
+"""Decorates a helper of compiled loops, which is compiled into each of its callers."""
 
 
 def jit(**options: Any) -> Callable[[Callable[..., Any]], Any]:

@@ -4,7 +4,6 @@ import math
 from typing import Any, cast
 
 from bloqs import AmplitudeEstimation, ChebyshevFilter, CliqueTable, DiracUnitary, Preparation, Walk
-from bloqs.circuits.betti_circuit import BettiCircuit
 from bloqs.core.stage import qubits_of
 from bloqs.stages.threshold_dicke import ThresholdDicke
 from bloqs.stages.unary_dicke import UnaryDicke
@@ -19,12 +18,12 @@ from tda_circuits.wording import Message, Words
 
 # Beside its bits, a basis state takes an amplitude and room to be paired with another.
 _LEAST_BYTES = 48
+# A readout that is not run gate by gate takes only its distribution, and the arrays made from that.
+_READING_BYTES = 48
 # The simulator runs about this many basis states × gates in a second.
 _QUICK_WORK = 2 * 10**10
 _MOST_WORK = 1800 * _QUICK_WORK
 _MOST_COLOUR_SEEDS = 1 << 20
-# Dense eigenvectors take minutes past this size, and these bytes an entry.
-_MOST_DENSE, _DENSE_BYTES = 10_000, 40
 
 
 def _walk_states(walk: Walk | CompactWalk) -> int:
@@ -66,10 +65,11 @@ def _needs(run: Run, gates: bool, filtering: bool) -> dict[str, int]:
     estimations = (stages.get(name) for name in ("estimation", "counting"))
     windows = [each.window for each in estimations if isinstance(each, AmplitudeEstimation)]
     spread = filter_states(stages["filter"]) if "filter" in stages else _walk_states(stages["walk"])
+    readings = max((1 << window.phase_bits for window in windows), default=0)
     needs = {
         "preparation": _seeds(stages["prepare"]),
         "filter": spread if filtering else 0,
-        "estimation": max((2 << window.phase_bits for window in windows), default=0),
+        "estimation": 2 * readings if gates else readings * _READING_BYTES // _state_bytes(run),
     }
     if gates:
         powers = windows[0].steps + 1 if windows else 1
@@ -79,8 +79,12 @@ def _needs(run: Run, gates: bool, filtering: bool) -> dict[str, int]:
     return needs
 
 
-def _room(circuit: BettiCircuit, max_memory: int) -> int:
-    return int(max_memory // (_LEAST_BYTES + qubits_of(circuit) / 8))
+def _state_bytes(run: Run) -> int:
+    return _LEAST_BYTES + math.ceil(qubits_of(run.circuit) / 8)
+
+
+def _room(run: Run, max_memory: int) -> int:
+    return int(max_memory // _state_bytes(run))
 
 
 def check(run: Run, gates: bool, max_memory: int) -> None:
@@ -90,8 +94,7 @@ def check(run: Run, gates: bool, max_memory: int) -> None:
         raise InputError(cause, "give a positive size, such as 4GB.")
     if run.plan.encoding == "compact":
         check_filter(run, cast(ChebyshevFilter, run.stages["filter"]), max_memory)
-    run.method.check_simulation(run, min(_MOST_DENSE, math.isqrt(int(max_memory) // _DENSE_BYTES)))
-    if max(_needs(run, gates, False).values()) > _room(run.circuit, max_memory):
+    if max(_needs(run, gates, False).values()) > _room(run, max_memory):
         raise refusal(run, gates, max_memory, filtering=False)
 
 
@@ -101,19 +104,19 @@ def is_filter_costly(run: Run, filter_: ChebyshevFilter, max_memory: int) -> boo
     # The paper's walk takes each clique to the others, which that count of states leaves out.
     reached = run.facts.cliques if filter_.walk.ancilla_size else 1
     is_slow = run.facts.cliques * reached * states * gates_in(filter_) > _QUICK_WORK
-    return is_slow or 4 * states > _room(run.circuit, max_memory)
+    return is_slow or 4 * states > _room(run, max_memory)
 
 
 def check_filter(run: Run, filter_: ChebyshevFilter, max_memory: int) -> None:
     """Refuse a run whose filter cannot be run gate by gate."""
     states = filter_states(filter_)
     if (
-        states <= _room(run.circuit, max_memory)
+        states <= _room(run, max_memory)
         and run.facts.cliques * states * gates_in(filter_) <= _MOST_WORK
     ):
         return
     reason = "by its gates or as linear algebra"
-    fits: Words = "a graph of several thousand cliques, in the tuned recipe"
+    fits: Words = "a graph of some tens of thousands of cliques, in the tuned recipe"
     if run.plan.encoding == "compact":
         reason = "as the compact encoding runs gate by gate"
         fits = Message(
@@ -128,7 +131,7 @@ def check_filter(run: Run, filter_: ChebyshevFilter, max_memory: int) -> None:
 
 def refusal(run: Run, gates: bool, max_memory: int, filtering: bool) -> LimitError:
     """Make the error for a run that does not fit; `filtering` if its filter ran gate by gate."""
-    needs, room = _needs(run, gates, filtering), _room(run.circuit, max_memory)
+    needs, room = _needs(run, gates, filtering), _room(run, max_memory)
     part = max(needs, key=lambda name: needs[name])
     looser: Words = "a larger tolerance"
     if run.target.tolerance.rounded:

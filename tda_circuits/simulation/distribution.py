@@ -17,9 +17,13 @@ from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
 from tda_circuits.simulation import capacity
 from tda_circuits.simulation.colour_mixture import colour_mixture
-from tda_circuits.simulation.linear_walk import MOST_CLIQUES, Array, LinearWalk
-from tda_circuits.simulation.mixture import Mixture
+from tda_circuits.simulation.linear_filter import LinearFilter
+from tda_circuits.simulation.linear_walk import LinearWalk
+from tda_circuits.simulation.marked_walk import MarkedWalk, spectrum_of
+from tda_circuits.simulation.mixture import MOST_CLIQUES, Mixture
+from tda_circuits.simulation.moments import MOST_WORK
 from tda_circuits.simulation.readings import Readings
+from tda_circuits.simulation.recurrence import Array
 from tda_circuits.sparse import Lowering, SparseState
 from tda_circuits.verification.checks import estimation as estimations
 from tda_circuits.verification.checks.marking import check_mark, check_mirror
@@ -39,7 +43,8 @@ _BATCH_STATES = 1 << 14
 _MOST_PROOF_WORK = 1e12
 _SHORTCUTS = (
     *("phase-gradient", "drop-failed-branch", "clique-by-clique", "one-qubit-stand-in"),
-    *("linear-filter", "walk-spectrum", "proved-preparation", "sampled-preparation"),
+    *("linear-filter", "walk-spectrum", "walk-quadrature"),
+    *("proved-preparation", "sampled-preparation"),
 )
 
 
@@ -90,10 +95,12 @@ class Runner:
         may_skip_gates = not self.gates and run.facts.cliques <= MOST_CLIQUES
         if may_skip_gates and capacity.is_filter_costly(run, filter_, self.max_memory):
             with suppress(TooLargeError):
-                walk = LinearWalk.read(filter_.walk, filter_.length, context)
-                self._filter_weights, evidence = read_filter(filter_, context)
+                walk = LinearWalk.read(filter_.walk, context)
+                weights, evidence = read_filter(filter_, context)
                 evidence.require_proof()
-                self.walk = walk
+                self._filter = LinearFilter(walk.laplacian, weights)
+                if self._filter.work <= MOST_WORK:
+                    self.walk = walk
         if self.walk is None:
             capacity.check_filter(run, filter_, self.max_memory)
 
@@ -102,16 +109,16 @@ class Runner:
         evidence = check_mark(estimation.marker, self.run.plan.mark_steps)
         with suppress(TooLargeError):
             (evidence + check_mirror(estimation, self.context)).require_proof()
-            self.walk = LinearWalk.read(estimation.marker.walk, 0, self.context)
+            self.walk = LinearWalk.read(estimation.marker.walk, self.context)
         return self.walk is not None
 
     @contextmanager
     def _refusing_by_size(self) -> Iterator[None]:
         try:
             yield
-        except TooLargeError:
+        except TooLargeError as error:
             raise LimitError(
-                "The cliques are too many to list.",
+                str(error) or "The cliques are too many to list.",
                 "Simulate a smaller graph, or check the stages with `verify`.",
             ) from None
         except LimitError:
@@ -141,10 +148,14 @@ class Runner:
 
         def overlaps(powers: int) -> Array:
             assert self.walk
-            self.taken.add("walk-spectrum")
             mixture = self._cliques(cast(AmplifiedCliques, estimation.preparation))
+            probabilities, steps = self.walk.probabilities_in(mixture), estimation.marker.steps
             with progress.task("Estimating"):
-                return self.walk.overlaps(estimation.marker.steps, mixture, powers)
+                eigenvalues, weights, is_exact = spectrum_of(
+                    self.walk.laplacian, probabilities, steps, estimation.calls, self.max_memory
+                )
+                self.taken.add("walk-spectrum" if is_exact else "walk-quadrature")
+                return MarkedWalk.of(eigenvalues, weights, steps).overlaps(powers)
 
         return self._readings(estimation, overlaps)
 
@@ -193,7 +204,7 @@ class Runner:
         self.taken.update(["drop-failed-branch", "clique-by-clique"])
         if self.walk:
             self.taken.add("linear-filter")
-            return self.walk.kept(self._filter_weights, mixture)
+            return self._filter.kept(self.walk.probabilities_in(mixture))
         return self._kept(stage.filter, mixture)
 
     def _cliques(self, stage: AmplifiedCliques) -> Mixture:

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from tda_circuits.verification.evidence import TOLERANCE, require
 
-MOST_CLIQUES = 50_000
+MOST_CLIQUES = 100_000
 
 
 class Mixture(NamedTuple):

@@ -8,7 +8,7 @@ from scipy import fft, signal, stats
 
 from bloqs.parts.kaiser_window import KaiserWindow
 from tda_circuits.compiler.decoder import angle_of
-from tda_circuits.simulation.linear_walk import Array
+from tda_circuits.simulation.recurrence import Array
 from tda_circuits.verification.evidence import require_close
 from tda_circuits.verification.techniques.states import state_of
 
@@ -28,7 +28,12 @@ class Readings(NamedTuple):
         half = len(probabilities) // 2
         folded = probabilities[: half + 1].copy()
         folded[1:half] += probabilities[:half:-1]
-        return cls(np.linspace(0, math.pi / 2, half + 1), folded / folded.sum())
+        return cls._of_folded(folded)
+
+    @classmethod
+    def _of_folded(cls, folded: Array) -> Self:
+        folded /= folded.sum()
+        return cls(np.linspace(0, math.pi / 2, len(folded)), folded)
 
     @classmethod
     def of_shots(cls, shots: int, chance: float) -> Self:
@@ -50,8 +55,10 @@ class Readings(NamedTuple):
         forth, back = by_sign[:, : window.steps + 1]
         by_power = np.append(back[::-1], forth)
         lags = signal.correlate(by_power, by_power)[len(by_power) - 1 :] * overlaps
-        readout = 2 * fft.fft(lags, 1 << window.phase_bits).real - lags[0].real
-        return cls.of_readout(readout.clip(0))
+        # The imaginary parts cancel between a value and its negative.
+        folded = 2 * fft.rfft(lags.real, 1 << window.phase_bits).real - lags[0].real
+        folded[1:-1] *= 2
+        return cls._of_folded(folded.clip(0, out=folded))
 
     @property
     def median(self) -> float:

@@ -8,7 +8,7 @@ from scipy import signal
 
 from tda_circuits.compiler.decoder import Decoder
 from tda_circuits.simulation.distribution import Distribution
-from tda_circuits.simulation.linear_walk import Array
+from tda_circuits.simulation.recurrence import Array
 
 _STEPS_A_TOLERANCE = 2048
 # An estimate more steps than this from its run's median is counted at that distance.

@@ -8,16 +8,26 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import DTypeLike, NDArray
 
 Lanes = Any
 """Exists only inside compiled code, where it has +, - and *."""
 
 _VECTOR, _MASK = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(ir.IntType(1), 8)
 _BYTE, _INDEX, _WORD = ir.IntType(8), ir.IntType(32), ir.IntType(64)
+
+
+def aligned_zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
+    """Make zeros that start on a cache line, so that no vector of them straddles two."""
+    size = count * np.dtype(dtype).itemsize
+    octets = np.zeros(size + 64, np.uint8)
+    start = -octets.ctypes.data % 64
+    return octets[start : start + size].view(dtype)
 
 
 class _LanesType(types.Type):
@@ -74,6 +84,20 @@ def load(builder: ir.IRBuilder, data: ir.Value, index: ir.Value) -> ir.Value:
 
 @_compiled(_LANES, types.complex128[::1], types.uint64, _LANES)
 def store(builder: ir.IRBuilder, data: ir.Value, index: ir.Value, lanes: ir.Value) -> ir.Value:
+    builder.store(lanes, _address(builder, data, index), align=8)
+    return lanes
+
+
+@_compiled(_LANES, types.float64[::1], types.uint64)
+def load_reals(builder: ir.IRBuilder, data: ir.Value, index: ir.Value) -> ir.Value:
+    """The eight numbers from 8 * index on."""
+    return builder.load(_address(builder, data, index), align=8)
+
+
+@_compiled(_LANES, types.float64[::1], types.uint64, _LANES)
+def store_reals(
+    builder: ir.IRBuilder, data: ir.Value, index: ir.Value, lanes: ir.Value
+) -> ir.Value:
     builder.store(lanes, _address(builder, data, index), align=8)
     return lanes
 

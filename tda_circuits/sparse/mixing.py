@@ -6,10 +6,9 @@ Rows are taken an octet, or eight, at a time: one vector of real parts and one o
 import math
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy import uint64 as u64
 
-from tda_circuits.jit import jit
+from tda_circuits.jit import inlined, jit
 from tda_circuits.sparse.fusion import Matrix
 from tda_circuits.sparse.lanes import (
     Lanes,
@@ -52,10 +51,8 @@ _with_1, _with_2, _with_4 = (
 )
 _flip_1, _flip_2, _flip_4 = (shuffle([lane ^ bit for lane in range(8)]) for bit in (1, 2, 4))
 
-_inlined = register_jitable(forceinline=True)
 
-
-@_inlined
+@inlined
 def _misses(plane: Words, offset: int, flip: u64) -> u64:
     """Not zero if some row's bit, XOR `flip`, differs from that of its partner."""
     misses, far = u64(0), u64(offset >> 6)
@@ -96,7 +93,7 @@ def partner_offset(planes: Words, inner: Words, size_bits: int, target: int) -> 
     return offset
 
 
-@_inlined
+@inlined
 def _turned(low: Lanes, high: Lanes, ones: u64, twos: u64, fours: u64) -> Octet:
     """An octet as it lies in memory, split into its parts and paid the eighths in three masks."""
     x, y, zero, root = _evens(low, high), _odds(low, high), splat(0.0), splat(_ROOT_HALF)
@@ -106,7 +103,7 @@ def _turned(low: Lanes, high: Lanes, ones: u64, twos: u64, fours: u64) -> Octet:
     return where(fours, zero - x, x), where(fours, zero - y, y)
 
 
-@_inlined
+@inlined
 def _flipped(bits: u64, x: Lanes, y: Lanes) -> Octet:
     """Row r takes the value of row r XOR `bits`."""
     if bits & 1:
@@ -118,7 +115,7 @@ def _flipped(bits: u64, x: Lanes, y: Lanes) -> Octet:
     return x, y
 
 
-@_inlined
+@inlined
 def _sorted_by(bit: u64, a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
     if bit == 1:
         return _without_1(a, b), _with_1(a, b)
@@ -127,7 +124,7 @@ def _sorted_by(bit: u64, a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
     return _without_4(a, b), _with_4(a, b)
 
 
-@_inlined
+@inlined
 def _combined(
     p: complex, a: Octet, q: complex, b: Octet, real: int, noise: float
 ) -> tuple[Lanes, Lanes, u64]:
@@ -144,7 +141,7 @@ def _combined(
     return where(has_x, x, splat(0.0)), where(has_y, y, splat(0.0)), ones_in(has_x | has_y)
 
 
-@_inlined
+@inlined
 def _mixed(
     a: Octet, b: Octet, sides: u64, top: u64, near: u64, m: Matrix, real: int, noise: float
 ) -> tuple[Octet, Octet, u64]:

@@ -24,8 +24,6 @@ if TYPE_CHECKING:
     from tda_circuits.compiler.run import Run
     from tda_circuits.compiler.target import Target
 
-_SIMULATE_ANOTHER = Message("Give {--estimation amplitude}, or check the stages with `verify`.")
-
 
 class DirectMethod(PhaseMethod["DirectEstimation"]):
     """Its bias grows with the amplified success, so it is damped by what is known of the spectrum.
@@ -90,20 +88,12 @@ class DirectMethod(PhaseMethod["DirectEstimation"]):
             "Direct estimation has no shots", Message("compile with {--estimation shots}.")
         )
 
-    def check_simulation(self, run: Run, most_dense: int) -> None:
-        if run.facts.cliques > most_dense:
-            raise LimitError(
-                f"Simulating direct estimation takes the spectrum of {run.facts.cliques:,} "
-                f"cliques; {most_dense:,} fit.",
-                _SIMULATE_ANOTHER,
-            )
-
     def simulate(self, estimator: DirectEstimation, simulator: Simulator) -> Angles:
         if not (simulator.gates or simulator.prepare_mark(estimator)):
             raise LimitError(
                 "Simulating direct estimation needs a proof of the walk, which is out of reach "
                 "here.",
-                _SIMULATE_ANOTHER,
+                Message("Give {--estimation amplitude}, or check the stages with `verify`."),
             )
         return simulator.marked_readings(estimator)
 

@@ -5,11 +5,18 @@ References:
 """
 
 import math
-import sys
 from dataclasses import dataclass
 
+import numpy as np
+
 from tda_circuits.verification.evidence import TooLargeError
+from tda_circuits.verification.techniques import diagram_tables as tables
+from tda_circuits.verification.techniques.diagram_tables import MOST_STEPS, NODES, STEPS
 from tda_circuits.verification.techniques.logic import Logic
+
+_FIRST_ROOM, _GROWTH = 256, 2
+# Edges are 32-bit integers, and the tables take some gigabytes by then.
+_MOST_ROOM = 1 << 25
 
 
 class Diagrams:
@@ -20,47 +27,53 @@ class Diagrams:
     """
 
     def __init__(self, most_steps: float = math.inf) -> None:
-        self._nodes: list[tuple[float, int, int]] = [(math.inf, 0, 0)]
-        self._edges: dict[tuple[float, int, int], int] = {}
-        self._results: dict[tuple[bool, int, int], int] = {}
-        self._most_steps = most_steps
-        self.depth = 0
+        self._most_steps, self._variables = most_steps, 0
+        self._nodes = np.array([[tables.LAST_LEVEL, 0, 0]], np.int32)
+        self._edges = self._results = self._stack = np.empty((0, 4), np.int32)
+        self._counts = np.array([1, 0, 0])
+        self._grow()
         self.logic = Logic(Diagram(self, 1), Diagram(self, 1))
 
     def variable(self) -> "Diagram":
-        self.depth += 1
-        return Diagram(self, self._edge(len(self._nodes), 0, 1))
+        self._variables += 1
+        if self._variables >= len(self._stack):
+            self._stack = np.empty((2 * self._variables, 4), np.int32)
+        if 1 + self._variables + self._counts[STEPS] >= len(self._nodes):
+            self._grow()
+        self._allow_steps()
+        edge = tables.edge_to(self._nodes, self._edges, self._counts, self._variables, 0, 1)
+        return Diagram(self, edge)
 
-    def _edge(self, level: float, low: int, high: int) -> int:
-        if low == high:
-            return low
-        negated = low & 1
-        node = (level, low ^ negated, high ^ negated)
-        if (edge := self._edges.get(node)) is None:
-            edge = self._edges[node] = 2 * len(self._nodes)
-            self._nodes.append(node)
-        return edge ^ negated
-
-    def combine(self, is_and: bool, a: int, b: int) -> int:
-        """a AND b, or else a XOR b."""
-        if a > b:
-            a, b = b, a
-        if a < 2:
+    def combine(self, is_and: int, a: int, b: int) -> int:
+        """Find a AND b, or else a XOR b."""
+        if a < 2 or b < 2:
             return a * b if is_and else a ^ b
-        if a ^ b < 2:
-            return a * (a == b) if is_and else a ^ b
-        if (result := self._results.get((is_and, a, b))) is None:
-            if len(self._results) > self._most_steps:
-                raise TooLargeError
-            (level_a, low_a, high_a), (level_b, low_b, high_b) = (
-                self._nodes[a >> 1],
-                self._nodes[b >> 1],
+        while True:
+            result = tables.combine(
+                self._nodes, self._edges, self._results, self._counts, self._stack, is_and, a, b
             )
-            low_a, high_a = (a, a) if level_b < level_a else (low_a ^ a & 1, high_a ^ a & 1)
-            low_b, high_b = (b, b) if level_a < level_b else (low_b ^ b & 1, high_b ^ b & 1)
-            low, high = self.combine(is_and, low_a, low_b), self.combine(is_and, high_a, high_b)
-            result = self._results[is_and, a, b] = self._edge(min(level_a, level_b), low, high)
-        return result
+            if result != tables.FULL:
+                return result
+            if self._counts[STEPS] > self._most_steps:
+                raise TooLargeError
+            self._grow()
+            self._allow_steps()
+
+    def _allow_steps(self) -> None:
+        """Each variable and each step may take a node, so room for the nodes is room for all."""
+        room = len(self._nodes) - 1 - self._variables
+        self._counts[MOST_STEPS] = min(room, self._most_steps + 1)
+
+    def _grow(self) -> None:
+        room = max(_GROWTH * len(self._nodes), _FIRST_ROOM)
+        if room > _MOST_ROOM:
+            raise TooLargeError
+        nodes, used = np.empty((room, 3), np.int32), self._counts[NODES]
+        nodes[:used] = self._nodes[:used]
+        edges, results = np.full((2, 2 * room, 4), tables.EMPTY, np.int32)
+        tables.move_rows(self._edges, edges)
+        tables.move_rows(self._results, results)
+        self._nodes, self._edges, self._results = nodes, edges, results
 
 
 @dataclass(unsafe_hash=True, slots=True)
@@ -70,28 +83,14 @@ class Diagram:
     _store: Diagrams
     _edge: int
 
-    def _with(self, is_and: bool, other: "Diagram", negated: int = 0) -> "Diagram":
-        operands = is_and, self._edge ^ negated, other._edge ^ negated
-        try:
-            edge = self._store.combine(*operands)
-        except RecursionError:
-            # It recurses once a variable, in frames that Python keeps on the heap.
-            limit = sys.getrecursionlimit()
-            sys.setrecursionlimit(limit + self._store.depth)
-            try:
-                edge = self._store.combine(*operands)
-            finally:
-                sys.setrecursionlimit(limit)
-        return Diagram(self._store, edge ^ negated)
-
     def __xor__(self, other: "Diagram") -> "Diagram":
-        return self._with(False, other)
+        return Diagram(self._store, self._store.combine(0, self._edge, other._edge))
 
     def __and__(self, other: "Diagram") -> "Diagram":
-        return self._with(True, other)
+        return Diagram(self._store, self._store.combine(1, self._edge, other._edge))
 
     def __or__(self, other: "Diagram") -> "Diagram":
-        return self._with(True, other, negated=1)
+        return Diagram(self._store, self._store.combine(1, self._edge ^ 1, other._edge ^ 1) ^ 1)
 
     def __bool__(self) -> bool:
         return bool(self._edge)

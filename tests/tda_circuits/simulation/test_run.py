@@ -178,7 +178,7 @@ def test_seeds_repeat_and_intervals_cover():
 @pytest.mark.parametrize(
     ("graph", "arguments", "cure"),
     [
-        ("multipartite:230,2", {}, "several thousand cliques"),
+        ("multipartite:320,2", {}, "tens of thousands of cliques"),
         (nx.petersen_graph(), {"max_memory": 10**5}, "would fit"),
         (nx.cycle_graph(14), {"gates": True}, "without --gates"),
     ],

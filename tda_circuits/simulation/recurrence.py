@@ -1,0 +1,152 @@
+"""Chebyshev's recurrence for a Laplacian, on sixteen vectors at a time.
+
+Each member has sixteen numbers side by side, so that one entry of the matrix serves them all. One
+step is one sweep over the members, because the vectors do not fit in the nearest caches.
+"""
+
+import math
+from collections.abc import Sized
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy import uint64 as u64
+from numpy.typing import NDArray
+from scipy import sparse
+
+from tda_circuits.jit import inlined, jit
+from tda_circuits.sparse.lanes import Lanes, aligned_zeros, load_reals, splat, store_reals
+
+Array = NDArray[np.float64]
+Pair = tuple[Lanes, Lanes]
+
+COLUMNS = 16
+# The sweep takes this many members, after all the larger cliques that add to them.
+_STRETCH = 64
+# From this many members on, the loop is compiled for the widths in hand, and runs a third faster.
+_MANY_MEMBERS = 8192
+_ONE = u64(1)
+
+
+class _Rows(NamedTuple):
+    """A sparse matrix whose rows are padded with zeros to one width, and laid end to end.
+
+    Attributes:
+        slots: As many items as a row has entries. Numba knows a tuple's length when it compiles.
+    """
+
+    slots: Sized
+    places: NDArray[np.uint32]
+    values: Array
+
+    @classmethod
+    def of(cls, matrix: sparse.csr_array, is_unrolled: bool) -> Self:
+        lengths = np.diff(matrix.indptr)
+        is_entry = np.arange(width := int(lengths.max(initial=0))) < lengths[:, None]
+        places, values = np.zeros(is_entry.shape, np.uint32), np.zeros(is_entry.shape)
+        places[is_entry], values[is_entry] = matrix.indices, matrix.data
+        return cls((0,) * width if is_unrolled else np.zeros(width), places.ravel(), values.ravel())
+
+
+class Recurrence:
+    """Steps of T_j(1 - 2L/top), where L = upᵀ up + down downᵀ.
+
+    Args:
+        up: One row a larger clique, and one column a member.
+        down: One row a member, and one column a smaller clique.
+        top: The end of the interval on which the polynomials stay between -1 and 1.
+    """
+
+    def __init__(self, up: sparse.csr_array, down: sparse.csr_array, top: float) -> None:
+        self._members, self._faces = down.shape
+        up = up[np.flatnonzero(np.diff(up.indptr))].sorted_indices()
+        firsts = up.indices[up.indptr[:-1]]
+        order, scale = np.argsort(firsts, kind="stable"), 2 / math.sqrt(top)
+        is_large = self._members >= _MANY_MEMBERS
+        self._up, self._down = (_Rows.of(each * scale, is_large) for each in (up[order], down))
+        starts = np.arange(0, self._members + _STRETCH, _STRETCH)
+        self._ready = np.searchsorted(firsts[order], starts).astype(np.uint64)
+
+    def products(self, starts: sparse.csc_array, weights: Array, steps: int) -> Array:
+        """Follow up to `COLUMNS` vectors v, and sum their inner products under these weights.
+
+        Returns:
+            For each j up to `steps`, the sums of <T_j v, T_j v> and of <T_j v, T_j-1 v>.
+        """
+        sizes = (self._members, self._members, self._faces, self._faces)
+        x, y, x_faces, y_faces = (aligned_zeros(COLUMNS * size, np.float64) for size in sizes)
+        entries = starts.tocoo()
+        y.reshape(-1, COLUMNS)[entries.row, entries.col] = -entries.data
+        sums = np.zeros((steps + 1, 2, 8))
+        _run(self._up, self._ready, self._down, weights, x, y, x_faces, y_faces, sums.ravel())
+        return sums.sum(axis=2)
+
+
+@inlined
+def _get(vectors: Array, place: u64) -> Pair:
+    return load_reals(vectors, place + place), load_reals(vectors, place + place + _ONE)
+
+
+@inlined
+def _put(vectors: Array, place: u64, low: Lanes, high: Lanes) -> None:
+    store_reals(vectors, place + place, low)
+    store_reals(vectors, place + place + _ONE, high)
+
+
+@inlined
+def _gathered(rows: _Rows, row: u64, vectors: Array) -> Pair:
+    low = high = splat(0.0)
+    for slot in range(len(rows.slots)):
+        entry = row * u64(len(rows.slots)) + u64(slot)
+        value, found = splat(rows.values[entry]), _get(vectors, u64(rows.places[entry]))
+        low, high = low + value * found[0], high + value * found[1]
+    return low, high
+
+
+@inlined
+def _scatter(rows: _Rows, row: u64, vectors: Array, added: Pair) -> None:
+    for slot in range(len(rows.slots)):
+        entry = row * u64(len(rows.slots)) + u64(slot)
+        value, place = splat(rows.values[entry]), u64(rows.places[entry])
+        low, high = _get(vectors, place)
+        _put(vectors, place, low + value * added[0], high + value * added[1])
+
+
+@jit(nogil=True)
+def _run(
+    up: _Rows,
+    ready: NDArray[np.uint64],
+    down: _Rows,
+    weights: Array,
+    x: Array,
+    y: Array,
+    x_faces: Array,
+    y_faces: Array,
+    sums: Array,
+) -> None:
+    """Replace y by 2 T_1 x - y and exchange the two, again and again. x starts at 0, and y at -v.
+
+    The faces hold downᵀ x and downᵀ y. A larger clique whose first member is in stretch s comes
+    before row ready[s + 1]. Padding adds zero to member 0, which does no harm once that is done.
+    """
+    for step in range(u64(len(sums) >> 4)):
+        # The second step starts from y = 0, and so gives twice T_1 v.
+        factor, squares, overlaps = splat(0.5 if step == 1 else 1.0), splat(0.0), splat(0.0)
+        for entry in range(len(y_faces)):
+            y_faces[entry] = 0
+        for stretch in range(len(ready) - 1):
+            for row in range(ready[stretch], ready[stretch + 1]):
+                total = _gathered(up, row, x)
+                _scatter(up, row, y, total)
+            start = _STRETCH * stretch
+            for row in range(u64(start), u64(min(start + _STRETCH, len(weights)))):
+                below = _gathered(down, row, x_faces)
+                now, before, weight = _get(x, row), _get(y, row), splat(weights[row])
+                low = factor * (now[0] + now[0] - before[0] - below[0])
+                high = factor * (now[1] + now[1] - before[1] - below[1])
+                _put(y, row, low, high)
+                _scatter(down, row, y_faces, (low, high))
+                squares = squares + weight * (low * low + high * high)
+                overlaps = overlaps + weight * (low * now[0] + high * now[1])
+        store_reals(sums, step + step, squares)
+        store_reals(sums, step + step + _ONE, overlaps)
+        x, y, x_faces, y_faces = y, x, y_faces, x_faces

@@ -1,0 +1,176 @@
+"""How many threads a simulation uses, and the one way in which it shares work among them.
+
+The compiled loops release the interpreter's lock, and run on plain Python threads. Numba's own
+threading layers are not used: one breaks after a fork, and another under calls from two threads.
+"""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from tda_circuits.errors import InputError
+from tda_circuits.wording import Message
+
+_Piece = TypeVar("_Piece")
+_Result = TypeVar("_Result")
+
+MOST_THREADS = 1024
+_CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
+
+_chosen: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+class _Shared:
+    """What all threads of one process share. A forked child inherits no threads, so starts anew.
+
+    Attributes:
+        helpers: Starts a thread only when all the others are busy.
+        blas_limits: The limits on BLAS since the first of the open `using_threads` blocks began.
+    """
+
+    def __init__(self) -> None:
+        self.helpers = ThreadPoolExecutor(MOST_THREADS, thread_name_prefix="tda-circuits")
+        self.lock = threading.Lock()
+        self.blas_limits: list[Any] = []
+        self.open_blocks = 0
+
+
+_shared = _Shared()
+
+
+def _start_anew() -> None:
+    global _shared
+    _shared = _Shared()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_start_anew)
+
+
+def usable_cores() -> int:
+    """Count the cores that this process may use, by its affinity and its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with suppress(OSError, ValueError):  # The quota reads "max" if there is none.
+        quota, period = map(int, _CPU_QUOTA.read_text().split())
+        cores = min(cores or 1, math.ceil(quota / period))
+    return min(cores or 1, MOST_THREADS)
+
+
+def thread_count(count: int | None = None) -> int:
+    """Check a number of threads, or find the default if it is None.
+
+    The default is the count of the enclosing `using_threads`, or else the usable cores, but no more
+    than `OMP_NUM_THREADS`. Pools of worker processes, such as Dask's, set that variable to 1.
+
+    Raises:
+        InputError: The count is not a whole number from 1 to `MOST_THREADS`.
+    """
+    if count is None:
+        return _chosen.get() or _default_count()
+    is_whole = isinstance(count, int | np.integer) and not isinstance(count, bool)
+    if not (is_whole and 1 <= count <= MOST_THREADS):
+        raise InputError(
+            Message("{--threads} is {count!r}", count=count),
+            f"give a whole number from 1 to {MOST_THREADS:,}, or leave it out to use every core.",
+        )
+    return int(count)
+
+
+def _default_count() -> int:
+    # OpenMP takes a list, whose first entry is for the outermost loops.
+    with suppress(ValueError):
+        if (most := int(os.environ.get("OMP_NUM_THREADS", "").partition(",")[0])) > 0:
+            return min(most, usable_cores())
+    return usable_cores()
+
+
+@contextmanager
+def using_threads(count: int | None) -> Iterator[None]:
+    """Set the threads of the states made in this block, of `simulate`'s loops, and of BLAS.
+
+    BLAS has one setting for the whole process. If blocks in several threads overlap, the last to
+    begin sets it, and it is put back when the last one ends.
+
+    Args:
+        count: The number of threads. None changes nothing.
+
+    Raises:
+        InputError: The count is not a whole number from 1 to `MOST_THREADS`.
+    """
+    if count is None:
+        yield
+        return
+    token = _chosen.set(count := thread_count(count))
+    try:
+        with _limiting_blas(min(count, usable_cores())):
+            yield
+    finally:
+        _chosen.reset(token)
+
+
+@contextmanager
+def _limiting_blas(count: int) -> Iterator[None]:
+    # SciPy has a BLAS of its own, and only one that is loaded can be limited.
+    import scipy.linalg  # noqa: F401
+    from threadpoolctl import threadpool_limits
+
+    shared = _shared
+    with shared.lock:
+        shared.blas_limits.append(threadpool_limits(count, user_api="blas"))
+        shared.open_blocks += 1
+    try:
+        yield
+    finally:
+        with shared.lock:
+            shared.open_blocks -= 1
+            while shared.blas_limits and not shared.open_blocks:
+                shared.blas_limits.pop().restore_original_limits()
+
+
+def in_parallel(
+    work: Callable[[_Piece], _Result], pieces: Sequence[_Piece], threads: int
+) -> list[_Result]:
+    """Call `work` on each piece, on up to so many threads, and list the results in order.
+
+    The calling thread takes pieces too, so the work ends even if no other thread can start. After
+    an error or Ctrl-C no further piece is begun, and none is still running when this returns.
+    """
+    if threads == 1 or len(pieces) < 2:
+        return [work(piece) for piece in pieces]
+    results: list[Any] = [None] * len(pieces)
+    waiting = list(reversed(range(len(pieces))))
+
+    def take_pieces() -> None:
+        try:
+            while (number := _popped(waiting)) is not None:
+                results[number] = work(pieces[number])
+        finally:
+            waiting.clear()
+
+    helpers: list[Future[None]] = []
+    try:
+        with suppress(RuntimeError):  # The interpreter is shutting down.
+            for _ in range(min(threads, len(pieces)) - 1):
+                helpers.append(_shared.helpers.submit(take_pieces))
+        take_pieces()
+    finally:
+        waiting.clear()
+        wait(begun := [helper for helper in helpers if not helper.cancel()])
+    for helper in begun:
+        helper.result()
+    return results
+
+
+def _popped(numbers: list[int]) -> int | None:
+    try:
+        return numbers.pop()
+    except IndexError:
+        return None
