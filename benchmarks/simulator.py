@@ -132,6 +132,9 @@ def circuits() -> dict[str, Stage]:
         "Paper filter, 8 steps, cube": OnSamples(
             edges_of_8, ChebyshevFilter.design(paper_walk(cube, 2), 8, 0.2, 12)
         ),
+        "Tuned walk, 4 steps, 15 vertices": OnSamples(
+            UnaryDicke(15, 2, waste=0.5), Repeat(tuned_walk(nx.circulant_graph(15, [1, 2, 4])), 4)
+        ),
     }
 
 

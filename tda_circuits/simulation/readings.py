@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import fft, signal, stats
+from scipy import fft
 
 from bloqs.parts.kaiser_window import KaiserWindow
 from tda_circuits.compiler.decoder import angle_of
@@ -38,6 +38,8 @@ class Readings(NamedTuple):
     @classmethod
     def of_shots(cls, shots: int, chance: float) -> Self:
         """The angle whose squared sine is the share of the shots that succeed."""
+        from scipy import stats  # It takes half a second to import, which most runs are spared.
+
         binomial = stats.binom(shots, min(chance, 1))
         reach = _DEVIATIONS * (binomial.std() + _DEVIATIONS)
         least, most = max(int(binomial.mean() - reach), 0), min(int(binomial.mean() + reach), shots)
@@ -54,7 +56,8 @@ class Readings(NamedTuple):
         require_close(by_sign[:, window.steps + 1 :], 0, "the window past its last power")
         forth, back = by_sign[:, : window.steps + 1]
         by_power = np.append(back[::-1], forth)
-        lags = signal.correlate(by_power, by_power)[len(by_power) - 1 :] * overlaps
+        spectrum = fft.fft(by_power, fft.next_fast_len(2 * len(by_power)))
+        lags = fft.ifft(np.abs(spectrum) ** 2)[: len(by_power)] * overlaps
         # The imaginary parts cancel between a value and its negative.
         folded = 2 * fft.rfft(lags.real, 1 << window.phase_bits).real - lags[0].real
         folded[1:-1] *= 2

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy import signal
 
 from tda_circuits.compiler.decoder import Decoder
 from tda_circuits.simulation.distribution import Distribution
@@ -21,6 +20,8 @@ def sum_of(
     terms: Sequence[tuple[int, Decoder, Distribution]], constant: int, tolerance: float
 ) -> tuple[Array, Array]:
     """Each value of the sum, rising, and its probability. Unrounded terms go on a fine grid."""
+    from scipy import signal  # It takes half a second to import, which most runs are spared.
+
     is_whole = all(decoder.rounded for _, decoder, _ in terms)
     # A power of two keeps the whole numbers on the grid.
     step = 1.0 if is_whole else min(2.0 ** math.floor(math.log2(tolerance / _STEPS_A_TOLERANCE)), 1)

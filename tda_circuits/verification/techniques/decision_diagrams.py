@@ -14,7 +14,7 @@ from tda_circuits.verification.techniques import diagram_tables as tables
 from tda_circuits.verification.techniques.diagram_tables import MOST_STEPS, NODES, STEPS
 from tda_circuits.verification.techniques.logic import Logic
 
-_FIRST_ROOM, _GROWTH = 256, 2
+_FIRST_ROOM, _GROWTH = 512, 4
 # Edges are 32-bit integers, and the tables take some gigabytes by then.
 _MOST_ROOM = 1 << 25
 

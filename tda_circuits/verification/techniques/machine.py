@@ -132,7 +132,13 @@ class Machine:
     def apply(self, ops: Iterable[Op], wires: dict[int, Bit], owner: Bloq) -> None:
         """Runs gates on `wires`, in place."""
         logic, names = self.logic, list(wires)
-        one, zero, dirty = logic.one, logic.zero, f"{owner} releases a qubit that is not at |0>"
+        one, zero = logic.one, logic.zero
+
+        def release(left: Bit) -> None:
+            # The message is made only when it is needed, as naming a stage is slow.
+            if left and left & logic.scope:
+                raise MismatchError(f"{owner} releases a qubit that is not at |0>")
+
         try:
             for gate, on in ops:
                 if gate is leaves.CX:
@@ -142,18 +148,19 @@ class Machine:
                 elif gate is leaves.AND:
                     wires[on[2]] = wires[on[0]] & wires[on[1]]
                 elif gate is leaves.UNAND:
-                    logic.require_never(wires.pop(on[2]) ^ wires[on[0]] & wires[on[1]], dirty)
+                    release(wires.pop(on[2]) ^ wires[on[0]] & wires[on[1]])
                 elif gate is leaves.ALLOCATE:
                     wires[on[0]] = zero
                 elif gate is leaves.FREE:
-                    logic.require_never(wires.pop(on[0]), dirty)
+                    release(wires.pop(on[0]))
                 elif gate is leaves.CCX:
                     wires[on[2]] ^= wires[on[0]] & wires[on[1]]
                 else:
                     wires.update(zip(on, self._other(gate, [wires[w] for w in on]), strict=True))
         except KeyError:
             raise MismatchError(f"{owner} uses a qubit that it does not hold") from None
-        require(list(wires) == names, f"{owner} keeps a qubit that it borrowed")
+        if list(wires) != names:
+            raise MismatchError(f"{owner} keeps a qubit that it borrowed")
 
     def _other(self, gate: Bloq, bits: list[Bit]) -> list[Bit]:
         if gate is leaves.CZ:
