@@ -2,12 +2,12 @@
 
 A key holds a row's bits in the listed planes: the eighths that it is owed, then the qubits that
 vary within a block, then every other qubit that is not constant. `keys[part, row]` is 64 of them.
+Only the rows that are kept have keys, and `before[t]` counts those in the tiles before tile t.
 """
-
-import math
 
 import numpy as np
 from numpy import uint64 as u64
+from numpy.typing import NDArray
 
 from tda_circuits.jit import jit
 from tda_circuits.sparse.planes import (
@@ -22,7 +22,7 @@ from tda_circuits.sparse.planes import (
 )
 
 # Rows are transposed a tile at a time: up to this many interleaved matrices of 64 x 64 bits.
-_TILE_WORDS = 32
+TILE_WORDS = 32
 _GOLDEN = u64(0x9E3779B97F4A7C15)
 _ONE = u64(1)
 # Entry [s, byte] is the first word of the byte's bits, each repeated 2^s times.
@@ -32,10 +32,6 @@ _STRETCHED = np.array(
         for s in range(7)
     ]
 ) @ (_ONE << np.arange(64, dtype=u64))
-
-
-def new_tile(words: int) -> Words:
-    return np.empty(64 * min(words, _TILE_WORDS), np.uint64)
 
 
 @jit()
@@ -75,29 +71,58 @@ def _transpose(tile: Words) -> None:
         mask ^= mask << size
 
 
+@jit(nogil=True)
+def mark_occupied(padded: Amplitudes, kept: Flags, first: int, stop: int) -> None:
+    """Flag the rows of these words whose amplitudes are not zero."""
+    for row in range(u64(64 * first), u64(min(64 * stop, len(kept)))):
+        kept[row] = (padded[row].real != 0) | (padded[row].imag != 0)
+
+
 @jit()
-def load_keys(planes: Words, listed: Indices, kept: Flags, tile: Words, keys: Words) -> None:
-    """Write one word of key for each row that is kept. `keys` has one entry to spare."""
-    width, count = len(tile) >> 6, u64(0)
-    for first in range(0, planes.shape[1], width):
-        words = min(width, planes.shape[1] - first)
+def kept_before(kept: Flags) -> NDArray[np.int64]:
+    """Count the kept rows before each tile, and after the last."""
+    rows = 64 * TILE_WORDS
+    before = np.zeros((len(kept) + rows - 1) // rows + 1, np.int64)
+    for tile in range(len(before) - 1):
+        count = np.uint16(0)
+        for row in range(u64(tile * rows), u64(min(tile * rows + rows, len(kept)))):
+            count = np.uint16(count + kept[row])
+        before[tile + 1] = before[tile] + count
+    return before
+
+
+@jit(nogil=True)
+def load_keys(
+    planes: Words, listed: Indices, kept: Flags, before: NDArray, keys: Words, start: int, stop: int
+) -> None:
+    """Write one word of key for each row that is kept, of the words `start` to `stop`."""
+    width = min(planes.shape[1], TILE_WORDS)
+    tile, in_use = np.empty(64 * width, np.uint64), ~u64(0) >> u64(64 - len(listed))
+    for first in range(start, stop, TILE_WORDS):
+        count, end = u64(before[first // TILE_WORDS]), u64(before[first // TILE_WORDS + 1])
+        if count == end:
+            continue
         for bit in range(len(listed)):
             plane = listed[bit]
-            for word in range(words):
+            for word in range(min(width, stop - first)):
                 tile[u64(bit * width + word)] = planes[plane, u64(first + word)]
         _transpose(tile)
-        in_use = ~u64(0) >> u64(64 - len(listed))
-        for row in range(min(64 * width, len(kept) - 64 * first)):
+        row = 0
+        while count < end:
             keys[count] = tile[u64((row & 63) * width + (row >> 6))] & in_use
             count += u64(kept[u64(64 * first + row)])
+            row += 1
 
 
-@jit()
-def store_keys(keys: Words, leaders: Indices, listed: Indices, tile: Words, planes: Words) -> None:
-    """Write one word of each leader's key into the first rows of the listed planes."""
-    width, needed = len(tile) >> 6, (len(leaders) + 63) >> 6
-    for first in range(0, needed, width):
-        words = min(width, needed - first)
+@jit(nogil=True)
+def store_keys(
+    keys: Words, leaders: Indices, listed: Indices, planes: Words, start: int, stop: int
+) -> None:
+    """Write one word of each leader's key into one row of the listed planes, in these words."""
+    width = min(stop - start, TILE_WORDS)
+    tile = np.empty(64 * width, np.uint64)
+    for first in range(start, stop, TILE_WORDS):
+        words = min(width, stop - first)
         for row in range(64 * words):
             leader = leaders[u64(min(64 * first + row, len(leaders) - 1))]
             tile[u64((row & 63) * width + (row >> 6))] = keys[leader]
@@ -108,14 +133,17 @@ def store_keys(keys: Words, leaders: Indices, listed: Indices, tile: Words, plan
                 planes[plane, u64(first + word)] = tile[u64(bit * width + word)]
 
 
-@jit()
-def fill_blocks(planes: Words, listed: Indices, size_bits: int) -> None:
-    """Stretch each of the first rows into a block, whose rows count through the inner planes."""
+@jit(nogil=True)
+def fill_blocks(planes: Words, listed: Indices, size_bits: int, first: int, stop: int) -> None:
+    """Stretch each of the first rows into a block, whose rows count through the inner planes.
+
+    This does so in the listed planes from `first` to `stop`.
+    """
     words, shift = planes.shape[1], u64(size_bits)
-    for bit in range(len(listed)):
+    for bit in range(first, stop):
         plane, level = planes[listed[bit]], bit - EIGHTHS_PLANES
         if level < 0:
-            for word in range(words):
+            for word in range((words + (1 << size_bits) - 1) >> size_bits):
                 plane[word] = 0
         elif level < min(size_bits, 6):
             for word in range(words):
@@ -137,7 +165,7 @@ def fill_blocks(planes: Words, listed: Indices, size_bits: int) -> None:
                 plane[place] = result
 
 
-@jit()
+@jit(nogil=True)
 def find_blocks(
     keys: Words, key_bits: int, size_bits: int, table: Indices, blocks: Indices, leaders: Indices
 ) -> int:
@@ -174,17 +202,38 @@ def find_blocks(
     return int(count)
 
 
-@jit()
+@jit(nogil=True)
 def move_amplitudes(
-    old: Amplitudes, kept: Flags, keys: Words, blocks: Indices, size_bits: int, new: Amplitudes
-) -> float:
-    """Add each kept amplitude, with its eighths, to its place in its block; return their norm."""
-    count, last_place, weight = u64(0), u64((1 << size_bits) - 1), 0.0
-    for row in range(len(kept)):
-        if kept[row]:
-            key = keys[count]
-            place = u64(blocks[count]) << u64(size_bits) | key >> u64(EIGHTHS_PLANES) & last_place
-            new[place] += old[row] * EIGHTH_ROOTS[key & u64(7)]
-            weight += old[row].real * old[row].real + old[row].imag * old[row].imag
-            count += _ONE
-    return math.sqrt(weight)
+    old: Amplitudes,
+    kept: Flags,
+    before: NDArray,
+    keys: Words,
+    blocks: Indices,
+    size_bits: int,
+    new: Amplitudes,
+    weights: NDArray[np.float64],
+    start: int,
+    stop: int,
+) -> None:
+    """Add each kept amplitude of these words, with its eighths, to its place in its block.
+
+    The squared norm of those of each tile goes into `weights`.
+    """
+    last_place = u64((1 << size_bits) - 1)
+    for tile in range(start // TILE_WORDS, (stop + TILE_WORDS - 1) // TILE_WORDS):
+        count, end, row, weight = (
+            u64(before[tile]),
+            u64(before[tile + 1]),
+            64 * TILE_WORDS * tile,
+            0.0,
+        )
+        while count < end:
+            if kept[u64(row)]:
+                key, amplitude = keys[count], old[u64(row)]
+                place = key >> u64(EIGHTHS_PLANES) & last_place
+                place |= u64(blocks[count]) << u64(size_bits)
+                new[place] += amplitude * EIGHTH_ROOTS[key & u64(7)]
+                weight += amplitude.real * amplitude.real + amplitude.imag * amplitude.imag
+                count += _ONE
+            row += 1
+        weights[tile] = weight

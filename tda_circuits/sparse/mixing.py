@@ -166,11 +166,22 @@ def _mixed(
     return (ax, ay), (bx, by), live0 + live1
 
 
-@jit()
+@jit(nogil=True)
 def mix(
-    planes: Words, target: int, offset: int, matrix: Amplitudes, padded: Amplitudes, norm: float
+    planes: Words,
+    target: int,
+    offset: int,
+    matrix: Amplitudes,
+    padded: Amplitudes,
+    norm: float,
+    first: int,
+    stop: int,
 ) -> int:
-    """Apply the matrix and the eighths that are owed; return how many amplitudes are not zero."""
+    """Apply the matrix and the eighths that are owed; return how many amplitudes are not zero.
+
+    The pairs of octets are numbered four to a word. This takes those of words `first` to `stop`,
+    wherever their rows lie, so the caller must clear the eighths once every pair is done.
+    """
     top = _ONE
     while top + top <= u64(offset):
         top += top
@@ -182,7 +193,7 @@ def mix(
     masks, noise, live = planes.view(np.uint8), _NOISE * norm, u64(0)
     m = matrix[0], matrix[1], matrix[2], matrix[3]
     real = _NOTHING if m[0].imag or m[1].imag or m[2].imag or m[3].imag else _THE_MATRIX
-    for pair in range(u64(len(padded) >> 4)):
+    for pair in range(u64(4 * first), u64(4 * stop)):
         i = pair + (pair & ~below_top)
         j = i ^ far
         i0, i1 = load(padded, i + i), load(padded, i + i + _ONE)
@@ -207,6 +218,4 @@ def mix(
         store(padded, j + j, _zip_low(*b))
         store(padded, j + j + _ONE, _zip_high(*b))
         live += count
-    for word in range(planes.shape[1]):
-        planes[0, word] = planes[1, word] = planes[2, word] = 0
     return int(live)

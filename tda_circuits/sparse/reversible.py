@@ -24,13 +24,13 @@ from tda_circuits.sparse.planes import (
 
 
 @jit(inline="always")
-def cnot(planes: Words, inner: Words, control: u64, target: u64) -> None:
+def cnot(planes: Words, inner: Words, control: u64, target: u64, first: u64, last: u64) -> None:
     inner[target] = inner[target] ^ inner[control] | inner[target] & IRREGULAR
-    for word in range(planes.shape[1]):
+    for word in range(first, last):
         planes[target, word] ^= planes[control, word]
 
 
-@jit()
+@jit(nogil=True)
 def run_reversible(
     fused: Rows,
     products: Matrices,
@@ -39,40 +39,43 @@ def run_reversible(
     planes: Words,
     inner: Words,
     phases: Amplitudes,
+    first_word: int,
+    stop_word: int,
 ) -> tuple[int, int]:
     """Run gates until one needs the amplitudes, finds a dirty ancilla or has no plane to owe on.
 
-    `inner` says how each plane varies within a block, and is kept up to date.
+    Only the given words are touched. `inner` says how each plane varies within a block, and is kept
+    up to date.
 
     Returns:
         That gate's position, and how many of `phases` are now owed.
     """
-    count, words = 0, planes.shape[1]
+    count, first, last = 0, u64(first_word), u64(stop_word)
     for position in range(start, stop):
         code, eighths = fused[position, 0], fused[position, 4]
         a, b = u64(FIRST_QUBIT + fused[position, 1]), u64(FIRST_QUBIT + fused[position, 2])
         target = u64(FIRST_QUBIT + fused[position, 3])
         if code == gates.X:
-            for word in range(words):
+            for word in range(first, last):
                 planes[target, word] = ~planes[target, word]
         elif code == gates.CX:
-            cnot(planes, inner, a, target)
+            cnot(planes, inner, a, target, first, last)
         elif code == gates.CCX or code == gates.UNAND or code == gates.CZ:
             flipped = u64(EIGHTHS_PLANES - 1) if code == gates.CZ else target
             if code != gates.CZ and inner[a] | inner[b]:
                 inner[target] = IRREGULAR
-            for word in range(words):
+            for word in range(first, last):
                 planes[flipped, word] ^= planes[a, word] & planes[b, word]
         elif code == gates.EIGHTHS:
             ones, twos, fours = u64(-(eighths & 1)), u64(-(eighths >> 1 & 1)), u64(-(eighths >> 2))
-            for word in range(words):
+            for word in range(first, last):
                 owed, low, middle = planes[target, word], planes[0, word], planes[1, word]
                 carry, added = low & owed & ones, owed & twos
                 planes[0, word] = low ^ (owed & ones)
                 planes[1, word] = middle ^ added ^ carry
                 planes[2, word] ^= (owed & fours) ^ (middle & added) ^ (carry & (middle ^ added))
         elif code == gates.PHASE and count < PHASE_PLANES:
-            for word in range(words):
+            for word in range(first, last):
                 planes[u64(EIGHTHS_PLANES + count), word] = planes[target, word]
             phases[count] = products[fused[position, 4], 3]
             count += 1
@@ -80,7 +83,7 @@ def run_reversible(
             return position, count
         if code == gates.UNAND or code == gates.FREE:
             dirt = u64(0)
-            for word in range(words):
+            for word in range(first, last):
                 dirt |= planes[target, word]
             if dirt:
                 return position, count
@@ -88,16 +91,26 @@ def run_reversible(
     return stop, count
 
 
-@jit(fastmath={"contract"})
-def pay_phases(planes: Words, phases: Amplitudes, amplitudes: Amplitudes) -> None:
-    """Multiply each row by phases[j], for every plane j that is set there."""
+def undoing(fused: Rows) -> Rows:
+    """The gates that take back these, which `run_reversible` has run. They check no ancilla."""
+    rows = fused[(fused[:, 0] != gates.FREE) & (fused[:, 0] != gates.PHASE)][::-1].copy()
+    rows[rows[:, 0] == gates.UNAND, 0] = gates.CCX
+    rows[:, 4] = -rows[:, 4] % 8
+    return rows
+
+
+@jit(nogil=True, fastmath={"contract"})
+def pay_phases(
+    planes: Words, phases: Amplitudes, amplitudes: Amplitudes, first: int, stop: int
+) -> None:
+    """Multiply each row of these words by phases[j], for every plane j that is set there."""
     count = len(planes)
     factors = np.empty(1 << count, np.complex128)
     factors[0] = 1
     for plane in range(count):
         for lower in range(1 << plane):
             factors[(1 << plane) + lower] = phases[plane] * factors[lower]
-    for octet in range(8 * planes.shape[1]):
+    for octet in range(8 * first, 8 * stop):
         choices = u64(0)
         for plane in range(count):
             bits = planes[plane, u64(octet >> 3)] >> u64(8 * (octet & 7))
@@ -114,4 +127,4 @@ def apply_cnots(planes: Words, inner: Words, pivots: Indices, cnots: Flags, undo
         row = len(pivots) - 1 - step if undo else step
         for target in range(len(planes)):
             if cnots[row, target]:
-                cnot(planes, inner, pivots[row], np.uint64(target))
+                cnot(planes, inner, pivots[row], u64(target), u64(0), u64(planes.shape[1]))

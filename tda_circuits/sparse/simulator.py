@@ -13,6 +13,7 @@ from tda_circuits.sparse.cirq_lowering import CirqLowering
 from tda_circuits.sparse.cirq_state import QueuedState, SparseSimulationState
 from tda_circuits.sparse.planes import Amplitudes
 from tda_circuits.sparse.table import DEFAULT_MAX_MEMORY, Table
+from tda_circuits.sparse.threads import thread_count
 
 
 class SparseStep(cirq.StepResultBase[SparseSimulationState]):
@@ -52,6 +53,8 @@ class SparseSimulator(
         max_memory: The bytes that one state and its working buffers may take.
         ideal_rotations: In this package's stages, replace each addition into the phase gradient
             by the phase that it makes. The gradient's qubits are then left alone.
+        threads: The most threads to use. Every result is the same for any number. By default it is
+            one for each core that the process may use.
     """
 
     @public()
@@ -61,9 +64,11 @@ class SparseSimulator(
         seed: cirq.RANDOM_STATE_OR_SEED_LIKE = None,
         max_memory: int = DEFAULT_MAX_MEMORY,
         ideal_rotations: bool = False,
+        threads: int | None = None,
     ) -> None:
         super().__init__(dtype=np.complex128, seed=seed)
         self._max_memory = max_memory
+        self._threads = None if threads is None else thread_count(threads)
         self._lowering = CirqLowering(ideal_rotations)
 
     def compute_amplitudes_sweep_iter(
@@ -112,7 +117,8 @@ class SparseSimulator(
             vector = cirq.to_valid_state_vector(initial_state, len(qubits), dtype=np.complex128)
             bits = np.argwhere(vector.reshape((2,) * len(qubits))).astype(np.bool_)
             amplitudes = vector[vector != 0]
-        state = QueuedState(Table(bits, amplitudes, self._max_memory), self._lowering, self._prng)
+        table = Table(bits, amplitudes, self._max_memory, thread_count(self._threads))
+        state = QueuedState(table, self._lowering, self._prng)
         return SparseSimulationState(
             state=state, prng=self._prng, qubits=qubits, classical_data=classical_data
         )

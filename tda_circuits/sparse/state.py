@@ -11,6 +11,7 @@ from tda_circuits.sparse import planes
 from tda_circuits.sparse.engine import run
 from tda_circuits.sparse.gates import GateList
 from tda_circuits.sparse.table import DEFAULT_MAX_MEMORY, Table
+from tda_circuits.sparse.threads import thread_count
 
 Seed = int | np.random.Generator | None
 
@@ -25,8 +26,11 @@ class SparseState:
         amplitudes: One a row.
         max_memory: The bytes that the state and its working buffers may take.
         seed: Decides the outcomes of resets.
+        threads: The most threads to use. The state is the same, bit for bit, for any number. By
+            default it is one for each core that the process may use.
 
     Raises:
+        InputError: `threads` is not a positive whole number.
         LimitError: The state would not fit in `max_memory`.
     """
 
@@ -37,6 +41,8 @@ class SparseState:
         amplitudes: ArrayLike,
         max_memory: int = DEFAULT_MAX_MEMORY,
         seed: Seed = None,
+        *,
+        threads: int | None = None,
     ) -> None:
         bits, amplitudes = np.asarray(bits, np.bool_), np.asarray(amplitudes, np.complex128)
         if bits.ndim != 2 or amplitudes.shape != bits.shape[:1]:
@@ -46,22 +52,30 @@ class SparseState:
             )
         if not np.isfinite(amplitudes).all():
             raise ValueError("The amplitudes must be finite.")
-        self._table = Table(bits, amplitudes, max_memory)
+        self._table = Table(bits, amplitudes, max_memory, thread_count(threads))
         self._random = np.random.default_rng(seed)
 
     @classmethod
-    def zero(cls, n_qubits: int, max_memory: int = DEFAULT_MAX_MEMORY, seed: Seed = None) -> Self:
+    def zero(
+        cls,
+        n_qubits: int,
+        max_memory: int = DEFAULT_MAX_MEMORY,
+        seed: Seed = None,
+        *,
+        threads: int | None = None,
+    ) -> Self:
         """Make the state |0...0>.
 
         Args:
             n_qubits: The number of qubits.
             max_memory: The bytes that the state and its working buffers may take.
             seed: Decides the outcomes of resets.
+            threads: The most threads to use.
 
         Returns:
             A state of one row, whose amplitude is 1.
         """
-        return cls(np.zeros((1, n_qubits), np.bool_), [1], max_memory, seed)
+        return cls(np.zeros((1, n_qubits), np.bool_), [1], max_memory, seed, threads=threads)
 
     @property
     def n_qubits(self) -> int:

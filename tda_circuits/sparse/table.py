@@ -1,14 +1,18 @@
 """The rows of a state in memory: their layout in blocks, and the guard on their size."""
 
 import copy
-from collections.abc import Iterable
-from typing import Self
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tda_circuits.errors import LimitError
 from tda_circuits.sparse import keys as keying
 from tda_circuits.sparse.gates import Rows
+from tda_circuits.sparse.lanes import aligned_zeros
 from tda_circuits.sparse.lookahead import directions
 from tda_circuits.sparse.mixing import mix, partner_offset
 from tda_circuits.sparse.planes import (
@@ -24,14 +28,35 @@ from tda_circuits.sparse.planes import (
     words_for,
 )
 from tda_circuits.sparse.reversible import apply_cnots, pay_phases
+from tda_circuits.sparse.threads import in_parallel
+
+_Result = TypeVar("_Result")
 
 DEFAULT_MAX_MEMORY = 4 * 10**9
 _MOST_ROWS = 1 << 31
 # Filling blocks may multiply the rows by this much: a filler costs far less than a hashed row.
 _MOST_FILL = 32
 _FEW_ROWS = 256
+# Waking a thread takes about as long as mixing this many words, so no share of the work is smaller.
+_LEAST_SHARE = 2048
+_SHARES_A_THREAD = 4
 _BITS = 1 << np.arange(32, dtype=np.uint64)
 _EIGHTHS_PHASES = EIGHTH_ROOTS[[1, 2, 4]]
+
+
+class _Kept(NamedTuple):
+    """A flag for each row, and how many are set before each tile of rows and after the last."""
+
+    flags: Flags
+    before: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, flags: Flags) -> Self:
+        return cls(flags, keying.kept_before(flags))
+
+    @property
+    def total(self) -> int:
+        return int(self.before[-1])
 
 
 class Table:
@@ -45,16 +70,18 @@ class Table:
             number, or in any way if it is marked IRREGULAR.
         live: The rows that are no fillers.
         gate_bytes: What the gates in hand take of `max_memory`.
+        threads: The most threads that share a loop. No result depends on how the rows are shared.
     """
 
-    def __init__(self, bits: Flags, amplitudes: Amplitudes, max_memory: int) -> None:
-        self.n_qubits, self.max_memory = bits.shape[1], max_memory
+    def __init__(self, bits: Flags, amplitudes: Amplitudes, max_memory: int, threads: int) -> None:
+        self.n_qubits, self.max_memory, self.threads = bits.shape[1], max_memory, threads
         self.gate_bytes = 0
         self._guard(len(bits), 2 * self._bytes_for(len(bits)))  # Packing takes as much again.
         self._allocate(len(bits), size_bits=0)
         self.amplitudes[:] = amplitudes
         pack(bits, self.planes[FIRST_QUBIT:])
         self._norm = 0.0  # Found when the first blocks are formed.
+        self._may_repeat = len(bits) > 1  # Forming blocks merges the rows that are equal.
         self.live = self.peak = len(bits)
 
     def bits(self, qubits: Iterable[int] | None = None) -> Flags:
@@ -71,8 +98,27 @@ class Table:
         other.amplitudes[:] = self.amplitudes
         return other
 
+    def shares(self, count: int, cost: float = 1, unit: int = keying.TILE_WORDS) -> list[range]:
+        """Split `count` items among the threads, in multiples of `unit`, if that would pay.
+
+        Each item costs as much as mixing `cost` words.
+        """
+        pieces = min(int(count * cost / _LEAST_SHARE), _SHARES_A_THREAD * self.threads)
+        if self.threads == 1 or pieces < _SHARES_A_THREAD:
+            return [range(count)]
+        size = unit * math.ceil(count / (pieces * unit))
+        return [range(start, min(start + size, count)) for start in range(0, count, size)]
+
+    def _shared(
+        self, loop: Callable[[int, int], _Result], shares: list[range] | None = None
+    ) -> list[_Result]:
+        """Call a loop with the start and the stop of each share, by default of all the words."""
+        shares = shares or self.shares(self.planes.shape[1])
+        return in_parallel(lambda share: loop(share.start, share.stop), shares, self.threads)
+
     def pay(self, first_plane: int, phases: Amplitudes) -> None:
-        pay_phases(self.planes[first_plane : first_plane + len(phases)], phases, self._padded)
+        owed = self.planes[first_plane : first_plane + len(phases)]
+        self._shared(partial(pay_phases, owed, phases, self._padded))
 
     def settle(self) -> None:
         """Drop the fillers, and pay the eighths that are owed."""
@@ -82,12 +128,13 @@ class Table:
             self.pay(0, _EIGHTHS_PHASES)
             self.planes[:EIGHTHS_PLANES] = 0
 
-    def keep(self, kept: Flags) -> None:
-        if (count := int(np.count_nonzero(kept))) == len(kept):
+    def keep(self, flags: Flags) -> None:
+        kept = _Kept.of(flags)
+        if (count := kept.total) == len(flags):
             return
         # Each kept row becomes a block of its own.
         working = 4 * count + self._bytes_for(count)
-        listed, keys = self._keys(kept, count, np.zeros(0, np.uint32), working)
+        listed, keys = self._keys(kept, np.zeros(0, np.uint32), working)
         rows = np.arange(count, dtype=np.uint32)
         self._rebuild(kept, listed, keys, rows, rows, size_bits=0)
         self.live = count
@@ -101,21 +148,24 @@ class Table:
             # The work of looking ahead is kept in step with that of hashing the rows.
             self._form_blocks(*directions(upcoming[: 256 + self.live // 32], self.n_qubits))
             offset = 1
-        self.live = mix(self.planes, target, offset, matrix, self._padded, self._norm)
+        mixing = partial(mix, self.planes, target, offset, matrix, self._padded, self._norm)
+        self.live = sum(self._shared(mixing))
+        self.planes[:EIGHTHS_PLANES] = 0
         self.peak = max(self.peak, self.live)
 
     def _occupied(self) -> Flags:
-        # NumPy compares doubles several times faster than complex numbers.
-        return (self.amplitudes.view(np.float64) != 0).view(np.uint16) != 0
+        flags = np.empty(len(self.amplitudes), np.bool_)
+        self._shared(partial(keying.mark_occupied, self._padded, flags))
+        return flags
 
     def _form_blocks(self, pivots: Indices, cnots: Flags) -> None:
-        kept = self._occupied()
-        count = int(np.count_nonzero(kept))
+        kept = _Kept.of(self._occupied())
+        count = kept.total
         slots = 2 << count.bit_length()
         working = 4 * (slots + 2 * count)
         apply_cnots(self.planes, self.inner, pivots, cnots, False)
-        listed, keys = self._keys(kept, count, pivots, working)
-        held = self._bytes_for(len(kept)) + keys.nbytes + working
+        listed, keys = self._keys(kept, pivots, working)
+        held = self._bytes_for(len(kept.flags)) + keys.nbytes + working
         table, blocks, leaders = (np.empty(size, np.uint32) for size in (slots, count, count))
 
         # Fillers are a luxury: they must leave room for the next change of layout.
@@ -130,43 +180,52 @@ class Table:
         self._guard(rows, held + self._bytes_for(rows))
         self._rebuild(kept, listed, keys, blocks, leaders[:found], size_bits)
         apply_cnots(self.planes, self.inner, pivots, cnots, True)
+        self._may_repeat = False
 
-    def _keys(self, kept: Flags, count: int, inner: Indices, working: int) -> tuple[Indices, Words]:
+    def _keys(self, kept: _Kept, inner: Indices, working: int) -> tuple[Indices, Words]:
         """The planes that vary and the kept rows' keys, if they fit beside `working` bytes."""
         listed = keying.key_planes(self.planes, inner)
-        parts = words_for(len(listed))
-        self._guard(count, self._bytes_for(len(kept)) + 8 * parts * (count + 1) + working)
-        keys, tile = np.empty((parts, count + 1), np.uint64), keying.new_tile(self.planes.shape[1])
+        parts, count = words_for(len(listed)), kept.total
+        self._guard(count, self._bytes_for(len(kept.flags)) + 8 * parts * count + working)
+        keys = np.empty((parts, count), np.uint64)
         for part, words in enumerate(keys):
-            keying.load_keys(self.planes, listed[64 * part :][:64], kept, tile, words)
+            self._shared(
+                partial(keying.load_keys, self.planes, listed[64 * part :][:64], *kept, words)
+            )
         return listed, keys
 
     def _rebuild(
         self,
-        kept: Flags,
+        kept: _Kept,
         listed: Indices,
         keys: Words,
         blocks: Indices,
         leaders: Indices,
         size_bits: int,
     ) -> None:
-        constants, amplitudes = self.planes[:, :1].copy(), self.amplitudes
+        is_one, old, words = self.planes[:, :1].any(axis=1), self.amplitudes, self.planes.shape[1]
         self._allocate(len(leaders) << size_bits, size_bits)
         if not len(leaders):
             return
-        self._norm = keying.move_amplitudes(
-            amplitudes, kept, keys[0], blocks, size_bits, self.amplitudes
-        )
-        self.planes[FIRST_QUBIT:] = constants[FIRST_QUBIT:]
-        tile = keying.new_tile(words_for(len(leaders)))
-        for part, words in enumerate(keys):
-            keying.store_keys(words, leaders, listed[64 * part :][:64], tile, self.planes)
-        keying.fill_blocks(self.planes, listed, size_bits)
+        weights = np.empty(len(kept.before) - 1)
+        moved = old, *kept, keys[0], blocks, size_bits, self.amplitudes, weights
+        # Equal rows add into one place, so their order must be kept.
+        shares = [range(words)] if self._may_repeat else self.shares(words)
+        self._shared(partial(keying.move_amplitudes, *moved), shares)
+        self._norm = math.sqrt(weights.sum())
+
+        is_one[:FIRST_QUBIT] = is_one[listed] = False
+        self.planes[is_one] = ~np.uint64(0)
+        for part, own in enumerate(keys):
+            stored = own, leaders, listed[64 * part :][:64], self.planes
+            self._shared(partial(keying.store_keys, *stored), self.shares(words_for(len(leaders))))
+        by_plane = self.shares(len(listed), cost=self.planes.shape[1] / 32, unit=1)
+        self._shared(partial(keying.fill_blocks, self.planes, listed, size_bits), by_plane)
         self.inner[listed[EIGHTHS_PLANES:][:size_bits]] = _BITS[:size_bits]
 
     def _allocate(self, rows: int, size_bits: int) -> None:
         self.planes = np.zeros((FIRST_QUBIT + self.n_qubits, words_for(rows)), np.uint64)
-        self._padded = np.zeros(64 * words_for(rows), np.complex128)
+        self._padded = aligned_zeros(64 * words_for(rows), np.complex128)
         self.amplitudes = self._padded[:rows]
         self.inner = np.zeros(len(self.planes), np.uint64)
         self.size_bits = size_bits
