@@ -4,7 +4,7 @@ INSTALLED := .venv/installed
 # One BLAS thread a worker: the test workers already fill the cores.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-all test-slow test-long lint figures
+.PHONY: demo test test-all test-slow test-long lint figures bench bench-rewrite
 
 demo: $(INSTALLED)
 	$(BIN)/tda-circuits estimate examples/karate.edges --dim 1
@@ -35,6 +35,13 @@ figures: $(INSTALLED)
 	$(BIN)/python docs/generate/encoding_figure.py
 	$(BIN)/python docs/generate/illustrations.py
 	$(BIN)/python docs/generate/spectral_figure.py
+
+# Speed beside the peers, before a release. CI does not run it. Use a quiet machine.
+bench: $(INSTALLED)
+	$(BIN)/python benchmarks/run_all.py
+
+bench-rewrite: $(INSTALLED)
+	$(BIN)/python benchmarks/run_all.py --rewrite
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -1,6 +1,6 @@
 """The wall time and peak memory of whole commands, beside a bare import of Qualtran.
 
-It prints the table of docs/performance.md.
+Run: python benchmarks/commands.py
 """
 
 import os
@@ -9,8 +9,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import cache, partial
+
+import page
 
 TASK = "--cutoff 1 --normalised-error 0.01 --trust-sampling"
+IMPORT = "import qualtran.bloqs.mcmt"
+# Numba compiles the simulator's loops in this run, and not in one that is timed.
+WARM_UP = "simulate karate --dim 1"
 COMMANDS = [
     "--help",
     "betti multipartite:16,16 --dim 15",
@@ -25,13 +31,14 @@ COMMANDS = [
     "verify multipartite:16,16 --dim 15",
     "simulate karate --dim 1",
     "simulate gnp:96,0.3,1 --dim 2",
+    "simulate gnp:192,0.3,1 --dim 2",
     "simulate multipartite:2,2 --dim 1 --gates --rel-error 0.5",
 ]
 
 
-def measure(arguments: list[str], folder: str) -> tuple[float, float, bool]:
+def measure(arguments: list[str]) -> tuple[float, float, bool]:
     """Seconds, megabytes, and whether Qualtran was imported."""
-    with tempfile.TemporaryFile("w+") as imports:
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as imports:
         started = time.perf_counter()
         command = [sys.executable, "-X", "importtime", *arguments]
         process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=imports)
@@ -45,16 +52,24 @@ def measure(arguments: list[str], folder: str) -> tuple[float, float, bool]:
     return seconds, usage.ru_maxrss / kilobyte / 1024, " qualtran\n" in log
 
 
-def main() -> None:
-    runs = {'python -c "import qualtran.bloqs.mcmt"': ["-c", "import qualtran.bloqs.mcmt"]}
-    runs |= {command: ["-m", "tda_circuits", *command.split()] for command in COMMANDS}
-    print("| Command | Seconds | MB | Imports Qualtran |\n| --- | ---: | ---: | --- |")
-    with tempfile.TemporaryDirectory() as folder:
-        for label, arguments in runs.items():
-            seconds, megabytes, qualtran = measure(arguments, folder)
-            cells = f"`{label}` | {seconds:.1f} | {megabytes:.0f} | {'yes' if qualtran else 'no'}"
-            print(f"| {cells} |", flush=True)
+@cache
+def bare_import() -> tuple[float, float, bool]:
+    measure(["-m", "tda_circuits", *WARM_UP.split()])
+    return min(measure(["-c", IMPORT]) for _ in range(3))
 
+
+def row(command: str | None) -> page.Cells:
+    """Measure a command, or else the bare import."""
+    peer = bare_import()
+    found = measure(["-m", "tda_circuits", *command.split()]) if command else peer
+    seconds, megabytes, qualtran = found
+    ratio = page.ratio(peer[0], seconds) if command else ""
+    return [f"{seconds:.1f}", f"{megabytes:.0f}", "yes" if qualtran else "no", ratio]
+
+
+ROWS = {f'`python -c "{IMPORT}"`': partial(row, None)}
+ROWS |= {f"`{command}`": partial(row, command) for command in COMMANDS}
+TITLES = ["Command", "Seconds", "MB", "Imports Qualtran", "Ratio"]
 
 if __name__ == "__main__":
-    main()
+    page.main([page.Table("commands", TITLES, ROWS)])

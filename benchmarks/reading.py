@@ -11,16 +11,18 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import page
 import scipy.io
 from scipy.spatial import KDTree
 
 from tda_circuits.graphs import as_graph, load_graph
 
-SIZES = (100_000, 1_000_000)
+SMALL, LARGE = 100_000, 1_000_000
 EDGES_PER_VERTEX = 10
 
 # For each format: what precedes the edges, one edge, what follows, and the peer's reader.
@@ -81,7 +83,7 @@ def measure(reader: str, path: str, edges: int) -> None:
     print(json.dumps([time.process_time() - started, peak_megabytes() - memory]))
 
 
-def many_dimensions(n: int = 50_000, dimension: int = 50, radius: float = 6.5) -> None:
+def many_dimensions(n: int = 50_000, dimension: int = 50, radius: float = 6.5) -> page.Cells:
     points = np.random.default_rng(0).normal(size=(n, dimension))
     started = time.process_time()
     edges = as_graph(points, threshold=radius).n_edges
@@ -91,30 +93,47 @@ def many_dimensions(n: int = 50_000, dimension: int = 50, radius: float = 6.5) -
             squares[i : i + 512, np.newaxis] + squares[i:] - 2 * points[i : i + 512] @ points[i:].T
         )
         found += np.count_nonzero(np.triu(block <= radius**2, 1))
-    print(
-        f"{n:,} points in {dimension} dimensions: {edges:,} edges in {between - started:.1f} s; "
-        f"blocked NumPy: {found:,} in {time.process_time() - between:.1f} s"
-    )
+    ours, peer = between - started, time.process_time() - between
+    if found != edges:
+        sys.exit(f"We find {edges:,} near pairs, and NumPy finds {found:,}.")
+    return [f"{ours:.1f}", f"{peer:.1f}", page.ratio(peer, ours)]
 
 
-def main() -> None:
-    print(f"{'format':<8}{'edges':>10}{'ours':>18}{'peer':>18}")
+def row(kind: str, peer: str) -> page.Cells:
+    times, cells = [], []
     with tempfile.TemporaryDirectory() as folder:
-        for kind in [*FORMATS, "points"]:
-            for edges in SIZES:
-                path = Path(folder, f"input.{kind}")
+        for reader, edges in (("ours", SMALL), ("ours", LARGE), ("peer", LARGE)):
+            path = Path(folder, f"input{edges}.{kind}")
+            if not path.exists():
                 write(path, edges)
-                line = f"{kind:<8}{edges:>10,}"
-                for reader in ("ours", "peer"):
-                    command = [sys.executable, __file__, reader, str(path), str(edges)]
-                    seconds, megabytes = json.loads(subprocess.check_output(command))
-                    line += f"{seconds:>8.2f} s{megabytes:>5.0f} MB"
-                print(line, flush=True)
-    many_dimensions()
+            command = [sys.executable, __file__, "--measure", reader, str(path), str(edges)]
+            runs = [json.loads(subprocess.check_output(command))]
+            if runs[0][0] < 0.5:  # Short times are the noisiest.
+                runs += [json.loads(subprocess.check_output(command)) for _ in range(2)]
+            seconds, megabytes = min(runs)
+            times.append(seconds)
+            cells.append(f"{seconds:.2f} s, {megabytes:.0f} MB")
+    return [*cells[:2], f"{peer}: {cells[2]}", page.ratio(times[2], times[1])]
 
+
+ROWS = {
+    "Edge list of numbers": partial(row, "edges", "networkx"),
+    "CSV of names": partial(row, "csv", "networkx"),
+    "GraphML": partial(row, "graphml", "networkx"),
+    "Matrix Market": partial(row, "mtx", "SciPy"),
+    "Points in the plane": partial(row, "points", "`loadtxt` and `KDTree`"),
+}
+TABLES = [
+    page.Table("reading", ["Input", "1e5 edges", "1e6 edges", "Peer at 1e6 edges", "Ratio"], ROWS),
+    page.Table(
+        "near-pairs",
+        ["Input", "Seconds", "Blocked NumPy, seconds", "Ratio"],
+        {"50,000 Gaussian points in 50 dimensions": many_dimensions},
+    ),
+]
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1:
-        measure(sys.argv[1], sys.argv[2], int(sys.argv[3]))
+    if sys.argv[1:2] == ["--measure"]:
+        measure(sys.argv[2], sys.argv[3], int(sys.argv[4]))
     else:
-        main()
+        page.main(TABLES)

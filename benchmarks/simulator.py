@@ -1,9 +1,8 @@
 """The sparse simulator beside qblaze and QDK's, on the same gates of real stages.
 
 Run `python benchmarks/simulator.py [WORD]`; a word selects the circuits whose names hold it.
-Each circuit starts from |0...0>. Times are CPU time on one thread: the best of 10 runs for ours
-and qblaze, which take turns, and of 3 for QDK. They leave out our lowering, Numba's compilation
-and QDK's parsing.
+Each circuit starts from |0...0>, and the simulators take turns. Each time is the best of several
+runs, and leaves out our lowering, Numba's compilation and QDK's parsing.
 The run fails if the final states differ.
 """
 
@@ -11,12 +10,13 @@ import math
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from typing import Any
 
 import networkx as nx
 import numpy as np
+import page
 import qblaze
 from attrs import frozen
 from qualtran.bloqs.basic_gates import ZPowGate
@@ -43,6 +43,11 @@ from tda_circuits.sparse import GateList, Lowering, SparseState
 # QDK reports its use over the network unless told otherwise.
 os.environ["QDK_PYTHON_TELEMETRY"] = os.environ["QSHARP_PYTHON_TELEMETRY"] = "none"
 from qdk import qsharp
+
+# The simulators take this many turns, or as many as begin within so many seconds, but two at least.
+MOST_TURNS, ENOUGH_SECONDS = 30, 2
+# QDK would take minutes on more basis states than this.
+MOST_QDK_STATES = 1 << 21
 
 # An And is uncomputed by a plain Toffoli, and nothing is checked: both favour the peers.
 Q_SHARP = {
@@ -161,19 +166,21 @@ def q_sharp_line(gate: Op) -> str:
     return f"Rz({math.pi * bloq.exponent:.20f}, {operands});"
 
 
-def cpu_seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
+def timed(work: Callable[[], object], threads: int = 1) -> float:
+    """CPU time on one thread, and wall time on more."""
+    clock = time.process_time if threads == 1 else time.perf_counter
+    start = clock()
     work()
-    return time.process_time() - start
+    return clock() - start
 
 
-def run_ours(gates: GateList) -> tuple[float, SparseState]:
-    state = SparseState.zero(gates.n_qubits)
-    return cpu_seconds(lambda: state.apply(gates)), state
+def run_ours(gates: GateList, threads: int = 1) -> tuple[float, SparseState]:
+    state = SparseState.zero(gates.n_qubits, threads=threads)
+    return timed(lambda: state.apply(gates), threads), state
 
 
-def run_qblaze(gates: list[Op], n_qubits: int) -> tuple[float, qblaze.Simulator]:
-    simulator, calls = qblaze.Simulator(qubit_count=n_qubits, thread_count=1), []
+def run_qblaze(gates: list[Op], n_qubits: int, threads: int) -> tuple[float, qblaze.Simulator]:
+    simulator, calls = qblaze.Simulator(qubit_count=n_qubits, thread_count=threads), []
     for bloq, qubits in gates:
         places = [n_qubits - 1 - qubit for qubit in qubits]  # Its first qubit is the lowest bit.
         if isinstance(bloq, ZPowGate):
@@ -181,7 +188,7 @@ def run_qblaze(gates: list[Op], n_qubits: int) -> tuple[float, qblaze.Simulator]
         else:
             calls.append(partial(getattr(simulator, QBLAZE[bloq]), *places))
     calls.append(simulator.flush)
-    return cpu_seconds(lambda: [call() for call in calls]), simulator
+    return timed(lambda: [call() for call in calls], threads), simulator
 
 
 def run_qdk(gates: list[Op], n_qubits: int, runs: int) -> tuple[float, dict[int, complex]]:
@@ -192,7 +199,7 @@ def run_qdk(gates: list[Op], n_qubits: int, runs: int) -> tuple[float, dict[int,
         qsharp.eval(f"use q = Qubit[{n_qubits}];")
         # QDK queues gates. Asking about a qubit makes it run the queue, and changes nothing.
         flush = "Std.Diagnostics.CheckZero(q[0])"
-        times.append(cpu_seconds(lambda flush=flush: qsharp.eval(f"Run(q); {flush}")))
+        times.append(timed(lambda flush=flush: qsharp.eval(f"Run(q); {flush}")))
     dump = qsharp.dump_machine()
     return min(times), {index: dump[index] for index in dump}
 
@@ -207,38 +214,82 @@ def distance(ours: SparseState, theirs: dict[int, complex]) -> float:
     return float(np.linalg.norm([*(ours.amplitudes - phase * matched), *rest.values()]))
 
 
-def main(word: str = "") -> None:
-    print(
-        "| Circuit | Qubits | Gates | Peak basis states | Ours (ms) | qblaze (ms) | Ratio "
-        "| QDK (ms) | Ratio | Distance |"
+def best_of(runs: Mapping[str, Callable[[], tuple[float, Any]]]) -> dict[str, tuple[float, Any]]:
+    """Let the runs take turns, and give each one's least time with its final state."""
+    best, started = dict.fromkeys(runs, (math.inf, None)), time.perf_counter()
+    for turn in range(MOST_TURNS):
+        if turn >= 2 and time.perf_counter() > started + ENOUGH_SECONDS:
+            break
+        for name, run in runs.items():
+            seconds, state = run()
+            best[name] = min(best[name][0], seconds), state
+    return best
+
+
+@cache
+def lowered(stage: Stage) -> tuple[GateList, list[Op]]:
+    """The gates for us and for the peers. One run loads our compiled loops."""
+    ours = Lowering().gates(stage)
+    run_ours(ours)
+    return ours, list(ideal_gates(stage, range(ours.n_qubits)))
+
+
+def checked_distance(ours: SparseState, theirs: dict[int, complex], peer: str) -> float:
+    if not (gap := distance(ours, theirs)) < 1e-6:
+        sys.exit(f"Our final state is {gap:.0e} from that of {peer}.")
+    return gap
+
+
+def milliseconds(seconds: float) -> str:
+    return f"{1e3 * seconds:,.{2 if seconds < 0.01 else 1}f}"
+
+
+def on_one_thread(stage: Stage) -> page.Cells:
+    ours, gates = lowered(stage)
+    best = best_of(
+        {"ours": partial(run_ours, ours), "qblaze": partial(run_qblaze, gates, ours.n_qubits, 1)}
     )
-    print("|---|" + "--:|" * 9)
-    for name, stage in circuits().items():
-        if word not in name:
-            continue
-        lowered = Lowering().gates(stage)
-        gates = list(ideal_gates(stage, range(lowered.n_qubits)))
-        best = dict.fromkeys(["ours", "qblaze"], math.inf)
-        for _ in range(10):
-            seconds, state = run_ours(lowered)
-            best["ours"] = min(best["ours"], seconds)
-            seconds, simulator = run_qblaze(gates, lowered.n_qubits)
-            best["qblaze"] = min(best["qblaze"], seconds)
-        finals = {"qblaze": dict(simulator)}
-        best["QDK"], finals["QDK"] = run_qdk(gates, lowered.n_qubits, runs=3)
-        gaps = {peer: distance(state, final) for peer, final in finals.items()}
-        times = " | ".join(
-            f"{1e3 * best[peer]:,.1f} | {best[peer] / best['ours']:.1f}" for peer in finals
+    seconds, state = best.pop("ours")
+    if state.peak <= MOST_QDK_STATES:
+        best["QDK"] = run_qdk(gates, ours.n_qubits, runs=3)
+    gap = max(checked_distance(state, dict(final), peer) for peer, (_, final) in best.items())
+    cells = [str(ours.n_qubits), f"{len(gates):,}", f"{state.peak:,}", milliseconds(seconds)]
+    for peer, _ in best.values():
+        cells += [milliseconds(peer), page.ratio(peer, seconds)]
+    return [*cells, *([] if "QDK" in best else ["", ""]), f"{gap:.0e}"]
+
+
+def on_two_threads(stage: Stage) -> page.Cells:
+    ours, gates = lowered(stage)
+    runs = {
+        "one": partial(run_ours, ours),
+        "two": partial(run_ours, ours, 2),
+        "qblaze": partial(run_qblaze, gates, ours.n_qubits, 2),
+    }
+    (one, alone), (two, state), (peer, final) = best_of(runs).values()
+    checked_distance(state, dict(final), "qblaze")
+    if (
+        alone.amplitudes.tobytes() != state.amplitudes.tobytes()
+        or (alone.bits() ^ state.bits()).any()
+    ):
+        sys.exit("Our final state on two threads is not that on one.")
+    return [milliseconds(two), page.ratio(one, two), milliseconds(peer), page.ratio(peer, two)]
+
+
+def tables() -> list[page.Table]:
+    sizes = ["Circuit", "Qubits", "Gates", "Peak basis states"]
+    peers = ["qblaze (ms)", "Ratio to qblaze", "QDK (ms)", "Ratio to QDK", "Distance"]
+    one = [*sizes, "Ours (ms)", *peers]
+    two = ["Circuit", "Ours (ms)", "Ratio to ours on one thread", *peers[:2]]
+    stages = circuits().items()
+    return [
+        page.Table(name, titles, {label: partial(row, stage) for label, stage in stages})
+        for name, titles, row in (
+            ("one-thread", one, on_one_thread),
+            ("two-threads", two, on_two_threads),
         )
-        print(
-            f"| {name} | {lowered.n_qubits} | {len(gates):,} | {state.peak:,} "
-            f"| {1e3 * best['ours']:,.2f} | {times} | {max(gaps.values()):.0e} |",
-            flush=True,
-        )
-        for peer, gap in gaps.items():
-            if not gap < 1e-6:
-                sys.exit(f"Our final state is {gap:.0e} from that of {peer} on {name}.")
+    ]
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    page.main(tables())
