@@ -220,8 +220,9 @@ def best_of(runs: Mapping[str, Callable[[], tuple[float, Any]]]) -> dict[str, tu
     for turn in range(MOST_TURNS):
         if turn >= 2 and time.perf_counter() > started + ENOUGH_SECONDS:
             break
-        for name, run in runs.items():
-            seconds, state = run()
+        # The order alternates, so that none always finds the cache as another left it.
+        for name in list(runs)[:: -1 if turn % 2 else 1]:
+            seconds, state = runs[name]()
             best[name] = min(best[name][0], seconds), state
     return best
 

@@ -7,10 +7,8 @@ import numpy as np
 
 from tda_circuits.sparse import planes
 from tda_circuits.sparse.fusion import ROUNDING, Matrices, fuse
-from tda_circuits.sparse.gates import BRANCH, DISCARD, PHASE, UNAND, Block, Operands, Rows
-from tda_circuits.sparse.reversible import run_reversible, undoing
+from tda_circuits.sparse.gates import BRANCH, DISCARD, PHASE, Block, Operands, Rows
 from tda_circuits.sparse.table import Table
-from tda_circuits.sparse.threads import in_parallel
 
 Draw = Callable[[], float]
 """A source of numbers uniform in [0, 1)."""
@@ -19,8 +17,6 @@ Draw = Callable[[], float]
 _NEGLIGIBLE = 1e-20
 # The work between two chances for Ctrl-C, and between two reports of progress.
 _WORDS_A_CALL, _ROWS_A_REPORT = 1 << 27, 1 << 24
-# Mixing a word of rows takes about as long as this many gates that do not branch.
-_GATES_A_MIX = 128
 
 
 class DirtyAncillaError(RuntimeError):
@@ -67,9 +63,7 @@ def _run_fused(
     position = work = 0
     while position < len(fused) and len(table.amplitudes):
         stop = min(len(fused), position + 1 + _WORDS_A_CALL // table.planes.shape[1])
-        position, owed = _run_reversible(table, fused, products, position, stop)
-        if len(owed):
-            table.pay(planes.EIGHTHS_PLANES, owed)
+        position = table.run_plain(fused, products, position, stop)
         if position < stop and (gate := fused[position].tolist())[0] != PHASE:
             code, *_, qubit, argument = gate
             if code == BRANCH:
@@ -85,39 +79,6 @@ def _run_fused(
             work = 0
             yield position / len(fused)
     yield 1.0
-
-
-def _run_reversible(
-    table: Table, fused: Rows, products: Matrices, start: int, stop: int
-) -> tuple[int, planes.Amplitudes]:
-    """Run gates as far as `run_reversible` would; return that position and the phases now owed."""
-    words = table.planes.shape[1]
-    if len(shares := table.shares(words, cost=(stop - start) / _GATES_A_MIX)) > 1:
-        branches = fused[start:stop, 0] == BRANCH
-        ahead = int(branches.argmax()) if branches.any() else stop - start
-        shares = table.shares(words, cost=ahead / _GATES_A_MIX)
-
-    def run_on(
-        share: range, rows: Rows = fused, start: int = start, stop: int = stop
-    ) -> tuple[int, planes.Amplitudes, planes.Words]:
-        inner, phases = table.inner.copy(), np.empty(planes.PHASE_PLANES, np.complex128)
-        reached, count = run_reversible(
-            rows, products, start, stop, table.planes, inner, phases, share.start, share.stop
-        )
-        return reached, phases[:count], inner
-
-    if len(shares) == 1:
-        position, owed, table.inner = run_on(shares[0])
-        return position, owed
-    ends = in_parallel(run_on, shares, table.threads)
-    position, owed, table.inner = min(ends, key=lambda end: end[0])
-    # Where one share found a dirty ancilla, the others have run on, and must come back.
-    for share, (reached, *_) in zip(shares, ends, strict=True):
-        if reached > position:
-            last_was_run = reached < stop and fused[reached, 0] == UNAND
-            back = undoing(fused[position + 1 : reached + int(last_was_run)])
-            run_on(share, back, 0, len(back))
-    return position, owed
 
 
 def _weight(table: Table, rows: planes.Flags) -> float:

@@ -15,14 +15,13 @@ from tda_circuits.sparse.planes import (
     EIGHTHS_PLANES,
     FIRST_QUBIT,
     LOWER_HALVES,
+    TILE_WORDS,
     Amplitudes,
     Flags,
     Indices,
     Words,
 )
 
-# Rows are transposed a tile at a time: up to this many interleaved matrices of 64 x 64 bits.
-TILE_WORDS = 32
 _GOLDEN = u64(0x9E3779B97F4A7C15)
 _ONE = u64(1)
 # Entry [s, byte] is the first word of the byte's bits, each repeated 2^s times.

@@ -218,4 +218,4 @@ def mix(
         store(padded, j + j, _zip_low(*b))
         store(padded, j + j + _ONE, _zip_high(*b))
         live += count
-    return int(live)
+    return np.int64(live)

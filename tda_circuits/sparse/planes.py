@@ -17,6 +17,8 @@ Indices = NDArray[np.uint32]
 # eight mark the rows that are owed other phases.
 EIGHTHS_PLANES, PHASE_PLANES = 3, 8
 FIRST_QUBIT = EIGHTHS_PLANES + PHASE_PLANES
+TILE_WORDS = 32
+"""Rows are transposed a tile at a time: up to this many interleaved matrices of 64 x 64 bits."""
 
 EIGHTH_ROOTS = np.array([z * 1j**n for n in range(4) for z in (1, np.sqrt(0.5) * (1 + 1j))])
 SPREAD = np.array([sum((n >> j & 1) << 8 * j for j in range(8)) for n in range(256)], np.uint64)

@@ -4,13 +4,15 @@ import copy
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import NamedTuple, Self, TypeVar
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tda_circuits.errors import LimitError
 from tda_circuits.sparse import keys as keying
+from tda_circuits.sparse.backlog import Backlog
+from tda_circuits.sparse.fusion import Matrices
 from tda_circuits.sparse.gates import Rows
 from tda_circuits.sparse.lanes import aligned_zeros
 from tda_circuits.sparse.lookahead import directions
@@ -28,18 +30,16 @@ from tda_circuits.sparse.planes import (
     words_for,
 )
 from tda_circuits.sparse.reversible import apply_cnots, pay_phases
-from tda_circuits.sparse.threads import in_parallel
-
-_Result = TypeVar("_Result")
+from tda_circuits.sparse.sharing import run_reversible_shared, shared
+from tda_circuits.sparse.small_states import run_in_blocks
 
 DEFAULT_MAX_MEMORY = 4 * 10**9
 _MOST_ROWS = 1 << 31
 # Filling blocks may multiply the rows by this much: a filler costs far less than a hashed row.
 _MOST_FILL = 32
 _FEW_ROWS = 256
-# Waking a thread takes about as long as mixing this many words, so no share of the work is smaller.
-_LEAST_SHARE = 2048
-_SHARES_A_THREAD = 4
+# A state of this many words has outgrown a core's own cache, and is worth sharing among threads.
+_MANY_WORDS = 2048
 _BITS = 1 << np.arange(32, dtype=np.uint64)
 _EIGHTHS_PHASES = EIGHTH_ROOTS[[1, 2, 4]]
 
@@ -63,7 +63,8 @@ class Table:
     """Planes and amplitudes.
 
     While gates run, the rows stand in blocks of 2^size_bits, each closed under the flips that the
-    branching gates make. Fillers of amplitude zero take the empty places.
+    branching gates make. Fillers of amplitude zero take the empty places. The amplitudes of a large
+    state may then lag behind its planes, until `settle` is called.
 
     Attributes:
         inner: How each plane varies within a block: as the parity of these bits of the row's
@@ -76,6 +77,7 @@ class Table:
     def __init__(self, bits: Flags, amplitudes: Amplitudes, max_memory: int, threads: int) -> None:
         self.n_qubits, self.max_memory, self.threads = bits.shape[1], max_memory, threads
         self.gate_bytes = 0
+        self._backlog: Backlog | None = None
         self._guard(len(bits), 2 * self._bytes_for(len(bits)))  # Packing takes as much again.
         self._allocate(len(bits), size_bits=0)
         self.amplitudes[:] = amplitudes
@@ -98,34 +100,26 @@ class Table:
         other.amplitudes[:] = self.amplitudes
         return other
 
-    def shares(self, count: int, cost: float = 1, unit: int = keying.TILE_WORDS) -> list[range]:
-        """Split `count` items among the threads, in multiples of `unit`, if that would pay.
-
-        Each item costs as much as mixing `cost` words.
-        """
-        pieces = min(int(count * cost / _LEAST_SHARE), _SHARES_A_THREAD * self.threads)
-        if self.threads == 1 or pieces < _SHARES_A_THREAD:
-            return [range(count)]
-        size = unit * math.ceil(count / (pieces * unit))
-        return [range(start, min(start + size, count)) for start in range(0, count, size)]
-
-    def _shared(
-        self, loop: Callable[[int, int], _Result], shares: list[range] | None = None
-    ) -> list[_Result]:
-        """Call a loop with the start and the stop of each share, by default of all the words."""
-        shares = shares or self.shares(self.planes.shape[1])
-        return in_parallel(lambda share: loop(share.start, share.stop), shares, self.threads)
-
-    def pay(self, first_plane: int, phases: Amplitudes) -> None:
-        owed = self.planes[first_plane : first_plane + len(phases)]
-        self._shared(partial(pay_phases, owed, phases, self._padded))
+    def run_plain(self, fused: Rows, products: Matrices, start: int, stop: int) -> int:
+        """Run gates that need no decision, as far as `stop`; return the position of the next."""
+        span = fused, products, start, stop, self.planes, self.inner
+        if self.planes.shape[1] < _MANY_WORDS:
+            state = self.size_bits, self._padded, self._norm, self.live, self._least_live
+            position, self.live, peak = run_in_blocks(*span, *state)
+            self.peak = max(self.peak, peak)
+            return position
+        position, owed = run_reversible_shared(*span, self.threads)
+        if len(owed):
+            self._pay(EIGHTHS_PLANES, owed)
+        return position
 
     def settle(self) -> None:
-        """Drop the fillers, and pay the eighths that are owed."""
+        """Bring the amplitudes up to date, drop the fillers, and pay the eighths that are owed."""
+        self._end_backlog()
         if self.size_bits and self.live < len(self.amplitudes):
             self.keep(self._occupied())
         if self.planes[:EIGHTHS_PLANES].any():
-            self.pay(0, _EIGHTHS_PHASES)
+            self._pay(0, _EIGHTHS_PHASES)
             self.planes[:EIGHTHS_PLANES] = 0
 
     def keep(self, flags: Flags) -> None:
@@ -142,20 +136,50 @@ class Table:
     def branch(self, qubit: int, matrix: Amplitudes, upcoming: Rows) -> None:
         """Apply a 2x2 matrix. `upcoming` is this gate and those after it."""
         target, offset = FIRST_QUBIT + qubit, 0
-        if len(self.amplitudes) <= max(2 * _MOST_FILL * self.live, _FEW_ROWS):
+        if self.live >= self._least_live:
             offset = partner_offset(self.planes, self.inner, self.size_bits, target)
         if not offset:
+            self._end_backlog()
             # The work of looking ahead is kept in step with that of hashing the rows.
             self._form_blocks(*directions(upcoming[: 256 + self.live // 32], self.n_qubits))
             offset = 1
-        mixing = partial(mix, self.planes, target, offset, matrix, self._padded, self._norm)
-        self.live = sum(self._shared(mixing))
+        if (words := self.planes.shape[1]) >= _MANY_WORDS and Backlog.takes(offset):
+            self._backlog = self._backlog or Backlog(words)
+            self._backlog.add(self.planes, target, offset, matrix)
+            if self._backlog.is_full:
+                self._catch_up()
+        else:
+            self._catch_up()
+            mixing = partial(mix, self.planes, target, offset, matrix, self._padded, self._norm)
+            self.live = sum(shared(mixing, words, self.threads))
+            self.peak = max(self.peak, self.live)
         self.planes[:EIGHTHS_PLANES] = 0
-        self.peak = max(self.peak, self.live)
+
+    @property
+    def _least_live(self) -> int:
+        """With fewer rows than this that are no fillers, the blocks are formed anew."""
+        rows = len(self.amplitudes)
+        return math.ceil(rows / (2 * _MOST_FILL)) if rows > _FEW_ROWS else 0
+
+    def _catch_up(self) -> None:
+        if self._backlog and (lives := self._backlog.apply(self._padded, self._norm, self.threads)):
+            self.live, self.peak = lives[-1], max(self.peak, *lives)
+
+    def _end_backlog(self) -> None:
+        self._catch_up()
+        self._backlog = None
+
+    def _pay(self, first_plane: int, phases: Amplitudes) -> None:
+        self._catch_up()
+        owed = self.planes[first_plane : first_plane + len(phases)]
+        self._on_words(partial(pay_phases, owed, phases, self._padded))
+
+    def _on_words(self, loop: Callable[[int, int], None]) -> None:
+        shared(loop, self.planes.shape[1], self.threads)
 
     def _occupied(self) -> Flags:
         flags = np.empty(len(self.amplitudes), np.bool_)
-        self._shared(partial(keying.mark_occupied, self._padded, flags))
+        self._on_words(partial(keying.mark_occupied, self._padded, flags))
         return flags
 
     def _form_blocks(self, pivots: Indices, cnots: Flags) -> None:
@@ -189,9 +213,8 @@ class Table:
         self._guard(count, self._bytes_for(len(kept.flags)) + 8 * parts * count + working)
         keys = np.empty((parts, count), np.uint64)
         for part, words in enumerate(keys):
-            self._shared(
-                partial(keying.load_keys, self.planes, listed[64 * part :][:64], *kept, words)
-            )
+            own = listed[64 * part :][:64]
+            self._on_words(partial(keying.load_keys, self.planes, own, *kept, words))
         return listed, keys
 
     def _rebuild(
@@ -210,17 +233,18 @@ class Table:
         weights = np.empty(len(kept.before) - 1)
         moved = old, *kept, keys[0], blocks, size_bits, self.amplitudes, weights
         # Equal rows add into one place, so their order must be kept.
-        shares = [range(words)] if self._may_repeat else self.shares(words)
-        self._shared(partial(keying.move_amplitudes, *moved), shares)
+        shared(
+            partial(keying.move_amplitudes, *moved), words, 1 if self._may_repeat else self.threads
+        )
         self._norm = math.sqrt(weights.sum())
 
         is_one[:FIRST_QUBIT] = is_one[listed] = False
         self.planes[is_one] = ~np.uint64(0)
         for part, own in enumerate(keys):
             stored = own, leaders, listed[64 * part :][:64], self.planes
-            self._shared(partial(keying.store_keys, *stored), self.shares(words_for(len(leaders))))
-        by_plane = self.shares(len(listed), cost=self.planes.shape[1] / 32, unit=1)
-        self._shared(partial(keying.fill_blocks, self.planes, listed, size_bits), by_plane)
+            shared(partial(keying.store_keys, *stored), words_for(len(leaders)), self.threads)
+        filling = partial(keying.fill_blocks, self.planes, listed, size_bits)
+        shared(filling, len(listed), self.threads, cost=self.planes.shape[1] / 32, unit=1)
         self.inner[listed[EIGHTHS_PLANES:][:size_bits]] = _BITS[:size_bits]
 
     def _allocate(self, rows: int, size_bits: int) -> None:
@@ -231,7 +255,7 @@ class Table:
         self.size_bits = size_bits
 
     def _bytes_for(self, rows: int) -> int:
-        """Planes, amplitudes, and four bytes a row for the masks that come and go."""
+        """Planes, amplitudes, and four bytes a row for the backlog or the masks."""
         return words_for(rows) * (8 * (FIRST_QUBIT + self.n_qubits) + 64 * (16 + 4))
 
     def _guard(self, rows: int, needed: int) -> None:
