@@ -3,6 +3,9 @@ import os
 
 # QDK reports its use over the network unless told otherwise, and the tests stay offline.
 os.environ["QDK_PYTHON_TELEMETRY"] = os.environ["QSHARP_PYTHON_TELEMETRY"] = "none"
+# The workers of `pytest -n` already fill the cores. A test of threads asks for them by number.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 
 def pytest_collection_finish():

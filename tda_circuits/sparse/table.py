@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from tda_circuits.errors import LimitError
 from tda_circuits.sparse import keys as keying
 from tda_circuits.sparse.backlog import Backlog
+from tda_circuits.sparse.dropping import keep_rows
 from tda_circuits.sparse.fusion import Matrices
 from tda_circuits.sparse.gates import Rows
 from tda_circuits.sparse.lanes import aligned_zeros
@@ -122,15 +123,16 @@ class Table:
             self._pay(0, _EIGHTHS_PHASES)
             self.planes[:EIGHTHS_PLANES] = 0
 
-    def keep(self, flags: Flags) -> None:
-        kept = _Kept.of(flags)
-        if (count := kept.total) == len(flags):
+    def keep(self, kept: Flags) -> None:
+        """Drop the rows that are not flagged. No backlog may be waiting."""
+        if (count := int(np.count_nonzero(kept))) == len(kept):
             return
-        # Each kept row becomes a block of its own.
-        working = 4 * count + self._bytes_for(count)
-        listed, keys = self._keys(kept, np.zeros(0, np.uint32), working)
-        rows = np.arange(count, dtype=np.uint32)
-        self._rebuild(kept, listed, keys, rows, rows, size_bits=0)
+        self._guard(count, self._bytes_for(len(kept)) + self._bytes_for(count))
+        planes, amplitudes = self.planes, self.amplitudes
+        planes[EIGHTHS_PLANES:FIRST_QUBIT] = 0  # These are paid, and zeros need no copying.
+        self._allocate(count, size_bits=0)
+        if count:
+            keep_rows(kept, planes, amplitudes, self.planes, self._padded)
         self.live = count
 
     def branch(self, qubit: int, matrix: Amplitudes, upcoming: Rows) -> None:

@@ -6,11 +6,11 @@ threading layers are not used: one breaks after a fork, and another under calls 
 
 import math
 import os
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -28,27 +28,18 @@ _CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 _chosen: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
-class _Shared:
-    """What all threads of one process share. A forked child inherits no threads, so starts anew.
-
-    Attributes:
-        helpers: Starts a thread only when all the others are busy.
-        blas_limits: The limits on BLAS since the first of the open `using_threads` blocks began.
-    """
-
-    def __init__(self) -> None:
-        self.helpers = ThreadPoolExecutor(MOST_THREADS, thread_name_prefix="tda-circuits")
-        self.lock = threading.Lock()
-        self.blas_limits: list[Any] = []
-        self.open_blocks = 0
+def _new_helpers() -> ThreadPoolExecutor:
+    """Make a pool that starts a thread only when all its others are busy."""
+    return ThreadPoolExecutor(MOST_THREADS, thread_name_prefix="tda-circuits")
 
 
-_shared = _Shared()
+_helpers = _new_helpers()
 
 
 def _start_anew() -> None:
-    global _shared
-    _shared = _Shared()
+    """Replace the pool in a forked child, which inherits none of its threads."""
+    global _helpers
+    _helpers = _new_helpers()
 
 
 if hasattr(os, "register_at_fork"):
@@ -58,10 +49,15 @@ if hasattr(os, "register_at_fork"):
 def usable_cores() -> int:
     """Count the cores that this process may use, by its affinity and its container's quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _quota_cores())
+
+
+@cache
+def _quota_cores() -> int:
     with suppress(OSError, ValueError):  # The quota reads "max" if there is none.
         quota, period = map(int, _CPU_QUOTA.read_text().split())
-        cores = min(cores or 1, math.ceil(quota / period))
-    return min(cores or 1, MOST_THREADS)
+        return min(math.ceil(quota / period), MOST_THREADS)
+    return MOST_THREADS
 
 
 def thread_count(count: int | None = None) -> int:
@@ -96,8 +92,8 @@ def _default_count() -> int:
 def using_threads(count: int | None) -> Iterator[None]:
     """Set the threads of the states made in this block, of `simulate`'s loops, and of BLAS.
 
-    BLAS has one setting for the whole process. If blocks in several threads overlap, the last to
-    begin sets it, and it is put back when the last one ends.
+    OpenBLAS has one setting for the whole process. If blocks in several threads overlap, the first
+    to begin sets it, and puts it back when it ends.
 
     Args:
         count: The number of threads. None changes nothing.
@@ -108,31 +104,16 @@ def using_threads(count: int | None) -> Iterator[None]:
     if count is None:
         yield
         return
-    token = _chosen.set(count := thread_count(count))
-    try:
-        with _limiting_blas(min(count, usable_cores())):
-            yield
-    finally:
-        _chosen.reset(token)
-
-
-@contextmanager
-def _limiting_blas(count: int) -> Iterator[None]:
     # SciPy has a BLAS of its own, and only one that is loaded can be limited.
     import scipy.linalg  # noqa: F401
     from threadpoolctl import threadpool_limits
 
-    shared = _shared
-    with shared.lock:
-        shared.blas_limits.append(threadpool_limits(count, user_api="blas"))
-        shared.open_blocks += 1
+    token = _chosen.set(count := thread_count(count))
     try:
-        yield
+        with threadpool_limits(min(count, usable_cores()), user_api="blas"):
+            yield
     finally:
-        with shared.lock:
-            shared.open_blocks -= 1
-            while shared.blas_limits and not shared.open_blocks:
-                shared.blas_limits.pop().restore_original_limits()
+        _chosen.reset(token)
 
 
 def in_parallel(
@@ -159,7 +140,7 @@ def in_parallel(
     try:
         with suppress(RuntimeError):  # The interpreter is shutting down.
             for _ in range(min(threads, len(pieces)) - 1):
-                helpers.append(_shared.helpers.submit(take_pieces))
+                helpers.append(_helpers.submit(take_pieces))
         take_pieces()
     finally:
         waiting.clear()

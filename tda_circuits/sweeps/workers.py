@@ -10,12 +10,15 @@ from functools import partial
 from typing import Any
 
 from tda_circuits.errors import LimitError
-from tda_circuits.processes import Child, ChildStopped
+from tda_circuits.processes import ONE_THREAD, Child, ChildStopped
 from tda_circuits.wording import Message
 
 
 class Workers(Executor):
-    """Runs each call in one of `jobs` processes. A call whose process dies gets one more try."""
+    """Runs each call in one of `jobs` processes, on one thread.
+
+    A call whose process dies gets one more try.
+    """
 
     def __init__(self, jobs: int) -> None:
         self._threads = ThreadPoolExecutor(jobs)
@@ -33,7 +36,7 @@ class Workers(Executor):
             with self._lock:
                 if self._is_stopped:
                     raise CancelledError
-                child = self._by_thread[thread] = self._by_thread.get(thread) or Child()
+                child = self._by_thread[thread] = self._by_thread.get(thread) or Child(**ONE_THREAD)
             try:
                 return child.call(job)
             except ChildStopped as stop:

@@ -15,7 +15,7 @@ from bloqs.graph import mask_of
 from bloqs.interfaces.preparation import Write
 from bloqs.variants.direct_estimation import WalkMark
 from tda_circuits import LimitError, compile_betti
-from tda_circuits.simulation import capacity
+from tda_circuits.simulation import capacity, marked_walk
 from tda_circuits.simulation.distribution import Runner
 from tda_circuits.simulation.readings import Readings
 from tda_circuits.verification.evidence import MismatchError
@@ -124,9 +124,21 @@ def test_one_wrong_gate_stops_the_shortcut(options, kind, gate):
         compiled.simulate(seed=1)
 
 
-def test_a_spectrum_that_does_not_fit_is_refused():
-    with pytest.raises(LimitError, match="spectrum of 78 cliques"):
-        compile_betti("karate", 1, **DIRECT).simulate(max_memory=10**5)
+def test_a_spectrum_that_does_not_fit_is_refused(monkeypatch):
+    monkeypatch.setattr(marked_walk, "_DENSE_BYTES", 10**9)
+    with pytest.raises(LimitError, match="spectrum of 4 cliques"):
+        compile_betti(CYCLE, 1, **DIRECT).simulate()
+
+
+@slow
+def test_the_quadrature_gives_what_the_spectrum_gives(monkeypatch):
+    compiled = compile_betti("gnp:40,0.3,1", 1, estimation="direct")
+    exact = compiled.simulate(seed=1)
+    monkeypatch.setattr(marked_walk, "_QUICK_DENSE", 0)
+    found = compiled.simulate(seed=1)
+    assert "walk-spectrum" in exact.shortcuts and "walk-quadrature" in found.shortcuts
+    assert found.success_probability == pytest.approx(exact.success_probability, abs=1e-6)
+    assert found.success_probability >= 0.95
 
 
 @slow
