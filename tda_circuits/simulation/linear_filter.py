@@ -33,7 +33,7 @@ class LinearFilter:
     def work(self) -> int:
         """About the most multiplications that `kept` takes."""
         return sum(
-            half.work(min(_faces(half), half.down.shape[0]), self._steps_for(half.likely_top))
+            half.work(_fewest_starts(half), self._steps_for(half.likely_top))
             for half in self._halves
         )
 
@@ -46,7 +46,7 @@ class LinearFilter:
     def _change_by(self, half: Laplacian, probabilities: Array) -> float:
         """The weighted sum of f(λ)² - f(0)² over the eigenvalues of one half."""
         least, starts = float(probabilities.min()), member_starts(probabilities)
-        if starts.shape[1] <= _faces(half):
+        if starts.shape[1] <= _fewest_starts(half):
             ones = np.ones(len(probabilities))
             return half.enclosing_moments(starts, ones, least, self._steps_for).sum_of(self._change)
         # The columns of `down` are fewer than the members, and give each eigenvalue λ times its
@@ -67,9 +67,9 @@ class LinearFilter:
         return fall * (fall + 2 * at_zero)
 
 
-def _faces(half: Laplacian) -> float:
-    """The smaller cliques that the lower half can start from. The upper half has none to use."""
-    return math.inf if half.up.nnz else half.down.shape[1]
+def _fewest_starts(half: Laplacian) -> int:
+    """Count the members, or the smaller cliques if this is the lower half and they are fewer."""
+    return half.down.shape[0] if half.up.nnz else min(half.down.shape)
 
 
 def _steps_for(degree: int, top: float) -> int:

@@ -14,7 +14,7 @@ from scipy import linalg, sparse
 
 from tda_circuits.simulation.moments import MOST_WORK, Laplacian, Moments, member_starts
 from tda_circuits.simulation.quadrature import gauss_rule
-from tda_circuits.simulation.recurrence import COLUMNS, Array
+from tda_circuits.simulation.recurrence import Array
 from tda_circuits.verification.evidence import TooLargeError
 
 MOST_DRIFT = 1e-3
@@ -26,6 +26,7 @@ _QUICK_DENSE, _MOST_DENSE, _DENSE_BYTES = 3000, 10_000, 40
 # An eigenvalue below this is rounding error, which its square root would magnify.
 _KERNEL = 1e-13
 _FEWEST_NODES, _MOST_NODES, _MORE_NODES = 32, 2048, 1.1
+_PROBES = 16
 # The phase that carries the estimate is sought among so many of the lowest.
 _LOWEST_ROOTS = 64
 
@@ -99,8 +100,8 @@ def _quadrature(
     top = laplacian.likely_top or 1.0
     most_nodes = min(most_nodes, int(MOST_WORK / laplacian.work(max(starts.shape[1], 1), 1)))
     # A few sums of the members with random signs tell how many nodes all the members will need.
-    signs = np.random.default_rng(0).choice([-1, 1], (len(probabilities), COLUMNS))
-    probes = sparse.csc_array(signs * np.sqrt(probabilities / COLUMNS)[:, None])
+    signs = np.random.default_rng(0).choice([-1, 1], (len(probabilities), _PROBES))
+    probes = sparse.csc_array(signs * np.sqrt(probabilities / _PROBES)[:, None])
     trial, nodes = Moments(top, np.zeros(0)), _FEWEST_NODES + steps
     while nodes <= most_nodes:
         if 2 * nodes > len(trial.values):

@@ -1,6 +1,6 @@
-"""Chebyshev's recurrence for a Laplacian, on sixteen vectors at a time.
+"""Chebyshev's recurrence for a Laplacian, on eight vectors at a time.
 
-Each member has sixteen numbers side by side, so that one entry of the matrix serves them all. One
+Each member has eight numbers side by side, so that one entry of the matrix serves them all. One
 step is one sweep over the members, because the vectors do not fit in the nearest caches.
 """
 
@@ -14,16 +14,17 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from tda_circuits.jit import inlined, jit
-from tda_circuits.sparse.lanes import Lanes, aligned_zeros, load_reals, splat, store_reals
+from tda_circuits.sparse.lanes import Lanes, aligned_zeros, load_reals, prefetch, splat, store_reals
 
 Array = NDArray[np.float64]
-Pair = tuple[Lanes, Lanes]
 
-COLUMNS = 16
+COLUMNS = 8
 # The sweep takes this many members, after all the larger cliques that add to them.
 _STRETCH = 64
 # From this many members on, the loop is compiled for the widths in hand, and runs a third faster.
-_MANY_MEMBERS = 8192
+_MANY_MEMBERS = 2048
+# The last face of a larger clique lies far from the others, and is fetched this many rows ahead.
+_AHEAD = 16
 _ONE = u64(1)
 
 
@@ -64,7 +65,7 @@ class Recurrence:
         is_large = self._members >= _MANY_MEMBERS
         self._up, self._down = (_Rows.of(each * scale, is_large) for each in (up[order], down))
         starts = np.arange(0, self._members + _STRETCH, _STRETCH)
-        self._ready = np.searchsorted(firsts[order], starts).astype(np.uint64)
+        self._ready = np.searchsorted(firsts[order], starts)
 
     def products(self, starts: sparse.csc_array, weights: Array, steps: int) -> Array:
         """Follow up to `COLUMNS` vectors v, and sum their inner products under these weights.
@@ -76,45 +77,32 @@ class Recurrence:
         x, y, x_faces, y_faces = (aligned_zeros(COLUMNS * size, np.float64) for size in sizes)
         entries = starts.tocoo()
         y.reshape(-1, COLUMNS)[entries.row, entries.col] = -entries.data
-        sums = np.zeros((steps + 1, 2, 8))
+        sums = np.zeros((steps + 1, 2, COLUMNS))
         _run(self._up, self._ready, self._down, weights, x, y, x_faces, y_faces, sums.ravel())
         return sums.sum(axis=2)
 
 
 @inlined
-def _get(vectors: Array, place: u64) -> Pair:
-    return load_reals(vectors, place + place), load_reals(vectors, place + place + _ONE)
-
-
-@inlined
-def _put(vectors: Array, place: u64, low: Lanes, high: Lanes) -> None:
-    store_reals(vectors, place + place, low)
-    store_reals(vectors, place + place + _ONE, high)
-
-
-@inlined
-def _gathered(rows: _Rows, row: u64, vectors: Array) -> Pair:
-    low = high = splat(0.0)
+def _gathered(rows: _Rows, row: int, vectors: Array) -> Lanes:
+    total = splat(0.0)
     for slot in range(len(rows.slots)):
-        entry = row * u64(len(rows.slots)) + u64(slot)
-        value, found = splat(rows.values[entry]), _get(vectors, u64(rows.places[entry]))
-        low, high = low + value * found[0], high + value * found[1]
-    return low, high
+        entry = u64(row * len(rows.slots) + slot)
+        total = total + splat(rows.values[entry]) * load_reals(vectors, u64(rows.places[entry]))
+    return total
 
 
 @inlined
-def _scatter(rows: _Rows, row: u64, vectors: Array, added: Pair) -> None:
+def _scatter(rows: _Rows, row: int, vectors: Array, added: Lanes) -> None:
     for slot in range(len(rows.slots)):
-        entry = row * u64(len(rows.slots)) + u64(slot)
-        value, place = splat(rows.values[entry]), u64(rows.places[entry])
-        low, high = _get(vectors, place)
-        _put(vectors, place, low + value * added[0], high + value * added[1])
+        entry = u64(row * len(rows.slots) + slot)
+        place = u64(rows.places[entry])
+        store_reals(vectors, place, load_reals(vectors, place) + splat(rows.values[entry]) * added)
 
 
 @jit(nogil=True)
 def _run(
     up: _Rows,
-    ready: NDArray[np.uint64],
+    ready: NDArray[np.intp],
     down: _Rows,
     weights: Array,
     x: Array,
@@ -135,18 +123,17 @@ def _run(
             y_faces[entry] = 0
         for stretch in range(len(ready) - 1):
             for row in range(ready[stretch], ready[stretch + 1]):
-                total = _gathered(up, row, x)
-                _scatter(up, row, y, total)
-            start = _STRETCH * stretch
-            for row in range(u64(start), u64(min(start + _STRETCH, len(weights)))):
-                below = _gathered(down, row, x_faces)
-                now, before, weight = _get(x, row), _get(y, row), splat(weights[row])
-                low = factor * (now[0] + now[0] - before[0] - below[0])
-                high = factor * (now[1] + now[1] - before[1] - below[1])
-                _put(y, row, low, high)
-                _scatter(down, row, y_faces, (low, high))
-                squares = squares + weight * (low * low + high * high)
-                overlaps = overlaps + weight * (low * now[0] + high * now[1])
+                coming = u64(min((row + _AHEAD) * len(up.slots), len(up.places)) - 1)
+                prefetch(x, u64(up.places[coming]))
+                prefetch(y, u64(up.places[coming]))
+                _scatter(up, row, y, _gathered(up, row, x))
+            for row in range(_STRETCH * stretch, min(_STRETCH * (stretch + 1), len(weights))):
+                now, before = load_reals(x, u64(row)), load_reals(y, u64(row))
+                after = factor * (now + now - before - _gathered(down, row, x_faces))
+                store_reals(y, u64(row), after)
+                _scatter(down, row, y_faces, after)
+                weighted = splat(weights[u64(row)]) * after
+                squares, overlaps = squares + weighted * after, overlaps + weighted * now
         store_reals(sums, step + step, squares)
         store_reals(sums, step + step + _ONE, overlaps)
         x, y, x_faces, y_faces = y, x, y_faces, x_faces

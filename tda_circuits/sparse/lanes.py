@@ -102,6 +102,17 @@ def store_reals(
     return lanes
 
 
+@_compiled(types.uint64, types.float64[::1], types.uint64)
+def prefetch(builder: ir.IRBuilder, data: ir.Value, index: ir.Value) -> ir.Value:
+    """Start to bring what `load_reals` would read into the nearest cache."""
+    address = builder.bitcast(_address(builder, data, index), _BYTE.as_pointer())
+    kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
+    # LLVM gives this name the suffix of its pointer's type, which differs between its versions.
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch")
+    builder.call(function, [address, _INDEX(0), _INDEX(3), _INDEX(1)])
+    return index
+
+
 @_compiled(_LANES, types.float64)
 def splat(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
     first = builder.insert_element(_VECTOR(None), number, _INDEX(0))

@@ -190,7 +190,7 @@ def mix(
     near = (u64(offset) ^ top) & u64(7)
     far, below_top = u64(max(offset >> 3, 1)), max(top >> u64(3), _ONE) - _ONE
     lacking = LOWER_HALVES[min(top >> _ONE, u64(2))]
-    masks, noise, live = planes.view(np.uint8), _NOISE * norm, u64(0)
+    masks, noise, live = planes.view(np.uint8), _NOISE * norm, 0
     m = matrix[0], matrix[1], matrix[2], matrix[3]
     real = _NOTHING if m[0].imag or m[1].imag or m[2].imag or m[3].imag else _THE_MATRIX
     for pair in range(u64(4 * first), u64(4 * stop)):
@@ -217,5 +217,5 @@ def mix(
         store(padded, i + i + _ONE, _zip_high(*a))
         store(padded, j + j, _zip_low(*b))
         store(padded, j + j + _ONE, _zip_high(*b))
-        live += count
-    return np.int64(live)
+        live += np.int64(count)  # type: ignore[assignment]
+    return live

@@ -228,7 +228,8 @@ class Table:
         leaders: Indices,
         size_bits: int,
     ) -> None:
-        is_one, old, words = self.planes[:, :1].any(axis=1), self.amplitudes, self.planes.shape[1]
+        is_one: Flags = np.count_nonzero(self.planes[:, :1], axis=1) > 0
+        old, words = self.amplitudes, self.planes.shape[1]
         self._allocate(len(leaders) << size_bits, size_bits)
         if not len(leaders):
             return

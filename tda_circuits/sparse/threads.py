@@ -6,9 +6,10 @@ threading layers are not used: one breaks after a fork, and another under calls 
 
 import math
 import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
@@ -34,12 +35,14 @@ def _new_helpers() -> ThreadPoolExecutor:
 
 
 _helpers = _new_helpers()
+# Held by the thread whose `using_threads` sets BLAS. Another would put back the wrong setting.
+_blas_lock = threading.RLock()
 
 
 def _start_anew() -> None:
-    """Replace the pool in a forked child, which inherits none of its threads."""
-    global _helpers
-    _helpers = _new_helpers()
+    """Replace the pool and the lock in a forked child, which inherits no other thread."""
+    global _helpers, _blas_lock
+    _helpers, _blas_lock = _new_helpers(), threading.RLock()
 
 
 if hasattr(os, "register_at_fork"):
@@ -108,12 +111,12 @@ def using_threads(count: int | None) -> Iterator[None]:
     import scipy.linalg  # noqa: F401
     from threadpoolctl import threadpool_limits
 
-    token = _chosen.set(count := thread_count(count))
-    try:
-        with threadpool_limits(min(count, usable_cores()), user_api="blas"):
-            yield
-    finally:
-        _chosen.reset(token)
+    with ExitStack() as stack:
+        stack.callback(_chosen.reset, _chosen.set(count := thread_count(count)))
+        if _blas_lock.acquire(blocking=False):
+            stack.callback(_blas_lock.release)
+            stack.enter_context(threadpool_limits(min(count, usable_cores()), user_api="blas"))
+        yield
 
 
 def in_parallel(
