@@ -5,6 +5,8 @@ vary within a block, then every other qubit that is not constant. `keys[part, ro
 Only the rows that are kept have keys, and `before[t]` counts those in the tiles before tile t.
 """
 
+import math
+
 import numpy as np
 from numpy import uint64 as u64
 from numpy.typing import NDArray
@@ -210,22 +212,14 @@ def move_amplitudes(
     blocks: Indices,
     size_bits: int,
     new: Amplitudes,
-    weights: NDArray[np.float64],
-    start: int,
-    stop: int,
-) -> None:
-    """Add each kept amplitude of these words, with its eighths, to its place in its block.
+) -> float:
+    """Add each kept amplitude, with its eighths, to its place in its block; return their norm.
 
-    The squared norm of those of each tile goes into `weights`.
+    Threads would slow this down, as rows that were far apart go to the same lines of the cache.
     """
-    last_place = u64((1 << size_bits) - 1)
-    for tile in range(start // TILE_WORDS, (stop + TILE_WORDS - 1) // TILE_WORDS):
-        count, end, row, weight = (
-            u64(before[tile]),
-            u64(before[tile + 1]),
-            64 * TILE_WORDS * tile,
-            0.0,
-        )
+    last_place, weight = u64((1 << size_bits) - 1), 0.0
+    for tile in range(len(before) - 1):
+        count, end, row = u64(before[tile]), u64(before[tile + 1]), 64 * TILE_WORDS * tile
         while count < end:
             if kept[u64(row)]:
                 key, amplitude = keys[count], old[u64(row)]
@@ -235,4 +229,4 @@ def move_amplitudes(
                 weight += amplitude.real * amplitude.real + amplitude.imag * amplitude.imag
                 count += _ONE
             row += 1
-        weights[tile] = weight
+    return math.sqrt(weight)

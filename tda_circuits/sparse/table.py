@@ -84,7 +84,6 @@ class Table:
         self.amplitudes[:] = amplitudes
         pack(bits, self.planes[FIRST_QUBIT:])
         self._norm = 0.0  # Found when the first blocks are formed.
-        self._may_repeat = len(bits) > 1  # Forming blocks merges the rows that are equal.
         self.live = self.peak = len(bits)
 
     def bits(self, qubits: Iterable[int] | None = None) -> Flags:
@@ -206,7 +205,6 @@ class Table:
         self._guard(rows, held + self._bytes_for(rows))
         self._rebuild(kept, listed, keys, blocks, leaders[:found], size_bits)
         apply_cnots(self.planes, self.inner, pivots, cnots, True)
-        self._may_repeat = False
 
     def _keys(self, kept: _Kept, inner: Indices, working: int) -> tuple[Indices, Words]:
         """The planes that vary and the kept rows' keys, if they fit beside `working` bytes."""
@@ -229,18 +227,11 @@ class Table:
         size_bits: int,
     ) -> None:
         is_one: Flags = np.count_nonzero(self.planes[:, :1], axis=1) > 0
-        old, words = self.amplitudes, self.planes.shape[1]
+        old = self.amplitudes
         self._allocate(len(leaders) << size_bits, size_bits)
         if not len(leaders):
             return
-        weights = np.empty(len(kept.before) - 1)
-        moved = old, *kept, keys[0], blocks, size_bits, self.amplitudes, weights
-        # Equal rows add into one place, so their order must be kept.
-        shared(
-            partial(keying.move_amplitudes, *moved), words, 1 if self._may_repeat else self.threads
-        )
-        self._norm = math.sqrt(weights.sum())
-
+        self._norm = keying.move_amplitudes(old, *kept, keys[0], blocks, size_bits, self.amplitudes)
         is_one[:FIRST_QUBIT] = is_one[listed] = False
         self.planes[is_one] = ~np.uint64(0)
         for part, own in enumerate(keys):
