@@ -44,7 +44,7 @@ from tda_circuits.sparse import GateList, Lowering, SparseState
 os.environ["QDK_PYTHON_TELEMETRY"] = os.environ["QSHARP_PYTHON_TELEMETRY"] = "none"
 from qdk import qsharp
 
-# The simulators take this many turns, or as many as begin within so many seconds, but two at least.
+# The simulators take this many turns, or as many as begin within so many seconds, but four at least.
 MOST_TURNS, ENOUGH_SECONDS = 30, 2
 # QDK would take minutes on more basis states than this.
 MOST_QDK_STATES = 1 << 21
@@ -218,7 +218,7 @@ def best_of(runs: Mapping[str, Callable[[], tuple[float, Any]]]) -> dict[str, tu
     """Let the runs take turns, and give each one's least time with its final state."""
     best, started = dict.fromkeys(runs, (math.inf, None)), time.perf_counter()
     for turn in range(MOST_TURNS):
-        if turn >= 2 and time.perf_counter() > started + ENOUGH_SECONDS:
+        if turn >= 4 and time.perf_counter() > started + ENOUGH_SECONDS:
             break
         # The order alternates, so that none always finds the cache as another left it.
         for name in list(runs)[:: -1 if turn % 2 else 1]:

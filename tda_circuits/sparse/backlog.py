@@ -39,9 +39,8 @@ class Backlog:
         return self._count == _MOST_GATES
 
     def add(self, planes: Words, target: int, offset: int, matrix: Amplitudes) -> None:
-        """Take a gate, and the eighths that are owed, which the caller must then clear."""
-        own = self._planes[self._count]
-        own[:EIGHTHS_PLANES], own[EIGHTHS_PLANES] = planes[:EIGHTHS_PLANES], planes[target]
+        """Take a gate, and with it the eighths that are owed."""
+        _take(planes, target, self._planes[self._count])
         self._offsets[self._count], self._matrices[self._count] = offset, matrix
         self._count += 1
 
@@ -55,6 +54,21 @@ class Backlog:
         loop = partial(_mix_in_turn, self._planes, offsets, self._matrices, padded, norm, stretch)
         lives = shared(loop, self._planes.shape[2], threads, cost=count, unit=stretch)
         return list(map(int, np.sum(lives, axis=0)))
+
+
+@jit(nogil=True)
+def _take(planes: Words, target: int, own: Words) -> None:
+    """Move the eighths into `own`, and copy the target's plane there."""
+    for plane in range(EIGHTHS_PLANES):
+        is_owed = np.uint64(0)
+        for word in range(planes.shape[1]):
+            own[plane, word] = planes[plane, word]
+            is_owed |= planes[plane, word]
+        if is_owed:
+            for word in range(planes.shape[1]):
+                planes[plane, word] = 0
+    for word in range(planes.shape[1]):
+        own[EIGHTHS_PLANES, word] = planes[target, word]
 
 
 @jit(nogil=True)

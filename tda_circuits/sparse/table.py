@@ -38,9 +38,10 @@ DEFAULT_MAX_MEMORY = 4 * 10**9
 _MOST_ROWS = 1 << 31
 # Filling blocks may multiply the rows by this much: a filler costs far less than a hashed row.
 _MOST_FILL = 32
-_FEW_ROWS = 256
+_FEW_ROWS = 2048
 # A state of this many words has outgrown a core's own cache, and is worth sharing among threads.
 _MANY_WORDS = 2048
+_PAGE = 4096 // 16  # In amplitudes.
 _BITS = 1 << np.arange(32, dtype=np.uint64)
 _EIGHTHS_PHASES = EIGHTH_ROOTS[[1, 2, 4]]
 
@@ -154,7 +155,7 @@ class Table:
             mixing = partial(mix, self.planes, target, offset, matrix, self._padded, self._norm)
             self.live = sum(shared(mixing, words, self.threads))
             self.peak = max(self.peak, self.live)
-        self.planes[:EIGHTHS_PLANES] = 0
+            self.planes[:EIGHTHS_PLANES] = 0
 
     @property
     def _least_live(self) -> int:
@@ -231,6 +232,9 @@ class Table:
         self._allocate(len(leaders) << size_bits, size_bits)
         if not len(leaders):
             return
+        if self.threads > 1:
+            # The system clears each page when it is first written, which the threads can share.
+            self._on_words(lambda start, stop: self._padded[64 * start : 64 * stop : _PAGE].fill(0))
         self._norm = keying.move_amplitudes(old, *kept, keys[0], blocks, size_bits, self.amplitudes)
         is_one[:FIRST_QUBIT] = is_one[listed] = False
         self.planes[is_one] = ~np.uint64(0)
