@@ -44,7 +44,7 @@ from tda_circuits.sparse import GateList, Lowering, SparseState
 os.environ["QDK_PYTHON_TELEMETRY"] = os.environ["QSHARP_PYTHON_TELEMETRY"] = "none"
 from qdk import qsharp
 
-# The simulators take this many turns, or as many as begin within so many seconds, but four at least.
+# The simulators take this many turns, or as many as begin in so many seconds, but four at least.
 MOST_TURNS, ENOUGH_SECONDS = 30, 2
 # QDK would take minutes on more basis states than this.
 MOST_QDK_STATES = 1 << 21
