@@ -18,7 +18,7 @@ _Result = TypeVar("_Result")
 _LEAST_SHARE = 1024
 _FEWEST_SHARES, _SHARES_A_THREAD = 4, 4
 # Mixing a word takes about as long as this many gates that do not branch.
-_GATES_A_MIX = 64
+_GATES_A_MIX = 256
 
 
 def _shares(count: int, threads: int, cost: float, unit: int) -> list[range]:

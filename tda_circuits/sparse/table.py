@@ -41,7 +41,6 @@ _MOST_FILL = 32
 _FEW_ROWS = 2048
 # A state of this many words has outgrown a core's own cache, and is worth sharing among threads.
 _MANY_WORDS = 2048
-_PAGE = 4096 // 16  # In amplitudes.
 _BITS = 1 << np.arange(32, dtype=np.uint64)
 _EIGHTHS_PHASES = EIGHTH_ROOTS[[1, 2, 4]]
 
@@ -232,9 +231,6 @@ class Table:
         self._allocate(len(leaders) << size_bits, size_bits)
         if not len(leaders):
             return
-        if self.threads > 1:
-            # The system clears each page when it is first written, which the threads can share.
-            self._on_words(lambda start, stop: self._padded[64 * start : 64 * stop : _PAGE].fill(0))
         self._norm = keying.move_amplitudes(old, *kept, keys[0], blocks, size_bits, self.amplitudes)
         is_one[:FIRST_QUBIT] = is_one[listed] = False
         self.planes[is_one] = ~np.uint64(0)
