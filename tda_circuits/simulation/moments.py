@@ -1,130 +1,138 @@
-"""The distribution of an estimation by moments, from the gates of its shots."""
+"""The spectrum of a Laplacian as a mixture of members sees it, through its Chebyshev moments.
+
+A mixture gives each eigenvalue λ a weight, which is its chance of being found in that eigenvector.
+Moment j is the weighted sum of T_j(1 - 2λ/top). Moments up to 2m take m steps from each member, and
+give the weighted sum of every polynomial up to that degree, in memory that grows as the members do.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import fft, stats
+from scipy import fft, sparse
+from scipy.sparse.linalg import LinearOperator, eigsh
 
-from bloqs.circuits.moments import MomentShot, MomentShots
-from bloqs.core.circuit import Op
-from bloqs.core.stage import ops_of
-from bloqs.variants.moments.step import MomentStep
-from tda_circuits.compiler.decoder import angle_of
-from tda_circuits.compiler.methods.support.moment_sizing import coefficients_of, squared_ranges
-from tda_circuits.compiler.methods.support.moment_tally import parities_and_cliques
-from tda_circuits.compiler.run import Run
-from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
-from tda_circuits.simulation.readings import Readings
-from tda_circuits.sparse import Lowering, SparseState
-from tda_circuits.verification.techniques.machine import Excerpt
-from tda_circuits.wording import Message
+from tda_circuits.simulation.recurrence import COLUMNS, Array, Recurrence
+from tda_circuits.sparse.threads import in_parallel, thread_count
 
-Array = NDArray[np.float64]
+MOST_WORK = 2e13
+"""The most multiplications in one set of moments. One core does about 1e10 a second."""
 
-# The most circuits × vertices × basis states, which is several minutes.
-_MOST_WORK = 3e10
-_BYTES_A_STATE = 100
-# The sum's distribution lies on a grid of this size, which reaches this many of Hoeffding's
-# standard deviations either way. What lies beyond has a probability below 1e-21.
-_GRID, _DEVIATIONS = 1 << 14, 10
-_DUST = 1e-15
+# Below this much work, a step is too short to be worth a thread's waking.
+_THREADED_WORK = 1e7
+_FEW_MEMBERS = 32
 
 
-def check_capacity(shots: MomentShots, max_memory: int) -> None:
-    """Refuse shots that would not fit, since the ladder spreads a string over all the others."""
-    n, circuits = shots.graph.n, len(shots.cliques) * len(shots.repetitions)
-    if circuits * n << n > _MOST_WORK:
-        reason: Message = Message("would take too long")
-    elif _BYTES_A_STATE << n > max_memory:
-        reason = Message("would pass {--max-memory}")
-    else:
-        return
-    raise LimitError(
-        Message(
-            "Simulating {circuits:,} circuits of 2^{n} basis states {reason}",
-            circuits=circuits,
-            n=n,
-            reason=reason,
-        ),
-        Message("use {--estimation amplitude}, which is the default, or try {--reduce}."),
-    )
+@dataclass(frozen=True)
+class Moments:
+    """The weighted sums of T_j(1 - 2λ/top), for j from 0 on."""
+
+    top: float
+    values: Array
+
+    def sum_of(self, function: Callable[[Array], Array]) -> float:
+        """Sum the polynomial that equals this function of λ at one Chebyshev point a moment."""
+        count = len(self.values)
+        points = self.top * np.sin((np.arange(count) + 0.5) * (math.pi / 2 / count)) ** 2
+        return math.fsum(fft.dct(self.values, type=3) * function(points)) / count
 
 
-def moment_readings(run: Run, shots: MomentShots, lowering: Lowering, max_memory: int) -> Readings:
-    """Run every shot's gates, and give the distribution of the sum that the host takes."""
-    every = shots.shots
-    with progress.task("Running circuits", len(every)) as advance:
-        by_clique = []
-        for place in range(len(shots.cliques)):
-            own = every[place :: len(shots.cliques)]
-            by_clique.append(list(_chances(own, lowering, max_memory)))
-            advance(len(own))
-    repetitions = np.repeat(shots.repetitions, len(shots.cliques))
-    return sum_readings(run, every, repetitions, np.transpose(by_clique).ravel())
+@dataclass(frozen=True)
+class Laplacian:
+    """L = upᵀ up + down downᵀ, whose eigenvalues are at most 1. See `Recurrence` for the shapes."""
+
+    up: sparse.csr_array
+    down: sparse.csr_array
+
+    @cached_property
+    def block(self) -> sparse.csr_array:
+        """The matrix B for which L = BᵀB."""
+        return sparse.vstack([self.down.T, self.up], format="csr")
+
+    @cached_property
+    def sure_top(self) -> float:
+        """A bound on the eigenvalues, by the largest sum of a row of |B|ᵀ|B|."""
+        sizes = abs(self.block)
+        return min(float((sizes.T @ sizes.sum(axis=1)).max()), 1.0)
+
+    @cached_property
+    def likely_top(self) -> float:
+        """A guess, a little above the largest eigenvalue."""
+        block, size = self.block, self.block.shape[1]
+        if size <= _FEW_MEMBERS or not block.nnz:
+            return self.sure_top
+        square = LinearOperator((size, size), lambda v: block.T @ (block @ v), dtype=np.float64)
+        start = np.random.default_rng(0).normal(size=size)
+        [largest] = eigsh(square, 1, v0=start, tol=1e-3, return_eigenvectors=False)
+        # The coarse grid hides the last bits, which depend on the threads of BLAS.
+        return min(2.0 ** (math.ceil(256 * math.log2(largest) + 1) / 256), self.sure_top)
+
+    def work(self, vectors: int, steps: int) -> int:
+        """Count the multiplications in so many steps from so many vectors."""
+        return 2 * (self.block.nnz + self.block.shape[1]) * vectors * steps
+
+    def moments(self, starts: sparse.csc_array, weights: Array, top: float, steps: int) -> Moments:
+        """Find the sums of <T_a v| diag(weights) |T_b v> over the columns v, as moments a + b.
+
+        They are moments if `weights` is constant, or if the sum of the |v><v| commutes with L.
+        """
+        recurrence, total = Recurrence(self.up, self.down, top), np.zeros((steps + 1, 2))
+        threads = thread_count() if self.work(COLUMNS, steps) > _THREADED_WORK else 1
+
+        def products(first: int) -> Array:
+            return recurrence.products(starts[:, first : first + COLUMNS], weights, steps)
+
+        firsts, group = range(0, starts.shape[1], COLUMNS), 16 * threads
+        with progress.task("Walking from each clique", len(firsts)) as advance:
+            for at in range(0, len(firsts), group):
+                # They are added in one order, so the sum is the same on any number of threads.
+                for each in in_parallel(products, firsts[at : at + group], threads):
+                    total += each
+                    advance(1)
+        # 2 T_j T_j = T_2j + T_0, and 2 T_j T_j-1 = T_2j-1 + T_1.
+        values = np.empty(2 * steps + 1)
+        values[::2], values[1::2] = 2 * total[:, 0] - total[0, 0], 2 * total[1:, 1] - total[1, 1]
+        return Moments(top, values)
+
+    def enclosing_moments(
+        self,
+        starts: sparse.csc_array,
+        weights: Array,
+        least_weight: float,
+        steps_for: Callable[[float], int],
+    ) -> Moments:
+        """Find moments whose `top` is proved to bound the eigenvalues, and is nearly the least.
+
+        The square of T_m(1 - 2λ/likely_top) sums to the whole weight at most, if the guess holds.
+        A single eigenvalue past `top` would bring that sum to four times as much.
+
+        Args:
+            starts: As for `moments`.
+            weights: As for `moments`.
+            least_weight: No eigenvalue past `likely_top` has less weight than this.
+            steps_for: The steps that are needed for a given `top`. They rise with it.
+        """
+        guess, whole = self.likely_top, float(weights @ starts.power(2).sum(axis=1))
+        if least_weight > 0:
+            degree = steps_for(guess)
+            growth = math.acosh(2 * math.sqrt(max(whole / least_weight, 1))) / degree
+            if (top := guess * math.cosh(growth / 2) ** 2) < self.sure_top:
+                with np.errstate(over="ignore", invalid="ignore"):
+                    found = self.moments(starts, weights, top, steps_for(top))
+
+                def square(points: Array) -> Array:
+                    return np.cos(degree * np.arccos(1 - 2 * points / guess + 0j)).real ** 2
+
+                if np.abs(found.values).max() < 2 * whole and found.sum_of(square) < 2 * whole:
+                    return found
+        return self.moments(starts, weights, self.sure_top, steps_for(self.sure_top))
 
 
-def _chances(shots: list[MomentShot], lowering: Lowering, max_memory: int) -> Iterator[float]:
-    """Yield each shot's chance of success. Gates with which the shot before began run only once."""
-    n, qubits = shots[0].graph.n, max(lowering.gates(shot).n_qubits for shot in shots)
-    state, done = SparseState.zero(qubits, max_memory), list[Op]()
-    for shot in shots:
-        ops = list(_with_steps_opened(shot))
-        if ops[: len(done)] != done:
-            state, done = SparseState.zero(qubits, max_memory), []
-        state.apply(lowering.gates(Excerpt(n, tuple(ops[len(done) :]))))
-        done = ops
-        strings = state.bits(range(n)) @ (1 << np.arange(n, dtype=np.uint64))
-        _, is_success = parities_and_cliques(shot, strings)
-        yield float(np.linalg.norm(state.amplitudes[is_success]) ** 2)
-
-
-def _with_steps_opened(shot: MomentShot) -> Iterator[Op]:
-    for gate, wires in ops_of(shot):
-        if isinstance(gate, MomentStep):
-            yield from ((part, tuple(wires[each] for each in own)) for part, own in ops_of(gate))
-        else:
-            yield gate, wires
-
-
-def sum_readings(
-    run: Run, shots: list[MomentShot], kept: NDArray[np.int64], chances: Array
-) -> Readings:
-    """Give the distribution of the weighted sum of the measured moments, on a fine grid.
-
-    Args:
-        run: The run, whose decoder turns each angle of the result into an estimate.
-        shots: Its different shots.
-        kept: How many runs of each are summed.
-        chances: The chance that one of those succeeds.
-    """
-    all_coefficients, cliques = coefficients_of(run.sizing), run.facts.cliques
-    is_run = kept > 0
-    coefficients = all_coefficients[[shot.steps for shot in shots]][is_run]
-    kept, chances = kept[is_run], chances[is_run].clip(0, 1)
-    mean = cliques * all_coefficients[0] + coefficients @ (2 * chances - 1)
-    step = _DEVIATIONS * math.sqrt(squared_ranges(coefficients, kept)) / _GRID
-    transform = np.ones(_GRID // 2 + 1, dtype=complex)
-    for coefficient, times, chance in zip(coefficients, kept, chances, strict=True):
-        reach = _DEVIATIONS * math.sqrt(times) / 2
-        hits = np.arange(
-            max(int(times * chance - reach), 0), min(times * chance + reach, times) + 1
-        )
-        places = 2 * coefficient * (hits / times - chance) / step
-        transform *= fft.rfft(_on_the_grid(places, stats.binom.pmf(hits, times, chance)))
-    probabilities = fft.fftshift(fft.irfft(transform))
-    places = np.flatnonzero(probabilities > _DUST)
-    kernels = (mean + step * (places - _GRID // 2)).clip(0, cliques)
-    angles = angle_of(kernels / run.decoder.scale())
-    return Readings(angles, probabilities[places] / probabilities[places].sum())
-
-
-def _on_the_grid(places: Array, probabilities: Array) -> Array:
-    """Split each probability between its two neighbours on a circular grid, keeping the mean."""
-    below = np.floor(places)
-    lower, upper_share = below.astype(np.int64) % _GRID, places - below
-    at_lower = np.bincount(lower, probabilities * (1 - upper_share), _GRID)
-    at_upper = np.bincount((lower + 1) % _GRID, probabilities * upper_share, _GRID)
-    return np.add(at_lower, at_upper, dtype=np.float64)
+def member_starts(probabilities: Array) -> sparse.csc_array:
+    """Make one column for each member of a mixture, with the root of its probability."""
+    rows = np.flatnonzero(probabilities)
+    entries = np.sqrt(probabilities[rows]), (rows, np.arange(len(rows)))
+    return sparse.csc_array(entries, shape=(len(probabilities), len(rows)))

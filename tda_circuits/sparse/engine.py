@@ -8,7 +8,6 @@ import numpy as np
 from tda_circuits.sparse import planes
 from tda_circuits.sparse.fusion import ROUNDING, Matrices, fuse
 from tda_circuits.sparse.gates import BRANCH, DISCARD, PHASE, Block, Operands, Rows
-from tda_circuits.sparse.reversible import run_reversible
 from tda_circuits.sparse.table import Table
 
 Draw = Callable[[], float]
@@ -61,15 +60,10 @@ def _run_fused(
     table: Table, fused: Rows, products: Matrices, operands: Operands, draw: Draw
 ) -> Iterator[float]:
     """Runs fused gates, and now and then yields the share of them that is done."""
-    phases = np.empty(planes.PHASE_PLANES, np.complex128)
     position = work = 0
     while position < len(fused) and len(table.amplitudes):
         stop = min(len(fused), position + 1 + _WORDS_A_CALL // table.planes.shape[1])
-        position, owed = run_reversible(
-            fused, products, position, stop, table.planes, table.inner, phases
-        )
-        if owed:
-            table.pay(planes.EIGHTHS_PLANES, phases[:owed])
+        position = table.run_plain(fused, products, position, stop)
         if position < stop and (gate := fused[position].tolist())[0] != PHASE:
             code, *_, qubit, argument = gate
             if code == BRANCH:
