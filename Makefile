@@ -35,6 +35,7 @@ figures: $(INSTALLED)
 	$(BIN)/python docs/generate/encoding_figure.py
 	$(BIN)/python docs/generate/illustrations.py
 	$(BIN)/python docs/generate/spectral_figure.py
+	$(BIN)/python docs/generate/noise_figure.py
 
 # Speed beside the peers, before a release. CI does not run it. Use a quiet machine.
 bench: $(INSTALLED)

@@ -232,6 +232,7 @@ class CompiledBetti:
         gates: bool = False,
         max_memory: int = DEFAULT_MAX_MEMORY,
         noise: float | None = None,
+        threads: int | None = None,
     ) -> Simulation:
         """Run the circuit on this computer.
 
@@ -241,31 +242,38 @@ class CompiledBetti:
             max_memory: The most bytes that the run may need.
             noise: Run the `experiments` in Cirq, with this probability of a depolarising error
                 after each two-qubit gate.
+            threads: The simulator's threads, on which no result depends. Unless given, they are
+                the cores that the process may use.
 
         Returns:
             One run's estimate, the exact value, and the distribution of the estimates.
 
         Raises:
-            InputError: If the seed is bad. Its subclass `LimitError` is for a run that is too
+            InputError: If an argument is bad. Its subclass `LimitError` is for a run that is too
                 large.
         """
         from tda_circuits.simulation.run import simulate
+        from tda_circuits.sparse.threads import using_threads
 
-        return simulate(self._compilation, seed, gates, max_memory, noise)
+        with using_threads(threads):
+            return simulate(self._compilation, seed, gates, max_memory, noise)
 
     @public()
-    def verify(self, seed: int = 0) -> Verification:
+    def verify(self, seed: int = 0, *, threads: int | None = None) -> Verification:
         """Check each stage against its definition, at full size.
 
         Args:
             seed: The seed of the checks that draw samples.
+            threads: As for `simulate`.
 
         Returns:
             The outcome of each check. A stage that fails is reported there, and raises nothing.
         """
+        from tda_circuits.sparse.threads import using_threads
         from tda_circuits.verification.suite import verify
 
-        return verify(self._compilation, seed)
+        with using_threads(threads):
+            return verify(self._compilation, seed)
 
     @public()
     def to_cirq(

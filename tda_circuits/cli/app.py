@@ -1,6 +1,7 @@
 """The entry point: the list of commands, and the exit status of each kind of ending."""
 
 import functools
+import gc
 import sys
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -82,4 +83,6 @@ for _command in (*_COMPILING, betti, barcode, inspect, export, sweep):
 def main() -> None:
     """Run the command that the process's arguments name."""
     sys.set_int_max_str_digits(0)  # C(n, k) can pass Python's default of 4,300 digits
+    # A circuit is millions of small objects in no cycle, which frequent collections would revisit.
+    gc.set_threshold(100_000)
     app(prog_name="tda-circuits")

@@ -20,6 +20,9 @@ Dim = Annotated[
         help="The dimension of the holes: 1 for loops, 2 for hollows.", show_default=False
     ),
 ]
+Threads = Annotated[
+    int | None, typer.Option(help="The simulator's threads. Default: the cores that it may use.")
+]
 
 
 def compiled(inputs: InputFlags, dim: int, options: Options) -> "CompiledBetti":

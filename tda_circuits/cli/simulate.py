@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from tda_circuits.cli.compiling import CHECK_FAILED, Dim, compiled
+from tda_circuits.cli.compiling import CHECK_FAILED, Dim, Threads, compiled
 from tda_circuits.cli.console import show, stderr
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
@@ -38,6 +38,7 @@ def simulate(
     ] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw the distribution to this file.")] = None,
     max_memory: Annotated[str, typer.Option(help="Refuse a run that needs more memory.")] = "4GB",
+    threads: Threads = None,
     as_json: AsJson = False,
 ) -> None:
     """Run the compiled circuit, and print its estimate beside the exact value.
@@ -49,7 +50,7 @@ def simulate(
         check_plot_path(plot)
     try:
         run = compiled(inputs, dim, options).simulate(
-            seed, gates=gates, max_memory=memory, noise=noise
+            seed, gates=gates, max_memory=memory, noise=noise, threads=threads
         )
     except MismatchError as error:
         stderr.print(f"error: The circuit is faulty: {error}. Run `verify`.", soft_wrap=True)

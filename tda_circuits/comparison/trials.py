@@ -17,7 +17,7 @@ from tda_circuits.comparison.result import MethodTime
 from tda_circuits.errors import InputError
 from tda_circuits.graphs import Limits, load_graph
 from tda_circuits.graphs.nested import Nested
-from tda_circuits.processes import Allowance, Child, ChildStopped, cpu_seconds
+from tda_circuits.processes import ONE_THREAD, Allowance, Child, ChildStopped, cpu_seconds
 from tda_circuits.wording import Message, Words
 
 
@@ -41,7 +41,7 @@ def timed(trial: Trial, seconds: float) -> MethodTime:
     found: MethodTime | None = None
     cause: Words = "it gave no time"
     try:
-        with Child(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1") as child:
+        with Child(**ONE_THREAD) as child:
             child.call(warm_up, trial.method)
             child.allowance = Allowance(clock=seconds)
             for each in child.results(times, replace(trial, pair=pair), seconds):

@@ -4,6 +4,7 @@ import math
 from typing import Any, cast
 
 from bloqs import AmplitudeEstimation, ChebyshevFilter, CliqueTable, DiracUnitary, Preparation, Walk
+from bloqs.circuits.moments import MomentShots
 from bloqs.core.stage import qubits_of
 from bloqs.stages.threshold_dicke import ThresholdDicke
 from bloqs.stages.unary_dicke import UnaryDicke
@@ -13,6 +14,7 @@ from bloqs.variants.compact.walk import CompactWalk
 from bloqs.variants.guided_growth import GuidedGrowth
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import InputError, LimitError
+from tda_circuits.simulation import moment_shots
 from tda_circuits.verification.techniques.machine import gates_in
 from tda_circuits.wording import Message, Words
 
@@ -92,6 +94,9 @@ def check(run: Run, gates: bool, max_memory: int) -> None:
     if not max_memory > 0:
         cause = Message("{--max-memory} is {size}", size=max_memory)
         raise InputError(cause, "give a positive size, such as 4GB.")
+    if isinstance(estimation := run.circuit.estimation, MomentShots):
+        moment_shots.check_capacity(estimation, max_memory)
+        return
     if run.plan.encoding == "compact":
         check_filter(run, cast(ChebyshevFilter, run.stages["filter"]), max_memory)
     if max(_needs(run, gates, False).values()) > _room(run, max_memory):

@@ -10,6 +10,7 @@ from qualtran import Bloq
 
 from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter, DirectEstimation, Stage
 from bloqs.circuits.betti_circuit import FilteredCliques
+from bloqs.circuits.moments import MomentShots
 from bloqs.circuits.shots import Shot, Shots
 from tda_circuits.compiler.decoder import angle_of
 from tda_circuits.compiler.run import Run
@@ -21,6 +22,7 @@ from tda_circuits.simulation.linear_filter import LinearFilter
 from tda_circuits.simulation.linear_walk import LinearWalk
 from tda_circuits.simulation.marked_walk import MarkedWalk, spectrum_of
 from tda_circuits.simulation.mixture import MOST_CLIQUES, Mixture
+from tda_circuits.simulation.moment_shots import moment_readings
 from tda_circuits.simulation.moments import MOST_WORK
 from tda_circuits.simulation.readings import Readings
 from tda_circuits.simulation.recurrence import Array
@@ -176,6 +178,10 @@ class Runner:
         with self._refusing_by_size():
             check_shots(shots, self.run.plan.estimation.calls)
             return Readings.of_shots(shots.calls, self.shot_success(shots.shot))
+
+    def moment_readings(self, shots: MomentShots) -> Readings:
+        """Find the angles that the run's decoder turns into each sum that the moments may give."""
+        return moment_readings(self.run, shots, self.lowering, self.max_memory)
 
     def shot_success(self, shot: Shot) -> float:
         """Find the probability that one shot succeeds."""

@@ -18,7 +18,7 @@ from tda_circuits.devices.experiments import READOUT, jobs_of, native_job
 from tda_circuits.errors import InputError
 from tda_circuits.simulation.depolarising import noisy_outcomes
 from tda_circuits.simulation.distribution import Distribution, Runner
-from tda_circuits.simulation.moments import sum_readings
+from tda_circuits.simulation.moment_shots import sum_readings
 from tda_circuits.simulation.readings import Readings
 from tda_circuits.wording import Message
 

@@ -257,14 +257,6 @@ class EstimationMethod(ABC, Generic[Estimator]):
 
     # Simulation and verification
 
-    def check_simulation(self, run: Run, most_dense: int) -> None:
-        """Raise a `LimitError` if `simulate` is sure not to fit, before any run is simulated.
-
-        Args:
-            run: The run to simulate.
-            most_dense: The most rows of a dense matrix whose eigenvectors can be found.
-        """
-
     @abstractmethod
     def simulate(self, estimator: Estimator, simulator: Simulator) -> Angles:
         """Find each angle that the main estimation can read, and its probability."""

@@ -105,3 +105,10 @@ def test_what_does_not_fit_is_refused():
         by_moments(nx.star_graph(16)).simulate(max_memory=10**6)
     with refused(LimitError, "too long; use --estimation amplitude"):
         by_moments(nx.complete_graph(30), 0).simulate()
+
+
+def test_the_threads_change_no_result_and_a_bad_number_is_refused():
+    line = "simulate multipartite:2,3 --dim 2 --estimation moments --seed 1 --json --threads"
+    one, two, none = (CliRunner().invoke(app, [*line.split(), count]) for count in "120")
+    assert json.loads(one.stdout) == json.loads(two.stdout)
+    assert none.exit_code == 2 and "--threads is 0" in none.stderr
