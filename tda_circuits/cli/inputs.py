@@ -52,7 +52,7 @@ class InputFlags(Reading, _Source):
         """The limits that the `--max-` flags give."""
         return Limits(**{name: getattr(self, f"max_{name}") for name in vars(Limits())})
 
-    def load(self, dim: int | None) -> tuple[Graph, Graph | None]:
+    def load(self, dim: int | None = None) -> tuple[Graph, Graph | None]:
         """Read the graph and that of --until, and print what reading dropped or assumed.
 
         A complex keeps its holes up to the dimension `dim`, or all of them if that is None.
