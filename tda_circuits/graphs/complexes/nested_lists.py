@@ -1,5 +1,6 @@
 """Complexes in Python's lists and mappings, and so in JSON, as HIF and XGI write it too."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -22,6 +23,7 @@ FACETS = re.compile(
     r"tetrahedra|tets|edgedict|edges)"
 )
 _MEMBERS = re.compile(r"simplex|vertices|verts|nodes|members|face|facet|cell|interaction|edge")
+_INCIDENCE = ("edge", "node")
 _MOST_DEPTH = 6
 _CURE = "give a list of simplices, each a list of its vertices"
 
@@ -198,11 +200,16 @@ def _holds_simplices(value: Any) -> bool:
     return isinstance(entries, list) and bool(entries) and all(map(is_collection, entries))
 
 
+def _is_absent(name: Any) -> bool:
+    """Say whether a name is missing, which pandas writes as NaN."""
+    return name is None or (isinstance(name, float) and not math.isfinite(name))
+
+
 def _of_incidences(data: Mapping[str, Any]) -> Iterator[Listed]:
     """Read the Hypergraph Interchange Format, which pairs each edge with each of its nodes."""
     members: dict[str, dict[str, None]] = defaultdict(dict)
     for number, each in enumerate(data["incidences"], 1):
-        if not isinstance(each, Mapping) or None in (each.get("edge"), each.get("node")):
+        if not isinstance(each, Mapping) or any(_is_absent(each.get(key)) for key in _INCIDENCE):
             raise InputError(f"incidence {number} lacks its 'edge' or its 'node'", "add it")
         members[str(each["edge"])][_name(each["node"], f"incidence {number}")] = None
     yield from (Listed(f"edge {quoted(edge)}", list(nodes)) for edge, nodes in members.items())

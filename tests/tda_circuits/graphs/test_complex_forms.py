@@ -297,6 +297,7 @@ def test_one_of_several_complexes_is_chosen_by_its_name(read):
         ("[[1,2], / ..., / [2,3]]", "line 2: '...' stands for simplices"),
         ("[[[1,2],[2,3]], [[1,2],[3,4]]]", "may each be a complex"),
         ('{"incidences": [{"edge": 0}]}', "incidence 1 lacks"),
+        ('{"incidences": [{"edge": NaN, "node": 1}]}', "incidence 1 lacks"),
         ('{"name": "K"}', "no list of simplices"),
         ("[" * 5000 + "]" * 5000, "nested over 12 deep"),
         ("0 / 0 / 0 / 1 0 1 / 1 1 2 / 1 0 2 / 2 3 4 5", "a PHAT boundary matrix"),
