@@ -6,6 +6,8 @@ os.environ["QDK_PYTHON_TELEMETRY"] = os.environ["QSHARP_PYTHON_TELEMETRY"] = "no
 # The workers of `pytest -n` already fill the cores. A test of threads asks for them by number.
 if "PYTEST_XDIST_WORKER" in os.environ:
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+# As in the commands. The default threshold of 700 spends much of a run on collecting garbage.
+gc.set_threshold(100_000)
 
 
 def pytest_collection_finish():
@@ -15,4 +17,7 @@ def pytest_collection_finish():
 
 def pytest_collection_modifyitems(items):
     # The manual's tests are the longest, so they start first and leave no worker alone at the end.
-    items.sort(key=lambda item: item.path.name != "test_manual.py")
+    # The tests of reading come next: they need no simulator, so two workers do not both compile it.
+    items.sort(
+        key=lambda item: (item.path.name != "test_manual.py", item.path.parent.name != "graphs")
+    )

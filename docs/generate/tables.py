@@ -5,6 +5,7 @@ nothing and fails if one is out of date.
 """
 
 import functools
+import gc
 import json
 import math
 import re
@@ -290,6 +291,7 @@ _BLOCK = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # As in the commands, which it makes faster.
     stale = []
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]:
         text = page.read_text(encoding="utf-8")

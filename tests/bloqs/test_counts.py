@@ -82,6 +82,7 @@ def test_declared_counts_are_the_decompositions(n, dim, options):
     assert_counts_agree(compile_betti(graph, dim, rel_error=0.3, **options).bloq)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recipe", ["tuned", "paper"])
 def test_the_four_cycle_gate_by_gate(recipe):
     compiled = compile_betti(nx.cycle_graph(4), 1, recipe)

@@ -54,6 +54,7 @@ def test_a_pickle_from_another_process_equals_a_fresh_circuit():
     assert loaded.resources() == fresh.resources()
 
 
+@pytest.mark.slow
 def test_every_stage_is_drawn_with_whole_names(compile_again):
     compiled = compile_again()
     for name in ["circuit", *compiled.stages]:

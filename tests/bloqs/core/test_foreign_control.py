@@ -140,7 +140,7 @@ def test_qualtran_counts_the_same_gates(name):
     ("doubling", "others"),
     [
         (ModDbl(QUInt(3), 5), ()),
-        pytest.param(CModMulK(QUInt(3), 2, 5), (1,), marks=pytest.mark.slow),
+        pytest.param(CModMulK(QUInt(3), 2, 5), (1,), marks=pytest.mark.long),
     ],
     ids=str,
 )

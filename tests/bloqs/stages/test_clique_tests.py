@@ -63,6 +63,7 @@ def test_edge_count_on_every_string_of_weight_k(graph):
         assert_priced(test)
 
 
+@pytest.mark.slow
 @every_graph
 def test_weight_window_never_wraps_into_a_false_pass(graph):
     for k in range(1, min(len(graph), 5) + 1):

@@ -151,6 +151,7 @@ def test_qualtrans_chebyshev_polynomial_of_our_encoding(encoding, order):
     assert bloqs.count_gates(polynomial).toffoli >= order * bloqs.count_gates(encoding).toffoli
 
 
+@pytest.mark.slow
 def test_qualtrans_other_combinators_take_our_encoding():
     ours = bloqs.DiracBlockEncoding.from_graph(PATH, 2)
     other = bloqs.DiracBlockEncoding.from_graph(nx.complete_graph(3), 2, missing_edges=True)
@@ -209,6 +210,7 @@ HIGH, LOW = cirq.NamedQubit("x[0]"), cirq.NamedQubit("x[1]")
 WAVE = cirq.Circuit(cirq.H(HIGH), cirq.Z(HIGH), cirq.H(LOW), cirq.S(LOW))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steps", [0, 2, 5])
 @pytest.mark.parametrize(
     ("unitary", "opening", "phase"),
@@ -277,6 +279,7 @@ def test_typed_registers_hold_the_same_numbers():
     assert test.adjoint().call_classically(simplex=0b1110, work=3, flag=1) == (0b1110, 0, 0)
 
 
+@pytest.mark.slow
 def test_typed_registers_connect_to_qualtrans_phase_gradient():
     fourier, bb = bloqs.TypedRegisters(bloqs.FourierTransform(3)), BloqBuilder()
     gradient = PhaseGradientState(3)

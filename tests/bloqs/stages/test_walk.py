@@ -99,6 +99,7 @@ def test_walk_eigenphases(make_walk, graph, k):
     assert_eigenphases(sparse, make_walk(graph, k), graph, k)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make_walk", [tuned_walk, missing_edge_walk])
 def test_walk_eigenphases_in_cirq(make_walk):
     graph = nx.path_graph(4) if make_walk is tuned_walk else nx.empty_graph(2)

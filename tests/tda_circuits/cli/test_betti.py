@@ -95,6 +95,7 @@ def test_input_flags_survive_pickling_and_replacing():
     assert flags.limits.vertices == 7
 
 
+@pytest.mark.slow
 def test_a_join_of_small_graphs_loads_no_slow_library():
     script = (
         "import sys; from tda_circuits.cli.app import app\n"

@@ -165,6 +165,7 @@ def test_only_the_exact_method_takes_a_persistent_number():
     assert "`until`" in methods["pimc"].reason
 
 
+@pytest.mark.slow
 def test_lanczos_is_measured_if_it_settles_the_task_and_else_forecast_with_its_memory():
     pair, limits = Nested.alone(load_graph("gnp:512,0.8,1")), Limits(simplices=10**5)
     easy, hard = (

@@ -97,6 +97,7 @@ def test_the_lost_share_is_within_its_bound_as_often_as_stated(graph):
     assert misses <= 5 + 2 * math.sqrt(5)
 
 
+@pytest.mark.slow
 def test_odd_classes_never_serve_an_odd_step():
     """Here the odd-class reflection is free, so the top dimension seems to save nothing."""
     options = Options(without=frozenset({"by-factor"}))

@@ -50,6 +50,7 @@ def test_the_smallest_graphs_take_a_qubit_for_each_vertex(graph, dim, most_cnots
     assert report.shots == sum(each.repetitions for each in experiments)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_each_circuit_measures_its_chebyshev_moment(seed):
     [graph], dim = reference.random_graphs(1, [5, 6, 7], seed), seed % 3
@@ -157,6 +158,7 @@ def test_a_reduced_graph_runs_in_the_users_names():
     assert compiled.run(cirq.Simulator(seed=0)).estimate == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "dim", "options", "words"),
     [

@@ -137,6 +137,7 @@ def test_shallow_is_never_deeper(most):
     assert is_noted == (shallow.toffoli_depth == plain.toffoli_depth)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "dim", "options", "answer"),
     [

@@ -32,6 +32,7 @@ def square_preparation():
     return bb.finalize(simplex=bb.join(bits))
 
 
+@pytest.mark.slow
 def test_a_composite_test_is_counted_simulated_and_verified():
     compiled = compile_betti(SQUARE, 1, dicke="unary", clique_test=square_test())
     report = compiled.resources()

@@ -38,6 +38,7 @@ def test_the_benchmark_instances(graph, dim, promises, most, published):
     assert counted.plan.predicted_toffoli == pytest.approx(counted.toffoli, rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_flagship_costs_the_same_from_a_shuffled_edge_list(tmp_path):
     shuffler, names = random.Random(1), list(range(256))
     shuffler.shuffle(names)

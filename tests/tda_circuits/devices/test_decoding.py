@@ -34,8 +34,9 @@ def drawn(graph, seed=0, shots=None, **options):
     return [{bits: n for bits, n in zip(strings, each, strict=True) if n} for each in draws]
 
 
-@pytest.mark.parametrize("graph", [HOUSE, pytest.param(BULL, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("shots", [None, pytest.param(3, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("graph", [HOUSE, BULL])
+@pytest.mark.parametrize("shots", [None, 3])
 def test_the_interval_misses_no_more_often_than_promised(graph, shots):
     compiled, betti = prepared(graph, failure=0.2)[0], reference.betti(graph, 1)
     found = [compiled.decode_shots(drawn(graph, seed, shots, failure=0.2)) for seed in range(200)]

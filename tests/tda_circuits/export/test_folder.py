@@ -50,6 +50,7 @@ def test_the_manifest_alone_decodes_qiskits_counts(tmp_path):
     assert estimate == pytest.approx(1, abs=0.5)
 
 
+@pytest.mark.slow
 def test_the_fault_tolerant_circuits_hold_the_counted_toffolis(tmp_path):
     compiled = compile_betti(nx.path_graph(3), 1, exact=True, estimation="moments")
     compiled.export(tmp_path / "all", to="cirq")

@@ -42,6 +42,7 @@ def test_a_forecast_is_near_the_count(family, dim, options):
         assert facts == pytest.approx((counted.cliques, counted.betti, counted.laplacian_gap))
 
 
+@pytest.mark.slow
 def test_plain_numbers_stand_for_a_graph():
     counted = compile_betti("gnp:60,0.3,1", 2, minimise="toffolis").resources(Hardware())
     facts = {"cliques": counted.cliques, "betti": counted.betti, "gap": counted.laplacian_gap}

@@ -138,6 +138,7 @@ ASKED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", READ)
 def test_it_is_read_and_the_flags_of_inspect_read_it_alike(read, tmp_path, name):
     content, options, n = READ[name]

@@ -159,7 +159,8 @@ def test_the_examples_torus():
 
 
 @slow
-def test_direct_estimation_keeps_its_guarantee_on_random_graphs(count=50):
+@pytest.mark.parametrize("count", [20, pytest.param(50, marks=pytest.mark.long)])
+def test_direct_estimation_keeps_its_guarantee_on_random_graphs(count):
     bettis, worst = [], math.inf
     for number, graph in enumerate(reference.random_graphs(400, range(5, 10), seed=25)):
         dim, recipe = number % 3, ("tuned", "spectral")[number % 2]

@@ -63,6 +63,7 @@ def kept_by_dense_algebra(laplacian, weights, probabilities):
     return shares @ chebval(1 - 2 * eigenvalues, weights) ** 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("degree", "share"), [(0, 1), (3, 1), (150, 1), (150, 0.1)])
 @pytest.mark.parametrize(
     ("graph", "k", "old"),

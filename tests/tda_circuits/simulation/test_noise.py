@@ -59,6 +59,7 @@ def test_the_noise_is_cirqs_depolarising_channel_after_each_two_qubit_gate():
     assert len(found) > 2 and found[-1] == pytest.approx(density.diagonal().real, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_every_graph_on_five_vertices_survives_an_error_of_one_percent():
     runs = [by_moments(graph, exact=True).simulate(seed=1, noise=0.01) for graph in FIVE]
     assert [run.estimate for run in runs] == [reference.betti(graph, 1) for graph in FIVE]
@@ -72,6 +73,7 @@ def test_a_machine_that_always_errs_gives_the_answer_of_pure_noise():
     assert run.dropped > 0 and run.guaranteed_range is None
 
 
+@pytest.mark.slow
 def test_noisy_shots_have_the_mean_of_cirqs_own_samples():
     compiled = compile_betti(nx.path_graph(3), 1, abs_error=0.3, estimation="shots")
     circuit, run = compiled.experiments()[0].circuit, compiled.simulate(seed=1, noise=0.02)

@@ -61,6 +61,7 @@ def assert_acts_as_its_unitaries(simulator, *gates):
     np.testing.assert_allclose(result.final_state_vector, expected, atol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wrapper", WRAPPERS)
 @pytest.mark.parametrize("twins", TWINS)
 def test_equal_gates_keep_their_own_matrices(twins, wrapper):

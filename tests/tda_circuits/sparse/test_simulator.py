@@ -153,7 +153,12 @@ def check_statistics(circuit, repetitions):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 5))]
+    "seed",
+    [
+        0,
+        pytest.param(1, marks=pytest.mark.slow),
+        *(pytest.param(n, marks=pytest.mark.long) for n in range(2, 5)),
+    ],
 )
 def test_measurements_inside_a_circuit_have_cirqs_statistics(seed):
     check_statistics(random_measured_circuit(seed), 200 if seed == 0 else 1000)

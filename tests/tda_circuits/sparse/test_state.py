@@ -89,7 +89,7 @@ def test_random_stages_agree_with_cirq(written, seed, mix):
     check_against_cirq(written, seed, mix)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("mix", MIXES)
 def test_many_more_random_stages_agree_with_cirq(written, mix):
     for seed in range(15, 250):

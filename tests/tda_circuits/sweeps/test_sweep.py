@@ -134,6 +134,7 @@ def test_another_file_is_left_alone(path):
     assert path.read_text() == "my,own\n1,2\n"
 
 
+@pytest.mark.slow
 def test_text_cannot_become_a_formula(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     name = "=cmd|$x^$.txt"

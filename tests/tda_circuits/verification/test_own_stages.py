@@ -61,6 +61,7 @@ def test_a_test_may_hold_hadamards_that_cancel():
     assert compiled.simulate(seed=1).success_probability >= 0.95
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "gates",
     [

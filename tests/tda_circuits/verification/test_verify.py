@@ -69,6 +69,7 @@ def test_the_smallest_graphs_pass(graph, options):
     assert not failed(compile_betti(graph, 2 * (len(graph) == 3), rel_error=0.5, **options))
 
 
+@pytest.mark.slow
 def test_the_flagship_is_proved():
     assert not sampled(compile_betti("multipartite:16,16", 15))
 

@@ -121,7 +121,10 @@ def listed_bounds(graph, dim, cutoff, failure, seed):
 
 
 @pytest.mark.parametrize("bounds", [drawn_bounds, listed_bounds])
-@pytest.mark.parametrize("graphs", [12, pytest.param(400, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "graphs",
+    [12, pytest.param(100, marks=pytest.mark.slow), pytest.param(400, marks=pytest.mark.long)],
+)
 def test_each_bound_holds_as_often_as_stated(bounds, graphs):
     failure, wrong, close = 0.2, np.zeros(2), 0
     for seed in range(graphs):

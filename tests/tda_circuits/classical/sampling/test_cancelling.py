@@ -19,6 +19,7 @@ def measure(kind, length, cost):
     return cancelled_trace(kind(adjacency, 9), cliques, length, cost, batches)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "length"), [(PathIntegral, 3.0), (PowerWalk, 28)])
 def test_cancelling_resolves_paths_too_long_for_plain_sampling(dense, kind, length):
     trace = measure(kind, length, cost=0.3)
