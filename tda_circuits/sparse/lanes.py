@@ -1,11 +1,12 @@
 """Vectors of eight doubles for the compiled loops, in LLVM's portable vector operations.
 
-Numba does not vectorise complex arithmetic or choices made by single bits. A mask is an integer
-whose lowest eight bits stand for the lanes.
+Numba does not vectorise complex arithmetic or choices made by single bits. A mask is a vector
+too, and marks the lanes whose sign bits are set. Only AVX-512 could use an integer's bits directly.
 """
 
 import operator
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,8 @@ from numpy.typing import DTypeLike, NDArray
 Lanes = Any
 """Exists only inside compiled code, where it has +, - and *."""
 
-_VECTOR, _MASK = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(ir.IntType(1), 8)
 _BYTE, _INDEX, _WORD = ir.IntType(8), ir.IntType(32), ir.IntType(64)
+_VECTOR, _WORDS = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(_WORD, 8)
 
 
 def aligned_zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
@@ -113,10 +114,12 @@ def prefetch(builder: ir.IRBuilder, data: ir.Value, index: ir.Value) -> ir.Value
     return index
 
 
-@_compiled(_LANES, types.float64)
-def splat(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
-    first = builder.insert_element(_VECTOR(None), number, _INDEX(0))
+def _repeated(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
+    first = builder.insert_element(ir.VectorType(number.type, 8)(None), number, _INDEX(0))
     return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, 8)(None))
+
+
+splat = _compiled(_LANES, types.float64)(_repeated)
 
 
 @_compiled(_LANES, _LANES)
@@ -126,14 +129,38 @@ def magnitude(builder: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
     return builder.call(fabs, [lanes])
 
 
-@_compiled(types.uint64, _LANES, _LANES)
+@_compiled(_LANES, _LANES, _LANES)
 def exceeds(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
-    return builder.zext(builder.bitcast(builder.fcmp_ordered(">", a, b), _BYTE), _WORD)
+    """Mask the lanes in which `a` is the larger."""
+    return builder.bitcast(builder.sext(builder.fcmp_ordered(">", a, b), _WORDS), _VECTOR)
 
 
-@_compiled(_LANES, types.uint64, _LANES, _LANES)
+def masking(bits: Sequence[int]) -> Callable[..., Any]:
+    """Make a function that turns an integer into a mask, whose lane i follows its bit `bits[i]`."""
+
+    def write(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
+        shifts = _WORDS([63 - bit for bit in bits])
+        return builder.bitcast(builder.shl(_repeated(builder, number), shifts), _VECTOR)
+
+    return _compiled(_LANES, types.uint64)(write)
+
+
+@_compiled(_LANES, _LANES, _LANES, _LANES)
 def where(builder: ir.IRBuilder, mask: ir.Value, chosen: ir.Value, other: ir.Value) -> ir.Value:
-    return builder.select(builder.bitcast(builder.trunc(mask, _BYTE), _MASK), chosen, other)
+    is_marked = builder.icmp_signed("<", builder.bitcast(mask, _WORDS), _WORDS(None))
+    return builder.select(is_marked, chosen, other)
+
+
+@_compiled(_LANES, _LANES, _LANES)
+def negated(builder: ir.IRBuilder, mask: ir.Value, lanes: ir.Value) -> ir.Value:
+    """Change the sign of the masked lanes."""
+    signs = builder.and_(builder.bitcast(mask, _WORDS), _WORDS([1 << 63] * 8))
+    return builder.bitcast(builder.xor(signs, builder.bitcast(lanes, _WORDS)), _VECTOR)
+
+
+@_compiled(types.float64, _LANES)
+def total(builder: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
+    return reduce(builder.fadd, (builder.extract_element(lanes, _INDEX(i)) for i in range(8)))
 
 
 @_compiled(types.uint64, types.uint64)
@@ -152,11 +179,11 @@ def shuffle(order: Sequence[int]) -> Callable[..., Any]:
 @_compiled(_LANES, _LANES, _LANES)
 def union(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
     """The OR of the bits: a lane is zero only where it is zero in both. It may be NaN elsewhere."""
-    words = ir.VectorType(_WORD, 8)
-    return builder.bitcast(builder.or_(*(builder.bitcast(v, words) for v in (a, b))), _VECTOR)
+    return builder.bitcast(builder.or_(*(builder.bitcast(v, _WORDS) for v in (a, b))), _VECTOR)
 
 
 @_compiled(types.uint64, _LANES)
 def nonzero(builder: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
+    """Set bit i of an integer if lane i is not zero."""
     differs = builder.fcmp_unordered("!=", lanes, _VECTOR(None))
     return builder.zext(builder.bitcast(differs, _BYTE), _WORD)

@@ -15,11 +15,13 @@ from tda_circuits.sparse.lanes import (
     exceeds,
     load,
     magnitude,
+    masking,
+    negated,
     nonzero,
-    ones_in,
     shuffle,
     splat,
     store,
+    total,
     union,
     where,
 )
@@ -40,16 +42,25 @@ _IMAGINARY = u64(0b10101010)
 _ONE, _ALL = u64(1), ~u64(0)
 _ROOT_HALF = math.sqrt(0.5)
 
-_evens, _odds = shuffle(range(0, 16, 2)), shuffle(range(1, 16, 2))
-_zip_low, _zip_high = shuffle([0, 8, 1, 9, 2, 10, 3, 11]), shuffle([4, 12, 5, 13, 6, 14, 7, 15])
-# These sort the lanes of two vectors by one bit of their numbers, and undo that if used again.
+# Lane i holds this row of the octet. In this order, splitting the parts and joining them again
+# moves no number across a 128-bit boundary, which is slow on most processors.
+_ROWS = (0, 4, 1, 5, 2, 6, 3, 7)
+_LANE_BITS = [_ROWS.index(bit) for bit in (1, 2, 4)]
+_marked = masking(_ROWS)
+
+_evens, _odds = (shuffle([2 * row + part for row in _ROWS]) for part in (0, 1))
+_zip_low, _zip_high = (
+    shuffle([_ROWS.index(row) + 8 * part for row in rows for part in (0, 1)])
+    for rows in (range(4), range(4, 8))
+)
+# These sort the rows of two vectors by one bit of their numbers, and undo that if used again.
 _without_1, _without_2, _without_4 = (
-    shuffle([lane ^ (bit + 8 if lane & bit else 0) for lane in range(8)]) for bit in (1, 2, 4)
+    shuffle([lane ^ (bit + 8 if lane & bit else 0) for lane in range(8)]) for bit in _LANE_BITS
 )
 _with_1, _with_2, _with_4 = (
-    shuffle([lane + (8 if lane & bit else bit) for lane in range(8)]) for bit in (1, 2, 4)
+    shuffle([lane + (8 if lane & bit else bit) for lane in range(8)]) for bit in _LANE_BITS
 )
-_flip_1, _flip_2, _flip_4 = (shuffle([lane ^ bit for lane in range(8)]) for bit in (1, 2, 4))
+_flip_1, _flip_2, _flip_4 = (shuffle([lane ^ bit for lane in range(8)]) for bit in _LANE_BITS)
 
 
 @inlined
@@ -96,11 +107,13 @@ def partner_offset(planes: Words, inner: Words, size_bits: int, target: int) -> 
 @inlined
 def _turned(low: Lanes, high: Lanes, ones: u64, twos: u64, fours: u64) -> Octet:
     """An octet as it lies in memory, split into its parts and paid the eighths in three masks."""
-    x, y, zero, root = _evens(low, high), _odds(low, high), splat(0.0), splat(_ROOT_HALF)
+    x, y = _evens(low, high), _odds(low, high)
     if ones | twos:
-        x, y = where(ones, (x - y) * root, x), where(ones, (x + y) * root, y)
-        x, y = where(twos, zero - y, x), where(twos, x, y)
-    return where(fours, zero - x, x), where(fours, zero - y, y)
+        eighth, quarter, root = _marked(ones), _marked(twos), splat(_ROOT_HALF)
+        x, y = where(eighth, (x - y) * root, x), where(eighth, (x + y) * root, y)
+        x, y = negated(quarter, where(quarter, y, x)), where(quarter, x, y)
+    half = _marked(fours)
+    return negated(half, x), negated(half, y)
 
 
 @inlined
@@ -127,25 +140,38 @@ def _sorted_by(bit: u64, a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
 @inlined
 def _combined(
     p: complex, a: Octet, q: complex, b: Octet, real: int, noise: float
-) -> tuple[Lanes, Lanes, u64]:
-    """p a + q b without its dust, and how many of its rows are not zero."""
+) -> tuple[Lanes, Lanes, Lanes]:
+    """p a + q b without its dust, and a 1 for each of its rows that is not zero."""
     x, y = splat(p.real) * a[0] + splat(q.real) * b[0], splat(p.real) * a[1] + splat(q.real) * b[1]
     if real == _NOTHING:
         x = x - splat(p.imag) * a[1] - splat(q.imag) * b[1]
         y = y + splat(p.imag) * a[0] + splat(q.imag) * b[0]
     size = magnitude(a[0]) if real == _EVERYTHING else magnitude(a[0]) + magnitude(a[1])
     floor = size * splat(_DUST * (abs(p.real) + abs(p.imag)))
-    floor = where(exceeds(floor, splat(_DUST * _FAR_ABOVE * noise)), floor + splat(noise), floor)
+    zero = splat(0.0)
+    floor = floor + where(exceeds(floor, splat(_DUST * _FAR_ABOVE * noise)), splat(noise), zero)
     has_x = exceeds(magnitude(x), floor)
-    has_y = u64(0) if real == _EVERYTHING else exceeds(magnitude(y), floor)
-    return where(has_x, x, splat(0.0)), where(has_y, y, splat(0.0)), ones_in(has_x | has_y)
+    has_y = zero if real == _EVERYTHING else exceeds(magnitude(y), floor)
+    return (
+        where(has_x, x, zero),
+        where(has_y, y, zero),
+        where(union(has_x, has_y), splat(1.0), zero),
+    )
 
 
 @inlined
 def _mixed(
-    a: Octet, b: Octet, sides: u64, top: u64, near: u64, m: Matrix, real: int, noise: float
-) -> tuple[Octet, Octet, u64]:
-    """Two octets after the matrix, and how many of their rows are not zero."""
+    a: Octet,
+    b: Octet,
+    sides: Lanes,
+    top: u64,
+    near: u64,
+    m: Matrix,
+    real: int,
+    noise: float,
+    live: Lanes,
+) -> tuple[Octet, Octet, Lanes]:
+    """Two octets after the matrix, and `live` with their rows that are not zero counted in."""
     (ax, ay), (bx, by) = a, b
     if top < 8:
         (ax, bx), (ay, by) = _sorted_by(top, ax, bx), _sorted_by(top, ay, by)
@@ -163,7 +189,7 @@ def _mixed(
         bx, by = _flipped(near, bx, by)
     if top < 8:
         (ax, bx), (ay, by) = _sorted_by(top, ax, bx), _sorted_by(top, ay, by)
-    return (ax, ay), (bx, by), live0 + live1
+    return (ax, ay), (bx, by), live + live0 + live1
 
 
 @jit(nogil=True)
@@ -190,7 +216,7 @@ def mix(
     near = (u64(offset) ^ top) & u64(7)
     far, below_top = u64(max(offset >> 3, 1)), max(top >> u64(3), _ONE) - _ONE
     lacking = LOWER_HALVES[min(top >> _ONE, u64(2))]
-    masks, noise, live = planes.view(np.uint8), _NOISE * norm, 0
+    masks, noise, live = planes.view(np.uint8), _NOISE * norm, splat(0.0)
     m = matrix[0], matrix[1], matrix[2], matrix[3]
     real = _NOTHING if m[0].imag or m[1].imag or m[2].imag or m[3].imag else _THE_MATRIX
     for pair in range(u64(4 * first), u64(4 * stop)):
@@ -208,14 +234,13 @@ def mix(
         if real == _NOTHING or u64(turns) | parts & _IMAGINARY:
             a = _turned(i0, i1, u64(masks[0, i]), u64(masks[1, i]), u64(masks[2, i]))
             b = _turned(j0, j1, u64(masks[0, j]), u64(masks[1, j]), u64(masks[2, j]))
-            a, b, count = _mixed(a, b, sides, top, near, m, real, noise)
+            a, b, live = _mixed(a, b, _marked(sides), top, near, m, real, noise, live)
         else:
             a = _turned(i0, i1, u64(0), u64(0), u64(masks[2, i]))
             b = _turned(j0, j1, u64(0), u64(0), u64(masks[2, j]))
-            a, b, count = _mixed(a, b, sides, top, near, m, _EVERYTHING, noise)
+            a, b, live = _mixed(a, b, _marked(sides), top, near, m, _EVERYTHING, noise, live)
         store(padded, i + i, _zip_low(*a))
         store(padded, i + i + _ONE, _zip_high(*a))
         store(padded, j + j, _zip_low(*b))
         store(padded, j + j + _ONE, _zip_high(*b))
-        live += np.int64(count)  # type: ignore[assignment]
-    return live
+    return int(total(live))

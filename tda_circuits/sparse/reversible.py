@@ -110,14 +110,19 @@ def pay_phases(
     for plane in range(count):
         for lower in range(1 << plane):
             factors[(1 << plane) + lower] = phases[plane] * factors[lower]
-    for octet in range(8 * first, 8 * stop):
-        choices = u64(0)
+    for word in range(u64(first), u64(stop)):
+        owing = u64(0)
         for plane in range(count):
-            bits = planes[plane, u64(octet >> 3)] >> u64(8 * (octet & 7))
-            choices |= SPREAD[bits & u64(255)] << u64(plane)
-        if choices:
+            owing |= planes[plane, word]
+        for start in range(u64(0), u64(64 if owing else 0), u64(8)):
+            if not owing >> start & u64(255):
+                continue
+            choices = u64(0)
+            for plane in range(count):
+                choices |= SPREAD[planes[plane, word] >> start & u64(255)] << u64(plane)
             for row in range(8):
-                amplitudes[u64(8 * octet + row)] *= factors[choices >> u64(8 * row) & u64(255)]
+                factor = factors[choices >> u64(8 * row) & u64(255)]
+                amplitudes[u64(64) * word + start + u64(row)] *= factor
 
 
 @jit()
