@@ -9,8 +9,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-# These give CPU time, which idle threads of BLAS would add to.
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+from tda_circuits.processes import ONE_THREAD
+
+# Those on one thread give CPU time, which idle threads of BLAS would add to.
 BENCHMARKS = {
     "simulator": ONE_THREAD,
     "reading": ONE_THREAD,

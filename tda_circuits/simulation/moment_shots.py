@@ -18,11 +18,10 @@ from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
 from tda_circuits.simulation.readings import Readings
+from tda_circuits.simulation.recurrence import Array
 from tda_circuits.sparse import Lowering, SparseState
 from tda_circuits.verification.techniques.machine import Excerpt
 from tda_circuits.wording import Message
-
-Array = NDArray[np.float64]
 
 # The most circuits × vertices × basis states, which is several minutes.
 _MOST_WORK = 3e10

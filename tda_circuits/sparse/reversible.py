@@ -114,7 +114,9 @@ def pay_phases(
         owing = u64(0)
         for plane in range(count):
             owing |= planes[plane, word]
-        for start in range(u64(0), u64(64 if owing else 0), u64(8)):
+        if not owing:
+            continue
+        for start in range(u64(0), u64(64), u64(8)):
             if not owing >> start & u64(255):
                 continue
             choices = u64(0)
