@@ -127,7 +127,7 @@ def _shots_run_by(shots: MomentShots) -> Counter[Stage]:
         for measured, _ in ops_of(repeat.bloq):
             require(isinstance(measured, MeasuredShot), f"it holds the unexpected gate {measured}")
             trace = Trace(measured)
-            found[trace.call().stage] += times
+            found[trace.call(measured.shot).stage] += times
             trace.reset("readout")
             trace.finish()
     return found

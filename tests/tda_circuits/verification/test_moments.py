@@ -5,6 +5,7 @@ import pytest
 from attrs import evolve
 
 from bloqs.circuits.moments import FromEachClique, MomentShot, MomentShots
+from bloqs.circuits.shots import MeasuredShot
 from bloqs.core import leaves
 from bloqs.interfaces.preparation import Write
 from bloqs.variants.moments.ladder import LadderDirac, MajoranaLadder
@@ -39,6 +40,7 @@ def with_fewer_shots(ops):
         (MomentShot, in_the_middle(leaves.X, alter=False), {"estimation"}),
         (MomentShot, in_the_middle(leaves.Z, alter=False), {"estimation"}),
         (MomentShot, lambda ops: ops[:-1], {"estimation"}),
+        (MeasuredShot, lambda ops: [ops[0], (leaves.H, ops[0][1]), *ops[1:]], {"estimation"}),
         (FromEachClique, lambda ops: ops[1:], {"estimation"}),
         (MomentShots, with_fewer_shots, {"estimation"}),
     ],
