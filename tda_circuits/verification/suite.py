@@ -1,6 +1,6 @@
 """One check for each stage of a compiled circuit, against its definition and the plan."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -13,9 +13,7 @@ from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
 from tda_circuits.sparse import DirtyAncillaError, Lowering
-from tda_circuits.verification.checks.plan import (
-    check_sequence,
-)
+from tda_circuits.verification.checks.plan import check_sequence
 from tda_circuits.verification.checks.undoing import Undoing
 from tda_circuits.verification.context import Context
 from tda_circuits.verification.evidence import (
@@ -37,12 +35,16 @@ def verify(compilation: Compilation, seed: int) -> Verification:
         own = verify_run(term.run, seed) if term.run else ()
         checks += [replace(check, stage=prefix + check.stage) for check in own]
     if isinstance(sequence := compilation.circuit, RunSequence):
-        check = partial(check_sequence, sequence, compilation.runs)
-        real_gates = Lowering(ideal_rotations=False)
-        checks.append(_outcome("sequence", check, sequence, real_gates, Undoing()))
+        checks.append(verify_sequence(sequence, compilation.runs))
     passed = all(check.passed for check in checks)
     recipe = compilation.options.recipe
     return Verification(graph.n_vertices, graph.n_edges, dim, recipe, passed, tuple(checks))
+
+
+def verify_sequence(sequence: RunSequence, runs: Sequence[Run]) -> Check:
+    """Check the stage that joins the runs, whatever those do."""
+    check = partial(check_sequence, sequence, runs)
+    return _outcome("sequence", check, sequence, Lowering(ideal_rotations=False), Undoing())
 
 
 def verify_run(run: Run, seed: int, only: Collection[str] | None = None) -> Iterator[Check]:

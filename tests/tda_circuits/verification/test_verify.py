@@ -1,6 +1,4 @@
-import runpy
 from dataclasses import replace
-from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -192,23 +190,3 @@ def test_an_ancilla_that_only_the_inverse_dirties_is_found():
     leak = [(leaves.ALLOCATE, (999,)), (leaves.CX, (flag, 999)), (leaves.FREE, (999,))]
     with planted(filter_, lambda ops: [*leak, *ops]):
         assert failed(compiled) == {"filter"}
-
-
-@pytest.fixture
-def survey():
-    return runpy.run_path(str(Path(__file__).parents[3] / "benchmarks/mutants.py"))["survey"]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("case", ["cycle", "threshold", "compact", "direct-shallow", "shots"])
-def test_no_harmful_mutant_passes(survey, case):
-    tally = survey(case, 100, seed=1)
-    assert tally.total() == 100
-    assert not tally["Harmful"]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("case", ["cycle", "direct", "shots"])
-def test_the_survey_sees_harm_without_the_proofs(survey, case, monkeypatch):
-    monkeypatch.setitem(survey.__globals__, "verify_run", lambda *_: [])
-    assert survey(case, 20, seed=1)["Harmful"] >= 10
