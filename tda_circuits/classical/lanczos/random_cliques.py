@@ -4,6 +4,9 @@ Each level of depth tightens every clique's two shares by some gain, which is ne
 few samples bound its mean from below, with no assumption on its tail: for fresh gains X and any a
 and c, the product of the 1 + a(X - c) has a mean of at most exp(Σ a(E X - c)). One stake, a times
 the samples, serves all levels, so that Ville's inequality bounds their sum at once.
+
+One gain can be negative: the first level's upper one, on a clique drawn with a heavy weight.
+It is clipped, and `HeavyTail` bounds what the clipping adds to its mean.
 """
 
 import itertools
@@ -15,6 +18,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from tda_circuits.classical.cliques.random_starts import count_cliques
+from tda_circuits.classical.lanczos.heavy_cliques import HeavyTail
 from tda_circuits.classical.lanczos.neighbourhood import step_from_each
 from tda_circuits.classical.lanczos.quadrature import Steps
 from tda_circuits.classical.lanczos.search import Bounds, Forecast, Search
@@ -32,6 +36,7 @@ _STEPS_SHARE = 0.75
 _PILOT_DOUBT = 1.2  # the factor by which the pilots may understate the width
 _LEAST_SLACK = 0.2  # of the room, to bound the cost where the width nearly fills it
 _MOST_BET = 0.7  # of a c, so that a gain of 0 cannot ruin the product
+_HEAVY_SHARE = 0.25  # of the margin, for what heavy cliques may hide
 _FIRST_COUNT_ERROR, _COUNT_CHANCE_SHARE = 0.03, 0.1
 
 
@@ -66,11 +71,13 @@ class RandomCliques:
             while can_deepen and (not self._levels or self._width() > share * self._room()):
                 forecast, can_deepen = self._deepen(share, chance)
                 yield forecast
+            # A margin this wide takes few samples, so it is on offer even if no time is left.
+            wide = max(0.1, HeavyTail.of(self._cliques).mean / _HEAVY_SHARE)
             options = [
                 (self._width(depth) + margin, depth, margin)
                 for depth in range(1, len(self._levels) + 1)
                 for margin in self._margin(depth) * 2.0 ** np.arange(64)
-                if self._seconds(depth, margin, chance) < search.seconds_left() or margin > 0.1
+                if self._seconds(depth, margin, chance) < search.seconds_left() or margin > wide
             ]
             width, depth, margin = min(options)
             if width > self._room() and (attempt or not search.takes_wide_bounds):
@@ -148,6 +155,8 @@ class RandomCliques:
             for_noise = math.sqrt(level.variance / level.cost) * total / margin
             needed = stake * max(for_noise, level.means.max() / _MOST_BET)
             samples.append(max(math.ceil(needed), _FEWEST_SAMPLES))
+        ceiling = HeavyTail.of(self._cliques).ceiling(_HEAVY_SHARE * margin)
+        samples[0] = max(samples[0], math.ceil(stake * ceiling / _MOST_BET))
         deviations = -ndtri(_COUNT_CHANCE_SHARE * chance)
         return stake, samples, margin / (3 * deviations * (most + least + margin))
 
@@ -174,11 +183,13 @@ class RandomCliques:
                         return
                     gains = self._sample(level.start, level.depth, min(batch, n_samples - done))[1]
                     bets = stake / n_samples * (gains - centres[:, None])
-                    # Only a heavy weight at the first level can lose more. It gets the tangent.
-                    safe = np.maximum(bets, -_MOST_BET)
-                    gained += (np.log1p(safe) + (bets - safe) / (1 - _MOST_BET)).sum(axis=1) / stake
+                    gained += np.log1p(np.maximum(bets, -_MOST_BET)).sum(axis=1) / stake
                     sums += gains.sum(axis=1)
                     advance(gains.shape[1])
+            if not level.start:
+                # No weight up to this one has its bet clipped.
+                ceiling = _MOST_BET * n_samples / stake + 1 - centres[0]
+                gained[0] -= HeavyTail.of(self._cliques).beyond(ceiling)
             self._levels[place] = level._replace(means=sums / n_samples)  # for any next attempt
             gained, total = gained + centres, total + n_samples
             most = math.floor(count * (1 + spread) * np.clip(1 - gained[0], 0, 1))
