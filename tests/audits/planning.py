@@ -1,0 +1,44 @@
+"""The audits' one door to the planner: it compiles and exports, with a sound budget or not."""
+
+import pkgutil
+import tempfile
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from unittest import mock
+
+from tda_circuits import compile_betti
+from tda_circuits.compiler.methods.support import plans, search
+from tests.audits.exported import Exported
+
+GRADIENT_SHARE, SAMPLING_SHARE = 0.005, 0.04
+"""The shares of the failure that docs/counting.md sets aside, which an audit must not spend."""
+
+
+def exported(graph, dim, **options):
+    compiled = compile_betti(graph, dim, **options)
+    with tempfile.TemporaryDirectory() as folder:
+        compiled.export(path := Path(folder, "circuit.qasm"), unitary=True)
+        return Exported(path.read_text())
+
+
+def stated_loss(graph, dim, **options):
+    """The share of the cliques that the report says a table may never draw."""
+    return compile_betti(graph, dim, **options).resources().to_dict()["plan"]["lost_share"]
+
+
+@contextmanager
+def loosened(changes):
+    """Replace some names below `tda_circuits.compiler`, each by a function of its sound value."""
+    with ExitStack() as stack:
+        for cache in (search._grid, plans._filter_sizes):
+            cache.cache_clear()
+            stack.callback(cache.cache_clear)
+        for name, change in changes.items():
+            name = f"tda_circuits.compiler.{name}"
+            stack.enter_context(mock.patch(name, change(pkgutil.resolve_name(name))))
+        yield
+
+
+def times(factor):
+    """A change that multiplies what a function returns."""
+    return lambda sound: lambda *arguments: factor * sound(*arguments)
