@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from tda_circuits.api import CompiledBetti, compile_betti
     from tda_circuits.bounding import bound_betti
     from tda_circuits.classical import betti_number
+    from tda_circuits.classical.holes.find import find_holes
     from tda_circuits.classical.persistence.barcode import barcode
     from tda_circuits.export.lone_stage import to_cirq
     from tda_circuits.forecasting.run import forecast
@@ -29,6 +30,7 @@ __all__ = [
     "betti_number",
     "bound_betti",
     "compile_betti",
+    "find_holes",
     "forecast",
     "inspect",
     "sweep",
@@ -42,6 +44,7 @@ _HOMES = {
     "barcode": "classical.persistence.barcode",
     "betti_number": "classical",
     "bound_betti": "bounding",
+    "find_holes": "classical.holes.find",
     "forecast": "forecasting.run",
     "Limits": "graphs",
     "inspect": "inspection",

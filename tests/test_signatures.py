@@ -42,7 +42,15 @@ def public_functions():
 
 
 FUNCTIONS = dict(public_functions())
-READERS = ["load_graph", "as_graph", "betti_number", "barcode", "inspect", "bound_betti"]
+READERS = [
+    "load_graph",
+    "as_graph",
+    "betti_number",
+    "barcode",
+    "find_holes",
+    "inspect",
+    "bound_betti",
+]
 # The functions that take every option of a group. A new option must reach them all.
 TAKERS = {
     Options: ["compile_betti", "sweep", "forecast"],

@@ -17,6 +17,7 @@ from tda_circuits.cli.export import export
 from tda_circuits.cli.forecast import forecast
 from tda_circuits.cli.groups import with_flag_groups
 from tda_circuits.cli.help_pages import Command, Group
+from tda_circuits.cli.holes import holes
 from tda_circuits.cli.inspect import inspect
 from tda_circuits.cli.simulate import simulate
 from tda_circuits.cli.sweep import sweep
@@ -76,7 +77,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 _COMPILING = estimate, forecast, compare, simulate, verify
-for _command in (*_COMPILING, betti, barcode, inspect, export, sweep):
+for _command in (*_COMPILING, betti, holes, barcode, inspect, export, sweep):
     app.command(cls=Command)(_guarded(with_flag_groups(_command)))
 
 

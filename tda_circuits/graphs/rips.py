@@ -48,6 +48,11 @@ class Space:
     rounding: tuple[float, float]
 
     @property
+    def own_names(self) -> Sequence[Hashable]:
+        """Each vertex's name, of the type that the user gave it."""
+        return self.labels
+
+    @property
     def to_thin(self) -> Message:
         """The start of a cure for too many edges."""
         return Message("{change} {--threshold} or ", change="raise" if self.start < 0 else "lower")

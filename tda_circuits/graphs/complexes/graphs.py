@@ -18,6 +18,10 @@ _MOST_QUICK_SIZE = 4
 _MOST_QUICK_WORK = 50_000_000
 
 
+class Subdivided(str):
+    """A note that the graph has vertices which the input lacks."""
+
+
 class Drawn(NamedTuple):
     """The graphs of some complexes, with their vertices numbered alike.
 
@@ -49,7 +53,7 @@ def drawn(
     edges = [each.edges(limits) for each in complexes]
     vertices = [distinct(each.vertices) for each in complexes]
     pairs = zip(complexes, edges, strict=True)
-    if all(_is_surely_flag(*each, most_size) for each in pairs):
+    if all(is_surely_flag(*each, most_size) for each in pairs):
         return Drawn(labels, vertices, edges)
     # The barycentric subdivision always works, and has about this many new vertices or more.
     faces = len(edges[-1]) + int((complexes[-1].sizes > 2).sum())
@@ -67,7 +71,7 @@ def drawn(
             _with_middles(labels, split.splits),
             [np.array(each) for each in split.vertices()],
             [np.array(each, dtype=np.int64).reshape(-1, 2) for each in split.edges()],
-            note,
+            Subdivided(note),
         )
     return _barycentric(complexes, labels, dim, limits)
 
@@ -76,7 +80,7 @@ def _up_to(dim: int | None) -> str:
     return "" if dim is None else f" up to dimension {dim + 1}"
 
 
-def _is_surely_flag(simplices: Simplices, edges: Integers, most_size: float) -> bool:
+def is_surely_flag(simplices: Simplices, edges: Integers, most_size: float) -> bool:
     """Say whether a quick count shows each clique of up to `most_size` vertices to be a face."""
     if most_size <= 2 or len(edges) < 3:
         return True
@@ -155,7 +159,7 @@ def _barycentric(
         vertices.append(np.sort([number[face] for face in faces]))
         edges.append(np.fromiter(ends, np.int32).reshape(-1, 2))
     note = f"the graph is the barycentric subdivision, with a vertex for each face{_up_to(dim)}"
-    return Drawn(named.labels, vertices, edges, note)
+    return Drawn(named.labels, vertices, edges, Subdivided(note))
 
 
 def _parts(face: Sequence[int]) -> list[tuple[int, ...]]:

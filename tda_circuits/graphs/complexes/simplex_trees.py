@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -36,7 +37,8 @@ def from_simplex_tree(tree: "SimplexTree", request: Request) -> Content:
         numbered = Simplices(
             np.searchsorted(labels, simplices.vertices), simplices.sizes, simplices.values
         )
-        return Complex.of(numbered, list(map(str, labels)), request.guess(format="complex"))
+        whole = Complex.of(numbered, list(map(str, labels)), request.guess(format="complex"))
+        return replace(whole, numbers=tuple(labels))
     if lacking < math.inf:
         note = Message(
             "the SimplexTree stops at dimension {top}, and every larger clique of its graph "

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tda_circuits.errors import InputError
-from tda_circuits.graphs.complexes.graphs import Drawn, drawn
-from tda_circuits.graphs.complexes.simplices import Simplices
+from tda_circuits.graphs.complexes.graphs import Drawn, drawn, is_surely_flag
+from tda_circuits.graphs.complexes.simplices import Simplices, distinct
 from tda_circuits.graphs.complexes.subdivision import unheld_face
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.request import Request
-from tda_circuits.graphs.rips import Space, reach
+from tda_circuits.graphs.rips import Floats, Space, reach
 from tda_circuits.graphs.scanning import quoted
 from tda_circuits.graphs.simplify import simple_graph
 from tda_circuits.wording import Message
@@ -30,10 +30,14 @@ class Complex(Space):
     Attributes:
         simplices: Its simplices, whose vertex numbers are places in `labels`.
         dim: The dimension that will be asked about, if it is known.
+        coordinates: A row for each vertex, if the input placed them, as a mesh does.
+        numbers: The numbers that the labels spell, if the user gave the vertices as numbers.
     """
 
     simplices: Simplices
     dim: int | None
+    coordinates: Floats | None = None
+    numbers: Sequence[int] | None = None
 
     @classmethod
     def of(cls, simplices: Simplices, labels: Sequence[Hashable], request: Request) -> "Complex":
@@ -50,6 +54,10 @@ class Complex(Space):
         start = float(simplices.values.min())
         return cls(tuple(labels), request.account.notes, start, (0, 0), simplices, dim)
 
+    @property
+    def own_names(self) -> Sequence[Hashable]:
+        return self.numbers or self.labels
+
     def latest(self, threshold: float) -> float:
         """Give the last value that `threshold` takes in."""
         if threshold < self.start:
@@ -61,6 +69,26 @@ class Complex(Space):
     def at(self, threshold: float) -> Simplices:
         """Select the simplices that have appeared by this threshold."""
         return self.simplices.where(self.simplices.values <= self.latest(threshold))
+
+    def cut(self, threshold: float) -> "Complex":
+        """Give the complex that has appeared by this threshold, with no filtration."""
+        simplices = self.at(threshold)
+        vertices = distinct(simplices.vertices)
+        numbers = np.searchsorted(vertices, simplices.vertices)
+        return replace(
+            self,
+            labels=tuple(self.own_names[vertex] for vertex in vertices.tolist()),
+            numbers=None,
+            simplices=Simplices(
+                numbers, simplices.sizes, np.full(len(simplices.sizes), self.start)
+            ),
+            coordinates=None if self.coordinates is None else self.coordinates[vertices],
+        )
+
+    def is_flag(self, limits: Limits) -> bool:
+        """Say whether a quick count shows every clique that matters in `dim` to be a face."""
+        most_size = math.inf if self.dim is None else self.dim + 2
+        return is_surely_flag(self.simplices, self.simplices.edges(limits), most_size)
 
     def tree(self, most_size: int, limits: Limits) -> "SimplexTree":
         """Give the faces of up to so many vertices as a GUDHI `SimplexTree`, with their values."""

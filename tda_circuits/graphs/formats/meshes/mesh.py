@@ -1,7 +1,8 @@
 """A mesh as its file gives it, and as a simplicial complex of the same shape."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -80,7 +81,24 @@ def complex_of(mesh: Mesh, request: Request) -> Complex:
     numbered = Simplices(
         np.searchsorted(kept, simplices.vertices), simplices.sizes, simplices.values
     )
-    return Complex.of(numbered, labels, request)
+    coordinates = _with_inner_points(mesh.points[used], added, numbered)
+    return replace(Complex.of(numbered, labels, request), coordinates=coordinates)
+
+
+def _with_inner_points(points: Floats, added: int, simplices: Simplices) -> Floats | None:
+    """Place each added vertex amid the points that it shares a face with, if all are finite."""
+    if not np.isfinite(points).all():
+        return None
+    if not added:
+        return points
+    triangles = simplices.where(simplices.sizes == 3).vertices.reshape(-1, 3)
+    sums, counts = np.zeros((added, points.shape[1])), np.zeros((added, 1))
+    for first, second in itertools.permutations(range(3), 2):
+        inner, corner = triangles[:, first] - len(points), triangles[:, second]
+        is_spoke = (inner >= 0) & (corner < len(points))
+        np.add.at(sums, inner[is_spoke], points[corner[is_spoke]])
+        np.add.at(counts, inner[is_spoke], 1)
+    return np.vstack([points, sums / counts])
 
 
 def as_bytes(points: Floats) -> np.ndarray:

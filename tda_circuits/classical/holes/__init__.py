@@ -1,0 +1,1 @@
+"""Where the holes are: a basis of short cycles, and the harmonic weight of each simplex."""
