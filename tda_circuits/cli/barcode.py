@@ -15,6 +15,9 @@ from tda_circuits.output.files import check_plot_path, check_writable
 def barcode(
     inputs: InputFlags,
     dim: Annotated[int, typer.Option(help="The highest homology dimension.")] = 2,
+    cycles: Annotated[
+        bool, typer.Option("--cycles", help="Give each bar a cycle that is born and dies with it.")
+    ] = False,
     plot: Annotated[
         Path | None, typer.Option(help="Draw the bars and Betti curves to this PNG, SVG or PDF.")
     ] = None,
@@ -29,7 +32,9 @@ def barcode(
     if plot is not None:
         check_plot_path(plot)
         check_writable(plot, keeping=inputs.source)
-    found = classical.barcode(inputs.source, dim, limits=inputs.limits, **inputs.arguments)
+    found = classical.barcode(
+        inputs.source, dim, cycles=cycles, limits=inputs.limits, **inputs.arguments
+    )
     print_notes(found.notes)
     if as_json:
         print_json(found.to_dict())

@@ -17,7 +17,7 @@ from tda_circuits.processes import Allowance, Child, ChildStopped
 from tda_circuits.wording import Message
 
 # Jobs up to these sizes end in a moment, and need no process of their own.
-_QUICK_SIMPLICES = 30_000
+QUICK_SIMPLICES = 30_000
 QUICK_COLLAPSE_WORK = 50_000_000  # the work of a collapse is the sum of the squared degrees
 
 _BYTES_PER_ALLOWED_SIMPLEX = 160
@@ -43,7 +43,7 @@ def eliminated(
     provenance: Provenance,
 ) -> list[_Result]:
     """The result of `call` for each prime, which is its last argument."""
-    if simplices <= _QUICK_SIMPLICES:
+    if simplices <= QUICK_SIMPLICES:
         return [call(*arguments, prime) for prime in provenance.primes(is_small=True)]
     doing = f"eliminating on {simplices:,} simplices"
     memory = max(_BYTES_PER_ALLOWED_SIMPLEX * limits.simplices, _LEAST_MEMORY)

@@ -2,7 +2,13 @@
 
 import itertools
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from tda_circuits.classical.holes.named import Cycle
+
+MOST_LISTED = 5
+"""How many of each dimension's longest bars a report lists."""
 
 
 @dataclass(frozen=True)
@@ -14,12 +20,15 @@ class Bar:
         birth: The threshold at which it opens.
         death: The threshold at which it closes, or None if no death was seen.
         cut_off: Whether it was still open where the barcode stopped, and so may die later.
+        cycle: If cycles were asked for, one that first exists at `birth`, and is first a boundary
+            at `death`.
     """
 
     dim: int
     birth: float
     death: float | None
     cut_off: bool
+    cycle: Cycle | None = field(default=None, repr=False)
 
     def end(self, last: float) -> float:
         """Return the bar's death, or `last` if no death was seen."""
@@ -28,7 +37,12 @@ class Bar:
     def times(self, sign: int) -> "Bar":
         """Return the bar with both its thresholds multiplied by `sign`, which is 1 or -1."""
         death = None if self.death is None else sign * self.death + 0.0
-        return Bar(self.dim, sign * self.birth + 0.0, death, self.cut_off)
+        return replace(self, birth=sign * self.birth + 0.0, death=death)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the bar as JSON holds it, with the key `cycle` only if it has one."""
+        ends = {name: value for name, value in vars(self).items() if name != "cycle"}
+        return ends | ({"cycle": self.cycle.to_dict()} if self.cycle else {})
 
 
 def by_dim(bars: Iterable[Bar]) -> dict[int, list[Bar]]:

@@ -35,6 +35,7 @@ def barcode(
     data: Any,
     dim: int = 2,
     *,
+    cycles: bool = False,
     limits: Limits = DEFAULT_LIMITS,
     format: str | None = None,
     threshold: float | None = None,
@@ -58,6 +59,7 @@ def barcode(
         data: Points, distances, strengths or a filtered complex, as a file or as an object that
             `compile_betti` takes.
         dim: The highest homology dimension. Every dimension from 0 up to it is included.
+        cycles: Whether to give each bar a cycle that is born and dies with it.
         limits: The most that the input and the work may take.
 
     Returns:
@@ -76,6 +78,11 @@ def barcode(
     asked = None if request.threshold is None else sign * float(request.threshold)
     found = find_intervals(space, size, asked, limits)
     bars, suggestions = bars_of(found, space), []
+    if cycles:
+        # Imported here, as SciPy's solvers are slow to load.
+        from tda_circuits.classical.persistence.bar_cycles import with_cycles
+
+        bars = with_cycles(bars, found, space, limits)
     size_at = partial(_size, space, limits)
     for bars_dim, start, until, betti in thresholds_to_count(
         bars, found.last, are_distances, size_at

@@ -1,13 +1,13 @@
 """A barcode as the user receives it, with its text and its JSON."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from tda_circuits.classical.persistence.bar import Bar, by_dim
+from tda_circuits.classical.persistence.bar import MOST_LISTED, Bar, by_dim
 from tda_circuits.graphs.graph import counted
 from tda_circuits.output.display import fields, paragraphs, printable, section
 from tda_circuits.output.files import save_plot
@@ -16,8 +16,6 @@ from tda_circuits.wording import Message, Words, in_a_command, worded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_MOST_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -68,7 +66,8 @@ class Barcode(Report):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that `tda-circuits barcode --json` prints."""
-        whole = super().to_dict()
+        # The bars write themselves, as a cycle holds the user's own objects.
+        whole = Report.to_dict(replace(self, bars=())) | {"bars": [b.to_dict() for b in self.bars]}
         return {key: list(v) if isinstance(v, tuple) else v for key, v in whole.items()}
 
     def plot(self, path: str | Path | None = None) -> "Figure":
@@ -100,9 +99,13 @@ class Barcode(Report):
         parts: list[RenderableType] = [Text(opening)]
         for dim, bars in by_dim(self.bars).items():
             rows = [("Birth", "Death")]
-            rows += [(f"{bar.birth:.6g}", self._death(bar)) for bar in bars[:_MOST_LISTED]]
-            longest = f", the {_MOST_LISTED} longest" if len(bars) > _MOST_LISTED else ""
+            rows += [(f"{bar.birth:.6g}", self._death(bar)) for bar in bars[:MOST_LISTED]]
+            longest = f", the {MOST_LISTED} longest" if len(bars) > MOST_LISTED else ""
             parts.append(section(f"Dim {dim}: {counted(len(bars), 'bar')}{longest}", fields(rows)))
+            listed = [bar.cycle for bar in bars[:MOST_LISTED] if bar.cycle]
+            if listed:
+                cycles = fields((cycle.extent, str(cycle)) for cycle in listed)
+                parts.append(section("Their cycles, in the same order", cycles))
         return Group(*parts)
 
     @property

@@ -33,6 +33,18 @@ _SAMPLED_DISTANCES = 2_000_000
 _LEAST_BAR = 1e-12  # as a share of its death; a computed distance can be off by nearly as much
 
 
+class Core(NamedTuple):
+    """A smaller graph with the same bars, and the threshold at which it gains each edge."""
+
+    graph: Graph
+    lengths: NDArray[np.float64]
+
+    def up_to(self, threshold: float) -> "Core":
+        """Keep the edges that have appeared by this threshold."""
+        is_kept = self.lengths <= threshold
+        return Core(Graph(self.graph.labels, self.graph.edges[is_kept]), self.lengths[is_kept])
+
+
 class Found(NamedTuple):
     """The holes of a filtration, before the ties that rounding broke are removed.
 
@@ -42,6 +54,7 @@ class Found(NamedTuple):
         is_complete: Whether no later threshold would change an interval.
         edges: The number of edges at `last`.
         provenance: The primes that the intervals rest on.
+        core: The collapsed graph that they were found on, or None for a complex.
     """
 
     intervals: list[NDArray[np.float64]]
@@ -49,6 +62,7 @@ class Found(NamedTuple):
     is_complete: bool
     edges: int
     provenance: Provenance
+    core: Core | None = None
 
 
 def find_intervals(space: Space, size: int, asked: float | None, limits: Limits) -> Found:
@@ -85,7 +99,9 @@ def _of_cliques(space: Space, size: int, asked: float | None, limits: Limits) ->
     for scale in dict.fromkeys(min(s, cone) for s in (affordable if asked is None else [asked])):
         try:
             pairs, lengths = space.near(scale, limits)
-            found, stop, provenance = _intervals(space, pairs, lengths, size, limits, asked is None)
+            found, stop, provenance, core = _intervals(
+                space, pairs, lengths, size, limits, asked is None
+            )
         except LimitError as error:
             if done is None:
                 cure = Message("{to_thin}lower {--dim}", to_thin=space.to_thin)
@@ -100,9 +116,9 @@ def _of_cliques(space: Space, size: int, asked: float | None, limits: Limits) ->
     if scale == math.inf:
         scale = float(lengths.max(initial=space.start))
     elif stop is not None:
-        lengths = lengths[lengths <= scale]
+        lengths, core = lengths[lengths <= scale], core.up_to(scale)
         found = [np.where(each > scale, np.inf, each)[each[:, 0] <= scale] for each in found]
-    return Found(found, scale, is_complete, len(lengths), provenance)
+    return Found(found, scale, is_complete, len(lengths), provenance, core)
 
 
 def _scales(space: Space, limits: Limits) -> tuple[list[float], float]:
@@ -139,7 +155,7 @@ def _below(lengths: NDArray[np.floating], bound: float, start: float) -> float:
 
 def _intervals(
     space: Space, pairs: NDArray, lengths: NDArray, size: int, limits: Limits, may_stop: bool
-) -> tuple[list[NDArray[np.float64]], float | None, Provenance]:
+) -> tuple[list[NDArray[np.float64]], float | None, Provenance, Core]:
     """Births and deaths by dimension, and the first length left out to fit the limits, if any."""
     n, start = len(space.labels), space.start
     lengths = np.append(lengths.clip(min=start), [start, np.inf])
@@ -160,7 +176,8 @@ def _intervals(
     arguments = n, edges, levels, size - 1
     found = _fewest(eliminated(bars, arguments, counter.total(size + 1), limits, provenance))
     found = [values[np.minimum(each, len(values) - 1).astype(int)] for each in found]
-    return found, stop, provenance
+    in_order = np.lexsort(np.sort(edges, axis=1).T[::-1])
+    return found, stop, provenance, Core(core, values[levels[in_order]])
 
 
 def bars_of(found: Found, space: Space) -> tuple[Bar, ...]:
