@@ -194,7 +194,8 @@ class CompiledBetti:
             progress: Whether to draw a progress bar, in a terminal or a notebook.
 
         Returns:
-            The estimate, with its interval and the answer that pure noise would give.
+            The estimate, with its interval, the answer that pure noise would give, and each
+            clique's harmonic weight.
 
         Raises:
             InputError: If the sampler is not one, or `experiments` would refuse.
@@ -217,7 +218,8 @@ class CompiledBetti:
                 with bit 0 last, or a tuple, with bit 0 first.
 
         Returns:
-            The estimate, with its interval and the answer that pure noise would give.
+            The estimate, with its interval, the answer that pure noise would give, and each
+            clique's harmonic weight.
 
         Raises:
             InputError: If the circuit has no shots, or these are not their results.

@@ -1,14 +1,16 @@
 """The estimate that `decode_shots` returns, summed over the runs of a compilation."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from tda_circuits.classical.holes.named import MeasuredWeight
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.errors import InputError
+from tda_circuits.graphs.complexes.graphs import Subdivided
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class ShotEstimate:
         dropped: How many had a parity that only an error can give, and were left out.
         noise_only: The estimate that a machine would give if every bit were a fair coin.
         notes: Sentences that qualify the estimate.
+        weights: Where the holes are: each clique's harmonic weight with its error, the heaviest
+            first. It is empty for a persistent Betti number.
     """
 
     estimate: float
@@ -35,6 +39,7 @@ class ShotEstimate:
     dropped: int = 0
     noise_only: float = 0.0
     notes: tuple[str, ...] = ()
+    weights: tuple[MeasuredWeight, ...] = field(default=(), repr=False)
 
     @property
     def warning(self) -> str | None:
@@ -90,9 +95,29 @@ def decode_shots(compilation: Compilation, results: Any) -> ShotEstimate:
         "The interval is for sampling error alone. It allows for no noise in the machine.",
         dropped and f"{dropped:,} of the {shots:,} shots had the wrong parity, and were dropped.",
         noise_warning(noise_only, interval),
+        weights_note(compilation),
     ]
     said = tuple(note for note in notes if isinstance(note, str))
-    return ShotEstimate(estimate, interval, confidence, shots, successes, dropped, noise_only, said)
+    weights = tally.weights if compilation.run else ()
+    return ShotEstimate(
+        estimate, interval, confidence, shots, successes, dropped, noise_only, said, weights
+    )
+
+
+def weights_note(compilation: Compilation) -> str | None:
+    """Say how the measured weights differ from the input's harmonic weights, if they do."""
+    if not (run := compilation.run):
+        return None
+    differences = {
+        "are those of the subdivided complex": any(
+            isinstance(note, Subdivided) for note in compilation.graph.notes
+        ),
+        "are those of the reduced graph": compilation.options.reduce,
+        "are for a Laplacian that weights the vertices by degree": run.plan.weights != "equal",
+        "take in a part of each eigenvector below the cut-off": run.count_range is not None,
+    }
+    found = [words for words, holds in differences.items() if holds]
+    return f"The harmonic weights {', and '.join(found)}." if found else None
 
 
 def noise_warning(noise_only: float, interval: tuple[float, float]) -> str | None:

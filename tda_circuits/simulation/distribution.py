@@ -1,11 +1,13 @@
 """The distribution of one run's readings, from its gates."""
 
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
+from numpy.typing import NDArray
 from qualtran import Bloq
 
 from bloqs import AmplifiedCliques, AmplitudeEstimation, ChebyshevFilter, DirectEstimation, Stage
@@ -13,16 +15,19 @@ from bloqs.circuits.betti_circuit import FilteredCliques
 from bloqs.circuits.moments import MomentShots
 from bloqs.circuits.shots import Shot, Shots
 from tda_circuits.compiler.decoder import angle_of
+from tda_circuits.compiler.methods.support.measured_bits import Bits
+from tda_circuits.compiler.methods.support.shot_tally import successes_by_clique
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import LimitError
 from tda_circuits.output import progress
 from tda_circuits.simulation import capacity
 from tda_circuits.simulation.colour_mixture import colour_mixture
+from tda_circuits.simulation.drawn_shots import Draw, moments_drawn, shots_drawn
 from tda_circuits.simulation.linear_filter import LinearFilter
 from tda_circuits.simulation.linear_walk import LinearWalk
 from tda_circuits.simulation.marked_walk import MarkedWalk, spectrum_of
 from tda_circuits.simulation.mixture import MOST_CLIQUES, Mixture
-from tda_circuits.simulation.moment_shots import moment_readings
+from tda_circuits.simulation.moment_shots import moment_chances, sum_readings
 from tda_circuits.simulation.moments import MOST_WORK
 from tda_circuits.simulation.readings import Readings
 from tda_circuits.simulation.recurrence import Array
@@ -43,20 +48,30 @@ from tda_circuits.verification.techniques.states import marginal
 _BATCH_STATES = 1 << 14
 # The most inputs × gates for a proof, which is about a minute.
 _MOST_PROOF_WORK = 1e12
+MOST_WEIGHED_CLIQUES = 3000
+"""With the walk as a matrix, the shots' cliques are drawn only if there are this many at most."""
 _SHORTCUTS = (
     *("phase-gradient", "drop-failed-branch", "clique-by-clique", "one-qubit-stand-in"),
     *("linear-filter", "walk-spectrum", "walk-quadrature"),
     *("proved-preparation", "sampled-preparation"),
 )
 
+# Rows of bits, and the probability of each.
+_Strings = tuple[NDArray[np.bool_], Array]
+
 
 @dataclass(frozen=True)
 class Distribution:
-    """What one run can read, and the shortcuts taken to find that."""
+    """What one run can read, and the shortcuts taken to find that.
+
+    Attributes:
+        draw: For a run of many shots, draws their outcomes, if their chances were found.
+    """
 
     estimation: Readings
     counting: Readings | None
     shortcuts: tuple[str, ...]
+    draw: Draw | None = None
 
 
 def distribution_of(run: Run, gates: bool, max_memory: int) -> Distribution:
@@ -69,7 +84,8 @@ def distribution_of(run: Run, gates: bool, max_memory: int) -> Distribution:
     estimations.prove_circuit(circuit)
     estimation = Readings(*run.method.simulate(circuit.estimation, runner))
     counting = runner.phase_readings(circuit.counting) if circuit.counting else None
-    return Distribution(estimation, counting, tuple(sorted(runner.taken, key=_SHORTCUTS.index)))
+    shortcuts = tuple(sorted(runner.taken, key=_SHORTCUTS.index))
+    return Distribution(estimation, counting, shortcuts, runner.draw)
 
 
 class Runner:
@@ -83,6 +99,7 @@ class Runner:
         max_memory: The most bytes that a state may take.
         walk: Stands in for the walk's gates, once they have been proved to be that matrix.
         taken: The shortcuts used so far.
+        draw: Draws the outcomes of the run's shots, once their chances have been found.
     """
 
     def __init__(self, run: Run, gates: bool, max_memory: int) -> None:
@@ -90,6 +107,7 @@ class Runner:
         self.lowering, self.context = Lowering(), Context.of(run, 0, _MOST_PROOF_WORK)
         self.taken = {"phase-gradient"}
         self.walk: LinearWalk | None = None
+        self.draw: Draw | None = None
 
     def prepare_filter(self, filter_: ChebyshevFilter) -> None:
         """Take the walk as a matrix if its gates would be slow, and refuse if neither would fit."""
@@ -177,41 +195,63 @@ class Runner:
         """Find the angles whose squared sines are the shares of the shots that may succeed."""
         with self._refusing_by_size():
             check_shots(shots, self.run.plan.estimation.calls)
-            return Readings.of_shots(shots.calls, self.shot_success(shots.shot))
+            success, strings = self._successes(shots.shot)
+        if strings is not None:
+            self.draw = shots_drawn(self.run, shots.calls, successes_by_clique(self.run, strings))
+        return Readings.of_shots(shots.calls, success)
 
     def moment_readings(self, shots: MomentShots) -> Readings:
         """Find the angles that the run's decoder turns into each sum that the moments may give."""
-        return moment_readings(self.run, shots, self.lowering, self.max_memory)
+        chances = moment_chances(shots, self.lowering, self.max_memory)
+        repetitions = np.repeat(shots.repetitions, len(shots.cliques))
+        self.draw = moments_drawn(self.run, repetitions, chances)
+        return sum_readings(self.run, shots.shots, repetitions, chances)
 
-    def shot_success(self, shot: Shot) -> float:
-        """Find the probability that one shot succeeds."""
+    def _successes(self, shot: Shot) -> tuple[float, dict[Bits, float] | None]:
+        """Find the chance that a shot succeeds and, if in reach, that of each such `simplex`."""
         context = self.context
         if not self.gates:
             # The filter's flag stands for the test of the measured bits, if the filter is right.
             check_shot(shot)
             read_filter(shot.filter, context)
-            return self.flag_probability(FilteredCliques(shot.cliques, shot.filter))
+            mixture = self._before_the_filter(FilteredCliques(shot.cliques, shot.filter))
+            if not self.walk:
+                strings = _by_string(self._passed(shot.filter, mixture))
+                return sum(strings.values()), strings
+            probabilities = self.walk.probabilities_in(mixture)
+            if len(probabilities) > MOST_WEIGHED_CLIQUES:
+                return self._filter.kept(probabilities), None
+            members = to_bits(list(self.walk.places), shot.width)
+            strings = _by_string([(members, self._filter.kept_by_member(probabilities))])
+            return sum(strings.values()), strings
         state = self.from_zero(shot, "Running a shot")
-        readout = to_integers(state.bits(qubits_named(shot, "readout")).T)
+        bits = state.bits(qubits_named(shot, "readout"))
+        readout = to_integers(bits.T)
         logic = Logic(every := (1 << len(state)) - 1, every)
         is_member = context.complex.holds(logic, readout[: shot.width])
         if not isinstance(context.complex, SlotComplex):
             is_member &= logic.weight_between(readout[: shot.width], context.k, context.k)
         succeeded = to_bits([is_member & logic.none_of(readout[shot.width :])], len(state))[0]
-        return float(np.linalg.norm(state.amplitudes[succeeded]) ** 2)
+        chances = np.abs(state.amplitudes[succeeded]) ** 2
+        return float(chances.sum()), _by_string([(bits[succeeded, : shot.width], chances)])
 
     def flag_probability(self, stage: Bloq) -> float:
         """Find the probability that a sample, filtered or not, sets its flag."""
         if not isinstance(stage, FilteredCliques):
             assert isinstance(stage, AmplifiedCliques)
             return float(np.linalg.norm(self._cliques(stage).amplitudes) ** 2)
+        mixture = self._before_the_filter(stage)
+        if self.walk:
+            return self._filter.kept(self.walk.probabilities_in(mixture))
+        return sum(float(chances.sum()) for _, chances in self._passed(stage.filter, mixture))
+
+    def _before_the_filter(self, stage: FilteredCliques) -> Mixture:
+        """Check the stage's joints, and give the cliques that its filter meets."""
         estimations.prove_filtered(stage)
-        mixture = self._cliques(stage.cliques)
         self.taken.update(["drop-failed-branch", "clique-by-clique"])
         if self.walk:
             self.taken.add("linear-filter")
-            return self._filter.kept(self.walk.probabilities_in(mixture))
-        return self._kept(stage.filter, mixture)
+        return self._cliques(stage.cliques)
 
     def _cliques(self, stage: AmplifiedCliques) -> Mixture:
         """What `simplex` holds where the flag is set."""
@@ -225,10 +265,11 @@ class Runner:
         bits = (state.bits(qubits_named(stage, name)) for name in ("simplex", "garbage"))
         return Mixture.of(next(bits), next(bits), state.amplitudes)
 
-    def _kept(self, filter_: ChebyshevFilter, mixture: Mixture) -> float:
+    def _passed(self, filter_: ChebyshevFilter, mixture: Mixture) -> Iterator[_Strings]:
+        """Run the filter's gates, and yield in batches what `simplex` holds with the flag set."""
         gates, simplex = self.lowering.gates(filter_), qubits_named(filter_, "simplex")
         batch = max(_BATCH_STATES // capacity.filter_states(filter_), 1)
-        batches, kept = mixture.parts // batch, 0.0
+        batches = mixture.parts // batch
         with progress.task("Filtering", len(np.unique(batches)) * len(gates)) as advance:
             for which in np.unique(batches):
                 own = slice(*np.searchsorted(batches, [which, which + 1]))
@@ -239,5 +280,14 @@ class Runner:
                 rows[:, simplex] = mixture.strings[own]
                 state = SparseState(rows, mixture.amplitudes[own], self.max_memory)
                 state.apply(gates, advance)
-                kept += marginal(state, qubits_named(filter_, "flag"))[1]
-        return kept
+                is_flagged = state.bits(qubits_named(filter_, "flag"))[:, 0]
+                yield state.bits(simplex)[is_flagged], np.abs(state.amplitudes[is_flagged]) ** 2
+
+
+def _by_string(batches: Iterable[_Strings]) -> dict[Bits, float]:
+    """Sum the probabilities of equal strings."""
+    found: dict[Bits, float] = defaultdict(float)
+    for strings, chances in batches:
+        for bits, chance in zip(strings.astype(int).tolist(), chances.tolist(), strict=True):
+            found[tuple(bits)] += chance
+    return found

@@ -27,6 +27,7 @@ class LinearFilter:
         up, down = laplacian.up, laplacian.down
         halves = Laplacian(up, down[:, :0]), Laplacian(up[:0], down)
         self._halves, self._weights = [half for half in halves if half.block.nnz], weights
+        self._laplacian = laplacian
         self._steps_for = partial(_steps_for, len(weights) - 1)
 
     @property
@@ -42,6 +43,13 @@ class LinearFilter:
         whole = math.fsum(probabilities)
         changes = (self._change_by(half, probabilities) for half in self._halves if whole)
         return max(whole * float(self._weights.sum()) ** 2 + sum(changes), 0.0)
+
+    def kept_by_member(self, probabilities: Array) -> Array:
+        """Find the probability that a mixture passes and is then each member, by dense algebra."""
+        block = self._laplacian.block
+        eigenvalues, vectors = np.linalg.eigh((block.T @ block).toarray())
+        passed = np.polynomial.chebyshev.chebval(1 - 2 * eigenvalues.clip(0, 1), self._weights)
+        return np.square((vectors * passed) @ vectors.T) @ probabilities
 
     def _change_by(self, half: Laplacian, probabilities: Array) -> float:
         """The weighted sum of f(λ)² - f(0)² over the eigenvalues of one half."""

@@ -52,8 +52,8 @@ def check_capacity(shots: MomentShots, max_memory: int) -> None:
     )
 
 
-def moment_readings(run: Run, shots: MomentShots, lowering: Lowering, max_memory: int) -> Readings:
-    """Run every shot's gates, and give the distribution of the sum that the host takes."""
+def moment_chances(shots: MomentShots, lowering: Lowering, max_memory: int) -> Array:
+    """Run every shot's gates, and give the chance that each succeeds."""
     every = shots.shots
     with progress.task("Running circuits", len(every)) as advance:
         by_clique = []
@@ -61,8 +61,7 @@ def moment_readings(run: Run, shots: MomentShots, lowering: Lowering, max_memory
             own = every[place :: len(shots.cliques)]
             by_clique.append(list(_chances(own, lowering, max_memory)))
             advance(len(own))
-    repetitions = np.repeat(shots.repetitions, len(shots.cliques))
-    return sum_readings(run, every, repetitions, np.transpose(by_clique).ravel())
+    return np.transpose(by_clique).ravel()
 
 
 def _chances(shots: list[MomentShot], lowering: Lowering, max_memory: int) -> Iterator[float]:

@@ -1,6 +1,6 @@
 """What `simulate` returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from tda_circuits.classical.holes.named import MeasuredWeight
+from tda_circuits.classical.holes.report import heaviest
 from tda_circuits.output.display import fields, paragraphs
 from tda_circuits.output.report import Report
 
@@ -27,6 +29,7 @@ class Simulation(Report):
             they are those given this run's count. For a sum of terms they are over all counts, and
             on a fine grid.
         probabilities: The probability of each.
+        weights: For shots and moments, each clique's harmonic weight from this run's measured bits.
     """
 
     recipe: str
@@ -47,6 +50,13 @@ class Simulation(Report):
     noise: float | None = None
     noise_only: float | None = None
     dropped: int = 0
+    weights: tuple[MeasuredWeight, ...] | None = field(default=None, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the object that `tda-circuits simulate --json` prints."""
+        # The weights write themselves, as they hold the user's own objects.
+        weights = None if self.weights is None else [each.to_dict() for each in self.weights]
+        return Report.to_dict(replace(self, weights=None)) | {"weights": weights}
 
     def plot(self) -> Any:
         """A Matplotlib figure of the distribution."""
@@ -84,4 +94,6 @@ class Simulation(Report):
             ("Shortcuts", ", ".join(self.shortcuts)),
         ]
         title = Text(f"Simulated run in dimension {self.dim} ({self.recipe} recipe)", style="bold")
-        return Group(title, fields(row for row in rows if row[1]), *paragraphs(self.notes))
+        weights = [heaviest(self.weights)] if self.weights and self.weights[0].weight else []
+        shown = fields(row for row in rows if row[1])
+        return Group(title, shown, *weights, *paragraphs(self.notes))

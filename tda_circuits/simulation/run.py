@@ -6,20 +6,26 @@ import numpy as np
 
 from bloqs.circuits.betti_circuit import RunSequence
 from tda_circuits.classical import betti_number, laplacian_spectrum
+from tda_circuits.classical.holes.named import MeasuredWeight
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.decoder import Decoder
 from tda_circuits.compiler.run import count_up_to
-from tda_circuits.compiler.shot_results import noise_warning
+from tda_circuits.compiler.shot_results import noise_warning, weights_note
 from tda_circuits.devices.experiments import jobs_of
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.resources.notes import notes_on
 from tda_circuits.simulation import capacity
-from tda_circuits.simulation.distribution import Distribution, distribution_of
+from tda_circuits.simulation.distribution import MOST_WEIGHED_CLIQUES, Distribution, distribution_of
 from tda_circuits.simulation.noisy_run import check_noise, noisy_run
 from tda_circuits.simulation.result import Simulation
 from tda_circuits.simulation.sums import sum_of
 from tda_circuits.verification.checks.estimation import prove_sequence
 from tda_circuits.wording import Message
+
+_TOO_MANY_TO_WEIGH = (
+    f"The harmonic weights are simulated for up to {MOST_WEIGHED_CLIQUES:,} cliques. The command "
+    "`holes` computes them classically."
+)
 
 
 def simulate(
@@ -42,9 +48,11 @@ def simulate(
     least, exact = _truth(compilation)
     random, estimate = np.random.default_rng(seed), float(compilation.classical_part)
     count_angle = measured = None
+    weights: tuple[MeasuredWeight, ...] | None = None
     if noise is not None and compilation.runs:
         measured, distribution = noisy_run(compilation, noise, random, max_memory)
         terms, estimate = [(1, compilation.runs[0].decoder, distribution)], measured.estimate
+        weights = measured.weights
     else:
         terms = [
             (term.sign, term.run.decoder, distribution_of(term.run, gates, max_memory))
@@ -52,6 +60,10 @@ def simulate(
             if term.run
         ]
         for sign, decoder, distribution in terms:
+            if distribution.draw:
+                tally = distribution.draw(random)
+                estimate, weights = estimate + sign * tally.ends[1], tally.weights
+                continue
             count_angle = distribution.counting.draw(random) if distribution.counting else None
             angle = distribution.estimation.draw(random)
             estimate += sign * float(decoder.betti(angle, count_angle))
@@ -61,9 +73,9 @@ def simulate(
     if run:
         ((_, decoder, distribution),) = terms
         success = _probability_within(accepted, decoder, distribution)
-        angles, weights = distribution.estimation
+        angles, chances = distribution.estimation
         estimates, which = np.unique(decoder.betti(angles, count_angle), return_inverse=True)
-        probabilities = np.bincount(which, weights).astype(np.float64)
+        probabilities = np.bincount(which, chances).astype(np.float64)
         counted = None if count_angle is None else decoder.clique_count(count_angle)
     else:
         room = float(tolerance.at(exact))
@@ -78,6 +90,9 @@ def simulate(
     notes = [*notes_on(compilation), *(measured.notes if measured else ())]
     if noise_only is not None and not measured:
         notes += filter(None, [noise_warning(noise_only, interval)])
+        notes += filter(
+            None, [_TOO_MANY_TO_WEIGH if weights is None else weights_note(compilation)]
+        )
     return Simulation(
         vertices=compilation.graph.n_vertices,
         edges=compilation.graph.n_edges,
@@ -100,6 +115,7 @@ def simulate(
         noise=None if noise is None else float(noise),
         noise_only=noise_only,
         dropped=measured.dropped if measured else 0,
+        weights=weights,
     )
 
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from bloqs.core.stage import Stage
     from bloqs.parts.kaiser_window import KaiserWindow
     from bloqs.stages.chebyshev_filter import ChebyshevFilter
+    from tda_circuits.classical.holes.named import MeasuredWeight
     from tda_circuits.compiler.budget import Array, Numbers
     from tda_circuits.compiler.choice import Choice
     from tda_circuits.compiler.methods.services import Angles, Checks, Proof, Simulator, Verifier
@@ -68,6 +69,7 @@ class Tally(NamedTuple):
         shots: How many shots there were.
         successes: How many of them succeeded.
         dropped: How many had a parity that only an error can give, and were left out.
+        weights: The harmonic weights of the cliques, the heaviest first.
     """
 
     ends: tuple[float, float, float]
@@ -75,6 +77,7 @@ class Tally(NamedTuple):
     shots: int
     successes: int
     dropped: int
+    weights: tuple[MeasuredWeight, ...]
 
     @classmethod
     def of(
@@ -85,6 +88,7 @@ class Tally(NamedTuple):
         shots: int,
         successes: int,
         dropped: int,
+        weights: tuple[MeasuredWeight, ...],
     ) -> Tally:
         """Make a tally. If it is `rounded`, keep the whole numbers that fit, and the nearest."""
         least, estimate, largest = map(float, ends)
@@ -92,7 +96,7 @@ class Tally(NamedTuple):
             least, largest = math.ceil(least - _SLACK), math.floor(largest + _SLACK)
             estimate, noise_only = round(estimate), round(noise_only)
         ends = float(min(least, estimate)), float(estimate), float(max(largest, estimate))
-        return cls(ends, float(noise_only), shots, successes, dropped)
+        return cls(ends, float(noise_only), shots, successes, dropped, weights)
 
 
 class EstimationMethod(ABC, Generic[Estimator]):

@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from bloqs.circuits.moments import MomentShot, MomentShots
 from bloqs.graph import mask_of
 from tda_circuits.classical.complexes import decompose
+from tda_circuits.classical.holes.named import MeasuredWeight
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.compiler.budget import Array
 from tda_circuits.compiler.methods.base import Tally
+from tda_circuits.compiler.methods.support.clique_weights import measured_weights
 from tda_circuits.compiler.methods.support.measured_bits import counts_of
 from tda_circuits.compiler.methods.support.moment_sizing import coefficients_of, squared_ranges
 from tda_circuits.compiler.methods.support.sign_fitting import are_cliques
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
 # Noise takes a bit toward a fair coin, and hardly past it. Results are refused as another circuit's
 # only if a bit is wrong in more than this share of the shots, and that is beyond chance.
 _MOST_WRONG_SHARE, _BEYOND_CHANCE = 0.55, 1e-9
+
+Counts = NDArray[np.int64]
 
 
 class Outcomes(NamedTuple):
@@ -45,6 +49,12 @@ def moment_tally(run: "Run", results: Sequence[object]) -> Tally:
     shots = cast(MomentShots, run.circuit.estimation).shots
     numbered = enumerate(zip(shots, results, strict=True))
     hits, misses, dropped = np.array([_outcomes(*each, place) for place, each in numbered]).T
+    return tally_of_outcomes(run, hits, misses, dropped)
+
+
+def tally_of_outcomes(run: "Run", hits: Counts, misses: Counts, dropped: Counts) -> Tally:
+    """Decode the three counts of `Outcomes`, which each have an entry for every circuit."""
+    shots = cast(MomentShots, run.circuit.estimation).shots
     kept = hits + misses
     if not (kept + dropped).any():
         raise InputError("These results hold no shots", "run each circuit at least once.")
@@ -53,7 +63,8 @@ def moment_tally(run: "Run", results: Sequence[object]) -> Tally:
     has_shots, confidence = kept > 0, math.log(2 / run.plan.failure_budget["estimation"])
     ranges = squared_ranges(coefficients[has_shots], kept[has_shots])
     error = math.sqrt(confidence * ranges / 2) + np.abs(coefficients[~has_shots]).sum()
-    kernel = _constant(run) + float(coefficients @ ((hits - misses) / np.maximum(kept, 1)))
+    terms = coefficients * (hits - misses) / np.maximum(kept, 1)
+    kernel = _constant(run) + float(terms.sum())
     ends = [_least_kernel(run, kernel - error), kernel, _largest_kernel(run, kernel + error)]
     return Tally.of(
         _as_betti(run, np.array(ends)),
@@ -62,7 +73,21 @@ def moment_tally(run: "Run", results: Sequence[object]) -> Tally:
         shots=int((kept + dropped).sum()),
         successes=int(hits.sum()),
         dropped=int(dropped.sum()),
+        weights=_weights(run, terms, kept),
     )
+
+
+def _weights(run: "Run", terms: Array, kept: Counts) -> tuple[MeasuredWeight, ...]:
+    """Sum each clique's own terms, which gives its entry on the filter's diagonal."""
+    cliques = [shot.clique for shot in cast(MomentShots, run.circuit.estimation).shots]
+    cliques = cliques[: run.facts.cliques]  # The circuits go through them once for each length.
+    constant, *coefficients = coefficients_of(run.sizing)
+    sums, kept = constant + terms.reshape(-1, len(cliques)).sum(0), kept.reshape(-1, len(cliques))
+    sizes = np.abs(coefficients)
+    ranges = np.array([squared_ranges(sizes[each > 0], each[each > 0]) for each in kept.T])
+    confidence = math.log(2 * len(cliques) / run.plan.failure_budget["estimation"])
+    errors = np.sqrt(confidence * ranges / 2) + sizes @ (kept == 0) + run.plan.filter_ripple
+    return measured_weights(run, cliques, np.array([sums - errors, sums, sums + errors]))
 
 
 def moment_decoding(run: "Run") -> dict[str, object]:

@@ -10,12 +10,19 @@ import scipy
 
 from bloqs.circuits.shots import Shot
 from bloqs.variants.compact.slots import number_bits, slots_of
+from tda_circuits.classical.cliques.skeleton import Skeleton
+from tda_circuits.classical.holes.clique_rows import clique_rows
+from tda_circuits.classical.holes.named import MeasuredWeight
 from tda_circuits.compiler.budget import Array
 from tda_circuits.compiler.methods.base import Tally
+from tda_circuits.compiler.methods.support.clique_weights import Clique, measured_weights
 from tda_circuits.compiler.methods.support.measured_bits import Bits, counts_of
 
 if TYPE_CHECKING:
     from tda_circuits.compiler.run import Run
+
+# With more cliques than this, those that no shot gave are left out of the weights.
+_MOST_UNSEEN, _MOST_LISTING_TRIALS = 10_000, 2_000_000
 
 
 def tally_of(run: "Run", result: object) -> Tally:
@@ -29,23 +36,55 @@ def tally_of(run: "Run", result: object) -> Tally:
         InputError: The result has no such form, or is not of this shot's width.
     """
     counts = counts_of(result, run.stages["shot"].shapes["readout"][0])
-    hits, dropped = map(int, successes_and_drops(run, counts))
+    successes = {clique: int(count) for clique, count in successes_by_clique(run, counts).items()}
+    return tally_of_successes(run, successes, counts.total(), int(_drops(run, counts)))
+
+
+def tally_of_successes(
+    run: "Run", successes: Mapping[Clique, int], shots: int, dropped: int
+) -> Tally:
+    """Decode how many of the shots succeeded with each clique, and how many were dropped."""
+    hits, kept = sum(successes.values()), shots - dropped
     return Tally.of(
-        _estimates(run, hits, counts.total() - dropped) + run.target.offset,
+        _estimates(run, np.array(hits), kept, run.target.cliques) + run.target.offset,
         noise_only=shot_noise(run),
         rounded=run.target.tolerance.rounded,
-        shots=counts.total(),
+        shots=shots,
         successes=hits,
         dropped=dropped,
+        weights=_weights(run, successes, kept),
     )
+
+
+def _weights(run: "Run", successes: Mapping[Clique, int], kept: int) -> tuple[MeasuredWeight, ...]:
+    """Estimate each clique's weight as the Betti number is estimated, from its own successes."""
+    cliques, k, skeleton = set(successes), run.facts.dim + 1, Skeleton(run.graph)
+    if run.facts.cliques <= _MOST_UNSEEN and skeleton.grow(k, _MOST_LISTING_TRIALS):
+        cliques.update(map(tuple, clique_rows(run.graph, skeleton, k).tolist()))
+    listed = sorted(cliques)
+    hits = np.array([successes.get(clique, 0) for clique in listed])
+    ends = _estimates(run, hits, kept, most=1, bounds=max(run.facts.cliques, len(listed)))
+    return measured_weights(run, listed, ends)
+
+
+def successes_by_clique(run: "Run", counts: Mapping[Bits, float]) -> dict[Clique, float]:
+    """Sum the counts, or the probabilities, of the strings that succeed with each clique."""
+    width, found = cast(Shot, run.stages["shot"]).width, dict[Clique, float]()
+    for bits, count in counts.items():
+        if clique := _clique_of_success(bits, run, width):
+            found[clique] = found.get(clique, 0) + count
+    return found
 
 
 def successes_and_drops(run: "Run", counts: Mapping[Bits, float]) -> tuple[float, float]:
     """Sum the counts, or the probabilities, of the strings that succeed and of those to drop."""
+    return sum(successes_by_clique(run, counts).values()), _drops(run, counts)
+
+
+def _drops(run: "Run", counts: Mapping[Bits, float]) -> float:
     shot = cast(Shot, run.stages["shot"])
-    hits = sum(count for bits, count in counts.items() if _succeeded(bits, run, shot.width))
     wrong = (count for bits, count in counts.items() if _has_wrong_parity(bits, run, shot))
-    return hits, sum(wrong) if _keeps_parity(run) else 0
+    return sum(wrong) if _keeps_parity(run) else 0
 
 
 def shot_decoding(run: "Run", planned: int | None) -> dict[str, object]:
@@ -67,19 +106,29 @@ def _shot_rule(run: "Run") -> str:
     return f"the first {width} bits of readout {held}{outside}, and its other bits are 0"
 
 
-def _estimates(run: "Run", hits: int, shots: int) -> Array:
-    """Give the least kernel that fits the hits, the estimate, and the largest that fits."""
+def _estimates(run: "Run", hits: Array, shots: int, most: float, bounds: int = 1) -> Array:
+    """Give the least weight in the kernel that fits the hits, the estimate, and the largest.
+
+    Args:
+        run: The run.
+        hits: The successes with some set of cliques, or with each of several.
+        shots: The shots that were kept.
+        most: The number of cliques in each set.
+        bounds: How many such intervals must all hold at once.
+    """
     if not shots:
-        return np.array([0.0, 0.0, run.facts.cliques])
+        return np.multiply.outer([0.0, 0.0, most], np.ones_like(hits))
     budget, target, scale = run.sizing.budget, run.target, float(run.decoder.scale())
-    test = scipy.stats.binomtest(hits, shots)
-    low, high = test.proportion_ci(1 - run.plan.failure_budget["estimation"])
+    # Clopper and Pearson's exact interval.
+    tail, misses = run.plan.failure_budget["estimation"] / (2 * bounds), shots - hits
+    low = np.where(hits, scipy.special.betaincinv(hits, misses + 1, tail), 0)
+    high = np.where(misses, scipy.special.betainccinv(hits + 1, misses, tail), 1)
     spread = target.count_spread * math.exp(2 * budget.unevenness)
     lost = budget.lost_share * target.cliques
     if rows := budget.table_rows:  # by Hoeffding's inequality
         chance = run.plan.failure_budget["table"]
-        lost += target.cliques * math.sqrt(math.log(2 / chance) / (2 * rows))
-    least = scale * low / spread - float(budget.ripple) ** 2 * target.cliques - lost
+        lost += target.cliques * math.sqrt(math.log(2 * bounds / chance) / (2 * rows))
+    least = scale * low / spread - float(budget.ripple) ** 2 * most - lost
     return np.array([least, scale * hits / shots, scale * high * spread + lost])
 
 
@@ -109,13 +158,15 @@ def shot_noise(run: "Run") -> float:
     return float(run.decoder.scale()) * success + run.target.offset
 
 
-def _succeeded(bits: Bits, run: "Run", width: int) -> bool:
+def _clique_of_success(bits: Bits, run: "Run", width: int) -> Clique | None:
+    """Give the clique that a shot holds, if it succeeded."""
     k, members = run.facts.dim + 1, np.flatnonzero(bits[:width]).tolist()
     if run.plan.encoding == "compact":
         slots = zip(*slots_of(bits[:width], k), strict=True)
         members = [int("".join(map(str, number[::-1])), 2) for number, empty in slots if not empty]
     if any(bits[width:]) or len(members) != k or max(members) >= run.graph.n_vertices:
-        return False
+        return None
     pairs = set(combinations(sorted(members), 2))
     graph, subgraph = run.edge_sets
-    return pairs <= graph and not (run.subgraph and pairs <= subgraph)
+    is_member = pairs <= graph and not (run.subgraph and pairs <= subgraph)
+    return tuple(sorted(members)) if is_member else None
