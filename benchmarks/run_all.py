@@ -17,6 +17,7 @@ BENCHMARKS = {
     "reading": ONE_THREAD,
     "reduction": ONE_THREAD,
     "betti": ONE_THREAD,
+    "holes": ONE_THREAD,
     "commands": {},
 }
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tda_circuits import Hardware, __version__, barcode, compile_betti
+from tda_circuits import Hardware, __version__, barcode, compile_betti, find_holes
 
 ROOT = Path(__file__).parent.parent
 GENERATORS = ROOT / "docs" / "generate"
@@ -135,6 +135,8 @@ def test_every_json_key_is_documented():
     compiled = compile_betti("multipartite:2,2", 1, rel_error=0.5, count_cliques=True, reduce=True)
     reports = [compiled.resources(Hardware()), compiled.simulate(seed=0), compiled.verify()]
     reports += [compiled.compare(time_budget=0.01), barcode(ROOT / "examples" / "circle.csv", 1)]
+    reports += [find_holes("karate", 1), barcode(ROOT / "examples" / "circle.csv", 1, cycles=True)]
+    reports += [compile_betti("multipartite:2,2", 1, estimation="shots").simulate(seed=0)]
     documented = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "json.md").read_text("utf-8")))
     stage_table = (ROOT / "docs" / "counting.md").read_text("utf-8").split("## Stages")[1]
     documented |= set(re.findall(r"^\| `(\w+)` \|", stage_table, re.M)) & set(compiled.stages)

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from tda_circuits import barcode, betti_number, compile_betti
+from tda_circuits import barcode, betti_number, compile_betti, find_holes
 from tda_circuits.graphs import as_graph
 
 ROOT = Path(__file__).parents[2]
@@ -33,5 +33,6 @@ def holes() -> Figure:
 
 if __name__ == "__main__":
     holes().savefig(DOCS / "holes.png", dpi=130)
+    find_holes("karate", 1).plot().savefig(DOCS / "karate.png", dpi=100)
     barcode(EXAMPLES / "torus.csv").plot().savefig(DOCS / "barcode.png", dpi=110)
     compile_betti("karate", 1).draw().savefig(DOCS / "circuit.png", dpi=130)
