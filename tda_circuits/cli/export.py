@@ -1,7 +1,7 @@
 """The `export` command."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -9,6 +9,13 @@ from tda_circuits.cli.compiling import Dim, compiled
 from tda_circuits.cli.console import print_json, stdout
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
+from tda_circuits.export.destination import (
+    WHOLE,
+    Format,
+    check_folder,
+    chosen_format,
+    stands_for_jobs,
+)
 from tda_circuits.output.display import printable
 from tda_circuits.output.files import check_writable
 
@@ -25,9 +32,9 @@ def export(
     ],
     stage: Annotated[
         str, typer.Option(help="A stage that `estimate` lists, or the whole `circuit`.")
-    ] = "circuit",
+    ] = WHOLE,
     to: Annotated[
-        Literal["qasm", "qasm2", "cirq", "qref"] | None,
+        Format | None,
         typer.Option(help="The format. Default: by the suffix, or else qasm, which is OpenQASM 3."),
     ] = None,
     unitary: Annotated[
@@ -42,7 +49,12 @@ def export(
 
     Example: tda-circuits export multipartite:4,3 --dim 2 --stage walk -o walk.qasm
     """
-    check_writable(output, keeping=inputs.source, may_be_folder=options.estimation is not None)
+    to = chosen_format(output, to, unitary, native)
+    is_folder = to != "qref" and stands_for_jobs(options.forced_method, stage)
+    for source in (inputs.source, inputs.until):
+        check_writable(output, keeping=source, may_be_folder=is_folder)
+    if is_folder:
+        check_folder(output)
     written = compiled(inputs, dim, options).export(
         output, stage, to=to, unitary=unitary, native=native
     )

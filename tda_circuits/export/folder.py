@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from tda_circuits.compiler.compilation import Compilation
-from tda_circuits.errors import InputError, LimitError
+from tda_circuits.errors import LimitError
+from tda_circuits.export.destination import MANIFEST, check_folder
 from tda_circuits.export.subject import Subject
 from tda_circuits.output import progress
 from tda_circuits.output.files import replacing_folder, write_lines
 from tda_circuits.wording import Message
 
-MANIFEST = "manifest.json"
 MANIFEST_FORMAT_VERSION = 1
 MOST_BYTES = 2 * 10**9
 _OF_ONE_CIRCUIT = ("repetitions", "clique", "steps", "coefficient", "toffoli", "qubits", "cnots")
@@ -73,26 +73,3 @@ def write_folder(
         }
         write_lines(scratch / MANIFEST, [json.dumps(manifest, indent=1)])
     return manifest
-
-
-def check_folder(path: Path) -> None:
-    """Refuse a folder that holds anything but an earlier export, as that would be lost."""
-    if path.exists() and not path.is_dir():
-        raise InputError(
-            f"{path} is a file, and these circuits are written as a folder", "give another path."
-        )
-    present = {each.name for each in path.iterdir()} if path.exists() else set()
-    if others := sorted(present - _files_exported_to(path)):
-        raise InputError(
-            f"The folder {path} holds {others[0]}, which is no part of an earlier export",
-            "give a new folder or an empty one.",
-        )
-
-
-def _files_exported_to(folder: Path) -> set[str]:
-    try:
-        manifest = json.loads((folder / MANIFEST).read_text("ascii"))
-        is_ours = manifest["generator"].startswith("tda-circuits ")
-        return {MANIFEST, *(each["file"] for each in manifest["circuits"])} if is_ours else set()
-    except (AttributeError, LookupError, OSError, RecursionError, TypeError, ValueError):
-        return set()

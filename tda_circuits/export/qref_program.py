@@ -1,6 +1,7 @@
 """One stage as a QREF program: its calls and counts, without its gates."""
 
 import functools
+import re
 from collections import Counter
 from typing import Any
 
@@ -25,7 +26,7 @@ def qref(subject: Subject) -> dict[str, Any]:
     def routine(stage: Stage) -> dict[str, Any]:
         callees, children = _children(stage), []
         for number, (callee, calls) in enumerate(callees.items()):
-            child = {"name": f"{callee.plain_name}_{number}", **routine(callee)}
+            child = {"name": _identifier(f"{callee.plain_name}_{number}"), **routine(callee)}
             if calls > 1:
                 repetition = {"count": calls, "sequence": {"type": "constant", "multiplier": 1}}
                 child = {"name": f"repeat_{number}", "repetition": repetition, "children": [child]}
@@ -39,9 +40,14 @@ def qref(subject: Subject) -> dict[str, Any]:
     registers = subject.registers.items()
     ports = [{"name": name, "direction": "through", "size": size} for name, size in registers]
     qubits = {"name": "qubits", "type": "qubits", "value": subject.parameters["qubits"]}
-    opening = {"name": subject.name, "meta": subject.header, "ports": ports}
+    opening = {"name": _identifier(subject.name), "meta": subject.header, "ports": ports}
     program = {**opening, **root, "resources": [*root["resources"], qubits]}
     return {"version": "v1", "program": program}
+
+
+def _identifier(name: str) -> str:
+    """Rewrite a name in the letters, digits and underscores to which QREF's schema keeps it."""
+    return re.sub(r"\W|^(?=\d)", "_", name, flags=re.ASCII)
 
 
 def _children(stage: Stage) -> Counter[Stage]:

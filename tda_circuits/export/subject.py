@@ -11,12 +11,12 @@ from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.methods.base import Job
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import InputError
+from tda_circuits.export.destination import WHOLE, stands_for_jobs
 from tda_circuits.export.placement import Placement
 from tda_circuits.native.gates import count_cnots
 from tda_circuits.version import __version__
 
 EXPORT_FORMAT_VERSION = 1
-WHOLE = "circuit"
 READOUTS = ("count_readout", "readout")
 NATIVE_NOTE = "Rotations are gates here, so the file's Toffolis are not the reported count."
 
@@ -96,8 +96,7 @@ def named_stage(compilation: Compilation, name: str) -> tuple[str, Stage, Run | 
 
 def is_many_circuits(compilation: Compilation, name: str) -> bool:
     """Say whether this name stands for all of a run's jobs, which no one circuit can hold."""
-    run = compilation.run
-    return bool(name in (WHOLE, "estimation") and run and not run.method.stage_to_export(name))
+    return stands_for_jobs(compilation.run.method if compilation.run else None, name)
 
 
 def _about_run(run: Run, stage: Stage) -> dict[str, Any]:

@@ -4,11 +4,12 @@ import json
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any
 
 from tda_circuits.compiler.compilation import Compilation
-from tda_circuits.errors import InputError
 from tda_circuits.export.cirq_circuit import cirq_json
+from tda_circuits.export.destination import Format as Format
+from tda_circuits.export.destination import chosen_format
 from tda_circuits.export.folder import write_folder
 from tda_circuits.export.qasm import Writer
 from tda_circuits.export.qref_program import qref
@@ -16,25 +17,13 @@ from tda_circuits.export.subject import Subject, is_many_circuits
 from tda_circuits.output import progress
 from tda_circuits.output.files import replacing, write_lines
 from tda_circuits.output.report import REPORT_FORMAT_VERSION
-from tda_circuits.wording import Message, Option
-
-Format = Literal["qasm", "qasm2", "cirq", "qref"]
-_SUFFIXES = {".qasm2": "qasm2", ".qref": "qref", ".qref.json": "qref", ".json": "cirq"}
 
 
 def write(
     compilation: Compilation, path: Path, stage: str, to: str | None, unitary: bool, native: bool
 ) -> dict[str, Any]:
     """Write the file, in the format of its suffix unless `to` is given, and say what it holds."""
-    if to is None:
-        to = next((to for end, to in _SUFFIXES.items() if path.name.lower().endswith(end)), "qasm")
-    if to not in get_args(Format):
-        raise InputError(
-            Message("{--to} is {to!r}", to=to), f"choose {' or '.join(get_args(Format))}."
-        )
-    if to == "qref" and (unitary or native):
-        cure = Message("leave out {option}.", option=Option("native" if native else "unitary"))
-        raise InputError("QREF holds the reported counts, and no gates", cure)
+    to = chosen_format(path, to, unitary, native)
     if to != "qref" and is_many_circuits(compilation, stage):
         suffix = ".json" if to == "cirq" else ".qasm"
         manifest = write_folder(compilation, path, suffix, partial(_lines, to), unitary, native)

@@ -48,7 +48,10 @@ def resources_of(
         # The gradient's first two qubits take Cliffords alone.
         gradient = PhaseGradient(bits, max(bits - 2, 0), allowed / (bits - 2) if bits > 2 else None)
     qubits = max((qubits_of(each.circuit) for each in runs), default=0)
-    logical, physical = qdk_counts(count, qubits, gradient.rotations), None
+    readout = (
+        sum(circuit.shapes[name][0] for name in ("readout", "count_readout")) if circuit else 0
+    )
+    logical, physical = qdk_counts(count, qubits, gradient.rotations, readout), None
     if circuit and (hardware or model):
         physical = physical_cost(circuit, logical, hardware or Hardware(), checked_model(model))
     small = compilation.pair.later
@@ -142,8 +145,14 @@ def _term_cost(term: Term) -> TermCost:
     )
 
 
-def qdk_counts(count: GateCount, qubits: int, gradient_rotations: int) -> dict[str, int]:
-    """The fields of QDK's `LogicalCounts`. One of the gradient's rotations is a T gate."""
+def qdk_counts(
+    count: GateCount, qubits: int, gradient_rotations: int, readout_bits: int = 0
+) -> dict[str, int]:
+    """Give the fields of QDK's `LogicalCounts`, as QDK itself would count them.
+
+    One of the gradient's rotations is a T gate, and the last readout is among the measurements.
+    Only a reset differs: QDK's counter takes it as free, and here it is a measurement.
+    """
     rotations = max(gradient_rotations - 1, 0)
     return {
         "numQubits": qubits,
@@ -152,7 +161,7 @@ def qdk_counts(count: GateCount, qubits: int, gradient_rotations: int) -> dict[s
         "tCount": gradient_rotations - rotations,
         "rotationCount": rotations,
         "rotationDepth": min(rotations, 1),
-        "measurementCount": count.measurement,
+        "measurementCount": count.measurement + readout_bits,
     }
 
 

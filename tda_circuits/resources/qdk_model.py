@@ -1,5 +1,6 @@
 """The surface-code model of QDK's `qdk.qre`."""
 
+import math
 import os
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -19,6 +20,10 @@ _SLOW_DOWNS = (1.0, 2.0, 4.0)
 _GATES_A_CYCLE, _LEAST_CYCLE_NS = 5, 10
 # QDK's tables of factories end here, and at twice this its search for others runs for minutes.
 _MOST_ERROR_RATE = 1e-3
+# QDK gives a rotation of t T gates an error of 2^((4.86 - t) / 0.53), after arXiv:2203.10064.
+_T_OFFSET, _T_PER_BIT = 4.86, 0.53
+# QDK stops at 20 T gates unless told otherwise. Six more than fit leave 99.96% of the budget free.
+_QDKS_MOST_TS, _SPARE_TS = 20, 6
 _FACTORIES = {
     "GSJ24Factory": "cultivation",
     "Litinski19Factory": "Litinski's distillation",
@@ -42,9 +47,10 @@ def qdk_layouts(counts: Mapping[str, int], hardware: Hardware) -> Iterator[Layou
             ),
             Message("lower it, or use {--model gidney-fowler}."),
         )
+    ts = _ts_per_rotation(rotations := counts["rotationCount"], hardware.error_budget)
     # QDK's times and volumes wrap round unannounced at 64 bits. These bounds are generous: a
-    # Toffoli takes 3 steps, a rotation up to 21, and a qubit about 2 tiles.
-    steps = 4 * counts["cczCount"] + counts["measurementCount"] + 32 * counts["rotationCount"]
+    # Toffoli takes 3 steps, a rotation one more than its T gates, and a qubit about 2 tiles.
+    steps = 4 * counts["cczCount"] + counts["measurementCount"] + (ts[-1] + 2) * rotations
     largest = steps * max(DISTANCES[-1] * cycle_ns, 4 * counts["numQubits"])
     if not (slow_downs := [factor for factor in _SLOW_DOWNS if largest < 2**64 / factor]):
         raise LimitError(
@@ -65,9 +71,8 @@ def qdk_layouts(counts: Mapping[str, int], hardware: Hardware) -> Iterator[Layou
         measurement_time=cycle_ns - _GATES_A_CYCLE * gate_ns,
     )
     code = models.SurfaceCode.q(distance=list(DISTANCES))
-    schedules = qre.PSSPC.q(ccx_magic_states=[False, True]) * qre.LatticeSurgery.q(
-        slow_down_factor=slow_downs
-    )
+    synthesis = qre.PSSPC.q(num_ts_per_rotation=list(ts), ccx_magic_states=[False, True])
+    schedules = synthesis * qre.LatticeSurgery.q(slow_down_factor=slow_downs)
     context = machine.context()
     # QDK makes its cache folder even when told not to cache.
     with tempfile.TemporaryDirectory() as unused:
@@ -91,3 +96,10 @@ def qdk_layouts(counts: Mapping[str, int], hardware: Hardware) -> Iterator[Layou
         factory = " and ".join(dict.fromkeys(_FACTORIES.get(name, name) for name in makers))
         distance = entry.source[LATTICE_SURGERY].transform.distance
         yield Layout(entry.qubits, entry.runtime / 1e9, entry.error, distance, factory, None)
+
+
+def _ts_per_rotation(rotations: int, error_budget: float) -> range:
+    """List the numbers of T gates a rotation to try, from the fewest that fit in the budget."""
+    bits = math.log2(max(rotations, 1)) - math.log2(error_budget)
+    fewest = math.ceil(_T_OFFSET + _T_PER_BIT * bits)
+    return range(fewest, max(fewest + _SPARE_TS, _QDKS_MOST_TS) + 1)

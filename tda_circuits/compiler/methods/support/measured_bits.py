@@ -10,6 +10,8 @@ from tda_circuits.errors import InputError
 
 Bits = tuple[int, ...]
 """One measurement of `readout`, with bit 0 first."""
+# The readout's register in an exported file, and in what Cirq's `to_qasm` writes.
+_QISKIT_NAMES = ("readout_bits", "m_readout")
 
 
 def counts_of(result: object, width: int, may_be_empty: bool = False) -> Counter[Bits]:
@@ -39,15 +41,22 @@ def counts_of(result: object, width: int, may_be_empty: bool = False) -> Counter
     return Counter({bits: int(count) for bits, count in counts.items()})
 
 
+def _readout_among(registers: list[str]) -> int:
+    """Find the readout among Qiskit's registers: by its name, or else last, as exports have it."""
+    return next((place for place, name in enumerate(registers) if name in _QISKIT_NAMES), -1)
+
+
 def _read(result: Any, width: int) -> Counter[Bits]:
-    if hasattr(result, "join_data"):  # Qiskit's, whose last register is the readout
-        *_, result = result.data.values()
+    if hasattr(result, "join_data"):  # a Qiskit sampler's
+        result = list(result.data.values())[_readout_among(list(result.data))]
     if hasattr(result, "get_counts"):
         result = result.get_counts()
     counts: Counter[Bits] = Counter()
     if isinstance(result, Mapping):
+        place = _readout_among([name for name, _ in getattr(result, "creg_sizes", None) or ()])
         for key, count in result.items():
-            bits = key.split()[0][::-1] if isinstance(key, str) else key
+            # Qiskit's key is backwards as a whole: its registers, and the bits of each.
+            bits = key[::-1].split()[place] if isinstance(key, str) else key
             counts[tuple(map(int, bits))] += count
         return counts
     # Cirq's `measurements` fails where any key repeats, as that of an And's undoing does.
