@@ -15,12 +15,20 @@ from tda_circuits.compiler.options import Options
 from tda_circuits.errors import InputError
 from tda_circuits.output.display import printable
 from tda_circuits.resources.hardware import PhysicalFlags
-from tda_circuits.sweeps.grid import parse_variable
+from tda_circuits.sweeps.cluster import Cluster
+from tda_circuits.sweeps.grid import check_fixed_options, parse_variable
 from tda_circuits.sweeps.running import run_sweep
 from tda_circuits.sweeps.workers import Workers
 
 _CONNECT_SECONDS = 10
 _MOST_SHOWN = 5
+
+
+class _FixedOptions(Options):
+    """The options that every point shares. They are checked with the varied ones, not alone."""
+
+    def __post_init__(self) -> None:
+        pass
 
 
 def _cluster(address: str, stack: ExitStack) -> Executor:
@@ -37,12 +45,12 @@ def _cluster(address: str, stack: ExitStack) -> Executor:
     # When a cluster closes, Dask logs tracebacks of what the sweep reports in one line.
     logging.disable(logging.ERROR)
     stack.callback(logging.disable, logging.NOTSET)
-    return stack.enter_context(client).get_executor(pure=False)
+    return Cluster(stack.enter_context(client))
 
 
 def sweep(
     inputs: InputFlags,
-    options: Options,
+    options: _FixedOptions,
     machine: PhysicalFlags,
     vary: Annotated[
         list[str],
@@ -70,6 +78,7 @@ def sweep(
     variables = dict(map(parse_variable, vary))
     if len(variables) < len(vary):
         raise InputError("A name is varied twice", "give all its values in one --vary.")
+    check_fixed_options(options.arguments, variables)
     reading = {**inputs.arguments, "until": inputs.until}
     if time_budget is not None:
         check_flags(time_budget)

@@ -63,7 +63,8 @@ def sweep(
             `threshold`, `until`, or an option of the compiler, the machine or the comparison.
         output: The CSV file. Points that it already holds are not counted again.
         plot: A PNG, SVG or PDF file for the counts against the first name in `vary`.
-        executor: What runs the points. They run in this process if there is none.
+        executor: What runs the points, such as a pool of processes or a Dask client's
+            `get_executor()`. They run in this process if there is none.
         dim: The homology dimension, unless it is varied. It may follow a varied name, as "k-1" and
             "2k-1" do.
         until: A second threshold or a second graph, as `compile_betti` takes it.

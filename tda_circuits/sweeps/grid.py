@@ -133,6 +133,26 @@ def points(source: Any, vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, A
     return found
 
 
+def check_fixed_options(fixed: Mapping[str, Any], vary: Mapping[str, Iterable[Any]]) -> None:
+    """Refuse fixed options of the compiler that no point can take.
+
+    A varied option may supply what they lack. A varied value's own fault is left to its row.
+    """
+    named = ((_OPTION_OF.get(_underscored(name)), values) for name, values in vary.items())
+    varied, refusal = dict(_axis(name, values) for name, values in named if name), None
+    _check_count(math.prod(map(len, varied.values())))
+    for values in itertools.product(*varied.values()):
+        try:
+            Options(**{**fixed, **dict(zip(varied, values, strict=True))})
+        except InputError as error:
+            if varied.keys().isdisjoint(option.name for option in error.options):
+                refusal = refusal or error
+        else:
+            return
+    if refusal:
+        raise refusal
+
+
 def _arguments_of(function: Callable[..., Any], vary: Iterable[str]) -> list[str]:
     """The varied names that the function takes."""
     signature = inspect.signature(function)
@@ -182,12 +202,20 @@ def _underscored(flag: str) -> str:
     return flag.lstrip("-").replace("-", "_")
 
 
+# Each option of the compiler, under each of its spellings.
+_OPTION_OF = {
+    _underscored(spelling): each.name
+    for each in fields(Options)
+    if each.metadata
+    for spelling in (each.name, *each.metadata["also"])
+}
+
+
 def _spelled(name: str, placeholders: list[str]) -> str:
     if (spelled := _underscored(name)) in (*placeholders, *SETTINGS):
         return spelled
-    for option in fields(Options):
-        if spelled in map(_underscored, option.metadata.get("also", ())):
-            return option.name
+    if spelled in _OPTION_OF:
+        return _OPTION_OF[spelled]
     raise InputError(
         f"Cannot vary {name!r}.",
         f"Put {{{name}}} in the input, as in 'multipartite:{{m}},4', or vary "

@@ -12,6 +12,7 @@ from typing import Any
 from tda_circuits.errors import InputError
 from tda_circuits.output import progress
 from tda_circuits.output.files import check_plot_path, check_writable, save_plot
+from tda_circuits.sweeps.cluster import Cluster, with_own_futures
 from tda_circuits.sweeps.grid import Point, name_of, points
 from tda_circuits.sweeps.measuring import cells_of, failed_row, measured_row
 from tda_circuits.sweeps.released_keys import ReleasedKeys
@@ -43,7 +44,7 @@ def run_sweep(
     todo = {key: point for key, point in zip(keys, grid, strict=True) if key not in done}
     with progress.task("Sweeping", len(todo)) as advance:
         here = ((key, measured_row(point.source, point.arguments)) for key, point in todo.items())
-        for key, outcome in _counted_by(executor, todo) if executor else here:
+        for key, outcome in _counted_by(with_own_futures(executor), todo) if executor else here:
             cells = todo[key].cells
             table.add({**cells_of(cells["options"]), **cells, **outcome, "key": key})
             advance(1)
@@ -65,6 +66,11 @@ def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple
     cause, left = "its client is closed", len(todo)
     try:
         for key, point in todo.items():
+            if isinstance(point.source, Exception):
+                # It is not sent, as an exception that cannot be unpickled would break a pool.
+                left -= 1
+                yield key, failed_row(point.source)
+                continue
             arguments = {**point.arguments, "until": _absolute(point.arguments.get("until"))}
             try:
                 future = executor.submit(measured_row, _absolute(point.source), arguments)
@@ -92,7 +98,7 @@ def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple
 
 def _ended(done: SimpleQueue[Future[Row]], executor: Executor) -> Iterator[Future[Row]]:
     """The futures as they end, until a Dask client closes: its futures would then never end."""
-    while not done.empty() or getattr(getattr(executor, "_client", None), "status", "") != "closed":
+    while not done.empty() or not (isinstance(executor, Cluster) and executor.is_closed):
         with suppress(Empty):
             yield done.get(timeout=_POLL_SECONDS)
 

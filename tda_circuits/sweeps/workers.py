@@ -11,26 +11,24 @@ from typing import Any
 
 from tda_circuits.errors import LimitError
 from tda_circuits.processes import ONE_THREAD, Child, ChildStopped
-from tda_circuits.wording import Message
+from tda_circuits.wording import Message, Words
 
 
-class Workers(Executor):
-    """Runs each call in one of `jobs` processes, on one thread.
+class ChildPerThread:
+    """Gives each calling thread a process of its own, which runs its calls on one thread.
 
-    A call whose process dies gets one more try.
+    Args:
+        fewer_at_once: How the user would run fewer calls at once, for the error of a dead process.
     """
 
-    def __init__(self, jobs: int) -> None:
-        self._threads = ThreadPoolExecutor(jobs)
+    def __init__(self, fewer_at_once: Words) -> None:
+        self._cure = Message("if memory ran out, {fewer}.", fewer=fewer_at_once)
         self._by_thread: dict[int, Child] = {}
         self._lock = threading.Lock()
         self._is_stopped = False
 
-    def submit(self, call: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future:
-        """Queue a call, whose function and arguments must have pickles."""
-        return self._threads.submit(self._run, partial(call, *arguments, **keywords))
-
-    def _run(self, job: Callable[[], Any]) -> Any:
+    def call(self, job: Callable[[], Any]) -> Any:
+        """Return what `job` returns in this thread's process. If that dies, try once more."""
         thread = threading.get_ident()
         for _ in range(2):
             with self._lock:
@@ -43,14 +41,31 @@ class Workers(Executor):
                 detail = stop.detail
                 with self._lock:
                     self._by_thread.pop(thread).end()
-        raise LimitError(
-            f"Its worker died twice, with {detail}", Message("if memory ran out, lower {--jobs}.")
-        )
+        raise LimitError(f"Its worker died twice, with {detail}", self._cure)
 
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """End the processes; unless told to `wait`, in the middle of their calls."""
-        self._threads.shutdown(wait, cancel_futures=cancel_futures)
+    def end(self) -> None:
+        """End the processes, even in the middle of their calls, and start no more."""
         with self._lock:
             self._is_stopped = True
             for child in self._by_thread.values():
                 child.end()
+
+
+class Workers(Executor):
+    """Runs each call in one of `jobs` processes, on one thread.
+
+    A call whose process dies gets one more try.
+    """
+
+    def __init__(self, jobs: int) -> None:
+        self._threads = ThreadPoolExecutor(jobs)
+        self._children = ChildPerThread(Message("lower {--jobs}"))
+
+    def submit(self, call: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future:
+        """Queue a call, whose function and arguments must have pickles."""
+        return self._threads.submit(self._children.call, partial(call, *arguments, **keywords))
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """End the processes; unless told to `wait`, in the middle of their calls."""
+        self._threads.shutdown(wait, cancel_futures=cancel_futures)
+        self._children.end()

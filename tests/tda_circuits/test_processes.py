@@ -72,3 +72,32 @@ def test_a_killed_parent_leaves_no_descendant(jobs):
         family = [psutil.Process(int(parent.stdout.readline())) for _ in range(2)]
         parent.kill()
     assert_all_end(family)
+
+
+SPAWNING = """
+import multiprocessing
+from tda_circuits.processes import Child
+
+with open("imports", "a") as file:
+    print(__name__, file=file)
+
+def divide(number):
+    with Child() as child:
+        return child.call(divmod, number, 2)
+
+if __name__ == "__main__":
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        print(pool.apply(divide, [7]))
+        pool.close()
+        pool.join()
+"""
+
+
+@pytest.mark.slow
+def test_a_spawned_daemon_may_have_a_child_which_does_not_run_the_script_again(tmp_path):
+    (tmp_path / "script.py").write_text(SPAWNING)
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "script.py"]
+    printed = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+    assert printed == "(3, 1)\n"
+    assert (tmp_path / "imports").read_text().split() == ["__main__", "__mp_main__"]

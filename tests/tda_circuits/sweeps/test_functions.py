@@ -95,3 +95,17 @@ def test_a_users_stage_is_known_by_its_gates(path):
     assert lean["toffoli"] < padded["toffoli"]
     assert sweep(vary={"clique_test": [square_test(pairs)]}, **square) == [padded]
     assert path.read_text().count("\n") == 3
+
+
+def test_the_command_checks_its_fixed_options_beside_the_varied_ones(path):
+    def run(flags):
+        line = f"sweep multipartite:2,2 --dim 1 --rel-error 0.9 -o {path} --json {flags}"
+        return CliRunner().invoke(app, line.split())
+
+    refusal = run("--estimation shots --count-cliques --vary minimize=qubits,volume")
+    assert refusal.exit_code == 2 and "takes the cliques as known" in refusal.stderr
+    assert not path.exists()
+    tuned, spectral = json.loads(run("--harmonic-gap 2 --vary recipe=tuned,spectral").stdout)[
+        "rows"
+    ]
+    assert "sizes direct estimation alone" in tuned["error"] and spectral["toffoli"]

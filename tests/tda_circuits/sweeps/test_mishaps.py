@@ -1,5 +1,6 @@
 """No row is lost to another sweep, a dead worker or a closed cluster."""
 
+import asyncio
 import csv
 import json
 import os
@@ -175,9 +176,9 @@ def test_a_client_that_closes_while_fetching_does_not_hang_the_sweep(path, monke
     monkeypatch.setattr(running, "measured_row", lambda *_: {"toffoli": 1})
     with LocalCluster(n_workers=1, **LOOPBACK) as cluster, Client(cluster) as client:
 
-        async def close_instead(*_):
+        async def close_instead(*_, **__):
             threading.Thread(target=client.close).start()
-            raise OSError("closed")
+            await asyncio.Event().wait()
 
         monkeypatch.setattr(client, "_gather", close_instead)
         with pytest.raises(InputError, match="client is closed"):
