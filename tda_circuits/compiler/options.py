@@ -215,6 +215,11 @@ class Options:
                 Message("{forced} needs no clique test", forced=forced),
                 Message("leave out {--clique-test}."),
             )
+        if self.preparation == "table" and self.count_cliques:
+            raise InputError(
+                Message("{--preparation table} takes the cliques as known"),
+                Message("leave it out, or leave out {--count-cliques}."),
+            )
         if self.preparation == "table" and not self.trust_sampling:
             raise InputError(
                 Message("{--preparation table} draws classical samples"),
@@ -228,9 +233,11 @@ class Options:
                 cause = Message("{--preparation table} is not for {forced}", forced=forced.option)
                 raise InputError(cause, "give only one.")
         if self.harmonic_gap is not None and not any(each.uses_spectrum for each in self.methods):
+            # A forced method would stay in force under another recipe.
+            way = Option("estimation", "direct") if forced else Option("recipe", "spectral")
             raise InputError(
                 Message("{--harmonic-gap} sizes direct estimation alone"),
-                Message("leave it out, or use {--recipe spectral} with no {--cutoff}."),
+                Message("leave it out, or use {way} with no {--cutoff}.", way=way),
             )
 
 

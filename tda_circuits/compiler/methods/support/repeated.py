@@ -21,25 +21,31 @@ class RepeatedMethod(EstimationMethod[Estimator]):
         if options.count_cliques:
             raise InputError(
                 Message("{forced} takes the cliques as known", forced=self.option),
-                Message("leave out {--count-cliques}, or use {--estimation amplitude}."),
+                Message(
+                    "leave out {--count-cliques}, or use {--estimation amplitude}, which takes it."
+                ),
             )
 
     def check_sum(self) -> None:
         raise InputError(
-            Message("{--until} sums several runs"),
-            Message(
-                "leave out {forced}. The default, {--estimation amplitude}, takes it.",
-                forced=self.option,
-            ),
+            Message("{--until} sums several runs, and {forced} plans one", forced=self.option),
+            Message("leave out {--until}, or use {--estimation amplitude}, which takes it."),
         )
 
     def check_unknown_count(self) -> None:
+        # A method with no preparation starts from each clique, so a sampled count is no use to it.
+        count = Message(
+            "{--cliques} or {--trust-sampling}" if self.uses_the_menu else "{--cliques}"
+        )
         raise InputError(
             Message(
                 "The cliques are too many to count, and {forced} takes them as known",
                 forced=self.option,
             ),
-            Message("give {--cliques} or {--trust-sampling}."),
+            Message(
+                "give {count}, or use {--estimation amplitude}, whose circuit counts them.",
+                count=count,
+            ),
         )
 
     def readout_decoder(self, run: Run) -> ReadoutDecoder:
