@@ -1,4 +1,4 @@
-"""The Lanczos method on the task that a circuit's options set, and its report."""
+"""The Lanczos method and the Euler characteristic, on the task that a circuit's options set."""
 
 import time
 from collections.abc import Sequence
@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from rich.console import RenderableType
 
+from tda_circuits.classical.euler.prediction import predictions
+from tda_circuits.classical.euler.report import BettiPrediction
 from tda_circuits.classical.lanczos.bounds import answer, findings
 from tda_circuits.classical.lanczos.search import Bounds, Search
 from tda_circuits.compiler.options import DEFAULT_FAILURE, Options, check_seed
@@ -179,3 +181,62 @@ def bound_betti(
         samples=best.samples,
         notes=tuple(map(worded, notes)),
     )
+
+
+@public(Reading)
+def predict_betti(
+    graph: Any,
+    dim: int,
+    *,
+    rel_error: float | None = None,
+    abs_error: float | None = None,
+    normalised_error: float | None = None,
+    exact: bool = False,
+    failure: float = DEFAULT_FAILURE,
+    seed: int = 0,
+    limits: Limits = DEFAULT_LIMITS,
+    format: str | None = None,
+    threshold: float | None = None,
+    strengths: bool = False,
+    part: str | None = None,
+    skip_rows: int | None = None,
+    comments: bool | None = None,
+    transpose: bool | None = None,
+    header: bool | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    two_mode: bool | None = None,
+    filtration: bool | None = None,
+    metric: str | None = None,
+) -> BettiPrediction:
+    """Predict the Betti number from the Euler characteristic, and bound it from below.
+
+    The prediction is no proof. Give at most one of the four tolerances. They set how many cliques
+    are sampled, and what the prediction must meet to be called reliable.
+
+    Args:
+        graph: A file, a family such as "gnp:512,0.5,1", or an object that `compile_betti` takes.
+        dim: The homology dimension.
+        rel_error: The error allowed, as a share of the Betti number.
+        abs_error: The error allowed, as a number of holes.
+        normalised_error: The error allowed, as a share of the clique count.
+        exact: Whether the Betti number itself is wanted.
+        failure: The probability with which a sampled count may be out by half the tolerance.
+        seed: The same seed gives the same result, unless the time limit shortens the run.
+        limits: The most that the input and the work may take. Sampling stops early if it would
+            pass `limits.seconds` of CPU time.
+
+    Returns:
+        The prediction, whether it is reliable, and the Morse bound.
+
+    Raises:
+        InputError: If the input or an option cannot be used.
+        LimitError: If the cliques can be neither counted nor sampled within `limits`.
+    """
+    reading = gathered(Reading, locals())
+    options = Options(rel_error, abs_error, normalised_error, exact, failure)
+    check_seed(seed)
+    goal = goal_of(options, Tolerance.of(options, 1, 1), stop=0)
+    graph, _ = read_input(graph, None, Request.of(reading, limits, dim=dim))
+    end = time.process_time() + limits.seconds
+    *_, last = predictions(graph, dim, goal, seed, limits, lambda: end - time.process_time())
+    return BettiPrediction.of(graph, dim, *last, failure)

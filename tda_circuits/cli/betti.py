@@ -21,6 +21,7 @@ class Method(StrEnum):
     """The values of `--method`."""
 
     EXACT = "exact"
+    EULER = "euler"
     LANCZOS = "lanczos"
     PIMC = "pimc"
     POWER = "power"
@@ -79,6 +80,10 @@ def betti(
         from tda_circuits.bounding import bound_betti
 
         report = bound_betti(inputs.load(dim)[0], dim, limits=inputs.limits, **flags)
+    elif method is Method.EULER:
+        from tda_circuits.bounding import predict_betti
+
+        report = predict_betti(inputs.load(dim)[0], dim, limits=inputs.limits, **flags)
     else:
         from tda_circuits.classical.sampling import sample_betti
         from tda_circuits.classical.sampling.result import SampledReport
@@ -97,6 +102,8 @@ def _flags_for(method: Method, *groups: Any) -> dict[str, Any]:
         takers = [] if name in _TOLERANCES else ["pimc", "power"]
         if name in (*_TOLERANCES, "seed", "gap", "cutoff"):
             takers.append("lanczos")
+        if name in (*_TOLERANCES, "seed"):
+            takers.append("euler")
         if method not in takers:
             flag = "no-cancel" if name == "cancel" else name.replace("_", "-")
             raise InputError(f"flags such as --{flag} need --method {' or '.join(takers)}")
