@@ -6,11 +6,11 @@ from decimal import Decimal
 
 from qualtran import Bloq
 
-from bloqs.core import leaves
-from bloqs.core.counting import count_gates, leaves_of
+from bloqs.core.counting import count_gates
 from bloqs.core.depth import reaction_depth
 from tda_circuits.compiler.planner import frontier
 from tda_circuits.errors import LimitError
+from tda_circuits.resources.active_volume import VolumeMachine, blocks_of, volume_machine
 from tda_circuits.resources.gidney_fowler import gidney_fowler_layouts
 from tda_circuits.resources.hardware import Hardware, Model
 from tda_circuits.resources.qdk_model import qdk_layouts
@@ -21,11 +21,6 @@ _DESCRIPTIONS = {
     "gidney-fowler": "Gidney and Fowler's surface code with one CCZ factory, as Qualtran models it",
     "qdk": "QDK's surface code, with as many cultivation or distillation factories as it needs",
 }
-# The active volume of Litinski and Nickerson, arXiv:2211.15465, as PsiQuantum's Workbench tabulates
-# it (`psiqdk-workbench` 4.55.3). Paulis, allocation and the measurement of one qubit are free.
-_CCZ_STATE = 35
-_BLOCKS = {leaves.H: 3, leaves.S: 5, leaves.S_DAG: 5, leaves.CX: 4, leaves.CZ: 4, leaves.UNAND: 5}
-_BLOCKS |= {leaves.CCX: 12 + _CCZ_STATE, leaves.AND: 9 + _CCZ_STATE}
 
 
 @dataclass(frozen=True)
@@ -52,6 +47,8 @@ class PhysicalCost(Layout):
         reaction_limited_seconds: The reaction depth times the reaction time.
         cliffords_per_toffoli: The gates for which the model charges nothing, per Toffoli.
         active_volume: The logical blocks of all the gates, Cliffords included.
+        clifford_volume: The part of those blocks that the Cliffords take.
+        active_volume_machine: The qubits and time of a machine that is priced by those blocks.
     """
 
     model: str
@@ -60,6 +57,8 @@ class PhysicalCost(Layout):
     reaction_limited_seconds: float
     cliffords_per_toffoli: float
     active_volume: int
+    clifford_volume: int
+    active_volume_machine: VolumeMachine
 
 
 def layouts_of(
@@ -81,7 +80,8 @@ def physical_cost(
     circuit: Bloq, counts: Mapping[str, int], hardware: Hardware, model: Model
 ) -> PhysicalCost:
     """Find the model's cheapest layout for a circuit, whose counts are `counts`."""
-    gates = count_gates(circuit)
+    gates, (toffoli_blocks, clifford_blocks) = count_gates(circuit), blocks_of(circuit)
+    blocks = toffoli_blocks + clifford_blocks
     description, layouts = layouts_of(counts, hardware, model)
     points = (Point(each.qubits, each.seconds) for each in layouts)
     return PhysicalCost(
@@ -91,7 +91,9 @@ def physical_cost(
         frontier=tuple(frontier(points, astuple)),
         reaction_limited_seconds=reaction_depth(circuit) * hardware.reaction_us / 1e6,
         cliffords_per_toffoli=gates.clifford / gates.toffoli,
-        active_volume=sum(blocks * leaves_of(circuit)[leaf] for leaf, blocks in _BLOCKS.items()),
+        active_volume=blocks,
+        clifford_volume=clifford_blocks,
+        active_volume_machine=volume_machine(blocks, counts["numQubits"], hardware),
     )
 
 

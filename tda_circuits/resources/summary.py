@@ -201,13 +201,15 @@ def _physical(cost: PhysicalCost, resources: "Resources") -> RenderableType:
     floor = f"reaction depth × reaction time of {hardware.reaction_us:g} µs"
     if cost.reaction_limited_seconds > cost.seconds:
         floor += "; the model ignores this limit"
+    cliffords, other = cost.clifford_volume / cost.active_volume, cost.active_volume_machine
     rows = [
         ("Physical qubits", number(cost.qubits)),
         ("Run time", duration(cost.seconds)),
         ("Frontier", frontier if len(ends) > 1 else ""),
         ("Reaction floor", f"{duration(cost.reaction_limited_seconds)}: {floor}"),
         ("Not charged", f"{cost.cliffords_per_toffoli:,.0f} Cliffords a Toffoli"),
-        ("Active volume", f"{cost.active_volume:.3g} blocks, Cliffords included"),
+        ("Active volume", f"{cost.active_volume:.3g} blocks, {cliffords:.0%} of them Cliffords"),
+        ("By that volume", f"{duration(other.seconds)} on {number(other.qubits)} physical qubits"),
         ("Logical error", f"{cost.failure:.2g}, on top of the algorithm's failure"),
         ("Code distance", str(cost.data_distance)),
         ("Magic states", cost.factory + levels),

@@ -16,6 +16,7 @@ from qualtran.surface_code import (
 
 from bloqs.core.depth import reaction_depth
 from tda_circuits import Hardware, InputError, LimitError, compile_betti
+from tda_circuits.resources.active_volume import volume_machine
 from tda_circuits.resources.gidney_fowler import gidney_fowler_layouts
 from tda_circuits.resources.physical import cheapest
 from tda_circuits.resources.qdk_model import qdk_layouts
@@ -118,6 +119,19 @@ def test_the_floor_the_frontier_and_the_active_volume(square):
         assert any(q <= other.qubits and s <= other.seconds for q, s in points)
     least = 44 * counted.toffoli + 4 * counted.two_qubit_clifford
     assert least < cost.active_volume < 47 * counted.toffoli + 5 * counted.clifford
+    assert 44 <= (cost.active_volume - cost.clifford_volume) / counted.toffoli <= 47
+    assert cost.active_volume_machine == volume_machine(
+        cost.active_volume, counted.qubits, Hardware()
+    )
+
+
+def test_the_volume_machine_has_the_least_distance_within_the_budget():
+    # 6,000 modules for 2.2e6 d cycles, at 10^-(d + 3)/2 a cycle, fail with 0.0033 at d = 25 and
+    # with 0.030 at d = 23.
+    machine = volume_machine(6.6e9, 3000, Hardware(cycle_time_us=2))
+    assert (machine.data_distance, machine.qubits) == (25, 6000 * 2 * 25**2)
+    assert machine.seconds == pytest.approx(2.2e6 * 25 * 2e-6)
+    assert volume_machine(6.6e9, 3000, Hardware(error_budget=0.04)).data_distance == 23
 
 
 def direct_frontier(counts, error_rate=1e-3, gate_time=100, max_error=0.01):
