@@ -39,7 +39,7 @@ _OPENINGS = {
     "stl": r"(?i)solid\b.*\n(color .*\n)?facet\s",
 }
 _OF_MESHES = (None, "points", "mesh", "complex")
-_DOT = r"(//.*\n|/\*(?s:.*?)\*/\s*)*(strict\s+)?(di)?graph\b[^\n{]*\s*\{"
+_DOT = r"(//.*\n|/\*(?s:.*?)\*/\s*)*+(strict\s+)?(di)?graph\b[^\n{]*\s*\{"
 _EXPORT = "export it as GraphML, as Gephi can"
 # These may be names in a table, so --format overrules them.
 _LIKELY: dict[str, tuple[str, Words]] = {

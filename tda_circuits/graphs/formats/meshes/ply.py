@@ -12,7 +12,7 @@ from tda_circuits.graphs.formats.meshes.mesh import Mesh, by_size
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.scanning import at_line, quoted, whole_number
 
-BINARY_PLY = re.compile(rb"ply\s+((comment|obj_info)\b.*\s+)*format binary")
+BINARY_PLY = re.compile(rb"ply\s+((comment|obj_info)\b.*\s+)*+format binary")
 _TYPES = {
     **{"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4"},
     **{"float": "f4", "double": "f8"},

@@ -18,13 +18,14 @@ from tda_circuits.processes import Allowance, Child, ChildStopped
 from tda_circuits.wording import Message
 
 # Each is matched against the start of a file, and gives the extension by which meshio knows it.
+# Comments are never given back, as the ways to share a run of them out grow exponentially.
 _OPENINGS = {
-    rb"\s*(#.*\s+)*MeshVersionFormatted\s": ".mesh",
+    rb"\s*(#.*\s+)*+MeshVersionFormatted\s": ".mesh",
     rb"\s*\$(MeshFormat|Comments)\s": ".msh",
     rb"\s*# vtk DataFile Version": ".vtk",
-    rb"\s*(<\?xml[^>]*>\s*)?(<!--(?s:.*?)-->\s*)*<VTKFile\s": ".vtu",
+    rb"\s*(<\?xml[^>]*>\s*)?(<!--(?s:.*?)-->\s*)*+<VTKFile\s": ".vtu",
     rb"\s*mesh3d\s+dimension\s": ".vol",
-    rb"(%.*\s+)*NDIME=": ".su2",
+    rb"(%.*\s+)*+NDIME=": ".su2",
 }
 # No table is likely to have these. `--format mesh` takes any that meshio knows.
 _EXTENSIONS = (".meshb", ".msh", ".vtu", ".ugrid")
