@@ -38,13 +38,23 @@ class MethodTime:
             one core.
         basis: "measured", "extrapolated" from a shorter run, the circuit's "model", or "refused".
         reason: What the time rests on, or why there is none.
-        betti: The answer, if the method ran to its end.
+        betti: The answer, if the method ran to its end and has a guarantee.
+        predicted_betti: The Euler characteristic's prediction, if it ran to its end.
+        reliable: For the Euler characteristic, whether its prediction meets the rule in
+            docs/euler.md.
+        active_volume_seconds: For the circuit, its time by active volume. Its `seconds` are by its
+            Toffolis.
+        cliffords_decide: For the circuit, whether the Cliffords take most of that time.
     """
 
     seconds: float | None
     basis: Basis
     reason: str
     betti: float | None = None
+    predicted_betti: float | None = None
+    reliable: bool | None = None
+    active_volume_seconds: float | None = None
+    cliffords_decide: bool | None = None
 
     @classmethod
     def refused(cls, reason: Words | InputError) -> "MethodTime":
@@ -74,8 +84,8 @@ class Comparison(Report):
         dim: The homology dimension.
         task: What every method was asked for, in words.
         time_budget: The seconds on the clock that the classical methods shared.
-        methods: The times of "exact", "lanczos", "pimc", "power" and "circuit".
-        verdict: One sentence on who wins.
+        methods: The times of "exact", "euler", "lanczos", "pimc", "power" and "circuit".
+        verdict: Who wins, in a few sentences.
         notes: What the times leave out, and the notes on the circuit.
     """
 

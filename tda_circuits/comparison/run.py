@@ -16,13 +16,14 @@ from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.nested import Nested
 from tda_circuits.output import progress
+from tda_circuits.output.display import duration
 from tda_circuits.resources.counts import resources_of
 from tda_circuits.resources.hardware import Hardware, Model, checked_model
 from tda_circuits.resources.notes import notes_on
 from tda_circuits.wording import Message
 
 # Each method's share of the budget that is left when its turn comes.
-_SHARES = {"exact": 1 / 2, "lanczos": 2 / 3, "pimc": 1 / 2, "power": 1}
+_SHARES = {"exact": 1 / 2, "euler": 1 / 2, "lanczos": 2 / 3, "pimc": 1 / 2, "power": 1}
 # The share of the whole budget that a method gets, however long the processes took to start.
 _LEAST_SHARE = 1 / 16
 
@@ -88,36 +89,50 @@ def _circuit_time(compilation: Compilation, hardware: Hardware, model: Model) ->
         return MethodTime.refused(error)
     if cost is None:
         return MethodTime.refused(f"{compilation.why_no_circuit} No circuit is needed")
+    floor, machine = cost.reaction_limited_seconds, cost.active_volume_machine
+    drawing = sum(run.plan.table_seconds for run in compilation.runs)
+    by_toffolis, by_volume = (max(each.seconds, floor) + drawing for each in (cost, machine))
     reason = (
         f"{model} on {cost.qubits:,} physical qubits, with {cost.cliffords_per_toffoli:,.0f} "
-        "Cliffords a Toffoli not charged"
+        f"Cliffords a Toffoli not charged; {duration(by_volume)} by active volume, on "
+        f"{machine.qubits:,}"
     )
-    if cost.reaction_limited_seconds > cost.seconds:
+    if floor > cost.seconds:
         reason = f"reaction-limited; {reason}"
-    if drawing := sum(run.plan.table_seconds for run in compilation.runs):
+    elif floor > machine.seconds:
+        reason += ", reaction-limited"
+    if drawing:
         reason += f"; includes {drawing:.2g} s to draw its table of cliques"
-    return MethodTime(max(cost.seconds, cost.reaction_limited_seconds) + drawing, "model", reason)
+    decide = machine.seconds > floor and 2 * cost.clifford_volume > cost.active_volume
+    return MethodTime(
+        by_toffolis, "model", reason, active_volume_seconds=by_volume, cliffords_decide=decide
+    )
 
 
 def _classical_times(trial: Trial, time_budget: float) -> dict[str, MethodTime]:
     """Give each method the task of `trial`."""
-    deadline, methods, no_sampling = time.monotonic() + time_budget, {}, None
-    if trial.pair.grows:
-        no_sampling = Message(
-            "it estimates the Betti number of one graph, and cannot take {--until}"
-        )
-    elif not trial.goal.stop:
-        no_sampling = Message("with no gap it can give no guarantee; give {--gap} or {--cutoff}")
+    deadline, methods = time.monotonic() + time_budget, {}
+    refusals = {name: _refusal(name, trial) for name in _SHARES}
+    *_, last = (name for name, refusal in refusals.items() if not refusal)
     for name, share in _SHARES.items():
-        if no_sampling and name != "exact":
-            methods[name] = MethodTime.refused(no_sampling)
+        if refusal := refusals[name]:
+            methods[name] = MethodTime.refused(refusal)
             continue
-        left = (1 if no_sampling else share) * (deadline - time.monotonic())
+        left = (1 if name == last else share) * (deadline - time.monotonic())
         with progress.task(f"Timing the {name} method"):
             methods[name] = timed(
                 replace(trial, method=name), max(left, _LEAST_SHARE * time_budget)
             )
     return methods
+
+
+def _refusal(method: str, trial: Trial) -> Message | None:
+    """Say why a method cannot take the task, if it cannot."""
+    if trial.pair.grows and method != "exact":
+        return Message("it estimates the Betti number of one graph, and cannot take {--until}")
+    if not trial.goal.stop and method not in ("exact", "euler"):
+        return Message("with no gap it can give no guarantee; give {--gap} or {--cutoff}")
+    return None
 
 
 def _report(

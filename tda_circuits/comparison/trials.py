@@ -1,6 +1,7 @@
 """Timing one classical method, in a process of its own which a deadline can end."""
 
 import importlib
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from tda_circuits.classical import betti_number
 from tda_circuits.classical.cliques.pivoting import count_by_pivoting
+from tda_circuits.classical.euler.prediction import predictions
 from tda_circuits.classical.goal import Goal
 from tda_circuits.classical.lanczos.bounds import answer, findings
 from tda_circuits.classical.lanczos.search import Forecast, Search
@@ -61,7 +63,7 @@ def timed(trial: Trial, seconds: float) -> MethodTime:
 def times(trial: Trial, seconds: float) -> Iterator[MethodTime]:
     """Forecasts from this process, and then the run's time if it fits in `seconds` of CPU time."""
     end = cpu_seconds() + seconds
-    run = {"exact": _exact, "lanczos": _lanczos}.get(trial.method, _sampled)
+    run = {"exact": _exact, "euler": _euler, "lanczos": _lanczos}.get(trial.method, _sampled)
     return run(trial, lambda: end - cpu_seconds())
 
 
@@ -87,6 +89,23 @@ def _lanczos(trial: Trial, left: Callable[[], float]) -> Iterator[MethodTime]:
             yield MethodTime(spent + float(found.seconds), "extrapolated", reason)
         elif (betti := answer(found, search)) is not None:
             yield MethodTime(spent, "measured", f"found {betti:.4g} in {how}", betti)
+
+
+def _euler(trial: Trial, left: Callable[[], float]) -> Iterator[MethodTime]:
+    graph, started = trial.pair.later, cpu_seconds()
+    for found, to_go in predictions(graph, trial.dim, trial.goal, trial.seed, trial.limits, left):
+        spent, reliable = cpu_seconds() - started, not found.objection
+        worth = "reliable, but no proof" if reliable else f"not reliable, as {found.objection}"
+        if found.is_precise:
+            samples = found.census.samples
+            source = f"{samples:.1e} samples" if samples else "exact counts"
+            reason = f"predicts {found.betti:.4g} from {source}; {worth}"
+            if found.at_least:
+                reason += f"; the Morse bound is {found.at_least:.4g}"
+            yield MethodTime(spent, "measured", reason, None, found.betti, reliable)
+        elif math.isfinite(to_go):
+            reason = f"about {found.samples_needed:.1e} samples for a prediction; {worth}"
+            yield MethodTime(spent + to_go, "extrapolated", reason, reliable=reliable)
 
 
 def _exact(trial: Trial, _left: Callable[[], float]) -> Iterator[MethodTime]:

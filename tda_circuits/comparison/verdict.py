@@ -1,4 +1,4 @@
-"""One sentence on who wins, which claims no more than the times show."""
+"""Who wins, in words that claim no more than the times show."""
 
 from collections.abc import Mapping
 
@@ -7,6 +7,7 @@ from tda_circuits.output.display import duration
 
 # A forecast within this factor of the circuit's time decides nothing.
 _MARGIN = 100
+# The methods whose answers come with a guarantee.
 _NAMES = {
     "exact": "the exact classical method",
     "lanczos": "the Lanczos method",
@@ -16,49 +17,85 @@ _NAMES = {
 
 
 def verdict_on(methods: Mapping[str, MethodTime], shortcut: str | None, is_used: bool) -> str:
-    """Say who wins.
+    """Say who wins, and whether the Cliffords would decide the circuit's time.
 
     `shortcut` is a clause on what makes this graph easy, and `is_used` whether the exact method
     took it.
     """
-    times = {name: each.seconds for name, each in methods.items() if each.seconds is not None}
-    circuit = times.pop("circuit", None)
+    sentences = [_winner(methods, shortcut, is_used)]
+    if methods["circuit"].cliffords_decide:
+        sentences.append(
+            "The Cliffords would decide the time by active volume, and the Toffoli model does not "
+            "charge for them."
+        )
+    return " ".join(sentences)
+
+
+def _winner(methods: Mapping[str, MethodTime], shortcut: str | None, is_used: bool) -> str:
+    times = {name: s for name in _NAMES if (s := methods[name].seconds) is not None}
+    circuit, euler = methods["circuit"], methods["euler"]
+    models = [each for each in (circuit.seconds, circuit.active_volume_seconds) if each is not None]
     against = "there is no circuit to time"
-    if circuit is not None:
-        against = f"the circuit would take {duration(circuit)} by its model"
-    if not times:
-        return (
-            f"There is no verdict: no classical method that was tried gave a time, and {against}."
+    if models:
+        against = (
+            f"the circuit would take {duration(models[0])} by its Toffolis or "
+            f"{duration(models[-1])} by its active volume"
         )
 
     def beats_circuit(name: str) -> bool:
-        return circuit is None or times[name] <= circuit
+        return all(times[name] <= each for each in models)
 
     # A run that was measured settles the matter, whatever a forecast says.
     settled = [name for name in times if methods[name].basis == "measured" and beats_circuit(name)]
-    best = min(settled or times, key=times.__getitem__)
+    best = min(settled or times, key=times.__getitem__, default="")
     if "exact" in settled and times["exact"] < 1:
         best = "exact"  # It tells more than a sampled answer, and a second is no wait.
-    if methods[best].basis == "measured":
-        classical = f"{_NAMES[best]} took {duration(times[best])}"
-    else:
-        classical = f"{_NAMES[best]} would take {duration(times[best])} by extrapolation"
+    classical = "no classical method with a guarantee gave a time"
+    if best:
+        classical = _took(_NAMES[best], methods[best])
 
     if settled:
         why = shortcut if is_used else "the complex is small enough to solve outright"
         because = f", as {why}" if best == "exact" else ""
-        return f"The laptop wins: {classical}{because}, while {against}."
-    if circuit is None:
+        also = " The answer can also be predicted." if _predicts_in_time(euler, models) else ""
+        return f"The laptop wins: {classical}{because}, while {against}.{also}"
+    if _predicts_in_time(euler, models):
+        return (
+            "The answer can be predicted, so this task shows no advantage: "
+            f"{_took('the Euler characteristic', euler)}, although it proves nothing. "
+            f"By comparison, {classical}, and {against}."
+        )
+    if not best:
+        return f"There is no verdict: {classical}, and {against}."
+    if not models:
         return f"There is no verdict: {classical}, but {against}."
-    is_close = 1 / _MARGIN < times[best] / circuit < _MARGIN
-    if is_close and methods[best].basis == "extrapolated" and not shortcut:
-        return f"The methods tried are too close to call: {classical}, and {against}."
-    if beats_circuit(best):
+    margin = _MARGIN if methods[best].basis == "extrapolated" and not shortcut else 1
+    if times[best] * margin <= min(models):
         return f"The laptop probably wins: {classical}, while {against}."
     if shortcut:
         return f"This graph is only a benchmark, as {shortcut}, although {against} and {classical}."
+    if times[best] < margin * max(models):
+        if times[best] >= margin * min(models):
+            return (
+                f"The circuit leads under only one model of its time: {against}, and {classical}."
+            )
+        return f"The methods tried are too close to call: {classical}, and {against}."
     untimed = "" if "exact" in times else ", and the exact method gave no time"
     return (
         f"Of the methods tried, the circuit is ahead on paper: {against}, while {classical}"
         f"{untimed}; this does not show that no classical method is faster."
     )
+
+
+def _predicts_in_time(euler: MethodTime, models: list[float]) -> bool:
+    """Whether the prediction is reliable, and was either made or is not far slower than a model."""
+    if not euler.reliable or euler.seconds is None:
+        return False
+    return euler.basis == "measured" or euler.seconds < _MARGIN * max(models, default=0)
+
+
+def _took(name: str, method: MethodTime) -> str:
+    assert method.seconds is not None
+    if method.basis == "measured":
+        return f"{name} took {duration(method.seconds)}"
+    return f"{name} would take {duration(method.seconds)} by extrapolation"

@@ -33,6 +33,17 @@ def forecast(seconds):
     return MethodTime(seconds, "extrapolated", "")
 
 
+def model(by_toffolis, by_volume, **more):
+    if by_toffolis is None:
+        return REFUSED
+    return MethodTime(by_toffolis, "model", "", active_volume_seconds=by_volume, **more)
+
+
+def verdict_of(shortcut=None, **methods):
+    names = ("exact", "euler", "lanczos", "pimc", "power", "circuit")
+    return verdict_on(dict.fromkeys(names, REFUSED) | methods, shortcut, is_used=bool(shortcut))
+
+
 @pytest.mark.parametrize(
     ("exact", "pimc", "circuit", "shortcut", "start", "part"),
     [
@@ -48,13 +59,57 @@ def forecast(seconds):
     ],
 )
 def test_verdicts(exact, pimc, circuit, shortcut, start, part):
-    model = MethodTime(circuit, "model", "") if circuit else REFUSED
-    methods = {"exact": exact, "pimc": pimc, "power": REFUSED, "circuit": model}
-    verdict = verdict_on(methods, shortcut, is_used=bool(shortcut))
+    verdict = verdict_of(shortcut, exact=exact, pimc=pimc, circuit=model(circuit, circuit))
     assert verdict.startswith(start)
     assert part in verdict
     assert "advantage" not in verdict
     assert "power-method" not in verdict
+
+
+@pytest.mark.parametrize("times", [(10, 1000), (1000, 10)])
+@pytest.mark.parametrize(
+    ("rival", "start"),
+    [
+        (measured(9), "The laptop wins"),
+        (measured(500), "The circuit leads under only one model"),
+        (measured(2000), "Of the methods tried, the circuit is ahead"),
+        (forecast(0.05), "The laptop probably wins"),
+        (forecast(5), "The methods tried are too close"),
+        (forecast(5e4), "The circuit leads under only one model"),
+        (forecast(2e5), "Of the methods tried, the circuit is ahead"),
+    ],
+)
+def test_a_lead_must_hold_under_both_models(times, rival, start):
+    verdict = verdict_of(lanczos=rival, circuit=model(*times))
+    assert verdict.startswith(start)
+    assert "10 seconds by its" in verdict
+    assert "16.7 minutes by its" in verdict
+
+
+@pytest.mark.parametrize(
+    ("euler", "start"),
+    [
+        (MethodTime(1, "measured", "", reliable=True), "The answer can be predicted"),
+        (MethodTime(99, "extrapolated", "", reliable=True), "The answer can be predicted"),
+        (MethodTime(1e5, "extrapolated", "", reliable=True), "Of the methods tried"),
+        (MethodTime(1, "measured", "", reliable=False), "Of the methods tried"),
+    ],
+)
+def test_only_a_reliable_prediction_in_reach_cancels_a_lead(euler, start):
+    assert verdict_of(euler=euler, lanczos=forecast(1e9), circuit=model(9, 9)).startswith(start)
+
+
+def test_a_guaranteed_answer_outranks_a_quicker_prediction():
+    euler = MethodTime(0.1, "measured", "", reliable=True)
+    verdict = verdict_of(euler=euler, lanczos=measured(5), circuit=model(9, 9))
+    assert verdict.startswith("The laptop wins: the Lanczos method")
+    assert verdict.endswith("can also be predicted.")
+
+
+@pytest.mark.parametrize("decide", [True, False])
+def test_the_verdict_says_when_the_cliffords_decide(decide):
+    verdict = verdict_of(exact=measured(1), circuit=model(9, 90, cliffords_decide=decide))
+    assert ("Cliffords would decide" in verdict) == decide
 
 
 @pytest.mark.parametrize(
@@ -94,7 +149,7 @@ def compared(arguments):
 )
 def test_the_rivals_get_the_circuits_task(trials, flags, goal):
     found = compared(f"multipartite:2,2 --dim 1 {flags}")
-    assert [trial.goal for trial in trials] == [goal] * 4
+    assert [trial.goal for trial in trials] == [goal] * 5
     if "--max-qubits" in flags:
         assert found["methods"]["circuit"]["basis"] == "refused"
     else:
@@ -104,8 +159,10 @@ def test_the_rivals_get_the_circuits_task(trials, flags, goal):
 def test_the_rivals_get_the_reduced_graph_and_the_circuit_its_floor(trials):
     circuit = compile_betti(nx.tadpole_graph(4, 5), 1, reduce=True, rel_error=0.5)
     found = circuit.compare(Hardware(reaction_time_us=1e6))
-    assert [trial.pair.later.n_vertices for trial in trials] == [4] * 4
-    assert found.methods["circuit"].seconds == reaction_depth(circuit.bloq)
+    assert [trial.pair.later.n_vertices for trial in trials] == [4] * 5
+    slow = found.methods["circuit"]
+    assert slow.seconds == slow.active_volume_seconds == reaction_depth(circuit.bloq)
+    assert not slow.cliffords_decide
     with refused(InputError, "--time-budget"):
         circuit.compare(time_budget=math.nan)
 
@@ -144,6 +201,8 @@ def test_a_method_is_stopped_at_its_deadline_with_all_its_processes():
 @pytest.mark.slow
 def test_every_method_runs_on_a_square():
     found = compared("multipartite:2,2 --dim 1 --rel-error 0.2 --time-budget 600")
+    euler = found["methods"].pop("euler")
+    assert (euler["basis"], euler["predicted_betti"], euler["betti"]) == ("measured", 1, None)
     *classical, circuit = found["methods"].values()
     assert [each["basis"] for each in classical] == ["measured"] * 4
     assert [each["betti"] for each in classical] == pytest.approx([1] * 4, rel=0.2)
@@ -161,7 +220,7 @@ def test_only_the_exact_method_takes_a_persistent_number():
     later.add_edge(*list(first)[:3:2])
     methods = compile_betti(first, 1, until=later, rel_error=0.5).compare().methods
     assert methods["exact"].reason == "found 1"
-    assert {methods[name].basis for name in ("lanczos", "pimc", "power")} == {"refused"}
+    assert {methods[name].basis for name in ("euler", "lanczos", "pimc", "power")} == {"refused"}
     assert "`until`" in methods["pimc"].reason
 
 
@@ -183,3 +242,25 @@ def test_the_circuit_is_charged_for_drawing_its_table(trials):
     cost, found = circuit.resources(Hardware()).physical, circuit.compare().methods["circuit"]
     assert found.seconds > max(cost.seconds, cost.reaction_limited_seconds)
     assert "to draw its table" in found.reason
+
+
+@pytest.mark.slow
+def test_the_cliffords_decide_where_they_are_most_of_a_volume_above_the_floor(trials):
+    quick = Hardware(reaction_time_us=1e-3)
+    for recipe, decide in [("tuned", True), ("paper", False)]:
+        circuit = compile_betti("gnp:48,0.5,1", 2, cutoff=1, normalised_error=0.2, recipe=recipe)
+        counted, found = circuit.resources(quick), circuit.compare(quick).methods["circuit"]
+        assert found.active_volume_seconds == counted.physical.active_volume_machine.seconds
+        assert found.cliffords_decide == decide
+        assert (4 * counted.two_qubit_clifford > 47 * counted.toffoli) == decide
+
+
+def test_the_euler_characteristic_is_measured_if_precise_and_else_forecast():
+    pair = Nested.alone(load_graph("gnp:256,0.5,1"))
+    loose, tight = (
+        list(times(Trial("euler", pair, 5, Goal(0, 0, share, 0.05, 0), limits), seconds))[-1]
+        for share, limits, seconds in [(0.03, Limits(), 60), (1e-6, Limits(simplices=1), 0)]
+    )
+    assert (loose.basis, loose.reliable, loose.betti) == ("measured", True, None)
+    assert "predicts" in loose.reason
+    assert (tight.basis, tight.reliable, tight.predicted_betti) == ("extrapolated", False, None)
