@@ -1,9 +1,11 @@
-"""Finds the cheapest tasks on random graphs at which the circuit is 100 times ahead, on paper.
+"""Seeks tasks on random graphs at which the circuit is 100 times ahead of one core, on paper.
 
-It prints them from crossover.csv. With --measure, it first finds that data afresh (10 minutes).
+It prints what it finds in crossover.csv, which are the figures of docs/time.md. With --measure, it
+first finds that data afresh (about 8 minutes).
 """
 
 import csv
+import functools
 import itertools
 import math
 import sys
@@ -11,21 +13,24 @@ import time
 from pathlib import Path
 
 import numpy as np
-from time_figure import time_of
+from time_figure import TRIALS, circuit_costs, time_of
 
-from tda_circuits import Hardware, Limits, forecast
+from tda_circuits import Limits
+from tda_circuits.classical.goal import Goal
 from tda_circuits.classical.lanczos.bounds import findings
 from tda_circuits.classical.lanczos.search import Forecast, Search
-from tda_circuits.classical.sampling.timing import Goal
-from tda_circuits.comparison.run import Trial
+from tda_circuits.comparison.trials import Trial
 from tda_circuits.graphs import Graph, load_graph
 from tda_circuits.graphs.nested import Nested
+from tda_circuits.output.display import duration
 
 DATA = Path(__file__).parent / "crossover.csv"
 VERTICES, DENSITIES = (1024, 2048, 4096), (0.5, 0.6)
-CUTOFFS, TOLERANCES = (1, 0.1, 0.01), (0.01, 0.003, 0.001)
-CORES, LEAD, FAILURE = (1, 10_000), 100, 0.05
+CUTOFFS, TOLERANCES = (1, 0.01), (0.01, 0.003, 0.001)
+LEAD, FAILURE = 100, 0.05
 PILOT_SECONDS, SEEDS = 10, 3
+
+graph_of = functools.cache(load_graph)
 
 
 def fullest_dimension(n: int, p: float) -> int:
@@ -37,11 +42,23 @@ def priced_tasks() -> list[dict]:
     """Every task of the grid with its circuit's predicted cost, the quickest first."""
     tasks = []
     for n, p, cutoff, tolerance in itertools.product(VERTICES, DENSITIES, CUTOFFS, TOLERANCES):
-        task = {"dim": fullest_dimension(n, p), "cutoff": cutoff, "normalised_error": tolerance}
-        found = forecast(f"gnp:{n},{p}", **task, trust_sampling=True, hardware=Hardware())
-        costs = {"toffoli": found.predicted_toffoli, "circuit": found.physical["predicted_seconds"]}
-        tasks.append({"graph": f"gnp:{n},{p},1", **task, **costs})
-    return sorted(tasks, key=lambda task: task["circuit"])
+        graph, dim = f"gnp:{n},{p},1", fullest_dimension(n, p)
+        task = {"graph": graph, "dim": dim, "cutoff": cutoff, "normalised_error": tolerance}
+        tasks.append(task | circuit_costs(graph, dim, cutoff, tolerance))
+    return sorted(tasks, key=slower_model)
+
+
+def slower_model(row: dict) -> float:
+    return max(float(row["circuit"]), float(row["volume"]))
+
+
+@functools.cache
+def prediction(graph: str, dim: int, tolerance: float) -> dict:
+    """Time the Euler characteristic, for which the cut-off changes nothing."""
+    goal = Goal(0, 0, tolerance, FAILURE, stop=0)
+    trial = Trial("euler", Nested.alone(graph_of(graph)), dim, goal, Limits())
+    found = time_of(trial, TRIALS["euler"])
+    return {"euler": found.seconds, "euler_basis": found.basis, "reliable": found.reliable}
 
 
 def lanczos_forecast(graph: Graph, dim: int, goal: Goal, seed: int) -> Forecast:
@@ -76,18 +93,25 @@ def best_classical(row: dict) -> float:
     return min(float(row[method]) for method in ("lanczos", "pimc", "power") if row.get(method))
 
 
+def leads(row: dict) -> bool:
+    """Whether the circuit is far ahead, under both models, of each method with a guarantee."""
+    return best_classical(row) >= LEAD * slower_model(row)
+
+
+def is_predicted(row: dict) -> bool:
+    return str(row["reliable"]) == "True" and float(row["euler"]) < LEAD * slower_model(row)
+
+
 def measure() -> None:
-    """Try the tasks in order of the circuit's time, until one leads for each number of cores."""
-    rows, graphs, cores = [], {}, list(CORES)
+    """Try every task, in order of the circuit's time."""
+    rows = []
     for task in priced_tasks():
-        if task["graph"] not in graphs:
-            graphs[task["graph"]] = load_graph(task["graph"])
-        to_beat = LEAD * cores[0] * task["circuit"]
-        rows.append(task | classical_seconds(task, graphs[task["graph"]], to_beat))
+        task |= prediction(task["graph"], task["dim"], task["normalised_error"])
+        # A lead is challenged by every seed and method only if it could be quoted.
+        could_be_quoted = not (is_predicted(task) and any(map(leads, rows)))
+        to_beat = LEAD * slower_model(task) if could_be_quoted else math.inf
+        rows.append(task | classical_seconds(task, graph_of(task["graph"]), to_beat))
         print(rows[-1], flush=True)
-        cores = [each for each in cores if best_classical(rows[-1]) < LEAD * each * task["circuit"]]
-        if not cores:
-            break
     with DATA.open("w", encoding="utf-8", newline="") as file:
         columns = dict.fromkeys(itertools.chain(*rows))
         writer = csv.DictWriter(file, columns, lineterminator="\n")
@@ -96,11 +120,22 @@ def measure() -> None:
             writer.writerow({k: f"{v:.3g}" if isinstance(v, float) else v for k, v in row.items()})
 
 
-def cheapest(cores: int) -> dict | None:
+def summarise() -> None:
     with DATA.open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    leading = (row for row in rows if best_classical(row) >= LEAD * cores * float(row["circuit"]))
-    return next(leading, None)
+    predicted = [float(row["euler"]) for row in rows if is_predicted(row)]
+    longest = duration(max(predicted, default=0))
+    print(f"Predicted reliably: {len(predicted)} of {len(rows)} tasks, in at most {longest}")
+    ratios = [float(row["circuit"]) / float(row["volume"]) for row in rows]
+    print(f"By active volume the circuit is {min(ratios):.2g} to {max(ratios):.2g} times quicker")
+    for rivals, tasks in {
+        "the methods with a guarantee": rows,
+        "those and the prediction": [row for row in rows if not is_predicted(row)],
+    }.items():
+        cheapest = next(filter(leads, tasks), None)
+        print(f"Cheapest lead over {rivals}:", cheapest or "no task of the grid")
+        for name in ("circuit", "volume", "lanczos", "euler") if cheapest else ():
+            print(f"  {name}: {duration(float(cheapest[name]))}")
 
 
 if __name__ == "__main__":
@@ -108,5 +143,4 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     if sys.argv[1:]:
         measure()
-    for cores in CORES:
-        print(f"Against {cores:,} cores:", cheapest(cores) or "no task of the grid")
+    summarise()

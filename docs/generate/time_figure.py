@@ -1,10 +1,10 @@
 """Draws docs/time.png and docs/methods.png: time against size on random graphs, from time.csv.
 
-With --measure, it first finds that data afresh (10 minutes).
+With --measure, it first finds that data afresh (about 10 minutes).
 """
 
 import csv
-import itertools
+import functools
 import math
 import sys
 import time
@@ -14,12 +14,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from tda_circuits import Hardware, LimitError, Limits, forecast
-from tda_circuits.classical.sampling.timing import Goal
+from tda_circuits import Hardware, LimitError, Limits, compile_betti, forecast
+from tda_circuits.classical.goal import Goal
 from tda_circuits.comparison.result import MethodTime
-from tda_circuits.comparison.run import Trial, times, warm_up
+from tda_circuits.comparison.trials import Trial, times, warm_up
 from tda_circuits.graphs import load_graph
 from tda_circuits.graphs.nested import Nested
+from tda_circuits.resources.active_volume import volume_machine
 
 DOCS = Path(__file__).parent.parent
 TIMES = Path(__file__).parent / "time.csv"
@@ -27,10 +28,13 @@ VERTICES = (16, 32, 64, 128, 256, 512, 1024, 2048, 4096)
 # Each task's cut-off, and its tolerance as a share of the cliques.
 TASKS = {"easy": (1, 0.01), "hard": (0.01, 0.001)}
 # Each classical method's CPU seconds.
-TRIALS = {"exact": 60, "lanczos": 60, "pimc": 2, "power": 2}
+GUARANTEED = {"exact": 60, "lanczos": 60, "pimc": 2, "power": 2}
+TRIALS = {**GUARANTEED, "euler": 30}
 STYLES = {
-    "circuit": ("Circuit", "#D55E00", "D"),
-    "best": ("Best classical method that we tried", "#0072B2", "o"),
+    "circuit": ("Circuit, by its Toffolis", "#D55E00", "D"),
+    "volume": ("Circuit, by its active volume", "#E69F00", "d"),
+    "euler": ("Euler characteristic's prediction, where reliable", "#56B4E9", "P"),
+    "best": ("Best classical method with a guarantee", "#0072B2", "o"),
     "exact": ("Exact method", "#000000", "s"),
     "lanczos": ("Lanczos method", "#0072B2", "o"),
     "pimc": ("Path-integral Monte Carlo", "#009E73", "^"),
@@ -55,7 +59,7 @@ def dimension(n: int) -> int:
 def time_of(trial: Trial, seconds: float) -> MethodTime:
     """As `compare` finds it, but within CPU seconds, so that a busy machine changes nothing."""
     warm_up(trial.method)
-    end = math.inf
+    found, end = MethodTime.refused("it gave no time"), math.inf
     try:
         for found in times(trial, seconds):
             # The clock starts at the first forecast, as setting up a large graph takes seconds.
@@ -67,23 +71,46 @@ def time_of(trial: Trial, seconds: float) -> MethodTime:
     return found
 
 
+@functools.cache
+def costs_a_toffoli(graph: str, dim: int) -> tuple[float, float]:
+    """Count the blocks, and the seconds of reaction, for each Toffoli of a graph's easy task."""
+    cutoff, share = TASKS["easy"]
+    circuit = compile_betti(graph, dim, cutoff=cutoff, normalised_error=share, trust_sampling=True)
+    counted = circuit.resources(Hardware())
+    cost = counted.physical
+    return cost.active_volume / counted.toffoli, cost.reaction_limited_seconds / counted.toffoli
+
+
+def circuit_costs(graph: str, dim: int, cutoff: float, share: float) -> dict[str, float]:
+    """Forecast a task's Toffolis, and its seconds by them ("circuit") and by its active volume.
+
+    A forecast has no Cliffords, so each Toffoli is taken to come with as many as in the easy task.
+    """
+    asked = {"cutoff": cutoff, "normalised_error": share, "trust_sampling": True}
+    found = forecast(graph, dim, **asked, hardware=Hardware())
+    blocks, floor = (found.predicted_toffoli * each for each in costs_a_toffoli(graph, dim))
+    return {
+        "toffoli": found.predicted_toffoli,
+        "circuit": max(found.physical["predicted_seconds"], floor),
+        "volume": max(volume_machine(blocks, found.predicted_qubits, Hardware()).seconds, floor),
+    }
+
+
 def measure() -> None:
-    rows = [("task", "vertices", "dim", "method", "seconds", "basis")]
-    for n, (task, (cutoff, share)) in itertools.product(VERTICES, TASKS.items()):
-        pair, dim = Nested.alone(load_graph(f"gnp:{n},0.5,1")), dimension(n)
-        asked = {"cutoff": cutoff, "normalised_error": share, "trust_sampling": True}
-        circuit = forecast(f"gnp:{n},0.5", dim, **asked, hardware=Hardware())
-        rows.append(
-            (task, n, dim, "circuit", f"{circuit.physical['predicted_seconds']:.3g}", "model")
-        )
-        for method, seconds in TRIALS.items():
-            found = time_of(
-                Trial(method, pair, dim, Goal(0, 0, share, 0.05, cutoff), Limits()), seconds
-            )
-            rows.append(
-                (task, n, dim, method, found.seconds and f"{found.seconds:.3g}", found.basis)
-            )
-        print(*rows[-5:], sep="\n", flush=True)
+    rows = [("task", "vertices", "dim", "method", "seconds", "basis", "reliable")]
+    for n in VERTICES:
+        graph, dim, found = f"gnp:{n},0.5,1", dimension(n), {}
+        pair = Nested.alone(load_graph(graph))
+        for task, (cutoff, share) in TASKS.items():
+            costs, goal = circuit_costs(graph, dim, cutoff, share), Goal(0, 0, share, 0.05, cutoff)
+            found |= {name: MethodTime(costs[name], "model", "") for name in ("circuit", "volume")}
+            for method, seconds in TRIALS.items():
+                if method != "exact" or method not in found:  # Its work is the same for each task.
+                    found[method] = time_of(Trial(method, pair, dim, goal, Limits()), seconds)
+            for method, each in found.items():
+                shown = each.seconds and f"{each.seconds:.3g}"
+                rows.append((task, n, dim, method, shown, each.basis, each.reliable))
+                print(*rows[-1], flush=True)
     with TIMES.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(rows)
 
@@ -91,20 +118,21 @@ def measure() -> None:
 def times_of(task: str, method: str) -> list[Point]:
     """The "best" at a size is the quickest measured run, or with none the least forecast."""
     if method == "best":
-        points = [point for each in TRIALS for point in times_of(task, each)]
+        points = [point for each in GUARANTEED for point in times_of(task, each)]
         points.sort(key=lambda point: (point[2] != "measured", point[1]))
         return [next(point for point in points if point[0] == n) for n in VERTICES]
     with TIMES.open(encoding="utf-8") as file:
         rows = [
             row for row in csv.DictReader(file) if (row["task"], row["method"]) == (task, method)
         ]
-    return [(int(r["vertices"]), float(r["seconds"]), r["basis"]) for r in rows if r["seconds"]]
+    shown = (row for row in rows if row["seconds"] and row.get("reliable") != "False")
+    return [(int(row["vertices"]), float(row["seconds"]), row["basis"]) for row in shown]
 
 
 def draw_task(axes: Axes, task: str, methods: list[str]) -> None:
     for method in methods:
         points, (_, colour, marker) = times_of(task, method), STYLES[method]
-        for before, (n, seconds, basis) in zip([points[0], *points], points, strict=False):
+        for before, (n, seconds, basis) in zip([*points[:1], *points], points, strict=False):
             line, face = BASES[basis][0], colour if basis == "measured" else "white"
             axes.plot([before[0], n], [before[1], seconds], linestyle=line, color=colour)
             axes.plot(n, seconds, marker=marker, color=colour, markerfacecolor=face, zorder=3)
@@ -131,8 +159,7 @@ def draw(methods: list[str], longest: float) -> Figure:
     for label, colour, marker in map(STYLES.get, methods):
         axes.plot([], [], marker=marker, color=colour, label=label, linestyle="none")
     figure.suptitle("Time for an approximate Betti number of a random graph with half of all edges")
-    columns = math.ceil((len(BASES) + len(methods)) / 3)
-    figure.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize="small")
+    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize="small")
     return figure
 
 
@@ -141,5 +168,5 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     if sys.argv[1:]:
         measure()
-    draw(["circuit", "best"], 1e11).savefig(DOCS / "time.png", dpi=150)
-    draw(["circuit", *TRIALS], 1e18).savefig(DOCS / "methods.png", dpi=150)
+    draw(["circuit", "volume", "best", "euler"], 1e11).savefig(DOCS / "time.png", dpi=150)
+    draw(["circuit", "volume", *TRIALS], 1e18).savefig(DOCS / "methods.png", dpi=150)
