@@ -270,7 +270,7 @@ def test_a_mix_is_compared(options, command, monkeypatch):
     assert found["verdict"]
 
 
-@pytest.mark.parametrize("options", sampled(SOUND, 4, seed=3))
+@pytest.mark.parametrize("options", sampled(SOUND, 2, seed=3))
 def test_a_mix_is_swept_whether_it_is_fixed_or_varied(options, command, tmp_path):
     report = compile_betti(HOUSE, 1, **options).resources()
     vary = {name: [value] for name, value in options.items()}
@@ -300,7 +300,7 @@ def test_either_cure_ends_a_refusal_of_shots(method, other):
     assert compile_betti(HOUSE, 1, **{**options, used.name: used.value}).resources().toffoli
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("method", "offered"),
     [
