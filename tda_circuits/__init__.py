@@ -8,7 +8,7 @@ from tda_circuits.version import __version__
 
 if TYPE_CHECKING:
     from tda_circuits.api import CompiledBetti, compile_betti
-    from tda_circuits.bounding import bound_betti
+    from tda_circuits.bounding import bound_betti, predict_betti
     from tda_circuits.classical import betti_number
     from tda_circuits.classical.holes.find import find_holes
     from tda_circuits.classical.persistence.barcode import barcode
@@ -33,6 +33,7 @@ __all__ = [
     "find_holes",
     "forecast",
     "inspect",
+    "predict_betti",
     "sweep",
     "to_cirq",
 ]
@@ -44,6 +45,7 @@ _HOMES = {
     "barcode": "classical.persistence.barcode",
     "betti_number": "classical",
     "bound_betti": "bounding",
+    "predict_betti": "bounding",
     "find_holes": "classical.holes.find",
     "forecast": "forecasting.run",
     "Limits": "graphs",

@@ -50,6 +50,7 @@ READERS = [
     "find_holes",
     "inspect",
     "bound_betti",
+    "predict_betti",
 ]
 # The functions that take every option of a group. A new option must reach them all.
 TAKERS = {

@@ -77,6 +77,8 @@ def _for_terms(options: Options) -> Options:
             Message("{--until} needs the one-hot encoding"),
             Message("leave out {--encoding compact}."),
         )
+    if options.preparation == "table":
+        raise InputError(Message("{--preparation table} is not for {--until}"), "give only one.")
     if is_own(options.clique_test) or is_own(options.preparation):
         raise InputError(
             Message("{--until} runs on several complexes, and a stage of your own fits one.")

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Iterable
 from operator import attrgetter
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from bloqs.core.counting import toffolis
 from bloqs.core.depth import toffoli_depth
 from bloqs.core.stage import qubits_of
 from tda_circuits.compiler.assembly import assemble
 from tda_circuits.compiler.menu import choices
+from tda_circuits.compiler.methods.base import EstimationMethod
 from tda_circuits.compiler.options import Objective, Options
 from tda_circuits.compiler.problem import Problem
 from tda_circuits.compiler.sizing import Sizing, size
@@ -33,7 +34,12 @@ class TooFewQubitsError(LimitError):
     least: float
 
 
-def _none_meets() -> LimitError:
+def _none_meets(forced: EstimationMethod[Any] | None = None) -> LimitError:
+    if forced and forced.uses_spectrum:
+        return LimitError(
+            Message("{forced} cannot keep its bias within this guarantee", forced=forced.option),
+            Message("give {--harmonic-gap} or a larger {--failure}, or leave it out."),
+        )
     return LimitError(
         "No preparation meets this tolerance in double precision",
         Message("give a larger one, or lower {--dim}."),
@@ -84,7 +90,7 @@ def ranked(problem: Problem) -> list[Sizing]:
     best = [each for kind in kinds.values() for each in frontier(kind, costs)]
     # The compact encoding is no fall-back for one-hot's refusal.
     if (problem.options.encoding or "one-hot") not in {each.choice.walk.name for each in best}:
-        raise refusal or _none_meets()
+        raise refusal or _none_meets(problem.options.forced_method)
     return in_order(best, "toffolis")
 
 

@@ -44,6 +44,8 @@ def listed_cliques(problem: Problem) -> ListedCliques:
     Raises:
         InputError: A promised number of cliques is false.
     """
+    if problem.facts.cliques_source == "sampled":
+        problem.options.methods[0].check_unknown_count()
     graph, expected = problem.graph, problem.target.cliques
     every = _cliques(graph, (), (1 << graph.n) - 1, problem.k)
     cliques = tuple(itertools.islice(every, expected + 1))
