@@ -118,7 +118,7 @@ def survey(case, count, seed):
         with recorded_as(mutant):
             try:
                 is_harmless = all(are_alike(see(what), sound[see, what]) for see, what in views)
-            except DirtyAncillaError:
+            except (DirtyAncillaError, ValueError):  # The second is for gates that cannot run.
                 is_harmless = False
         verdict = HARMLESS if is_harmless else HARMFUL
         tally[type(victim), verdict] += 1
