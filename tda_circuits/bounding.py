@@ -152,6 +152,11 @@ def bound_betti(
     if gap and best.at_least - best.at_most > search.room(*best[:3]):
         raise InputError(f"some nonzero eigenvalues are below {gap:g}", Message("lower {--gap}."))
     notes: list[Words] = list(graph.notes)
+    if not best.listed:
+        notes.append(
+            "The cliques were drawn, so the bounds leave out any part of the complex that no "
+            "random trial reached."
+        )
     if (betti := answer(best, search)) is None:
         notes.append(
             Message(

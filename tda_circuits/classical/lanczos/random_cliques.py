@@ -106,6 +106,8 @@ class RandomCliques:
         most = max(search.limits.simplices, len(self._codes))  # The first step always fits.
         *parts, touched = step_from_each(self._adjacency, self._codes, starts, depth, most)
         steps = Steps(*parts)
+        # A step that did not fit would have touched at least that many cliques.
+        touched[:, 1:][np.isnan(touched[:, 1:]) & (steps.beside[:, :-1] > 0)] = most
         before, after = (weights * steps.shares(each, search.goal.stop) for each in (start, depth))
         if not start:
             before[0] = 1  # The weights' known mean stands in for them.

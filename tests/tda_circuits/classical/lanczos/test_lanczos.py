@@ -201,3 +201,17 @@ def test_the_command():
     assert "betti at most   9 (97.5% confidence)" in run("--method lanczos").stdout
     assert "--jobs need --method pimc or power" in run("--method lanczos --jobs 2").stderr
     assert "--exact need --method lanczos" in run("--method pimc --exact").stderr
+
+
+def test_a_step_past_the_limit_counts_as_growth_in_the_forecast():
+    graph = as_graph(nx.gnp_random_graph(60, 0.5, 0))
+
+    def touched(limit):
+        goal = Goal(0, 0, 0.01, 0.05, 1)
+        search = Search(goal, np.random.default_rng(0), Limits(simplices=limit), lambda: 60)
+        *_, sizes = RandomCliques(graph, 4, search)._sample(0, 2, 20)
+        return sizes[:, -1]
+
+    unlimited = touched(10**6)
+    assert (unlimited > 100).any()
+    assert touched(100).tolist() == np.minimum(unlimited, 100).tolist()
