@@ -87,7 +87,7 @@ CLASHES = [
     ({**TABLE, **DIRECT}, "table is not for --estimation direct"),
     ({**TABLE, **SHOTS}, "table is not for --estimation shots"),
     ({**TABLE, "count_cliques": ANY}, "table takes the cliques as known"),
-    ({**TABLE, "until": ANY}, "table cannot serve here"),
+    ({**TABLE, "until": ANY}, "table is not for --until"),
     ({**TABLE, "recipe": "paper"}, "The paper has no table"),
     ({"clique_test": OWN_TEST, "reduce": ANY}, "not made for cliques of 2 in this graph of 4"),
     ({"clique_test": OWN_TEST, "until": ANY}, "a stage of your own fits one"),
@@ -138,7 +138,7 @@ MIXES = list(mixes())
 SOUND = [mix for mix in MIXES if not reasons_to_refuse(*mix.values)]
 REFUSED = [mix for mix in MIXES if reasons_to_refuse(*mix.values)]
 # These refusals rest on the graph's facts, or on the circuits that were priced.
-AFTER_THE_FACTS = ("No circuit fits", "not made for cliques", "table cannot serve here")
+AFTER_THE_FACTS = ("No circuit fits", "not made for cliques")
 # Many mixes have the same walk, which the slow readers need load only once.
 WALKS_READ = set()
 TIMES = {}

@@ -67,7 +67,7 @@ def _measure(source: Any, arguments: Mapping[str, Any], row: Row) -> None:
     if compares:
         comparison = compiled.compare(hardware, model=model, **budget)
         for name, method in comparison.methods.items():
-            row |= {f"{name}_seconds": method.seconds, f"{name}_basis": method.basis}
+            row |= cells_of({f"{name}_seconds": method.seconds, f"{name}_basis": method.basis})
         row["verdict"] = comparison.verdict
 
 
