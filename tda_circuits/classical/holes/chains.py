@@ -121,12 +121,10 @@ def chain_at(matrix: csr_array, row: int) -> Chain:
     return dict(zip(matrix.indices[own].tolist(), matrix.data[own].tolist(), strict=True))
 
 
-def as_rows(chains: list[Chain], width: int, dtype: type = np.int64) -> csr_array:
+def as_rows(chains: list[Chain], width: int) -> csr_array:
     """Make a matrix with one row for each chain."""
     places = np.fromiter(itertools.chain.from_iterable(chains), np.int64)
-    values: Integers = np.array(
-        [value for chain in chains for value in chain.values()], dtype=dtype
-    )
+    values = np.array([value for chain in chains for value in chain.values()], dtype=np.int64)
     starts = np.cumsum([0, *map(len, chains)])
     return csr_array((values, places, starts), shape=(len(chains), width))
 

@@ -5,7 +5,7 @@ from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, lsqr
 
-from tda_circuits.classical.holes.chains import Chain, Chains, as_rows
+from tda_circuits.classical.holes.chains import Chain, Chains
 from tda_circuits.classical.holes.clock import Clock
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.rips import Floats
@@ -29,8 +29,11 @@ def harmonic_weights(chains: Chains, cycles: list[Chain], limits: Limits) -> Flo
         _, parts = connected_components(abs(chains.up.T).astype(float) @ abs(chains.up))
         return 1 / np.bincount(parts)[parts]
     clock = Clock(f"finding the weights of {len(cycles):,} holes", limits)
-    vectors = as_rows(cycles, len(chains.simplices), float).toarray()
-    vectors /= np.abs(vectors).max(axis=1, keepdims=True)
+    vectors = np.zeros((len(cycles), len(chains.simplices)))
+    for vector, cycle in zip(vectors, cycles, strict=True):
+        # Dividing first keeps a huge coefficient within the range of a float.
+        largest = max(map(abs, cycle.values()))
+        vector[list(cycle)] = [value / largest for value in cycle.values()]
     vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
     unwanted = chains.up.astype(float)
     while True:
