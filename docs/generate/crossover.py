@@ -93,9 +93,19 @@ def best_classical(row: dict) -> float:
     return min(float(row[method]) for method in ("lanczos", "pimc", "power") if row.get(method))
 
 
-def leads(row: dict) -> bool:
+def best_by_any_task(row: dict, rows: list[dict]) -> float:
+    """The least forecast for this task or a harder one on its graph, whose answer would also do."""
+    return min(
+        best_classical(other)
+        for other in rows
+        if other["graph"] == row["graph"]
+        and all(float(other[key]) <= float(row[key]) for key in ("cutoff", "normalised_error"))
+    )
+
+
+def leads(row: dict, rows: list[dict]) -> bool:
     """Whether the circuit is far ahead, under both models, of each method with a guarantee."""
-    return best_classical(row) >= LEAD * slower_model(row)
+    return best_by_any_task(row, rows) >= LEAD * slower_model(row)
 
 
 def is_predicted(row: dict) -> bool:
@@ -107,9 +117,7 @@ def measure() -> None:
     rows = []
     for task in priced_tasks():
         task |= prediction(task["graph"], task["dim"], task["normalised_error"])
-        # A lead is challenged by every seed and method only if it could be quoted.
-        could_be_quoted = not (is_predicted(task) and any(map(leads, rows)))
-        to_beat = LEAD * slower_model(task) if could_be_quoted else math.inf
+        to_beat = LEAD * slower_model(task)
         rows.append(task | classical_seconds(task, graph_of(task["graph"]), to_beat))
         print(rows[-1], flush=True)
     with DATA.open("w", encoding="utf-8", newline="") as file:
@@ -132,7 +140,7 @@ def summarise() -> None:
         "the methods with a guarantee": rows,
         "those and the prediction": [row for row in rows if not is_predicted(row)],
     }.items():
-        cheapest = next(filter(leads, tasks), None)
+        cheapest = next((row for row in tasks if leads(row, rows)), None)
         print(f"Cheapest lead over {rivals}:", cheapest or "no task of the grid")
         for name in ("circuit", "volume", "lanczos", "euler") if cheapest else ():
             print(f"  {name}: {duration(float(cheapest[name]))}")

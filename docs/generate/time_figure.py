@@ -1,6 +1,6 @@
 """Draws docs/time.png and docs/methods.png: time against size on random graphs, from time.csv.
 
-With --measure, it first finds that data afresh (about 10 minutes).
+With --measure, it first finds that data afresh (about 6 minutes).
 """
 
 import csv
