@@ -19,6 +19,7 @@ def test_every_import_is_declared():
     extras = [names for extra, names in PROJECT["optional-dependencies"].items() if extra != "dev"]
     declared = {*REQUIRED, *(Requirement(name).name for names in extras for name in names)}
     modules = {name.removesuffix("-core").replace("-", "_") for name in declared}
+    modules.add("mpl_toolkits")  # Matplotlib installs it.
     assert used - modules - sys.stdlib_module_names == set(PACKAGES)
 
 

@@ -18,7 +18,8 @@ for line in [
     f"export {square} -o 图β.qasm",
     "sweep multipartite:{m},2 --vary m=2 --dim 1 -o 图β.csv",
     "betti karate --dim 1",
-    "barcode points.csv",
+    "holes karate --dim 1",
+    "barcode points.csv --cycles",
 ]:
     assert not app(line.split(), standalone_mode=False), line
 """
