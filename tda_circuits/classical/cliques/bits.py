@@ -1,6 +1,7 @@
 """Sets of vertices as the bits of 64-bit words, for the compiled loops."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tda_circuits.jit import jit
 
@@ -22,3 +23,16 @@ def popcount(word: np.uint64) -> int:
 def lowest_bit(word: np.uint64) -> int:
     """The place of the lowest bit that is set."""
     return popcount(~word & (word - ONE))
+
+
+@jit(inline="always")
+def nth_bit(words: NDArray[np.uint64], rank: int) -> tuple[int, int]:
+    """Find the set bit that has `rank` others before it: its word, and its place in that word."""
+    i = 0
+    while rank >= popcount(words[i]):
+        rank -= popcount(words[i])
+        i += 1
+    word = words[i]
+    for _ in range(rank):
+        word &= word - ONE
+    return i, lowest_bit(word)

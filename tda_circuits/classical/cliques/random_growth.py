@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
+from tda_circuits.classical.cliques.bits import ONE, nth_bit, popcount
 from tda_circuits.classical.cliques.growth_in_lanes import grow_in_lanes
 from tda_circuits.graphs import Graph
 from tda_circuits.jit import jit
@@ -175,16 +175,11 @@ def _grow(
                     choices += popcount(common[i])
             if not choices:
                 break
-            rank, i = int(random.random() * choices), 0
+            rank = int(random.random() * choices)
             ranks[row, step] = rank
             log_weights[row] += logs[choices]
-            while rank >= popcount(common[i]):
-                rank -= popcount(common[i])
-                i += 1
-            word = common[i]
-            for _ in range(rank):
-                word &= word - ONE
-            cliques[row, step] = vertex = 64 * at[i] + lowest_bit(word)
+            i, place = nth_bit(common, rank)
+            cliques[row, step] = vertex = 64 * at[i] + place
         else:
             row += 1
     return row

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.cliques.bits import ONE, lowest_bit, popcount
+from tda_circuits.classical.cliques.bits import nth_bit, popcount
 from tda_circuits.classical.cliques.pivoting import count_by_pivoting
 from tda_circuits.classical.sampling.laplacian import pack_adjacency
 from tda_circuits.errors import LimitError
@@ -109,14 +109,8 @@ def _grow_to_the_end(
             if not choices:
                 break
             weight *= choices / (dim + 2)
-            rank, i = int(random.random() * choices), 0
-            while rank >= popcount(common[i]):
-                rank -= popcount(common[i])
-                i += 1
-            word = common[i]
-            for _ in range(rank):
-                word &= word - ONE
-            vertex = 64 * i + lowest_bit(word)
+            i, place = nth_bit(common, int(random.random() * choices))
+            vertex = 64 * i + place
         sums[0, n] += alternating
         sums[1, n] += alternating * alternating
     return sums
