@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from tda_circuits.classical.splitting import by_rising_degree, ranks_within
+from tda_circuits.classical.splitting import by_rising_degree, degree_ranks, ranks_within
 from tda_circuits.graphs import Graph
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ class Skeleton:
     """
 
     def __init__(self, graph: Graph) -> None:
-        self._n = graph.n_vertices
+        self._graph, self._n = graph, graph.n_vertices
         u, v = by_rising_degree(graph).edges.astype(np.int64).T
         self._keys = [np.zeros(1, dtype=np.int64), np.arange(self._n), u * self._n + v]
 
@@ -64,6 +64,16 @@ class Skeleton:
             joined = is_among(last[first] * self._n + added, self._keys[2])
             found.append(first[joined] * self._n + added[joined])
         return np.concatenate(found)
+
+    def rows(self, size: int) -> NDArray[np.int32]:
+        """List the cliques of `size` >= 1 vertices, each as a rising row of the graph's numbers."""
+        rows = np.empty((self.count(size), size), dtype=np.int32)
+        if len(rows):
+            vertices, parent = np.argsort(degree_ranks(self._graph)), np.arange(len(rows))
+            for level in range(size, 0, -1):
+                parent, last = np.divmod(self._keys[level][parent], self._n)
+                rows[:, level - 1] = vertices[last]
+        return np.sort(rows, axis=1)
 
     def boundary(self, size: int) -> "csr_array":
         """One row for each clique of `size` >= 1 vertices, holding the signs of its faces."""

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tda_circuits.classical.cliques.counting import CliqueCounter
-from tda_circuits.classical.holes.clique_rows import clique_rows
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.complexes.simplices import Simplices
 from tda_circuits.graphs.rips import Floats, Integers
@@ -70,7 +69,7 @@ class Chains:
                 break
         layers = []
         for each in (size, size + 1):
-            rows = clique_rows(graph, counter.skeleton, each)
+            rows = counter.skeleton.rows(each)
             values = np.full(len(rows), start)
             if lengths is not None and len(rows):
                 for ends in itertools.combinations(range(each), 2):

@@ -11,7 +11,6 @@ import scipy
 from bloqs.circuits.shots import Shot
 from bloqs.variants.compact.slots import number_bits, slots_of
 from tda_circuits.classical.cliques.skeleton import Skeleton
-from tda_circuits.classical.holes.clique_rows import clique_rows
 from tda_circuits.classical.holes.named import MeasuredWeight
 from tda_circuits.compiler.budget import Array
 from tda_circuits.compiler.methods.base import Tally
@@ -60,7 +59,7 @@ def _weights(run: "Run", successes: Mapping[Clique, int], kept: int) -> tuple[Me
     """Estimate each clique's weight as the Betti number is estimated, from its own successes."""
     cliques, k, skeleton = set(successes), run.facts.dim + 1, Skeleton(run.graph)
     if run.facts.cliques <= _MOST_UNSEEN and skeleton.grow(k, _MOST_LISTING_TRIALS):
-        cliques.update(map(tuple, clique_rows(run.graph, skeleton, k).tolist()))
+        cliques.update(map(tuple, skeleton.rows(k).tolist()))
     listed = sorted(cliques)
     hits = np.array([successes.get(clique, 0) for clique in listed])
     ends = _estimates(run, hits, kept, most=1, bounds=max(run.facts.cliques, len(listed)))
