@@ -7,11 +7,12 @@ from tda_circuits.errors import InputError, LimitError
 from tda_circuits.version import __version__
 
 if TYPE_CHECKING:
-    from tda_circuits.api import CompiledBetti, compile_betti
+    from tda_circuits.api import compile_betti
     from tda_circuits.bounding import bound_betti, predict_betti
     from tda_circuits.classical import betti_number
     from tda_circuits.classical.holes.find import find_holes
     from tda_circuits.classical.persistence.barcode import barcode
+    from tda_circuits.compiled_betti import CompiledBetti
     from tda_circuits.export.lone_stage import to_cirq
     from tda_circuits.forecasting.run import forecast
     from tda_circuits.graphs import Limits
@@ -40,7 +41,7 @@ __all__ = [
 
 # Imported on first use, as Qualtran takes seconds that `--help` and `betti` need not pay.
 _HOMES = {
-    "CompiledBetti": "api",
+    "CompiledBetti": "compiled_betti",
     "compile_betti": "api",
     "barcode": "classical.persistence.barcode",
     "betti_number": "classical",

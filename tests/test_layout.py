@@ -12,8 +12,8 @@ ORDERS = {
     "tda_circuits": [
         *("version", "wording", "errors", "keywords", "jit", "processes", "output", "sparse"),
         *("native", "graphs", "classical", "compiler", "resources", "forecasting", "verification"),
-        *("export", "devices", "simulation", "comparison", "api", "bounding", "inspection"),
-        *("sweeps", "cli"),
+        *("export", "devices", "simulation", "comparison", "compiled_betti", "api", "bounding"),
+        *("inspection", "sweeps", "cli"),
     ],
 }
 

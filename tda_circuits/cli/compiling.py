@@ -9,7 +9,7 @@ from tda_circuits.compiler.options import Options
 from tda_circuits.output import progress
 
 if TYPE_CHECKING:
-    from tda_circuits.api import CompiledBetti
+    from tda_circuits.compiled_betti import CompiledBetti
 
 CHECK_FAILED = 1
 """The exit status when a circuit does not do what it should."""

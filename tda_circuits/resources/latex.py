@@ -4,6 +4,7 @@ import textwrap
 from typing import TYPE_CHECKING
 
 from tda_circuits.output.display import number
+from tda_circuits.resources.physical_summary import physical_comment, physical_rows
 from tda_circuits.resources.summary import is_sum_of_terms, stage_rows
 from tda_circuits.version import __version__
 
@@ -43,7 +44,7 @@ def _totals(resources: "Resources") -> dict[str, float | None]:
         totals |= {"Native qubits": resources.qubits, "Native CNOTs, at most": resources.cnots}
         totals |= {"Circuits": resources.circuits, "Shots": resources.shots}
     if physical:
-        totals |= {"Physical qubits": physical.qubits, "Seconds": physical.seconds}
+        totals |= physical_rows(physical)
     return totals
 
 
@@ -55,7 +56,7 @@ def as_latex(resources: "Resources") -> str:
         f"Counted by tda-circuits {__version__}, {resources.recipe} recipe.",
         "The Betti number is persistent: each term is one run of a signed sum." if is_sum else "",
         f"Promised, not computed: {', '.join(promised)}." if promised else "",
-        *([f"Physical costs: {resources.physical.model}."] if resources.physical else []),
+        physical_comment(resources.physical) if resources.physical else "",
         *resources.notes,
     ]
     lines = [f"% {line}" for comment in comments for line in textwrap.wrap(comment, 96)]

@@ -8,8 +8,8 @@ from rich.text import Text
 
 from tda_circuits.compiler.methods import METHODS
 from tda_circuits.compiler.plan import Estimation, Plan
-from tda_circuits.output.display import columns, duration, fields, number, paragraphs, section
-from tda_circuits.resources.physical import PhysicalCost
+from tda_circuits.output.display import columns, fields, number, paragraphs, section
+from tda_circuits.resources.physical_summary import physical_section
 from tda_circuits.wording import Option, worded
 
 if TYPE_CHECKING:
@@ -54,7 +54,8 @@ def render(resources: "Resources") -> RenderableType:
     elif resources.guarantee:
         parts.append(section("Terms (K is the earlier graph, and L the later)", _terms(resources)))
     if resources.physical:
-        parts.append(section("Physical cost", _physical(resources.physical, resources)))
+        physical = physical_section(resources.physical, resources.qdk_logical_counts)
+        parts.append(section("Physical cost", physical))
     parts.append(section("Facts", _facts(resources, is_persistent)))
     closing = [*resources.notes, *resources.advice, resources.classical.easy]
     return Group(*parts, *paragraphs(closing))
@@ -191,33 +192,6 @@ def _plan(plan: Plan) -> RenderableType:
         "Failure budget": listed(plan.failure_budget, ".4g"),
     }
     return _filled(rows)
-
-
-def _physical(cost: PhysicalCost, resources: "Resources") -> RenderableType:
-    hardware, counts = cost.hardware, resources.qdk_logical_counts
-    levels = " at distances {} and {}".format(*d) if (d := cost.factory_distances) else ""
-    ends = dict.fromkeys((cost.frontier[0], cost.frontier[-1]))
-    frontier = " to ".join(f"{number(e.qubits)} qubits for {duration(e.seconds)}" for e in ends)
-    floor = f"reaction depth × reaction time of {hardware.reaction_us:g} µs"
-    if cost.reaction_limited_seconds > cost.seconds:
-        floor += "; the model ignores this limit"
-    cliffords, other = cost.clifford_volume / cost.active_volume, cost.active_volume_machine
-    rows = [
-        ("Physical qubits", number(cost.qubits)),
-        ("Run time", duration(cost.seconds)),
-        ("Frontier", frontier if len(ends) > 1 else ""),
-        ("Reaction floor", f"{duration(cost.reaction_limited_seconds)}: {floor}"),
-        ("Not charged", f"{cost.cliffords_per_toffoli:,.0f} Cliffords a Toffoli"),
-        ("Active volume", f"{cost.active_volume:.3g} blocks, {cliffords:.0%} of them Cliffords"),
-        ("By that volume", f"{duration(other.seconds)} on {number(other.qubits)} physical qubits"),
-        ("Logical error", f"{cost.failure:.2g}, on top of the algorithm's failure"),
-        ("Code distance", str(cost.data_distance)),
-        ("Magic states", cost.factory + levels),
-        ("Hardware", f"error rate {hardware.error_rate:g}, cycle {hardware.cycle_time_us:g} µs"),
-        ("Model", cost.model),
-        ("For QDK", ", ".join(f"{name}={value}" for name, value in counts.items())),
-    ]
-    return fields(row for row in rows if row[1])
 
 
 def _facts(resources: "Resources", is_persistent: bool) -> RenderableType:
