@@ -2,29 +2,34 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from rich.console import RenderableType
+from rich.console import Group, RenderableType
 
 from tda_circuits.classical.euler.prediction import predictions
 from tda_circuits.classical.euler.report import BettiPrediction
 from tda_circuits.classical.lanczos.bounds import answer, findings
 from tda_circuits.classical.lanczos.search import Bounds, Search
+from tda_circuits.classical.promises import BrokenPromise, broken_promises, quick, words_on
 from tda_circuits.compiler.options import DEFAULT_FAILURE, Options, check_seed
 from tda_circuits.compiler.target import Tolerance, goal_of
 from tda_circuits.errors import InputError
-from tda_circuits.graphs import Limits
+from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_input
 from tda_circuits.graphs.options import Reading
+from tda_circuits.graphs.origin import options_in, provenance_of
 from tda_circuits.graphs.request import Request
 from tda_circuits.keywords import gathered, public
+from tda_circuits.output.display import alert
+from tda_circuits.output.provenance import Provenance
 from tda_circuits.output.report import Report
 from tda_circuits.wording import Message, Option, Words, worded
 
 LEAST_CUTOFF = 1e-6
+_WITHOUT_THE_GAP = "It has been taken as a cut-off instead."
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,14 +45,15 @@ class BettiBounds(Report):
         betti_at_most: An upper bound on the Betti number.
         count_at_least: A lower bound on the count of eigenvalues below `gap` or `cutoff`.
         confidence: The probability with which each of the two bounds holds.
-        gap: The promised gap, if there is one.
-        cutoff: The eigenvalue up to which the count goes, if no gap is promised.
+        gap: The promised gap, if there is one and it is not known to be false.
+        cutoff: The eigenvalue up to which the count goes, if there is no `gap`.
         cliques: The number of cliques of dim + 1 vertices.
         listed: Whether the cliques were listed. If not, they were drawn, and their number is
             sampled.
         steps: The Lanczos steps taken from a vector.
         samples: The number of random vectors, or of random cliques if the cliques were not listed.
         notes: What reading the input dropped or assumed, and what the answer means.
+        broken_promises: The promise of a gap, if it is known to be false.
     """
 
     method: str
@@ -62,6 +68,7 @@ class BettiBounds(Report):
     steps: int
     samples: int
     notes: tuple[str, ...]
+    broken_promises: tuple[BrokenPromise, ...] = ()
 
     @property
     def _gist(self) -> str:
@@ -78,7 +85,9 @@ class BettiBounds(Report):
             "Lanczos steps": f"{self.steps}",
             "random vectors" if self.listed else "random cliques": f"{self.samples}",
         }
-        return self._as_lines(rows, self.notes)
+        notes = list(self.notes)
+        first = [alert(notes.pop(0))] if self.broken_promises else []
+        return Group(*first, self._as_lines(rows, notes))
 
 
 @public(Reading)
@@ -149,9 +158,12 @@ def bound_betti(
     end = time.process_time() + limits.seconds
     search = Search(goal, np.random.default_rng(seed), limits, lambda: end - time.process_time())
     *_, best = (each for each in findings(graph, dim, search) if isinstance(each, Bounds))
+    broken = broken_promises(graph, dim, quick(limits), gap=gap)
     if gap and best.at_least - best.at_most > search.room(*best[:3]):
-        raise InputError(f"some nonzero eigenvalues are below {gap:g}", Message("lower {--gap}."))
-    notes: list[Words] = list(graph.notes)
+        error = InputError(f"some nonzero eigenvalues are below {gap:g}", Message("lower {--gap}."))
+        raise error.changed(remark=broken[0].sentence if broken else None)
+    notes: list[Words] = [words_on(broken, _WITHOUT_THE_GAP)] if broken else []
+    notes += graph.notes
     if not best.listed:
         notes.append(
             "The cliques were drawn, so the bounds leave out any part of the complex that no "
@@ -164,7 +176,7 @@ def bound_betti(
                 "{--cutoff}, or raise {--max-seconds} and {--max-simplices}."
             )
         )
-    elif not gap:
+    elif not gap or broken:
         notes.append(
             "Within the tolerance, the answer lies between the Betti number and the count of "
             f"eigenvalues up to {stop:g}."
@@ -178,14 +190,21 @@ def bound_betti(
         betti_at_most=best.at_most,
         count_at_least=best.at_least,
         confidence=1 - failure / 2,
-        gap=gap,
-        cutoff=None if gap else stop,
+        gap=None if broken else gap,
+        cutoff=None if gap and not broken else stop,
         cliques=best.cliques,
         listed=best.listed,
         steps=best.steps,
         samples=best.samples,
         notes=tuple(map(worded, notes)),
+        broken_promises=broken,
+        provenance=_provenance("lanczos", graph, dim, options, seed),
     )
+
+
+def _provenance(method: str, graph: Graph, dim: int, options: Options, seed: int) -> Provenance:
+    given = options_in(options) | {"recipe": None, "without": None}  # These are for circuits.
+    return provenance_of("betti", graph, {"dim": dim, "method": method, **given, "seed": seed})
 
 
 @public(Reading)
@@ -244,4 +263,5 @@ def predict_betti(
     graph, _ = read_input(graph, None, Request.of(reading, limits, dim=dim))
     end = time.process_time() + limits.seconds
     *_, last = predictions(graph, dim, goal, seed, limits, lambda: end - time.process_time())
-    return BettiPrediction.of(graph, dim, *last, failure)
+    prediction = BettiPrediction.of(graph, dim, *last, failure)
+    return replace(prediction, provenance=_provenance("euler", graph, dim, options, seed))

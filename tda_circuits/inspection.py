@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from tda_circuits.errors import InputError
@@ -11,11 +11,13 @@ from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.load import graph_of, read_content
 from tda_circuits.graphs.options import Reading
+from tda_circuits.graphs.origin import graph_sha256, origin_of, recorded
 from tda_circuits.graphs.request import Account, NoDistancesError, Request
 from tda_circuits.graphs.rips import Content
 from tda_circuits.graphs.source import STDIN
 from tda_circuits.keywords import gathered, public
 from tda_circuits.output.display import printable
+from tda_circuits.output.provenance import Provenance
 from tda_circuits.output.report import REPORT_FORMAT_VERSION
 from tda_circuits.wording import in_a_command, worded
 
@@ -31,6 +33,7 @@ class Inspection:
         notes: What reading left out or assumed.
         flags: The words that make a command read the input this way, with no guess.
         arguments: The keyword arguments that do the same in Python.
+        provenance: What the result was made from.
     """
 
     vertices: int
@@ -39,6 +42,7 @@ class Inspection:
     notes: list[str]
     flags: list[str]
     arguments: dict[str, Any]
+    provenance: Provenance | None = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that the command prints with `--json`."""
@@ -90,6 +94,7 @@ def inspect(
     if request.threshold is not None or isinstance(content, Complex):
         content = graph_of(content, request.threshold, request)
     settled = replace(request, account=account)
+    sha256 = graph_sha256(content.labels, content.edges) if isinstance(content, Graph) else None
     return Inspection(
         len(content.labels),
         content.n_edges if isinstance(content, Graph) else None,
@@ -97,6 +102,7 @@ def inspect(
         [worded(note) for note in (*content.notes, *account.details)],
         settled.flags,
         settled.options,
+        recorded("inspect", origin_of(data, request), {}, sha256),
     )
 
 

@@ -80,8 +80,8 @@ def gather_facts(
 ) -> Facts:
     """Compute the clique count, the Betti number and the gap, except those that are promised.
 
-    A promise is believed, and not checked. Cliques that are too costly to count are sampled, if the
-    count is all that is missing.
+    A promise is believed here, and `promises.py` checks it. Cliques that are too costly to count
+    are sampled, if the count is all that is missing.
 
     Args:
         graph: The graph whose clique complex is meant.

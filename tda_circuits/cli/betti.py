@@ -13,6 +13,7 @@ from tda_circuits.cli.console import print_notes, show
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.errors import InputError, LimitError
+from tda_circuits.graphs.origin import provenance_of
 from tda_circuits.output.report import Report
 from tda_circuits.wording import Message, worded
 
@@ -90,7 +91,10 @@ def betti(
 
         graph, length_is_fixed = inputs.load(dim)[0], "time" in flags or "power" in flags
         result = sample_betti(graph, dim, method.value, **flags)
-        report = SampledReport(graph.n_vertices, graph.n_edges, dim, result, length_is_fixed)
+        given = {"dim": dim, "method": method.value, **flags, "cancel": None}
+        record = provenance_of("betti", graph, given | {"no_cancel": not sampling.cancel or None})
+        size = graph.n_vertices, graph.n_edges
+        report = SampledReport(*size, dim, result, length_is_fixed, provenance=record)
     show(report, as_json, soft_wrap=True)
 
 
@@ -134,4 +138,5 @@ def _exact(inputs: InputFlags, dim: int | None, with_gap: bool) -> Report:
     primes = sorted(survey.provenance.primes_used)
     notes = list(map(worded, graph.notes))
     facts |= {"primes": primes, "join_factors": survey.join_factors, "notes": notes}
-    return SurveyReport(graph.n_vertices, graph.n_edges, dim or 0, rows, facts)
+    record = provenance_of("betti", graph, {"dim": dim, "with_gap": with_gap or None}, later)
+    return SurveyReport(graph.n_vertices, graph.n_edges, dim or 0, rows, facts, provenance=record)

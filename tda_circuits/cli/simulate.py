@@ -11,7 +11,7 @@ from tda_circuits.cli.console import show, stderr
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.errors import InputError
-from tda_circuits.output.files import check_plot_path, save_plot
+from tda_circuits.output.files import check_plot_path, check_writable
 from tda_circuits.verification.evidence import MismatchError
 
 
@@ -48,6 +48,7 @@ def simulate(
     memory = parse_size(max_memory)
     if plot:
         check_plot_path(plot)
+        check_writable(plot, keeping=inputs.source)
     try:
         run = compiled(inputs, dim, options).simulate(
             seed, gates=gates, max_memory=memory, noise=noise, threads=threads
@@ -57,4 +58,4 @@ def simulate(
         raise typer.Exit(CHECK_FAILED) from None
     show(run, as_json)
     if plot:
-        save_plot(run.plot(), plot)
+        run.plot(plot)

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,13 +11,16 @@ from bloqs import Stage
 from bloqs.circuits.betti_circuit import BettiCircuit, RunSequence
 from bloqs.core.circuit import split
 from tda_circuits.classical import Facts
+from tda_circuits.classical.promises import BrokenPromise, broken_promises, quick
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.run import Run
-from tda_circuits.compiler.target import Tolerance
+from tda_circuits.compiler.target import COUNT_SPREAD, Tolerance
 from tda_circuits.compiler.terms import Term
 from tda_circuits.errors import InputError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.nested import Nested
+from tda_circuits.graphs.origin import options_in, provenance_of
+from tda_circuits.output.provenance import Provenance
 from tda_circuits.wording import Message
 
 
@@ -32,6 +37,7 @@ class Compilation:
         limits: The sizes past which classical work is refused.
         terms: The Betti numbers that are summed, each with its run if it needs one.
         was_persistent: Whether a reduction removed every edge that the later graph added.
+        later: The graph of `until` as it was read, if there is one.
     """
 
     graph: Graph
@@ -42,6 +48,22 @@ class Compilation:
     limits: Limits
     terms: tuple[Term, ...]
     was_persistent: bool = False
+    later: Graph | None = None
+
+    @cached_property
+    def broken_promises(self) -> tuple[BrokenPromise, ...]:
+        """The promises that about a second's work shows to be false. They void the guarantee."""
+        return self.promises_broken_within(quick(self.limits))
+
+    def promises_broken_within(self, limits: Limits) -> tuple[BrokenPromise, ...]:
+        """List the promises that work up to these limits shows to be false."""
+        return promises_broken(self.pair.later, self.facts.dim, self.options, limits)
+
+    def provenance(self, command: str, /, **others: Any) -> Provenance:
+        """Record the input and the options, with the `others` that `command` adds to them."""
+        options = options_in(self.options) | {"without": self.options.without or None}
+        given = {"dim": self.facts.dim, **options, **others}
+        return provenance_of(command, self.graph, given, self.later)
 
     @property
     def runs(self) -> tuple[Run, ...]:
@@ -91,6 +113,11 @@ class Compilation:
         """A sentence that says why the answer needs no circuit."""
         if self.facts.dim == 0:
             return "The persistent Betti number in dimension 0 is a count of components."
+        if self.options.cliques == 0:
+            return (
+                f"A graph with no clique of {self.facts.dim + 1} vertices, which is what was "
+                "promised, has a Betti number of 0."
+            )
         graph = "reduced graph" if self.options.reduce else "graph"
         return (
             f"The {graph} has no clique of {self.facts.dim + 1} vertices, so the Betti number is 0."
@@ -109,3 +136,19 @@ class Compilation:
         for sign, decode, own, count in zip(signs, decoders, *pieces, strict=True):
             total += sign * decode(own, count)
         return total
+
+
+def promises_broken(
+    graph: Graph, dim: int, options: Options, limits: Limits
+) -> tuple[BrokenPromise, ...]:
+    """List the promises among the options that work up to the limits shows to be false."""
+    return broken_promises(
+        graph,
+        dim,
+        limits,
+        cliques=options.cliques,
+        betti=options.betti,
+        gap=options.gap,
+        harmonic_gap=options.harmonic_gap,
+        count_spread=COUNT_SPREAD if options.count_cliques else 1.0,
+    )

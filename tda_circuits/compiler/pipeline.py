@@ -6,7 +6,8 @@ from tda_circuits.classical import gather_facts
 from tda_circuits.classical.facts import clique_size
 from tda_circuits.classical.homology.reduction import reduced, worthwhile_reduction
 from tda_circuits.classical.persistence.nested_homology import Persistence
-from tda_circuits.compiler.compilation import Compilation
+from tda_circuits.classical.promises import quick
+from tda_circuits.compiler.compilation import Compilation, promises_broken
 from tda_circuits.compiler.options import Options, is_own
 from tda_circuits.compiler.run import planned_run
 from tda_circuits.compiler.target import Tolerance, count_precision
@@ -14,7 +15,7 @@ from tda_circuits.compiler.terms import Term, persistent_terms
 from tda_circuits.errors import InputError, LimitError, knowing
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.nested import Nested
-from tda_circuits.wording import Message
+from tda_circuits.wording import Message, joined
 
 MOST_VERTICES = 16_384
 
@@ -23,6 +24,12 @@ def compile_graph(
     graph: Graph, dim: int, options: Options, limits: Limits, later: Graph | None = None
 ) -> Compilation:
     """Plan the circuits for a Betti number: the persistent one, given a `later` graph."""
+    return replace(_planned(graph, dim, options, limits, later), later=later)
+
+
+def _planned(
+    graph: Graph, dim: int, options: Options, limits: Limits, later: Graph | None
+) -> Compilation:
     clique_size(dim)
     pair = Nested.of(graph, later) if later else Nested.alone(graph)
     if grew := pair.grows:
@@ -45,6 +52,11 @@ def compile_graph(
             if advice := reduction_advice(pair, dim, options, limits):
                 error = error.changed(remark=advice[1])
             raise error from None
+        except InputError as error:
+            # A false promise is the likeliest cause of facts that no circuit can fit.
+            if broken := promises_broken(pair.later, dim, options, quick(limits)):
+                raise error.changed(remark=joined(" ", (b.sentence for b in broken))) from None
+            raise
 
 
 def reduction_advice(

@@ -1,8 +1,8 @@
 """The simple undirected graph that every later step works on."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,18 @@ class Formula(NamedTuple):
     gap: float
 
 
+class Origin(NamedTuple):
+    """How an input was read.
+
+    Attributes:
+        name: Its file or family, or None for an object in memory.
+        options: The options of reading, `until` and the limits, of those that were given.
+    """
+
+    name: str | None
+    options: Mapping[str, Any]
+
+
 @dataclass(frozen=True, eq=False)
 class Graph:
     """A simple undirected graph on the vertices 0 to n - 1.
@@ -40,12 +52,14 @@ class Graph:
             `load_graph` or `as_graph`.
         formula: Facts that are known in closed form, and so need not be computed. The circuit's
             passes never see it.
+        origin: How it was read, for the provenance of results. A graph that a user holds has none.
     """
 
     labels: Sequence[Hashable]
     edges: NDArray[np.int32]
     notes: tuple[Words, ...] = ()
     formula: Formula | None = None
+    origin: Origin | None = None
 
     @property
     def n_vertices(self) -> int:

@@ -17,6 +17,7 @@ from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.objects import from_object, is_tree
 from tda_circuits.graphs.options import Reading
+from tda_circuits.graphs.origin import origin_of
 from tda_circuits.graphs.request import Account, Request
 from tda_circuits.graphs.rips import Content
 from tda_circuits.graphs.source import STDIN, read_bytes
@@ -109,7 +110,7 @@ def as_graph(
 
 def _worded_graph(data: object, request: Request) -> Graph:
     """The graph as a user receives it, with its notes written out as strings."""
-    graph, _ = read_input(data, None, request)
+    graph, _ = _read_graphs(data, None, request)
     notes = tuple(map(worded, graph.notes))
     return graph if notes == graph.notes else dataclasses.replace(graph, notes=notes)
 
@@ -150,7 +151,17 @@ def read_input(data: object, until: object, request: Request) -> tuple[Graph, Gr
     """The graph of a file or an object, and the later graph that `until` names, if it is given.
 
     `until` is a second threshold for the same data, or a second input that is read the same way.
+    The first graph remembers its origin, which a second reading leaves as it is.
     """
+    graph, later = _read_graphs(data, until, request)
+    if graph.origin is None:
+        threshold = _later_threshold(until, request)
+        origin = origin_of(data, request, until if threshold is None else threshold)
+        graph = dataclasses.replace(graph, origin=origin)
+    return graph, later
+
+
+def _read_graphs(data: object, until: object, request: Request) -> tuple[Graph, Graph | None]:
     later = _later_threshold(until, request)
     content, _ = read_content(data, request)
     if until is None:
@@ -167,7 +178,7 @@ def read_input(data: object, until: object, request: Request) -> tuple[Graph, Gr
         first, last = (math.inf if each is None else each for each in (request.threshold, later))
         return content.graphs(first, second, last, request.limits)
     if request.format is None and isinstance(content, Complex) != isinstance(second, Complex):
-        return read_input(data, until, request.read_as("complex"))  # Both are subdivided alike.
+        return _read_graphs(data, until, request.read_as("complex"))  # Both are subdivided alike.
     return graph_of(content, request.threshold, request), graph_of(second, later, request)
 
 

@@ -95,6 +95,11 @@ def paragraphs(texts: Iterable[str | None]) -> list[RenderableType]:
     return [Group(Text(), Text(text)) for text in texts if text]
 
 
+def alert(text: str) -> RenderableType:
+    """Set a warning that must be read before the report, with a blank line after it."""
+    return Group(Text(text, style="bold"), Text())
+
+
 def as_html(report: RenderableType) -> str:
     """Draw a report as HTML, for Jupyter."""
     console = Console(file=io.StringIO(), record=True, width=88, force_jupyter=False)

@@ -3,13 +3,14 @@
 import dataclasses
 import io
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from rich.console import Console, Group, RenderableType
 from rich.text import Text
 
 from tda_circuits.output.display import as_html, paragraphs
+from tda_circuits.output.provenance import Provenance
 
 REPORT_FORMAT_VERSION = 1
 
@@ -22,16 +23,19 @@ class Report:
         vertices: The number of the graph's vertices.
         edges: The number of its edges.
         dim: The homology dimension.
+        provenance: What the result was made from.
     """
 
     vertices: int
     edges: int
     dim: int
+    provenance: Provenance | None = field(default=None, kw_only=True, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that the command prints with `--json`."""
         everything = dataclasses.asdict(self)
         shown = {each.name: everything[each.name] for each in dataclasses.fields(self) if each.repr}
+        shown["provenance"] = shown.pop("provenance")  # It is long, so it goes last.
         return {"format_version": REPORT_FORMAT_VERSION, **shown}
 
     @property

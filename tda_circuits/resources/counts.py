@@ -1,9 +1,11 @@
 """What a compiled circuit costs."""
 
 import math
+from dataclasses import replace
+from typing import Any
 
 from bloqs.core import leaves
-from bloqs.core.counting import GateCount, calls_to, count_gates, leaves_of, toffolis
+from bloqs.core.counting import GateCount, count_gates, leaves_of, toffolis
 from bloqs.core.depth import reaction_depth, toffoli_depth
 from bloqs.core.stage import gradient_bits_of, qubits_of
 from tda_circuits.compiler.advice import advice_on
@@ -11,6 +13,7 @@ from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.run import Run
 from tda_circuits.compiler.sizing import Sizing
 from tda_circuits.compiler.terms import Term
+from tda_circuits.graphs.origin import options_in
 from tda_circuits.output import progress
 from tda_circuits.resources import formulas
 from tda_circuits.resources.hardware import Hardware, Model, checked_model
@@ -22,10 +25,10 @@ from tda_circuits.resources.report import (
     PhaseGradient,
     Resources,
     Size,
-    StageCost,
     TermCost,
     TradeOff,
 )
+from tda_circuits.resources.stage_costs import stage_costs
 from tda_circuits.wording import worded
 
 T_GATES_A_TOFFOLI = 4
@@ -59,6 +62,12 @@ def resources_of(
     certified = [each.facts.gap_certified for each in runs if each.facts.gap_certified is not None]
     jobs = run.method.jobs(run) if run else ()
     spectrum, advice = run and run.choice.walker.spectrum, advice_on(compilation)
+    broken, plan = compilation.broken_promises, run.plan if run else None
+    guarantee = Guarantee.of(tolerance, compilation.options.failure) if circuit else None
+    terms = tuple(map(_term_cost, compilation.terms))
+    if broken:
+        guarantee, plan = None, plan and replace(plan, guaranteed_range=None)  # type: ignore[arg-type]
+        terms = tuple(replace(term, guarantee=None, guaranteed_range=None) for term in terms)
     return Resources(
         vertices=graph.n_vertices,
         edges=graph.n_edges,
@@ -77,7 +86,7 @@ def resources_of(
         gap_certified=all(certified) if certified else None,
         primes=tuple(sorted({*facts.primes}.union(*(t.facts.primes for t in compilation.terms)))),
         recipe=compilation.options.recipe,
-        guarantee=Guarantee.of(tolerance, compilation.options.failure) if circuit else None,
+        guarantee=guarantee,
         toffoli=count.toffoli,
         toffoli_depth=depth,
         reaction_depth=reaction_depth(circuit) if circuit else 0,
@@ -90,13 +99,10 @@ def resources_of(
         toffoli_per_shot=toffolis(jobs[0].stage) if len(jobs) == 1 else None,
         trade_offs=_trade_offs(runs, count.toffoli, qubits),
         published_toffoli=_published(run) if run else None if circuit else 0,
-        terms=tuple(map(_term_cost, compilation.terms)),
-        stages={
-            name: StageCost(toffolis(stage), calls_to(stage, own.circuit))
-            for name, (stage, own) in compilation.stages.items()
-        },
+        terms=terms,
+        stages=stage_costs(compilation),
         phase_gradient=gradient,
-        plan=run.plan if run else None,
+        plan=plan,
         count_range=run.count_range if run else None,
         classical=Classical(
             math.comb(counted.n_vertices, facts.dim + 1), facts.join_factors, why_easy(compilation)
@@ -110,7 +116,18 @@ def resources_of(
         fault_tolerant_qubits=qubits,
         circuits=len(jobs) or None,
         cnots=run.method.cnots(run.circuit) if run else None,
+        broken_promises=broken,
+        provenance=compilation.provenance("estimate", **machine_options(hardware, model)),
     )
+
+
+def machine_options(hardware: Hardware | None, model: Model | None) -> dict[str, Any]:
+    """Name the machine and the model as their flags do, if a physical cost was asked for."""
+    if not (hardware or model):
+        return {}
+    settings = options_in(hardware or Hardware()).items()
+    named = {name.removesuffix("_us"): value for name, value in settings}
+    return {"physical": True, "model": model, **named}
 
 
 def _trade_offs(runs: tuple[Run, ...], toffoli: int, qubits: int) -> tuple[TradeOff, ...]:

@@ -3,9 +3,11 @@
 import textwrap
 from typing import TYPE_CHECKING
 
-from tda_circuits.output.display import number
+from tda_circuits.output.display import number, printable
+from tda_circuits.output.provenance import Provenance
 from tda_circuits.resources.physical_summary import physical_comment, physical_rows
-from tda_circuits.resources.summary import is_sum_of_terms, stage_rows
+from tda_circuits.resources.stage_costs import stage_rows
+from tda_circuits.resources.summary import is_sum_of_terms
 from tda_circuits.version import __version__
 
 if TYPE_CHECKING:
@@ -48,6 +50,17 @@ def _totals(resources: "Resources") -> dict[str, float | None]:
     return totals
 
 
+def _origin(provenance: Provenance) -> list[str]:
+    """Comments that say how to get the numbers again. They are not wrapped, so as to be copied."""
+    hashes = {"graph": provenance.graph_sha256, "later graph": provenance.until_sha256}
+    lines = [f"SHA-256 of the {name}: {each}" for name, each in hashes.items() if each]
+    if provenance.command:
+        return [*lines, "This command gives the numbers again:", printable(provenance.command)]
+    options = ", ".join(f"{name}={value!r}" for name, value in provenance.options.items())
+    source = repr(provenance.input) if provenance.input else "a graph in memory"
+    return [*lines, f"Made in Python, from {source}, with these options:", printable(options)]
+
+
 def as_latex(resources: "Resources") -> str:
     """Write the counts as a `tabular`, with what qualifies them in comments above it."""
     promised = [name for name, source in resources.sources.items() if source == "given"]
@@ -59,15 +72,23 @@ def as_latex(resources: "Resources") -> str:
         physical_comment(resources.physical) if resources.physical else "",
         *resources.notes,
     ]
-    lines = [f"% {line}" for comment in comments for line in textwrap.wrap(comment, 96)]
-    lines += [r"\begin{tabular}{lrr}", r"\hline"]
+    lines = [line for comment in comments for line in textwrap.wrap(comment, 96)]
+    lines += _origin(resources.provenance) if resources.provenance else []
+    lines = [f"% {line}" for line in lines]
+    lines += [r"\begin{tabular}{lrrrr}", r"\hline"]
+    if resources.broken_promises:
+        # A comment would not reach the printed page.
+        lines.append(_row(r"\multicolumn{5}{l}{No guarantee: sized by a false promise}"))
     totals = _totals(resources).items()
-    lines += [_row(name, _math(value), "") for name, value in totals if value is not None]
-    # A term's own stages have names such as term2.walk.
-    whole_terms = [(name, cost) for name, cost in resources.stages.items() if "." not in name]
-    if stages := whole_terms if is_sum else stage_rows(resources):
-        lines += [r"\hline", _row("Stage", "Toffolis a call", "Calls"), r"\hline"]
-    for label, cost in stages:
-        name = label.replace("  ", r"\quad ").replace("_", " ")
-        lines.append(_row(name, _math(cost.toffoli), _math(cost.calls)))
+    lines += [_row(name, _math(value), "", "", "") for name, value in totals if value is not None]
+    stages = [row for row in stage_rows(resources.stages) if not (is_sum and row.level)]
+    if stages:
+        lines += [
+            r"\hline",
+            _row("Stage", "Toffolis a call", "Calls", "Depth", "Qubits"),
+            r"\hline",
+        ]
+    for level, name, cost, calls in stages:
+        counts = cost.toffoli, calls, cost.toffoli_depth, cost.qubits
+        lines.append(_row(r"\quad " * level + name.replace("_", " "), *map(_math, counts)))
     return "\n".join([*lines, r"\hline", r"\end{tabular}", ""])

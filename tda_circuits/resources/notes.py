@@ -1,6 +1,9 @@
 """The sentences that qualify a count or an estimate."""
 
+from collections.abc import Sequence
+
 from tda_circuits.classical.homology.provenance import UNCERTIFIED
+from tda_circuits.classical.promises import BrokenPromise, words_on
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.options import is_own
 from tda_circuits.compiler.run import Run
@@ -30,11 +33,31 @@ def why_easy(compilation: Compilation) -> str | None:
     return None
 
 
-def notes_on(compilation: Compilation) -> tuple[str, ...]:
-    """Say what the reader of a count or an estimate must know of its guarantee."""
+def promise_note(broken: Sequence[BrokenPromise]) -> str:
+    """Say which promises are false, and that the circuit therefore has no guarantee."""
+    what = "that promise" if len(broken) == 1 else "those promises"
+    consequence = (
+        f"What follows is for a circuit that was sized by {what}. Its answer for this graph may be "
+        "wrong by any amount."
+    )
+    return worded(words_on(broken, consequence))
+
+
+def notes_on(
+    compilation: Compilation, broken: Sequence[BrokenPromise] | None = None
+) -> tuple[str, ...]:
+    """Say what the reader of a count or an estimate must know of its guarantee.
+
+    If a promise is broken, the first note says so. `broken` takes the place of the compilation's
+    own list, for a caller who knows more.
+    """
     options = compilation.options
+    broken = compilation.broken_promises if broken is None else broken
+    first = (promise_note(broken),) if broken else ()
     if not compilation.runs:
-        return (f"{compilation.why_no_circuit} No circuit is needed.",)
+        return (*first, f"{compilation.why_no_circuit} No circuit is needed.")
+    if broken:
+        return first  # The other notes qualify a guarantee.
     notes = [note for run in compilation.runs for note in _notes_on_run(run)]
     for stage, what in ((options.preparation, "preparation"), (options.clique_test, "clique test")):
         if is_own(stage):

@@ -6,12 +6,14 @@ from typing import Any
 
 from rich.console import RenderableType
 
+from tda_circuits.classical.promises import BrokenPromise
 from tda_circuits.compiler.plan import Plan
 from tda_circuits.compiler.target import Tolerance
 from tda_circuits.output.display import number
 from tda_circuits.output.report import Report
 from tda_circuits.resources.latex import as_latex
 from tda_circuits.resources.physical import PhysicalCost
+from tda_circuits.resources.stage_costs import StageCost
 from tda_circuits.resources.summary import render
 
 
@@ -75,7 +77,7 @@ class TermCost:
         laplacian_gap: Its Laplacian's gap, or None if that was not needed or there is none.
         toffoli: The Toffolis of its run.
         qubits: The logical qubits of its run.
-        guarantee: Its run's guarantee, or None if it needs no circuit.
+        guarantee: Its run's guarantee, or None if it needs no circuit or a promise is broken.
         guaranteed_range: The least and the largest true value for which that guarantee holds.
     """
 
@@ -89,19 +91,6 @@ class TermCost:
     qubits: int
     guarantee: Guarantee | None
     guaranteed_range: tuple[int, int] | None
-
-
-@dataclass(frozen=True)
-class StageCost:
-    """The cost of one stage.
-
-    Attributes:
-        toffoli: The Toffolis of one call, with those of the stages inside it.
-        calls: The number of its calls in the whole run.
-    """
-
-    toffoli: int
-    calls: int
 
 
 @dataclass(frozen=True)
@@ -167,7 +156,8 @@ class Resources(Report):
         gap_certified: Whether exact ranks confirm a computed gap.
         primes: The primes modulo which Betti numbers were computed.
         recipe: The recipe that was compiled.
-        guarantee: The tolerance and the failure probability, or None if there is no circuit.
+        guarantee: The tolerance and the failure probability. It is None if there is no circuit, or
+            if a promise is broken.
         toffoli: The number of Toffolis.
         toffoli_depth: An upper bound on the number of layers of Toffolis.
         reaction_depth: An upper bound on the measurements that must follow one another.
@@ -197,6 +187,8 @@ class Resources(Report):
             `toffoli`. They differ from `qubits` only for estimation by moments.
         circuits: The number of different circuits among the shots.
         cnots: For estimation by moments, the two-qubit gates of the deepest native circuit.
+        broken_promises: The promises that are known to be false. If there are any, the counts are
+            for a graph that would keep them, and the first of the `notes` says so.
     """
 
     reduced: Size | None
@@ -236,6 +228,7 @@ class Resources(Report):
     fault_tolerant_qubits: int = 0
     circuits: int | None = None
     cnots: int | None = None
+    broken_promises: tuple[BrokenPromise, ...] = ()
 
     def to_latex(self) -> str:
         """Write the counts as a LaTeX `tabular`, which needs no package."""

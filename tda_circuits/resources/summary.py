@@ -8,12 +8,13 @@ from rich.text import Text
 
 from tda_circuits.compiler.methods import METHODS
 from tda_circuits.compiler.plan import Estimation, Plan
-from tda_circuits.output.display import columns, fields, number, paragraphs, section
+from tda_circuits.output.display import alert, columns, fields, number, paragraphs, section
 from tda_circuits.resources.physical_summary import physical_section
+from tda_circuits.resources.stage_costs import stage_rows
 from tda_circuits.wording import Option, worded
 
 if TYPE_CHECKING:
-    from tda_circuits.resources.report import Resources, StageCost
+    from tda_circuits.resources.report import Resources
 
 _SOURCES = {
     "computed": "computed",
@@ -36,13 +37,16 @@ def render(resources: "Resources") -> RenderableType:
     homology = "Persistent homology" if is_persistent else "Homology"
     title = f"{homology} in dimension {resources.dim} of a graph with {size}"
     parts: list[RenderableType] = [Text(title, style="bold")]
+    notes = list(resources.notes)
+    if resources.broken_promises:
+        parts = [alert(notes.pop(0)), *parts]
     if small := resources.reduced:
         what = "Once reduced, the later graph has" if is_persistent else "Reduced to"
         parts.append(Text(f"{what} {small.vertices:,} vertices and {small.edges:,} edges"))
     if resources.cnots is not None:
         parts.append(section("Native circuits, with rotations as gates", _native(resources)))
         parts.append(section("All their shots in Clifford+Toffoli gates", _totals(resources)))
-    elif resources.guarantee:
+    elif resources.stages:
         parts.append(section(f"Circuit ({resources.recipe} recipe)", _totals(resources)))
     if len(resources.trade_offs) > 1:
         parts.append(section("Trade-offs", _trade_offs(resources)))
@@ -51,13 +55,13 @@ def render(resources: "Resources") -> RenderableType:
             section("Stages (each includes those indented below it)", _stages(resources)),
             section("Plan", _plan(resources.plan)),
         ]
-    elif resources.guarantee:
+    elif resources.stages:
         parts.append(section("Terms (K is the earlier graph, and L the later)", _terms(resources)))
     if resources.physical:
         physical = physical_section(resources.physical, resources.qdk_logical_counts)
         parts.append(section("Physical cost", physical))
     parts.append(section("Facts", _facts(resources, is_persistent)))
-    closing = [*resources.notes, *resources.advice, resources.classical.easy]
+    closing = [*notes, *resources.advice, resources.classical.easy]
     return Group(*parts, *paragraphs(closing))
 
 
@@ -108,8 +112,8 @@ def _native(resources: "Resources") -> RenderableType:
 
 
 def _totals(resources: "Resources") -> RenderableType:
-    assert resources.guarantee
     gradient, plan, shots = resources.phase_gradient, resources.plan, resources.shots
+    guarantee = resources.guarantee
     two_qubit, published = number(resources.two_qubit_clifford), resources.published_toffoli
     rotations = f"{gradient.rotations} rotations to {gradient.rotation_error or 0:.1e}, once a run"
     is_one_shot = shots and resources.cnots is None
@@ -125,26 +129,20 @@ def _totals(resources: "Resources") -> RenderableType:
         "Cliffords": f"{number(resources.clifford)}, of which {two_qubit} on two qubits",
         "Measurements": number(resources.measurements),
         "Phase gradient": gradient.rotations and f"{gradient.qubits} of the qubits; {rotations}",
-        "Guarantee": resources.guarantee.in_words,
-        "Holds for": plan and f"a true value of {_span(plan.guaranteed_range)}",
+        "Guarantee": guarantee.in_words if guarantee else "none, as a promise is false",
+        "Holds for": guarantee and plan and f"a true value of {_span(plan.guaranteed_range)}",
         "Paper's formula": published and f"{published:.2e} Toffolis, {times} times as many",
     }
     return _filled(rows)
 
 
-def stage_rows(resources: "Resources") -> list[tuple[str, "StageCost"]]:
-    """Each stage's cost, under a name that is indented below its caller's."""
-    tree = METHODS[resources.plan.method].stage_tree if resources.plan else ()
-    names = (label for label in tree if label.strip() in resources.stages)
-    return [(label, resources.stages[label.strip()]) for label in names]
-
-
 def _stages(resources: "Resources") -> RenderableType:
     rows = []
-    for label, cost in stage_rows(resources):
-        share = cost.toffoli * cost.calls / max(resources.toffoli, 1)
-        rows.append((label, number(cost.toffoli), number(cost.calls), f"{share:.1%}"))
-    return columns(("", "Toffolis a call", "Calls", "Share"), rows)
+    for level, name, cost, calls in stage_rows(resources.stages):
+        share = cost.toffoli * calls / max(resources.toffoli, 1)
+        counts = cost.toffoli, cost.toffoli_depth, cost.qubits, calls
+        rows.append(("  " * level + name, *map(number, counts), f"{share:.1%}"))
+    return columns(("", "Toffolis a call", "Depth", "Qubits", "Calls", "Share"), rows)
 
 
 def _estimation(estimation: Estimation) -> str:
@@ -206,14 +204,20 @@ def _facts(resources: "Resources", is_persistent: bool) -> RenderableType:
     }
     n = (resources.reduced or resources).vertices
     rows = [(f"C({n}, {k})", number(resources.classical.subsets))]
+    broken = {each.name for each in resources.broken_promises}
     for key, (name, value) in facts.items():
         if value is not None:
             source = resources.sources[key]
             bound = "at least " if source == "given" and key != "cliques" else ""
             is_doubtful = key == "laplacian_gap" and resources.gap_certified is False
             doubt = ", not certified" if is_doubtful else ""
+            if key.removeprefix("laplacian_") in broken:
+                doubt = ", and false"
             rows.append((name, f"{bound}{number(value)} ({_SOURCES[source]}{doubt})"))
     if resources.harmonic_gap and resources.plan:
         weighted = ", weighted" if resources.plan.weights == "degree" else ""
-        rows.append(("Harmonic mean", f"at least {number(resources.harmonic_gap)}{weighted}"))
+        false = " (given, and false)" if "harmonic_gap" in broken else ""
+        rows.append(
+            ("Harmonic mean", f"at least {number(resources.harmonic_gap)}{weighted}{false}")
+        )
     return fields(rows)

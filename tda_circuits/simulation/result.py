@@ -1,7 +1,8 @@
 """What `simulate` returns."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +11,14 @@ from rich.text import Text
 
 from tda_circuits.classical.holes.named import MeasuredWeight
 from tda_circuits.classical.holes.report import heaviest
-from tda_circuits.output.display import fields, paragraphs
+from tda_circuits.classical.promises import BrokenPromise
+from tda_circuits.keywords import public
+from tda_circuits.output.display import alert, fields, paragraphs
+from tda_circuits.output.files import save_plot
 from tda_circuits.output.report import Report
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 DEFAULT_MAX_MEMORY = 4 * 10**9
 
@@ -30,6 +37,8 @@ class Simulation(Report):
             on a fine grid.
         probabilities: The probability of each.
         weights: For shots and moments, each clique's harmonic weight from this run's measured bits.
+        broken_promises: The promises that are false. If there are any, `confidence` is 0, and the
+            first of the `notes` names them.
     """
 
     recipe: str
@@ -51,6 +60,7 @@ class Simulation(Report):
     noise_only: float | None = None
     dropped: int = 0
     weights: tuple[MeasuredWeight, ...] | None = field(default=None, repr=False)
+    broken_promises: tuple[BrokenPromise, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that `tda-circuits simulate --json` prints."""
@@ -58,11 +68,26 @@ class Simulation(Report):
         weights = None if self.weights is None else [each.to_dict() for each in self.weights]
         return Report.to_dict(replace(self, weights=None)) | {"weights": weights}
 
-    def plot(self) -> Any:
-        """A Matplotlib figure of the distribution."""
+    @public()
+    def plot(self, path: str | Path | None = None) -> "Figure":
+        """Draw the distribution of the estimates, beside the exact value and the tolerance.
+
+        Args:
+            path: A PNG, SVG or PDF file in which to save the picture as well.
+
+        Returns:
+            The Matplotlib figure.
+
+        Raises:
+            InputError: If the picture cannot be saved at `path`.
+        """
+        # Imported here, as Matplotlib is slow to load.
         from tda_circuits.simulation.plot import draw
 
-        return draw(self)
+        figure = draw(self)
+        if path is not None:
+            save_plot(figure, Path(path))
+        return figure
 
     @property
     def _gist(self) -> str:
@@ -84,7 +109,7 @@ class Simulation(Report):
             )
         rows = [
             ("Estimate", f"{_number(self.estimate)} (seed {self.seed})"),
-            (f"{100 * self.confidence:.10g}% interval", interval),
+            (f"{100 * self.confidence:.10g}% interval", "" if self.broken_promises else interval),
             ("Exact", exact),
             ("Success", f"{self.success_probability:.4f} of runs {land} {span(self.accepted)}"),
             ("Noise", "" if self.noise is None else f"{self.noise:g} after each two-qubit gate"),
@@ -96,4 +121,6 @@ class Simulation(Report):
         title = Text(f"Simulated run in dimension {self.dim} ({self.recipe} recipe)", style="bold")
         weights = [heaviest(self.weights)] if self.weights and self.weights[0].weight else []
         shown = fields(row for row in rows if row[1])
-        return Group(title, shown, *weights, *paragraphs(self.notes))
+        notes = list(self.notes)
+        first = [alert(notes.pop(0))] if self.broken_promises else []
+        return Group(*first, title, shown, *weights, *paragraphs(notes))

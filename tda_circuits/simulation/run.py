@@ -46,6 +46,7 @@ def simulate(
     if isinstance(sequence := compilation.circuit, RunSequence):
         prove_sequence(sequence, [each.circuit for each in compilation.runs])
     least, exact = _truth(compilation)
+    broken = compilation.promises_broken_within(compilation.limits)
     random, estimate = np.random.default_rng(seed), float(compilation.classical_part)
     count_angle = measured = None
     weights: tuple[MeasuredWeight, ...] | None = None
@@ -87,7 +88,7 @@ def simulate(
     noise_only = run.method.noise_only(run) if run else None
     if noise_only is not None and tolerance.rounded:
         noise_only = float(round(noise_only))
-    notes = [*notes_on(compilation), *(measured.notes if measured else ())]
+    notes = [*notes_on(compilation, broken), *(measured.notes if measured else ())]
     if noise_only is not None and not measured:
         notes += filter(None, [noise_warning(noise_only, interval)])
         notes += filter(
@@ -101,7 +102,7 @@ def simulate(
         seed=seed,
         estimate=estimate,
         interval=interval,
-        confidence=1 - compilation.options.failure if terms else 1.0,
+        confidence=0.0 if broken else 1 - compilation.options.failure if terms else 1.0,
         exact=exact,
         accepted=accepted if terms and not tolerance.rounded else (exact, exact),
         success_probability=min(success, 1),
@@ -111,11 +112,13 @@ def simulate(
         estimates=estimates,
         probabilities=probabilities,
         count_range=(least, exact) if run and run.count_range else None,
-        guaranteed_range=run.plan.guaranteed_range if run and not noise else None,
+        guaranteed_range=run.plan.guaranteed_range if run and not (noise or broken) else None,
         noise=None if noise is None else float(noise),
         noise_only=noise_only,
         dropped=measured.dropped if measured else 0,
         weights=weights,
+        broken_promises=broken,
+        provenance=compilation.provenance("simulate", seed=seed, gates=gates or None, noise=noise),
     )
 
 

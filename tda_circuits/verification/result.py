@@ -5,7 +5,12 @@ from dataclasses import dataclass
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from tda_circuits.classical.promises import BrokenPromise, words_on
+from tda_circuits.output.display import alert
 from tda_circuits.output.report import Report
+from tda_circuits.wording import worded
+
+_GATES_ALONE = "The checks are of the gates alone, so the answer may be wrong even if they pass."
 
 
 @dataclass(frozen=True)
@@ -28,11 +33,20 @@ class Check:
 
 @dataclass(frozen=True, repr=False)
 class Verification(Report):
-    """A check of each stage."""
+    """A check of each stage.
+
+    Attributes:
+        recipe: The recipe that was compiled.
+        passed: Whether every check passed.
+        checks: The outcome of each.
+        broken_promises: The promises that are known to be false. Right gates then still give a
+            wrong answer.
+    """
 
     recipe: str
     passed: bool
     checks: tuple[Check, ...]
+    broken_promises: tuple[BrokenPromise, ...] = ()
 
     @property
     def _gist(self) -> str:
@@ -52,4 +66,6 @@ class Verification(Report):
             )
             for check, count in zip(self.checks, counts, strict=True)
         ]
-        return Group(*lines) if lines else Text("The answer needs no circuit to check.")
+        broken = self.broken_promises
+        first = [alert(worded(words_on(broken, _GATES_ALONE)))] if broken else []
+        return Group(*first, *(lines or [Text("The answer needs no circuit to check.")]))

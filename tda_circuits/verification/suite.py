@@ -37,8 +37,16 @@ def verify(compilation: Compilation, seed: int) -> Verification:
     if isinstance(sequence := compilation.circuit, RunSequence):
         checks.append(verify_sequence(sequence, compilation.runs))
     passed = all(check.passed for check in checks)
-    recipe = compilation.options.recipe
-    return Verification(graph.n_vertices, graph.n_edges, dim, recipe, passed, tuple(checks))
+    return Verification(
+        vertices=graph.n_vertices,
+        edges=graph.n_edges,
+        dim=dim,
+        recipe=compilation.options.recipe,
+        passed=passed,
+        checks=tuple(checks),
+        broken_promises=compilation.broken_promises,
+        provenance=compilation.provenance("verify", seed=seed),
+    )
 
 
 def verify_sequence(sequence: RunSequence, runs: Sequence[Run]) -> Check:

@@ -97,9 +97,9 @@ def test_a_narrow_terminal_splits_no_number(width):
 def test_the_latex_table_holds_the_counts(compile_again):
     resources = compile_again().resources()
     lines = [line for line in resources.to_latex().splitlines() if not line.startswith("%")]
-    assert (lines[0], lines[-1]) == (r"\begin{tabular}{lrr}", r"\end{tabular}")
+    assert (lines[0], lines[-1]) == (r"\begin{tabular}{lrrrr}", r"\end{tabular}")
     rows = [line.removesuffix(r" \\").split(" & ") for line in lines if "&" in line]
-    assert {len(row) for row in rows} == {3}
+    assert {len(row) for row in rows} == {5}
     assert not re.search("[_%#]", "".join(lines))
     numbers = {row[0]: re.sub(r"\D", "", row[1]) for row in rows}
     assert int(numbers["Toffolis"]) == resources.toffoli

@@ -20,10 +20,12 @@ from tda_circuits.classical.homology.reduction import reduced
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.complexes.space import Complex
+from tda_circuits.graphs.graph import Origin
 from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import graph_of, read_content
 from tda_circuits.graphs.nested import Nested
 from tda_circuits.graphs.options import Reading
+from tda_circuits.graphs.origin import origin_of, provenance_of
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Floats
 from tda_circuits.keywords import gathered, public
@@ -85,11 +87,13 @@ class Subject(NamedTuple):
         graph: Its vertices and edges.
         complex: The input if it is a complex, cut at any threshold, and else None.
         coordinates: The place of each vertex, if the input gives one.
+        origin: How it was read.
     """
 
     graph: Graph
     complex: Complex | None
     coordinates: Floats | None
+    origin: Origin
 
     @property
     def scene(self) -> Scene:
@@ -101,13 +105,14 @@ def read_subject(data: object, reading: Reading, limits: Limits, dim: int) -> Su
     """Read an input without subdividing it."""
     request = Request.of(reading, limits, dim=dim)
     content, _ = read_content(data, request)
+    origin = origin_of(data, request)
     if not isinstance(content, Complex):
         graph = graph_of(content, request.threshold, request)
         own = getattr(content, "coordinates", None)
-        return Subject(graph, None, _positions(data, graph.labels) if own is None else own)
+        return Subject(graph, None, _positions(data, graph.labels) if own is None else own, origin)
     cut = content.cut(np.inf if request.threshold is None else request.sign * request.threshold)
     # In dimension 0 no face needs to be kept, so this graph has the complex's own edges.
-    return Subject(replace(cut, dim=0).graph(np.inf, limits), cut, cut.coordinates)
+    return Subject(replace(cut, dim=0).graph(np.inf, limits), cut, cut.coordinates, origin)
 
 
 def _positions(data: Any, labels: Sequence[Hashable]) -> Floats | None:
@@ -164,6 +169,9 @@ def holes_of(subject: Subject, dim: int, reduce: bool, limits: Limits) -> Holes:
         reduced=bool(small),
         notes=tuple(printable(worded(note)) for note in notes),
         _scene=subject.scene,
+        provenance=provenance_of(
+            "holes", replace(graph, origin=subject.origin), {"dim": dim, "reduce": reduce or None}
+        ),
     )
 
 

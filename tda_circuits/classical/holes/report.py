@@ -3,7 +3,7 @@
 import base64
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -63,6 +63,7 @@ class Holes(Report):
             "weights": [weight.to_dict() for weight in self.weights],
             "reduced": self.reduced,
             "notes": list(self.notes),
+            "provenance": self.provenance and asdict(self.provenance),
         }
 
     @public()

@@ -22,6 +22,7 @@ from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.graphs.load import read_content
 from tda_circuits.graphs.nested import Nested
 from tda_circuits.graphs.options import Reading
+from tda_circuits.graphs.origin import graph_sha256, origin_of, recorded
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.rips import Space
 from tda_circuits.keywords import gathered, public
@@ -89,9 +90,11 @@ def barcode(
     ):
         arguments = bars_dim, sign * start, sign * until
         suggestions.append(Suggestion(*arguments, betti, _command(data, request, *arguments)))
+    options = {"dim": dim, "cycles": cycles or None}
+    sha256 = graph_sha256(space.labels, found.edges)
     return Barcode(
         len(space.labels),
-        found.edges,
+        len(found.edges),
         int(dim),
         sign * found.last,
         found.is_complete,
@@ -100,6 +103,7 @@ def barcode(
         tuple(sorted(found.provenance.primes_used)),
         tuple(worded(note) for note in space.notes),
         request.strengths,
+        provenance=recorded("barcode", origin_of(data, request), options, sha256),
     )
 
 

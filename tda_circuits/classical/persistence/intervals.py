@@ -52,7 +52,7 @@ class Found(NamedTuple):
         intervals: For each dimension, one row of birth and death a hole. Infinity means no death.
         last: The last threshold that was examined.
         is_complete: Whether no later threshold would change an interval.
-        edges: The number of edges at `last`.
+        edges: The edges at `last`, as pairs of vertices.
         provenance: The primes that the intervals rest on.
         core: The collapsed graph that they were found on, or None for a complex.
     """
@@ -60,7 +60,7 @@ class Found(NamedTuple):
     intervals: list[NDArray[np.float64]]
     last: float
     is_complete: bool
-    edges: int
+    edges: NDArray[np.integer]
     provenance: Provenance
     core: Core | None = None
 
@@ -80,7 +80,7 @@ def _of_complex(space: Complex, size: int, asked: float | None, limits: Limits) 
     edges = np.array([face for face, _ in tree.get_skeleton(1) if len(face) == 2], np.int32)
     provenance = Provenance(Graph(space.labels, edges))
     found = _fewest(eliminated(_tree_bars, (tree, size), tree.num_simplices(), limits, provenance))
-    return Found(found, last or 0.0, not is_cut, len(edges), provenance)
+    return Found(found, last or 0.0, not is_cut, edges, provenance)
 
 
 def _tree_bars(tree: "SimplexTree", size: int, prime: int) -> list[NDArray[np.float64]]:
@@ -107,18 +107,18 @@ def _of_cliques(space: Space, size: int, asked: float | None, limits: Limits) ->
                 cure = Message("{to_thin}lower {--dim}", to_thin=space.to_thin)
                 raise error.with_cure(cure) from None
             break
-        done = scale if stop is None else _below(lengths, stop, space.start), lengths
+        done = scale if stop is None else _below(lengths, stop, space.start), pairs, lengths
         if stop is not None:
             break
     assert done is not None
-    scale, lengths = done
+    scale, pairs, lengths = done
     is_complete = scale >= cone
     if scale == math.inf:
         scale = float(lengths.max(initial=space.start))
     elif stop is not None:
-        lengths, core = lengths[lengths <= scale], core.up_to(scale)
+        pairs, core = pairs[lengths <= scale], core.up_to(scale)
         found = [np.where(each > scale, np.inf, each)[each[:, 0] <= scale] for each in found]
-    return Found(found, scale, is_complete, len(lengths), provenance, core)
+    return Found(found, scale, is_complete, pairs, provenance, core)
 
 
 def _scales(space: Space, limits: Limits) -> tuple[list[float], float]:

@@ -3,6 +3,7 @@
 import os
 
 from tda_circuits.classical.cliques.random_starts import count_cliques
+from tda_circuits.classical.promises import broken_promises, quick
 from tda_circuits.classical.sampling.batches import Batches
 from tda_circuits.classical.sampling.cancelling import checked_by_cancelling
 from tda_circuits.classical.sampling.final_run import final_run
@@ -21,6 +22,7 @@ from tda_circuits.classical.sampling.power_walk import PowerWalk
 from tda_circuits.classical.sampling.result import SampledBetti
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs.graph import Graph
+from tda_circuits.graphs.limits import DEFAULT_LIMITS
 from tda_circuits.keywords import public
 from tda_circuits.wording import Message, Option
 
@@ -116,6 +118,7 @@ def sample_betti(
     if cliques.count == 0:
         return SampledBetti(method)
 
+    broken = broken_promises(graph, dim, quick(DEFAULT_LIMITS), gap=gap)
     pilot = (PathIntegral if method == "pimc" else PowerWalk)(adjacency, norm_bound)
     fixed_length = time or power
     # The bound on what is left of the eigenvalues above a gap holds whatever lies below it.
@@ -128,7 +131,7 @@ def sample_betti(
             raise InputError(
                 f"the trace decays too slowly for a gap of {gap:g}",
                 Message("lower {--gap}, or leave it out"),
-            )
+            ).changed(remark=broken[0].sentence if broken else None)
 
     propagator = PathIntegral(adjacency, norm_bound, trotter_steps) if trotter_steps else pilot
     plain = final_run(propagator, cliques, ladder, fixed_length, samples, batches)
@@ -161,8 +164,9 @@ def sample_betti(
         trotter_steps=steps,
         power=None if steps else round(trace.length),
         norm_bound=propagator.norm_bound,
-        is_upper_estimate=best.is_resolved and not ladder.is_promised,
+        is_upper_estimate=best.is_resolved and (bool(broken) or not ladder.is_promised),
         cutoff=cutoff,
+        broken_promises=broken,
     )
 
 

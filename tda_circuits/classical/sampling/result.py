@@ -3,9 +3,12 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from rich.console import RenderableType
+from rich.console import Group, RenderableType
 
+from tda_circuits.classical.promises import BrokenPromise, words_on
+from tda_circuits.output.display import alert
 from tda_circuits.output.report import Report
+from tda_circuits.wording import worded
 
 # Below this average sign, cancellation is what makes an estimate noisy.
 SEVERE_SIGN = 0.5
@@ -46,6 +49,8 @@ class SampledBetti:
             lower by any amount, and `std_error` says only how far it may be higher.
         cutoff: If set, `betti` also counts the eigenvalues below this in part, and `cutoff_bias`
             bounds what the others add.
+        broken_promises: The promise of a gap, if it is known to be false. `betti` is then an upper
+            estimate.
     """
 
     method: str
@@ -70,6 +75,7 @@ class SampledBetti:
     norm_bound: int | None = None
     is_upper_estimate: bool = False
     cutoff: float | None = None
+    broken_promises: tuple[BrokenPromise, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -94,6 +100,9 @@ class SampledReport(Report):
 
     def __rich__(self) -> RenderableType:
         result, note = self.result, None
+        if broken := result.broken_promises:
+            first = alert(worded(words_on(broken, "The Betti number may be far lower than this.")))
+            return Group(first, self._as_lines(_describe(result, self.length_is_fixed), []))
         if result.betti is None:
             note = _explain_failure(result, self.length_is_fixed)
         elif result.is_upper_estimate:
@@ -125,6 +134,7 @@ def _describe(result: SampledBetti, length_is_fixed: bool) -> dict[str, str]:
         operator = f"(I - Δ/{result.norm_bound})^{result.power}"
     rows["trace"] = f"{_with_error(result.trace, result.std_error)} for {operator}"
     source = "promised" if result.gap_promised else "fitted, not proven"
+    source += ", and false" if result.broken_promises else ""
     rows["cutoff bias"] = f"at most +{result.cutoff_bias:.2g} " + (
         f"from the eigenvalues above {result.cutoff:g}"
         if result.cutoff

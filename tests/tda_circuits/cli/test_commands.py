@@ -43,7 +43,9 @@ def test_estimate_has_the_fixed_keys():
     assert found["laplacian_gap"] == pytest.approx(4)
     assert all(type(found[key]) is int for key in ("toffoli", "qubits", "published_toffoli"))
     assert found["stages"].keys() >= {"prepare", "walk", "filter", "estimation"}
-    assert found["stages"]["estimation"] == {"toffoli": found["toffoli"], "calls": 1}
+    assert (
+        found["stages"]["estimation"].items() >= {"toffoli": found["toffoli"], "calls": 1}.items()
+    )
     assert found["physical"]["failure"] <= 0.01
 
 
