@@ -20,7 +20,7 @@ PromiseName = Literal["cliques", "betti", "gap", "harmonic_gap"]
 
 # A gap that was copied from a report has seven digits, and may have been rounded up.
 _ROUNDING = 1e-6
-_QUICK_SIMPLICES = 100_000
+_QUICK_SIMPLICES = 500_000
 _QUICK_SECONDS = 1.0
 _SAMPLED_ERROR = 0.2
 _SAMPLED_CHANCE = 1e-9
@@ -126,7 +126,7 @@ def broken_promises(
             (cliques, lambda: _check_cliques(graph, whole, size, cliques or 0, count_spread)),
             (betti, lambda: judged("betti", betti, _betti(whole, size))),
             (gap, lambda: judged("gap", gap, _gap(whole, size))),
-            (harmonic_gap, lambda: _check_harmonic_mean(graph, dim, limits, harmonic_gap)),
+            (harmonic_gap, lambda: _check_harmonic_mean(graph, whole, size, limits, harmonic_gap)),
         ]
         for promise, check in checks:
             with suppress(LimitError):
@@ -155,13 +155,18 @@ def _check_cliques(
 
 
 def _check_harmonic_mean(
-    graph: Graph, dim: int, limits: Limits, given: float | None
+    graph: Graph, whole: Complex, size: int, limits: Limits, given: float | None
 ) -> BrokenPromise | None:
     from tda_circuits.classical.spectrum.bounds import nonzero_spectrum
 
-    spectrum = nonzero_spectrum(graph, dim, limits=limits, quick=limits == quick(limits))
-    if not spectrum.counts:
-        return None
-    shares = np.divide(spectrum.counts, sum(spectrum.counts))
-    broken = judged("harmonic_gap", given, float(1 / (shares / spectrum.upper).sum()))
+    try:
+        spectrum = nonzero_spectrum(graph, size - 1, limits=limits, quick=limits == quick(limits))
+        shares = np.divide(spectrum.counts, sum(spectrum.counts))
+        at_most = float(1 / (shares / spectrum.upper).sum()) if spectrum.counts else None
+    except LimitError:
+        # The arithmetic mean is never lower, and the clique counts give the trace.
+        trace = size * whole.cliques(size) + (size + 1) * whole.cliques(size + 1)
+        rank = whole.cliques(size) - whole.holes(size)
+        at_most = trace / rank if rank else None
+    broken = judged("harmonic_gap", given, at_most)
     return broken and replace(broken, approximate=True)

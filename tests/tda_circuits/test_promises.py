@@ -83,6 +83,12 @@ def test_loose_bounds_and_a_copied_gap_are_kept():
         assert broken_promises(as_graph("karate"), 1, QUICK, **promises) == ()
 
 
+def test_the_harmonic_mean_is_bounded_by_the_plain_one_if_the_spectrum_is_too_large(monkeypatch):
+    monkeypatch.setattr("tda_circuits.classical.spectrum.bounds._MOST_DENSE_ORDER", 1)
+    [broken] = broken_promises(as_graph(nx.cycle_graph(5)), 1, QUICK, harmonic_gap=3)
+    assert broken.found == pytest.approx(np.mean(2 - 2 * np.cos(2 * np.pi * np.arange(1, 5) / 5)))
+
+
 def test_a_guess_for_a_circuit_that_counts_may_be_a_tenth_off():
     def broken(cliques):
         compiled = compile_betti(nx.cycle_graph(20), 1, cliques=cliques, count_cliques=True)
