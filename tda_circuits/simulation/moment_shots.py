@@ -35,21 +35,14 @@ _DUST = 1e-15
 def check_capacity(shots: MomentShots, max_memory: int) -> None:
     """Refuse shots that would not fit, since the ladder spreads a string over all the others."""
     n, circuits = shots.graph.n, len(shots.cliques) * len(shots.repetitions)
+    work = f"Simulating {circuits:,} circuits of 2^{n} basis states"
     if circuits * n << n > _MOST_WORK:
-        reason: Message = Message("would take too long")
-    elif _BYTES_A_STATE << n > max_memory:
-        reason = Message("would pass {--max-memory}")
-    else:
-        return
-    raise LimitError(
-        Message(
-            "Simulating {circuits:,} circuits of 2^{n} basis states {reason}",
-            circuits=circuits,
-            n=n,
-            reason=reason,
-        ),
-        Message("use {--estimation amplitude}, which is the default, or try {--reduce}."),
-    )
+        raise LimitError(
+            f"{work} would take too long",
+            Message("use {--estimation amplitude}, which is the default, or try {--reduce}."),
+        )
+    if (needed := _BYTES_A_STATE << n) > max_memory:
+        raise LimitError(f"{work} needs {needed:,} bytes", Message("raise {--max-memory}."))
 
 
 def moment_chances(shots: MomentShots, lowering: Lowering, max_memory: int) -> Array:
