@@ -7,12 +7,13 @@ import typer
 
 from tda_circuits.cli.console import print_notes
 from tda_circuits.graphs import Graph, Limits
-from tda_circuits.graphs.families import EXAMPLE, FAMILIES
+from tda_circuits.graphs.families import FAMILIES, NAMED_GRAPHS
 from tda_circuits.graphs.load import read_input
 from tda_circuits.graphs.options import Reading
 from tda_circuits.graphs.request import Request
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+_NAMED = ", ".join(NAMED_GRAPHS)
 _FAMILIES = ", ".join(f"{name}:{arguments}" for name, arguments in FAMILIES.items())
 
 
@@ -25,7 +26,7 @@ class _Source:
     source: Annotated[
         str,
         typer.Argument(
-            metavar="INPUT", help=f"A file, - for stdin, {EXAMPLE}, or a family: {_FAMILIES}."
+            metavar="INPUT", help=f"A file, - for stdin, {_NAMED}, or a family: {_FAMILIES}."
         ),
     ]
 

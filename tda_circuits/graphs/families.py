@@ -1,6 +1,6 @@
 """Graphs named by a few numbers, such as `multipartite:16,16`.
 
-All but `gnp` and `chessboard` are joins of K equal clusters, numbered cluster by cluster, from
+Those that take M,K are joins of K equal clusters, numbered cluster by cluster, from
 Berry et al., arXiv:2209.13581.
 """
 
@@ -16,7 +16,9 @@ from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs.graph import Formula, Graph
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.simplify import simple_graph
+from tda_circuits.graphs.spaces import cycle, torus
 from tda_circuits.output import progress
+from tda_circuits.output.display import printable
 from tda_circuits.wording import Message
 
 # `gnp` draws one number for each pair of vertices, however few become edges.
@@ -24,6 +26,10 @@ _DRAWS_PER_ALLOWED_EDGE = 25
 
 # Given M: the size of a cluster, its number of edges, and the later neighbours of its vertex i.
 _Cluster = tuple[int, int, Callable[[int], list[int]]]
+
+
+def _isolated(m: int) -> _Cluster:
+    return m, 0, lambda i: []
 
 
 def _one_edge(m: int) -> _Cluster:
@@ -44,50 +50,84 @@ def _prism(m: int) -> _Cluster:
 
 
 _CLUSTERS: dict[str, Callable[[int], _Cluster]] = {
-    "multipartite": lambda m: (m, 0, lambda i: []),
+    "multipartite": _isolated,
     "multipartite-edge": _one_edge,
     "multipartite-matching": _matching,
     "rips-planar": _prism,
 }
-FAMILIES = {**dict.fromkeys(_CLUSTERS, "M,K"), "gnp": "N,P,SEED", "chessboard": "K,M"}
-EXAMPLE = "karate"
-"""Zachary's karate club (J. Anthropol. Res. 33, 452), as networkx ships it."""
+FAMILIES = {
+    "cycle": "N",
+    "complete": "N",
+    "cross-polytope": "D",
+    "torus": "M,N",
+    **dict.fromkeys(_CLUSTERS, "M,K"),
+    "gnp": "N,P,SEED",
+    "chessboard": "K,M",
+}
+_SAMPLE_ARGUMENTS = {"N": "5", "D": "3", "M,N": "4,6", "N,P,SEED": "96,0.3,1"}
+NAMED_GRAPHS = {"karate": "karate_club_graph", "petersen": "petersen_graph"}
+"""Each graph's function in networkx. The karate club is Zachary's (J. Anthropol. Res. 33, 452)."""
 
 
 def is_family(source: str) -> bool:
-    return source == EXAMPLE or source.partition(":")[0] in FAMILIES
+    return source in NAMED_GRAPHS or source.partition(":")[0] in FAMILIES
 
 
 def build_family(source: str, limits: Limits) -> Graph:
-    if source == EXAMPLE:
+    if source in NAMED_GRAPHS:
         import networkx as nx
 
-        club = nx.karate_club_graph()
-        return simple_graph(range(len(club)), list(club.edges), limits)
-    name, _, arguments = source.partition(":")
-    kinds = (int, float, int) if name == "gnp" else (int, int)
-    try:
-        numbers: list[Any] = [
-            kind(word) for kind, word in zip(kinds, arguments.split(","), strict=True)
-        ]
-    except ValueError:
-        example = "gnp:96,0.3,1" if name == "gnp" else f"{name}:4,3"
-        raise InputError(
-            f"'{source}' should be {name}:{FAMILIES[name]}, such as {example}"
-        ) from None
-    if name == "gnp" and not (numbers[0] >= 1 and 0 <= numbers[1] <= 1):
-        raise InputError(f"'{source}' needs N >= 1 and a probability P from 0 to 1")
-    if name != "gnp" and min(numbers) < 1:
-        raise InputError(f"'{source}' needs M >= 1 and K >= 1")
+        network = getattr(nx, NAMED_GRAPHS[source])()
+        return simple_graph(range(len(network)), list(network.edges), limits)
+    name, numbers = source.partition(":")[0], _numbers_of(source)
+    builders: dict[str, Callable[..., Graph]] = {
+        "cycle": cycle,
+        "complete": _complete,
+        "cross-polytope": _cross_polytope,
+        "torus": torus,
+        "gnp": _random,
+        "chessboard": _chessboard,
+    }
     try:
         if name in _CLUSTERS:
             return _join_of_clusters(_CLUSTERS[name](numbers[0]), numbers[1], limits)
-        build: Callable[..., Graph] = _random if name == "gnp" else _chessboard
-        return build(*numbers, limits)
+        return builders[name](*numbers, limits)
     except LimitError as error:
         if name not in ("multipartite", "chessboard", "gnp"):
             raise
         raise error.with_cure(f"predict its cost with `forecast {source}`") from None
+
+
+def _numbers_of(source: str) -> list[Any]:
+    """Read a family's arguments, and refuse those that name no graph."""
+    name, _, arguments = source.partition(":")
+    letters = FAMILIES[name].split(",")
+    try:
+        numbers: list[Any] = [
+            float(word) if letter == "P" else int(word)
+            for letter, word in zip(letters, arguments.split(","), strict=True)
+        ]
+    except ValueError:
+        example = f"{name}:{_SAMPLE_ARGUMENTS.get(FAMILIES[name], '4,3')}"
+        raise InputError(
+            f"'{printable(source)}' should be {name}:{FAMILIES[name]}, such as {example}"
+        ) from None
+    if name == "gnp" and not (numbers[0] >= 1 and 0 <= numbers[1] <= 1):
+        raise InputError(f"'{source}' needs N >= 1 and a probability P from 0 to 1")
+    # A cycle and a torus need more than 1, and say why themselves.
+    if name not in ("gnp", "cycle", "torus") and min(numbers) < 1:
+        least = " and ".join(f"{letter} >= 1" for letter in sorted(letters, reverse=True))
+        raise InputError(f"'{source}' needs {least}")
+    return numbers
+
+
+def _complete(n: int, limits: Limits) -> Graph:
+    return _join_of_clusters(_isolated(1), n, limits)
+
+
+def _cross_polytope(axes: int, limits: Limits) -> Graph:
+    """The two ends of each axis, each joined to all but its opposite: a sphere."""
+    return _join_of_clusters(_isolated(2), axes, limits)
 
 
 def _by_rows(
