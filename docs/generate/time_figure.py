@@ -21,6 +21,8 @@ from tda_circuits.comparison.trials import Trial, times, warm_up
 from tda_circuits.graphs import load_graph
 from tda_circuits.graphs.nested import Nested
 from tda_circuits.resources.active_volume import volume_machine
+from tda_circuits.resources.gidney_fowler import gidney_fowler_layouts
+from tda_circuits.resources.surface_code import cheapest
 
 DOCS = Path(__file__).parent.parent
 TIMES = Path(__file__).parent / "time.csv"
@@ -87,12 +89,13 @@ def circuit_costs(graph: str, dim: int, cutoff: float, share: float) -> dict[str
     A forecast has no Cliffords, so each Toffoli is taken to come with as many as in the easy task.
     """
     asked = {"cutoff": cutoff, "normalised_error": share, "trust_sampling": True}
-    found = forecast(graph, dim, **asked, hardware=Hardware())
-    blocks, floor = (found.predicted_toffoli * each for each in costs_a_toffoli(graph, dim))
+    found, machine = forecast(graph, dim, **asked), Hardware()
+    toffoli, qubits = round(found.predicted_toffoli), found.predicted_qubits
+    blocks, floor = (toffoli * each for each in costs_a_toffoli(graph, dim))
     return {
         "toffoli": found.predicted_toffoli,
-        "circuit": max(found.physical["predicted_seconds"], floor),
-        "volume": max(volume_machine(blocks, found.predicted_qubits, Hardware()).seconds, floor),
+        "circuit": cheapest(gidney_fowler_layouts(toffoli, qubits, machine, floor)).seconds,
+        "volume": volume_machine(blocks, qubits, machine, floor).seconds,
     }
 
 

@@ -18,7 +18,7 @@ from tda_circuits.graphs.nested import Nested
 from tda_circuits.output import progress
 from tda_circuits.output.display import duration
 from tda_circuits.resources.counts import resources_of
-from tda_circuits.resources.hardware import Hardware, Model, checked_model
+from tda_circuits.resources.hardware import AnyModel, Hardware, checked_model, model_name
 from tda_circuits.resources.notes import notes_on
 from tda_circuits.wording import Message
 
@@ -31,7 +31,7 @@ _LEAST_SHARE = 1 / 16
 def compare(
     compilation: Compilation,
     hardware: Hardware | None,
-    model: Model | None,
+    model: AnyModel | None,
     time_budget: float,
     seed: int,
 ) -> Comparison:
@@ -56,7 +56,7 @@ def compile_and_compare(
     options: Options,
     limits: Limits,
     hardware: Hardware | None,
-    model: Model | None,
+    model: AnyModel | None,
     time_budget: float,
     seed: int,
 ) -> Comparison:
@@ -82,28 +82,37 @@ def compile_and_compare(
     return _report(graph, trial, options, time_budget, methods, ())
 
 
-def _circuit_time(compilation: Compilation, hardware: Hardware, model: Model) -> MethodTime:
+def _circuit_time(compilation: Compilation, hardware: Hardware, model: AnyModel) -> MethodTime:
     try:
         cost = resources_of(compilation, hardware, model).physical
     except LimitError as error:
         return MethodTime.refused(error)
     if cost is None:
         return MethodTime.refused(f"{compilation.why_no_circuit} No circuit is needed")
-    floor, machine = cost.reaction_limited_seconds, cost.active_volume_machine
+    if not cost.within_budget:
+        return MethodTime.refused(
+            Message(
+                "the model's logical error of {failure:.2g} is past {--error-budget}; raise its "
+                "code distances",
+                failure=cost.failure,
+            )
+        )
+    machine = cost.active_volume_machine
     drawing = sum(run.plan.table_seconds for run in compilation.runs)
-    by_toffolis, by_volume = (max(each.seconds, floor) + drawing for each in (cost, machine))
+    by_toffolis, by_volume = cost.seconds + drawing, machine.seconds + drawing
+    factories = f" with {cost.factories:,} factories" if cost.factories > 1 else ""
     reason = (
-        f"{model} on {cost.qubits:,} physical qubits, with {cost.cliffords_per_toffoli:,.0f} "
-        f"Cliffords a Toffoli not charged; {duration(by_volume)} by active volume, on "
-        f"{machine.qubits:,}"
+        f"{model_name(model)}{factories} on {cost.qubits:,} physical qubits, with "
+        f"{cost.cliffords_per_toffoli:,.0f} Cliffords a Toffoli not charged; "
+        f"{duration(by_volume)} by active volume, on {machine.qubits:,}"
     )
-    if floor > cost.seconds:
+    if cost.limited_by == "reactions":
         reason = f"reaction-limited; {reason}"
-    elif floor > machine.seconds:
+    elif machine.limited_by == "reactions":
         reason += ", reaction-limited"
     if drawing:
         reason += f"; includes {drawing:.2g} s to draw its table of cliques"
-    decide = machine.seconds > floor and 2 * cost.clifford_volume > cost.active_volume
+    decide = machine.limited_by == "gates" and 2 * cost.clifford_volume > cost.active_volume
     return MethodTime(
         by_toffolis, "model", reason, active_volume_seconds=by_volume, cliffords_decide=decide
     )

@@ -9,6 +9,7 @@ from qualtran.surface_code import QECScheme
 from bloqs.core import leaves
 from bloqs.core.counting import leaves_of
 from tda_circuits.resources.hardware import Hardware
+from tda_circuits.resources.surface_code import Limit
 
 # Each gate's logical blocks, as PsiQuantum's Workbench tabulates them (`psiqdk-workbench` 4.55.3).
 # Paulis, allocation and the measurement of one qubit are free.
@@ -26,13 +27,16 @@ class VolumeMachine:
 
     Attributes:
         qubits: Its physical qubits.
-        seconds: The time in which its workspace runs the active volume.
-        data_distance: The least code distance whose error is within the budget.
+        seconds: The time in which its workspace runs the active volume, or the reaction floor if
+            that is longer.
+        data_distance: The least code distance whose error in that time is within the budget.
+        limited_by: What sets the time: the volume of the "gates", or the "reactions".
     """
 
     qubits: int
     seconds: float
     data_distance: int
+    limited_by: Limit
 
 
 def blocks_of(circuit: Bloq) -> tuple[int, int]:
@@ -45,20 +49,25 @@ def blocks_of(circuit: Bloq) -> tuple[int, int]:
     return toffoli, clifford
 
 
-def volume_machine(blocks: float, logical_qubits: int, hardware: Hardware) -> VolumeMachine:
+def volume_machine(
+    blocks: float, logical_qubits: int, hardware: Hardware, floor: float
+) -> VolumeMachine:
     """Size the machine for an active volume, with the error rates of Gidney and Fowler's model.
 
-    Each module of workspace runs one block in as many code cycles as the distance, and never idles.
+    Each module of workspace runs one block in as many code cycles as the distance. It idles only if
+    the run would otherwise end before the reaction `floor`, which is in seconds.
     """
     code, modules = QECScheme.make_gidney_fowler(), _MODULES_A_QUBIT * logical_qubits
 
-    def cycles(distance: int) -> float:
-        return blocks / logical_qubits * distance
+    def seconds(distance: int) -> float:
+        return max(blocks / logical_qubits * distance * hardware.cycle_time_us / 1e6, floor)
 
     def fits(distance: int) -> bool:
         rate = code.logical_error_rate(distance, hardware.error_rate)
-        return bool(modules * cycles(distance) * rate <= hardware.error_budget)
+        cycles = seconds(distance) * 1e6 / hardware.cycle_time_us
+        return bool(cycles * rate * modules <= hardware.error_budget)
 
     distance = next(filter(fits, itertools.count(3, 2)))
-    seconds = cycles(distance) * hardware.cycle_time_us / 1e6
-    return VolumeMachine(modules * code.physical_qubits(distance), seconds, distance)
+    limit: Limit = "gates" if seconds(distance) > floor else "reactions"
+    qubits = modules * code.physical_qubits(distance)
+    return VolumeMachine(qubits, seconds(distance), distance, limit)

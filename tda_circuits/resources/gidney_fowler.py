@@ -1,37 +1,92 @@
-"""Gidney and Fowler's surface-code model, from Qualtran."""
+"""The search for the best layouts in Gidney and Fowler's surface-code model, from Qualtran."""
 
 import itertools
+import math
 from bisect import bisect_left
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 from qualtran.resource_counting import GateCounts
-from qualtran.surface_code import CCZ2TFactory, SimpleDataBlock, gidney_fowler_model
+from qualtran.surface_code import (
+    CCZ2TFactory,
+    LogicalErrorModel,
+    MultiFactory,
+    PhysicalCostModel,
+    PhysicalParameters,
+    QECScheme,
+    SimpleDataBlock,
+)
 
-from tda_circuits.resources.hardware import Hardware
+from tda_circuits.compiler.planner import frontier
+from tda_circuits.resources.hardware import MOST_FACTORIES, Hardware
+from tda_circuits.resources.qualtran_model import cycles_in, qualtran_layout
 from tda_circuits.resources.surface_code import DISTANCES, Layout
 
+# The frontier tries every number of factories up to twice this, and then adds this share a step.
+_STEP = 8
 
-def gidney_fowler_layouts(toffoli: int, qubits: int, hardware: Hardware) -> Iterator[Layout]:
-    """Yield the least data distance within the budget for each factory, which sets the time."""
 
-    def layout(levels: tuple[int, int], distance: int) -> Layout:
-        cost = gidney_fowler_model.get_ccz2t_costs(
-            n_logical_gates=GateCounts(toffoli=toffoli),
-            n_algo_qubits=qubits,
-            phys_err=hardware.error_rate,
-            cycle_time_us=hardware.cycle_time_us,
-            factory=CCZ2TFactory(*levels),
-            data_block=SimpleDataBlock(distance),
-        )
-        seconds, failure = float(cost.duration_hr) * 3600, float(cost.failure_prob)
-        factory = "two-level CCZ distillation"
-        return Layout(int(cost.footprint), seconds, failure, distance, factory, levels)
+class _Candidate(NamedTuple):
+    qubits: int
+    cycles: int
+    factory: MultiFactory
+    data: SimpleDataBlock
 
-    def fits(distance: int) -> bool:
-        return layout(levels, distance).failure <= hardware.error_budget
 
-    with suppress(OverflowError):
-        for levels in itertools.product(DISTANCES, DISTANCES):
-            if fits(DISTANCES[-1]):
-                yield layout(levels, DISTANCES[bisect_left(DISTANCES, True, key=fits)])
+def gidney_fowler_layouts(
+    toffoli: int, qubits: int, hardware: Hardware, floor: float
+) -> list[Layout]:
+    """List the best layouts that have the machine's number of factories."""
+    return _search(toffoli, qubits, hardware, floor, lambda _: [hardware.factories or 1])
+
+
+def gidney_fowler_frontier(
+    toffoli: int, qubits: int, hardware: Hardware, floor: float
+) -> list[Layout]:
+    """List the best layouts from one factory up to as many as the reactions can keep busy."""
+    return _search(toffoli, qubits, hardware, floor, _numbers_up_to)
+
+
+def _numbers_up_to(enough: int) -> Iterator[int]:
+    number, last = 1, min(enough, MOST_FACTORIES)
+    while number < last:
+        yield number
+        number += max(1, number // _STEP)
+    yield last
+
+
+def _search(
+    toffoli: int,
+    qubits: int,
+    hardware: Hardware,
+    floor: float,
+    numbers: Callable[[int], Iterable[int]],
+) -> list[Layout]:
+    """Find the layouts within the budget that no other beats in both qubits and time.
+
+    Each design of factory is tried in the `numbers` that follow from how many of it would reach the
+    floor. Those set the time, and so the least distance for the data.
+    """
+    code, gates = QECScheme.make_gidney_fowler(), GateCounts(toffoli=toffoli)
+    errors = LogicalErrorModel(physical_error=hardware.error_rate, qec_scheme=code)
+    blocks = [SimpleDataBlock(distance) for distance in DISTANCES]
+    sizes = [block.n_physical_qubits(qubits) for block in blocks]
+    # Each block's error in one cycle, negated so that the list rises.
+    safety = [-block.data_error(qubits, 1, errors) for block in blocks]
+    least_cycles = max(cycles_in(floor, hardware.cycle_time_us), 1)
+
+    def candidates(factory: CCZ2TFactory) -> Iterator[_Candidate]:
+        if (left := hardware.error_budget - factory.factory_error(gates, errors)) <= 0:
+            return
+        alone, size = factory.n_cycles(gates, errors), factory.n_physical_qubits()
+        for number in numbers(math.ceil(alone / least_cycles)):
+            cycles = max(math.ceil(alone / number), least_cycles)
+            if (at := bisect_left(safety, -left / cycles)) < len(blocks):
+                bank = MultiFactory(factory, number)
+                yield _Candidate(sizes[at] + number * size, cycles, bank, blocks[at])
+
+    designs = itertools.starmap(CCZ2TFactory, itertools.product(DISTANCES, DISTANCES))
+    best = frontier(itertools.chain(*map(candidates, designs)), lambda c: (c.qubits, c.cycles))
+    machine = PhysicalParameters(hardware.error_rate, hardware.cycle_time_us)
+    models = (PhysicalCostModel(machine, each.data, each.factory, code) for each in best)
+    return [qualtran_layout(model, toffoli, qubits, floor) for model in models]

@@ -1,18 +1,27 @@
 """The machine behind a physical estimate, and the flags that describe it."""
 
 import math
-from dataclasses import KW_ONLY, InitVar, dataclass, field, fields
-from numbers import Real
-from typing import Any, Literal, get_args
+import sys
+from dataclasses import KW_ONLY, InitVar, dataclass, field, fields, replace
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from tda_circuits.errors import InputError
 from tda_circuits.keywords import public
 from tda_circuits.wording import Message, Option
 
 Model = Literal["gidney-fowler", "qdk"]
+# Qualtran is slow to load, so at run time its model is any object, which `checked_model` checks.
+if TYPE_CHECKING:
+    from qualtran.surface_code import PhysicalCostModel
+
+    AnyModel: TypeAlias = Model | PhysicalCostModel
+else:
+    AnyModel = Model | object
 
 THRESHOLD = 0.01
 CYCLES_A_REACTION = 10
+MOST_FACTORIES = 10**6
 
 
 def _setting(default: Any, help_text: str, below: float = math.inf) -> Any:
@@ -32,6 +41,8 @@ class Hardware:
         cycle_time_us: The time of one round of error correction.
         error_budget: The probability that is allowed for a logical error in the whole run.
         reaction_time_us: The time to measure and decode, or None for ten cycles.
+        factories: The number of magic-state factories, or None for the model's own: one by default,
+            and as many as it needs for QDK.
 
     Raises:
         InputError: If a value is out of range, or a time is given under both of its names.
@@ -47,10 +58,19 @@ class Hardware:
         None, "The time to measure and decode, in µs. Default: ten cycles."
     )
     _: KW_ONLY
+    factories: int | None = _setting(None, "The number of magic-state factories. Default: 1.")
     cycle_time: InitVar[float | None] = None
     reaction_time: InitVar[float | None] = None
 
     def __post_init__(self, cycle_time: float | None, reaction_time: float | None) -> None:
+        if (count := self.factories) is not None:
+            is_whole = isinstance(count, Integral) and not isinstance(count, bool)
+            if not (is_whole and 1 <= count <= MOST_FACTORIES):
+                raise InputError(
+                    Message("{--factories} is {count!r}", count=count),
+                    f"give a whole number from 1 to {MOST_FACTORIES:,}.",
+                )
+            object.__setattr__(self, "factories", int(count))
         times = {"cycle_time": cycle_time, "reaction_time": reaction_time}
         for flag, setting in _SETTINGS.items():
             value, top = getattr(self, setting.name), setting.metadata["below"]
@@ -70,6 +90,17 @@ class Hardware:
     def reaction_us(self) -> float:
         """The reaction time in microseconds, whether it was given or not."""
         return self.reaction_time_us or CYCLES_A_REACTION * self.cycle_time_us
+
+    def seconds_to_react(self, reactions: float) -> float:
+        """Return the reaction floor of a run.
+
+        Args:
+            reactions: The run's reaction depth.
+
+        Returns:
+            The seconds that so many reactions take, one after another.
+        """
+        return reactions * self.reaction_us / 1e6
 
 
 # The dataclass writes `__init__`, so it can be decorated only afterwards.
@@ -99,22 +130,71 @@ class PhysicalFlags:
     cycle_time: float | None = _flag_for("cycle_time")
     error_budget: float | None = _flag_for("error_budget")
     reaction_time: float | None = _flag_for("reaction_time")
+    factories: int | None = _flag_for("factories")
 
     def __post_init__(self) -> None:
-        checked_model(self.model)
         self.hardware()
 
     def hardware(self) -> Hardware | None:
         """Return the machine that the flags describe, or None if no flag is given."""
         given = {flag: value for flag in _SETTINGS if (value := getattr(self, flag)) is not None}
-        return Hardware(**given) if given or self.physical or self.model else None
+        model = checked_model(self.model)
+        is_asked = given or self.physical or self.model
+        return hardware_for(Hardware(**given), model) if is_asked else None
 
 
-def checked_model(model: Model | None) -> Model:
-    """Return the model, or the default one for None, and refuse a name that is unknown."""
-    if model not in (None, *get_args(Model)):
+def checked_model(model: AnyModel | None) -> AnyModel:
+    """Return the model, or the default one for None, and refuse anything that is no model."""
+    if model is None:
+        return "gidney-fowler"
+    # An object of a library that is not loaded cannot exist.
+    qualtran = sys.modules.get("qualtran.surface_code")
+    if isinstance(model, str):
+        if model in get_args(Model):
+            return model
+    elif qualtran and isinstance(model, qualtran.PhysicalCostModel):
+        return model
+    other = "" if isinstance(model, str) else ", or give a Qualtran PhysicalCostModel"
+    raise InputError(
+        Message("{--model} is {model!r}", model=model),
+        f"choose {' or '.join(get_args(Model))}{other}.",
+    )
+
+
+def model_name(model: AnyModel) -> str:
+    """Name a model in a word, for a table's cell."""
+    return model if isinstance(model, str) else "qualtran"
+
+
+def hardware_for(hardware: Hardware, model: AnyModel) -> Hardware:
+    """Return the machine as the model runs it, and refuse a setting that the model cannot take.
+
+    A Qualtran model brings its own error rate and cycle time.
+    """
+    if isinstance(model, str):
+        if model == "qdk" and hardware.factories:
+            raise InputError(
+                Message("{--model qdk} chooses its own number of factories"),
+                Message("leave out {--factories}, or use {--model gidney-fowler}."),
+            )
+        return hardware
+    own = model.physical_params
+    rate, cycle = float(own.physical_error), float(own.cycle_time_us)
+    if not (0 < rate < THRESHOLD and 0 < cycle < math.inf):
         raise InputError(
-            Message("{--model} is {model!r}", model=model),
-            f"choose {' or '.join(get_args(Model))}.",
+            f"The model has an error rate of {rate:g} and a cycle of {cycle:g} µs",
+            f"give it `physical_params` above 0, with an error rate below {THRESHOLD:g}.",
         )
-    return model or "gidney-fowler"
+    for flag, value in (("error_rate", rate), ("cycle_time", cycle)):
+        setting = _SETTINGS[flag]
+        if (given := getattr(hardware, setting.name)) not in (setting.default, value):
+            raise InputError(
+                Message(
+                    "{option} is {given:g}, and the model's own is {value:g}",
+                    option=Option(flag),
+                    given=given,
+                    value=value,
+                ),
+                "leave it out, or change the model's `physical_params`.",
+            )
+    return replace(hardware, error_rate=rate, cycle_time_us=cycle)

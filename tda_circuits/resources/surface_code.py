@@ -1,9 +1,13 @@
-"""What both surface-code models give: a layout, with its qubits, time and error."""
+"""What every surface-code model gives: a layout, with its qubits, time and error."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 # Each model's own grid is narrower.
 DISTANCES = range(3, 62, 2)
+
+Limit = Literal["factories", "gates", "reactions"]
 
 
 @dataclass(frozen=True)
@@ -12,11 +16,14 @@ class Layout:
 
     Attributes:
         qubits: The physical qubits, those of the factories included.
-        seconds: The run time.
-        failure: The probability of a logical error.
+        seconds: The run time, which is never below the reaction floor.
+        failure: The probability of a logical error in that time.
         data_distance: The code distance of the circuit's own qubits.
         factory: What makes the magic states that Toffolis consume.
         factory_distances: The code distances of its two levels, if the model gives them.
+        factories: The number of factories.
+        limited_by: What sets the time: the pace of the "factories", that of the logical "gates",
+            or the wait for the "reactions".
     """
 
     qubits: int
@@ -25,3 +32,10 @@ class Layout:
     data_distance: int
     factory: str
     factory_distances: tuple[int, int] | None
+    factories: int
+    limited_by: Limit
+
+
+def cheapest(layouts: Iterable[Layout]) -> Layout:
+    """Pick the layout of least qubit-seconds."""
+    return min(layouts, key=lambda layout: layout.qubits * layout.seconds)

@@ -18,13 +18,14 @@ from bloqs.core.depth import reaction_depth
 from tda_circuits import Hardware, InputError, LimitError, compile_betti
 from tda_circuits.resources.active_volume import volume_machine
 from tda_circuits.resources.gidney_fowler import gidney_fowler_layouts
-from tda_circuits.resources.physical import cheapest
+from tda_circuits.resources.physical import layouts_of
 from tda_circuits.resources.qdk_model import qdk_layouts
+from tda_circuits.resources.surface_code import cheapest
 from tests.refusals import refused
 
 
 def physical_cost(toffoli, qubits, hardware):
-    return cheapest(gidney_fowler_layouts(toffoli, qubits, hardware))
+    return cheapest(gidney_fowler_layouts(toffoli, qubits, hardware, 0))
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +82,8 @@ def test_no_layout_of_the_whole_grid_is_cheaper(toffoli, error_rate):
 
 def test_a_run_that_no_layout_survives_is_refused(square):
     for toffoli in (10**30, 10**400):
-        assert not list(gidney_fowler_layouts(toffoli, 500, Hardware()))
+        with refused(LimitError, "--error-budget"):
+            layouts_of({"cczCount": toffoli, "numQubits": 500}, Hardware(), "gidney-fowler")
     with refused(LimitError, "--error-rate"):
         square.resources(Hardware(error_rate=0.009))
 
@@ -115,23 +117,26 @@ def test_the_floor_the_frontier_and_the_active_volume(square):
     assert cost.reaction_limited_seconds == pytest.approx(3e-6 * reaction_depth(square.bloq))
     points = [(point.qubits, point.seconds) for point in cost.frontier]
     assert (cost.qubits, cost.seconds) in points
-    for other in gidney_fowler_layouts(counted.toffoli, counted.qubits, Hardware()):
+    for other in gidney_fowler_layouts(counted.toffoli, counted.qubits, Hardware(), 0):
         assert any(q <= other.qubits and s <= other.seconds for q, s in points)
     least = 44 * counted.toffoli + 4 * counted.two_qubit_clifford
     assert least < cost.active_volume < 47 * counted.toffoli + 5 * counted.clifford
     assert 44 <= (cost.active_volume - cost.clifford_volume) / counted.toffoli <= 47
     assert cost.active_volume_machine == volume_machine(
-        cost.active_volume, counted.qubits, Hardware()
+        cost.active_volume, counted.qubits, Hardware(), cost.reaction_limited_seconds
     )
 
 
 def test_the_volume_machine_has_the_least_distance_within_the_budget():
     # 6,000 modules for 2.2e6 d cycles, at 10^-(d + 3)/2 a cycle, fail with 0.0033 at d = 25 and
     # with 0.030 at d = 23.
-    machine = volume_machine(6.6e9, 3000, Hardware(cycle_time_us=2))
+    machine = volume_machine(6.6e9, 3000, Hardware(cycle_time_us=2), 0)
     assert (machine.data_distance, machine.qubits) == (25, 6000 * 2 * 25**2)
     assert machine.seconds == pytest.approx(2.2e6 * 25 * 2e-6)
-    assert volume_machine(6.6e9, 3000, Hardware(error_budget=0.04)).data_distance == 23
+    assert volume_machine(6.6e9, 3000, Hardware(error_budget=0.04), 0).data_distance == 23
+    # In a run of 1,000 s they fail with 0.030 at d = 25, and with 0.0030 at d = 27.
+    waiting = volume_machine(6.6e9, 3000, Hardware(cycle_time_us=2), 1000)
+    assert (waiting.data_distance, waiting.seconds, waiting.limited_by) == (27, 1000, "reactions")
 
 
 def direct_frontier(counts, error_rate=1e-3, gate_time=100, max_error=0.01):
@@ -176,7 +181,7 @@ def test_the_qdk_model_equals_a_direct_call_whose_cultivation_takes_whole_cycles
 @pytest.mark.slow
 def test_no_point_of_qdks_unpruned_frontier_is_lost(square):
     counts = square.resources().qdk_logical_counts
-    ours = list(qdk_layouts(counts, Hardware(error_budget=0.005)))
+    ours = list(qdk_layouts(counts, Hardware(error_budget=0.005), 0))
     theirs = direct_frontier(counts, max_error=0.005)
     assert len(theirs) > 1
     for entry in theirs:
@@ -195,7 +200,7 @@ def test_qdk_distils_where_it_cannot_cultivate_and_is_silent_where_it_fails(squa
 def test_a_time_that_would_wrap_round_in_qdk_is_refused(square):
     counts = {**square.resources().qdk_logical_counts, "cczCount": 10**15}
     with refused(LimitError, "overflows"):
-        list(qdk_layouts(counts, Hardware()))
+        list(qdk_layouts(counts, Hardware(), 0))
 
 
 TELEMETRY_CHECK = """
@@ -209,7 +214,7 @@ sys.meta_path.insert(0, Guard)
 from tda_circuits.resources import hardware, qdk_model
 
 counts = dict(numQubits=9, cczCount=9, measurementCount=9, rotationCount=0)
-assert list(qdk_model.qdk_layouts(counts, hardware.Hardware()))
+assert list(qdk_model.qdk_layouts(counts, hardware.Hardware(), 0))
 assert sys.modules["qdk.telemetry"].TELEMETRY_ENABLED is False
 """
 
