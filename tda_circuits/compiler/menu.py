@@ -44,8 +44,8 @@ def choices(problem: Problem) -> Iterator[Choice]:
     if options.encoding == "compact":
         yield from compact_choices(problem)
         return
-    offered = samplers(problem)
-    for walker, sampler, lean in itertools.product(walkers(problem), offered, LEANNESS):
+    walks = list(walkers(problem))
+    for walker, sampler, lean in itertools.product(walks, samplers(problem, walks[0]), LEANNESS):
         if (choice := Choice(sampler, walker, lean)).is_possible:
             yield choice
     if options.encoding is None and not options.about_one_hot:

@@ -11,15 +11,13 @@ from bloqs.core.stage import qubits_of
 from tda_circuits.compiler.assembly import assemble
 from tda_circuits.compiler.menu import choices
 from tda_circuits.compiler.methods.base import EstimationMethod
+from tda_circuits.compiler.objective import by_merit, merit_for
 from tda_circuits.compiler.options import Objective, Options
 from tda_circuits.compiler.problem import Problem
 from tda_circuits.compiler.sizing import Sizing, size
 from tda_circuits.compiler.target import Target
 from tda_circuits.errors import LimitError
 from tda_circuits.wording import Message, Option
-
-SPARE_TOFFOLIS = 1.2
-"""By default, the least volume is sought within this many times the least Toffolis."""
 
 _Run = TypeVar("_Run")
 
@@ -46,24 +44,11 @@ def _none_meets(forced: EstimationMethod[Any] | None = None) -> LimitError:
     )
 
 
-def _merit(objective: Objective | None, least: float) -> Callable[[float, int], tuple[float, ...]]:
-    """What to sort Toffolis and qubits by, where the fewest Toffolis on offer are `least`."""
-
-    def merit(toffoli: float, qubits: int) -> tuple[float, ...]:
-        is_affordable = objective is None and toffoli <= SPARE_TOFFOLIS * least
-        if objective == "volume" or is_affordable:
-            return 0, toffoli * qubits
-        return (0, qubits, toffoli) if objective == "qubits" else (1, toffoli, qubits)
-
-    return merit
-
-
 def in_order(sizings: Iterable[Sizing], objective: Objective | None) -> list[Sizing]:
     """The sizings from the best to the worst, by their predicted costs."""
     if not (sizings := list(sizings)):
         raise _none_meets()
-    merit = _merit(objective, min(each.predicted_toffoli for each in sizings))
-    return sorted(sizings, key=lambda each: merit(each.predicted_toffoli, each.predicted_qubits))
+    return by_merit(sizings, objective)
 
 
 def frontier(runs: Iterable[_Run], cost: Callable[[_Run], tuple[float, ...]]) -> list[_Run]:
@@ -111,7 +96,7 @@ def choose(ranking: list[Sizing], target: Target, options: Options) -> Sizing:
         tuned = [each for each, w in walkers.items() if (w.weights, w.method) == ("equal", method)]
         if chosen in tuned or not (rival := _best(tuned, target, options)):
             return chosen
-        merit = _merit(options.objective or "toffolis", 0)
+        merit = merit_for(options.objective or "toffolis", 0)
         circuits = {each: assemble(each, target) for each in (rival, chosen)}
         return min(circuits, key=lambda s: merit(toffolis(circuits[s]), qubits_of(circuits[s])))
     fewest = math.inf

@@ -1,8 +1,10 @@
-"""A proper colouring that leaves few candidates, and further ones that cover missing edges."""
+"""Proper colourings that leave few candidates, and further ones that cover missing edges."""
 
 import functools
 import math
-from collections.abc import Iterator
+import random
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 import networkx as nx
 import numpy as np
@@ -11,6 +13,7 @@ from numpy.typing import NDArray
 from bloqs.graph import Adjacency, Classes
 from bloqs.parts.logic import ones_of
 from bloqs.variants.class_choice import log_symmetric_sums
+from tda_circuits.compiler.passes.ordering import structural_order
 
 # Each of networkx's strategies, with the most vertices on which it is quick.
 _STRATEGIES = {
@@ -22,37 +25,111 @@ _STRATEGIES = {
 _MOST_SATURATION_VERTICES = 400
 _MOST_NETWORKX_EDGES = 200_000
 _MOST_GREEDY_VERTICES = 2048
+_MOST_TRIALS = 48
+# The trials of one graph colour this many vertices at most, in all.
+_MOST_RECOLOURED_VERTICES = 4096
+_TRIALS_A_RESTART = 4
+
+_Item = TypeVar("_Item")
 
 
 @functools.lru_cache(4)
-def best_colouring(graph: Adjacency, k: int) -> Classes:
-    """The colouring with the least e_k(class sizes) among those tried.
+def colourings(graph: Adjacency, k: int) -> tuple[Classes, ...]:
+    """List the colourings found, from the least e_k(class sizes) up.
 
-    No class spans two components of the complement, so those are coloured one at a time.
+    No class spans two components of the complement, so those are coloured one at a time. Each is
+    taken in its structural order, so the labels do not matter.
     """
-    per_factor = [_colourings(graph, ones_of(factor)) for factor in graph.join_factors()]
+    factors = []
+    for vertices in map(ones_of, graph.join_factors()):
+        order = [vertices[local] for local in structural_order(graph.induced(vertices))]
+        factors.append((graph.induced(order), order))
+    factors.sort(key=lambda each: each[0].rows)
+    trials = min(_MOST_TRIALS, _MOST_RECOLOURED_VERTICES // graph.n)
+    per_factor = [
+        [
+            tuple(tuple(order[local] for local in members) for members in classes)
+            for classes in _of_one_factor(factor, trials)
+        ]
+        for factor, order in factors
+    ]
     whole = [sum(parts, ()) for parts in zip(*per_factor, strict=True)]
 
-    def log_candidates(classes: Classes) -> float:
-        sizes = tuple(math.log(len(members)) for members in classes)
-        return float(log_symmetric_sums(sizes, k)[0, k])
+    @functools.cache
+    def log_candidates(sizes: tuple[int, ...]) -> float:
+        return float(log_symmetric_sums(tuple(map(math.log, sizes)), k)[0, k])
 
-    return min(dict.fromkeys(whole), key=log_candidates)
+    return tuple(sorted(dict.fromkeys(whole), key=lambda each: log_candidates(sizes_of(each))))
 
 
-def _colourings(graph: Adjacency, vertices: list[int]) -> list[Classes]:
-    """One colouring of the subgraph for each strategy, with its largest class first."""
-    return [
-        tuple(
-            tuple(vertices[local] for local in sorted(members))
-            for members in sorted(classes, key=len, reverse=True)
-        )
-        for classes in _by_each_strategy(graph.induced(vertices))
-    ]
+def best_colouring(graph: Adjacency, k: int) -> Classes:
+    """Give the colouring with the fewest classes, and of those the least e_k(class sizes)."""
+    return min(colourings(graph, k), key=len)
+
+
+def sizes_of(classes: Classes) -> tuple[int, ...]:
+    """List the sizes of the classes, from the least up."""
+    return tuple(sorted(map(len, classes)))
 
 
 # A join's factors are often equal.
 @functools.lru_cache(4)
+def _of_one_factor(factor: Adjacency, trials: int) -> list[Classes]:
+    """Each strategy's colouring and `trials` more, the best first and each by falling size."""
+    found = [_by_falling_size(classes) for classes in _by_each_strategy(factor)]
+    if not factor.n_edges:
+        return found + found[:1] * trials
+    choices, classes = random.Random(0), min(found, key=_merit)
+    for trial in range(trials):
+        is_restart = trial % _TRIALS_A_RESTART == 0 and factor.n <= _MOST_SATURATION_VERTICES
+        found.append(
+            _restarted(factor, choices) if is_restart else _recoloured(factor, classes, choices)
+        )
+        if len(found[-1]) <= len(classes):
+            classes = found[-1]
+    return sorted(found, key=_merit)
+
+
+def _merit(classes: Classes) -> tuple[int, int]:
+    """Few classes are best, and then uneven ones, which leave fewer pairs between them."""
+    return len(classes), -sum(len(members) ** 2 for members in classes)
+
+
+def _by_falling_size(classes: Iterable[Iterable[int]]) -> Classes:
+    ordered = (tuple(sorted(members)) for members in classes)
+    return tuple(sorted(ordered, key=lambda members: (-len(members), members)))
+
+
+def _shuffled(items: Iterable[_Item], choices: random.Random) -> list[_Item]:
+    # Only `random()` is promised to give the same numbers in every version of Python.
+    return sorted(items, key=lambda _: choices.random())
+
+
+def _restarted(graph: Adjacency, choices: random.Random) -> Classes:
+    """The colouring by saturation, with its ties broken in a new order."""
+    order = _shuffled(range(graph.n), choices)
+    found = by_saturation(graph.induced(order))
+    return _by_falling_size([order[place] for place in members] for members in found)
+
+
+def _recoloured(graph: Adjacency, classes: Classes, choices: random.Random) -> Classes:
+    """First fit, with the classes taken in a new order. That never needs more of them.
+
+    This is a step of Culberson's iterated greedy colouring.
+    """
+    masks: list[int] = []
+    for members in _shuffled(classes, choices):
+        for vertex in members:
+            row = graph[vertex]
+            for colour, mask in enumerate(masks):
+                if not mask & row:
+                    masks[colour] |= 1 << vertex
+                    break
+            else:
+                masks.append(1 << vertex)
+    return _by_falling_size(map(ones_of, masks))
+
+
 def _by_each_strategy(factor: Adjacency) -> list[list[set[int]]]:
     """The classes that each strategy finds; first fit stands in for one that would be slow."""
     found = [_first_fit(factor)] * (len(_STRATEGIES) + 3)
@@ -110,10 +187,12 @@ def further_colourings(graph: Adjacency, first: Classes) -> Iterator[tuple[Class
     """
     if graph.n > _MOST_GREEDY_VERTICES:
         return
-    missing = _missing_edges(graph)
-    left = _outside(first, missing)
+    # Ties are broken in the order of `first`, which the labels did not decide.
+    order = [vertex for members in first for vertex in members]
+    missing, left = _missing_edges(graph.induced(order)), _outside(first, _missing_edges(graph))
     while left.any():
-        classes = _covering(missing, left)
+        found = _covering(missing, left[order][:, order])
+        classes = tuple(tuple(order[place] for place in members) for members in found)
         left = _outside(classes, left)
         yield classes, left
 

@@ -3,7 +3,9 @@
 import itertools
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from attrs import evolve
@@ -19,12 +21,15 @@ from bloqs.variants.class_pairs import ClassTest
 from bloqs.variants.clique_table import CliqueTable
 from bloqs.variants.colour_classes import ColourClassPreparation
 from bloqs.variants.guided_growth import GuidedGrowth
-from tda_circuits.compiler.choice import Sampler
+from tda_circuits.compiler.choice import Choice, Sampler, Walker
 from tda_circuits.compiler.methods.support.table_error import CURVATURE
+from tda_circuits.compiler.objective import by_merit
 from tda_circuits.compiler.own_stages import classes_needed_by
+from tda_circuits.compiler.passes.colouring import colourings, sizes_of
 from tda_circuits.compiler.passes.covering import cheapest_cover
 from tda_circuits.compiler.prices import price_of
 from tda_circuits.compiler.problem import LEANNESS, MOST_STAGE_TOFFOLIS, WASTES, Problem
+from tda_circuits.compiler.sizing import Sizing, size
 from tda_circuits.compiler.target import SAMPLING_FAILURE_SHARE, Target
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.wording import Message
@@ -40,13 +45,18 @@ _UNEVENNESS_SHARES = (0.05, 0.01, 0.002)
 _LEAST_MEASURABLE_LOSS = 1e-5
 _MOST_ANGLE_BITS = 52
 _FEWEST_LANES = 4
+_MOST_VERTICES_COMPARED = 256
+_MOST_FINALISTS = 5
 # Of the failure: what a table's error may take.
 _TABLE_SHARES = (0.6, 0.33, 0.19, 0.095, 0.038, 0.0095)
 
 
-def samplers(problem: Problem) -> list[Sampler]:
-    """List each preparation that the options allow, with each test that can serve it."""
-    families = _own, _dicke, _colour_classes, _guided_growth, _tables
+def samplers(problem: Problem, walker: Walker) -> list[Sampler]:
+    """List each preparation that the options allow, with each test that can serve it.
+
+    Colourings are compared by what a whole run would cost with `walker`.
+    """
+    families = _own, _dicke, partial(_colour_classes, walker), _guided_growth, _tables
     offered = list(dict.fromkeys(each for family in families for each in family(problem)))
     if classes := classes_needed_by(problem.general_test):
         offered = [each for each in offered if getattr(each.preparation, "classes", 0) == classes]
@@ -58,13 +68,13 @@ def samplers(problem: Problem) -> list[Sampler]:
     problem.check_count(each.preparation for each in offered if not each.lost_share)
     offered = [replace(each, test=problem.on_the_complex(each.test)) for each in offered]
 
-    def size(sampler: Sampler) -> int:
+    def dearest(sampler: Sampler) -> int:
         return max(price_of(sampler.preparation).write, price_of(sampler.test).flag)
 
-    if buildable := [each for each in offered if size(each) <= MOST_STAGE_TOFFOLIS]:
+    if buildable := [each for each in offered if dearest(each) <= MOST_STAGE_TOFFOLIS]:
         return buildable
     raise LimitError(
-        f"One preparation or clique test would hold {min(map(size, offered)):,} Toffolis, past "
+        f"One preparation or clique test would hold {min(map(dearest, offered)):,} Toffolis, past "
         f"the limit of {MOST_STAGE_TOFFOLIS:,}.",
         Message("Use {--recipe tuned} with no forced stage, or a smaller graph or {--dim}."),
     )
@@ -89,13 +99,50 @@ def _own(problem: Problem) -> Iterator[Sampler]:
         yield Sampler(preparation, problem.general_test)
 
 
-def _colour_classes(problem: Problem) -> Iterator[Sampler]:
+def _colour_classes(walker: Walker, problem: Problem) -> Iterator[Sampler]:
     if problem.offers("colour-classes"):
-        classes = classes_needed_by(problem.general_test) or problem.classes
+        classes = classes_needed_by(problem.general_test) or _cheapest_colouring(problem, walker)
         preparations = class_preparations(classes, problem.k, problem.target)
         yield from itertools.starmap(
             Sampler, itertools.product(preparations, _tests(problem, classes))
         )
+
+
+def _cheapest_colouring(problem: Problem, walker: Walker) -> Classes:
+    """Of the colourings that leave the fewest candidates, the one whose run is priced best."""
+    if len(finalists := _finalists(problem)) == 1:
+        return finalists[0]
+    sizings: dict[Sizing, Classes] = {}
+    unevenness = _UNEVENNESS_SHARES[1] * problem.target.relative_room
+    for classes in finalists:
+        test = problem.general_test
+        if problem.runs("class-test") and not problem.options.clique_test:
+            test = ClassTest(problem.graph, classes)
+        # Two typical preparations rank the colourings as well as the whole menu does.
+        for waste in WASTES[:2]:
+            coarsest = ColourClassPreparation(classes, problem.k, waste, 3)
+            preparation = _even_enough(coarsest, unevenness)
+            choice = Choice(Sampler(preparation, test), walker, lean=True)
+            with suppress(LimitError):
+                if sizing := size(choice, problem.target):
+                    sizings[sizing] = classes
+    best = by_merit(list(sizings), problem.options.objective)
+    return sizings[best[0]] if best else finalists[0]
+
+
+def _finalists(problem: Problem) -> list[Classes]:
+    """For each of the best few lists of class sizes, the colouring whose test is cheapest."""
+    graph, by_sizes = problem.graph, dict[tuple[int, ...], list[Classes]]()
+    fewest_classes, found = problem.classes, colourings(graph, problem.k)
+    if graph.n > _MOST_VERTICES_COMPARED:
+        return [found[0]]
+    for classes in dict.fromkeys([fewest_classes, *found]):
+        by_sizes.setdefault(sizes_of(classes), []).append(classes)
+    tried = _MOST_VERTICES_COMPARED // graph.n
+    return [
+        min(alike[:tried], key=lambda classes: ClassTest(graph, classes).price.flag)
+        for alike in list(by_sizes.values())[:_MOST_FINALISTS]
+    ]
 
 
 def _tests(problem: Problem, classes: Classes) -> list[CliqueTest]:
@@ -114,10 +161,15 @@ def class_preparations(classes: Classes, k: int, target: Target) -> Iterator[Pre
     for waste in WASTES:
         preparation = ColourClassPreparation(classes, k, waste, 3)
         for share in _UNEVENNESS_SHARES:
-            allowed = share * target.relative_room
-            while preparation.unevenness > allowed and preparation.choice_bits < _MOST_ANGLE_BITS:
-                preparation = evolve(preparation, choice_bits=preparation.choice_bits + 1)
+            preparation = _even_enough(preparation, share * target.relative_room)
             yield from (preparation, evolve(preparation, lean=True))
+
+
+def _even_enough(preparation: ColourClassPreparation, allowed: float) -> ColourClassPreparation:
+    """The preparation with the fewest further bits that keep its unevenness within `allowed`."""
+    while preparation.unevenness > allowed and preparation.choice_bits < _MOST_ANGLE_BITS:
+        preparation = evolve(preparation, choice_bits=preparation.choice_bits + 1)
+    return preparation
 
 
 def _guided_growth(problem: Problem) -> Iterator[Sampler]:

@@ -11,6 +11,7 @@ from bloqs.variants.dirac_unitary import huffman_depths
 from tda_circuits.classical.cliques.counting import CliqueCounter
 from tda_circuits.classical.spectrum.bounds import nonzero_spectrum
 from tda_circuits.compiler.choice import NonzeroSpectrum
+from tda_circuits.compiler.passes.ordering import structural_order
 from tda_circuits.compiler.problem import Problem
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Limits
@@ -39,7 +40,9 @@ def laplacians(problem: Problem) -> Iterator[Laplacian]:
         yield Laplacian((), stop, None)
     is_slow = problem.is_advice and problem.facts.cliques > _MOST_CLIQUES_WEIGHED_FOR_ADVICE
     if options.recipe == "spectral" and is_computed and not is_slow:
-        depths = huffman_depths(problem.source.degrees())
+        order = list(structural_order(problem.graph))
+        by_place = huffman_depths(problem.source.degrees()[order])
+        depths = tuple(by_place[place] for place in np.argsort(order))
         if len(set(depths)) > 1 and (weighted := _counted(problem, depths)):
             yield Laplacian(depths, weighted.gap, weighted)
 
