@@ -16,7 +16,7 @@ from tda_circuits.compiler.terms import Term
 from tda_circuits.graphs.origin import options_in
 from tda_circuits.output import progress
 from tda_circuits.resources import formulas
-from tda_circuits.resources.hardware import Hardware, Model, checked_model
+from tda_circuits.resources.hardware import AnyModel, Hardware, checked_model
 from tda_circuits.resources.notes import notes_on, trivial_answer, why_easy
 from tda_circuits.resources.physical import physical_cost
 from tda_circuits.resources.report import (
@@ -36,7 +36,7 @@ T_GATES_A_TOFFOLI = 4
 
 
 def resources_of(
-    compilation: Compilation, hardware: Hardware | None = None, model: Model | None = None
+    compilation: Compilation, hardware: Hardware | None = None, model: AnyModel | None = None
 ) -> Resources:
     """Count a compilation's gates and qubits, and model its physical cost if that is asked for."""
     graph, facts, tolerance = compilation.graph, compilation.facts, compilation.tolerance
@@ -121,7 +121,7 @@ def resources_of(
     )
 
 
-def machine_options(hardware: Hardware | None, model: Model | None) -> dict[str, Any]:
+def machine_options(hardware: Hardware | None, model: AnyModel | None) -> dict[str, Any]:
     """Name the machine and the model as their flags do, if a physical cost was asked for."""
     if not (hardware or model):
         return {}

@@ -167,6 +167,7 @@ def test_until_the_threshold_itself_is_the_ordinary_number():
     ]
     for report in reports:
         del report["classical"]["easy"]  # it holds a measured time
+        del report["provenance"]
     assert reports[0] == reports[1]
 
 

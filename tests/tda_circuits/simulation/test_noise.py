@@ -103,7 +103,7 @@ def test_what_does_not_fit_is_refused():
         compile_betti(HOUSE, 1).simulate(noise=0.01)
     with refused(LimitError, "density matrices of 17 qubits"):
         by_moments(nx.star_graph(16)).simulate(noise=0.01)
-    with refused(LimitError, "would pass --max-memory"):
+    with refused(LimitError, "raise --max-memory"):
         by_moments(nx.star_graph(16)).simulate(max_memory=10**6)
     with refused(LimitError, "too long; use --estimation amplitude"):
         by_moments(nx.complete_graph(30), 0).simulate()
