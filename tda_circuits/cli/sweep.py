@@ -3,6 +3,7 @@
 import logging
 from concurrent.futures import Executor
 from contextlib import ExitStack
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -16,7 +17,11 @@ from tda_circuits.errors import InputError
 from tda_circuits.output.display import printable
 from tda_circuits.resources.hardware import PhysicalFlags
 from tda_circuits.sweeps.cluster import Cluster
+from tda_circuits.sweeps.columns import Row
 from tda_circuits.sweeps.grid import check_fixed_options, parse_variable
+from tda_circuits.sweeps.markup import table_format
+from tda_circuits.sweeps.origin import Call
+from tda_circuits.sweeps.printed_table import note_on_releases, why_no_guarantee
 from tda_circuits.sweeps.running import run_sweep
 from tda_circuits.sweeps.workers import Workers
 
@@ -62,6 +67,13 @@ def sweep(
     output: Annotated[Path, Option("--output", "-o", help="The CSV file; a rerun resumes.")],
     dim: Annotated[str | None, Option(help="The dimension: a number, or like k-1.")] = None,
     plot: Annotated[Path | None, Option(help="Draw the counts to this PNG, SVG or PDF.")] = None,
+    table: Annotated[
+        Path | None, Option(help="Write a table to print: .tex for LaTeX, or .md for Markdown.")
+    ] = None,
+    show: Annotated[
+        str | None,
+        Option(metavar="COLUMNS", help="The columns of --table, such as m,toffoli,walk_toffoli."),
+    ] = None,
     compare: Annotated[bool, Option("--compare", help="Time the classical methods too.")] = False,
     time_budget: Annotated[
         float | None, Option(help="Seconds for --compare at each point. Default: 60.")
@@ -86,21 +98,42 @@ def sweep(
     fixed = {**options.arguments, **reading, **timing, "limits": inputs.limits, "dim": dim}
     if jobs < 1 or (scheduler and jobs > 1):
         raise InputError("Give either --jobs, from 1 up, or --scheduler.")
+    call = Call.of(inputs.source, variables, fixed, output, plot, table, show)
     with ExitStack() as stack:
         executor = _cluster(scheduler, stack) if scheduler else None
         if jobs > 1:
             executor = Workers(jobs)
             stack.callback(executor.shutdown, wait=False, cancel_futures=True)
-        rows = run_sweep(inputs.source, variables, fixed, output, plot, executor)
+        rows = run_sweep(call, executor)
+    _report(rows, call, as_json)
 
+
+def _report(rows: list[Row], call: Call, as_json: bool) -> None:
+    """Print the notes, with any false promise first, and then what was written where."""
+    false = [row for row in rows if row["broken_promises"]]
+    print_notes(f"{row['variables']}: {why_no_guarantee(row)}" for row in false[:_MOST_SHOWN])
     notes = dict.fromkeys(row["notes"] for row in rows if row["notes"])
     print_notes(list(notes)[:_MOST_SHOWN])
     failed = [row for row in rows if row["error"]]
     if len(failed) == len(rows):
         raise InputError(f"Every point failed. The first: {failed[0]['error']}")
     print_notes(f"{row['variables']} failed: {row['error']}" for row in failed[:_MOST_SHOWN])
+    print_notes(filter(None, [note_on_releases(rows)]))
     if as_json:
-        print_json({"rows": rows, "failed": len(failed), "path": str(output)})
-    else:
-        summary = f"{len(rows) - len(failed)} of {len(rows)} points counted"
-        stdout.print(f"{summary}; the rows are in {printable(output)}.", soft_wrap=True)
+        broken = {str(each): each for row in false for each in row["broken_promises"]}
+        report = {"rows": rows, "failed": len(failed), "path": str(call.output), "format": "csv"}
+        report["table"] = call.table and str(call.table)
+        report["table_format"] = call.table and table_format(call.table).lower()
+        report["broken_promises"] = list(broken.values())
+        print_json({**report, "provenance": asdict(call.provenance(rows))})
+        return
+    done = [row for row in rows if not row["error"]]
+    ways = {"predicted" if row["predicted_toffoli"] else "counted" for row in done}
+    summary = f"{len(done)} of {len(rows)} points {' or '.join(sorted(ways))}"
+    if false:
+        summary += f", {len(false)} with a false promise"
+    lines = [f"{summary}; the rows are in {call.output}, as CSV."]
+    if call.table:
+        lines.append(f"The table is in {call.table}, as {table_format(call.table)}.")
+    for line in lines:
+        stdout.print(printable(line), soft_wrap=True)

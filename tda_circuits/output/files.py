@@ -1,5 +1,7 @@
 """Writing a file whole, or not at all."""
 
+import errno
+import io
 import os
 import secrets
 import shutil
@@ -17,8 +19,30 @@ if TYPE_CHECKING:
 PLOT_FORMATS = ("png", "svg", "pdf")
 
 
+def is_out_of_room(error: OSError) -> bool:
+    """Tell whether the error is that of a full disk or a spent quota."""
+    return error.errno in (errno.ENOSPC, errno.EDQUOT)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    """Turn whatever the system says against writing `path` into one line."""
+    try:
+        yield
+    except OSError as error:
+        cure = "free some space and rerun, or give" if is_out_of_room(error) else "give"
+        cause = f"Cannot write {path}: {error.strerror or error}"
+        raise InputError(cause, f"{cure} another path.") from None
+
+
 def check_writable(path: Path, keeping: str | None = None, may_be_folder: bool = False) -> None:
     """Refuse, before the work starts, a path that the result could not be written to."""
+    # Even looking at a path fails if its name is too long, or its folder may not be entered.
+    with _writing(path):
+        _check_writable(path, keeping, may_be_folder)
+
+
+def _check_writable(path: Path, keeping: str | None, may_be_folder: bool) -> None:
     if keeping and os.path.isfile(keeping) and path.exists() and path.samefile(keeping):
         raise InputError(f"{path} is the input, which writing would destroy", "give another path.")
     folder = path.resolve().parent
@@ -46,19 +70,20 @@ def replacing(path: Path) -> Iterator[Path]:
     target = path if is_stream(path) else path.resolve()
     scratch = target if is_stream(path) else target.with_name(f".{secrets.token_hex(8)}.part")
     try:
-        former = target.stat() if target.is_file() else None
-        if former:
-            scratch.touch(0o600)  # Private while it is written, as the file may be.
-        yield scratch
-        if former:
-            _take_permissions(scratch, former)
-        if scratch != target:
-            scratch.replace(target)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}", "give another path.") from None
+        with _writing(path):
+            former = target.stat() if target.is_file() else None
+            if former:
+                scratch.touch(0o600)  # Private while it is written, as the file may be.
+            yield scratch
+            if former:
+                _take_permissions(scratch, former)
+            if scratch != target:
+                scratch.replace(target)
     finally:
         if scratch != target:
-            scratch.unlink(missing_ok=True)
+            # A read-only disk refuses to delete even a file that is not there.
+            with suppress(OSError):
+                scratch.unlink()
 
 
 @contextmanager
@@ -71,17 +96,16 @@ def replacing_folder(path: Path) -> Iterator[Path]:
     target = path.resolve()
     scratch = (target if target.exists() else target.parent) / f".{secrets.token_hex(8)}.part"
     try:
-        former = list(target.iterdir()) if target.exists() else []
-        scratch.mkdir()
-        yield scratch
-        if not target.exists():
-            scratch.rename(target)
-            return
-        written = {each.replace(target / each.name) for each in sorted(scratch.iterdir())}
-        for stale in set(former) - written:
-            stale.unlink()
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}", "give another path.") from None
+        with _writing(path):
+            former = list(target.iterdir()) if target.exists() else []
+            scratch.mkdir()
+            yield scratch
+            if not target.exists():
+                scratch.rename(target)
+                return
+            written = {each.replace(target / each.name) for each in sorted(scratch.iterdir())}
+            for stale in set(former) - written:
+                stale.unlink()
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
@@ -115,6 +139,8 @@ def save_plot(figure: "Figure", path: str | Path | None) -> "Figure":
     """Save the figure if there is a path, and return it."""
     if path is not None:
         kind = check_plot_path(Path(path))
+        # Drawn in memory, so that a full disk cannot stop a backend halfway through its file.
+        figure.savefig(picture := io.BytesIO(), format=kind, dpi=160)
         with replacing(Path(path)) as scratch:
-            figure.savefig(scratch, format=kind, dpi=160)
+            scratch.write_bytes(picture.getvalue())
     return figure

@@ -11,8 +11,9 @@ from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.options import Reading
 from tda_circuits.keywords import public
 from tda_circuits.resources.hardware import Model, PhysicalFlags
+from tda_circuits.sweeps.columns import Row
+from tda_circuits.sweeps.origin import Call
 from tda_circuits.sweeps.running import run_sweep
-from tda_circuits.sweeps.table import Row
 
 
 class SweepKeywords(OptionKeywords, total=False):
@@ -42,6 +43,7 @@ class SweepKeywords(OptionKeywords, total=False):
     cycle_time: float | None
     error_budget: float | None
     reaction_time: float | None
+    factories: int | None
 
 
 @public(Options, Reading, PhysicalFlags)
@@ -51,6 +53,8 @@ def sweep(
     output: str | Path,
     *,
     plot: str | Path | None = None,
+    table: str | Path | None = None,
+    show: str | Sequence[str] | None = None,
     executor: Executor | None = None,
     **options: Unpack[SweepKeywords],
 ) -> list[Row]:
@@ -63,6 +67,9 @@ def sweep(
             `threshold`, `until`, or an option of the compiler, the machine or the comparison.
         output: The CSV file. Points that it already holds are not counted again.
         plot: A PNG, SVG or PDF file for the counts against the first name in `vary`.
+        table: A .tex or .md file for a table to print, in LaTeX with booktabs or in Markdown.
+        show: The columns of that table, as a list or with commas between them. The default is the
+            varied names, the graph's size, the Betti number, and the Toffolis and qubits.
         executor: What runs the points, such as a pool of processes or a Dask client's
             `get_executor()`. They run in this process if there is none.
         dim: The homology dimension, unless it is varied. It may follow a varied name, as "k-1" and
@@ -79,7 +86,7 @@ def sweep(
         `pandas.DataFrame` takes them. A point that failed has its message in `error`.
 
     Raises:
-        InputError: If the grid or the file is bad, or the executor stops before the last point.
+        InputError: If the grid, a file or a column is bad, or the executor stops early.
         TypeError: If a keyword is unknown. The message suggests the nearest one.
     """
-    return run_sweep(source, vary, dict(options), Path(output), plot, executor)
+    return run_sweep(Call.of(source, vary, dict(options), output, plot, table, show), executor)

@@ -5,7 +5,7 @@ import itertools
 import math
 import os
 import re
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal, InvalidOperation
 from typing import Any, get_args
@@ -95,13 +95,17 @@ def _check_count(count: int) -> None:
         raise LimitError(f"The sweep passes the limit of {MOST_POINTS:,} points", "take fewer.")
 
 
-def points(source: Any, vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, Any]) -> list[Point]:
-    """List each combination of the varied values. They fill a `{name}`, or go to a function."""
-    source = os.fspath(source) if isinstance(source, os.PathLike) else source
-    is_template = isinstance(source, str) and not os.path.isfile(source)
-    placeholders = re.findall(r"\{(\w+)\}", source) if is_template else []
+def _placeholders(source: Any, vary: Iterable[str]) -> list[str]:
+    """The names that a function takes, or that stand as `{name}` in a family or a path."""
     if callable(source):
-        placeholders = _arguments_of(source, vary)
+        return _arguments_of(source, vary)
+    is_template = isinstance(source, str | os.PathLike) and not os.path.isfile(source)
+    return re.findall(r"\{(\w+)\}", os.fspath(source)) if is_template else []
+
+
+def axes_of(source: Any, vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
+    """Check the varied names, and list the values of each under the name's own spelling."""
+    placeholders = _placeholders(source, vary)
     axes = dict(_axis(_spelled(name, placeholders), values) for name, values in vary.items())
     if unset := set(placeholders) - axes.keys():
         raise InputError(
@@ -113,7 +117,13 @@ def points(source: Any, vary: Mapping[str, Iterable[Any]], fixed: Mapping[str, A
             "There is nothing to sweep", Message("add {--vary} NAME=VALUES, such as dim=0:3.")
         )
     _check_count(math.prod(map(len, axes.values())))
+    return axes
 
+
+def points(source: Any, axes: Mapping[str, Sequence[Any]], fixed: Mapping[str, Any]) -> list[Point]:
+    """List each combination of the varied values. They fill a `{name}`, or go to a function."""
+    source = os.fspath(source) if isinstance(source, os.PathLike) else source
+    placeholders = _placeholders(source, axes)
     # A function keeps its arguments but `dim` to itself, as does a text the names new since 0.1.
     own = set(placeholders) - {"dim"} if callable(source) else set(placeholders) & {*SWEEP_NAMES}
     found, keys = [], Keys()

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
 
 from tda_circuits.output.display import printable
-from tda_circuits.sweeps.table import Row
+from tda_circuits.sweeps.columns import Row
 
 _MOST_LEGEND_ENTRIES = 12
 _LABELS = {

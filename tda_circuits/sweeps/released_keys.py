@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tda_circuits.graphs import Graph
+from tda_circuits.sweeps.columns import Row
 from tda_circuits.sweeps.grid import Point
 from tda_circuits.sweeps.keys import (
     Keys,
@@ -29,7 +30,6 @@ from tda_circuits.sweeps.keys import (
     label_of,
     sha,
 )
-from tda_circuits.sweeps.table import Row
 from tda_circuits.wording import worded
 
 if TYPE_CHECKING:

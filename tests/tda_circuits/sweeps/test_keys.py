@@ -13,7 +13,7 @@ from bloqs import CustomPreparation, Stage
 from tda_circuits import InputError, sweep
 from tda_circuits.graphs import as_graph
 from tda_circuits.sweeps import running
-from tda_circuits.sweeps.grid import parse_variable, points
+from tda_circuits.sweeps.grid import axes_of, parse_variable, points
 from tests.tda_circuits.compiler.test_own_stages import square_preparation, square_test
 
 
@@ -99,7 +99,7 @@ def test_a_second_graph_counts_by_its_content(path, counted, tmp_path):
 
 def test_a_switch_is_varied_by_true_and_false():
     def values(source, text):
-        grid = points(source, dict([parse_variable(text)]), {"dim": 1})
+        grid = points(source, axes_of(source, dict([parse_variable(text)])), {"dim": 1})
         return [value for point in grid for value in point.cells["variables"].values()]
 
     assert values("cycle", "count-cliques=true,False") == [True, False]

@@ -2,8 +2,8 @@ import itertools
 
 import pytest
 
+from tda_circuits.sweeps.columns import COLUMNS
 from tda_circuits.sweeps.plot import draw
-from tda_circuits.sweeps.table import COLUMNS
 
 
 def row(variables, **cells):

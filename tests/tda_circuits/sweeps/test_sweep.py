@@ -123,7 +123,7 @@ def test_a_version_1_file_is_kept_whole(path):
     path.write_text(VERSION_1)
     sweep(FAMILY, {"m": [3]}, path, dim=1)
     [old] = csv.DictReader(VERSION_1.splitlines())
-    assert {**old, "format_version": "3"}.items() <= read(path)[0].items()
+    assert {**old, "format_version": "4"}.items() <= read(path)[0].items()
     assert len(read(path)) == 2
 
 

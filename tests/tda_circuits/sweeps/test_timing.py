@@ -43,7 +43,7 @@ def test_an_old_file_is_migrated_with_its_cells_in_place(path, release):
         SweepFile(path).rewrite()
     old, new = (list(csv.reader(each.read_text().splitlines())) for each in (released, path))
     for before, after in zip(old[1:], new[1:], strict=True):
-        assert after == before[:-1] + [""] * (len(new[0]) - len(old[0])) + ["3"]
+        assert (after[: len(before) - 1], after[-1], len(after)) == (before[:-1], "4", len(new[0]))
     assert new[0][: len(old[0]) - 1] == old[0][:-1]
 
 
