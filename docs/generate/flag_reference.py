@@ -7,10 +7,21 @@ import typer
 
 from tda_circuits.cli.app import app
 
+# Typer's releases name the kinds of value differently.
+_KINDS = {"integer": "int", "text": "str"}
+
+
+def _names(parameter) -> str:
+    names = ", ".join(sorted(parameter.opts, key=lambda name: name.startswith("--")))
+    if parameter.is_flag:
+        return " / ".join([names, *parameter.secondary_opts])
+    kind = parameter.type
+    value = "|".join(getattr(kind, "choices", ())) or _KINDS.get(kind.name, kind.name)
+    return f"{names} {parameter.metavar or f'<{value}>'}"
+
 
 def _row(parameter, context) -> str:
-    names, meaning = parameter.get_help_record(context)
-    names = names.replace(" <bool>", "")
+    names, (_, meaning) = _names(parameter), parameter.get_help_record(context)
     meaning = re.sub(r"\s+\\?\[default: (.*)\]", r" Default: \1.", meaning)
     meaning = re.sub(r"\s+\\?\[required\]", " Required.", meaning)
     meaning = re.sub(r"--[a-z-]+", r"`\g<0>`", meaning)
