@@ -9,9 +9,10 @@ from typing import Literal
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from tda_circuits.classical.promises import BrokenPromise
 from tda_circuits.compiler.options import check_seed
 from tda_circuits.errors import InputError
-from tda_circuits.output.display import columns, duration, paragraphs
+from tda_circuits.output.display import alert, columns, duration, paragraphs
 from tda_circuits.output.report import Report
 from tda_circuits.wording import Message, Words, worded
 
@@ -87,6 +88,8 @@ class Comparison(Report):
         methods: The times of "exact", "euler", "lanczos", "pimc", "power" and "circuit".
         verdict: Who wins, in a few sentences.
         notes: What the times leave out, and the notes on the circuit.
+        broken_promises: The promises that are known to be false. If there are any, the first note
+            says so, and the verdict rests on no time that was sized by one.
     """
 
     task: str
@@ -94,6 +97,7 @@ class Comparison(Report):
     methods: Mapping[str, MethodTime]
     verdict: str
     notes: tuple[str, ...]
+    broken_promises: tuple[BrokenPromise, ...] = ()
 
     @property
     def _gist(self) -> str:
@@ -106,10 +110,13 @@ class Comparison(Report):
             (name, "" if each.seconds is None else duration(each.seconds), each.basis, each.reason)
             for name, each in self.methods.items()
         ]
+        notes = list(self.notes)
+        first = [alert(notes.pop(0))] if self.broken_promises else []
         return Group(
+            *first,
             Text(f"Dimension {self.dim} of a graph with {size}", style="bold"),
             Text(f"Task: {self.task}"),
             Text(),
             columns(("Method", "Time", "Basis", ""), rows, justify="left"),
-            *paragraphs([*self.notes, self.verdict]),
+            *paragraphs([*notes, self.verdict]),
         )

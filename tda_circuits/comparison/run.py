@@ -4,28 +4,31 @@ import time
 from dataclasses import replace
 
 from tda_circuits.classical.homology.reduction import reduced
+from tda_circuits.classical.promises import BrokenPromise, quick, words_on
 from tda_circuits.classical.splitting import join_parts
 from tda_circuits.comparison.result import Comparison, MethodTime, check_flags
 from tda_circuits.comparison.trials import Trial, timed, times, warm_up  # noqa: F401
-from tda_circuits.comparison.verdict import verdict_on
-from tda_circuits.compiler.compilation import Compilation
+from tda_circuits.comparison.verdict import verdict_on, verdict_without_guarantee
+from tda_circuits.compiler.compilation import Compilation, promises_broken
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.pipeline import compile_graph
 from tda_circuits.compiler.target import Tolerance, goal_of
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.nested import Nested
+from tda_circuits.graphs.origin import options_in, provenance_of
 from tda_circuits.output import progress
 from tda_circuits.output.display import duration
-from tda_circuits.resources.counts import resources_of
+from tda_circuits.resources.counts import machine_options, resources_of
 from tda_circuits.resources.hardware import AnyModel, Hardware, checked_model, model_name
 from tda_circuits.resources.notes import notes_on
-from tda_circuits.wording import Message
+from tda_circuits.wording import Message, worded
 
 # Each method's share of the budget that is left when its turn comes.
 _SHARES = {"exact": 1 / 2, "euler": 1 / 2, "lanczos": 2 / 3, "pimc": 1 / 2, "power": 1}
 # The share of the whole budget that a method gets, however long the processes took to start.
 _LEAST_SHARE = 1 / 16
+_VOID = "The circuit and the sampling methods are timed as promised, and have no guarantee."
 
 
 def compare(
@@ -46,8 +49,11 @@ def compare(
     if methods["exact"].seconds is None and facts.betti_source in ("computed", "join", "formula"):
         reason = f"found {facts.betti:,} while the circuit was compiled; time on the clock"
         methods["exact"] = MethodTime(facts.seconds, "measured", reason, facts.betti)
-    notes = notes_on(compilation) if circuit.seconds else ()
-    return _report(graph, trial, options, time_budget, methods | {"circuit": circuit}, notes)
+    methods["circuit"], broken = circuit, compilation.broken_promises
+    notes = notes_on(compilation) if circuit.seconds and not broken else ()
+    report = _report(graph, trial, options, time_budget, methods, notes, broken)
+    timing = _timing_options(hardware, model, time_budget, seed)
+    return replace(report, provenance=compilation.provenance("compare", **timing))
 
 
 def compile_and_compare(
@@ -79,7 +85,18 @@ def compile_and_compare(
     tolerance = Tolerance.of(options, int(refusal.known.get("betti") != 0), 1)
     trial = Trial("exact", pair, dim, goal_of(options, tolerance, stop or 0), limits, seed)
     methods = _classical_times(trial, time_budget) | {"circuit": MethodTime.refused(refusal)}
-    return _report(graph, trial, options, time_budget, methods, ())
+    broken = promises_broken(pair.later, dim, options, quick(limits))
+    report = _report(graph, trial, options, time_budget, methods, (), broken)
+    given = {"dim": dim, **options_in(options), "without": options.without or None}
+    given |= _timing_options(hardware, model, time_budget, seed)
+    return replace(report, provenance=provenance_of("compare", graph, given, later))
+
+
+def _timing_options(
+    hardware: Hardware | None, model: AnyModel | None, time_budget: float, seed: int
+) -> dict[str, object]:
+    """Name the options that a comparison adds to a compilation's, as their flags do."""
+    return {**machine_options(hardware, model), "time_budget": time_budget, "seed": seed}
 
 
 def _circuit_time(compilation: Compilation, hardware: Hardware, model: AnyModel) -> MethodTime:
@@ -151,6 +168,7 @@ def _report(
     time_budget: float,
     methods: dict[str, MethodTime],
     notes: tuple[str, ...],
+    broken: tuple[BrokenPromise, ...],
 ) -> Comparison:
     small, caveats = trial.pair.later, [*notes, "Classical times are CPU time on one core."]
     if methods["circuit"].seconds:
@@ -167,6 +185,12 @@ def _report(
         takes_shortcut = (
             small.formula.dim == trial.dim if small.formula else bool(join_parts(small).any())
         )
+    if broken:
+        methods = _without_guarantees(methods)
+        caveats.insert(0, worded(words_on(broken, _VOID)))
+        verdict = verdict_without_guarantee(methods)
+    else:
+        verdict = verdict_on(methods, _shortcut(graph, small), takes_shortcut)
     return Comparison(
         vertices=graph.n_vertices,
         edges=graph.n_edges,
@@ -174,9 +198,21 @@ def _report(
         task=_described(trial, options),
         time_budget=float(time_budget),
         methods=methods,
-        verdict=verdict_on(methods, _shortcut(graph, small), takes_shortcut),
+        verdict=verdict,
         notes=tuple(caveats),
+        broken_promises=broken,
     )
+
+
+def _without_guarantees(methods: dict[str, MethodTime]) -> dict[str, MethodTime]:
+    """Mark the times that a false promise voids, and drop their answers."""
+    # The sampling methods take the circuit's gap, and an error that may follow from the others.
+    sized = (name for name in methods if name not in ("exact", "euler"))
+    return methods | {
+        name: replace(each, betti=None, reason=f"no guarantee; {each.reason}")
+        for name in sized
+        if (each := methods[name]).seconds is not None
+    }
 
 
 def _described(trial: Trial, options: Options) -> str:

@@ -31,6 +31,13 @@ def verdict_on(methods: Mapping[str, MethodTime], shortcut: str | None, is_used:
     return " ".join(sentences)
 
 
+def verdict_without_guarantee(methods: Mapping[str, MethodTime]) -> str:
+    """Say what a false promise leaves of the comparison. The exact method takes no promise."""
+    exact = methods["exact"]
+    took = "" if exact.seconds is None else f" Taking none, {_took(_NAMES['exact'], exact)}."
+    return f"There is no verdict: a promise is false, so the circuit has no guarantee.{took}"
+
+
 def _winner(methods: Mapping[str, MethodTime], shortcut: str | None, is_used: bool) -> str:
     times = {name: s for name in _NAMES if (s := methods[name].seconds) is not None}
     circuit, euler = methods["circuit"], methods["euler"]
