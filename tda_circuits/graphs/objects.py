@@ -10,6 +10,7 @@ import numpy as np
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.complexes.nested_lists import from_nested, is_collection
 from tda_circuits.graphs.complexes.simplex_trees import from_simplex_tree
+from tda_circuits.graphs.frames import with_plain_numbers
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.matrices import as_floats, two_mode_graph
 from tda_circuits.graphs.request import Request
@@ -77,8 +78,8 @@ def is_tree(data: object) -> bool:
 def _from_frame(frame: "DataFrame", request: Request) -> Content:
     if frame.empty:
         raise InputError("the DataFrame is empty")
-    frame = frame.iloc[request.skip_rows :]
-    frame = frame.T.infer_objects() if request.transpose else frame
+    frame = with_plain_numbers(frame.iloc[request.skip_rows :])
+    frame = with_plain_numbers(frame.T) if request.transpose else frame
     rows, columns = (list(axis) for axis in frame.axes)
     has_index = rows != list(range(len(rows))) or frame.index.name is not None
     request = _as_it_lies(request)
@@ -143,6 +144,14 @@ def from_sparse(matrix: "sparray | spmatrix", request: Request) -> Content:
         raise InputError(f"a sparse matrix must have two axes, not the shape {matrix.shape}")
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
+    # These two formats fill out their blocks and diagonals with zeros, which are no distances.
+    if matrix.format == "dia" or (matrix.format == "bsr" and matrix.blocksize != (1, 1)):
+        entries.eliminate_zeros()
+        if request.wants_distances:
+            request.note(
+                f"took each 0 in this {matrix.format.upper()} matrix for an absent pair; CSR and "
+                "COO can hold a distance of 0"
+            )
     pairs = np.column_stack([entries.row, entries.col])
     return from_entries(matrix.shape, pairs, as_floats(entries.data), request)
 

@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 from functools import partial
 
 from tda_circuits.errors import InputError
@@ -14,6 +15,7 @@ _FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)\d+"[^>]*(?<!/)>(?!</)')
 _FORMULA = re.compile(
     rb"<(?:\w+:)?c\b([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>)\s*(<[\w:]*v\b[^>]*>[^<]*)?"
 )
+_TO_CALCULATE = re.compile(rb"""<(\w+:)?calcPr\b[^>]*\bfullCalcOnLoad\s*=\s*["'](1|true)["']""")
 
 
 def read_workbook(content: bytes, request: Request) -> Table:
@@ -38,9 +40,8 @@ def read_workbook(content: bytes, request: Request) -> Table:
             openings[sheet.title] = first if sheet.sheet_state == "visible" else None
     rows, xml = sheets[chosen_part(openings, "sheet", request)]
     # Programs that write formulas without working them out save no value, or 0 for each.
-    is_uncalculated = book.calculation and book.calculation.fullCalcOnLoad
     formulas = _FORMULA.findall(xml)
-    are_zeros = is_uncalculated and all(value.endswith(b">0") for _, value in formulas)
+    are_zeros = all(value.endswith(b">0") for _, value in formulas) and _is_uncalculated(content)
     for cell, value in formulas:
         if are_zeros or not value or (value.endswith(b">") and b't="str"' not in cell):
             place = re.search(r'\br="(\w+)"', cell.decode())
@@ -49,3 +50,13 @@ def read_workbook(content: bytes, request: Request) -> Table:
                 "open the workbook in a spreadsheet program, and save it again",
             )
     return Table.of(rows(), request)
+
+
+def _is_uncalculated(content: bytes) -> bool:
+    """Tell whether the workbook asks to be worked out when it is opened.
+
+    openpyxl reports that it does wherever the file is silent, so the file itself is read.
+    """
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        names = [name for name in archive.namelist() if re.search(r"workbook\d*\.xml$", name)]
+        return any(_TO_CALCULATE.search(archive.read(name)) for name in names)

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 _CELLS_AT_ONCE = 20_000
 
 
+def _is_plain_number(dtype: Any) -> bool:
+    return isinstance(dtype, np.dtype) and dtype.kind in "iuf"
+
+
 class ArrayTable(Table):
     """An array of numbers, or the base of a `FrameTable`."""
 
@@ -64,12 +68,11 @@ class FrameTable(ArrayTable):
         kept = self._data.iloc[
             :, [c - self.index_columns for c in columns if c >= self.index_columns]
         ]
-        if kept.shape[1] < len(columns) or any(dtype.kind not in "iuf" for dtype in kept.dtypes):
+        if kept.shape[1] < len(columns) or not all(map(_is_plain_number, kept.dtypes)):
             return None
         if len(columns) == len(set(kept.dtypes)) == 2:
             return None  # One type for both could merge large vertex numbers.
-        are_plain = all(isinstance(dtype, np.dtype) for dtype in kept.dtypes)
-        return kept.to_numpy() if are_plain else kept.to_numpy(float, na_value=np.nan)
+        return kept.to_numpy()
 
     def labels(self, column: int) -> list[str]:
         first, frame = self.index_columns, self._data
