@@ -13,6 +13,7 @@ from tda_circuits.graphs.complexes.space import Complex
 from tda_circuits.graphs.formats import archive, binary, dipha, matlab, numpy_files, point_files
 from tda_circuits.graphs.formats.detect import detect
 from tda_circuits.graphs.formats.dimacs import read_dimacs
+from tda_circuits.graphs.formats.fences import without_fences
 from tda_circuits.graphs.formats.gml import read_gml
 from tda_circuits.graphs.formats.graph6 import read_graph6
 from tda_circuits.graphs.formats.graphml import read_graphml
@@ -49,8 +50,6 @@ _GRAPH_READERS = {
     "pajek": read_pajek,
     "sif": read_sif,
 }
-# Markdown's fences around a pasted file. The lines keep their numbers.
-_FENCED = re.compile(r"(?s)\A(\s*)```\w*[ \t]*\n(.*\n)[ \t]*```\s*\Z")
 # The formats that can hold what another --format names.
 _CONTENTS = {
     **dict.fromkeys(point_files.READERS, ("points",)),
@@ -104,7 +103,7 @@ def _parse_file(content: bytes, name: str, request: Request, is_on_disk: bool) -
         and extension[1:] not in meshes.TEXT_READERS
     ):
         return meshes.read_mesh(partial(read_with_meshio, content, name, extension), request)
-    text = _FENCED.sub(r"\1\n\2", decode(content, request.account.notes))
+    text = without_fences(decode(content, request.account.notes), request)
     if not text or text.isspace():
         raise InputError("there is no data in it")
     kind = detect(text, extension, request.format)

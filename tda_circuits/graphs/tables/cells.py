@@ -6,7 +6,7 @@ import itertools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -132,6 +132,12 @@ class Table:
         is_same = self._skip_rows == request.skip_rows
         is_same &= self._has_marked_names == (request.comments is False)
         return self if is_same else Table(self.text, request, self._fixed_separator)
+
+    def without(self, lines: Collection[int], request: Request) -> "Table":
+        """The same table with these lines blank, so that the others keep their numbers."""
+        left_out = set(lines)
+        kept = ("" if number in left_out else line for number, line in numbered_lines(self.text))
+        return Table("\n".join(kept), request, self._fixed_separator)
 
     def transposed(self, request: Request) -> "Table":
         columns = itertools.zip_longest(*(row.cells for row in self.rows()), fillvalue="")

@@ -26,6 +26,7 @@ _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
 _WHOLE_FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,14})[.,]0+|-?[0-9]\.[0-9]+e\+[01][0-9]")
 # What is left of a tuple such as (0, 1) once it is split into cells.
 _HALF_BRACKETED = re.compile(r"[(\[]+['\w-][^)\]]*")
+_DASHES = re.compile(r":?[-=]{3,}:?")
 _MISSING = ("NaN", "nan", "NA", "N/A", "NULL", "null")
 # As names, 07, +7 and -0 are not the numbers that they look like.
 _UNUSUAL_INTEGER = re.compile(r"0(?<![\d.]0)(?<![eE][-+]0)\d|\+(?<![eE]\+)|-0(?![\d.])")
@@ -166,6 +167,8 @@ def _check_names(names: list[str], columns: Columns) -> None:
             continue
         elif (name in _MISSING and len(words) <= 1) or SPREADSHEET_ERROR.fullmatch(name):
             fault, cures = "is a missing value", ["remove the row", _AS_A_NAME]
+        elif _DASHES.fullmatch(name):
+            fault, cures = "is a line of dashes among the edges", ["remove the row", _AS_A_NAME]
         elif name.endswith(":") and name[:-1] in known:
             fault = "looks like the start of an adjacency list"
             cures = [Message("give {--format adjlist}")]

@@ -10,7 +10,7 @@ from tda_circuits.graphs.tables.cells import MISSING, Row, Table, are_numbers, f
 from tda_circuits.wording import Message
 
 HEADER_OR_NOT = Message("give {--header} to skip it, or {--no-header} if it is data")
-_MOST_TITLES = 12
+MOST_TITLES = 12
 _MOST_GROUP_COLUMNS = 3
 
 
@@ -23,7 +23,7 @@ def names_asked(request: Request) -> set[str]:
 def find_headings(table: Table, request: Request) -> tuple[int, bool]:
     """How many rows of the sample are titles, and whether a header follows them."""
     rows, asked = table.sample, names_asked(request)
-    most = min(len(rows) - 1, _MOST_TITLES if request.skip_rows is None else 0)
+    most = min(len(rows) - 1, MOST_TITLES if request.skip_rows is None else 0)
     tops = [(top, rows[top], rows[top + 1 :]) for top in range(most + 1)]
     for top, row, body in tops if request.header is not False else ():
         is_asked = asked and asked <= set(map(words.plain, row.cells))
@@ -32,11 +32,11 @@ def find_headings(table: Table, request: Request) -> tuple[int, bool]:
 
     titles, header = 0, None
     for top, row, body in tops:
-        if _is_header(row, body, table):
+        if is_header(row, body, table):
             header = top
         elif top == titles < most and _is_title(row, body, table):
             titles += 1
-        elif header is not None or _recurs(row, body) or (fits(row, body) and row.cells[1:]):
+        elif header is not None or recurs(row, body) or (fits(row, body) and row.cells[1:]):
             break
     if request.header is False:
         is_skipped = header is not None and header < most and request.wants_distances
@@ -46,7 +46,7 @@ def find_headings(table: Table, request: Request) -> tuple[int, bool]:
     return titles, request.header or _numbers_the_columns(*tops[titles][1:], table, request)
 
 
-def _recurs(row: Row, body: list[Row]) -> bool:
+def recurs(row: Row, body: list[Row]) -> bool:
     """Whether a name that starts `row` is a vertex below. Joined files repeat their header."""
     names = {cell for cell in row.cells[:2] if cell and not is_number(cell)}
     return any(names & set(other.cells[:2]) for other in body if other.cells != row.cells)
@@ -58,17 +58,18 @@ def _is_title(row: Row, body: list[Row], table: Table) -> bool:
         # PHYLIP starts with the number of its labelled rows.
         is_count = row.cells == [str(len(body))] or (len(row.cells) == 1 and not table.is_whole)
         return is_count and not any(is_number(other.cells[0]) for other in body)
-    if _recurs(row, body) or MISSING.fullmatch(filled[0]) or fits(row, body):
+    if recurs(row, body) or MISSING.fullmatch(filled[0]) or fits(row, body):
         return False
     is_prose = not (table.is_delimited or are_numbers(filled[1:]))
     is_odd = len(row.cells) != table.width and (is_prose or is_number(body[-1].cells[0]))
     return len(filled) == 1 < table.width or is_odd
 
 
-def _is_header(row: Row, body: list[Row], table: Table) -> bool:
+def is_header(row: Row, body: list[Row], table: Table) -> bool:
+    """Whether `row` names the columns of `body`, by its words or by standing above numbers."""
     cells, body = row.cells, [other for other in body if other.cells != row.cells]
-    below = {cell for other in body for cell in other.cells[:_MOST_TITLES]}
-    if is_number(cells[0]) or (cells[0] and _recurs(row, body)):
+    below = {cell for other in body for cell in other.cells[:MOST_TITLES]}
+    if is_number(cells[0]) or (cells[0] and recurs(row, body)):
         return False
     for a, b in words.end_pairs(cells, surely=True):
         if shape(cells[a]) not in map(shape, below) and cells[b] not in below:
@@ -78,7 +79,7 @@ def _is_header(row: Row, body: list[Row], table: Table) -> bool:
     is_too_narrow = len(cells) < table.width - 1 or sum(map(bool, cells)) == 1 < table.width - 1
     if not body or is_too_wide or is_too_narrow:
         return False
-    places = range(not cells[0], min(widest, _MOST_TITLES))
+    places = range(not cells[0], min(widest, MOST_TITLES))
     entries = [row.cell(c) for c in places if are_numbers(other.cell(c) for other in body)]
     if any(map(is_number, entries)):
         # A header's own numbers are whole, and follow a corner such as 'id'.
@@ -130,7 +131,7 @@ def label_column(header: Row, body: list[Row], is_whole: bool) -> int | None:
         if len(set(names)) < max(2, len(names)) or not set(names) <= set(heads):
             continue
         if not all(map(is_number, names)):
-            entries = (cell for row in rows for cell in row.cells[column + 1 :][:_MOST_TITLES])
+            entries = (cell for row in rows for cell in row.cells[column + 1 :][:MOST_TITLES])
             if are_numbers(entries) and (len(names) > 2 or not any(map(is_number, heads))):
                 return column
         elif not is_whole or sum(map(is_number, heads)) == len(names):

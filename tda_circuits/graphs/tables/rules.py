@@ -22,6 +22,7 @@ from tda_circuits.graphs.tables.headings import HEADER_OR_NOT, find_headings, la
 from tda_circuits.graphs.tables.numeric_columns import read_numbers
 from tda_circuits.graphs.tables.simplex_rows import read_simplices
 from tda_circuits.graphs.tables.table_kind import lists_edges
+from tda_circuits.graphs.tables.underlines import without_dashes, without_units
 from tda_circuits.wording import Message, Option
 
 _PAIRS, _LISTS = ("edges", "sparse"), ("adjlist", "complex")
@@ -181,11 +182,12 @@ def read_table(table: Table, request: Request) -> Content:
     if request.format == "sparse":
         request.need_threshold()
     request.account.used |= {"skip_rows", "comments", "transpose"}
+    table, request = without_dashes(table, request)
     if request.transpose:
         _account_for_comments(table, request)
         request = request.guess(skip_rows=0)
         table = table.transposed(request)
-    columns = Columns(table, request)
+    columns = Columns(without_units(table, request), request)
     for rule in _RULES:
         if flags := rule(columns, request):
             request = request.guess(**flags)

@@ -1,6 +1,6 @@
 """Arrays and DataFrames as tables of cells."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -63,6 +63,11 @@ class FrameTable(ArrayTable):
     def _write(self, start: int) -> str:
         part = self._data.iloc[start : start + self._step]
         return part.to_csv(index=bool(self.index_columns), header=not start, lineterminator="\n")
+
+    def without(self, lines: Collection[int], request: Request) -> Table:
+        first = 2 + "".join(self.sample[0].cells).count("\n")
+        is_kept = ~np.isin(np.arange(len(self._data)) + first, list(lines))
+        return FrameTable(self._data[is_kept], bool(self.index_columns), request)
 
     def values(self, columns: Sequence[int]) -> NDArray | None:
         kept = self._data.iloc[
