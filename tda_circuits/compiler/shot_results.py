@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from tda_circuits.classical.holes.named import MeasuredWeight
+from tda_circuits.classical.promises import BrokenPromise, words_on
 from tda_circuits.compiler.compilation import Compilation
+from tda_circuits.compiler.methods.support.measured_bits import BitOrder, InOrder, is_list_of_shots
 from tda_circuits.errors import InputError
 from tda_circuits.graphs.complexes.graphs import Subdivided
+from tda_circuits.wording import worded
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,8 @@ class ShotEstimate:
     Attributes:
         estimate: The estimate, which is rounded to a whole number under `exact`.
         interval: Holds the true value with probability `confidence`, on a machine with no noise,
-            for any number of shots. It allows for sampling error and the filter's leak alone.
+            for any number of shots. It allows for sampling error and the filter's leak alone. With
+            no success at all, its upper end is not rounded under `exact`.
         confidence: One less the failure probability that the circuit was compiled for.
         shots: The number of shots in the results.
         successes: How many of them succeeded.
@@ -29,6 +33,8 @@ class ShotEstimate:
         notes: Sentences that qualify the estimate.
         weights: Where the holes are: each clique's harmonic weight with its error, the heaviest
             first. It is empty for a persistent Betti number.
+        broken_promises: The promises that are known to be false. If there are any, the interval has
+            no guarantee, and the first of the `notes` says so.
     """
 
     estimate: float
@@ -40,6 +46,7 @@ class ShotEstimate:
     noise_only: float = 0.0
     notes: tuple[str, ...] = ()
     weights: tuple[MeasuredWeight, ...] = field(default=(), repr=False)
+    broken_promises: tuple[BrokenPromise, ...] = ()
 
     @property
     def warning(self) -> str | None:
@@ -48,27 +55,39 @@ class ShotEstimate:
 
     def __str__(self) -> str:
         low, high = self.interval
+        sure = "" if self.broken_promises else f"{100 * self.confidence:.10g}% "
         gist = (
-            f"Estimate {self.estimate:.5g}, with the {100 * self.confidence:.10g}% interval "
+            f"Estimate {self.estimate:.5g}, with the {sure}interval "
             f"{low:.5g} to {high:.5g}, from {self.shots:,} shots. Pure noise gives "
             f"{self.noise_only:.5g}."
         )
-        return "\n".join([gist, *self.notes])
+        first = int(bool(self.broken_promises))
+        return "\n".join([*self.notes[:first], gist, *self.notes[first:]])
 
 
-def decode_shots(compilation: Compilation, results: Any) -> ShotEstimate:
+def decode_shots(
+    compilation: Compilation, results: Any, bit_order: BitOrder | None = None
+) -> ShotEstimate:
     """Decode the results of many shots.
 
     Args:
         compilation: The circuits that were run.
         results: One circuit's result, or a list with one for each circuit.
+        bit_order: Where bit 0 stands in plain strings and tuples, if the user has said so.
 
     Raises:
         InputError: There is no circuit, its method has no shots, or these are not their results.
     """
+    if bit_order not in (None, *get_args(BitOrder)):
+        raise InputError(
+            f"`bit_order` is {bit_order!r}", 'say where bit 0 stands, which is "first" or "last".'
+        )
     # Qiskit's list of results is no `Sequence`.
     is_list = isinstance(results, Sequence) or type(results).__name__ == "PrimitiveResult"
-    given = list(results) if is_list else [results]
+    is_one = isinstance(results, str) or is_list_of_shots(results)
+    given = list(results) if is_list and not is_one else [results]
+    if bit_order:
+        given = [InOrder(result, bit_order) for result in given]
     if given:
         compilation.required_circuit()
     terms = [(term.sign, term.run) for term in compilation.terms if term.run]
@@ -91,7 +110,12 @@ def decode_shots(compilation: Compilation, results: Any) -> ShotEstimate:
         counts += [tally.shots, tally.successes, tally.dropped]
     (low, estimate, high), (shots, successes, dropped) = ends.tolist(), counts.tolist()
     interval, confidence = (max(low, 0.0), max(high, 0.0)), 1 - compilation.options.failure
+    if not successes and interval[0] == interval[1]:
+        # The interval lay wholly past what is possible, so these shots rule nothing out.
+        interval = 0.0, float(max(compilation.facts.cliques, interval[1], 1))
+    broken = compilation.broken_promises
     notes = [
+        broken and worded(words_on(broken, "So this estimate has no guarantee.")),
         "The interval is for sampling error alone. It allows for no noise in the machine.",
         dropped and f"{dropped:,} of the {shots:,} shots had the wrong parity, and were dropped.",
         noise_warning(noise_only, interval),
@@ -100,7 +124,7 @@ def decode_shots(compilation: Compilation, results: Any) -> ShotEstimate:
     said = tuple(note for note in notes if isinstance(note, str))
     weights = tally.weights if compilation.run else ()
     return ShotEstimate(
-        estimate, interval, confidence, shots, successes, dropped, noise_only, said, weights
+        estimate, interval, confidence, shots, successes, dropped, noise_only, said, weights, broken
     )
 
 

@@ -1,7 +1,6 @@
 """Running the experiments on a sampler, a batch at a time."""
 
 import itertools
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from numbers import Integral
@@ -10,7 +9,7 @@ from typing import Any
 import cirq
 
 from tda_circuits.compiler.compilation import Compilation
-from tda_circuits.compiler.methods.support.measured_bits import Bits, counts_of
+from tda_circuits.compiler.methods.support.measured_bits import Counts, counts_of
 from tda_circuits.compiler.shot_results import ShotEstimate, decode_shots
 from tda_circuits.devices.experiments import READOUT, Experiment, each_experiment, jobs_of
 from tda_circuits.devices.fitting import Fitting
@@ -41,7 +40,7 @@ def run_on(
             f"The guarantee needs {shots:,} shots, past the limit of {MOST_SHOTS:,} for one run",
             "give a larger tolerance, or run the `experiments()` yourself.",
         )
-    counts: list[Counter[Bits]] = []
+    counts: list[Counts] = []
     with progress.task("Running circuits", len(jobs)) as advance:
         for batch in _batches(each_experiment(compilation, fitting), batch_size):
             results = send([each.circuit for each in batch], batch[0].repetitions)

@@ -12,7 +12,7 @@ import pytest
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from rich.console import Console
 
-from tda_circuits import InputError, LimitError, api, compile_betti
+from tda_circuits import InputError, LimitError, compile_betti, compiled_betti
 from tda_circuits.devices.qiskit_sampler import QiskitBatches
 from tests import reference
 from tests.refusals import refused
@@ -141,7 +141,7 @@ def test_circuits_go_in_batches_under_a_progress_bar(house, monkeypatch):
 
     sizes, screen = [], io.StringIO()
     terminal = Console(file=screen, force_terminal=True, force_interactive=True)
-    monkeypatch.setattr(api, "Console", lambda stderr: terminal)
+    monkeypatch.setattr(compiled_betti, "Console", lambda stderr: terminal)
     assert house.run(Recording(seed=1), batch_size=4).estimate == 1
     assert sizes == [4, 2] * 4 and "Running circuits" in screen.getvalue()
     screen.truncate(0)

@@ -1,7 +1,7 @@
 """From the measured bits of estimation by moments to the Betti number."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
@@ -15,8 +15,9 @@ from tda_circuits.classical.holes.named import MeasuredWeight
 from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.compiler.budget import Array
 from tda_circuits.compiler.methods.base import Tally
+from tda_circuits.compiler.methods.support.bit_order import Verdict, Verdicts, check_bit_order
 from tda_circuits.compiler.methods.support.clique_weights import measured_weights
-from tda_circuits.compiler.methods.support.measured_bits import counts_of
+from tda_circuits.compiler.methods.support.measured_bits import Bits, counts_of
 from tda_circuits.compiler.methods.support.moment_sizing import coefficients_of, squared_ranges
 from tda_circuits.compiler.methods.support.sign_fitting import are_cliques
 from tda_circuits.errors import InputError
@@ -47,7 +48,10 @@ def moment_tally(run: "Run", results: Sequence[object]) -> Tally:
         InputError: These are not the results of those circuits.
     """
     shots = cast(MomentShots, run.circuit.estimation).shots
-    numbered = enumerate(zip(shots, results, strict=True))
+    counts = [counts_of(result, run.graph.n_vertices, may_be_empty=True) for result in results]
+    if read_as := next((each.read_as for each in counts if each.read_as), None):
+        check_bit_order(_first_steps(shots, counts), 1.0, read_as)
+    numbered = enumerate(zip(shots, counts, strict=True))
     hits, misses, dropped = np.array([_outcomes(*each, place) for place, each in numbered]).T
     return tally_of_outcomes(run, hits, misses, dropped)
 
@@ -116,12 +120,25 @@ def _constant(run: "Run") -> float:
     return run.facts.cliques * float(coefficients_of(run.sizing)[0])
 
 
-def _outcomes(shot: MomentShot, result: object, place: int) -> Outcomes:
-    counts = counts_of(result, shot.graph.n, may_be_empty=True)
+def _first_steps(shots: Sequence[MomentShot], results: Sequence[Mapping[Bits, int]]) -> Verdicts:
+    """Judge the shots of the circuits of one step, which add or remove just one vertex."""
+
+    def verdict_on(bits: Bits, shot: MomentShot) -> Verdict:
+        changed = set(np.flatnonzero(bits).tolist()) ^ set(shot.clique)
+        return Verdict.SOUND if len(changed) == 1 else Verdict.IMPOSSIBLE
+
+    verdicts = Verdicts()
+    for shot, counts in zip(shots, results, strict=True):
+        for bits, count in counts.items() if shot.steps == 1 else ():
+            verdicts[verdict_on(bits, shot), verdict_on(bits[::-1], shot)] += count
+    return verdicts
+
+
+def _outcomes(shot: MomentShot, counts: Mapping[Bits, int], place: int) -> Outcomes:
     masks = [mask_of(np.flatnonzero(bits).tolist()) for bits in counts]
     strings, times = np.array(masks, dtype=np.uint64), np.array([*counts.values()], dtype=np.int64)
     is_kept, is_success = parities_and_cliques(shot, strings)
-    hits, kept, total = int(times[is_success].sum()), int(times[is_kept].sum()), counts.total()
+    hits, kept, total = int(times[is_success].sum()), int(times[is_kept].sum()), int(times.sum())
     if _is_mostly(total - kept, total):
         raise _not_its_result(
             place, f"{total - kept:,} of its {total:,} shots have the wrong parity"
@@ -144,8 +161,7 @@ def _is_mostly(count: int, total: int) -> bool:
 def _not_its_result(place: int, evidence: str) -> InputError:
     return InputError(
         f"Result {place} can hardly be that of circuit {place}, even with noise: {evidence}.",
-        "Give the results of this graph's `experiments()`, in their order. A string has bit 0 "
-        "last, and a tuple has it first.",
+        "Give the results of this graph's `experiments()`, in their order.",
     )
 
 

@@ -1,7 +1,7 @@
 """From the measured bits of one run's shots to its Betti number."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING, cast
 
@@ -14,14 +14,17 @@ from tda_circuits.classical.cliques.skeleton import Skeleton
 from tda_circuits.classical.holes.named import MeasuredWeight
 from tda_circuits.compiler.budget import Array
 from tda_circuits.compiler.methods.base import Tally
+from tda_circuits.compiler.methods.support.bit_order import Verdict, Verdicts, check_bit_order
 from tda_circuits.compiler.methods.support.clique_weights import Clique, measured_weights
-from tda_circuits.compiler.methods.support.measured_bits import Bits, counts_of
+from tda_circuits.compiler.methods.support.measured_bits import Bits, Counts, counts_of
+from tda_circuits.errors import InputError
 
 if TYPE_CHECKING:
     from tda_circuits.compiler.run import Run
 
 # With more cliques than this, those that no shot gave are left out of the weights.
 _MOST_UNSEEN, _MOST_LISTING_TRIALS = 10_000, 2_000_000
+_BEYOND_CHANCE = 1e-9
 
 
 def tally_of(run: "Run", result: object) -> Tally:
@@ -32,10 +35,11 @@ def tally_of(run: "Run", result: object) -> Tally:
         result: Its measurements, in any form that `counts_of` reads.
 
     Raises:
-        InputError: The result has no such form, or is not of this shot's width.
+        InputError: The result has no such form, or this shot can hardly have given it.
     """
     counts = counts_of(result, run.stages["shot"].shapes["readout"][0])
     successes = {clique: int(count) for clique, count in successes_by_clique(run, counts).items()}
+    _check_fit(run, counts, sum(successes.values()))
     return tally_of_successes(run, successes, counts.total(), int(_drops(run, counts)))
 
 
@@ -44,8 +48,9 @@ def tally_of_successes(
 ) -> Tally:
     """Decode how many of the shots succeeded with each clique, and how many were dropped."""
     hits, kept = sum(successes.values()), shots - dropped
-    return Tally.of(
-        _estimates(run, np.array(hits), kept, run.target.cliques) + run.target.offset,
+    ends = _estimates(run, np.array(hits), kept, run.target.cliques) + run.target.offset
+    tally = Tally.of(
+        ends,
         noise_only=shot_noise(run),
         rounded=run.target.tolerance.rounded,
         shots=shots,
@@ -53,6 +58,67 @@ def tally_of_successes(
         dropped=dropped,
         weights=_weights(run, successes, kept),
     )
+    # A machine that does nothing has no success either, so that must not read as certainty.
+    return tally if hits else tally._replace(ends=(*tally.ends[:2], float(ends[2])))
+
+
+def _check_fit(run: "Run", counts: Counts, successes: int) -> None:
+    """Refuse shots that fit far better reversed, or that fit worse than any noise would leave."""
+    shot, sampled = cast(Shot, run.stages["shot"]), run.plan.amplified_success
+    if counts.read_as:
+        verdicts = Verdicts()
+        for bits, count in counts.items():
+            verdicts[verdict_on(bits, run, shot), verdict_on(bits[::-1], run, shot)] += count
+        reversed_ = successes_by_clique(run, {bits[::-1]: count for bits, count in counts.items()})
+        check_bit_order(
+            verdicts, sampled, counts.read_as, (successes, int(sum(reversed_.values())))
+        )
+    if not any(count and _is_sampled(bits, shot) for bits, count in counts.items()):
+        least = min(sampled, 0.5**shot.sample_checks)
+        if (1 - least) ** counts.total() < _BEYOND_CHANCE:
+            raise InputError(
+                f"Each of these {counts.total():,} shots says that its sample failed, which even "
+                "pure noise would hardly give",
+                "give the results of this graph's shot, with the same options.",
+            )
+
+
+def verdict_on(bits: Bits, run: "Run", shot: Shot) -> Verdict:
+    """Say whether the shot could give this string on a machine with no noise.
+
+    The walk from a clique stays among the cliques of k - 1 to k + 1 vertices and what one call of
+    the Dirac operator makes of them, which is to add or remove a vertex.
+    """
+    if not _is_sampled(bits, shot):
+        return Verdict.UNSAMPLED
+    k = run.facts.dim + 1
+    if run.plan.encoding == "compact":
+        numbers, empty = slots_of(bits[: shot.width], k)
+        members = [_number(each) for each, flag in zip(numbers, empty, strict=True) if not flag]
+        is_possible = len(members) >= k - 1
+    else:
+        members = np.flatnonzero(bits[: shot.width]).tolist()
+        # Each call flips one vertex, unless it has left the walk's ancilla, which comes last, set.
+        is_on_block = not any(bits[len(bits) - shot.filter.walk.ancilla_size :])
+        is_odd = is_on_block and (len(members) - k) % 2
+        is_possible = abs(len(members) - k) <= 2 and not is_odd
+    is_sound = is_possible and _is_near_a_clique(members, run)
+    return Verdict.SOUND if is_sound else Verdict.IMPOSSIBLE
+
+
+def _is_near_a_clique(members: Sequence[int], run: "Run") -> bool:
+    """Say whether these vertices are a clique, or would be without one of them."""
+    pairs = combinations(enumerate(sorted(members)), 2)
+    missing = [{i, j} for (i, u), (j, v) in pairs if (u, v) not in run.edge_sets[0]]
+    return not missing or bool(set.intersection(*missing))
+
+
+def _is_sampled(bits: Bits, shot: Shot) -> bool:
+    return not any(bits[shot.width : shot.width + shot.sample_checks])
+
+
+def _number(bits: Sequence[int]) -> int:
+    return sum(bit << place for place, bit in enumerate(bits))
 
 
 def _weights(run: "Run", successes: Mapping[Clique, int], kept: int) -> tuple[MeasuredWeight, ...]:
@@ -141,8 +207,7 @@ def _keeps_parity(run: "Run") -> bool:
 
 def _has_wrong_parity(bits: Bits, run: "Run", shot: Shot) -> bool:
     """Say whether the shot's sample succeeded, and yet the set has a parity that it cannot have."""
-    is_sampled = not any(bits[shot.width : shot.width + shot.sample_checks])
-    return is_sampled and sum(bits[: shot.width]) % 2 != (run.facts.dim + 1) % 2
+    return _is_sampled(bits, shot) and sum(bits[: shot.width]) % 2 != (run.facts.dim + 1) % 2
 
 
 def shot_noise(run: "Run") -> float:
@@ -162,7 +227,7 @@ def _clique_of_success(bits: Bits, run: "Run", width: int) -> Clique | None:
     k, members = run.facts.dim + 1, np.flatnonzero(bits[:width]).tolist()
     if run.plan.encoding == "compact":
         slots = zip(*slots_of(bits[:width], k), strict=True)
-        members = [int("".join(map(str, number[::-1])), 2) for number, empty in slots if not empty]
+        members = [_number(number) for number, empty in slots if not empty]
     if any(bits[width:]) or len(members) != k or max(members) >= run.graph.n_vertices:
         return None
     pairs = set(combinations(sorted(members), 2))
