@@ -1,34 +1,74 @@
 """The format and the folder of an export, which are checked before a circuit is compiled."""
 
 import json
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, cast, get_args
 
 from tda_circuits.compiler.methods.base import EstimationMethod
 from tda_circuits.errors import InputError
+from tda_circuits.output.suffixes import check_suffix
 from tda_circuits.wording import Message, Option, joined
 
 Format = Literal["qasm", "qasm2", "cirq", "qref"]
+FORMAT_NAMES = {"qasm": "OpenQASM 3", "qasm2": "OpenQASM 2", "cirq": "Cirq JSON", "qref": "QREF"}
 WHOLE = "circuit"
 MANIFEST = "manifest.json"
-_SUFFIXES = {".qasm2": "qasm2", ".qref": "qref", ".qref.json": "qref", ".json": "cirq"}
+_SUFFIXES = {
+    **{".qasm": "qasm", ".qasm3": "qasm", ".qasm2": "qasm2"},
+    **{".qref": "qref", ".qref.json": "qref", ".json": "cirq"},
+}
 
 
-def chosen_format(path: Path, to: str | None, unitary: bool, native: bool) -> Format:
+@dataclass(frozen=True)
+class GateForm:
+    """The gates in which a stage is written. By default they are the counted ones.
+
+    Attributes:
+        unitary: Whether an And is undone by a Toffoli, and not by measurement.
+        native: Whether rotations are written as gates. That implies `unitary`.
+        clifford_t: Whether Toffolis and Ands are written as T gates and measurements.
+
+    Raises:
+        InputError: `clifford_t` is asked for with another.
+    """
+
+    unitary: bool = False
+    native: bool = False
+    clifford_t: bool = False
+
+    def __post_init__(self) -> None:
+        if self.clifford_t and (self.unitary or self.native):
+            cause = Message(
+                "{--clifford-t} needs measurements to reach four T gates a Toffoli, and {other} "
+                "leaves them out",
+                other=self.switches[0],
+            )
+            raise InputError(cause, "give only one.")
+
+    @property
+    def switches(self) -> list[Option]:
+        """The options that are on."""
+        return [Option(name) for name, is_on in vars(self).items() if is_on]
+
+
+def chosen_format(path: Path, to: str | None, form: GateForm) -> Format:
     """Return the format `to`, or else that of the path's suffix, or else OpenQASM 3.
 
     Raises:
-        InputError: There is no such format, or it cannot be unitary or native as asked.
+        InputError: There is no such format, the suffix is that of a format which is not written,
+            or the format cannot hold gates of this form.
     """
     if to is None:
+        cure = Message("end it in .qasm, .qasm2, .json or .qref, or name the format with {--to}.")
+        check_suffix(path, _SUFFIXES, "an export is OpenQASM, Cirq JSON or QREF", cure)
         to = next((to for end, to in _SUFFIXES.items() if path.name.lower().endswith(end)), "qasm")
     if to not in get_args(Format):
         raise InputError(
             Message("{--to} is {to!r}", to=to), f"choose {' or '.join(get_args(Format))}."
         )
-    switches = {"unitary": unitary, "native": native}
-    if to == "qref" and (given := [Option(name) for name in switches if switches[name]]):
-        cure = Message("leave out {options}.", options=joined(" and ", given))
+    if to == "qref" and form.switches:
+        cure = Message("leave out {options}.", options=joined(" and ", form.switches))
         raise InputError("QREF holds the reported counts, and no gates", cure)
     return cast(Format, to)
 

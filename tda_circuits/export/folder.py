@@ -7,7 +7,7 @@ from typing import Any
 
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.errors import LimitError
-from tda_circuits.export.destination import MANIFEST, check_folder
+from tda_circuits.export.destination import MANIFEST, GateForm, check_folder
 from tda_circuits.export.subject import Subject
 from tda_circuits.output import progress
 from tda_circuits.output.files import replacing_folder, write_lines
@@ -15,7 +15,11 @@ from tda_circuits.wording import Message
 
 MANIFEST_FORMAT_VERSION = 1
 MOST_BYTES = 2 * 10**9
-_OF_ONE_CIRCUIT = ("repetitions", "clique", "steps", "coefficient", "toffoli", "qubits", "cnots")
+_BIT_ORDER = (
+    "qubit i of readout is vertex i; Cirq and QDK put bit 0 first, and Qiskit's strings put it last"
+)
+COUNTS = ("toffoli", "t_count", "qubits", "cnots")
+_OF_ONE_CIRCUIT = ("repetitions", "clique", "steps", "coefficient", *COUNTS)
 
 
 def write_folder(
@@ -23,8 +27,7 @@ def write_folder(
     path: Path,
     suffix: str,
     lines_of: Callable[[Subject], Iterable[str]],
-    unitary: bool,
-    native: bool,
+    form: GateForm,
 ) -> dict[str, Any]:
     """Write each of the run's jobs to a file of its own, and the manifest last.
 
@@ -34,8 +37,7 @@ def write_folder(
             export, which is replaced.
         suffix: The end of each circuit's file name.
         lines_of: Writes one circuit in the format asked for.
-        unitary: As for `Subject`.
-        native: As for `Subject`.
+        form: The gates to write them in.
 
     Returns:
         The manifest.
@@ -46,15 +48,18 @@ def write_folder(
 
     def subject_of(place: int) -> Subject:
         name = f"circuit_{place:0{len(str(len(jobs) - 1))}}"
-        return Subject(compilation, name, unitary, native, jobs[place])
+        return Subject(compilation, name, form, jobs[place])
 
     # The last is the deepest, and the sizes rise evenly to it.
     deepest = subject_of(len(jobs) - 1)
     if (size := len(jobs) * sum(map(len, lines_of(deepest))) / 2) > MOST_BYTES:
+        cure = Message("try {--native}, {--unitary} or {--to qasm}, or a larger tolerance.")
+        if form.clifford_t:
+            cure = Message("leave out {--clifford-t}, or try a larger tolerance.")
         raise LimitError(
             f"The {len(jobs):,} circuits would take about {size / 1e9:.1f} GB, past the limit of "
             f"{MOST_BYTES / 1e9:g}",
-            Message("try {--native}, {--unitary} or {--to qasm}, or a larger tolerance."),
+            cure,
         )
     with progress.task("Writing", len(jobs)) as advance, replacing_folder(path) as scratch:
         for place in range(len(jobs)):
@@ -68,7 +73,7 @@ def write_folder(
             "format_version": MANIFEST_FORMAT_VERSION,
             "stage": "estimation",
             "edge_list": run.graph.edges.tolist(),
-            "bit_order": "qubit i of readout is vertex i, and Qiskit's strings put it last",
+            "bit_order": _BIT_ORDER,
             "circuits": circuits,
         }
         write_lines(scratch / MANIFEST, [json.dumps(manifest, indent=1)])

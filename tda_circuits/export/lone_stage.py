@@ -9,6 +9,7 @@ from bloqs import DiracBlockEncoding, Stage, TypedRegisters
 from bloqs.core.stage import public_shapes
 from tda_circuits.errors import InputError
 from tda_circuits.export.cirq_circuit import moments
+from tda_circuits.export.destination import GateForm
 from tda_circuits.export.placement import Placement
 from tda_circuits.keywords import public
 from tda_circuits.wording import Words
@@ -36,7 +37,9 @@ def to_cirq(
 
     Returns:
         The circuit. Its qubits are `cirq.NamedQubit`s such as "simplex[0]" and "flag[0]". Those
-        of "scratch" are borrowed, and start at zero.
+        of "scratch" are borrowed, and start at zero. So that it can be added to a sample's
+        circuit, a test calls its work "test_work", and a filter calls its garbage "filter_garbage"
+        and first moves "flag" to "earlier_flag".
 
     Raises:
         InputError: For a bloq that is symbolic or not ours, or for a register that it lacks.
@@ -54,5 +57,5 @@ def to_cirq(
             f"{bloq} has no register {unknown[0]!r} to measure",
             f"choose from {', '.join(registers)}.",
         )
-    placement = _LoneStage(stage, str(bloq), unitary, native, measured)
+    placement = _LoneStage(stage, str(bloq), GateForm(unitary, native), measured, for_cirq=True)
     return cirq.Circuit.from_moments(*moments(placement))

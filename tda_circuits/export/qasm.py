@@ -69,6 +69,7 @@ class Writer:
     def __init__(self, subject: Subject, version: int) -> None:
         self._subject, self._unitary = subject, subject.unitary
         self._wording, self._has_loops = _WORDING[version], version == 3
+        self._spare = subject.spare
         self._schedule = functools.cache(lambda stage: list(schedule(stage)))
         self._lines_in = functools.cache(self._count_lines)
         below = distinct_stages(subject.stage)[:-1] if subject.native is None else []
@@ -81,7 +82,9 @@ class Writer:
         }
         size = sum(map(self._lines_in, [*self._names, subject.stage]))
         cure = Message("add {--unitary}, which defines each stage once")
-        if self._unitary:
+        if subject.clifford_t:
+            cure = Message("leave out {--clifford-t}")
+        elif self._unitary:
             cure = Message("use {--to qref}")
         subject.refuse_past(MOST_LINES, size, "lines of OpenQASM", cure)
 
@@ -98,7 +101,9 @@ class Writer:
                 once = 1 if body in self._names else self._lines_in(body)
                 total += calls * (once + 2 if self._has_loops and times > 1 else once * times)
             elif callee not in _UNWRITTEN:
-                total += calls
+                total += calls * (
+                    len(self._subject.gate_names_of(callee)) if callee in NAMES else 1
+                )
         return total
 
     def lines(self) -> Iterator[str]:
@@ -119,7 +124,8 @@ class Writer:
             yield "}"
         for name, size in subject.registers.items():
             yield wording["qubits"].format(name=name, size=size)
-        if not self._unitary and leaves_of(subject.stage)[leaves.UNAND]:
+        used = (leaf for leaf in leaves_of(subject.stage) if leaf in NAMES)
+        if not self._unitary and any("unand" in subject.gate_names_of(leaf) for leaf in used):
             yield wording["bits"].format(name="uncomputed", size=1)
         qubits = subject.qubit_names
         for position in range(subject.registers.get(GRADIENT, 0)):
@@ -145,13 +151,15 @@ class Writer:
             if isinstance(bloq, Stage):
                 gradient = qubits[len(qubits) - gradient_bits_of(bloq) :]
                 yield from self._call(bloq, [*given, *gradient], depth)
-            elif bloq == leaves.UNAND and not self._unitary:
-                *pair, target = given
-                measure = self._wording["measure"].format(qubits=target, bits="uncomputed[0]")
-                repair = self._wording["if"].format(self._gate("cz", pair))
-                yield f"{self._gate('h', [target])} {measure} {repair} reset {target};"
             elif bloq not in _UNWRITTEN:
-                yield self._gate(NAMES[bloq], given)
+                for name, on in self._subject.gates_of(bloq, given, self._spare):
+                    is_measured = name == "unand" and not self._unitary
+                    yield self._measured_unand(*on) if is_measured else self._gate(name, on)
+
+    def _measured_unand(self, a: str, b: str, target: str) -> str:
+        measure = self._wording["measure"].format(qubits=target, bits="uncomputed[0]")
+        repair = self._wording["if"].format(self._gate("cz", [a, b]))
+        return f"{self._gate('h', [target])} {measure} {repair} reset {target};"
 
     def _call(self, stage: Stage, qubits: Sequence[str], depth: int) -> Iterator[str]:
         body, times = _repeat_of(stage)

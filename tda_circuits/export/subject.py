@@ -1,5 +1,6 @@
 """The stage to export, with what every format says about it."""
 
+from dataclasses import asdict
 from typing import Any
 
 from bloqs.circuits.betti_circuit import BettiCircuit, RunSequence
@@ -11,7 +12,9 @@ from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.methods.base import Job
 from tda_circuits.compiler.run import Run
 from tda_circuits.errors import InputError
-from tda_circuits.export.destination import WHOLE, stands_for_jobs
+from tda_circuits.export.clifford_t import count_t_gates
+from tda_circuits.export.destination import WHOLE, GateForm, stands_for_jobs
+from tda_circuits.export.joining import JOINER, joined_stages
 from tda_circuits.export.placement import Placement
 from tda_circuits.native.gates import count_cnots
 from tda_circuits.version import __version__
@@ -19,6 +22,11 @@ from tda_circuits.version import __version__
 EXPORT_FORMAT_VERSION = 1
 READOUTS = ("count_readout", "readout")
 NATIVE_NOTE = "Rotations are gates here, so the file's Toffolis are not the reported count."
+BIT_ORDER = (
+    "bit i of a readout is its qubit i, worth 2**i where decode takes it as a number; Cirq and QDK "
+    "put bit 0 first, and Qiskit's strings put it last"
+)
+_GUARANTEE = ("rel_error", "abs_error", "failure", "guaranteed_range")
 
 
 class Subject(Placement):
@@ -26,10 +34,10 @@ class Subject(Placement):
 
     Args:
         compilation: The compiled circuit.
-        name: The stage's name.
-        unitary: As for `Placement`.
-        native: As for `Placement`.
+        name: The stage's name, or several joined by "+".
+        form: As for `Placement`.
         job: One of the run's jobs, to stand in place of a named stage. `name` is then its own.
+        for_cirq: As for `Placement`.
 
     Attributes:
         parameters: The facts of the circuit, and how to decode its measurements.
@@ -42,9 +50,9 @@ class Subject(Placement):
         self,
         compilation: Compilation,
         name: str,
-        unitary: bool = False,
-        native: bool = False,
+        form: GateForm,
         job: Job | None = None,
+        for_cirq: bool = False,
     ) -> None:
         if job:
             stage, run = job.stage, compilation.run
@@ -52,7 +60,7 @@ class Subject(Placement):
             name, stage, run = named_stage(compilation, name)
         is_run = isinstance(stage, BettiCircuit | RunSequence | Shot | MomentShot)
         measured = [each for each in READOUTS if is_run and any(stage.shapes.get(each, ()))]
-        super().__init__(stage, name, unitary, native, measured)
+        super().__init__(stage, name, form, measured, for_cirq)
 
         facts, graph = run.facts if run else compilation.facts, compilation.pair.later
         self.parameters = {
@@ -70,7 +78,11 @@ class Subject(Placement):
             "laplacian_gap": facts.laplacian_gap,
             "recipe": compilation.options.recipe,
             **(_about_run(run, stage) if run else _about_sum(compilation)),
+            "bit_order": BIT_ORDER,
+            "broken_promises": [asdict(each) for each in compilation.broken_promises],
         }
+        if compilation.broken_promises:
+            self.parameters |= {key: None for key in _GUARANTEE if key in self.parameters}
         if job:
             self.parameters |= {"repetitions": job.repetitions, **job.about}
         if compilation.options.reduce:
@@ -78,15 +90,30 @@ class Subject(Placement):
         if self.native is not None:
             cnots = count_cnots(self.native)
             self.parameters |= {"native": True, "cnots": cnots, "note": NATIVE_NOTE}
+        if form.clifford_t:
+            self.parameters |= {"clifford_t": True, "t_count": count_t_gates(stage)}
         self.labels = [str(label) for label in graph.labels]
         self.labels_key = "vertex" if run and run.plan.encoding == "compact" else "simplex"
         self.header = {**self.parameters, self.labels_key: self.labels}
 
 
 def named_stage(compilation: Compilation, name: str) -> tuple[str, Stage, Run | None]:
-    """Find a stage, with its name and run. A run of shots stands as the shot that it repeats."""
+    """Find a stage, with its name and run. A run of shots stands as the shot that it repeats.
+
+    Names that are joined by "+" give those stages, one after another.
+    """
+    if isinstance(name, str) and JOINER in name:
+        found = (named_stage(compilation, each.strip()) for each in name.split(JOINER))
+        names, parts, runs = zip(*found, strict=True)
+        joined = joined_stages(names, parts)
+        if any(run is not runs[0] for run in runs):
+            raise InputError(f"The stages {name!r} are of different terms", "join those of one.")
+        return JOINER.join(names), joined, runs[0]
     whole = compilation.required_circuit(), compilation.run
     stages: dict[str, tuple[Stage, Run | None]] = {**compilation.stages, WHOLE: whole}
+    if not isinstance(name, str):
+        cure = 'give a name such as "filter", or several as in "amplify+filter".'
+        raise InputError(f"`stage` is {name!r}", cure)
     if name not in stages:
         raise InputError(f"This circuit has no stage {name!r}; choose from {', '.join(stages)}.")
     if name in (WHOLE, "estimation") and (run := compilation.run):

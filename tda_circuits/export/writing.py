@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,8 @@ from typing import Any
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.export.cirq_circuit import cirq_json
 from tda_circuits.export.destination import Format as Format
-from tda_circuits.export.destination import chosen_format
-from tda_circuits.export.folder import write_folder
+from tda_circuits.export.destination import GateForm, chosen_format
+from tda_circuits.export.folder import COUNTS, write_folder
 from tda_circuits.export.qasm import Writer
 from tda_circuits.export.qref_program import qref
 from tda_circuits.export.subject import Subject, is_many_circuits
@@ -20,24 +21,33 @@ from tda_circuits.output.report import REPORT_FORMAT_VERSION
 
 
 def write(
-    compilation: Compilation, path: Path, stage: str, to: str | None, unitary: bool, native: bool
+    compilation: Compilation, path: Path, stage: str, to: str | None, form: GateForm
 ) -> dict[str, Any]:
     """Write the file, in the format of its suffix unless `to` is given, and say what it holds."""
-    to = chosen_format(path, to, unitary, native)
+    to = chosen_format(path, to, form)
     if to != "qref" and is_many_circuits(compilation, stage):
         suffix = ".json" if to == "cirq" else ".qasm"
-        manifest = write_folder(compilation, path, suffix, partial(_lines, to), unitary, native)
+        manifest = write_folder(compilation, path, suffix, partial(_lines, to), form)
         written = {**manifest, **_totals(manifest["circuits"])}
     else:
-        subject = Subject(compilation, stage, unitary, native)
+        subject = Subject(compilation, stage, form, for_cirq=to == "cirq")
         lines = _lines(to, subject)
         with progress.task("Writing"), replacing(path) as scratch:
             write_lines(scratch, lines)
         written = subject.parameters
     keys = ("vertices", "edges", "dim", "recipe", "stage", "toffoli", "qubits", "uncompute")
-    if_any = ("shots", "native", "cnots", "note", "circuits")
+    if_any = ("shots", "native", "cnots", "note", "circuits", "clifford_t", "t_count")
     summary = {key: value for key, value in written.items() if key in keys + if_any}
-    return {"format_version": REPORT_FORMAT_VERSION, **summary, "to": to, "path": str(path)}
+    switches = {each.name: True for each in form.switches}
+    provenance = compilation.provenance("export", output=path, stage=stage, to=to, **switches)
+    return {
+        "format_version": REPORT_FORMAT_VERSION,
+        **summary,
+        "to": to,
+        "path": str(path),
+        "broken_promises": written["broken_promises"],
+        "provenance": asdict(provenance),
+    }
 
 
 def _lines(to: str, subject: Subject) -> Iterable[str]:
@@ -48,7 +58,7 @@ def _lines(to: str, subject: Subject) -> Iterable[str]:
 
 def _totals(circuits: list[dict[str, Any]]) -> dict[str, int]:
     """Give the number of a folder's circuits, and the most that any one of them takes."""
-    counts = [key for key in ("toffoli", "qubits", "cnots") if key in circuits[0]]
+    counts = [key for key in COUNTS if key in circuits[0]]
     return {key: max(each[key] for each in circuits) for key in counts} | {
         "circuits": len(circuits)
     }

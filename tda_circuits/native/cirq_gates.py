@@ -10,7 +10,7 @@ from tda_circuits.native.gates import Gate
 CIRQ_GATES: dict[str, cirq.Gate] = {
     **{"x": cirq.X, "z": cirq.Z, "h": cirq.H, "s": cirq.S, "sdg": cirq.S**-1},
     **{"cx": cirq.CX, "cz": cirq.CZ, "ccx": cirq.CCX, "unand": cirq.CCX},
-    "reset": cirq.ResetChannel(),
+    **{"t": cirq.T, "tdg": cirq.T**-1, "reset": cirq.ResetChannel()},
 }
 _ROTATIONS = {"ry": cirq.ry, "p": lambda angle: cirq.Z ** (angle / math.pi)}
 
