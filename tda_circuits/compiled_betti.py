@@ -12,20 +12,22 @@ from rich.console import Console, Group
 
 from tda_circuits.comparison.result import DEFAULT_TIME_BUDGET, Comparison
 from tda_circuits.compiler.compilation import Compilation
+from tda_circuits.compiler.methods.support.measured_bits import BitOrder
 from tda_circuits.compiler.shot_results import ShotEstimate, decode_shots
 from tda_circuits.devices.experiments import Experiment, each_experiment
 from tda_circuits.devices.fitting import DeviceLike, Fitting
 from tda_circuits.devices.running import DEFAULT_BATCH_SIZE, run_on
 from tda_circuits.export import writing
 from tda_circuits.export.cirq_circuit import to_cirq
-from tda_circuits.export.subject import WHOLE
+from tda_circuits.export.destination import WHOLE, GateForm
 from tda_circuits.keywords import public
 from tda_circuits.output.display import as_html, paragraphs, printable
 from tda_circuits.output.progress_bars import progress_bars
 from tda_circuits.resources.counts import resources_of
-from tda_circuits.resources.hardware import Hardware, Model
+from tda_circuits.resources.hardware import AnyModel, Hardware
 from tda_circuits.resources.report import Resources
 from tda_circuits.simulation.result import DEFAULT_MAX_MEMORY, Simulation
+from tda_circuits.simulation.stage_state import StageState, Start, state_after
 from tda_circuits.verification.result import Verification
 from tda_circuits.wording import warn, worded
 
@@ -34,7 +36,7 @@ if TYPE_CHECKING:
     from qiskit.primitives import BaseSamplerV2
 
 # A mapping's key type must match exactly, so each kind of key has its own member.
-ShotResult = cirq.Result | Mapping[str, int] | Mapping[tuple[int, ...], int]
+ShotResult = cirq.Result | Mapping[str, int] | Mapping[tuple[int, ...], int] | Sequence[Any]
 """The measurements of many runs of one circuit."""
 
 
@@ -71,19 +73,22 @@ class CompiledBetti:
 
     @public()
     def resources(
-        self, hardware: Hardware | None = None, *, model: Model | None = None
+        self, hardware: Hardware | None = None, *, model: AnyModel | None = None
     ) -> Resources:
         """Count the circuit's gates and qubits.
 
         Args:
-            hardware: The machine to assume. Giving it or `model` adds the physical cost.
-            model: The surface-code model. It is "gidney-fowler" unless given.
+            hardware: The machine to assume, with its number of `factories`. Giving it or `model`
+                adds the physical cost.
+            model: The surface-code model. It is "gidney-fowler" unless given. It may also be a
+                Qualtran `PhysicalCostModel`, which brings its own error rate and cycle time.
 
         Returns:
             The counts, with the facts and the plan behind them.
 
         Raises:
-            InputError: If the model is unknown, or has no layout within the error budget.
+            InputError: If the model is unknown, cannot take this machine, or has no layout within
+                the error budget.
         """
         return resources_of(self._compilation, hardware, model)
 
@@ -92,15 +97,16 @@ class CompiledBetti:
         self,
         hardware: Hardware | None = None,
         *,
-        model: Model | None = None,
+        model: AnyModel | None = None,
         time_budget: float = DEFAULT_TIME_BUDGET,
         seed: int = 0,
     ) -> Comparison:
         """Time the classical methods on this circuit's task, beside the circuit's modelled time.
 
         Args:
-            hardware: The machine to assume for the circuit. It is `Hardware()` unless given.
-            model: The surface-code model. It is "gidney-fowler" unless given.
+            hardware: The machine to assume for the circuit, with its number of `factories`. It is
+                `Hardware()` unless given.
+            model: As for `resources`: the name of a surface-code model, or one of Qualtran's.
             time_budget: The seconds for all the classical methods together.
             seed: The seed of the sampling methods.
 
@@ -188,7 +194,9 @@ class CompiledBetti:
         return _with_its_warning(found)
 
     @public()
-    def decode_shots(self, result: ShotResult | Sequence[ShotResult]) -> ShotEstimate:
+    def decode_shots(
+        self, result: ShotResult | Sequence[ShotResult], *, bit_order: BitOrder | None = None
+    ) -> ShotEstimate:
         """Turn the results of the `experiments`, or of the stage `shot`, into an estimate.
 
         Fewer shots than planned give a wider interval. It warns if pure noise would give an answer
@@ -197,17 +205,20 @@ class CompiledBetti:
         Args:
             result: A list with one result for each experiment, or for each run of a persistent
                 Betti number. A lone result needs no list. A result is a `cirq.Result`, a Qiskit
-                sampler's result, or counts by bit string. A bit string is one of Qiskit's texts,
-                with bit 0 last, or a tuple, with bit 0 first.
+                sampler's result, QDK's list of shots, or counts by bit string.
+            bit_order: Whether bit 0 is "first" or "last" in a plain text or tuple. Unless given, it
+                is last in a text that keys a count, as Qiskit has it, and first in a tuple. A list
+                of texts needs it. A library's own objects are always read in their own order.
 
         Returns:
             The estimate, with its interval, the answer that pure noise would give, and each
             clique's harmonic weight.
 
         Raises:
-            InputError: If the circuit has no shots, or these are not their results.
+            InputError: If the circuit has no shots, or it can hardly have given these results. The
+                error says so if they fit with their bits reversed.
         """
-        return _with_its_warning(decode_shots(self._compilation, result))
+        return _with_its_warning(decode_shots(self._compilation, result, bit_order))
 
     @public()
     def simulate(
@@ -244,6 +255,30 @@ class CompiledBetti:
             return simulate(self._compilation, seed, gates, max_memory, noise)
 
     @public()
+    def state_after(self, stage: str, *, start: Start | None = None) -> StageState:
+        """Run a stage's gates on this computer, and give the amplitude of each set of vertices.
+
+        Only the branch on which the stage succeeds is kept. A preparation entangles the clique with
+        its random choices, so the cliques then have no phases, and each amplitude is the square
+        root of a probability. Give `start` to follow a state with its phases.
+
+        Args:
+            stage: A name in `stages`, or several joined by "+", as in "walk+walk".
+            start: A clique, or a mapping from cliques to amplitudes, in the user's names. Unless
+                given, the stage starts from what the circuit hands it: zero for a preparation, and
+                otherwise the mixture of cliques that the sample leaves.
+
+        Returns:
+            A mapping from each set of vertices to its amplitude. It also says what the stage
+            started from, and whether the amplitudes have phases.
+
+        Raises:
+            InputError: If there is no such stage, it is a whole run, or `start` does not suit it.
+                Its subclass `LimitError` is for a state that is too large.
+        """
+        return state_after(self._compilation, stage, start)
+
+    @public()
     def verify(self, seed: int = 0, *, threads: int | None = None) -> Verification:
         """Check each stage against its definition, at full size.
 
@@ -262,25 +297,35 @@ class CompiledBetti:
 
     @public()
     def to_cirq(
-        self, stage: str = WHOLE, *, unitary: bool = False, native: bool = False
+        self,
+        stage: str = WHOLE,
+        *,
+        unitary: bool = False,
+        native: bool = False,
+        clifford_t: bool = False,
     ) -> cirq.Circuit:
         """Write a stage in plain Cirq gates.
 
+        To run stages in turn, join their names, as in "amplify+filter". Adding their circuits does
+        the same for different stages, unless `unitary` has two of them prepare the phase gradient.
+
         Args:
-            stage: A name in `stages`, or "circuit" for the whole run.
+            stage: A name in `stages`, several joined by "+", or "circuit" for the whole run.
             unitary: Whether to undo each And by a Toffoli, and not by measurement. That suits
                 `cirq.unitary`, but the circuit then holds more Toffolis than are counted.
             native: Whether to write each rotation as one gate. The circuit then needs no phase
                 gradient, and far fewer qubits. It implies `unitary`.
+            clifford_t: Whether to write each Toffoli and And with four T gates. A Toffoli then
+                borrows one more qubit, and measures it.
 
         Returns:
             The stage's gates, after those that prepare its phase gradient.
 
         Raises:
-            InputError: If there is no such stage. Its subclass `LimitError` is for a stage with
-                too many gates.
+            InputError: If there is no such stage, or `clifford_t` comes with `unitary` or `native`.
+                Its subclass `LimitError` is for a stage with too many gates.
         """
-        return to_cirq(self._compilation, stage, unitary, native)
+        return to_cirq(self._compilation, stage, GateForm(unitary, native, clifford_t))
 
     @public()
     def export(
@@ -291,32 +336,37 @@ class CompiledBetti:
         to: writing.Format | None = None,
         unitary: bool = False,
         native: bool = False,
+        clifford_t: bool = False,
     ) -> dict[str, Any]:
         """Write a stage to a file, as OpenQASM, Cirq JSON or QREF.
 
         Args:
             path: The file, which is written whole or not at all. All the circuits of estimation by
                 moments go in a folder of this name, with a manifest that says how to decode them.
-            stage: A name in `stages`, or "circuit" for the whole run.
-            to: The format. Unless given it is that of the suffix, or else OpenQASM 3.
+            stage: A name in `stages`, several joined by "+", or "circuit" for the whole run.
+            to: The format. Unless given it is that of the suffix, or else OpenQASM 3. The suffix of
+                another format, such as .qpy, is refused unless this is given.
             unitary: Whether to undo each And by a Toffoli, and not by measurement.
             native: Whether to write each rotation as one gate. It implies `unitary`.
+            clifford_t: Whether to write each Toffoli and And with four T gates.
 
         Returns:
-            What the file holds, as the command `export` prints it in JSON.
+            What the file holds, as the command `export` prints it in JSON, with its `provenance`
+            and any `broken_promises`.
 
         Raises:
             InputError: If there is no such stage or format, or the file cannot be written. Its
                 subclass `LimitError` is for a stage with too many gates.
         """
-        return writing.write(self._compilation, Path(path), stage, to, unitary, native)
+        form = GateForm(unitary, native, clifford_t)
+        return writing.write(self._compilation, Path(path), stage, to, form)
 
     @public()
     def draw(self, stage: str = WHOLE, path: str | Path | None = None) -> "Figure":
         """Draw a stage, with a wire for each register and a box for each stage that it calls.
 
         Args:
-            stage: A name in `stages`, or "circuit" for the whole run.
+            stage: A name in `stages`, several joined by "+", or "circuit" for the whole run.
             path: A PNG, SVG or PDF file in which to save the diagram.
 
         Returns:
@@ -361,6 +411,8 @@ class CompiledBetti:
 
 
 def _with_its_warning(found: ShotEstimate) -> ShotEstimate:
+    if found.broken_promises:
+        warn(found.notes[0])
     if found.warning:
         warn(found.warning)
     return found
