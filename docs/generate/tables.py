@@ -96,7 +96,9 @@ def headline() -> str:
     for name, (family, dim, task) in (INSTANCES | DENSE_INSTANCES).items():
         if name != "K″(16,16)":
             ours = counted(name)
-            machine = cheapest(layouts_of(ours.qdk_logical_counts, Hardware(), "gidney-fowler")[1])
+            logical = ours.qdk_logical_counts
+            _, layouts = layouts_of(logical, Hardware(), "gidney-fowler", ours.reaction_depth)
+            machine = cheapest(layouts)
             totals = short(ours.published_toffoli), short(ours.toffoli), f"{ours.qubits:,}"
             label = f"`{family}` *" if task else f"`{family}`"
             rows.append([label, dim, *totals, short(machine.qubits), duration(machine.seconds)])
@@ -240,13 +242,14 @@ def totals() -> str:
 
 def physical() -> str:
     rows = []
-    for label, options, model in (
-        ("`--recipe paper`", {"recipe": "paper"}, None),
-        ("None", {}, None),
-        ("`--model qdk`", {}, "qdk"),
-        ("`--shallow`", {"shallow": True}, None),
+    for label, options, model, factories in (
+        ("`--recipe paper`", {"recipe": "paper"}, None, None),
+        ("None", {}, None, None),
+        ("`--factories 4`", {}, None, 4),
+        ("`--model qdk`", {}, "qdk", None),
+        ("`--shallow`", {"shallow": True}, None, None),
     ):
-        found = resources_of(compiled("K(16,16)", **options), Hardware(), model)
+        found = resources_of(compiled("K(16,16)", **options), Hardware(factories=factories), model)
         cost = found.physical
         floor = f"{float(f'{cost.reaction_limited_seconds:.2g}'):,g}"
         timing = f"{cost.seconds:,.0f}", short(found.reaction_depth), floor
