@@ -5,11 +5,12 @@ References:
 """
 
 from collections import deque
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 
 import numpy as np
 
 from tda_circuits.classical.homology.limited_calls import collapsed
+from tda_circuits.classical.ordering import MOST_ORDERED_VERTICES, structural_order
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.nested import Nested
@@ -21,10 +22,42 @@ _LEAST_PROGRESS = 1e-3
 _MOST_UNASKED_WORK = 2e8  # the sum of the squared degrees
 # Up to here, pruning with Python's sets is quicker than loading the compiled loops.
 _MOST_EDGES_IN_SETS = 120_000
+# Orders of the vertices are tried until they have taken this many edges through the rules.
+_EDGES_IN_ALL_ORDERS = 20_000
+_MOST_ORDERS = 16
 
 
 def reduced(pair: Nested, dim: int, limits: Limits) -> Nested:
-    """Apply every rule until nothing changes. The cliques and the gap do not stay."""
+    """Shrink the graph, keeping its Betti number but not its cliques or its gap.
+
+    What is left depends on the order in which the rules meet the vertices. So a small graph is
+    reduced in several orders, which its edges decide, and the smallest result is kept. Its vertices
+    stay in the order of the input.
+    """
+    graph = pair.later
+    if graph.n_vertices > MOST_ORDERED_VERTICES or not 0 < graph.n_edges <= _EDGES_IN_ALL_ORDERS:
+        return reduced_in_order(pair, dim, limits)
+    results = []
+    for order in _orders(graph):
+        numbered = _sorted(order.tolist(), np.argsort(order)[graph.edges], pair.is_new)
+        results.append(reduced_in_order(numbered, dim, limits))
+        if results[-1].later.n_edges in (0, graph.n_edges):
+            break  # Nothing is left, or no rule applies, so no other order can do better.
+    best = min(results, key=lambda each: (each.later.n_vertices, each.later.n_edges))
+    kept, places = np.unique(np.array(best.later.labels, dtype=np.int64), return_inverse=True)
+    return _sorted([graph.labels[v] for v in kept.tolist()], places[best.later.edges], best.is_new)
+
+
+def _orders(graph: Graph) -> Iterator[np.ndarray]:
+    """Yield the structural order of the vertices, and then seeded shuffles of it."""
+    order, shuffles = np.array(structural_order(graph.dense_adjacency())), np.random.default_rng(0)
+    for _ in range(min(_EDGES_IN_ALL_ORDERS // graph.n_edges, graph.n_vertices // 2, _MOST_ORDERS)):
+        yield order
+        order = shuffles.permutation(order)
+
+
+def reduced_in_order(pair: Nested, dim: int, limits: Limits) -> Nested:
+    """Apply every rule until nothing changes, taking the vertices as they are numbered."""
     if pair.later.n_edges > limits.simplices:
         raise LimitError(
             Message(

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from tda_circuits.classical.facts import clique_size
-from tda_circuits.classical.homology.reduction import reduced
+from tda_circuits.classical.homology.reduction import reduced_in_order
 from tda_circuits.classical.persistence.barcode_report import Barcode, Suggestion
 from tda_circuits.classical.persistence.barcode_thresholds import thresholds_to_count
 from tda_circuits.classical.persistence.intervals import bars_of, find_intervals
@@ -112,7 +112,7 @@ def _size(space: Space, limits: Limits, dim: int, threshold: float) -> float:
     try:
         graph = space.graph(threshold, limits)
         if np.square(graph.degrees()).sum() <= _WORK_PER_TRIAL:
-            graph = reduced(Nested.alone(graph), dim, limits).later
+            graph = reduced_in_order(Nested.alone(graph), dim, limits).later
     except LimitError:
         return math.inf
     return graph.n_vertices + graph.n_edges

@@ -1,60 +1,14 @@
-"""An order of the vertices that the edges decide, so that no pass breaks a tie by a label."""
+"""The order in which the passes meet a graph's vertices, kept for the last few graphs."""
 
 import functools
 
-import numpy as np
-from numpy.typing import NDArray
-
 from bloqs.graph import Adjacency
-
-MOST_ORDERED_VERTICES = 2048
-# In entries of the adjacency matrix visited: a few tenths of a second.
-_MOST_WORK = 300_000_000
-
-_Ranks = NDArray[np.intp]
+from tda_circuits.classical import ordering
 
 
 @functools.lru_cache(8)
 def structural_order(graph: Adjacency) -> tuple[int, ...]:
-    """List the vertices by their degrees, then by their neighbours' ranks, and so on.
-
-    This is colour refinement. Where it leaves a tie, the first vertex of the tie is set apart and
-    the refinement goes on. Any relabelling then gives the same ordered graph, if tied vertices are
-    alike under a symmetry. Labels decide what is still tied once the work runs out, and everything
-    in a graph of over `MOST_ORDERED_VERTICES`.
-    """
-    n = graph.n
-    if n > MOST_ORDERED_VERTICES or not graph.n_edges:
-        return tuple(range(n))
-    joined = graph.matrix()
-    matrix = joined.astype(float)
-    # Whole numbers this small add up exactly, in any order.
-    marks = np.random.default_rng(0).integers(1 << 40, size=n).astype(float)
-    ranks = _split(np.zeros(n, dtype=np.intp), -matrix.sum(axis=1))
-    for _ in range(_MOST_WORK // n**2):
-        if ranks.max() == n - 1:
-            break
-        finer = _split(ranks, matrix @ marks[ranks])
-        ranks = finer if finer.max() > ranks.max() else _tie_broken(joined, ranks)
-    return tuple(np.argsort(ranks, kind="stable").tolist())
-
-
-def _split(ranks: _Ranks, keys: NDArray[np.float64]) -> _Ranks:
-    """The ranks, with the vertices of each one told apart by their keys."""
-    order = np.lexsort((keys, ranks))
-    is_new = (np.diff(ranks[order]) != 0) | (np.diff(keys[order]) != 0)
-    finer = np.zeros_like(ranks)
-    finer[order[1:]] = np.cumsum(is_new)
-    return finer
-
-
-def _tie_broken(joined: NDArray[np.bool_], ranks: _Ranks) -> _Ranks:
-    """The ranks, with the first vertex of the smallest tie put before the rest of it."""
-    sizes = np.bincount(ranks)
-    tied = np.flatnonzero(ranks == np.argmin(np.where(sizes > 1, sizes, len(ranks) + 1)))
-    rows = joined[tied]
-    rows[np.arange(len(tied)), tied] = joined[tied[0], tied[1]]
-    keys = np.zeros(len(ranks))
-    # Vertices with the same neighbours may come in any order, so they are parted at once.
-    keys[tied] = tied if (rows == rows[0]).all() else tied != tied[0]
-    return _split(ranks, keys)
+    """List the vertices in an order that the edges decide, where the graph is small enough."""
+    if graph.n > ordering.MOST_ORDERED_VERTICES:
+        return tuple(range(graph.n))
+    return ordering.structural_order(graph.matrix())

@@ -6,9 +6,12 @@ import networkx as nx
 import pytest
 
 from bloqs import Adjacency
-from tda_circuits import compile_betti
+from tda_circuits import Limits, compile_betti
+from tda_circuits.classical.homology.reduction import reduced
 from tda_circuits.compiler.passes.colouring import best_colouring, colourings
 from tda_circuits.compiler.passes.ordering import structural_order
+from tda_circuits.graphs import as_graph
+from tda_circuits.graphs.nested import Nested
 
 # Each graph with its dimension, and release 0.3's median Toffolis over `shuffled` seeds 0 to 19.
 MEDIANS = {
@@ -80,3 +83,16 @@ def test_weights_by_degree_break_their_ties_alike():
     reports = [compile_betti(each, 1, "spectral").resources() for each in graphs]
     assert {each.plan.weights for each in reports} == {"degree"}
     assert len({each.toffoli for each in reports}) == 1
+
+
+@pytest.mark.parametrize("name", ["karate", "gnp 24"])
+def test_shuffles_leave_one_reduced_graph_in_the_users_order(name):
+    graph, dim, _ = MEDIANS[name]
+    left = []
+    for seed in range(4):
+        given = shuffled(graph, seed)
+        small = reduced(Nested.alone(as_graph(given)), dim, Limits()).later
+        assert list(small.labels) == sorted(small.labels)
+        left.append(nx.Graph([(small.labels[u], small.labels[v]) for u, v in small.edges]))
+        assert all(given.has_edge(*edge) for edge in left[-1].edges)
+    assert all(nx.is_isomorphic(each, left[0]) for each in left)
