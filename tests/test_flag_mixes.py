@@ -88,7 +88,6 @@ CLASHES = [
     ({**TABLE, **SHOTS}, "table is not for --estimation shots"),
     ({**TABLE, "count_cliques": ANY}, "table takes the cliques as known"),
     ({**TABLE, "until": ANY}, "table is not for --until"),
-    ({**TABLE, "recipe": "paper"}, "The paper has no table"),
     ({"clique_test": OWN_TEST, "reduce": ANY}, "not made for cliques of 2 in this graph of 4"),
     ({"clique_test": OWN_TEST, "until": ANY}, "a stage of your own fits one"),
 ]

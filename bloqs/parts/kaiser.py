@@ -13,6 +13,10 @@ from scipy import optimize, special
 PADDING_BITS = 6
 # Room on an interval's wide side counts up to this many times the symmetric error.
 WIDEST_SIDE = 3
+# Half the length of the window that stands for any long one.
+_BLOCKS = 64
+# The widest interval that is sought, as calls times error. The best α needs under 14.
+_MOST_PRODUCT = 40
 
 
 def kaiser_heights(blocks: int, alpha: float) -> NDArray[np.float64]:
@@ -51,9 +55,17 @@ def miss_probability(heights: NDArray[np.float64], run: int, reach: float, grid:
 
 
 @functools.lru_cache(64)
-def narrowest_interval(failure: float) -> tuple[float, float]:
-    """The best α for a long window, and the product of its calls and its error in θ."""
-    blocks = 64
+def narrowest_interval(failure: float, alpha: float | None = None) -> tuple[float, float]:
+    """The α of a long window, and the product of its calls and its error in θ.
+
+    The α is the best one, unless it is given.
+
+    Raises:
+        ValueError: The window of this α fails too often, even far out in its tails.
+    """
+    if alpha is not None:
+        return alpha, _product_at(alpha, failure)
+    blocks = _BLOCKS
 
     def product(alpha: float) -> float:
         heights = kaiser_heights(blocks, alpha)
@@ -72,11 +84,27 @@ def narrowest_interval(failure: float) -> tuple[float, float]:
     return float(best.x), float(best.fun)
 
 
+def _product_at(alpha: float, failure: float) -> float:
+    """The product for an α that may be too small, so that the interval takes in side lobes."""
+    # A short window has lighter tails than a long one.
+    blocks = 8 * _BLOCKS
+    heights = kaiser_heights(blocks, alpha)
+
+    def excess(product: float) -> float:
+        return miss_probability(heights, 1, product / blocks, product / blocks / 250) - failure
+
+    if excess(_MOST_PRODUCT) > 0:
+        raise ValueError(f"A window with α = {alpha:g} fails too often; give a larger α.")
+    return optimize.brentq(excess, 1e-6, _MOST_PRODUCT, rtol=1e-4)
+
+
 @functools.lru_cache(64)
-def _lopsided_gains(failure: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    alpha, product = narrowest_interval(failure)
-    reach, sides = WIDEST_SIDE * product / 64, np.linspace(1, 0, 3000, endpoint=False)
-    tails = 0.5 - reach * density_series(kaiser_heights(64, alpha), 1, reach).integ(lbnd=0)(sides)
+def _lopsided_gains(
+    failure: float, alpha: float, product: float
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    reach, sides = WIDEST_SIDE * product / _BLOCKS, np.linspace(1, 0, 3000, endpoint=False)
+    density = density_series(kaiser_heights(_BLOCKS, alpha), 1, reach)
+    tails = 0.5 - reach * density.integ(lbnd=0)(sides)
     tails = np.maximum.accumulate(tails)
     even = np.interp(failure / 2, tails, sides)
     wide = np.linspace(even, 1, 40)
@@ -84,6 +112,15 @@ def _lopsided_gains(failure: float) -> tuple[NDArray[np.float64], NDArray[np.flo
     return wide / narrow, even / narrow
 
 
-def symmetric_equivalent(narrow: np.ndarray, wide: np.ndarray, failure: float) -> np.ndarray:
-    """About the error ±e that takes as many calls as an interval with these two sides."""
-    return narrow * np.interp(wide / np.maximum(narrow, 1e-300), *_lopsided_gains(failure))
+def symmetric_equivalent(
+    narrow: np.ndarray,
+    wide: np.ndarray,
+    failure: float,
+    interval: tuple[float, float] | None = None,
+) -> np.ndarray:
+    """About the error ±e that takes as many calls as an interval with these two sides.
+
+    `interval` is what `narrowest_interval` gives for the window, which is by default the best one.
+    """
+    gains = _lopsided_gains(failure, *(interval or narrowest_interval(failure)))
+    return narrow * np.interp(wide / np.maximum(narrow, 1e-300), *gains)

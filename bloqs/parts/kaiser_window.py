@@ -98,7 +98,12 @@ class KaiserWindow(Stage):
 
     @classmethod
     def shortest(
-        cls, angle_error: Real, failure: float, sides: NDArray[np.float64] | None = None
+        cls,
+        angle_error: Real,
+        failure: float,
+        sides: NDArray[np.float64] | None = None,
+        *,
+        alpha: float | None = None,
     ) -> Self:
         """Make the shortest window that meets an error and a confidence.
 
@@ -109,12 +114,13 @@ class KaiserWindow(Stage):
                 error in a phase. If it is symbolic, the steps are a bound that tests have measured.
             failure: The largest probability of a larger error.
             sides: Lopsided intervals that must hold too, as `failures` takes them.
+            alpha: The shape. By default it is the one that gives the shortest window.
         """
         angle_error, failure = as_real(angle_error), as_real(failure)
         require_numbers(failure=failure)
         if not ((is_expression(angle_error) or angle_error > 0) and 0 < failure < 1):
             raise ValueError("Give a positive error, and a failure between 0 and 1.")
-        alpha, product = narrowest_interval(failure)
+        alpha, product = narrowest_interval(failure, alpha)
         bits = 8 + math.ceil(math.log2(1 / failure) / 2)
         # A staircase of B blocks leaks about 1/B² of the probability.
         fewest_blocks = max(256, math.ceil(10 / math.sqrt(failure)))

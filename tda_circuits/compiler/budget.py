@@ -3,15 +3,18 @@
 The arguments are arrays that broadcast, so that one call weighs many plans.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bloqs.parts.kaiser import symmetric_equivalent
+from bloqs.parts.kaiser import narrowest_interval, symmetric_equivalent
 from tda_circuits.compiler.decoder import angle_of, gain
 from tda_circuits.compiler.target import SAMPLING_FAILURE_SHARE, Target
+from tda_circuits.errors import LimitError
+from tda_circuits.wording import Message, Option
 
 Array = NDArray[np.float64]
 Numbers = NDArray[Any] | float
@@ -36,6 +39,21 @@ def failure_budget(target: Target, **spared: float) -> dict[str, float]:
     each = (target.failure - sum(fixed.values())) / len(names)
     main = {"estimation": each * (1 - sum(spared.values()))}
     return dict.fromkeys(names, each) | main | {k: each * v for k, v in spared.items()} | fixed
+
+
+def kaiser_interval(failure: float, alpha: float | None) -> tuple[float, float]:
+    """Give `narrowest_interval`, or raise a `LimitError` if the user's α cannot serve."""
+    try:
+        return narrowest_interval(failure, alpha)
+    except ValueError:
+        enough = Option("kaiser_alpha", math.ceil(10 * narrowest_interval(failure)[0]) / 10)
+        raise LimitError(
+            Message(
+                "The window of {given} has tails too heavy for this {--failure}",
+                given=Option("kaiser_alpha", alpha),
+            ),
+            Message("give {enough} or more, or leave it out.", enough=enough),
+        ) from None
 
 
 def passband_loss(target: Target) -> float:
@@ -100,7 +118,8 @@ class ErrorBudget:
         """
         below, above, unsure = self._room(target, target.kernels)
         narrow, wide = np.minimum(below, above), np.maximum(below, above) + unsure
-        return symmetric_equivalent(narrow, wide, failure).min(axis=(0, 1))
+        interval = kaiser_interval(failure, target.kaiser_alpha)
+        return symmetric_equivalent(narrow, wide, failure, interval).min(axis=(0, 1))
 
     def sides(self, target: Target, kernels: Array) -> Array:
         """For one plan: how far θ may be misread down, and up, by case and kernel dimension."""

@@ -8,9 +8,10 @@ from bloqs.variants.compact.neighbour_lists import NeighbourListTest, later_neig
 from bloqs.variants.compact.tuples import TuplePreparation
 from bloqs.variants.compact.walk import CompactWalk
 from tda_circuits.compiler.choice import Choice, Sampler, Walker
+from tda_circuits.compiler.passes.paper_stages import WASTES
 from tda_circuits.compiler.passes.samplers import samplers
 from tda_circuits.compiler.passes.walks import walkers
-from tda_circuits.compiler.problem import LEANNESS, WASTES, Problem
+from tda_circuits.compiler.problem import LEANNESS, Problem
 from tda_circuits.errors import LimitError
 from tda_circuits.wording import Message
 
@@ -38,13 +39,20 @@ def compact_choices(problem: Problem) -> Iterator[Choice]:
             yield Choice(Sampler(preparation, test), walker, lean)
 
 
+def offered_walkers(problem: Problem) -> list[Walker]:
+    """List the walks of the encoding that was asked for."""
+    if problem.options.encoding == "compact":
+        return [choice.walker for choice in compact_choices(problem)]
+    return list(walkers(problem))
+
+
 def choices(problem: Problem) -> Iterator[Choice]:
     """Every choice that the options allow."""
     options = problem.options
     if options.encoding == "compact":
         yield from compact_choices(problem)
         return
-    walks = list(walkers(problem))
+    walks = offered_walkers(problem)
     for walker, sampler, lean in itertools.product(walks, samplers(problem, walks[0]), LEANNESS):
         if (choice := Choice(sampler, walker, lean)).is_possible:
             yield choice

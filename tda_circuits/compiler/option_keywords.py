@@ -6,8 +6,8 @@ from tda_circuits.compiler.methods import MethodName
 from tda_circuits.compiler.options import (
     Dicke,
     Encoding,
+    ForcedTest,
     Objective,
-    PaperTest,
     Recipe,
     TunedPreparation,
 )
@@ -40,4 +40,7 @@ class OptionKeywords(TypedDict, total=False):
     count_cliques: bool
     dicke: Dicke | None
     preparation: "TunedPreparation | Bloq | None"
-    clique_test: "PaperTest | Bloq | None"
+    clique_test: "ForcedTest | Bloq | None"
+    threshold_c: float | None
+    kaiser_alpha: float | None
+    filter_length: int | None

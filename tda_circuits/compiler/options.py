@@ -16,13 +16,16 @@ Encoding = Literal["one-hot", "compact"]
 Dicke = Literal["threshold", "unary"]
 TunedPreparation = Literal["colour-classes", "guided-growth", "table"]
 PaperTest = Literal["edges", "missing-edges"]
-Pass = Literal[
-    "class-parity", "by-factor", "class-test", "odd-classes", "top-dimension", TunedPreparation
-]
+ForcedTest = Literal[PaperTest, "class-pairs"]
+WalkPass = Literal["parity-test", "class-parity", "by-factor", "top-dimension"]
+Pass = Literal[WalkPass, "class-test", "odd-classes", TunedPreparation]
 
 DEFAULT_REL_ERROR = 0.05
 DEFAULT_FAILURE = 0.05
 LEAST_FAILURE = 1e-10
+MOST_THRESHOLD_C = 1024
+MOST_KAISER_ALPHA = 10
+PAPER_PARAMETERS = "Paper parameter"
 
 
 def is_own(stage: object) -> bool:
@@ -89,9 +92,17 @@ class Options:
     preparation: TunedPreparation | None = _option(
         "Circuit", "Force one of our preparations. Python also takes your own bloq."
     )
-    clique_test: PaperTest | None = _option(
-        "Circuit",
-        "Force one of the paper's tests in the preparation. Python also takes your own bloq.",
+    clique_test: ForcedTest | None = _option(
+        "Circuit", "Force the test in the preparation. Python also takes your own bloq."
+    )
+    threshold_c: float | None = _option(
+        PAPER_PARAMETERS, "Force the threshold Dicke state, with c × n values for each vertex."
+    )
+    kaiser_alpha: float | None = _option(
+        PAPER_PARAMETERS, "The shape α of the estimation's window. Default: the cheapest."
+    )
+    filter_length: int | None = _option(
+        PAPER_PARAMETERS, "The filter's steps, an even number. Too few widen the tolerance."
     )
     without: frozenset[Pass] = frozenset()
 
@@ -103,7 +114,7 @@ class Options:
     def __post_init__(self) -> None:
         choices = {"recipe": Recipe, "minimise": Objective, "estimation": MethodName}
         choices |= {"dicke": Dicke, "encoding": Encoding}
-        choices |= {"preparation": TunedPreparation, "clique_test": PaperTest}
+        choices |= {"preparation": TunedPreparation, "clique_test": ForcedTest}
         for name, kind in choices.items():
             value = getattr(self, name)
             is_stage = name in ("preparation", "clique_test") and is_own(value)
@@ -131,6 +142,7 @@ class Options:
         qubits = self.max_qubits
         if qubits is True or not (qubits is None or (isinstance(qubits, Integral) and qubits > 0)):
             raise _bad_value("max_qubits", qubits, "give a whole number from 1 up.")
+        self._check_parameters()
         self._check_guarantee()
         self._check_stages()
         self._check_method()
@@ -146,9 +158,22 @@ class Options:
         return self.given("gap", "harmonic_gap", "cliques", "cutoff", "normalised_error")
 
     @property
+    def forced_stages(self) -> list[Option]:
+        """The options given that force a preparation or its test."""
+        return self.given("dicke", "preparation", "clique_test", "threshold_c")
+
+    @property
+    def forced_preparation(self) -> object:
+        """The name of the one preparation that the options allow, the user's bloq, or else None."""
+        if self.threshold_c is not None:
+            return "threshold"
+        implied = "colour-classes" if self.clique_test == "class-pairs" else None
+        return self.dicke or self.preparation or implied
+
+    @property
     def about_one_hot(self) -> list[Option]:
         """The options given that ask for stages of the one-hot encoding."""
-        found = self.given("shallow", "dicke", "preparation", "clique_test")
+        found = self.given("shallow") + self.forced_stages
         if (forced := self.forced_method) and "compact" not in forced.encodings:
             found.append(forced.option)
         return [Option("recipe", "paper"), *found] if self.recipe == "paper" else found
@@ -168,7 +193,24 @@ class Options:
         """The methods of estimation that the planner may choose from, with the default first."""
         if forced := self.forced_method:
             return (forced,)
-        return tuple(method for method in METHODS.values() if method.is_offered(self))
+        offered = (method for method in METHODS.values() if method.is_offered(self))
+        return tuple(method for method in offered if not self._unused_by(method))
+
+    def _unused_by(self, method: EstimationMethod[Any]) -> list[Option]:
+        """The parameters given that set a part which this method does not have."""
+        given = self.given("kaiser_alpha", "filter_length")
+        return [each for each in given if each.name not in method.parameters]
+
+    def _check_parameters(self) -> None:
+        ranges = {"threshold_c": (1, MOST_THRESHOLD_C), "kaiser_alpha": (0, MOST_KAISER_ALPHA)}
+        for name, (least, most) in ranges.items():
+            if (value := getattr(self, name)) is not None:
+                is_number = isinstance(value, Real) and not isinstance(value, bool)
+                if not (is_number and least <= value <= most):
+                    raise _bad_value(name, value, f"give a number from {least} to {most:,}.")
+        length = self.filter_length
+        if not (length is None or (isinstance(length, Integral) and length > 0 == length % 2)):
+            raise _bad_value("filter_length", length, "give an even whole number from 2 up.")
 
     def _check_guarantee(self) -> None:
         if self.gap is not None and self.cutoff is not None:
@@ -204,10 +246,17 @@ class Options:
         if self.preparation and self.dicke:
             cause = Message("{--preparation} and {--dicke} both choose the sampler")
             raise InputError(cause, "give only one.")
-        if isinstance(self.preparation, str) and self.recipe == "paper":
+        if self.threshold_c is not None and (self.preparation or self.dicke == "unary"):
+            other = Option("dicke", "unary") if self.dicke else Option("preparation")
             raise InputError(
-                f"The paper has no {self.preparation} preparation",
-                Message("use {--recipe tuned}, or {--dicke}."),
+                Message("{--threshold-c} is for {--dicke threshold}, not {other}", other=other),
+                "give only one.",
+            )
+        if self.clique_test == "class-pairs" and self.forced_preparation != "colour-classes":
+            other = self.given("dicke", "preparation", "threshold_c")[0]
+            raise InputError(
+                Message("{--clique-test class-pairs} needs {--preparation colour-classes}"),
+                Message("leave it out, or leave out {other}.", other=other),
             )
         if self.preparation in ("guided-growth", "table") and self.clique_test:
             forced = Option("preparation", self.preparation)
@@ -229,10 +278,18 @@ class Options:
     def _check_method(self) -> None:
         if forced := self.forced_method:
             forced.check_options(self)
+            if unused := self._unused_by(forced):
+                cause = Message(
+                    "{other} is not for {forced}", other=unused[0], forced=forced.option
+                )
+                raise InputError(cause, "give only one.")
             if self.preparation == "table" and not forced.takes_tables:
                 cause = Message("{--preparation table} is not for {forced}", forced=forced.option)
                 raise InputError(cause, "give only one.")
         if self.harmonic_gap is not None and not any(each.uses_spectrum for each in self.methods):
+            if self.filter_length:
+                cause = Message("{--harmonic-gap} is for direct estimation, which has no filter")
+                raise InputError(cause, Message("leave it out, or leave out {--filter-length}."))
             # A forced method would stay in force under another recipe.
             way = Option("estimation", "direct") if forced else Option("recipe", "spectral")
             raise InputError(

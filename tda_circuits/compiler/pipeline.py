@@ -8,6 +8,7 @@ from tda_circuits.classical.homology.reduction import reduced, worthwhile_reduct
 from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.classical.promises import quick
 from tda_circuits.compiler.compilation import Compilation, promises_broken
+from tda_circuits.compiler.methods.support.filter_sizes import GapTooSmallError
 from tda_circuits.compiler.options import Options, is_own
 from tda_circuits.compiler.run import planned_run
 from tda_circuits.compiler.target import Tolerance, count_precision
@@ -49,6 +50,8 @@ def _planned(
             if grew or options.reduce:
                 # The refusal may offer promises, which these flags cannot take.
                 error = error.changed(other_cures=())
+            if grew and isinstance(error, GapTooSmallError):
+                error = error.changed(cure="Use `barcode` for the classical answer.")
             if advice := reduction_advice(pair, dim, options, limits):
                 error = error.changed(remark=advice[1])
             raise error from None

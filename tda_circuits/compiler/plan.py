@@ -48,7 +48,7 @@ class Plan:
     rel_error: float | None
     abs_error: float | None
     failure: float
-    guaranteed_range: tuple[int, int]
+    guaranteed_range: tuple[int, int] | None  # A report has None if a promise is broken.
     encoding: str
     method: str
     weights: str

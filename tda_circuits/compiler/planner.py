@@ -3,17 +3,17 @@
 import math
 from collections.abc import Callable, Iterable
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from bloqs.core.counting import toffolis
 from bloqs.core.depth import toffoli_depth
 from bloqs.core.stage import qubits_of
 from tda_circuits.compiler.assembly import assemble
 from tda_circuits.compiler.menu import choices
-from tda_circuits.compiler.methods.base import EstimationMethod
 from tda_circuits.compiler.objective import by_merit, merit_for
 from tda_circuits.compiler.options import Objective, Options
 from tda_circuits.compiler.problem import Problem
+from tda_circuits.compiler.refusals import none_meets, with_its_cure
 from tda_circuits.compiler.sizing import Sizing, size
 from tda_circuits.compiler.target import Target
 from tda_circuits.errors import LimitError
@@ -32,22 +32,10 @@ class TooFewQubitsError(LimitError):
     least: float
 
 
-def _none_meets(forced: EstimationMethod[Any] | None = None) -> LimitError:
-    if forced and forced.uses_spectrum:
-        return LimitError(
-            Message("{forced} cannot keep its bias within this guarantee", forced=forced.option),
-            Message("give {--harmonic-gap} or a larger {--failure}, or leave it out."),
-        )
-    return LimitError(
-        "No preparation meets this tolerance in double precision",
-        Message("give a larger one, or lower {--dim}."),
-    )
-
-
 def in_order(sizings: Iterable[Sizing], objective: Objective | None) -> list[Sizing]:
     """The sizings from the best to the worst, by their predicted costs."""
     if not (sizings := list(sizings)):
-        raise _none_meets()
+        raise none_meets()
     return by_merit(sizings, objective)
 
 
@@ -70,12 +58,12 @@ def ranked(problem: Problem) -> list[Sizing]:
                 kind = choice.names, choice.lean_parts, id(choice.walker)
                 kinds.setdefault(kind, []).append(sizing)
         except LimitError as error:
-            refusal = refusal or error
+            refusal = refusal or with_its_cure(error, problem.options, problem.graph.n)
     costs = attrgetter("predicted_toffoli", "predicted_qubits")
     best = [each for kind in kinds.values() for each in frontier(kind, costs)]
     # The compact encoding is no fall-back for one-hot's refusal.
     if (problem.options.encoding or "one-hot") not in {each.choice.walk.name for each in best}:
-        raise refusal or _none_meets(problem.options.forced_method)
+        raise refusal or none_meets(problem.options)
     return in_order(best, "toffolis")
 
 

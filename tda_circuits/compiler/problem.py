@@ -10,7 +10,6 @@ import numpy as np
 from bloqs.graph import Adjacency, Classes
 from bloqs.interfaces.cliques import CliqueTest
 from bloqs.interfaces.preparation import Preparation
-from bloqs.stages.clique_tests import EdgeCountTest, MissingEdgeTest
 from bloqs.variants.class_pairs import ClassTest
 from bloqs.variants.relative import RelativeTest
 from tda_circuits.classical import Facts
@@ -18,6 +17,7 @@ from tda_circuits.compiler.options import Options, Pass, is_own
 from tda_circuits.compiler.own_stages import own_preparation, own_test
 from tda_circuits.compiler.passes.colouring import best_colouring
 from tda_circuits.compiler.passes.growth_bounds import growth_bounds
+from tda_circuits.compiler.passes.paper_stages import paper_test
 from tda_circuits.compiler.target import Target
 from tda_circuits.errors import InputError
 from tda_circuits.graphs import Graph, Limits
@@ -26,7 +26,6 @@ from tda_circuits.wording import Message
 MOST_STAGE_TOFFOLIS = 1_000_000
 """The largest preparation or clique test whose gates are built."""
 
-WASTES = (0.5, 0.07, 0.01, 0.001)
 LEANNESS = (False, True)
 
 
@@ -68,7 +67,8 @@ class Problem:
 
     def offers(self, name: Pass) -> bool:
         """Whether this preparation of ours may be chosen."""
-        return self.runs(name) and (self.options.dicke or self.options.preparation) in (None, name)
+        forced = self.options.forced_preparation
+        return forced == name if forced else self.runs(name)
 
     @functools.cached_property
     def classes(self) -> Classes:
@@ -89,12 +89,10 @@ class Problem:
 
     @functools.cached_property
     def general_test(self) -> CliqueTest:
-        """The cheaper of the paper's two tests, or the test asked for."""
+        """The user's own test, or else the one of the paper's that is asked for or is cheaper."""
         if is_own(self.options.clique_test):
             return own_test(self.options.clique_test, self.graph, self.k)
-        tests = [MissingEdgeTest(self.graph), EdgeCountTest(self.graph, self.k)]
-        allowed = [test for test in tests if self.options.clique_test in (None, test.name)]
-        return min(allowed, key=lambda test: test.price.reflection)
+        return paper_test(self.graph, self.k, self.options)
 
     @functools.cached_property
     def own_preparation(self) -> Preparation | None:

@@ -3,7 +3,7 @@
 import functools
 import math
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
 import numpy as np
@@ -15,7 +15,9 @@ from tda_circuits.classical import Facts, laplacian_spectrum
 from tda_circuits.compiler.assembly import assemble
 from tda_circuits.compiler.choice import Choice
 from tda_circuits.compiler.decoder import Decoder
+from tda_circuits.compiler.menu import offered_walkers
 from tda_circuits.compiler.methods.base import EstimationMethod
+from tda_circuits.compiler.methods.support.filter_sizes import kept_by_its_filter
 from tda_circuits.compiler.options import Objective, Options
 from tda_circuits.compiler.plan import Plan, describe
 from tda_circuits.compiler.planner import choose, preferred, ranked
@@ -99,6 +101,9 @@ def planned_run(
     target = target_for(graph.n_vertices, facts, options, up_to_cutoff)
     problem = Problem(graph, subgraph, facts, target, options, limits)
     with progress.task("Planning the circuit"):
+        if target.filter_length:
+            target = kept_by_its_filter(target, offered_walkers(problem))
+            problem = replace(problem, target=target)
         ranking = ranked(problem)
         sizing = choose(ranking, target, options)
     choice, plan = sizing.choice, describe(sizing, ranking, target)

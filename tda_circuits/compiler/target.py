@@ -69,6 +69,9 @@ class Target:
         count_spread: The factor by which the true count may differ from `cliques`.
         has_passband: Whether eigenvalues below `stop` are meant to count.
         rests_on_samples: Whether the guarantee may trust classical samples.
+        kaiser_alpha: The shape of the estimation's window, if the user set it.
+        filter_length: The filter's steps, if the user set them.
+        asked: The tolerance that was asked for, if that filter is too short for it.
     """
 
     cliques: int
@@ -82,6 +85,9 @@ class Target:
     count_spread: float
     has_passband: bool
     rests_on_samples: bool = False
+    kaiser_alpha: float | None = None
+    filter_length: int | None = None
+    asked: Tolerance | None = None
 
     @property
     def kernels(self) -> NDArray[np.float64]:
@@ -95,6 +101,11 @@ class Target:
     def tolerance_at(self, kernel: ArrayLike) -> NDArray[np.float64]:
         """Give the error allowed at each dimension of the kernel."""
         return self.tolerance.at(np.asarray(kernel, dtype=float) + self.offset)
+
+    @property
+    def suppressed(self) -> float:
+        """The most eigenvectors that the filter must suppress, and at least 1."""
+        return max(self.cliques * self.count_spread - self.least, 1)
 
     @property
     def share_of_cliques(self) -> float:
@@ -155,6 +166,8 @@ def target_for(n: int, facts: Facts, options: Options, up_to_cutoff: int | None)
         count_spread=spread,
         has_passband=options.cutoff is not None,
         rests_on_samples=options.trust_sampling,
+        kaiser_alpha=None if options.kaiser_alpha is None else float(options.kaiser_alpha),
+        filter_length=options.filter_length and int(options.filter_length),
     )
     if target.relative_room < FINEST_SHARE:
         wanted = math.ceil(FINEST_SHARE * target.most * 1.01)
@@ -184,6 +197,7 @@ def count_precision(options: Options) -> dict[str, float]:
 
 def goal_of(options: Options, tolerance: Tolerance, stop: float) -> Goal:
     """State the circuit's task as the classical sampling methods take it."""
-    share = options.normalised_error
+    # A short filter may have widened the tolerance past the option.
+    share = None if options.filter_length else options.normalised_error
     absolute = 0 if share else tolerance.absolute or 0
     return Goal(tolerance.relative or 0, absolute, share or 0, options.failure, stop)

@@ -17,7 +17,7 @@ from tda_circuits.compiler.problem import Problem
 from tda_circuits.compiler.run import Run, planned_run
 from tda_circuits.compiler.sizing import size
 from tda_circuits.compiler.target import target_for
-from tda_circuits.errors import LimitError
+from tda_circuits.errors import InputError, LimitError
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.nested import Nested
 from tda_circuits.wording import Message
@@ -55,6 +55,11 @@ def persistent_terms(
     limits: Limits,
 ) -> tuple[Term, ...]:
     """The planned terms of a sum within `tolerance`, or each exact if that is None."""
+    if options.filter_length:
+        raise InputError(
+            Message("{--filter-length} sets one filter, and {--until} sums terms with one each"),
+            "leave it out.",
+        )
     graphs = {"earlier": pair.earlier, "later": pair.later, "relative": pair.later}
 
     def term(kind: Kind, j: int, sign: int) -> Term:

@@ -2,21 +2,32 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from types import SimpleNamespace
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, cast, get_args
 
 import numpy as np
 from scipy.stats import binom
 
-from bloqs import Adjacency, CliqueTestPrice, GuidedGrowth, Preparation
+from bloqs import (
+    Adjacency,
+    CliqueTest,
+    CliqueTestPrice,
+    GraphSize,
+    GuidedGrowth,
+    Preparation,
+    SelectedDirac,
+    Walk,
+    WeightWindowTest,
+)
 from bloqs.interfaces.walk import WalkPrice, walk_price
 from bloqs.variants.parity import parity_price
 from tda_circuits.compiler.choice import Choice, Sampler, Walker
-from tda_circuits.compiler.options import Options
+from tda_circuits.compiler.options import Dicke, Options
+from tda_circuits.compiler.passes.paper_stages import WASTES, dicke_states, paper_test
 from tda_circuits.compiler.passes.samplers import LOST_SHARES, class_preparations, empty_tables
 from tda_circuits.compiler.passes.walks import DRIFT_SHARE
-from tda_circuits.compiler.problem import LEANNESS, WASTES
+from tda_circuits.compiler.problem import LEANNESS
 from tda_circuits.compiler.target import Target
 from tda_circuits.forecasting.outline import NO_TEST, Outline
 
@@ -60,15 +71,44 @@ class _Unwired(Adjacency):
         return self[0]
 
 
+def priced_walkers(outline: Outline, target: Target, options: Options) -> list[Walker]:
+    """List the walks that the recipe would have, with no gates behind their prices."""
+    prices: Iterable[WalkPrice] = _walks(outline, target.stop)
+    if options.recipe == "paper":
+        test = WeightWindowTest(_paper_test(outline, options), len(outline.bounds))
+        prices = [Walk(SelectedDirac(outline.n), test).price]
+    return [Walker(cast(Any, _Unbuilt(each)), options.methods[0], target.stop) for each in prices]
+
+
 def priced_choices(outline: Outline, target: Target, options: Options) -> Iterator[Choice]:
-    """List the choices that the tuned recipe would have, with no gates behind their prices."""
-    method, unbuilt = options.methods[0], cast(Any, _Unbuilt)
-    walkers = [Walker(unbuilt(each), method, target.stop) for each in _walks(outline, target.stop)]
-    for preparation, test, lost_share in _samplers(outline, target, method.takes_tables):
-        is_possible = preparation.log_candidates >= math.log(target.cliques) - 1e-9 or lost_share
-        if is_possible and options.preparation in (None, preparation.name):
-            sampler = Sampler(preparation, unbuilt(test), lost_share)
+    """List the choices that the recipe would have, with no gates behind their prices."""
+    walkers = priced_walkers(outline, target, options)
+    for preparation, test, lost_share in _offered(outline, target, options):
+        if preparation.log_candidates >= math.log(target.cliques) - 1e-9 or lost_share:
+            sampler = Sampler(preparation, cast(Any, _Unbuilt(test)), lost_share)
             yield from itertools.starmap(Choice, itertools.product([sampler], walkers, LEANNESS))
+
+
+def _paper_test(outline: Outline, options: Options) -> CliqueTest:
+    return paper_test(GraphSize(outline.n, outline.edges), len(outline.bounds), options)
+
+
+def _offered(
+    outline: Outline, target: Target, options: Options
+) -> Iterator[tuple[Preparation, CliqueTestPrice, float]]:
+    """Each preparation that is allowed, with a test's price and the cliques that it loses."""
+    forced, is_paper = options.forced_preparation, options.recipe == "paper"
+    takes_paper_test = is_paper or options.clique_test or forced in get_args(Dicke)
+    general = _paper_test(outline, options).price if takes_paper_test else None
+    if general:
+        states = dicke_states(outline.n, len(outline.bounds), options)
+        yield from ((state, general, 0) for state in states)
+    if forced in get_args(Dicke) or (is_paper and not forced):
+        return
+    for preparation, test, lost in _samplers(outline, target, options.methods[0].takes_tables):
+        is_tested = preparation.name == "colour-classes"
+        if forced in (None, preparation.name) and (is_tested or not options.clique_test):
+            yield preparation, general if general and is_tested else test, lost
 
 
 def _samplers(

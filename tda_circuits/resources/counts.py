@@ -10,12 +10,13 @@ from bloqs.core.depth import reaction_depth, toffoli_depth
 from bloqs.core.stage import gradient_bits_of, qubits_of
 from tda_circuits.compiler.advice import advice_on
 from tda_circuits.compiler.compilation import Compilation
+from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.run import Run
 from tda_circuits.compiler.sizing import Sizing
 from tda_circuits.compiler.terms import Term
 from tda_circuits.graphs.origin import options_in
 from tda_circuits.output import progress
-from tda_circuits.resources import formulas
+from tda_circuits.resources.formulas.published import published_toffoli
 from tda_circuits.resources.hardware import AnyModel, Hardware, checked_model
 from tda_circuits.resources.notes import notes_on, trivial_answer, why_easy
 from tda_circuits.resources.physical import physical_cost
@@ -66,7 +67,7 @@ def resources_of(
     guarantee = Guarantee.of(tolerance, compilation.options.failure) if circuit else None
     terms = tuple(map(_term_cost, compilation.terms))
     if broken:
-        guarantee, plan = None, plan and replace(plan, guaranteed_range=None)  # type: ignore[arg-type]
+        guarantee, plan = None, plan and replace(plan, guaranteed_range=None)
         terms = tuple(replace(term, guarantee=None, guaranteed_range=None) for term in terms)
     return Resources(
         vertices=graph.n_vertices,
@@ -98,7 +99,7 @@ def resources_of(
         shots=sum(job.repetitions for job in jobs) if jobs else None,
         toffoli_per_shot=toffolis(jobs[0].stage) if len(jobs) == 1 else None,
         trade_offs=_trade_offs(runs, count.toffoli, qubits),
-        published_toffoli=_published(run) if run else None if circuit else 0,
+        published_toffoli=_published(run, compilation.options) if run else None if circuit else 0,
         terms=terms,
         stages=stage_costs(compilation),
         phase_gradient=gradient,
@@ -182,27 +183,7 @@ def qdk_counts(
     }
 
 
-def _published(run: Run) -> int | None:
-    """The paper's accounting, from its cheaper database; None where it overflows a double."""
-    n, k = run.graph.n_vertices, run.facts.dim + 1
-    edges = run.graph.n_edges
-    database = min(
-        [{"edges": edges}, {"missing_edges": math.comb(n, 2) - edges}],
-        key=lambda each: formulas.clique_reflection_toffoli(k, **each),
-    )
-    target = run.target
-    betti = max(target.least + target.offset, 1)
-    if absolute := target.tolerance.absolute:
-        # The absolute-error form rises with the Betti number, so the task costs what its top does.
-        betti = min(max(target.most + target.offset, math.ceil(absolute)), run.facts.cliques)
-    total = formulas.figure_toffoli(
-        n,
-        k,
-        cliques=run.facts.cliques,
-        betti=betti,
-        gap=math.sqrt(run.target.stop),
-        rel_error=min(float(run.target.tolerance.at(betti)) / betti, 1),
-        failure=run.target.failure,
-        **database,
-    )
-    return round(total) if math.isfinite(total) else None
+def _published(run: Run, options: Options) -> int | None:
+    graph = run.graph
+    k = run.facts.dim + 1
+    return published_toffoli(graph.n_vertices, graph.n_edges, k, run.target, options)

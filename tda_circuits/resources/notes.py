@@ -6,6 +6,7 @@ from tda_circuits.classical.homology.provenance import UNCERTIFIED
 from tda_circuits.classical.promises import BrokenPromise, words_on
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.options import is_own
+from tda_circuits.compiler.parameter_notes import short_filter_note
 from tda_circuits.compiler.run import Run
 from tda_circuits.wording import Message, Words, worded
 
@@ -71,7 +72,8 @@ def notes_on(
             "reduced graph, and one run counts them."
         )
     is_asked_for = options.given("abs_error", "normalised_error", "exact")
-    if compilation.tolerance.absolute and not is_asked_for:
+    is_widened = any(run.target.asked for run in compilation.runs)
+    if compilation.tolerance.absolute and not (is_asked_for or is_widened):
         notes.append(
             "A Betti number of 0 allows no relative error, so the plan is for absolute error 1/2"
             + (", and tells 0 from 1." if compilation.run else ".")
@@ -109,6 +111,8 @@ def trivial_answer(compilation: Compilation) -> str | None:
 def _notes_on_run(run: Run) -> list[Words]:
     facts = run.facts
     notes: list[Words] = [UNCERTIFIED] if facts.gap_certified is False else []
+    if note := short_filter_note(run.target):
+        notes.append(note)
     notes += _sampling_notes(run)
     if run.target.counted and run.target.count_spread > 1:
         notes.append(

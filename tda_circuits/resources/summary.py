@@ -113,7 +113,7 @@ def _native(resources: "Resources") -> RenderableType:
 
 def _totals(resources: "Resources") -> RenderableType:
     gradient, plan, shots = resources.phase_gradient, resources.plan, resources.shots
-    guarantee = resources.guarantee
+    guarantee, covered = resources.guarantee, plan.guaranteed_range if plan else None
     two_qubit, published = number(resources.two_qubit_clifford), resources.published_toffoli
     rotations = f"{gradient.rotations} rotations to {gradient.rotation_error or 0:.1e}, once a run"
     is_one_shot = shots and resources.cnots is None
@@ -130,7 +130,7 @@ def _totals(resources: "Resources") -> RenderableType:
         "Measurements": number(resources.measurements),
         "Phase gradient": gradient.rotations and f"{gradient.qubits} of the qubits; {rotations}",
         "Guarantee": guarantee.in_words if guarantee else "none, as a promise is false",
-        "Holds for": guarantee and plan and f"a true value of {_span(plan.guaranteed_range)}",
+        "Holds for": covered and f"a true value of {_span(covered)}",
         "Paper's formula": published and f"{published:.2e} Toffolis, {times} times as many",
     }
     return _filled(rows)

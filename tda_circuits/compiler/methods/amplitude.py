@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from tda_circuits.compiler.methods.support.amplified import SAMPLE_TREE, WALK_TREE
 from tda_circuits.compiler.methods.support.phase_reading import PhaseMethod
 from tda_circuits.errors import LimitError
 from tda_circuits.wording import Message
@@ -35,8 +34,8 @@ class AmplitudeMethod(PhaseMethod["AmplitudeEstimation"]):
     """
 
     name = "amplitude"
+    parameters = ("kaiser_alpha", "filter_length")
     takes_tables = True
-    stage_tree = ("counting", "estimation", "  amplify", *SAMPLE_TREE, "  filter", *WALK_TREE)
 
     def is_offered(self, options: Options) -> bool:
         return True

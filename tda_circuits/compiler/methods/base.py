@@ -108,22 +108,22 @@ class EstimationMethod(ABC, Generic[Estimator]):
     Attributes:
         name: The value of `--estimation` that forces it, which is also its module's name.
         encodings: The encodings of a clique that it can work in.
+        parameters: Those of the options `kaiser_alpha` and `filter_length` that it takes.
         takes_tables: Whether it can budget for the error of a table of cliques.
         takes_top_walk: Whether it can use the cheaper walk of the top dimension.
         uses_spectrum: Whether it is sized by the Laplacian's eigenvalues past the gap. If so, its
             walkers carry them, and `--harmonic-gap` can be promised.
         uses_the_menu: Whether it takes the recipe's preparations and walks. If not, it has no
             forecast, and gets no advice about them.
-        stage_tree: The stages that a report lists, each indented below the one that calls it.
     """
 
     name: ClassVar[str]
     encodings: ClassVar[tuple[str, ...]] = ("one-hot", "compact")
+    parameters: ClassVar[tuple[str, ...]] = ()
     takes_tables: ClassVar[bool] = False
     takes_top_walk: ClassVar[bool] = True
     uses_spectrum: ClassVar[bool] = False
     uses_the_menu: ClassVar[bool] = True
-    stage_tree: ClassVar[tuple[str, ...]]
 
     def __repr__(self) -> str:
         return f"<estimation method {self.name!r}>"

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, cast
 
-from tda_circuits.compiler.methods.support.amplified import SAMPLE_TREE, WALK_TREE
 from tda_circuits.compiler.methods.support.phase_reading import PhaseMethod
 from tda_circuits.errors import InputError, LimitError
 from tda_circuits.wording import Message
@@ -33,10 +32,10 @@ class DirectMethod(PhaseMethod["DirectEstimation"]):
 
     name = "direct"
     encodings = ("one-hot",)
+    parameters = ("kaiser_alpha",)
     # A skipped step of that walk leaves a reflection behind.
     takes_top_walk = False
     uses_spectrum = True
-    stage_tree = ("counting", "estimation", "  amplify", *SAMPLE_TREE, "  mark", *WALK_TREE)
 
     def is_offered(self, options: Options) -> bool:
         return options.recipe == "spectral" and options.cutoff is None

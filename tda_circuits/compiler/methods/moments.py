@@ -36,7 +36,6 @@ class MomentsMethod(RepeatedMethod["MomentShots"]):
     name = "moments"
     encodings = ("one-hot",)
     uses_the_menu = False
-    stage_tree = ("estimation", "  dirac", "  odd_reflect", "  reflect")
 
     def check_options(self, options: Options) -> None:
         super().check_options(options)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tda_circuits.compiler.methods.base import Job
-from tda_circuits.compiler.methods.support.amplified import SAMPLE_TREE, WALK_TREE, AmplifiedMethod
+from tda_circuits.compiler.methods.support.amplified import AmplifiedMethod
 from tda_circuits.compiler.methods.support.repeated import RepeatedMethod
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class ShotsMethod(RepeatedMethod["Shots"], AmplifiedMethod["Shots"]):
     """
 
     name = "shots"
-    stage_tree = ("estimation", "  shot", *SAMPLE_TREE, *WALK_TREE)
+    parameters = ("filter_length",)
 
     def choices(
         self, problem: Problem, menu: Callable[[Problem], Iterable[Choice]]
@@ -43,7 +43,7 @@ class ShotsMethod(RepeatedMethod["Shots"], AmplifiedMethod["Shots"]):
 
         return with_listed_cliques(problem, list(menu(problem)))
 
-    def calls(self, angle_error: Array, failure: float) -> Array:
+    def calls(self, angle_error: Array, failure: float, target: Target) -> Array:
         from tda_circuits.compiler.methods.support.shot_counts import normal_shots
 
         return normal_shots(angle_error, failure)

@@ -15,8 +15,6 @@ from bloqs.graph import Classes
 from bloqs.interfaces.cliques import CliqueTest, NoTest
 from bloqs.interfaces.preparation import Preparation
 from bloqs.parts.parities import MOST_LANES
-from bloqs.stages.threshold_dicke import ThresholdDicke
-from bloqs.stages.unary_dicke import UnaryDicke
 from bloqs.variants.class_pairs import ClassTest
 from bloqs.variants.clique_table import CliqueTable
 from bloqs.variants.colour_classes import ColourClassPreparation
@@ -27,12 +25,14 @@ from tda_circuits.compiler.objective import by_merit
 from tda_circuits.compiler.own_stages import classes_needed_by
 from tda_circuits.compiler.passes.colouring import colourings, sizes_of
 from tda_circuits.compiler.passes.covering import cheapest_cover
+from tda_circuits.compiler.passes.paper_stages import WASTES, dicke_states
 from tda_circuits.compiler.prices import price_of
-from tda_circuits.compiler.problem import LEANNESS, MOST_STAGE_TOFFOLIS, WASTES, Problem
+from tda_circuits.compiler.problem import LEANNESS, MOST_STAGE_TOFFOLIS, Problem
+from tda_circuits.compiler.refusals import smaller_stages
 from tda_circuits.compiler.sizing import Sizing, size
 from tda_circuits.compiler.target import SAMPLING_FAILURE_SHARE, Target
 from tda_circuits.errors import InputError, LimitError
-from tda_circuits.wording import Message
+from tda_circuits.wording import Message, joined
 
 MOST_TABLE_BITS = 100_000_000
 MOST_TABLE_SECONDS = 60
@@ -40,7 +40,6 @@ MOST_TABLE_SECONDS = 60
 
 LOST_SHARES = (0.25, 0.1, 0.04)
 """Of the tolerance: what a preparation that trusts samples may lose."""
-_THRESHOLD_CS = (1, 2, 4, 8)
 _UNEVENNESS_SHARES = (0.05, 0.01, 0.002)
 _LEAST_MEASURABLE_LOSS = 1e-5
 _MOST_ANGLE_BITS = 52
@@ -61,10 +60,14 @@ def samplers(problem: Problem, walker: Walker) -> list[Sampler]:
     if classes := classes_needed_by(problem.general_test):
         offered = [each for each in offered if getattr(each.preparation, "classes", 0) == classes]
     if not offered:
-        raise InputError(
-            Message("This {--clique-test} is right only on samples of its own colour classes"),
-            Message("leave out {--dicke} and {--preparation}."),
-        )
+        cure = Message("use {--preparation colour-classes}.")
+        if others := problem.options.given("dicke", "preparation", "threshold_c"):
+            cure = Message(
+                "use {--preparation colour-classes} in place of {others}.",
+                others=joined(" and ", others),
+            )
+        cause = Message("This {--clique-test} is right only on samples of its own colour classes")
+        raise InputError(cause, cure)
     problem.check_count(each.preparation for each in offered if not each.lost_share)
     offered = [replace(each, test=problem.on_the_complex(each.test)) for each in offered]
 
@@ -76,17 +79,13 @@ def samplers(problem: Problem, walker: Walker) -> list[Sampler]:
     raise LimitError(
         f"One preparation or clique test would hold {min(map(dearest, offered)):,} Toffolis, past "
         f"the limit of {MOST_STAGE_TOFFOLIS:,}.",
-        Message("Use {--recipe tuned} with no forced stage, or a smaller graph or {--dim}."),
+        smaller_stages(problem.options),
     )
 
 
 def _dicke(problem: Problem) -> Iterator[Sampler]:
-    n, k = problem.graph.n, problem.k
-    schemes: list[Preparation] = [UnaryDicke(n, k, waste) for waste in WASTES]
-    schemes += [ThresholdDicke(n, k, c) for c in _THRESHOLD_CS]
-    for scheme in schemes:
-        if not problem.options.preparation and problem.options.dicke in (None, scheme.name):
-            yield Sampler(scheme, problem.general_test)
+    for scheme in dicke_states(problem.graph.n, problem.k, problem.options):
+        yield Sampler(scheme, problem.general_test)
 
 
 def _own(problem: Problem) -> Iterator[Sampler]:
@@ -115,9 +114,8 @@ def _cheapest_colouring(problem: Problem, walker: Walker) -> Classes:
     sizings: dict[Sizing, Classes] = {}
     unevenness = _UNEVENNESS_SHARES[1] * problem.target.relative_room
     for classes in finalists:
-        test = problem.general_test
-        if problem.runs("class-test") and not problem.options.clique_test:
-            test = ClassTest(problem.graph, classes)
+        is_by_class = _takes_class_tests(problem)
+        test = ClassTest(problem.graph, classes) if is_by_class else problem.general_test
         # Two typical preparations rank the colourings as well as the whole menu does.
         for waste in WASTES[:2]:
             coarsest = ColourClassPreparation(classes, problem.k, waste, 3)
@@ -147,13 +145,21 @@ def _finalists(problem: Problem) -> list[Classes]:
 
 def _tests(problem: Problem, classes: Classes) -> list[CliqueTest]:
     """The tests for strings with at most one vertex in each class."""
-    graph, tests = problem.graph, [problem.general_test]
-    if problem.runs("class-test") and not problem.options.clique_test:
-        tests = [*(ClassTest(graph, classes, lean) for lean in LEANNESS), *tests]
-        cover = cheapest_cover(graph, classes, problem.k)
-        if cover.colourings and problem.runs("odd-classes"):
-            tests += [cover, evolve(cover, rest=evolve(cover.rest, lean=True))]
+    if not _takes_class_tests(problem):
+        return [problem.general_test]
+    tests: list[CliqueTest] = [ClassTest(problem.graph, classes, lean) for lean in LEANNESS]
+    if problem.options.clique_test:
+        return tests
+    tests.append(problem.general_test)
+    cover = cheapest_cover(problem.graph, classes, problem.k)
+    if cover.colourings and problem.runs("odd-classes"):
+        tests += [cover, evolve(cover, rest=evolve(cover.rest, lean=True))]
     return tests
+
+
+def _takes_class_tests(problem: Problem) -> bool:
+    forced = problem.options.clique_test
+    return forced == "class-pairs" if forced else problem.runs("class-test")
 
 
 def class_preparations(classes: Classes, k: int, target: Target) -> Iterator[Preparation]:
@@ -221,14 +227,12 @@ def _tables(problem: Problem) -> Iterator[Sampler]:
                 for each in _by_lanes(table)
             ]
     if options.preparation == "table" and not found:
+        cause = "the cliques are too hard to draw, for the rows that this tolerance needs"
+        if not (shapes and _may_sample(problem)):
+            cause = f"a table of {MOST_TABLE_BITS:,} bits cannot meet this tolerance"
         raise InputError(
-            Message(
-                "{--preparation table} cannot serve here: it needs cliques that are easy to draw, "
-                "a tolerance that {bits:,} bits of rows can meet, and neither {--until} nor "
-                "{--count-cliques}.",
-                bits=MOST_TABLE_BITS,
-            ),
-            "Leave it out, or give a larger tolerance.",
+            Message("{--preparation table} cannot serve here: {cause}.", cause=cause),
+            Message("Leave it out, or give a larger tolerance with {--normalised-error}."),
         )
     yield from found
 

@@ -9,9 +9,10 @@ from bloqs import DiracUnitary, OddClassTest, ParityTest, SelectedDirac, Walk, W
 from tda_circuits.compiler.choice import Walker
 from tda_circuits.compiler.own_stages import classes_needed_by
 from tda_circuits.compiler.passes.covering import cheapest_cover
+from tda_circuits.compiler.passes.paper_stages import paper_test
 from tda_circuits.compiler.passes.spectra import laplacians
 from tda_circuits.compiler.problem import LEANNESS, MOST_STAGE_TOFFOLIS, Problem
-from tda_circuits.errors import InputError, LimitError
+from tda_circuits.errors import LimitError
 from tda_circuits.wording import Message
 
 DRIFT_SHARE = 0.005
@@ -22,19 +23,8 @@ def walkers(problem: Problem) -> Iterator[Walker]:
     """List each walk that the options allow, with each method of estimation."""
     n, options = problem.graph.n, problem.options
     if options.recipe == "paper":
-        if classes_needed_by(problem.general_test):
-            raise InputError(
-                Message("This {--clique-test} needs colour classes"),
-                Message("use {--recipe tuned}."),
-            )
-        test = WeightWindowTest(problem.on_the_complex(problem.general_test), problem.k)
-        if test.price.flag > MOST_STAGE_TOFFOLIS:
-            raise LimitError(
-                f"The walk's clique test would hold over {MOST_STAGE_TOFFOLIS:,} Toffolis, the "
-                "limit",
-                Message("use {--recipe tuned}."),
-            )
-        yield Walker(Walk(SelectedDirac(n), test), options.methods[0], problem.target.stop)
+        walk = Walk(SelectedDirac(n), _window_test(problem))
+        yield Walker(walk, options.methods[0], problem.target.stop)
         return
     for depths, stop, spectrum in laplacians(problem):
         dirac = DiracUnitary(n, depths=depths) if depths else equal_dirac(n, stop)
@@ -42,6 +32,20 @@ def walkers(problem: Problem) -> Iterator[Walker]:
             for method in options.methods:
                 own = _for_a_filter(walk, problem) if method.takes_top_walk else walk
                 yield Walker(own, method, stop, spectrum if method.uses_spectrum else None)
+
+
+def _window_test(problem: Problem) -> WeightWindowTest:
+    """The paper's test for the walk, which meets any set, and so cannot rest on colour classes."""
+    general = problem.general_test
+    if classes_needed_by(general):
+        general = paper_test(problem.graph, problem.k, problem.options)
+    test = WeightWindowTest(problem.on_the_complex(general), problem.k)
+    if test.price.flag > MOST_STAGE_TOFFOLIS:
+        raise LimitError(
+            f"The walk's clique test would hold over {MOST_STAGE_TOFFOLIS:,} Toffolis, the limit",
+            Message("use {--recipe tuned}."),
+        )
+    return test
 
 
 def equal_dirac(n: int, stop: float) -> DiracUnitary:
@@ -58,6 +62,9 @@ def with_catalysts(dirac: DiracUnitary) -> DiracUnitary:
 
 
 def _walks(problem: Problem, dirac: DiracUnitary) -> Iterator[Walk]:
+    if not problem.runs("parity-test"):
+        yield Walk(dirac, _window_test(problem))
+        return
     by_class = problem.runs("class-parity")
     classes = problem.classes if by_class else tuple((v,) for v in range(dirac.n))
     for shallow in (False, True) if problem.options.shallow else (False,):

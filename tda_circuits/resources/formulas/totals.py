@@ -10,6 +10,7 @@ from tda_circuits.resources.formulas.stages import (
     clique_reflection_toffoli,
     estimation_calls,
     filter_calls,
+    threshold_dicke_toffoli,
     unary_dicke_toffoli,
     walk_step_toffoli,
 )
@@ -161,6 +162,7 @@ def figure_toffoli(
     gap: Value,
     rel_error: Value,
     failure: Value,
+    c: Value | None = None,
     **database: Unpack[Database],
 ) -> Result:
     """Give the Toffolis behind the paper's figure of counts, as its text describes them.
@@ -177,14 +179,20 @@ def figure_toffoli(
         gap: The Dirac operator's gap.
         rel_error: The relative tolerance r.
         failure: The probability δ of missing the tolerance.
+        c: If it is given, the first Dicke scheme takes the second's place, with this number of seed
+            values for each vertex, and the paper's success of 1 - 1/2c.
         edges: The number of edges, for the test that counts them.
         missing_edges: In place of `edges`, the number of missing edges, for the test of those.
 
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
     """
-    clique_amplitude = sqrt(cliques * factorial(k) / n**k)
-    one_round = 2 * unary_dicke_toffoli(n, k) + clique_reflection_toffoli(k, **database)
+    if c is None:
+        dicke, each_set = unary_dicke_toffoli(n, k), factorial(k) / n**k
+    else:
+        dicke, each_set = threshold_dicke_toffoli(n, c), (1 - 1 / (2 * c)) / binomial(n, k)
+    clique_amplitude = sqrt(cliques * each_set)
+    one_round = 2 * dicke + clique_reflection_toffoli(k, **database)
     first_calls = estimation_calls(2 * sqrt(rel_error) / pi * clique_amplitude, failure)
 
     kernel_amplitude = sqrt(betti / cliques)

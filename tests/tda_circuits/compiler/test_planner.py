@@ -153,7 +153,7 @@ def test_the_result_is_immutable_and_keeps_the_labels():
         ({"abs_error": 1, "rel_error": 0.1}, "only one"),
         ({"rel_error": 1e-14}, "double precision"),
         ({"recipe": "best"}, "spectral or paper"),
-        ({"recipe": "paper", "preparation": "guided-growth"}, "no guided-growth"),
+        ({"dicke": "unary", "clique_test": "class-pairs"}, "needs --preparation colour-classes"),
         ({"max_qubits": 0}, "--max-qubits"),
         ({"cutoff": 99}, "every eigenvalue"),
         ({"cutoff": 1, "gap": 1}, "leave out --gap"),

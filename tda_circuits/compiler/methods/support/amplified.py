@@ -18,16 +18,6 @@ if TYPE_CHECKING:
     from tda_circuits.compiler.sizing import Sizing
     from tda_circuits.compiler.target import Target
 
-SAMPLE_TREE = ("    round", "    prepare", "    test")
-WALK_TREE = (
-    "    odd_step",
-    "    walk",
-    "      dirac",
-    "      swap",
-    "      reflect_outside",
-    "      reflect",
-)
-
 
 class AmplifiedMethod(EstimationMethod[Estimator]):
     """A method whose every call prepares cliques by amplitude amplification, and then walks.
@@ -52,7 +42,7 @@ class AmplifiedMethod(EstimationMethod[Estimator]):
         return filter_plans(errors, target)
 
     @abstractmethod
-    def calls(self, angle_error: Array, failure: float) -> Array:
+    def calls(self, angle_error: Array, failure: float, target: Target) -> Array:
         """Estimate the calls that find θ to within each positive error, but for `failure`."""
 
     @abstractmethod

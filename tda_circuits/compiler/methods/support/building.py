@@ -36,7 +36,8 @@ class Parts:
         sizing = self.sizing
         if sizing.count_angle_error is None:
             return None
-        window = KaiserWindow.shortest(sizing.count_angle_error, sizing.failures["counting"])
+        failure, alpha = sizing.failures["counting"], self.target.kaiser_alpha
+        window = KaiserWindow.shortest(sizing.count_angle_error, failure, alpha=alpha)
         one_sample = AmplifiedCliques(self.cliques.preparation, self.cliques.test, rounds=0)
         return AmplitudeEstimation(one_sample, window, lean=sizing.choice.lean)
 
@@ -49,7 +50,8 @@ class Parts:
         """Make the shortest window with which the main estimation keeps to its budget."""
         sizing = self.sizing
         sides = sizing.budget.sides(self.target, self.target.kernels)
-        return KaiserWindow.shortest(sizing.angle_error, sizing.failures["estimation"], sides)
+        failure, alpha = sizing.failures["estimation"], self.target.kaiser_alpha
+        return KaiserWindow.shortest(sizing.angle_error, failure, sides, alpha=alpha)
 
 
 @functools.lru_cache(16)

@@ -26,7 +26,7 @@ def with_listed_cliques(problem: Problem, choices: list[Choice]) -> list[Choice]
     """
     options, facts = problem.options, problem.facts
     is_known = facts.cliques_source not in ("given", "sampled")
-    is_free = options.recipe != "paper" and not options.given("dicke", "preparation", "clique_test")
+    is_free = options.recipe != "paper" and not options.forced_stages
     is_few = facts.cliques <= _MOST_LISTED_FOR_SHOTS
     if options.minimise != "qubits" or not (is_known and is_free and is_few):
         return choices

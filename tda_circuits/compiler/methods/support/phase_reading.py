@@ -23,10 +23,10 @@ _Phase = TypeVar("_Phase", bound="AmplitudeEstimation")
 class PhaseMethod(AmplifiedMethod[_Phase]):
     """A method whose main estimation is phase estimation of a Grover step, with a Kaiser window."""
 
-    def calls(self, angle_error: Array, failure: float) -> Array:
+    def calls(self, angle_error: Array, failure: float, target: Target) -> Array:
         from tda_circuits.compiler.methods.support.search import kaiser_calls
 
-        return kaiser_calls(angle_error, failure)
+        return kaiser_calls(angle_error, failure, target)
 
     def sampling_price(self, choice: Choice, rounds: Numbers, is_damped: Numbers) -> Numbers:
         return choice.prices.amplified(choice.prices.grover_call, rounds, is_damped)

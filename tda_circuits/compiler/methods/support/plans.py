@@ -1,6 +1,5 @@
 """The amplifications and the filters that are worth trying for one choice of stages."""
 
-import functools
 import math
 from typing import NamedTuple
 
@@ -8,20 +7,11 @@ import numpy as np
 
 from bloqs.circuits.amplification import DAMPING_BITS
 from bloqs.parts.phase_gradient import nearest_steps
-from bloqs.stages.chebyshev_filter import MOST_FILTER_STEPS, chebyshev_length
 from tda_circuits.compiler.budget import Array
 from tda_circuits.compiler.choice import NonzeroSpectrum
+from tda_circuits.compiler.methods.support.filter_sizes import edge_of, filter_sizes
 from tda_circuits.compiler.sizing import FilterSize
 from tda_circuits.compiler.target import Target
-from tda_circuits.errors import LimitError
-from tda_circuits.wording import Message
-
-LEAST_RIPPLE = 1e-11
-
-_LEAK_SHARES = (0.6, 0.4, 0.25, 0.15, 0.1, 0.06, 0.035, 0.02, 0.01, 0.004)
-_WEIGHT_ROUNDING_SHARE = 0.03
-# A computed gap can be high in its last digits.
-_GAP_MARGIN = 1 - 1e-6
 
 
 class Errors(NamedTuple):
@@ -75,38 +65,11 @@ def filter_plans(errors: Errors, target: Target) -> Plans:
     Raises:
         LimitError: The filter would be too long, or too fine for double precision.
     """
-    edge = _GAP_MARGIN * math.sqrt(errors.stop) / errors.normalisation - errors.drift
-    filters = _filter_sizes(edge, errors.stop, target)
+    edge = edge_of(errors.stop, errors.normalisation, errors.drift)
+    filters = filter_sizes(edge, errors.stop, target)
     amplifications = [(0, 0)] if errors.table_rows else _amplifications(errors.success)
     ones = np.ones(len(filters))
     return Plans(amplifications, [each.length for each in filters], filters, ones, ones)
-
-
-@functools.lru_cache(16)
-def _filter_sizes(edge: float, stop: float, target: Target) -> list[FilterSize]:
-    """The filters whose leaks take various shares of the tolerance."""
-    suppressed = max(target.cliques * target.count_spread - target.least, 1)
-    largest = min(math.sqrt(float(target.tolerance_at(target.least)) / suppressed), 1)
-    ripples = [largest * math.sqrt(share) for share in _LEAK_SHARES]
-    if ripples[0] < LEAST_RIPPLE:
-        raise LimitError(
-            f"The filter would need a ripple of {ripples[0]:.1g}, and doubles resolve "
-            f"{LEAST_RIPPLE:g}: the Betti number is too small a share of the cliques.",
-            Message("Give a larger {--abs-error}."),
-        )
-    if edge <= 0 or chebyshev_length(ripples[0], edge) > MOST_FILTER_STEPS:
-        raise LimitError(
-            f"A gap of {stop:.3g} needs a filter of over {MOST_FILTER_STEPS:,} steps, the limit.",
-            Message("Use {--recipe tuned}, or count up to a larger eigenvalue with {--cutoff}."),
-        )
-    sizes = {}
-    for ripple in ripples:
-        if (
-            ripple >= LEAST_RIPPLE
-            and (length := chebyshev_length(ripple, edge)) <= MOST_FILTER_STEPS
-        ):
-            sizes[length] = FilterSize(length, edge, _WEIGHT_ROUNDING_SHARE * ripple)
-    return list(sizes.values())
 
 
 def _reaching(success: float, wanted: float) -> tuple[float, int, float]:

@@ -12,8 +12,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from bloqs.circuits.amplification import damped_share
-from bloqs.parts.kaiser import narrowest_interval
-from tda_circuits.compiler.budget import Array, ErrorBudget, count_angle_error, failure_budget
+from tda_circuits.compiler.budget import (
+    Array,
+    ErrorBudget,
+    count_angle_error,
+    failure_budget,
+    kaiser_interval,
+)
 from tda_circuits.compiler.choice import Choice
 from tda_circuits.compiler.decoder import gain, sample_success
 from tda_circuits.compiler.methods.support.plans import Errors, Plans
@@ -90,14 +95,19 @@ def cheapest(method: "AmplifiedMethod[Any]", choice: Choice, target: Target) -> 
     return _sizing(method, choice, *best, float(least), target) if best else None
 
 
-def kaiser_calls(angle_error: Array, failure: float) -> Array:
+def kaiser_calls(angle_error: Array, failure: float, target: Target) -> Array:
     """Estimate the calls with which phase estimation finds θ to within each error."""
-    return narrowest_interval(failure)[1] / angle_error
+    return kaiser_interval(failure, target.kaiser_alpha)[1] / angle_error
 
 
-def _calls(needed: Callable[[Array, float], Array], angle_error: Array, failure: float) -> Array:
+def _calls(
+    needed: Callable[[Array, float, Target], Array],
+    angle_error: Array,
+    failure: float,
+    target: Target,
+) -> Array:
     """At least one call, and infinitely many where no error is left for the estimation."""
-    calls = needed(np.maximum(angle_error, 1e-100), failure)
+    calls = needed(np.maximum(angle_error, 1e-100), failure, target)
     return np.where(angle_error > 0, np.maximum(calls, 1), np.inf)
 
 
@@ -133,11 +143,11 @@ def _grid(
         # A mean of this many rows has the variance 1/4M in θ.
         fits = 4 * errors.table_rows * failures["table"] * angle_error**2 > CURVATURE
         angle_error = np.where(fits, angle_error, 0)
-    calls = _calls(method.calls, angle_error, failures["estimation"])
+    calls = _calls(method.calls, angle_error, failures["estimation"], target)
     count_angle = count_angle_error(success, count_error, target.count_spread)
     count_calls = np.zeros(1)
     if target.counted:
-        count_calls = _calls(kaiser_calls, count_angle, failures["counting"])
+        count_calls = _calls(kaiser_calls, count_angle, failures["counting"], target)
     return _Grid(plans, budget, failures, angle_error, calls, count_angle, count_calls)
 
 
