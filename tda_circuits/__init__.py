@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from tda_circuits.classical.holes.find import find_holes
     from tda_circuits.classical.persistence.barcode import barcode
     from tda_circuits.compiled_betti import CompiledBetti
+    from tda_circuits.explanation.run import explain
     from tda_circuits.export.lone_stage import to_cirq
     from tda_circuits.forecasting.run import forecast
     from tda_circuits.graphs import Limits
@@ -31,6 +32,7 @@ __all__ = [
     "betti_number",
     "bound_betti",
     "compile_betti",
+    "explain",
     "find_holes",
     "forecast",
     "inspect",
@@ -47,6 +49,7 @@ _HOMES = {
     "betti_number": "classical",
     "bound_betti": "bounding",
     "predict_betti": "bounding",
+    "explain": "explanation.run",
     "find_holes": "classical.holes.find",
     "forecast": "forecasting.run",
     "Limits": "graphs",

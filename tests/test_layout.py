@@ -13,7 +13,7 @@ ORDERS = {
         *("version", "wording", "errors", "keywords", "jit", "processes", "output", "sparse"),
         *("native", "graphs", "classical", "compiler", "resources", "forecasting", "verification"),
         *("export", "devices", "simulation", "comparison", "compiled_betti", "api", "bounding"),
-        *("inspection", "sweeps", "cli"),
+        *("explanation", "inspection", "sweeps", "cli"),
     ],
 }
 

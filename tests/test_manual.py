@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tda_circuits import Hardware, __version__, barcode, compile_betti, find_holes
+from tda_circuits import Hardware, __version__, barcode, compile_betti, explain, find_holes, forecast
 
 ROOT = Path(__file__).parent.parent
 GENERATORS = ROOT / "docs" / "generate"
@@ -137,6 +137,7 @@ def test_every_json_key_is_documented():
     reports += [compiled.compare(time_budget=0.01), barcode(ROOT / "examples" / "circle.csv", 1)]
     reports += [find_holes("karate", 1), barcode(ROOT / "examples" / "circle.csv", 1, cycles=True)]
     reports += [compile_betti("multipartite:2,2", 1, estimation="shots").simulate(seed=0)]
+    reports += [explain("multipartite:2,2", 1), forecast("multipartite:4,2", hardware=Hardware())]
     documented = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "json.md").read_text("utf-8")))
     stage_table = (ROOT / "docs" / "counting.md").read_text("utf-8").split("## Stages")[1]
     documented |= set(re.findall(r"^\| `(\w+)` \|", stage_table, re.M)) & set(compiled.stages)

@@ -54,8 +54,8 @@ READERS = [
 ]
 # The functions that take every option of a group. A new option must reach them all.
 TAKERS = {
-    Options: ["compile_betti", "sweep", "forecast"],
-    Reading: ["compile_betti", "sweep", *READERS],
+    Options: ["compile_betti", "sweep", "forecast", "explain"],
+    Reading: ["compile_betti", "sweep", "explain", *READERS],
     PhysicalFlags: ["sweep"],
 }
 # What Python takes beyond what a flag can hold.

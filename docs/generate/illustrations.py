@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from tda_circuits import barcode, betti_number, compile_betti, find_holes
+from tda_circuits import barcode, betti_number, compile_betti, explain, find_holes
 from tda_circuits.graphs import as_graph
 
 ROOT = Path(__file__).parents[2]
@@ -36,3 +36,4 @@ if __name__ == "__main__":
     find_holes("karate", 1).plot().savefig(DOCS / "karate.png", dpi=100)
     barcode(EXAMPLES / "torus.csv").plot().savefig(DOCS / "barcode.png", dpi=110)
     compile_betti("karate", 1).draw().savefig(DOCS / "circuit.png", dpi=130)
+    explain("multipartite:16,16", 15).plot().savefig(DOCS / "explain.png", dpi=110)

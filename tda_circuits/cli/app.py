@@ -13,6 +13,7 @@ from tda_circuits.cli.betti import betti
 from tda_circuits.cli.compare import compare
 from tda_circuits.cli.console import stderr
 from tda_circuits.cli.estimate import estimate
+from tda_circuits.cli.explain import explain
 from tda_circuits.cli.export import export
 from tda_circuits.cli.forecast import forecast
 from tda_circuits.cli.groups import with_flag_groups
@@ -76,7 +77,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-_COMPILING = estimate, forecast, compare, simulate, verify
+_COMPILING = estimate, explain, forecast, compare, simulate, verify
 for _command in (*_COMPILING, betti, holes, barcode, inspect, export, sweep):
     app.command(cls=Command)(_guarded(with_flag_groups(_command)))
 

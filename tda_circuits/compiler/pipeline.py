@@ -28,6 +28,18 @@ def compile_graph(
     return replace(_planned(graph, dim, options, limits, later), later=later)
 
 
+def replanned(compilation: Compilation, options: Options) -> Compilation:
+    """Plan the same task with other stages. An ordinary Betti number's facts are not found again.
+
+    The options must keep the guarantee, the promises and any reduction.
+    """
+    graph, facts, limits = compilation.graph, compilation.facts, compilation.limits
+    if compilation.later or not compilation.run:
+        return compile_graph(graph, facts.dim, options, limits, compilation.later)
+    run = planned_run(compilation.pair.later, None, facts, options, limits)
+    return replace(compilation, options=options, terms=(Term("graph", 1, facts, run),))
+
+
 def _planned(
     graph: Graph, dim: int, options: Options, limits: Limits, later: Graph | None
 ) -> Compilation:

@@ -22,3 +22,23 @@ def test_moments_do_not_take_a_sampled_count_for_a_false_promise():
     task = {"trust_sampling": True, "cutoff": 8, "normalised_error": 0.4, "failure": 0.3}
     with refused(InputError, "too many to count, and --estimation moments takes them as known"):
         compile_betti("gnp:60,0.5,1", 4, estimation="moments", limits=Limits(simplices=1), **task)
+
+
+@pytest.mark.parametrize(
+    ("options", "cure"),
+    [
+        ({"gap": 1e-12}, r"limit\. Give a larger --gap, or .* --cutoff in place of --gap\.$"),
+        ({"gap": 1e-14, "recipe": "paper"}, r"limit\. Give a larger --gap"),
+        ({"gap": 1e-9, "recipe": "paper"}, r"limit\. Use --recipe tuned"),
+        ({"cutoff": 1e-12}, r"limit\. Give a larger --cutoff\.$"),
+    ],
+)
+@pytest.mark.slow
+def test_the_cure_of_a_long_filter_suits_the_options(options, cure):
+    with refused(LimitError, cure):
+        compile_betti("karate", 1, **options)
+
+
+def test_a_harmonic_gap_that_was_given_is_not_asked_for():
+    with refused(LimitError, "give a larger --failure, or leave out both --estimation direct and"):
+        compile_betti("multipartite:2,2", 1, estimation="direct", gap=1e-12, harmonic_gap=1e-12)

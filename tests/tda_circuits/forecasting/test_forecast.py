@@ -3,6 +3,7 @@ import math
 
 import pytest
 import sympy
+from qualtran.surface_code import PhysicalCostModel
 from typer.testing import CliRunner
 
 from tda_circuits import Hardware, InputError, compile_betti, forecast
@@ -105,3 +106,54 @@ def test_the_leading_order_formula_is_symbolic_and_near_a_count():
         candidates=math.prod(compiled.stages["prepare"].bounds) / 2,
     )
     assert float(formula.subs(n, 64)) == pytest.approx(counted.toffoli, rel=0.3)
+
+
+@pytest.mark.parametrize(
+    ("family", "dim", "options"),
+    [
+        ("multipartite:4,3", 2, {}),
+        slow("multipartite:16,16", 15, {}),
+        slow("multipartite:8,4", 3, {"threshold_c": 3, "clique_test": "edges", "kaiser_alpha": 2}),
+        slow("chessboard:4,12", 3, {"filter_length": 40}),
+    ],
+)
+def test_the_papers_recipe_is_forecast_beside_its_formula(family, dim, options):
+    counted = compile_betti(family, dim, recipe="paper", **options).resources()
+    found = forecast(family, dim, recipe="paper", **options)
+    assert found.predicted_toffoli == pytest.approx(counted.toffoli, rel=0.05)
+    assert found.predicted_qubits == pytest.approx(counted.qubits, rel=0.05)
+    assert found.published_toffoli == pytest.approx(counted.published_toffoli)
+    assert (found.guarantee, found.notes) == (counted.guarantee, counted.notes)
+
+
+def test_a_promise_that_a_formula_contradicts_voids_the_guarantee():
+    found = forecast("multipartite:4,3", 2, gap=5).to_dict()
+    [broken] = found["broken_promises"]
+    assert (broken["name"], broken["given"], broken["found"]) == ("gap", 5, 4)
+    assert found["guarantee"] is None
+    assert "forecast multipartite:4,3 --dim 2" in found["provenance"]["command"]
+    assert forecast("multipartite:4,3", 2, gap=3, betti=27, cliques=64).broken_promises == ()
+
+
+@pytest.mark.parametrize(
+    ("family", "words"), [("gnp:30,0.01", "No clique"), ("gnp:30,0.2", "give --betti 32 or less")]
+)
+def test_too_high_a_betti_number_is_not_blamed_on_a_flag_that_was_not_given(family, words):
+    with refused(InputError, words) as caught:
+        forecast(family, 2, betti=500, gap=1)
+    assert "--cliques" not in caught.value.message
+
+
+@pytest.mark.slow
+def test_the_machine_can_be_shaped():
+    task = "multipartite:16,16", 15
+    one, four = (forecast(*task, hardware=Hardware(factories=n)).physical for n in (1, 4))
+    assert (one["factories"], four["factories"], one["limited_by"]) == (1, 4, "factories")
+    assert four["predicted_seconds"] < one["predicted_seconds"]
+    assert 0 < four["logical_error"] <= 0.01
+
+    model = PhysicalCostModel.make_gidney_fowler(data_d=27)
+    counted = compile_betti(*task).resources(model=model).physical
+    found = forecast(*task, model=model).physical
+    assert found["predicted_seconds"] == pytest.approx(counted.seconds, rel=0.1)
+    assert found["predicted_qubits"] == pytest.approx(counted.qubits, rel=0.05)
