@@ -10,7 +10,15 @@ from pathlib import Path
 
 import pytest
 
-from tda_circuits import Hardware, __version__, barcode, compile_betti, explain, find_holes, forecast
+from tda_circuits import (
+    Hardware,
+    __version__,
+    barcode,
+    compile_betti,
+    explain,
+    find_holes,
+    forecast,
+)
 
 ROOT = Path(__file__).parent.parent
 GENERATORS = ROOT / "docs" / "generate"
