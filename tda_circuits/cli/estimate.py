@@ -24,10 +24,7 @@ def estimate(
     machine: PhysicalFlags,
     plot: Annotated[
         Path | None,
-        typer.Option(
-            help="Draw the run time against the physical qubits to this PNG, SVG or PDF.",
-            rich_help_panel="Physical cost",
-        ),
+        typer.Option(help="Draw the run time against the physical qubits to this PNG, SVG or PDF."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
