@@ -7,6 +7,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from tda_circuits.output.lettering import add_legend
+
 if TYPE_CHECKING:
     from tda_circuits.resources.physical import PhysicalCost, Point
 
@@ -17,7 +19,7 @@ _LABEL_GAP = 0.06
 
 def frontier_figure(cost: "PhysicalCost") -> Figure:
     """Draw each layout of the frontier, with its number of factories beside it."""
-    figure = Figure(figsize=(6.4, 4.6), layout="constrained")
+    figure = Figure(figsize=(6.4, 4.2), layout="constrained")
     axes, hardware = figure.subplots(), cost.hardware
     qubits = [float(point.qubits) for point in cost.frontier]
     seconds = [point.seconds for point in cost.frontier]
@@ -41,7 +43,7 @@ def frontier_figure(cost: "PhysicalCost") -> Figure:
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.25)
-    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize="small")
+    add_legend(figure, axes.get_legend_handles_labels()[0])
     return figure
 
 

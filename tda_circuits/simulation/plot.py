@@ -7,9 +7,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from tda_circuits.output.lettering import add_legend
+
 
 def draw(run: Any) -> Figure:
-    """Plots the estimates of `run`, a `Simulation`, beside the exact value and the tolerance."""
+    """Plot the estimates of `run`, a `Simulation`, beside the exact value and the tolerance."""
     is_whole = not (run.estimates % 1).any()
     low, high = run.accepted
     if is_whole:
@@ -21,7 +23,7 @@ def draw(run: Any) -> Figure:
     shown = (left <= run.estimates) & (run.estimates <= right)
     estimates, percent = run.estimates[shown], 100 * run.probabilities[shown]
 
-    figure = Figure(figsize=(6.4, 3.8), layout="constrained")
+    figure = Figure(figsize=(6.4, 3.6), layout="constrained")
     axes = figure.subplots()
     hits = f"Tolerance ({run.success_probability:.1%} of runs)"
     axes.axvspan(low, high, color="#009E73", alpha=0.15, linewidth=0, label=hits)
@@ -38,12 +40,13 @@ def draw(run: Any) -> Figure:
     counted = rf"$\beta_{{{run.dim}}}$"
     if run.count_range:
         counted = f"the number of eigenvalues up to the cut-off, in dimension {run.dim}"
+    void = "\nA promise is false, so there is no guarantee" if run.broken_promises else ""
     axes.set(
         xlabel=f"Estimate of {counted}",
         ylabel="Probability of the estimate (%)",
-        title=f"{run.vertices} vertices, {run.edges} edges, {run.recipe} recipe",
+        title=f"{run.vertices} vertices, {run.edges} edges, {run.recipe} recipe{void}",
         ylim=(0, None),
     )
     axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")
+    add_legend(figure, axes.get_legend_handles_labels()[0])
     return figure

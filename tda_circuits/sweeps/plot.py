@@ -5,15 +5,20 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
 
 from tda_circuits.output.display import printable
+from tda_circuits.output.lettering import add_legend, add_title, short_names
 from tda_circuits.sweeps.columns import Row
 
-_MOST_LEGEND_ENTRIES = 12
+_MOST_COLOURS, _MOST_NAMED, _MOST_FITS_INSIDE = 10, 24, 2
+_LONGEST_TICK, _LONGEST_VALUE, _LETTERS_ACROSS = 20, 32, 32
+_BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "labelspacing": 0.2}
 _LABELS = {
     "betti": "Betti number",
     "toffoli": "Toffolis",
@@ -23,6 +28,7 @@ _LABELS = {
 }
 _RIVALS = {"exact": "s", "pimc": "^", "power": "v", "lanczos": "D"}
 _TRIVIAL = {"marker": "x", "markersize": 9, "color": "black", "linestyle": "none"}
+_VOID = {"marker": "s", "markersize": 9, "color": "black", "fillstyle": "none", "ls": "none"}
 _PREDICTED = {"linestyle": "--", "markerfacecolor": "white"}
 _WIDE_SPAN, _MOST_TICKS = 30, 5
 
@@ -41,7 +47,7 @@ def _panels(rows: list[Row], across: str) -> tuple[Figure, dict[str, Axes]]:
         columns += ["physical_qubits", "physical_seconds"]
     wide = 2 if len(columns) == 4 else min(len(columns), 3)
     high = math.ceil(len(columns) / wide)
-    figure = Figure(figsize=(2 + 3 * wide, 1 + 2.8 * high), layout="constrained")
+    figure = Figure(figsize=(2 + 3 * wide, 0.6 + 2.8 * high), layout="constrained")
     panels: dict[str, Axes] = {}
     for place, column in enumerate(columns, 1):
         panels[column] = axes = figure.add_subplot(high, wide, place, sharex=panels.get(columns[0]))
@@ -62,41 +68,79 @@ def draw(rows: list[Row], title: str) -> Figure:
         row["x"] = row["qubits"] if is_trade else row["variables"][across]
     rows = [row for row in rows if row["toffoli"] or not is_trade]
     figure, panels = _panels(rows, across)
-    if any(isinstance(row["x"], str | bool | None) for row in rows):
-        rows = [{**row, "x": _literal(row["x"])} for row in rows]
+    is_named = any(isinstance(row["x"], str | bool | None) for row in rows)
+    if is_named:
+        names = short_names((row["x"] for row in rows), _LONGEST_TICK)
+        rows = [{**row, "x": _literal(name)} for row, name in zip(rows, names, strict=True)]
     elif rows:
         rows.sort(key=lambda row: row["x"])
         _scale_across(panels["toffoli"], sorted({row["x"] for row in rows}))
-    series: dict[str, list[Row]] = defaultdict(list)
-    for row in rows:
-        series[", ".join(f"{name} = {row['variables'][name]}" for name in others)].append(row)
-
+    series = _series(rows, others)
     is_scaling = panels["toffoli"].get_xscale() == "log" and not is_trade
-    is_crowded = len(series) >= _MOST_LEGEND_ENTRIES
+    if is_scaling and _MOST_FITS_INSIDE < len(series) <= _MOST_COLOURS:
+        figure.set_figwidth(1.3 * figure.get_figwidth())
     for column, axes in panels.items():
         fits = {}
-        for number, (label, members) in enumerate(series.items()):
-            name = None if is_crowded else _literal(label) or "The circuit"
-            line = _draw_series(axes, members, column, name, f"C{number % 10}", is_trade)
+        for name, colour, members in series:
+            line = _draw_series(axes, members, column, name, colour, is_trade)
             x, y = line.get_xydata().T  # type: ignore[union-attr]
             if is_scaling and column != "betti" and len(set(x)) > 2:
                 slope = np.polyfit(np.log(x), np.log(y), 1)[0]
                 fits[line] = f"∝ {_literal(across)}$^{{{slope:z.2f}}}$"
-        if fits and not is_crowded:
-            axes.legend(fits, fits.values(), title="Fit", frameon=False, fontsize="small")
-        if (fits or column in ("toffoli", "physical_seconds")) and any(r[column] for r in rows):
+        if fits and len(series) <= _MOST_COLOURS:
+            place = _BESIDE if len(series) > _MOST_FITS_INSIDE else {}
+            axes.legend(fits, fits.values(), title="Fit", frameon=False, fontsize=8, **place)
+        values = [float(row[column]) for row in rows if row[column]]
+        if (fits or column in ("toffoli", "physical_seconds")) and values:
             axes.set_yscale("log")
             if "qubits" in column:
                 axes.yaxis.set(major_formatter=LogFormatter(), minor_formatter=LogFormatter())
         else:
-            axes.set_ylim(bottom=0)
+            axes.set_ylim(0, 1.06 * max(values, default=1))
             axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    if is_named:
+        _name_across(figure, list(dict.fromkeys(row["x"] for row in rows)))
     drawn = (line for axes in figure.axes for line in axes.lines if np.size(line.get_xdata()))
     key = {str(line.get_label()): line for line in drawn}
     lines = [line for label, line in key.items() if not label.startswith("_")]
-    figure.legend(handles=lines, loc="outside lower center", ncols=2, frameon=False, fontsize=8)
-    figure.suptitle(_literal(title), fontsize="medium")
+    # The series come first, and then the marks that any of them may have.
+    add_legend(figure, sorted(lines, key=lambda line: line.get_marker() != "o"))
+    add_title(figure, title)
     return figure
+
+
+def _series(rows: list[Row], others: list[str]) -> list[tuple[str | None, str, list[Row]]]:
+    """Group the rows by the other variables, and give each group its name and its colour.
+
+    Many groups take the shades of one scale in order, so the legend need name only some.
+    """
+    values = [short_names((row["variables"][n] for row in rows), _LONGEST_VALUE) for n in others]
+    groups: dict[str, list[Row]] = defaultdict(list)
+    for row, *own in zip(rows, *values, strict=True):
+        groups[", ".join(map("{} = {}".format, others, own))].append(row)
+    colours = [f"C{place}" for place in range(len(groups))]
+    if len(groups) > _MOST_COLOURS:
+        colours = list(map(to_hex, colormaps["viridis"](np.linspace(0, 0.95, len(groups)))))
+    named = set(np.linspace(0, len(groups) - 1, _MOST_NAMED).round())
+    return [
+        ((_literal(label) or "The circuit") if place in named else None, colours[place], members)
+        for place, (label, members) in enumerate(groups.items())
+    ]
+
+
+def _name_across(figure: Figure, names: list[str]) -> None:
+    """Stand the names upright if they do not fit side by side, and widen the figure for many."""
+    if len(names) * (max(map(len, names)) + 2) <= _LETTERS_ACROSS:
+        return
+    shown = names[:: math.ceil(len(names) / _MOST_NAMED)]
+    for axes in figure.axes:
+        axes.set_xticks(shown)
+        axes.tick_params("x", labelrotation=90, labelsize=8)
+    high = figure.axes[0].get_gridspec().nrows  # type: ignore[union-attr]
+    figure.set_size_inches(
+        figure.get_figwidth() * max(1, len(shown) / 16),
+        figure.get_figheight() + 0.07 * high * max(map(len, shown)),
+    )
 
 
 def _draw_series(
@@ -115,6 +159,8 @@ def _draw_series(
     else:
         drawn = line(rows, column, name, "o-")
     line([row for row in rows if row["trivial"]], column, "The task needs no circuit", **_TRIVIAL)
+    if false := [row for row in rows if row["broken_promises"]]:
+        line(false, column, "A promise is false: no guarantee", **_VOID)
     if column == "toffoli" and not is_trade:
         line(rows, "published_toffoli", "The paper's formula", ":")
     for method, marker in _RIVALS.items() if column == "physical_seconds" else ():

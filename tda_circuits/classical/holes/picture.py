@@ -12,17 +12,19 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.text import Text
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
 from tda_circuits.classical.holes.named import Cycle, Weight
 from tda_circuits.classical.holes.scene import Scene
+from tda_circuits.graphs.graph import counted
 from tda_circuits.graphs.rips import Floats
-from tda_circuits.output.display import printable
+from tda_circuits.output.lettering import add_legend, hide_covered, short_names
 
 # Grey is left to the weights.
 _COLOURS = ("C3", "C0", "C2", "C1", "C4", "C9", "C6", "C8", "C5")
 _SHADES = ListedColormap(colormaps["Greys"](np.linspace(0.2, 0.9, 256)))
-_MOST_NAMED, _LONGEST_NAME = 60, 16
+_MOST_NAMED, _LONGEST_NAME = 60, 14
 # Each cycle is drawn this far inside its vertices, as a share of a typical edge, so that cycles
 # that share an edge can both be seen, and so can its weight.
 _INSET = 0.12
@@ -35,7 +37,7 @@ def holes_figure(
     size = len(weights[0].simplex) if weights else 2
     places = scene.places(wants_depth=size > 2)
     number = {label: vertex for vertex, label in enumerate(scene.labels)}
-    figure = Figure(figsize=(8, 6), layout="constrained")
+    figure = Figure(figsize=(8, 5.8), layout="constrained")
     canvas = _Canvas(figure, places)
 
     on_parts: Counter[tuple[int, ...]] = Counter()
@@ -57,12 +59,15 @@ def holes_figure(
         simplices = np.array([[number[name] for name in each] for each in cycle.simplices])
         canvas.cycle(_drawn_inward(places[simplices], inset), colour)
         legend.append(Patch(color=colour, label=f"Cycle {rank}: {cycle.extent}"))
-    if legend:
-        figure.legend(handles=legend, loc="outside lower center", ncols=3, frameon=False)
-    if len(places) <= _MOST_NAMED:
-        canvas.names([printable(label)[:_LONGEST_NAME] for label in scene.labels], places)
+    add_legend(figure, legend)
     drawn = f", with the {len(legend)} shortest cycles" if len(legend) < len(cycles) else ""
-    figure.suptitle(f"{title.capitalize()}{drawn}")
+    heading = figure.suptitle(f"{title.capitalize()}{drawn}")
+    if len(places) <= _MOST_NAMED:
+        names = canvas.names(short_names(scene.labels, _LONGEST_NAME), places)
+        on_cycles = {name for cycle in cycles for simplex in cycle.simplices for name in simplex}
+        first = sorted(scene.labels, key=lambda label: label not in on_cycles)
+        if hidden := hide_covered(figure, [names[number[label]] for label in first]):
+            heading.set_text(f"{heading.get_text()} (no room for {counted(hidden, 'name')})")
     return figure
 
 
@@ -117,12 +122,14 @@ class _Canvas:
             ends = corners[:, list(itertools.combinations(range(size), 2))]
             self.lines(ends.reshape(-1, 2, corners.shape[2]), colour, 1.8, layer=3)
 
-    def names(self, names: Sequence[str], places: Floats) -> None:
+    def names(self, names: Sequence[str], places: Floats) -> list[Text]:
         box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "grey", "lw": 0.5}
-        for name, place in zip(names, places, strict=True):
+        return [
             self.axes.text(
                 *place, name, size=7, ha="center", va="center", bbox=box, parse_math=False, zorder=4
             )
+            for name, place in zip(names, places, strict=True)
+        ]
 
     def _add(self, collection: Any) -> None:
         collection.set_clip_on(False)

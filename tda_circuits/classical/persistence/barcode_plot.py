@@ -39,6 +39,8 @@ def barcode_figure(
                 axes.axvline(edge, color="grey", linestyle=":")
     for axes in panels[-1]:
         axes.set(xlabel="Threshold", xlim=(first, edge + 0.03 * (edge - first)))
+        axes.locator_params("x", nbins=5)
+        axes.ticklabel_format(axis="x", scilimits=(-3, 5), useMathText=True)
     ending = "" if cut_off is None else f", cut off at threshold {cut_off:.6g} (dotted)"
     figure.suptitle(f"Barcode and Betti curves of {counted(points, 'point')}{ending}")
     return figure

@@ -35,7 +35,8 @@ def counted(monkeypatch):
 
 def command(source, vary, path, *flags):
     line = ["sweep", source, "--dim", "1", "--vary", vary, "-o", str(path), *flags]
-    assert (done := CliRunner().invoke(app, line)).exit_code == 0, done.stderr
+    done = CliRunner().invoke(app, line)
+    assert done.exit_code == 0, done.stderr
     return done
 
 
@@ -106,8 +107,8 @@ def test_an_older_file_resumes_under_any_name_and_gains_its_varied_names(path, c
     assert "2 of the 2 rows came from an earlier release" in done.stderr
     assert "came from an earlier release" in path.with_suffix(".md").read_text("utf-8")
     after = {row["key"]: row for row in cells(path)}
-    assert len(after) == len(before := cells(old))
-    for row in before:
+    assert len(after) == len(cells(old))
+    for row in cells(old):
         [(name, value)] = json.loads(row["variables"]).items()
         assert (row | {varied_column(name): str(value)}).items() <= after[row["key"]].items()
     assert {row[-1] for row in csv.reader(path.read_text().splitlines()[1:])} == {"4"}

@@ -4,6 +4,9 @@ import pytest
 
 from tda_circuits.sweeps.columns import COLUMNS
 from tda_circuits.sweeps.plot import draw
+from tests.figures import assert_is_legible
+
+LONG = "data/2026/protein_interactions_in_yeast_after_heat_shock_replicate_"
 
 
 def row(variables, **cells):
@@ -61,3 +64,32 @@ def test_a_prediction_is_not_drawn_as_a_count():
     figure = draw([row({"n": n}, predicted_toffoli=n, predicted_qubits=n) for n in (3, 4)], "")
     assert "The circuit: predicted, not counted" in texts(figure.legends[0])
     assert [axes.lines[0].get_linestyle() for axes in figure.axes] == ["--", "--"]
+
+
+def test_a_row_with_a_false_promise_is_marked():
+    rows = [row({"gap": g}, toffoli=9, qubits=9, broken_promises=[{}] * (g - 2)) for g in (2, 3)]
+    figure = draw(rows, "")
+    assert "A promise is false: no guarantee" in texts(figure.legends[0])
+    [boxes] = [line for line in figure.axes[0].lines if line.get_marker() == "s"]
+    assert boxes.get_xydata().tolist() == [[3, 9]]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "vary",
+    [
+        {"m": [2, 4, 8, 16], "k": range(10)},
+        {"m": [2, 4, 6], "k": range(40)},
+        {"file": [f"{LONG}{n}.csv" for n in range(60)]},
+        {"preparation": ["colour-classes", "threshold", "unary", "clique-table"]},
+        {"threshold": [1.1e-4, 1.4e-4], "a": [LONG + "1", LONG + "2"], "b": ["$" + LONG, "$^$"]},
+    ],
+)
+def test_long_names_and_many_lines_stay_legible_and_apart(vary):
+    grid = (dict(zip(vary, values, strict=True)) for values in itertools.product(*vary.values()))
+    rows = [row(point, toffoli=99 * n, qubits=n, betti=1) for n, point in enumerate(grid, 9)]
+    assert_is_legible(figure := draw(rows, 3 * LONG))
+    lines = [line for line in figure.axes[0].lines if line.get_marker() == "o"]
+    across = len(next(iter(vary.values())))
+    assert len({line.get_color() for line in lines}) == len(rows) // across
+    assert all(len(set(line.get_xdata())) == across for line in lines)
