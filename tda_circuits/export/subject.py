@@ -82,7 +82,8 @@ class Subject(Placement):
             "broken_promises": [asdict(each) for each in compilation.broken_promises],
         }
         if compilation.broken_promises:
-            self.parameters |= {key: None for key in _GUARANTEE if key in self.parameters}
+            sized_for = {key: self.parameters[key] for key in _GUARANTEE if key in self.parameters}
+            self.parameters |= {**dict.fromkeys(sized_for), "sized_for": sized_for}
         if job:
             self.parameters |= {"repetitions": job.repetitions, **job.about}
         if compilation.options.reduce:

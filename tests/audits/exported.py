@@ -64,6 +64,8 @@ class Exported:
         for line in text.replace("{ ccx a, b, c; }", "{\nccx a, b, c;\n}").splitlines():
             if found := re.fullmatch(r"// (\w+): (.*)", line):
                 self.header[found[1]] = json.loads(found[2])
+                # An audit tries every spectrum that the promises allow, so they may be false here.
+                self.header |= self.header.pop("sized_for", {})
             elif found := re.fullmatch(r"gate (\w+) (.*) \{", line):
                 body = self._gates[found[1]] = []
                 numbers = {name: place for place, name in enumerate(found[2].split(", "))}

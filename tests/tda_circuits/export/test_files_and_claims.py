@@ -105,6 +105,7 @@ def test_a_false_promise_leaves_no_guarantee(method):
     assert "no guarantee" in first and "guarantee" not in second
     broken = [{"name": "gap", "given": 3, "found": 2, "approximate": False}]
     assert about()["broken_promises"] == broken and not any(about()[key] for key in keys)
+    assert about()["sized_for"]["abs_error"] == 0.9
     assert json.loads(export(f"{flags} --gap 3 --json").stdout)["broken_promises"] == broken
 
 
