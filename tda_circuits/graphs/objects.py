@@ -58,6 +58,10 @@ def _is_grid(data: object) -> bool:
 
 def _from_mapping(data: Mapping[Any, Any], request: Request) -> Content:
     """Read each vertex with its neighbours, as `networkx.to_dict_of_lists` gives them."""
+    if request.format == "complex":
+        raise InputError(
+            "a mapping has no columns", Message("leave out {--columns} and {--transpose}")
+        )
     if request.format != "adjlist":
         raise InputError(
             "this is a mapping",

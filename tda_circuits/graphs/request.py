@@ -13,7 +13,7 @@ from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import DEFAULT_LIMITS, Limits
 from tda_circuits.graphs.options import FORMATS, Reading, flag_of
 from tda_circuits.graphs.simplify import simple_graph
-from tda_circuits.wording import Message, Option, Words, as_flag
+from tda_circuits.wording import Message, Option, Words, as_flag, joined
 
 _SYNONYMS = {
     **dict.fromkeys(("edgelist", "edge-list"), "edges"),
@@ -119,6 +119,17 @@ class Request(Reading):
     def told(self, name: str) -> Any:
         """An option's value if the caller gave it. Only a guess is checked against the data."""
         return None if name in self.account.guesses else getattr(self, name)
+
+    def untried(self, *cures: Words) -> Message:
+        """Offer these cures, less each that asks for an option which the caller has given."""
+
+        def is_given(option: Option) -> bool:
+            told = self.told(option.name)
+            is_set = told is not None and told is not False
+            return is_set if option.value is None else told == option.value
+
+        left = (c for c in cures if isinstance(c, str) or not any(map(is_given, c.options)))
+        return joined(", or ", left)
 
     def note(self, words: Words) -> None:
         """Tell the user of something that was assumed or left out."""

@@ -20,8 +20,9 @@ from tda_circuits.wording import Message, Words
 BLANK = re.compile(r"|#?n/?a|<na>|nan|null|none|missing|\?|-", re.IGNORECASE)
 _WHOLE = re.compile(r"-?(0|[1-9]\d{0,17})")
 _WHOLE_FLOAT = re.compile(r"-?\d{1,15}[.,]0+|-?\d(\.\d+)?[eE]\+[01]\d")
-_NO_FILTRATION = Message(
-    "end each simplex with its value, and give {--filtration} if that is a whole number"
+_ADD_VALUES = "end each simplex with its value"
+_ADD_VALUES_AND_FLAG = Message(
+    "{add}, and give {--filtration} if that is a whole number", add=_ADD_VALUES
 )
 
 
@@ -108,7 +109,8 @@ def from_listed(
         request.note(f"skipped {counted(len(empty), 'empty set')}, from {empty[0].place}")
         simplices = [each for each in simplices if each.names]
     if not any(each.value is not None for each in simplices):
-        request.forbid_threshold("a complex with no filtration", _NO_FILTRATION)
+        advice = _ADD_VALUES if request.told("filtration") else _ADD_VALUES_AND_FLAG
+        request.forbid_threshold("a complex with no filtration", advice)
     number, labels = _numbered([name for each in simplices for name in each.names])
     note_lookalikes(labels, request)
     rows = [[number[name] for name in each.names] for each in simplices]

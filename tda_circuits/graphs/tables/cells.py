@@ -105,7 +105,8 @@ class Table:
         self.sample = list(itertools.islice(self.rows(), self.sample_rows))
         if not self.sample:
             cure = Message("if names start with # or %, give {--no-comments}")
-            raise InputError("there is no data in it", cure if self.comments else None)
+            may_help = self.comments and request.comments is not False
+            raise InputError("there is no data in it", cure if may_help else None)
 
         filled = [sum(map(bool, row.cells)) for row in self.sample]
         lengths = {len(row.cells) for row in self.sample[1:]}

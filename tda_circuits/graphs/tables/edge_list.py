@@ -19,7 +19,7 @@ from tda_circuits.graphs.tables.cells import SPREADSHEET_ERROR, Row, Table, as_f
 from tda_circuits.graphs.tables.columns import ARROWS, Columns
 from tda_circuits.graphs.tables.edge_weights import are_edges, lists_every_pair
 from tda_circuits.graphs.tables.headings import HEADER_OR_NOT, shape
-from tda_circuits.wording import Message, Words, joined
+from tda_circuits.wording import Message, Words
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
 # A whole number as NumPy and pandas write one that they held as a float.
@@ -98,6 +98,8 @@ def read_adjacency_list(table: Table, request: Request) -> Graph:
 def _collect_in_bulk(columns: Columns) -> tuple[list[str], Integers] | None:
     """What `_collect` gives, through NumPy; None unless the rows are plain numbers throughout."""
     table, ends, first = columns.table, columns.positions[:2], columns.body[0]
+    if max(ends) >= table.width:
+        return None
     numbers, body = table.values(ends), table.text.split("\n", first.line - 1)[-1]
     if body and body.isascii() and not _UNUSUAL_INTEGER.search(body):
         kinds = [(f"f{i}", np.int64 if i in ends else float) for i in range(len(first.cells))]
@@ -125,9 +127,9 @@ def _collect(columns: Columns) -> tuple[list[str], Integers]:
         cells = row.cells
         if len(cells) < needed or not cells[left] or not cells[right]:
             is_count = not (ends or header) and is_number(cells[0]) and len(cells) == 1
-            cure: Words = (
-                Message("give {--header} to skip it") if is_count else "complete or remove the row"
-            )
+            cure: Words = "complete or remove the row"
+            if is_count and not table.is_array:
+                cure = Message("give {--header} to skip it")
             if not (header or "" in cells):
                 cure = _or_adjlist(cure, table)
             raise at_line(row.line, f"an edge needs two vertices, found {row}", cure)
@@ -174,19 +176,26 @@ def _check_names(names: list[str], columns: Columns) -> None:
             cures = [Message("give {--format adjlist}")]
         elif _HALF_BRACKETED.fullmatch(name):
             fault = "has half a bracket"
-            cures = [
-                Message("put such names in quotes, or give {--format edges} or {--format complex}")
-            ]
+            cures = ["put such names in quotes", _AS_A_NAME, Message("give {--format complex}")]
         elif not words and _whole(name) is None:
             fault = "is no vertex number"
-            cures = [Message("give {--threshold} if these are points"), _AS_A_NAME]
+            cures = [_for_points(request), _AS_A_NAME]
         elif is_numbered and not is_number(name):
             fault, cures = "stands among vertex numbers", ["correct or remove the row", _AS_A_NAME]
         else:
             continue
         rows = (row for row in _rows(columns) if name in map(row.cell, columns.positions[:2]))
         line = next(rows, columns.body[0]).line
-        raise at_line(line, f"{quoted(name)} {fault}", joined(", or ", cures))
+        raise at_line(line, f"{quoted(name)} {fault}", request.untried(*cures))
+
+
+def _for_points(request: Request) -> Message:
+    """Say what the caller has yet to give for the rows to be read as points."""
+    if not request.told("format") and request.threshold is None:
+        return Message("give {--threshold} if these are points")
+    if request.threshold is None:
+        return Message("give {--format points} and {--threshold} if these are points")
+    return Message("give {--format points} if these are points")
 
 
 def note_lookalikes(names: list[str], request: Request) -> None:

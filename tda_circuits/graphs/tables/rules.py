@@ -119,7 +119,9 @@ def _ends_and_weight(columns: Columns, request: Request) -> _Flags:
         raise at_line(
             columns.table.sample[0].line,
             f"{columns.shown(axes)} look like points",
-            Message("give {--threshold}, or {--format edges}"),
+            Message("leave out {--strengths}, or give {--format edges}")
+            if request.strengths
+            else request.untried(Message("give {--threshold}"), Message("give {--format edges}")),
         )
     ends = (0, 1) if _konect(columns) and not request.columns else roles.end_columns(columns)
     weight = [roles.length_column(columns, ends)] if request.wants_distances else []

@@ -29,9 +29,10 @@ _NO_VERTEX = re.compile(
 _LAST_OR_NOT = Message(
     "give {--filtration} if it is a value, or {--no-filtration} if it is a vertex"
 )
-_ABOUT_A_REPEAT = Message(
-    "correct it, or give {--columns} for the vertices alone, or {--filtration} if each row ends "
-    "with a value"
+_ABOUT_A_REPEAT = (
+    "correct it",
+    Message("give {--columns} for the vertices alone"),
+    Message("give {--filtration} if each row ends with a value"),
 )
 
 
@@ -84,7 +85,7 @@ def read_simplices(table: Table, request: Request) -> Complex:
     _check_kinds(names, body, request)
     listed = zip(body, names, values, strict=True)
     simplices = [Listed(f"line {row.line}", own, value) for row, own, value in listed]
-    return from_listed(simplices, request, _ABOUT_A_REPEAT)
+    return from_listed(simplices, request, request.untried(*_ABOUT_A_REPEAT))
 
 
 def _picked(row: Row, columns: list[int]) -> list[str]:

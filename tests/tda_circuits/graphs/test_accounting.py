@@ -324,5 +324,5 @@ def test_inspect_is_not_misled_by_the_words_in_a_file_name(tmp_path):
 
 
 def test_inspect_keeps_the_first_refusal_of_an_input_that_has_no_distances():
-    with refused(InputError, "'3.5' is no vertex number; give --threshold"):
+    with refused(InputError, "'3.5' is no vertex number; give --format points"):
         inspect([[1, 2], [2, 3.5], [3, 1]], format="edges")
