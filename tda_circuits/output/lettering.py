@@ -49,7 +49,8 @@ def add_legend(figure: Figure, handles: Sequence[Artist]) -> None:
         legend = figure.legend(
             handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=8
         )
-        width, height = legend.get_window_extent().size / figure.dpi
+        box = legend.get_window_extent()
+        width, height = box.width / figure.dpi, box.height / figure.dpi
         if width + 0.2 <= figure.get_figwidth() or columns == 1:
             wide = max(figure.get_figwidth(), width + 0.2)
             figure.set_size_inches(wide, figure.get_figheight() + height)
