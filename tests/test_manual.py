@@ -137,7 +137,8 @@ def test_the_citation_has_this_version():
 def test_every_json_key_is_documented():
     def keys(value):
         if isinstance(value, dict):
-            return {*value}.union(*map(keys, value.values()))
+            # The keys of a provenance's `options` are flags, which have their own reference.
+            return {*value}.union(*(keys(each) for key, each in value.items() if key != "options"))
         return set().union(*map(keys, value)) if isinstance(value, list | tuple) else set()
 
     compiled = compile_betti("multipartite:2,2", 1, rel_error=0.5, count_cliques=True, reduce=True)

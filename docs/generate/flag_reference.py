@@ -7,21 +7,19 @@ import typer
 
 from tda_circuits.cli.app import app
 
-# Typer's releases name the kinds of value differently.
-_KINDS = {"integer": "int", "text": "str"}
+# Older releases of Typer spell the kind of a value in another way.
+_KINDS = {"INTEGER": "<int>", "FLOAT": "<float>", "TEXT": "<str>", "PATH": "<path>"}
 
 
-def _names(parameter) -> str:
-    names = ", ".join(sorted(parameter.opts, key=lambda name: name.startswith("--")))
-    if parameter.is_flag:
-        return " / ".join([names, *parameter.secondary_opts])
-    kind = parameter.type
-    value = "|".join(getattr(kind, "choices", ())) or _KINDS.get(kind.name, kind.name)
-    return f"{names} {parameter.metavar or f'<{value}>'}"
+def _names(record: str) -> str:
+    """Spell a flag's names and its kind of value alike under every Typer."""
+    record = re.sub(r" \[(.*)\]$", r" <\1>", record.replace(" <bool>", ""))
+    return " ".join(_KINDS.get(word, word) for word in record.split())
 
 
 def _row(parameter, context) -> str:
-    names, (_, meaning) = _names(parameter), parameter.get_help_record(context)
+    names, meaning = parameter.get_help_record(context)
+    names = _names(names)
     meaning = re.sub(r"\s+\\?\[default: (.*)\]", r" Default: \1.", meaning)
     meaning = re.sub(r"\s+\\?\[required\]", " Required.", meaning)
     meaning = re.sub(r"--[a-z-]+", r"`\g<0>`", meaning)

@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from tda_circuits.classical.homology.provenance import Provenance
+from tda_circuits.classical.homology.assurance import Assurance
 from tda_circuits.classical.piece import Piece
 from tda_circuits.classical.splitting import component_parts, join_parts, subgraphs
 from tda_circuits.graphs import Graph, Limits
@@ -72,7 +72,7 @@ class Complex(Protocol):
         """The ordinary Laplacian's least nonzero eigenvalue, or infinity if it has none."""
 
 
-def decompose(graph: Graph, limits: Limits, provenance: Provenance) -> Complex:
+def decompose(graph: Graph, limits: Limits, assurance: Assurance) -> Complex:
     """Split the graph's complex into joins and unions of pieces. Equal pieces share their work."""
     known: dict[tuple[int, bytes], Complex] = {}
 
@@ -84,17 +84,17 @@ def decompose(graph: Graph, limits: Limits, provenance: Provenance) -> Complex:
 
     def split(whole: Graph, depth: int) -> Complex:
         if whole.n_edges == 0 or depth == _DEEPEST_SPLIT:
-            return Piece(whole, limits, provenance)
+            return Piece(whole, limits, assurance)
         if (parts := join_parts(whole)).any():
             return Join([shared(factor, depth + 1) for factor in subgraphs(whole, parts)])
         if not (parts := component_parts(whole)).any():
-            return Piece(whole, limits, provenance)
+            return Piece(whole, limits, assurance)
         largest_first = np.argsort(np.argsort(-np.bincount(parts), kind="stable"))
         groups = subgraphs(whole, np.minimum(largest_first, _MOST_SEPARATE_COMPONENTS)[parts])
         separate, rest = groups[:_MOST_SEPARATE_COMPONENTS], groups[_MOST_SEPARATE_COMPONENTS:]
         return Union(
             [shared(each, depth + 1) for each in separate]
-            + [Piece(each, limits, provenance) for each in rest]
+            + [Piece(each, limits, assurance) for each in rest]
         )
 
     whole = split(graph, 0)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tda_circuits.classical.complexes import ByFormula, Complex, Join, decompose
-from tda_circuits.classical.homology.provenance import Provenance
+from tda_circuits.classical.homology.assurance import Assurance
 from tda_circuits.classical.piece import Piece
 from tda_circuits.errors import InputError, LimitError, knowing
 from tda_circuits.graphs import Graph, Limits
@@ -112,8 +112,8 @@ def gather_facts(
         for name in ("scipy.sparse.csgraph", "gudhi.flag_filtration.edge_collapse"):
             importlib.import_module(name)
     started = time.perf_counter()
-    provenance, spread = Provenance(graph), 1.0
-    whole = decompose(graph, limits, provenance)
+    assurance, spread = Assurance(graph), 1.0
+    whole = decompose(graph, limits, assurance)
     seconds = time.perf_counter() - started
     factors = join_factors(whole)
     own: Source = "join" if factors > 1 else "computed"
@@ -165,8 +165,8 @@ def gather_facts(
         gap_source=gap_source if need_gap or gap is not None else "skipped",
         join_factors=factors,
         seconds=seconds,
-        primes=tuple(sorted(provenance.primes_used)),
-        gap_certified=provenance.gap_certified if lacks_gap and gap and own != "formula" else None,
+        primes=tuple(sorted(assurance.primes_used)),
+        gap_certified=assurance.gap_certified if lacks_gap and gap and own != "formula" else None,
         count_spread=spread,
     )
 
@@ -189,7 +189,7 @@ def laplacian_spectrum(
         InputError: If `dim` is not a whole number from 0 up.
         LimitError: If the matrix is past `limits`.
     """
-    return Piece(graph, limits, Provenance(graph)).spectrum(clique_size(dim))
+    return Piece(graph, limits, Assurance(graph)).spectrum(clique_size(dim))
 
 
 def clique_size(dim: int) -> int:

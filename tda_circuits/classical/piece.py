@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tda_circuits.classical.cliques.counting import CliqueCounter
+from tda_circuits.classical.homology.assurance import Assurance
 from tda_circuits.classical.homology.betti import Homology
-from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.splitting import component_parts
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
@@ -21,8 +21,8 @@ _DENSE_ENTRIES_PER_ALLOWED_SIMPLEX = 5
 class Piece:
     """A clique complex that splits no further, whose facts must be computed from its cliques."""
 
-    def __init__(self, graph: Graph, limits: Limits, provenance: Provenance) -> None:
-        self._provenance = provenance
+    def __init__(self, graph: Graph, limits: Limits, assurance: Assurance) -> None:
+        self._assurance = assurance
         self.n_vertices = graph.n_vertices
         self._graph = graph
         self._limits = limits
@@ -66,7 +66,7 @@ class Piece:
 
     @cached_property
     def _homology(self) -> "Homology":
-        return Homology(self._graph, self._counter, self._limits, self._provenance)
+        return Homology(self._graph, self._counter, self._limits, self._assurance)
 
     def _boundary_gap(self, size: int) -> float:
         if self.cliques(size) == 0:
@@ -80,7 +80,7 @@ class Piece:
                 boundary, self._limits, lambda: self._boundary_rank(size)
             )
             self._boundary_gaps[size] = gap
-            self._provenance.gap_certified &= certified
+            self._assurance.gap_certified &= certified
         return self._boundary_gaps[size]
 
     def _boundary_rank(self, size: int) -> int | None:

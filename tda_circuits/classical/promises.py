@@ -10,7 +10,7 @@ import numpy as np
 
 from tda_circuits.classical.complexes import Complex, decompose
 from tda_circuits.classical.facts import clique_size, ordinary_betti, rounded_gap
-from tda_circuits.classical.homology.provenance import Provenance
+from tda_circuits.classical.homology.assurance import Assurance
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.output import progress
@@ -121,7 +121,7 @@ def broken_promises(
         return ()
     size, broken = clique_size(dim), []
     with progress.task("Checking the promises"):
-        whole = decompose(graph, limits, Provenance(graph))
+        whole = decompose(graph, limits, Assurance(graph))
         checks: list[tuple[float | None, Callable[[], BrokenPromise | None]]] = [
             (cliques, lambda: _check_cliques(graph, whole, size, cliques or 0, count_spread)),
             (betti, lambda: judged("betti", betti, _betti(whole, size))),

@@ -7,7 +7,7 @@ from rich.text import Text
 
 from tda_circuits.classical.complexes import decompose
 from tda_circuits.classical.facts import clique_size, join_factors, ordinary_betti, rounded_gap
-from tda_circuits.classical.homology.provenance import Provenance
+from tda_circuits.classical.homology.assurance import Assurance
 from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.graphs import Graph, Limits
 from tda_circuits.graphs.nested import Nested
@@ -38,9 +38,9 @@ class Survey:
     """
 
     def __init__(self, graph: Graph, limits: Limits, later: Graph | None = None) -> None:
-        self.provenance, self._limits = Provenance(graph), limits
+        self.assurance, self._limits = Assurance(graph), limits
         self._pair = Nested.of(graph, later) if later else Nested.alone(graph)
-        self._whole = decompose(graph, limits, self.provenance)
+        self._whole = decompose(graph, limits, self.assurance)
         self.join_factors = 1 if self._pair.grows else join_factors(self._whole)
 
     def has_cliques(self, dim: int) -> bool:
@@ -52,7 +52,7 @@ class Survey:
             return ordinary_betti(self._whole, size)
         persistence = Persistence(self._pair, dim, self._limits)
         betti = persistence.betti(dim)
-        self.provenance.primes_used |= persistence.provenance.primes_used
+        self.assurance.primes_used |= persistence.assurance.primes_used
         return betti
 
     def dimension(self, dim: int, with_gap: bool) -> Dimension:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from tda_circuits.classical.homology.provenance import UNCERTIFIED
+from tda_circuits.classical.homology.assurance import UNCERTIFIED
 from tda_circuits.classical.survey import Survey, SurveyReport
 from tda_circuits.cli.console import print_notes, show
 from tda_circuits.cli.inputs import AsJson, InputFlags
@@ -131,11 +131,11 @@ def _exact(inputs: InputFlags, dim: int | None, with_gap: bool) -> Report:
                 raise
             raise error.with_cure(Message("try {--method lanczos}")) from None
         print_notes([Message("stopped before dim {dim}: {why}", dim=len(rows), why=error.words)])
-    if not survey.provenance.gap_certified:
+    if not survey.assurance.gap_certified:
         print_notes([UNCERTIFIED])
     if with_gap:
-        facts["gap_certified"] = survey.provenance.gap_certified
-    primes = sorted(survey.provenance.primes_used)
+        facts["gap_certified"] = survey.assurance.gap_certified
+    primes = sorted(survey.assurance.primes_used)
     notes = list(map(worded, graph.notes))
     facts |= {"primes": primes, "join_factors": survey.join_factors, "notes": notes}
     record = provenance_of("betti", graph, {"dim": dim, "with_gap": with_gap or None}, later)

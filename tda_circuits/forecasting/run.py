@@ -73,7 +73,7 @@ class Forecast(Report):
             if machine["limited_by"] == "reactions":
                 time += ", set by a reaction floor of two reactions a Toffoli"
             rows += [("Run time", time), ("Factories", f"{machine['factories']:,}")]
-            rows.append(("Logical error", f"about {machine['logical_error']:.2g}"))
+            rows.append(("Logical error", f"about {machine['failure']:.2g}"))
         if self.published_toffoli:
             rows.append(("Paper's formula", f"{self.published_toffoli:.2e} Toffolis"))
         guarantee = self.guarantee
@@ -207,7 +207,7 @@ def _physical(best: Sizing, hardware: Hardware | None, model: AnyModel | None) -
         "predicted_seconds": layout.seconds,
         "factories": layout.factories,
         "limited_by": layout.limited_by,
-        "logical_error": layout.failure,
+        "failure": layout.failure,
     }
 
 

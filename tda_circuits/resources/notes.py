@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tda_circuits.classical.homology.provenance import UNCERTIFIED
+from tda_circuits.classical.homology.assurance import UNCERTIFIED
 from tda_circuits.classical.promises import BrokenPromise, words_on
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.options import is_own

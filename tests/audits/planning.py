@@ -7,7 +7,7 @@ from pathlib import Path
 from unittest import mock
 
 from tda_circuits import compile_betti
-from tda_circuits.compiler.methods.support import plans, search
+from tda_circuits.compiler.methods.support import filter_sizes, search
 from tests.audits.exported import Exported
 
 GRADIENT_SHARE, SAMPLING_SHARE = 0.005, 0.04
@@ -30,7 +30,7 @@ def stated_loss(graph, dim, **options):
 def loosened(changes):
     """Replace some names below `tda_circuits.compiler`, each by a function of its sound value."""
     with ExitStack() as stack:
-        for cache in (search._grid, plans._filter_sizes):
+        for cache in (search._grid, filter_sizes.filter_sizes):
             cache.cache_clear()
             stack.callback(cache.cache_clear)
         for name, change in changes.items():

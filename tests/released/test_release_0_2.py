@@ -30,7 +30,7 @@ def test_its_program_runs_and_its_report_keeps_every_key_and_fact(written):
     assert shape(old) <= shape(new)
     for key in ("format_version", "reduced", "cliques", "betti", "guarantee"):
         assert new[key] == old[key]
-    assert new["physical"]["hardware"] == old["physical"]["hardware"]
+    assert new["physical"]["hardware"].items() >= old["physical"]["hardware"].items()
 
 
 def test_its_export_header_keeps_every_key(written):

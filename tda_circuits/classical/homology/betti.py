@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from tda_circuits.classical.cliques.counting import CliqueCounter
 from tda_circuits.classical.cliques.skeleton import is_among
+from tda_circuits.classical.homology.assurance import Assurance
 from tda_circuits.classical.homology.gudhi_calls import betti_numbers
 from tda_circuits.classical.homology.limited_calls import collapsed, eliminated
-from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.splitting import by_rising_degree, component_parts
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Graph, Limits
@@ -25,9 +25,9 @@ class Homology:
     """The Betti numbers of one piece. An elimination gives those of all lower dimensions too."""
 
     def __init__(
-        self, graph: Graph, counter: CliqueCounter, limits: Limits, provenance: Provenance
+        self, graph: Graph, counter: CliqueCounter, limits: Limits, assurance: Assurance
     ) -> None:
-        self._limits, self._provenance = limits, provenance
+        self._limits, self._assurance = limits, assurance
         self._core, self._counter = graph, counter
         self._betti: list[int] = []
         self._collapse_work = int(np.square(graph.degrees()).sum())
@@ -74,7 +74,7 @@ class Homology:
         edges = n - 1 - by_rising_degree(self._core).edges
         simplices = self._counter.total(top_dim + 2)
         answers = eliminated(
-            betti_numbers, (n, edges, top_dim), simplices, self._limits, self._provenance
+            betti_numbers, (n, edges, top_dim), simplices, self._limits, self._assurance
         )
         return np.min(answers, axis=0).tolist()
 

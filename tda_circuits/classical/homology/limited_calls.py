@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from tda_circuits.classical.homology.assurance import Assurance
 from tda_circuits.classical.homology.gudhi_calls import collapse
-from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.limits import MEGABYTE
@@ -40,14 +40,14 @@ def eliminated(
     arguments: tuple,
     simplices: int,
     limits: Limits,
-    provenance: Provenance,
+    assurance: Assurance,
 ) -> list[_Result]:
     """The result of `call` for each prime, which is its last argument."""
     if simplices <= QUICK_SIMPLICES:
-        return [call(*arguments, prime) for prime in provenance.primes(is_small=True)]
+        return [call(*arguments, prime) for prime in assurance.primes(is_small=True)]
     doing = f"eliminating on {simplices:,} simplices"
     memory = max(_BYTES_PER_ALLOWED_SIMPLEX * limits.simplices, _LEAST_MEMORY)
-    [prime] = provenance.primes(is_small=False)
+    [prime] = assurance.primes(is_small=False)
     return [_run_in_child(doing, call, (*arguments, prime), limits, memory)]
 
 

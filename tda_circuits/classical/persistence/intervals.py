@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tda_circuits.classical.cliques.counting import CliqueCounter
+from tda_circuits.classical.homology.assurance import Assurance
 from tda_circuits.classical.homology.gudhi_calls import bars
 from tda_circuits.classical.homology.limited_calls import collapsed, eliminated
-from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.persistence.bar import Bar
 from tda_circuits.classical.persistence.barcode_thresholds import round_within
 from tda_circuits.errors import LimitError
@@ -53,7 +53,7 @@ class Found(NamedTuple):
         last: The last threshold that was examined.
         is_complete: Whether no later threshold would change an interval.
         edges: The edges at `last`, as pairs of vertices.
-        provenance: The primes that the intervals rest on.
+        assurance: The primes that the intervals rest on.
         core: The collapsed graph that they were found on, or None for a complex.
     """
 
@@ -61,7 +61,7 @@ class Found(NamedTuple):
     last: float
     is_complete: bool
     edges: NDArray[np.integer]
-    provenance: Provenance
+    assurance: Assurance
     core: Core | None = None
 
 
@@ -78,9 +78,9 @@ def _of_complex(space: Complex, size: int, asked: float | None, limits: Limits) 
     tree.prune_above_filtration(sys.float_info.max)
     last = asked if is_cut else max(value for _, value in tree.get_simplices())
     edges = np.array([face for face, _ in tree.get_skeleton(1) if len(face) == 2], np.int32)
-    provenance = Provenance(Graph(space.labels, edges))
-    found = _fewest(eliminated(_tree_bars, (tree, size), tree.num_simplices(), limits, provenance))
-    return Found(found, last or 0.0, not is_cut, edges, provenance)
+    assurance = Assurance(Graph(space.labels, edges))
+    found = _fewest(eliminated(_tree_bars, (tree, size), tree.num_simplices(), limits, assurance))
+    return Found(found, last or 0.0, not is_cut, edges, assurance)
 
 
 def _tree_bars(tree: "SimplexTree", size: int, prime: int) -> list[NDArray[np.float64]]:
@@ -99,7 +99,7 @@ def _of_cliques(space: Space, size: int, asked: float | None, limits: Limits) ->
     for scale in dict.fromkeys(min(s, cone) for s in (affordable if asked is None else [asked])):
         try:
             pairs, lengths = space.near(scale, limits)
-            found, stop, provenance, core = _intervals(
+            found, stop, assurance, core = _intervals(
                 space, pairs, lengths, size, limits, asked is None
             )
         except LimitError as error:
@@ -118,7 +118,7 @@ def _of_cliques(space: Space, size: int, asked: float | None, limits: Limits) ->
     elif stop is not None:
         pairs, core = pairs[lengths <= scale], core.up_to(scale)
         found = [np.where(each > scale, np.inf, each)[each[:, 0] <= scale] for each in found]
-    return Found(found, scale, is_complete, pairs, provenance, core)
+    return Found(found, scale, is_complete, pairs, assurance, core)
 
 
 def _scales(space: Space, limits: Limits) -> tuple[list[float], float]:
@@ -155,7 +155,7 @@ def _below(lengths: NDArray[np.floating], bound: float, start: float) -> float:
 
 def _intervals(
     space: Space, pairs: NDArray, lengths: NDArray, size: int, limits: Limits, may_stop: bool
-) -> tuple[list[NDArray[np.float64]], float | None, Provenance, Core]:
+) -> tuple[list[NDArray[np.float64]], float | None, Assurance, Core]:
     """Births and deaths by dimension, and the first length left out to fit the limits, if any."""
     n, start = len(space.labels), space.start
     lengths = np.append(lengths.clip(min=start), [start, np.inf])
@@ -172,12 +172,12 @@ def _intervals(
         level = max(1, int(np.quantile(levels, 0.85)))
         edges, levels, stop = edges[levels < level], levels[levels < level], float(values[level])
     counter.check_room(size + 1, "the barcode")
-    provenance = Provenance(core)
+    assurance = Assurance(core)
     arguments = n, edges, levels, size - 1
-    found = _fewest(eliminated(bars, arguments, counter.total(size + 1), limits, provenance))
+    found = _fewest(eliminated(bars, arguments, counter.total(size + 1), limits, assurance))
     found = [values[np.minimum(each, len(values) - 1).astype(int)] for each in found]
     in_order = np.lexsort(np.sort(edges, axis=1).T[::-1])
-    return found, stop, provenance, Core(core, values[levels[in_order]])
+    return found, stop, assurance, Core(core, values[levels[in_order]])
 
 
 def bars_of(found: Found, space: Space) -> tuple[Bar, ...]:

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from tda_circuits.classical.cliques.counting import CliqueCounter
 from tda_circuits.classical.facts import Facts, Source, clique_size, rounded_gap
+from tda_circuits.classical.homology.assurance import Assurance
 from tda_circuits.classical.homology.gudhi_calls import bars
 from tda_circuits.classical.homology.limited_calls import collapsed, eliminated
-from tda_circuits.classical.homology.provenance import Provenance
 from tda_circuits.classical.splitting import component_parts, degree_ranks
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.nested import Nested
@@ -24,7 +24,7 @@ class Persistence:
     def __init__(self, pair: Nested, top_dim: int, limits: Limits) -> None:
         self._pair, self._top_size, self._limits = pair, clique_size(top_dim), limits
         self._counter = CliqueCounter(pair.later, limits)
-        self.provenance = Provenance(pair.later)
+        self.assurance = Assurance(pair.later)
 
     def betti(self, dim: int) -> int:
         """The number of holes of K that are still open in L."""
@@ -57,7 +57,7 @@ class Persistence:
                 gaps.append(least_nonzero_eigenvalue(boundary[is_new], self._limits, known_rank))
         gap = rounded_gap(min(value for value, _ in gaps))
         certified = None if gap is None else all(checked for _, checked in gaps)
-        primes = tuple(sorted(self.provenance.primes_used))
+        primes = tuple(sorted(self.assurance.primes_used))
         own: Source = "computed"
         return Facts(dim, counts[-1], betti, gap, own, own, own, 1, seconds, primes, certified)
 
@@ -66,7 +66,7 @@ class Persistence:
         started = time.perf_counter()
         own: Source = "computed"
         betti, cliques = self.betti(dim), self._counter.count(dim + 1)
-        seconds, primes = time.perf_counter() - started, tuple(sorted(self.provenance.primes_used))
+        seconds, primes = time.perf_counter() - started, tuple(sorted(self.assurance.primes_used))
         return Facts(int(dim), cliques, betti, None, own, own, own, 1, seconds, primes)
 
     def new_edges(self) -> NDArray[np.bool_]:
@@ -89,6 +89,6 @@ class Persistence:
         counter = CliqueCounter(core, limits)
         counter.check_room(size + 1, "the persistent Betti number")
         arguments = (n, edges, levels, size - 1)
-        answers = eliminated(bars, arguments, counter.total(size + 1), limits, self.provenance)
+        answers = eliminated(bars, arguments, counter.total(size + 1), limits, self.assurance)
         # Torsion can only add holes.
         return min(answers, key=lambda found: sum(map(len, found)))

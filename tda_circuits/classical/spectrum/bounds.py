@@ -17,7 +17,7 @@ from scipy.sparse.linalg import svds
 from tda_circuits.classical.cliques.counting import CliqueCounter
 from tda_circuits.classical.complexes import Semiring, convolve
 from tda_circuits.classical.facts import clique_size
-from tda_circuits.classical.homology.provenance import Provenance
+from tda_circuits.classical.homology.assurance import Assurance
 from tda_circuits.classical.persistence.nested_homology import Persistence
 from tda_circuits.classical.piece import Piece
 from tda_circuits.classical.spectrum.gap import least_nonzero_eigenvalue, row_sum_bound
@@ -93,7 +93,7 @@ class _Spectra:
         self._graph, self._scales, self._pair = graph, scales, pair
         self._limits, self._quick = limits, quick
         self._counter = CliqueCounter(graph, limits)
-        self._piece = Piece(graph, limits, Provenance(graph))
+        self._piece = Piece(graph, limits, Assurance(graph))
 
     def of_size(self, size: int) -> Histogram:
         if not self._counter.count(size):

@@ -150,7 +150,7 @@ def test_the_machine_can_be_shaped():
     one, four = (forecast(*task, hardware=Hardware(factories=n)).physical for n in (1, 4))
     assert (one["factories"], four["factories"], one["limited_by"]) == (1, 4, "factories")
     assert four["predicted_seconds"] < one["predicted_seconds"]
-    assert 0 < four["logical_error"] <= 0.01
+    assert 0 < four["failure"] <= 0.01
 
     model = PhysicalCostModel.make_gidney_fowler(data_d=27)
     counted = compile_betti(*task).resources(model=model).physical

@@ -12,7 +12,7 @@ from bloqs.circuits.moments import MomentShot, MomentShots
 from bloqs.graph import mask_of
 from tda_circuits.classical.complexes import decompose
 from tda_circuits.classical.holes.named import MeasuredWeight
-from tda_circuits.classical.homology.provenance import Provenance
+from tda_circuits.classical.homology.assurance import Assurance
 from tda_circuits.compiler.budget import Array
 from tda_circuits.compiler.methods.base import Tally
 from tda_circuits.compiler.methods.support.bit_order import Verdict, Verdicts, check_bit_order
@@ -183,7 +183,7 @@ def _as_betti(run: "Run", kernels: Array) -> Array:
 
 def moment_noise(run: "Run") -> float:
     """Give the estimate, before any rounding, that strings of fair coins would give."""
-    n, whole = run.graph.n_vertices, decompose(run.graph, DEFAULT_LIMITS, Provenance(run.graph))
+    n, whole = run.graph.n_vertices, decompose(run.graph, DEFAULT_LIMITS, Assurance(run.graph))
     by_parity = [1, 0]  # The empty set is a clique too.
     for size in range(n, 0, -1):
         by_parity[size % 2] += whole.cliques(size)

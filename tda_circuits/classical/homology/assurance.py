@@ -20,7 +20,7 @@ def _primes(start: int, stop: int) -> list[int]:
     return [p for p in odd if all(p % d for d in range(3, math.isqrt(p) + 1, 2))]
 
 
-class Provenance:
+class Assurance:
     """Hands out primes, and records those used and whether every gap was checked.
 
     A Betti number modulo p is too high if p divides the torsion, and never too low. The graph
