@@ -100,7 +100,7 @@ def barcode(
         found.is_complete,
         tuple(bar.times(sign) for bar in bars),
         tuple(suggestions),
-        tuple(sorted(found.provenance.primes_used)),
+        tuple(sorted(found.assurance.primes_used)),
         tuple(worded(note) for note in space.notes),
         request.strengths,
         provenance=recorded("barcode", origin_of(data, request), options, sha256),

@@ -20,7 +20,7 @@ from tda_circuits.classical import (
 )
 from tda_circuits.classical.cliques.pivoting import count_by_pivoting
 from tda_circuits.classical.cliques.sampled_count import estimate_cliques
-from tda_circuits.classical.homology import provenance
+from tda_circuits.classical.homology import assurance
 from tda_circuits.classical.spectrum import gap, inertia
 from tda_circuits.classical.spectrum.inertia import eigenvalues_above
 from tda_circuits.errors import InputError, LimitError
@@ -294,7 +294,7 @@ def test_torsion_of_one_prime_does_not_decide_the_primes():
 
 
 def test_a_betti_number_that_the_spectrum_contradicts_is_refused(monkeypatch):
-    monkeypatch.setattr(provenance.Provenance, "primes", lambda self, is_small: [3])
+    monkeypatch.setattr(assurance.Assurance, "primes", lambda self, is_small: [3])
     assert betti_number(lens(3), 1) == 1
     with refused(LimitError, "disagree"):
         gather_facts(lens(3), 1)
