@@ -137,6 +137,9 @@ class Table:
     def without(self, lines: Collection[int], request: Request) -> "Table":
         """The same table with these lines blank, so that the others keep their numbers."""
         left_out = set(lines)
+        for line, cells in self.sample:
+            if line in left_out:  # A quoted cell may run over several lines.
+                left_out.update(range(line, line + 1 + "".join(cells).count("\n")))
         kept = ("" if number in left_out else line for number, line in numbered_lines(self.text))
         return Table("\n".join(kept), request, self._fixed_separator)
 

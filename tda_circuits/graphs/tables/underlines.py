@@ -6,7 +6,8 @@ import re
 from tda_circuits.graphs.graph import counted
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.scanning import at_line
-from tda_circuits.graphs.tables.cells import Row, Table, are_numbers, fits, is_number
+from tda_circuits.graphs.tables import words
+from tda_circuits.graphs.tables.cells import MISSING, Row, Table, are_numbers, fits, is_number
 from tda_circuits.graphs.tables.headings import (
     HEADER_OR_NOT,
     MOST_TITLES,
@@ -117,7 +118,9 @@ def without_units(table: Table, request: Request) -> Table:
         if any(map(is_number, row.cells)):
             break
         body = rows[top + 2 :]
-        if len(header.cells) < len(row.cells) or not _holds_units(row, body, request):
+        if len(header.cells) < len(row.cells):
+            continue
+        if not (_holds_units(row, body, request) or _describes_axes(header, row, body, table)):
             continue
         if (request.header and not top) or is_header(header, body, table):
             kind = "dashes" if all(map(_DASH.fullmatch, row.cells)) else "units"
@@ -147,6 +150,16 @@ def _holds_units(row: Row, body: list[Row], request: Request) -> bool:
         not request.wants_distances and sum(not _is_marked(c) for c in filled.values()) > 1
     )
     return any(is_numeric[c] for c in filled) and not may_be_edge
+
+
+def _describes_axes(header: Row, row: Row, body: list[Row], table: Table) -> bool:
+    """Tell whether a row of words under named axes would else be taken for the header."""
+    if not (axes := words.axes(header.cells)) or words.axes(row.cells):
+        return False
+    are_words = not any(
+        MISSING.fullmatch(row.cell(c)) or _DASH.fullmatch(row.cell(c)) for c in axes
+    )
+    return are_words and not words.end_pairs(row.cells) and is_header(row, body, table)
 
 
 def _is_marked(cell: str) -> bool:
