@@ -53,7 +53,12 @@ def _describe(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Compile a graph to the quantum circuit that estimates a Betti number."""
+    """Compile a graph to the quantum circuit that counts its holes, which is a Betti number.
+
+    Example: tda-circuits estimate karate --dim 1
+
+    Give --help after a command to see its flags.
+    """
 
 
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -77,9 +82,14 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-_COMPILING = estimate, explain, forecast, compare, simulate, verify
-for _command in (*_COMPILING, betti, holes, barcode, inspect, export, sweep):
-    app.command(cls=Command)(_guarded(with_flag_groups(_command)))
+_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Build a circuit": (estimate, export, simulate, verify),
+    "Study its cost": (explain, sweep, compare, forecast),
+    "Look at your data": (inspect, betti, holes, barcode),
+}
+for _purpose, _commands in _COMMANDS.items():
+    for _command in _commands:
+        app.command(cls=Command, rich_help_panel=_purpose)(_guarded(with_flag_groups(_command)))
 
 
 def main() -> None:

@@ -7,11 +7,13 @@ import typer
 
 from tda_circuits.classical.persistence import barcode as classical
 from tda_circuits.cli.console import print_json, print_notes, stdout
+from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.errors import InputError
 from tda_circuits.output.files import check_plot_path, check_writable
 
 
+@everyday("--dim", "--threshold", "--cycles", "--plot", "--json")
 def barcode(
     inputs: InputFlags,
     dim: Annotated[int, typer.Option(help="The highest homology dimension.")] = 2,
@@ -23,9 +25,12 @@ def barcode(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find which holes of points, distances or a filtration last, and the commands that count them.
+    """Find the thresholds at which each hole of your data appears and disappears.
 
-    It runs up to --threshold, or with none as far as the limits allow.
+    Example: tda-circuits barcode points.csv --dim 1
+
+    The input is points, distances or a filtration. The result ends with the commands that count the
+    holes that last. It runs up to --threshold, or with none as far as the limits allow.
     """
     if inputs.until is not None:
         raise InputError("a barcode takes no --until", "give its last threshold as --threshold")

@@ -10,6 +10,7 @@ import typer
 from tda_circuits.classical.homology.assurance import UNCERTIFIED
 from tda_circuits.classical.survey import Survey, SurveyReport
 from tda_circuits.cli.console import print_notes, show
+from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.errors import InputError, LimitError
@@ -53,6 +54,7 @@ ToleranceFlags: Any = make_dataclass(
 )
 
 
+@everyday("--dim", "--threshold", "--with-gap", "--method", "--json")
 def betti(
     inputs: InputFlags,
     tolerance: ToleranceFlags,
@@ -65,7 +67,10 @@ def betti(
     method: Annotated[Method, typer.Option(help="Exact, or a sampling method.")] = Method.EXACT,
     as_json: AsJson = False,
 ) -> None:
-    """Compute Betti numbers of the clique complex on this computer."""
+    """Compute Betti numbers on this computer, with no circuit.
+
+    Example: tda-circuits betti karate --dim 1
+    """
     if inputs.until is not None and (with_gap or method is not Method.EXACT):
         clash = "--with-gap" if with_gap else f"--method {method}"
         raise InputError(f"{clash} is for one graph", "leave it out, or leave out --until")

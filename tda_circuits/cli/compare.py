@@ -6,6 +6,7 @@ import typer
 
 from tda_circuits.cli.compiling import LOADING, Dim
 from tda_circuits.cli.console import show
+from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.comparison.result import DEFAULT_TIME_BUDGET, check_flags
 from tda_circuits.compiler.options import Options
@@ -13,6 +14,7 @@ from tda_circuits.output import progress
 from tda_circuits.resources.hardware import PhysicalFlags
 
 
+@everyday("--dim", "--threshold", "--time-budget", "--json")
 def compare(
     inputs: InputFlags,
     dim: Dim,
@@ -26,7 +28,7 @@ def compare(
 ) -> None:
     """Time the circuit and the classical methods on one task.
 
-    Example: tda-circuits compare karate --dim 1
+    Example: tda-circuits compare karate --dim 1 --time-budget 5
     """
     check_flags(time_budget, seed)
     graphs = inputs.load(dim)

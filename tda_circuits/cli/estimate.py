@@ -10,6 +10,7 @@ import typer
 from tda_circuits.cli.compiling import Dim, compiled
 from tda_circuits.cli.console import print_notes, show, stdout
 from tda_circuits.cli.groups import as_flags
+from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.output.display import printable
@@ -17,6 +18,7 @@ from tda_circuits.output.files import check_plot_path, check_writable
 from tda_circuits.resources.hardware import PhysicalFlags
 
 
+@everyday("--dim", "--threshold", "--exact", "--reduce", "--physical", "--json")
 def estimate(
     inputs: InputFlags,
     dim: Dim,

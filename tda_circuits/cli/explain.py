@@ -7,12 +7,14 @@ import typer
 
 from tda_circuits.cli.compiling import LOADING, Dim
 from tda_circuits.cli.console import print_notes, show
+from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.output import progress
 from tda_circuits.output.files import check_plot_path, check_writable
 
 
+@everyday("--dim", "--threshold", "--plot", "--json")
 def explain(
     inputs: InputFlags,
     dim: Dim,

@@ -8,6 +8,7 @@ import typer
 from tda_circuits.classical.promises import BrokenPromise, words_on
 from tda_circuits.cli.compiling import Dim, compiled
 from tda_circuits.cli.console import print_json, stdout
+from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.export.destination import (
@@ -24,6 +25,7 @@ from tda_circuits.output.files import check_writable
 from tda_circuits.wording import as_flag
 
 
+@everyday("--dim", "--output", "--stage", "--to", "--threshold")
 def export(
     inputs: InputFlags,
     dim: Dim,

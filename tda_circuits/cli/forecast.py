@@ -6,6 +6,7 @@ import typer
 
 from tda_circuits.cli.compiling import Dim
 from tda_circuits.cli.console import show
+from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson
 from tda_circuits.compiler.options import Options
 from tda_circuits.resources.hardware import PhysicalFlags
@@ -13,6 +14,7 @@ from tda_circuits.resources.hardware import PhysicalFlags
 Family = Annotated[str, typer.Argument(help="multipartite:M,K, chessboard:K,M or gnp:N,P.")]
 
 
+@everyday("--dim", "--cutoff", "--normalised-error", "--physical", "--json")
 def forecast(
     family: Family, dim: Dim, options: Options, machine: PhysicalFlags, as_json: AsJson = False
 ) -> None:

@@ -7,11 +7,13 @@ import typer
 
 from tda_circuits.classical.facts import clique_size
 from tda_circuits.cli.console import print_json, print_notes, stdout
+from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.errors import InputError
 from tda_circuits.output.files import check_plot_path, check_writable
 
 
+@everyday("--dim", "--threshold", "--plot", "--json")
 def holes(
     inputs: InputFlags,
     dim: Annotated[int, typer.Option(help="The homology dimension: 1 for loops, 2 for hollows.")],
@@ -23,7 +25,7 @@ def holes(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show where the holes are: a short cycle round each, and each clique's harmonic weight.
+    """Show where the holes are, by a short cycle round each.
 
     Example: tda-circuits holes karate --dim 1 --plot holes.png
     """

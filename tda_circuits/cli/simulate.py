@@ -8,6 +8,7 @@ import typer
 
 from tda_circuits.cli.compiling import CHECK_FAILED, Dim, Threads, compiled
 from tda_circuits.cli.console import show, stderr
+from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.errors import InputError
@@ -24,6 +25,7 @@ def parse_size(text: str) -> int:
     return int(float(amount) * (1024 if binary else 1000) ** ("KMGT".index(unit or "G") + 1))
 
 
+@everyday("--dim", "--threshold", "--exact", "--seed", "--plot", "--json")
 def simulate(
     inputs: InputFlags,
     dim: Dim,

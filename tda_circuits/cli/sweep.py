@@ -10,6 +10,7 @@ from typing import Annotated
 from typer import Option
 
 from tda_circuits.cli.console import print_json, print_notes, stdout
+from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.comparison.result import check_flags
 from tda_circuits.compiler.options import Options
@@ -53,6 +54,7 @@ def _cluster(address: str, stack: ExitStack) -> Executor:
     return Cluster(stack.enter_context(client))
 
 
+@everyday("--vary", "--output", "--dim", "--plot", "--table")
 def sweep(
     inputs: InputFlags,
     options: _FixedOptions,

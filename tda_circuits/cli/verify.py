@@ -6,10 +6,12 @@ import typer
 
 from tda_circuits.cli.compiling import CHECK_FAILED, Dim, Threads, compiled
 from tda_circuits.cli.console import show
+from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 
 
+@everyday("--dim", "--threshold", "--json")
 def verify(
     inputs: InputFlags,
     dim: Dim,
