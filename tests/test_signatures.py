@@ -15,7 +15,7 @@ import tda_circuits
 from tda_circuits import CompiledBetti, Hardware, compile_betti
 from tda_circuits.compiler.options import Options
 from tda_circuits.graphs.options import Reading
-from tda_circuits.resources.hardware import PhysicalFlags
+from tda_circuits.resources.hardware import PhysicalFlags, QualtranModel
 
 ROOT = Path(tda_circuits.__file__).parent
 
@@ -59,7 +59,12 @@ TAKERS = {
     PhysicalFlags: ["sweep"],
 }
 # What Python takes beyond what a flag can hold.
-WIDER = {"columns": Sequence[str | int], "preparation": Bloq, "clique_test": Bloq}
+WIDER = {
+    "model": QualtranModel,
+    "columns": Sequence[str | int],
+    "preparation": Bloq,
+    "clique_test": Bloq,
+}
 
 
 def members(kind):

@@ -4,20 +4,24 @@ import math
 import sys
 from dataclasses import KW_ONLY, InitVar, dataclass, field, fields, replace
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
+from typing import Any, Literal, Protocol, TypeAlias, get_args
 
 from tda_circuits.errors import InputError
 from tda_circuits.keywords import public
 from tda_circuits.wording import Message, Option
 
 Model = Literal["gidney-fowler", "qdk"]
-# Qualtran is slow to load, so at run time its model is any object, which `checked_model` checks.
-if TYPE_CHECKING:
-    from qualtran.surface_code import PhysicalCostModel
 
-    AnyModel: TypeAlias = Model | PhysicalCostModel
-else:
-    AnyModel = Model | object
+
+class QualtranModel(Protocol):
+    """Stands for Qualtran's `PhysicalCostModel`, which is slow to import and has no types."""
+
+    @property
+    def physical_params(self) -> Any:
+        """The machine's error rate and cycle time."""
+
+
+AnyModel: TypeAlias = Model | QualtranModel
 
 THRESHOLD = 0.01
 CYCLES_A_REACTION = 10

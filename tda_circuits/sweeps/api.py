@@ -10,7 +10,7 @@ from tda_circuits.compiler.options import Options
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.options import Reading
 from tda_circuits.keywords import public
-from tda_circuits.resources.hardware import Model, PhysicalFlags
+from tda_circuits.resources.hardware import AnyModel, PhysicalFlags
 from tda_circuits.sweeps.columns import Row
 from tda_circuits.sweeps.origin import Call
 from tda_circuits.sweeps.running import run_sweep
@@ -38,7 +38,7 @@ class SweepKeywords(OptionKeywords, total=False):
     filtration: bool | None
     metric: str | None
     physical: bool
-    model: Model | None
+    model: AnyModel | None
     error_rate: float | None
     cycle_time: float | None
     error_budget: float | None
