@@ -17,8 +17,10 @@ from tda_circuits.sweeps.running import run_sweep
 
 
 class SweepKeywords(OptionKeywords, total=False):
-    """The keywords that `sweep` holds fixed. A row records just those that were written."""
+    """The keywords that `sweep` prints by or holds fixed. A row records the fixed ones given."""
 
+    table: str | Path | None
+    show: str | Sequence[str] | None
     dim: int | str | None
     until: object
     limits: Limits
@@ -53,8 +55,6 @@ def sweep(
     output: str | Path,
     *,
     plot: str | Path | None = None,
-    table: str | Path | None = None,
-    show: str | Sequence[str] | None = None,
     executor: Executor | None = None,
     **options: Unpack[SweepKeywords],
 ) -> list[Row]:
@@ -89,4 +89,5 @@ def sweep(
         InputError: If the grid, a file or a column is bad, or the executor stops early.
         TypeError: If a keyword is unknown. The message suggests the nearest one.
     """
+    table, show = options.pop("table", None), options.pop("show", None)
     return run_sweep(Call.of(source, vary, dict(options), output, plot, table, show), executor)

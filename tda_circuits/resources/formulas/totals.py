@@ -152,6 +152,12 @@ def absolute_error_toffoli(
     return simplified_toffoli(n, k, betti=betti, rel_error=abs_error / betti, **instance)
 
 
+class FigureStages(Database, total=False):
+    """The size of the clique test, and the constant of the first Dicke scheme if that is used."""
+
+    c: Value | None
+
+
 @formula
 def figure_toffoli(
     n: Value,
@@ -162,8 +168,7 @@ def figure_toffoli(
     gap: Value,
     rel_error: Value,
     failure: Value,
-    c: Value | None = None,
-    **database: Unpack[Database],
+    **database: Unpack[FigureStages],
 ) -> Result:
     """Give the Toffolis behind the paper's figure of counts, as its text describes them.
 
@@ -187,7 +192,7 @@ def figure_toffoli(
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
     """
-    if c is None:
+    if (c := database.pop("c", None)) is None:
         dicke, each_set = unary_dicke_toffoli(n, k), factorial(k) / n**k
     else:
         dicke, each_set = threshold_dicke_toffoli(n, c), (1 - 1 / (2 * c)) / binomial(n, k)
