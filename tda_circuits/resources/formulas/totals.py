@@ -192,17 +192,19 @@ def figure_toffoli(
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
     """
-    if (c := database.pop("c", None)) is None:
+    c = database.pop("c", None)
+    test: Database = database
+    if c is None:
         dicke, each_set = unary_dicke_toffoli(n, k), factorial(k) / n**k
     else:
         dicke, each_set = threshold_dicke_toffoli(n, c), (1 - 1 / (2 * c)) / binomial(n, k)
     clique_amplitude = sqrt(cliques * each_set)
-    one_round = 2 * dicke + clique_reflection_toffoli(k, **database)
+    one_round = 2 * dicke + clique_reflection_toffoli(k, **test)
     first_calls = estimation_calls(2 * sqrt(rel_error) / pi * clique_amplitude, failure)
 
     kernel_amplitude = sqrt(betti / cliques)
     steps = filter_calls(n, gap, sqrt(rel_error / 20) * kernel_amplitude)
-    one_call = pi / 4 / clique_amplitude * one_round + steps * walk_step_toffoli(n, k, **database)
+    one_call = pi / 4 / clique_amplitude * one_round + steps * walk_step_toffoli(n, k, **test)
     calls = 2 * estimation_calls(19 * rel_error / 20 * kernel_amplitude / 2, failure)
     return first_calls * one_round / 2 + calls * one_call
 

@@ -180,7 +180,9 @@ def test_a_block_sets_the_default_for_its_own_thread_only():
 
 def test_blas_is_limited_and_put_back_after_blocks_that_overlap():
     def blas():
-        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+        # Some releases of Qiskit Aer load a BLAS that was built with no threads.
+        threaded = [each for each in threadpool_info() if each.get("threading_layer") != "disabled"]
+        return {each["num_threads"] for each in threaded if each["user_api"] == "blas"}
 
     if not blas() or usable_cores() < 2:
         pytest.skip("needs two cores, and a BLAS whose threads can be set")
