@@ -10,7 +10,6 @@ from tda_circuits.cli.console import print_json, print_notes, stdout
 from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.errors import InputError
-from tda_circuits.output.files import check_plot_path, check_writable
 
 
 @everyday("--dim", "--threshold", "--cycles", "--plot", "--json")
@@ -34,9 +33,7 @@ def barcode(
     """
     if inputs.until is not None:
         raise InputError("a barcode takes no --until", "give its last threshold as --threshold")
-    if plot is not None:
-        check_plot_path(plot)
-        check_writable(plot, keeping=inputs.source)
+    inputs.check_plot(plot)
     found = classical.barcode(
         inputs.source, dim, cycles=cycles, limits=inputs.limits, **inputs.arguments
     )

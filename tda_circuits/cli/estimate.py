@@ -14,7 +14,6 @@ from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.output.display import printable
-from tda_circuits.output.files import check_plot_path, check_writable
 from tda_circuits.resources.hardware import PhysicalFlags
 
 
@@ -34,10 +33,8 @@ def estimate(
 
     Example: tda-circuits estimate karate --dim 1
     """
+    inputs.check_plot(plot)
     if plot is not None:
-        check_plot_path(plot)
-        for source in (inputs.source, inputs.until):
-            check_writable(plot, keeping=source)
         machine = replace(machine, physical=True)
     resources = compiled(inputs, dim, options).resources(machine.hardware(), model=machine.model)
     show(resources, as_json)

@@ -11,7 +11,6 @@ from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.output import progress
-from tda_circuits.output.files import check_plot_path, check_writable
 
 
 @everyday("--dim", "--threshold", "--plot", "--json")
@@ -28,10 +27,7 @@ def explain(
 
     Example: tda-circuits explain karate --dim 1
     """
-    if plot is not None:
-        check_plot_path(plot)
-        for source in (inputs.source, inputs.until):
-            check_writable(plot, keeping=source)
+    inputs.check_plot(plot)
     graph, later = inputs.load(dim)
     with progress.task(LOADING):
         from tda_circuits.explanation.run import explain

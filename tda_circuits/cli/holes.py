@@ -10,7 +10,6 @@ from tda_circuits.cli.console import print_json, print_notes, stdout
 from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.errors import InputError
-from tda_circuits.output.files import check_plot_path, check_writable
 
 
 @everyday("--dim", "--threshold", "--plot", "--json")
@@ -37,9 +36,7 @@ def holes(
         raise InputError(
             "`holes` takes no --until", "`barcode --cycles` gives a cycle for each hole that lasts"
         )
-    if plot is not None:
-        check_plot_path(plot)
-        check_writable(plot, keeping=inputs.source)
+    inputs.check_plot(plot)
     subject = read_subject(inputs.source, inputs, inputs.limits, dim)
     if plot is not None:
         subject.scene.check_size()

@@ -1,6 +1,7 @@
 """The INPUT argument, with the flags that say how to read it."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -11,6 +12,7 @@ from tda_circuits.graphs.families import FAMILIES, NAMED_GRAPHS
 from tda_circuits.graphs.load import read_input
 from tda_circuits.graphs.options import Reading
 from tda_circuits.graphs.request import Request
+from tda_circuits.output.files import check_plot_path, check_writable
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 _NAMED = ", ".join(NAMED_GRAPHS)
@@ -52,6 +54,13 @@ class InputFlags(Reading, _Source):
     def limits(self) -> Limits:
         """The limits that the `--max-` flags give."""
         return Limits(**{name: getattr(self, f"max_{name}") for name in vars(Limits())})
+
+    def check_plot(self, path: Path | None) -> None:
+        """Refuse, before any work, a picture that cannot be written or would replace an input."""
+        if path is not None:
+            check_plot_path(path)
+            for source in (self.source, self.until):
+                check_writable(path, keeping=source)
 
     def load(self, dim: int | None = None) -> tuple[Graph, Graph | None]:
         """Read the graph and that of --until, and print what reading dropped or assumed.

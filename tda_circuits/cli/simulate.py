@@ -12,7 +12,6 @@ from tda_circuits.cli.help_pages import everyday
 from tda_circuits.cli.inputs import AsJson, InputFlags
 from tda_circuits.compiler.options import Options
 from tda_circuits.errors import InputError
-from tda_circuits.output.files import check_plot_path, check_writable
 from tda_circuits.verification.evidence import MismatchError
 
 
@@ -48,9 +47,7 @@ def simulate(
     Example: tda-circuits simulate karate --dim 1 --seed 1
     """
     memory = parse_size(max_memory)
-    if plot:
-        check_plot_path(plot)
-        check_writable(plot, keeping=inputs.source)
+    inputs.check_plot(plot)
     try:
         run = compiled(inputs, dim, options).simulate(
             seed, gates=gates, max_memory=memory, noise=noise, threads=threads

@@ -162,6 +162,14 @@ def test_the_classical_commands_do_not_import_qualtran(arguments):
     assert "cirq" not in imports
 
 
+@pytest.mark.parametrize("command", ["estimate", "explain", "simulate"])
+def test_a_plot_never_replaces_the_later_graph(command, tmp_path):
+    (later := tmp_path / "later.svg").write_text(edges := "0 2\n0 3\n1 2\n1 3\n0 1\n")
+    result = run(f"{command} {SQUARE} --until later.svg --plot later.svg")
+    assert result.exit_code == 2 and "is the input" in result.stderr
+    assert later.read_text() == edges
+
+
 def test_version_help_and_completion():
     assert run("--version").stdout == f"tda-circuits {version('tda-circuits')}\n"
     for line, switch in (("-h", "--install-completion"), ("estimate -h", "--reduce")):
