@@ -23,7 +23,7 @@ from tda_circuits.graphs.options import Reading
 from tda_circuits.graphs.origin import options_in, provenance_of
 from tda_circuits.graphs.request import Request
 from tda_circuits.keywords import gathered, public
-from tda_circuits.output.display import alert
+from tda_circuits.output.display import split_alert
 from tda_circuits.output.provenance import Provenance
 from tda_circuits.output.report import Report
 from tda_circuits.wording import Message, Option, Words, worded
@@ -85,8 +85,7 @@ class BettiBounds(Report):
             "Lanczos steps": f"{self.steps}",
             "random vectors" if self.listed else "random cliques": f"{self.samples}",
         }
-        notes = list(self.notes)
-        first = [alert(notes.pop(0))] if self.broken_promises else []
+        first, notes = split_alert(self.notes, bool(self.broken_promises))
         return Group(*first, self._as_lines(rows, notes))
 
 

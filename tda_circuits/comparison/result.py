@@ -12,7 +12,7 @@ from rich.text import Text
 from tda_circuits.classical.promises import BrokenPromise
 from tda_circuits.compiler.options import check_seed
 from tda_circuits.errors import InputError
-from tda_circuits.output.display import alert, columns, duration, paragraphs
+from tda_circuits.output.display import columns, duration, paragraphs, split_alert
 from tda_circuits.output.report import Report
 from tda_circuits.wording import Message, Words, worded
 
@@ -110,8 +110,7 @@ class Comparison(Report):
             (name, "" if each.seconds is None else duration(each.seconds), each.basis, each.reason)
             for name, each in self.methods.items()
         ]
-        notes = list(self.notes)
-        first = [alert(notes.pop(0))] if self.broken_promises else []
+        first, notes = split_alert(self.notes, bool(self.broken_promises))
         return Group(
             *first,
             Text(f"Dimension {self.dim} of a graph with {size}", style="bold"),

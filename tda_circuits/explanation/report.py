@@ -11,7 +11,7 @@ from tda_circuits.classical.promises import BrokenPromise
 from tda_circuits.compiled_betti import CompiledBetti
 from tda_circuits.errors import InputError
 from tda_circuits.explanation.step import Step, as_factor
-from tda_circuits.output.display import alert, columns, fields, number, paragraphs, section
+from tda_circuits.output.display import columns, fields, number, paragraphs, section, split_alert
 from tda_circuits.output.files import save_plot
 from tda_circuits.output.report import Report
 from tda_circuits.resources.report import Guarantee
@@ -87,8 +87,7 @@ class Explanation(Report):
         return f"from {first} to {last} Toffolis in {len(self.steps)} rows"
 
     def __rich__(self) -> RenderableType:
-        notes = list(self.notes)
-        warning = [alert(notes.pop(0))] if self.broken_promises else []
+        warning, notes = split_alert(self.notes, bool(self.broken_promises))
         heading = [*warning, Text(self._title, style="bold")]
         if not self.steps:
             return Group(*heading, *paragraphs(notes))

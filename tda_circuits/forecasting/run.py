@@ -23,7 +23,7 @@ from tda_circuits.forecasting.quotes import can_sample, priced_choices, priced_w
 from tda_circuits.graphs.graph import Origin
 from tda_circuits.graphs.origin import options_in, recorded
 from tda_circuits.keywords import gathered, public
-from tda_circuits.output.display import alert, duration, fields, number, paragraphs, section
+from tda_circuits.output.display import duration, fields, number, paragraphs, section, split_alert
 from tda_circuits.output.report import Report
 from tda_circuits.resources.counts import machine_options, qdk_counts
 from tda_circuits.resources.formulas.published import published_toffoli
@@ -85,8 +85,7 @@ class Forecast(Report):
         title = f"Homology in dimension {self.dim} of a graph with {self.vertices:,} vertices"
         caveat = "These are the planner's prices, not counts: no graph or circuit was built."
         body = section(f"Predicted ({self.recipe} recipe)", fields(rows))
-        notes = list(self.notes)
-        warning = [alert(notes.pop(0))] if self.broken_promises else []
+        warning, notes = split_alert(self.notes, bool(self.broken_promises))
         return Group(*warning, Text(title, style="bold"), body, *paragraphs([*notes, caveat]))
 
 

@@ -100,6 +100,11 @@ def alert(text: str) -> RenderableType:
     return Group(Text(text, style="bold"), Text())
 
 
+def split_alert(notes: Sequence[str], has_alert: bool) -> tuple[list[RenderableType], list[str]]:
+    """Take the first note as an alert, if it is one. Return the alerts, and the other notes."""
+    return ([alert(notes[0])], list(notes[1:])) if has_alert else ([], list(notes))
+
+
 def as_html(report: RenderableType) -> str:
     """Draw a report as HTML, for Jupyter."""
     console = Console(file=io.StringIO(), record=True, width=88, force_jupyter=False)

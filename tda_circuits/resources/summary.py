@@ -8,7 +8,7 @@ from rich.text import Text
 
 from tda_circuits.compiler.methods import METHODS
 from tda_circuits.compiler.plan import Estimation, Plan
-from tda_circuits.output.display import alert, columns, fields, number, paragraphs, section
+from tda_circuits.output.display import columns, fields, number, paragraphs, section, split_alert
 from tda_circuits.resources.physical_summary import physical_section
 from tda_circuits.resources.stage_costs import stage_rows
 from tda_circuits.wording import Option, worded
@@ -36,10 +36,8 @@ def render(resources: "Resources") -> RenderableType:
     is_persistent = is_sum_of_terms(resources)
     homology = "Persistent homology" if is_persistent else "Homology"
     title = f"{homology} in dimension {resources.dim} of a graph with {size}"
-    parts: list[RenderableType] = [Text(title, style="bold")]
-    notes = list(resources.notes)
-    if resources.broken_promises:
-        parts = [alert(notes.pop(0)), *parts]
+    parts, notes = split_alert(resources.notes, bool(resources.broken_promises))
+    parts.append(Text(title, style="bold"))
     if small := resources.reduced:
         what = "Once reduced, the later graph has" if is_persistent else "Reduced to"
         parts.append(Text(f"{what} {small.vertices:,} vertices and {small.edges:,} edges"))

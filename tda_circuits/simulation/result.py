@@ -13,7 +13,7 @@ from tda_circuits.classical.holes.named import MeasuredWeight
 from tda_circuits.classical.holes.report import heaviest
 from tda_circuits.classical.promises import BrokenPromise
 from tda_circuits.keywords import public
-from tda_circuits.output.display import alert, fields, paragraphs
+from tda_circuits.output.display import fields, paragraphs, split_alert
 from tda_circuits.output.files import save_plot
 from tda_circuits.output.report import Report
 
@@ -121,6 +121,5 @@ class Simulation(Report):
         title = Text(f"Simulated run in dimension {self.dim} ({self.recipe} recipe)", style="bold")
         weights = [heaviest(self.weights)] if self.weights and self.weights[0].weight else []
         shown = fields(row for row in rows if row[1])
-        notes = list(self.notes)
-        first = [alert(notes.pop(0))] if self.broken_promises else []
+        first, notes = split_alert(self.notes, bool(self.broken_promises))
         return Group(*first, title, shown, *weights, *paragraphs(notes))
