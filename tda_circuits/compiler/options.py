@@ -209,7 +209,8 @@ class Options:
                 if not (is_number and least <= value <= most):
                     raise _bad_value(name, value, f"give a number from {least} to {most:,}.")
         length = self.filter_length
-        if not (length is None or (isinstance(length, Integral) and length > 0 == length % 2)):
+        is_even = isinstance(length, Integral) and length % 2 == 0
+        if length is not None and not (is_even and length > 0):
             raise _bad_value("filter_length", length, "give an even whole number from 2 up.")
 
     def _check_guarantee(self) -> None:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, get_args
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from bloqs.circuits.betti_circuit import BettiCircuit
 from bloqs.core.stage import Stage
+from bloqs.variants.compact.slots import slots_of
 from tda_circuits.classical import Facts, laplacian_spectrum
 from tda_circuits.compiler.assembly import assemble
 from tda_circuits.compiler.choice import Choice
@@ -76,6 +78,14 @@ class Run:
     def stages(self) -> dict[str, Stage]:
         """The circuit's stages by name, each after those that it calls."""
         return self.method.stages(self.circuit)
+
+    def members_in(self, bits: Sequence[int]) -> tuple[int, ...]:
+        """Read the vertices that these bits of the register `simplex` hold, in rising order."""
+        if self.plan.encoding == "one-hot":
+            return tuple(vertex for vertex, bit in enumerate(bits) if bit)
+        slots = zip(*slots_of(bits, self.facts.dim + 1), strict=True)
+        numbers = (number for number, is_empty in slots if not is_empty)
+        return tuple(sorted(sum(bit << i for i, bit in enumerate(each)) for each in numbers))
 
     @functools.cached_property
     def edge_sets(self) -> list[set[tuple[int, ...]]]:

@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 from bloqs.circuits.amplification import AmplificationRound
 from bloqs.circuits.moments import MomentShots
 from bloqs.interfaces.cliques import CliqueTest
-from bloqs.variants.compact.slots import slots_of
 from tda_circuits.classical.holes.named import Simplex, as_text
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.run import Run
@@ -114,9 +113,9 @@ def state_after(compilation: Compilation, name: str, start: Start | None) -> Sta
     amplitudes, chances, records = {}, defaultdict[_Members, float](float), set[bytes]()
     for strings, others, values in _branches(joined, states, name):
         for string, value in _summed(strings, values).items():
-            amplitudes[_members(string, run)] = value
+            amplitudes[run.members_in(string)] = value
         for string, chance in _summed(strings, np.abs(values) ** 2).items():
-            chances[_members(string, run)] += chance.real
+            chances[run.members_in(string)] += chance.real
         records.update(
             map(bytes, others[:1]), map(bytes, others[(others != others[:1]).any(1)][:1])
         )
@@ -252,12 +251,3 @@ def _summed(strings: NDArray[np.bool_], values: NDArray[Any]) -> dict[bytes, com
     sums = np.zeros(len(distinct), dtype=complex)
     np.add.at(sums, which, values)
     return dict(zip(map(bytes, distinct), sums.tolist(), strict=True))
-
-
-def _members(string: bytes, run: Run) -> _Members:
-    """Read the vertices that `simplex` holds, rising."""
-    if run.plan.encoding == "one-hot":
-        return tuple(vertex for vertex, bit in enumerate(string) if bit)
-    slots = zip(*slots_of(string, run.facts.dim + 1), strict=True)
-    numbers = (bits for bits, is_empty in slots if not is_empty)
-    return tuple(sorted(sum(bit << place for place, bit in enumerate(bits)) for bits in numbers))

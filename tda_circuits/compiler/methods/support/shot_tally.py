@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from bloqs.circuits.shots import Shot
-from bloqs.variants.compact.slots import number_bits, slots_of
+from bloqs.variants.compact.slots import number_bits
 from tda_circuits.classical.cliques.skeleton import Skeleton
 from tda_circuits.classical.holes.named import MeasuredWeight
 from tda_circuits.compiler.budget import Array
@@ -91,13 +91,10 @@ def verdict_on(bits: Bits, run: "Run", shot: Shot) -> Verdict:
     """
     if not _is_sampled(bits, shot):
         return Verdict.UNSAMPLED
-    k = run.facts.dim + 1
+    k, members = run.facts.dim + 1, run.members_in(bits[: shot.width])
     if run.plan.encoding == "compact":
-        numbers, empty = slots_of(bits[: shot.width], k)
-        members = [_number(each) for each, flag in zip(numbers, empty, strict=True) if not flag]
         is_possible = len(members) >= k - 1
     else:
-        members = np.flatnonzero(bits[: shot.width]).tolist()
         # Each call flips one vertex, unless it has left the walk's ancilla, which comes last, set.
         is_on_block = not any(bits[len(bits) - shot.filter.walk.ancilla_size :])
         is_odd = is_on_block and (len(members) - k) % 2
@@ -108,17 +105,13 @@ def verdict_on(bits: Bits, run: "Run", shot: Shot) -> Verdict:
 
 def _is_near_a_clique(members: Sequence[int], run: "Run") -> bool:
     """Say whether these vertices are a clique, or would be without one of them."""
-    pairs = combinations(enumerate(sorted(members)), 2)
+    pairs = combinations(enumerate(members), 2)
     missing = [{i, j} for (i, u), (j, v) in pairs if (u, v) not in run.edge_sets[0]]
     return not missing or bool(set.intersection(*missing))
 
 
 def _is_sampled(bits: Bits, shot: Shot) -> bool:
     return not any(bits[shot.width : shot.width + shot.sample_checks])
-
-
-def _number(bits: Sequence[int]) -> int:
-    return sum(bit << place for place, bit in enumerate(bits))
 
 
 def _weights(run: "Run", successes: Mapping[Clique, int], kept: int) -> tuple[MeasuredWeight, ...]:
@@ -224,13 +217,10 @@ def shot_noise(run: "Run") -> float:
 
 def _clique_of_success(bits: Bits, run: "Run", width: int) -> Clique | None:
     """Give the clique that a shot holds, if it succeeded."""
-    k, members = run.facts.dim + 1, np.flatnonzero(bits[:width]).tolist()
-    if run.plan.encoding == "compact":
-        slots = zip(*slots_of(bits[:width], k), strict=True)
-        members = [_number(number) for number, empty in slots if not empty]
+    k, members = run.facts.dim + 1, run.members_in(bits[:width])
     if any(bits[width:]) or len(members) != k or max(members) >= run.graph.n_vertices:
         return None
-    pairs = set(combinations(sorted(members), 2))
+    pairs = set(combinations(members, 2))
     graph, subgraph = run.edge_sets
     is_member = pairs <= graph and not (run.subgraph and pairs <= subgraph)
-    return tuple(sorted(members)) if is_member else None
+    return members if is_member else None
