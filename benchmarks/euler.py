@@ -1,7 +1,8 @@
 """How often the Euler characteristic predicts a Betti number, on graphs small enough to solve.
 
 Each graph is solved exactly by GUDHI, and asked for the two dimensions with the most cliques, to
-each tolerance. The script prints the table in docs/euler.md. It takes about five minutes.
+each tolerance. The script prints the table in docs/explanation/euler.md.
+It takes about five minutes.
 Run: OMP_NUM_THREADS=1 python benchmarks/euler.py
 """
 

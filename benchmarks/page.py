@@ -1,4 +1,4 @@
-"""The tables of docs/performance.md: measured afresh, compared with the page, or written into it.
+"""Compares fresh timings with the tables of docs/reference/performance.md, or writes them there.
 
 A table stands between `<!-- benchmark: NAME -->` and `<!-- end -->`. Each column whose title holds
 the word "ratio" is checked, and a larger ratio is better.
@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-PAGE = Path(__file__).parent.parent / "docs/performance.md"
+PAGE = Path(__file__).parent.parent / "docs/reference/performance.md"
 LEAST_SHARE = 0.6
 """A ratio fails if it is below this share of the page's, twice running."""
 

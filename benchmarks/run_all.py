@@ -1,4 +1,4 @@
-"""Every benchmark of docs/performance.md. It fails if a ratio has fallen well below the page's.
+"""Runs every benchmark, and fails if a ratio is well below that in docs/reference/performance.md.
 
 Run `make bench`, or `make bench-rewrite` to write fresh figures into the page. Each benchmark has a
 process of its own, so that none inherits another's memory or settings.

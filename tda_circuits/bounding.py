@@ -34,7 +34,7 @@ _WITHOUT_THE_GAP = "It has been taken as a cut-off instead."
 
 @dataclass(frozen=True, repr=False)
 class BettiBounds(Report):
-    """Two bounds from Lanczos steps, as `bound_betti` returns them. See docs/lanczos.md.
+    """Two bounds from Lanczos steps, as `bound_betti` returns them.
 
     Attributes:
         vertices: The number of the graph's vertices.

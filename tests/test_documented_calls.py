@@ -14,7 +14,7 @@ from bloqs import UnaryDicke
 from tda_circuits import CompiledBetti, compile_betti
 
 ROOT = Path(__file__).parent.parent
-PAGE = (ROOT / "docs" / "python.md").read_text("utf-8")
+PAGE = (ROOT / "docs/reference/python.md").read_text("utf-8")
 # A row gives a call, and then any calls that its result takes.
 ROWS = [
     re.findall(r"`(\w+\(.*?\))`", row) for row in re.findall(r"^\| `\w+\(.*", PAGE, re.MULTILINE)

@@ -22,7 +22,7 @@ from tda_circuits import (
 
 ROOT = Path(__file__).parent.parent
 GENERATORS = ROOT / "docs" / "generate"
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -92,7 +92,7 @@ def test_the_tables_of_counts_are_fresh(shell):
 def test_the_reference_of_flags_is_fresh():
     flags = runpy.run_path(str(GENERATORS / "flag_reference.py"))["flags"]()
     assert "--max-qubits" in flags
-    assert f"-->\n{flags}\n<!--" in (ROOT / "docs" / "cli.md").read_text("utf-8")
+    assert f"-->\n{flags}\n<!--" in (ROOT / "docs/reference/cli.md").read_text("utf-8")
 
 
 @pytest.mark.slow
@@ -125,8 +125,10 @@ def test_links_lead_to_a_file_and_a_heading(page):
 
 
 def test_the_index_lists_every_page():
-    listed = set(re.findall(r"\]\(([\w-]+\.md)\)", (ROOT / "docs" / "index.md").read_text("utf-8")))
-    assert listed == {page.name for page in PAGES} - {"README.md", "index.md"}
+    index = ROOT / "docs" / "index.md"
+    links = re.findall(r"\]\(([\w./-]+\.md)\)", index.read_text("utf-8"))
+    listed = {(index.parent / link).resolve() for link in links}
+    assert listed | {index, ROOT / "README.md"} == set(PAGES)
 
 
 def test_the_citation_has_this_version():
@@ -147,7 +149,7 @@ def test_every_json_key_is_documented():
     reports += [find_holes("karate", 1), barcode(ROOT / "examples" / "circle.csv", 1, cycles=True)]
     reports += [compile_betti("multipartite:2,2", 1, estimation="shots").simulate(seed=0)]
     reports += [explain("multipartite:2,2", 1), forecast("multipartite:4,2", hardware=Hardware())]
-    documented = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "json.md").read_text("utf-8")))
-    stage_table = (ROOT / "docs" / "counting.md").read_text("utf-8").split("## Stages")[1]
+    documented = set(re.findall(r"`(\w+)`", (ROOT / "docs/reference/json.md").read_text("utf-8")))
+    stage_table = (ROOT / "docs/explanation/counting.md").read_text("utf-8").split("## Stages")[1]
     documented |= set(re.findall(r"^\| `(\w+)` \|", stage_table, re.M)) & set(compiled.stages)
     assert keys([report.to_dict() for report in reports]) - documented == set()

@@ -158,7 +158,7 @@ class ClassTest(GraphTest):
         [Analyzing Prospects for Quantum Advantage in Topological Data
         Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
         It takes the place of the test of section III B. The construction is ours; see
-        docs/tuned.md.
+        docs/explanation/tuned.md.
     """
 
     graph: Adjacency = field(converter=adjacency_of)

@@ -73,7 +73,7 @@ class ColourClassPreparation(Preparation):
         [Analyzing Prospects for Quantum Advantage in Topological Data
         Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
         It takes the place of the Dicke state of section III A. The construction is ours; see
-        docs/tuned.md.
+        docs/explanation/tuned.md.
     """
 
     classes: Classes = field(converter=storable, repr=lambda classes: f"<{len(classes)} classes>")

@@ -36,7 +36,7 @@ class WalkMark(Stage):
 
     References:
         [General framework for quantum search algorithms](https://arxiv.org/abs/0806.1257).
-        Tulsi 2012. Our use of it is derived in docs/spectral.md.
+        Tulsi 2012. Our use of it is derived in docs/explanation/spectral.md.
     """
 
     walk: Walk
@@ -97,7 +97,7 @@ class DirectEstimation(AmplitudeEstimation):
 
     References:
         [General framework for quantum search algorithms](https://arxiv.org/abs/0806.1257).
-        Tulsi 2012. Our use of it is derived in docs/spectral.md.
+        Tulsi 2012. Our use of it is derived in docs/explanation/spectral.md.
     """
 
     marker: WalkMark = field(kw_only=True)

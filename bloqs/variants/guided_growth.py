@@ -81,7 +81,7 @@ class GuidedGrowth(IndexedPreparation):
         [Analyzing Prospects for Quantum Advantage in Topological Data
         Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
         It takes the place of the Dicke state and the test of sections III A and III B. The
-        construction is ours; see docs/tuned.md.
+        construction is ours; see docs/explanation/tuned.md.
     """
 
     graph: Adjacency = field(converter=adjacency_of)

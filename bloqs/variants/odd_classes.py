@@ -51,7 +51,7 @@ class OddClassTest(ExtendedTest):
         [Analyzing Prospects for Quantum Advantage in Topological Data
         Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
         It takes the place of the test of section III B. The construction is ours; see
-        docs/tuned.md.
+        docs/explanation/tuned.md.
     """
 
     rest: ClassTest

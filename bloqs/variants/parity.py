@@ -58,7 +58,7 @@ class ParityTest(FactoredTest):
         [Analyzing Prospects for Quantum Advantage in Topological Data
         Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
         It takes the place of the projector of section III D. The construction is ours; see
-        docs/tuned.md.
+        docs/explanation/tuned.md.
     """
 
     graph: Adjacency = field(converter=adjacency_of)

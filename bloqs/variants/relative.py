@@ -33,7 +33,7 @@ class RelativeTest(ExtendedTest):
         [Analyzing Prospects for Quantum Advantage in Topological Data
         Analysis](https://arxiv.org/abs/2209.13581). Berry et al. 2024.
         It takes the place of the tests of sections III B and III D. The construction is ours; see
-        docs/persistence.md.
+        docs/how-to/persistence.md.
     """
 
     outer: CliqueTest

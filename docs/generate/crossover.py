@@ -1,7 +1,7 @@
 """Seeks tasks on random graphs at which the circuit is 100 times ahead of one core, on paper.
 
-It prints what it finds in crossover.csv, which are the figures of docs/time.md. With --measure, it
-first finds that data afresh (about 8 minutes).
+It prints what it finds in crossover.csv, which are the figures of docs/explanation/advantage.md.
+With --measure, it first finds that data afresh (about 8 minutes).
 """
 
 import csv

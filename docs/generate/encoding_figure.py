@@ -1,4 +1,4 @@
-"""Draws docs/encodings.png: Toffolis against qubits in each encoding, and where they cross."""
+"""Draws docs/images/encodings.png: Toffolis against qubits in each encoding."""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from tda_circuits import LimitError, compile_betti
 
-OUTPUT = Path(__file__).parent.parent / "encodings.png"
+OUTPUT = Path(__file__).parents[1] / "images" / "encodings.png"
 COLOURS = {"one-hot": "#D55E00", "compact": "#0072B2"}
 SIZES = (8, 16, 32, 64, 128, 256, 512, 1024)
 

@@ -1,4 +1,4 @@
-"""The reference of flags in docs/cli.md, from the commands. `tables.py` writes it there."""
+"""Lists the commands' flags, for `tables.py` to write into docs/reference/cli.md."""
 
 import re
 from collections import Counter, defaultdict

@@ -11,7 +11,7 @@ from tda_circuits import barcode, betti_number, compile_betti, explain, find_hol
 from tda_circuits.graphs import as_graph
 
 ROOT = Path(__file__).parents[2]
-DOCS, EXAMPLES = ROOT / "docs", ROOT / "examples"
+IMAGES, EXAMPLES = ROOT / "docs" / "images", ROOT / "examples"
 
 
 def holes() -> Figure:
@@ -32,8 +32,8 @@ def holes() -> Figure:
 
 
 if __name__ == "__main__":
-    holes().savefig(DOCS / "holes.png", dpi=130)
-    find_holes("karate", 1).plot().savefig(DOCS / "karate.png", dpi=100)
-    barcode(EXAMPLES / "torus.csv").plot().savefig(DOCS / "barcode.png", dpi=110)
-    compile_betti("karate", 1).draw().savefig(DOCS / "circuit.png", dpi=130)
-    explain("multipartite:16,16", 15).plot().savefig(DOCS / "explain.png", dpi=110)
+    holes().savefig(IMAGES / "holes.png", dpi=130)
+    find_holes("karate", 1).plot().savefig(IMAGES / "karate.png", dpi=100)
+    barcode(EXAMPLES / "torus.csv").plot().savefig(IMAGES / "barcode.png", dpi=110)
+    compile_betti("karate", 1).draw().savefig(IMAGES / "circuit.png", dpi=130)
+    explain("multipartite:16,16", 15).plot().savefig(IMAGES / "explain.png", dpi=110)

@@ -1,4 +1,4 @@
-"""Draws docs/spectral.png: Toffolis against the size of a triangulated torus, by recipe."""
+"""Draws docs/images/spectral.png: Toffolis against the size of a triangulated torus, by recipe."""
 
 import itertools
 from pathlib import Path
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from tda_circuits import compile_betti
 
-OUTPUT = Path(__file__).parent.parent / "spectral.png"
+OUTPUT = Path(__file__).parents[1] / "images" / "spectral.png"
 COLOURS = {"tuned": "#D55E00", "spectral": "#0072B2"}
 SIDES = np.array([6, 8, 12, 16, 24, 32, 48])
 

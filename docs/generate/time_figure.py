@@ -1,4 +1,4 @@
-"""Draws docs/time.png and docs/methods.png: time against size on random graphs, from time.csv.
+"""Draws time.png and methods.png in docs/images: time against size on random graphs, from time.csv.
 
 With --measure, it first finds that data afresh (about 6 minutes).
 """
@@ -24,7 +24,7 @@ from tda_circuits.resources.active_volume import volume_machine
 from tda_circuits.resources.gidney_fowler import gidney_fowler_layouts
 from tda_circuits.resources.surface_code import cheapest
 
-DOCS = Path(__file__).parent.parent
+IMAGES = Path(__file__).parents[1] / "images"
 TIMES = Path(__file__).parent / "time.csv"
 VERTICES = (16, 32, 64, 128, 256, 512, 1024, 2048, 4096)
 # Each task's cut-off, and its tolerance as a share of the cliques.
@@ -171,5 +171,5 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     if sys.argv[1:]:
         measure()
-    draw(["circuit", "volume", "best", "euler"], 1e11).savefig(DOCS / "time.png", dpi=150)
-    draw(["circuit", "volume", *TRIALS], 1e18).savefig(DOCS / "methods.png", dpi=150)
+    draw(["circuit", "volume", "best", "euler"], 1e11).savefig(IMAGES / "time.png", dpi=150)
+    draw(["circuit", "volume", *TRIALS], 1e18).savefig(IMAGES / "methods.png", dpi=150)

@@ -1,4 +1,4 @@
-"""Draws docs/toffoli.png: the paper's Toffoli counts for K(m, k), with both recipes added."""
+"""Draws docs/images/toffoli.png: the paper's Toffoli counts for K(m, k), beside both recipes."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from matplotlib.ticker import NullLocator, ScalarFormatter
 from bloqs import count_gates
 from tda_circuits import compile_betti
 
-OUTPUT = Path(__file__).parent.parent / "toffoli.png"
+OUTPUT = Path(__file__).parents[1] / "images" / "toffoli.png"
 CLUSTER_SIZES = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
 MOST_VERTICES = 512
 STYLES = {

@@ -1,1 +1,1 @@
-"""One task, timed by each classical method and by the circuit. See docs/time.md."""
+"""One task, timed by each classical method and by the circuit. See docs/how-to/time.md."""

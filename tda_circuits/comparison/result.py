@@ -42,7 +42,7 @@ class MethodTime:
         betti: The answer, if the method ran to its end and has a guarantee.
         predicted_betti: The Euler characteristic's prediction, if it ran to its end.
         reliable: For the Euler characteristic, whether its prediction meets the rule in
-            docs/euler.md.
+            docs/explanation/euler.md.
         active_volume_seconds: For the circuit, its time by active volume. Its `seconds` are by its
             Toffolis.
         cliffords_decide: For the circuit, whether the Cliffords take most of that time.

@@ -43,7 +43,7 @@ class Estimation:
 
 @dataclass(frozen=True)
 class Plan:
-    """The numbers that size the circuit. `docs/json.md` defines each one."""
+    """The numbers that size the circuit. `docs/reference/json.md` defines each one."""
 
     rel_error: float | None
     abs_error: float | None

@@ -43,7 +43,10 @@ _ROTATIONS = 20  # those of a typical phase gradient
 
 @dataclass(frozen=True, repr=False)
 class Forecast(Report):
-    """The planner's prices, with no circuit behind them. `docs/json.md` defines each field."""
+    """The planner's prices, with no circuit behind them.
+
+    docs/reference/json.md defines each field.
+    """
 
     cliques: int
     betti: int | None

@@ -12,8 +12,8 @@ class Provenance:
     Attributes:
         version: The release of tda-circuits.
         input: The input's file or family, as it was given. It is None for an object in memory.
-        graph_sha256: The hash of the graph, which docs/json.md defines. It is None if no one graph
-            was built.
+        graph_sha256: The hash of the graph, which docs/reference/json.md defines. It is None if
+            no one graph was built.
         options: Each option that has a value, under its flag's name with underscores.
         until_sha256: The hash of the later graph, for a persistent Betti number.
         command: The command that makes the result again. It is None if the input or an option was

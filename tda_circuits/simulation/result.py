@@ -29,7 +29,9 @@ def _number(value: float) -> str:
 
 @dataclass(frozen=True, repr=False)
 class Simulation(Report):
-    """One seeded run, and the distribution it came from. `docs/json.md` defines each field.
+    """One seeded run, and the distribution it came from.
+
+    docs/reference/json.md defines each field.
 
     Attributes:
         estimates: Every estimate that a run can give, rising. If the circuit counts the cliques,

@@ -11,7 +11,7 @@ from tda_circuits.compiler.methods.support import filter_sizes, search
 from tests.audits.exported import Exported
 
 GRADIENT_SHARE, SAMPLING_SHARE = 0.005, 0.04
-"""The shares of the failure that docs/counting.md sets aside, which an audit must not spend."""
+"""The shares of the failure that the error budget sets aside, and no audit may spend."""
 
 
 def exported(graph, dim, **options):

@@ -126,7 +126,7 @@ def hidden_kernel():
 def test_holes_that_the_count_meets_are_kept_though_no_pilot_draws_them(
     hidden_kernel, seeds, seconds
 ):
-    # Where the count misses the piece as well, nothing can tell. docs/lanczos.md says so.
+    # Where the count misses the piece as well, nothing can tell. The manual says so.
     counted = [each for seed in seeds if (each := hidden_kernel(seed, seconds)).cliques > 6000]
     print(f"the count meets the piece at {len(counted)} of {len(seeds)} seeds")
     assert min(each.betti_at_most for each in counted) >= 7**4

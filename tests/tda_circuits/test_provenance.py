@@ -28,7 +28,7 @@ def report(words):
 
 
 def sha256(graph):
-    """The recipe in docs/json.md, for a graph on the vertices 0 to n - 1."""
+    """The recipe in docs/reference/json.md, for a graph on the vertices 0 to n - 1."""
     numbers = [len(graph), *(end for edge in sorted(map(sorted, graph.edges)) for end in edge)]
     return hashlib.sha256(struct.pack(f"<{len(numbers)}i", *numbers)).hexdigest()
 

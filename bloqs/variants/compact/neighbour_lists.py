@@ -76,8 +76,8 @@ class NeighbourListTest(GraphTest):
     References:
         [A streamlined quantum algorithm for topological data analysis with exponentially
         fewer qubits](https://arxiv.org/abs/2209.12887).
-        McArdle, Gilyén and Berta 2022. They keep such registers sorted; docs/encodings.md has our
-        form.
+        McArdle, Gilyén and Berta 2022. They keep such registers sorted; docs/how-to/encodings.md
+        has our form.
     """
 
     graph: Adjacency = field(converter=adjacency_of)

@@ -39,8 +39,8 @@ class TuplePreparation(IndexedPreparation):
     References:
         [A streamlined quantum algorithm for topological data analysis with exponentially
         fewer qubits](https://arxiv.org/abs/2209.12887).
-        McArdle, Gilyén and Berta 2022. They keep such registers sorted; docs/encodings.md has our
-        form.
+        McArdle, Gilyén and Berta 2022. They keep such registers sorted; docs/how-to/encodings.md
+        has our form.
     """
 
     n: int

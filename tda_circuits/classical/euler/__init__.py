@@ -1,1 +1,1 @@
-"""A Betti number predicted from the Euler characteristic. See docs/euler.md."""
+"""A Betti number predicted from the Euler characteristic. See docs/explanation/euler.md."""

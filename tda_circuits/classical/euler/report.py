@@ -13,7 +13,7 @@ from tda_circuits.wording import Message, Words, worded
 
 @dataclass(frozen=True, repr=False)
 class BettiPrediction(Report):
-    """A prediction and a bound, as `predict_betti` returns them. See docs/euler.md.
+    """A prediction and a bound, as `predict_betti` returns them. See docs/explanation/euler.md.
 
     Attributes:
         vertices: The number of the graph's vertices.

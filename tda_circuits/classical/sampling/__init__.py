@@ -1,4 +1,7 @@
-"""Betti numbers by Monte Carlo, from the adjacency matrix alone. See docs/monte-carlo.md."""
+"""Betti numbers by Monte Carlo, from the adjacency matrix alone.
+
+docs/explanation/monte-carlo.md gives the method.
+"""
 
 from tda_circuits.classical.sampling.estimate import sample_betti
 from tda_circuits.classical.sampling.result import SampledBetti

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 class DirectMethod(PhaseMethod["DirectEstimation"]):
     """Its bias grows with the amplified success, so it is damped by what is known of the spectrum.
 
-    docs/spectral.md derives the bias and the leak.
+    docs/explanation/spectral.md derives the bias and the leak.
     """
 
     name = "direct"

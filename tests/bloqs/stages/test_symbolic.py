@@ -90,7 +90,7 @@ def random_cases(count, fewest, most):
         yield graph, k, round(gap, 2), round(error, 4)
 
 
-# The worst ratios from 16 vertices up, which docs/stages.md quotes.
+# The worst ratios from 16 vertices up, which docs/how-to/stages.md quotes.
 WORST = {
     **{"threshold": 1.06, "unary": 1.33, "edges": 1.06, "missing edges": 1, "window": 1.08},
     **{"selected": 1.53, "encoding": 1.11, "encoding with a resource": 1.11},
