@@ -1,4 +1,4 @@
-"""The one way in which loops are compiled by Numba."""
+"""Decorators that compile loops with Numba."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,7 +11,7 @@ inlined = register_jitable(forceinline=True)
 
 
 def jit(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """Decorate as Numba's `njit` does, with a cache on disk if some folder is writable."""
+    """Make a decorator like Numba's `njit`, which caches on disk if some folder is writable."""
 
     def decorate(function: Callable[..., Any]) -> Any:
         try:

@@ -1,4 +1,9 @@
-"""A state-vector simulator for circuits of many qubits and few basis states."""
+"""A state-vector simulator for circuits of many qubits and few basis states.
+
+It stores only the basis states that are occupied, and calls them *rows*. A gate *branches* if it
+turns one basis state into a sum of two, as a Hadamard does. `Lowering` turns a stage into a
+`GateList`, which a `SparseState` runs. `SparseSimulator` offers the same engine to Cirq.
+"""
 
 from tda_circuits.sparse.engine import DirtyAncillaError
 from tda_circuits.sparse.gates import GateList

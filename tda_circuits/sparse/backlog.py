@@ -1,7 +1,8 @@
 """Branching gates that wait, so that several can be applied in one pass over a large state.
 
-Which rows a gate pairs up follows from the planes alone. So the planes may run ahead, while the
-amplitudes are mixed later, one stretch at a time, each stretch staying in the cache for every gate.
+Which rows a gate pairs up follows from the planes alone (see `planes.py`). So the planes may run
+ahead, while the amplitudes are mixed later. That is done one *stretch* of rows at a time, which
+stays in the cache for every gate.
 """
 
 from functools import partial
@@ -21,7 +22,7 @@ _LEAST_STRETCH, _MOST_STRETCH = 32, 512
 
 
 class Backlog:
-    """Up to a few gates, each with the eighths and the target's plane as they stood for it."""
+    """A few waiting gates, each with the phases owed and its target's plane as they then stood."""
 
     def __init__(self, words: int) -> None:
         self._planes = np.empty((_MOST_GATES, EIGHTHS_PLANES + 1, words), np.uint64)
@@ -39,7 +40,7 @@ class Backlog:
         return self._count == _MOST_GATES
 
     def add(self, planes: Words, target: int, offset: int, matrix: Amplitudes) -> None:
-        """Take a gate, and with it the eighths that are owed."""
+        """Queue a gate, and move the eighths of a turn that are owed from `planes` to the queue."""
         _take(planes, target, self._planes[self._count])
         self._offsets[self._count], self._matrices[self._count] = offset, matrix
         self._count += 1
@@ -82,6 +83,7 @@ def _mix_in_turn(
     start: int,
     stop: int,
 ) -> NDArray[np.int64]:
+    """Apply every gate to one stretch after another, and count each gate's nonzero amplitudes."""
     lives, target = np.zeros(len(offsets), np.int64), planes.shape[1] - 1
     for first in range(start, stop, stretch):
         last = min(first + stretch, stop)

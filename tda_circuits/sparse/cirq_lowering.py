@@ -1,4 +1,4 @@
-"""From Cirq's gates, and bloqs wrapped as such, to blocks of gates."""
+"""Lowers Cirq's gates, and bloqs wrapped as Cirq gates, to the simulator's blocks of gates."""
 
 import pickle
 from collections.abc import Hashable, Iterable, Sequence
@@ -47,6 +47,7 @@ class CirqLowering:
         return self._blocks[key]
 
     def is_deterministic(self, gate: cirq.Gate) -> bool:
+        """Say whether the gate can be lowered and discards no qubit, so that every run is alike."""
         block = self.block(gate)
         return block is not None and block not in self._discarding
 
@@ -108,7 +109,7 @@ class CirqLowering:
 
 
 def _key_of(gate: cirq.Gate) -> Hashable | None:
-    """What two gates share only if they act alike; None if that cannot be told.
+    """Make a key that two gates share only if they act alike, or return None if there is none.
 
     Equality is not enough. Cirq holds two PhasedXZGates equal even if their phases differ, and so
     any two gates or bloqs that wrap them. The pickle tells them apart, at any depth.
@@ -131,7 +132,7 @@ def call_with_ancillas(writer: BlockWriter, callee: Block, given: list[int], fir
 
 
 def _simpler_steps(gate: cirq.Gate, qubits: Sequence[cirq.Qid]) -> Iterable[cirq.Operation] | None:
-    """Cirq's decomposition, except where that would turn a classical gate into rotations."""
+    """Decompose a gate as Cirq does, except where that turns a classical gate into rotations."""
     if isinstance(gate, BloqAsCirqGate) and not qubits:
         return [cirq.global_phase_operation(complex(gate.bloq.tensor_contract()))]
     if type(gate) is cirq.CSwapGate:
@@ -160,7 +161,7 @@ def _simpler_steps(gate: cirq.Gate, qubits: Sequence[cirq.Qid]) -> Iterable[cirq
 
 
 def _bloq_of(gate: cirq.Gate) -> Any:
-    """The bloq that a gate wraps, or else the gate."""
+    """Return the bloq that a gate wraps, or else the gate."""
     return gate.bloq if isinstance(gate, BloqAsCirqGate) else gate
 
 
@@ -176,7 +177,7 @@ def _on_all_set(
     gate: cirq.Gate,
     targets: Sequence[cirq.Qid],
 ) -> list[cirq.Operation]:
-    """`gate` on a qubit that says whether the controls have their values, and on `targets`."""
+    """Apply `gate` to a qubit that flags whether the controls have `values`, and to `targets`."""
     compute = [cirq.X(qubit) for qubit, value in zip(controls, values, strict=True) if not value]
     product, *others = controls
     for number, control in enumerate(others):

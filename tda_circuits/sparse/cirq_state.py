@@ -23,7 +23,7 @@ class QueuedState(cirq.QuantumStateRepresentation):
         self._queue = BlockWriter()
 
     def add(self, gate: cirq.Gate, axes: list[int]) -> bool:
-        """Queue the gate, unless it has no lowering."""
+        """Queue the gate, and return True, or return False if it cannot be lowered."""
         if (block := self._lowering.block(gate)) is None:
             return False
         needed = call_with_ancillas(self._queue, block, axes, self._n_qubits)
@@ -31,6 +31,7 @@ class QueuedState(cirq.QuantumStateRepresentation):
         return True
 
     def table(self) -> Table:
+        """Run the queued gates, and return the table of rows."""
         block, self._queue = self._queue.finish(self._with_ancillas), BlockWriter()
         if block.length:
             if block.n_qubits > self._table.n_qubits:
@@ -39,6 +40,7 @@ class QueuedState(cirq.QuantumStateRepresentation):
         return self._table
 
     def amplitudes(self) -> dict[int, complex]:
+        """Map each occupied basis state to its amplitude. The first qubit is the top bit."""
         table, padding = self.table(), -self._n_qubits % 8
         octets = np.packbits(table.bits(range(self._n_qubits)), axis=1)
         indices = (int.from_bytes(row.tobytes(), "big") >> padding for row in octets)

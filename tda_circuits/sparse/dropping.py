@@ -1,4 +1,4 @@
-"""Drops rows and closes the gaps, in the planes as they stand."""
+"""Removes rows from a state and closes the gaps, working directly on the bit planes."""
 
 import numpy as np
 from numpy import uint64 as u64
@@ -14,7 +14,10 @@ _ONE = u64(1)
 def keep_rows(
     kept: Flags, planes: Words, amplitudes: Amplitudes, new_planes: Words, padded: Amplitudes
 ) -> None:
-    """Copy the kept rows, of which there is one at least, in order, into arrays of zeros."""
+    """Copy the kept rows, in order, into `new_planes` and the amplitudes `padded`.
+
+    Both must start as zeros, and at least one row must be kept.
+    """
     octets = np.zeros(8 * words_for(len(kept)), np.uint8)
     octets[: (len(kept) + 7) // 8] = np.packbits(kept, bitorder="little")
     marks = octets.view("<u8")

@@ -20,7 +20,10 @@ _WORDS_A_CALL, _ROWS_A_REPORT = 1 << 27, 1 << 24
 
 
 class DirtyAncillaError(RuntimeError):
-    """A qubit was released, or an `And` uncomputed, and was not left at |0>."""
+    """A qubit was not at `|0>` when it was freed, or after its `And` was uncomputed.
+
+    The message names the bloq that released the qubit.
+    """
 
 
 def run(
@@ -43,7 +46,7 @@ def run(
     for chunk in block.chunks():
         fused, products, phase = fuse(chunk, operands.matrices, table.n_qubits)
         global_phase *= phase
-        # The chunk is held in pieces and whole; fusion reserves two gates for each.
+        # The chunk is held twice, in pieces and whole, and its fused form may be twice as long.
         table.gate_bytes = 4 * chunk.nbytes + products.nbytes
         reported = 0
         for share in _run_fused(table, fused, products, operands, draw):
@@ -59,7 +62,7 @@ def run(
 def _run_fused(
     table: Table, fused: Rows, products: Matrices, operands: Operands, draw: Draw
 ) -> Iterator[float]:
-    """Runs fused gates, and now and then yields the share of them that is done."""
+    """Run fused gates, and now and then yield the share of them that is done."""
     position = work = 0
     while position < len(fused) and len(table.amplitudes):
         stop = min(len(fused), position + 1 + _WORDS_A_CALL // table.planes.shape[1])
@@ -87,7 +90,10 @@ def _weight(table: Table, rows: planes.Flags) -> float:
 
 
 def _drop_dust(table: Table, qubit: int, owner: object) -> None:
-    """Answer a failed ancilla check, which fillers and rounding error can also cause."""
+    """Drop the rows that failed an ancilla check, or raise `DirtyAncillaError` if they matter.
+
+    Rows of zero amplitude, and those that hold only rounding error, can fail the check harmlessly.
+    """
     table.settle()
     dirty = table.bits([qubit])[:, 0]
     if _weight(table, dirty) > _NEGLIGIBLE * _weight(table, ~dirty):
@@ -99,7 +105,7 @@ def _drop_dust(table: Table, qubit: int, owner: object) -> None:
 
 
 def measure(table: Table, qubit: int, draw: Draw) -> bool:
-    """Collapse the qubit, and keep the norm."""
+    """Measure a qubit and return the outcome. The state collapses, and keeps its norm."""
     table.settle()
     ones = table.bits([qubit])[:, 0]
     if ones.all() or not ones.any():

@@ -17,12 +17,13 @@ ROUNDING = 2e-15
 
 @jit()
 def _size_of(z: complex) -> float:
-    """|z| to within a factor √2, without the root."""
+    """Return |z| to within a factor √2, without a square root."""
     return abs(z.real) + abs(z.imag)
 
 
 @jit()
 def _sum_of(a: complex, b: complex) -> complex:
+    """Add two numbers, and return exactly zero if they cancel to within rounding."""
     return 0j if _size_of(a + b) <= ROUNDING * _size_of(a) else a + b
 
 
@@ -79,7 +80,7 @@ def _write(fused: Rows, count: int, code: int, qubit: int, argument: int) -> Non
 
 @jit()
 def _make_real(matrix: Amplitudes) -> complex:
-    """If the matrix is a phase times a real one, which is quicker to apply, take that phase out."""
+    """Take out and return the matrix's phase, if that leaves it real, which is quicker to apply."""
     larger = matrix[0] if _size_of(matrix[0]) > _size_of(matrix[1]) else matrix[1]
     phase = larger * (1 / abs(larger))
     for entry in matrix:
@@ -92,6 +93,7 @@ def _make_real(matrix: Amplitudes) -> complex:
 
 @jit()
 def _write_fused(rows: Rows, marked: Flags, products: Matrices, fused: Rows) -> tuple[int, complex]:
+    """Write the gates with each run replaced, and return their number and the global phase."""
     count, global_phase = 0, 1 + 0j
     for index in range(len(rows)):
         code, qubit, argument = rows[index, 0], rows[index, 1], index
@@ -123,7 +125,11 @@ def _write_fused(rows: Rows, marked: Flags, products: Matrices, fused: Rows) -> 
 
 
 def fuse(rows: Rows, matrices: Matrices, n_qubits: int) -> tuple[Rows, Matrices, complex]:
-    """The fused gates, the matrices that they point to, and the global phase left out of them."""
+    """Multiply each run of one-qubit gates on a qubit into one matrix.
+
+    Return the fused gates, the matrices that they point to, and the global phase that was left out
+    of them.
+    """
     products = np.empty((len(rows), 4), np.complex128)
     fused = np.empty((2 * len(rows), gates.ROW_SIZE), np.int32)
     marked = np.zeros(len(rows), np.bool_)

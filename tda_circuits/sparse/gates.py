@@ -13,7 +13,8 @@ QUBITS, ROW_SIZE = slice(1, 4), 5
 
 # The argument of UNITARY numbers a matrix; that of UNAND and FREE, the bloq to blame.
 X, CX, CCX, CZ, UNAND, FREE, UNITARY, DISCARD = range(8)
-# Fusion turns each UNITARY into an X and these. The argument of EIGHTHS counts eighths of a turn.
+# Fusion replaces each UNITARY by a BRANCH, or by a phase after an X if it flips the qubit. EIGHTHS
+# is a phase whose argument counts eighths of a turn, and PHASE is any other.
 EIGHTHS, PHASE, BRANCH = range(8, 11)
 
 CHUNK = 1 << 14
@@ -29,6 +30,7 @@ class Operands:
         self._numbers: dict[bytes, int] = {}
 
     def matrix(self, unitary: ArrayLike) -> int:
+        """Store a 2x2 matrix if it is new, and return its number."""
         entries = np.asarray(unitary, dtype=np.complex128).ravel()
         number = self._numbers.setdefault(entries.tobytes(), len(self._numbers))
         if number == len(self.matrices):
@@ -37,6 +39,7 @@ class Operands:
         return number
 
     def owner(self, bloq: object) -> int:
+        """Store a bloq to blame for a dirty ancilla, and return its number."""
         self.owners.append(bloq)
         return len(self.owners) - 1
 
@@ -51,6 +54,7 @@ class Block:
     toffolis: int
 
     def unrolled(self, qubits: Rows) -> Iterator[Rows]:
+        """Yield the gates in order, with every call expanded and qubit i renamed `qubits[i]`."""
         for part in self.parts:
             if isinstance(part, tuple):
                 callee, given = part
@@ -62,7 +66,7 @@ class Block:
                     yield rows
 
     def chunks(self) -> Iterator[Rows]:
-        """The gates in order, about CHUNK at a time."""
+        """Yield the gates in order, about `CHUNK` at a time."""
         waiting: list[Rows] = []
         gathered = done = 0
         for rows in self.unrolled(np.arange(self.n_qubits, dtype=np.int32)):
@@ -83,12 +87,14 @@ class BlockWriter:
         self._length = self._toffolis = 0
 
     def gate(self, code: int, qubits: Sequence[int], argument: int = 0) -> None:
+        """Append one gate, given by its code, its qubits and its argument."""
         last = qubits[-1]
         self._rows.append((code, qubits[0], qubits[1] if len(qubits) > 1 else last, last, argument))
         self._length += 1
         self._toffolis += code == CCX
 
     def call(self, callee: Block, qubits: Sequence[int]) -> None:
+        """Append a call to a block, whose qubit i is this block's `qubits[i]`."""
         self._length += callee.length
         self._toffolis += callee.toffolis
         given = np.array(qubits, dtype=np.int32)
@@ -100,6 +106,7 @@ class BlockWriter:
             self._parts.append((callee, given))
 
     def finish(self, n_qubits: int) -> Block:
+        """Return all that was appended, as a block on `n_qubits`."""
         self._join_arrays()
         return Block(tuple(self._parts), n_qubits, self._length, self._toffolis)
 
@@ -117,7 +124,10 @@ class BlockWriter:
 
 @frozen(eq=False, repr=False)
 class GateList:
-    """A circuit lowered for `SparseState.apply`. Get one from `Lowering.gates`."""
+    """A stage as plain gates, for `SparseState.apply`. Get one from `Lowering.gates`.
+
+    `len()` gives the number of gates.
+    """
 
     _block: Block
     _operands: Operands
@@ -129,7 +139,7 @@ class GateList:
 
     @property
     def toffolis(self) -> int:
-        """The number of `And` and `Toffoli` gates in the list."""
+        """The number of `And` and `Toffoli` gates. Uncomputing an `And` is not counted."""
         return self._block.toffolis
 
     def __len__(self) -> int:

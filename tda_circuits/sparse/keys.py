@@ -1,5 +1,8 @@
 """From planes to one key a row and back, and the hash table that gathers rows into blocks.
 
+`planes.py` defines planes, eighths and tiles, and `table.py` defines blocks. A block's *leader* is
+the first row that was found in it.
+
 A key holds a row's bits in the listed planes: the eighths that it is owed, then the qubits that
 vary within a block, then every other qubit that is not constant. `keys[part, row]` is 64 of them.
 Only the rows that are kept have keys, and `before[t]` counts those in the tiles before tile t.
@@ -37,7 +40,7 @@ _STRETCHED = np.array(
 
 @jit()
 def key_planes(planes: Words, inner: Indices) -> Indices:
-    """The planes of a key whose blocks span the planes `inner`."""
+    """List the planes that make up a key, for blocks within which the planes `inner` vary."""
     listed = np.empty(len(planes), np.uint32)
     count = EIGHTHS_PLANES + len(inner)
     for bit in range(count):

@@ -1,7 +1,8 @@
 """Vectors of eight doubles for the compiled loops, in LLVM's portable vector operations.
 
-Numba does not vectorise complex arithmetic or choices made by single bits. A mask is a vector
-too, and marks the lanes whose sign bits are set. Only AVX-512 could use an integer's bits directly.
+Each of the eight places is a *lane*. Numba does not vectorise complex arithmetic or choices made by
+single bits, so they are written here. A *mask* is a vector too, and marks the lanes whose sign bits
+are set. Only AVX-512 could use an integer's bits directly.
 """
 
 import operator
@@ -79,19 +80,20 @@ def _address(builder: ir.IRBuilder, data: ir.Value, index: ir.Value) -> ir.Value
 
 @_compiled(_LANES, types.complex128[::1], types.uint64)
 def load(builder: ir.IRBuilder, data: ir.Value, index: ir.Value) -> ir.Value:
-    """The four complex numbers from 4 * index on, as they lie in memory."""
+    """Load the four complex numbers from 4 * `index` on, as they lie in memory."""
     return builder.load(_address(builder, data, index), align=8)
 
 
 @_compiled(_LANES, types.complex128[::1], types.uint64, _LANES)
 def store(builder: ir.IRBuilder, data: ir.Value, index: ir.Value, lanes: ir.Value) -> ir.Value:
+    """Store four complex numbers where `load` would read them."""
     builder.store(lanes, _address(builder, data, index), align=8)
     return lanes
 
 
 @_compiled(_LANES, types.float64[::1], types.uint64)
 def load_reals(builder: ir.IRBuilder, data: ir.Value, index: ir.Value) -> ir.Value:
-    """The eight numbers from 8 * index on."""
+    """Load the eight numbers from 8 * `index` on."""
     return builder.load(_address(builder, data, index), align=8)
 
 
@@ -99,6 +101,7 @@ def load_reals(builder: ir.IRBuilder, data: ir.Value, index: ir.Value) -> ir.Val
 def store_reals(
     builder: ir.IRBuilder, data: ir.Value, index: ir.Value, lanes: ir.Value
 ) -> ir.Value:
+    """Store eight numbers where `load_reals` would read them."""
     builder.store(lanes, _address(builder, data, index), align=8)
     return lanes
 
@@ -120,6 +123,7 @@ def _repeated(builder: ir.IRBuilder, number: ir.Value) -> ir.Value:
 
 
 splat = _compiled(_LANES, types.float64)(_repeated)
+"""Puts one number in every lane."""
 
 
 @_compiled(_LANES, _LANES)
@@ -147,6 +151,7 @@ def masking(bits: Sequence[int]) -> Callable[..., Any]:
 
 @_compiled(_LANES, _LANES, _LANES, _LANES)
 def where(builder: ir.IRBuilder, mask: ir.Value, chosen: ir.Value, other: ir.Value) -> ir.Value:
+    """Take the masked lanes from `chosen`, and the rest from `other`."""
     is_marked = builder.icmp_signed("<", builder.bitcast(mask, _WORDS), _WORDS(None))
     return builder.select(is_marked, chosen, other)
 
@@ -160,16 +165,18 @@ def negated(builder: ir.IRBuilder, mask: ir.Value, lanes: ir.Value) -> ir.Value:
 
 @_compiled(types.float64, _LANES)
 def total(builder: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
+    """Sum the eight lanes."""
     return reduce(builder.fadd, (builder.extract_element(lanes, _INDEX(i)) for i in range(8)))
 
 
 @_compiled(types.uint64, types.uint64)
 def ones_in(builder: ir.IRBuilder, mask: ir.Value) -> ir.Value:
+    """Count the bits that are set in an integer."""
     return builder.ctpop(mask)
 
 
 def shuffle(order: Sequence[int]) -> Callable[..., Any]:
-    """A function that picks these of the sixteen lanes of two vectors."""
+    """Make a function that picks the lanes `order` from the sixteen of two vectors."""
     picks = ir.VectorType(_INDEX, 8)(list(order))
     return _compiled(_LANES, _LANES, _LANES)(
         lambda builder, a, b: builder.shuffle_vector(a, b, picks)
@@ -178,7 +185,10 @@ def shuffle(order: Sequence[int]) -> Callable[..., Any]:
 
 @_compiled(_LANES, _LANES, _LANES)
 def union(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
-    """The OR of the bits: a lane is zero only where it is zero in both. It may be NaN elsewhere."""
+    """Take the OR of the bits, so that a lane is zero only where it is zero in both.
+
+    Any other lane may be NaN.
+    """
     return builder.bitcast(builder.or_(*(builder.bitcast(v, _WORDS) for v in (a, b))), _VECTOR)
 
 

@@ -1,4 +1,8 @@
-"""Finding the directions in which the coming gates will mix rows."""
+"""Looks ahead at the coming gates, to choose a layout in which they need no new hashing.
+
+A *direction* is a set of qubits that a branching gate flips together, once the CNOTs before it are
+taken into account.
+"""
 
 import numpy as np
 
@@ -11,7 +15,7 @@ _MOST_DIRECTIONS = 28
 
 
 def directions(upcoming: Rows, n_qubits: int) -> tuple[Indices, Flags]:
-    """Planes and CNOTs: after the CNOTs, flipping those planes reaches all that the gates mix.
+    """Choose planes and CNOTs such that, after the CNOTs, the coming gates flip only those planes.
 
     Any first few of the planes do the same for the first few branching gates. Row j of the CNOTs
     marks the planes that the jth plane controls. This is a guess, and a wrong one costs only time:

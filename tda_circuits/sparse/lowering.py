@@ -1,4 +1,4 @@
-"""From stages to blocks of gates."""
+"""Lowers stages to the simulator's blocks of plain gates."""
 
 import cmath
 import math
@@ -39,7 +39,8 @@ class Lowering:
     """Turns stages into gate lists, and remembers every bloq that it has lowered.
 
     Args:
-        ideal_rotations: Replace each addition into the phase gradient by the phase that it makes.
+        ideal_rotations: Whether to replace each addition into the phase gradient by the phase that
+            it makes. The gates then need no phase-gradient register.
     """
 
     @public()
@@ -53,11 +54,12 @@ class Lowering:
         """Lower a stage to the gates that `SparseState.apply` runs.
 
         Args:
-            stage: Any stage whose gates are other stages and the known leaves.
+            stage: A stage that calls only other stages, the gates in `bloqs.core.leaves.LEAVES`,
+                and Qualtran's `Ry` and `ZPowGate`.
 
         Returns:
             The gates. Their qubits are the stage's registers, then its ancillas, and then the phase
-                gradient unless the rotations are ideal.
+            gradient unless the rotations are ideal.
 
         Raises:
             ValueError: If the stage calls any other bloq, or uses more of the gradient than it

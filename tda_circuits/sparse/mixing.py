@@ -1,6 +1,8 @@
 """A 2x2 matrix on one qubit, where every row r has its partner at r XOR one fixed offset.
 
-Rows are taken an octet, or eight, at a time: one vector of real parts and one of imaginary parts.
+A row's *partner* is the same basis state with that qubit flipped. Rows are taken eight at a time,
+as an *octet*: one vector of real parts and one of imaginary parts. `planes.py` defines the eighths
+of a turn that rows are owed.
 """
 
 import math
@@ -29,13 +31,14 @@ from tda_circuits.sparse.planes import IRREGULAR, LOWER_HALVES, Amplitudes, Word
 
 Octet = tuple[Lanes, Lanes]
 
-# A sum is rounding error, and is set to zero, if it is this much smaller than its terms.
+# A sum is dust, or rounding error, and is set to zero, if it is this much smaller than its terms.
 _DUST = 1e-12
 # Terms that were left by an earlier cancellation carry the error of their larger ancestors. So a
 # sum is also dust if it is below _NOISE times the state's norm and its terms are far above that.
 _NOISE, _FAR_ABOVE = 1e-15, 1e3
 
-# What is real. The compiler leaves out the arithmetic on parts that are known to be zero.
+# Which numbers are known to be real. The compiler leaves out the arithmetic on their imaginary
+# parts.
 _NOTHING, _THE_MATRIX, _EVERYTHING = range(3)
 _IMAGINARY = u64(0b10101010)
 
@@ -65,7 +68,7 @@ _flip_1, _flip_2, _flip_4 = (shuffle([lane ^ bit for lane in range(8)]) for bit 
 
 @inlined
 def _misses(plane: Words, offset: int, flip: u64) -> u64:
-    """Not zero if some row's bit, XOR `flip`, differs from that of its partner."""
+    """Return a nonzero word if some row's bit, XOR `flip`, differs from its partner's."""
     misses, far = u64(0), u64(offset >> 6)
     for word in range(u64(len(plane))):
         partners = plane[word ^ far]
@@ -79,7 +82,7 @@ def _misses(plane: Words, offset: int, flip: u64) -> u64:
 
 @jit()
 def partner_offset(planes: Words, inner: Words, size_bits: int, target: int) -> int:
-    """The offset at which each row meets itself with `target` flipped, or 0 if there is none.
+    """Find the offset at which every row has its partner for `target`, or 0 if there is none.
 
     Only the planes that `inner` calls irregular need to be read beyond the first block.
     """
@@ -106,7 +109,10 @@ def partner_offset(planes: Words, inner: Words, size_bits: int, target: int) -> 
 
 @inlined
 def _turned(low: Lanes, high: Lanes, ones: u64, twos: u64, fours: u64) -> Octet:
-    """An octet as it lies in memory, split into its parts and paid the eighths in three masks."""
+    """Split an octet into real and imaginary parts, and multiply in the eighths that it is owed.
+
+    `ones`, `twos` and `fours` mark the rows that are owed so many eighths of a turn.
+    """
     x, y = _evens(low, high), _odds(low, high)
     if ones | twos:
         eighth, quarter, root = _marked(ones), _marked(twos), splat(_ROOT_HALF)
@@ -118,7 +124,7 @@ def _turned(low: Lanes, high: Lanes, ones: u64, twos: u64, fours: u64) -> Octet:
 
 @inlined
 def _flipped(bits: u64, x: Lanes, y: Lanes) -> Octet:
-    """Row r takes the value of row r XOR `bits`."""
+    """Permute an octet, so that row r takes the value of row r XOR `bits`."""
     if bits & 1:
         x, y = _flip_1(x, x), _flip_1(y, y)
     if bits & 2:
@@ -141,7 +147,7 @@ def _sorted_by(bit: u64, a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
 def _combined(
     p: complex, a: Octet, q: complex, b: Octet, real: int, noise: float
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """p a + q b without its dust, and a 1 for each of its rows that is not zero."""
+    """Return the two parts of p a + q b without its dust, and a 1 for each row that is not zero."""
     x, y = splat(p.real) * a[0] + splat(q.real) * b[0], splat(p.real) * a[1] + splat(q.real) * b[1]
     if real == _NOTHING:
         x = x - splat(p.imag) * a[1] - splat(q.imag) * b[1]
@@ -171,7 +177,7 @@ def _mixed(
     noise: float,
     live: Lanes,
 ) -> tuple[Octet, Octet, Lanes]:
-    """Two octets after the matrix, and `live` with their rows that are not zero counted in."""
+    """Apply the matrix to two octets, and add their rows that are not zero to the count `live`."""
     (ax, ay), (bx, by) = a, b
     if top < 8:
         (ax, bx), (ay, by) = _sorted_by(top, ax, bx), _sorted_by(top, ay, by)

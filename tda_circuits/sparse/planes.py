@@ -1,4 +1,4 @@
-"""Bit-sliced storage: one array of words, or plane, a qubit, and one bit of it a basis state.
+"""Bit-sliced storage: each qubit has a *plane*, an array with one bit for each basis state.
 
 Basis states are called rows. Bit r of `planes[FIRST_QUBIT + q]` is qubit q of row r. The last word
 is padded with copies of real rows, so that no loop needs a mask. The compiled loops cast their
@@ -13,8 +13,9 @@ Amplitudes = NDArray[np.complex128]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.uint32]
 
-# The first planes are not qubits. Three count the eighths of a turn that each row is owed, and
-# eight mark the rows that are owed other phases.
+# The first planes are not qubits. They hold the phases that rows are owed, which are not yet
+# multiplied into their amplitudes. Three count eighths of a turn, and eight mark the rows that are
+# owed other phases.
 EIGHTHS_PLANES, PHASE_PLANES = 3, 8
 FIRST_QUBIT = EIGHTHS_PLANES + PHASE_PLANES
 TILE_WORDS = 32
@@ -30,11 +31,12 @@ IRREGULAR = np.uint64(1 << 63)
 
 
 def words_for(bits: int) -> int:
+    """Count the 64-bit words that hold so many bits."""
     return -(-bits // 64)
 
 
 def pack(bits: Flags, planes: Words) -> None:
-    """Write a table with one row a basis state into planes, one a column."""
+    """Write a table of bits, with a row for each basis state, into one plane for each column."""
     step = max(1, len(planes) // 16)
     for start in range(0, len(planes), step):
         columns = bits[:, start : start + step].T
@@ -44,5 +46,6 @@ def pack(bits: Flags, planes: Words) -> None:
 
 
 def unpack(planes: Words, rows: int) -> Flags:
+    """Read the first `rows` basis states of the planes, as the table that `pack` takes."""
     octets = planes.astype("<u8", copy=False).view(np.uint8)
     return np.unpackbits(octets, axis=1, count=rows, bitorder="little").view(np.bool_).T

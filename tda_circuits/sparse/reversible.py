@@ -1,4 +1,4 @@
-"""Gates that send each basis state to one basis state. They handle 64 rows a word.
+"""Gates that send each basis state to one basis state, applied to 64 rows at a time.
 
 Phases are not multiplied in at once, but written down in planes of their own as owed.
 """
@@ -25,6 +25,7 @@ from tda_circuits.sparse.planes import (
 
 @jit(inline="always")
 def cnot(planes: Words, inner: Words, control: u64, target: u64, first: u64, last: u64) -> None:
+    """XOR one plane into another, in the words from `first` up to `last`, and update `inner`."""
     inner[target] = inner[target] ^ inner[control] | inner[target] & IRREGULAR
     for word in range(first, last):
         planes[target, word] ^= planes[control, word]
@@ -92,7 +93,7 @@ def run_reversible(
 
 
 def undoing(fused: Rows) -> Rows:
-    """The gates that take back these, which `run_reversible` has run. They check no ancilla."""
+    """Return the gates that undo these, which `run_reversible` has run. They check no ancilla."""
     rows = fused[(fused[:, 0] != gates.FREE) & (fused[:, 0] != gates.PHASE)][::-1].copy()
     rows[rows[:, 0] == gates.UNAND, 0] = gates.CCX
     rows[:, 4] = -rows[:, 4] % 8
@@ -129,7 +130,7 @@ def pay_phases(
 
 @jit()
 def apply_cnots(planes: Words, inner: Words, pivots: Indices, cnots: Flags, undo: bool) -> None:
-    """Run what `directions` returned, or its inverse."""
+    """Apply the CNOTs that `lookahead.directions` chose, or undo them."""
     for step in range(len(pivots)):
         row = len(pivots) - 1 - step if undo else step
         for target in range(len(planes)):

@@ -1,4 +1,4 @@
-"""Cirq's simulator interfaces, over a table of rows."""
+"""`SparseSimulator`: the sparse simulator behind Cirq's interfaces."""
 
 import numbers
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ class SparseStep(cirq.StepResultBase[SparseSimulationState]):
     """The state after a moment. Read it before the simulation moves on."""
 
     def amplitudes(self) -> dict[int, complex]:
-        """The amplitudes that are not zero, by basis state; the first qubit is the top bit."""
+        """Map each occupied basis state to its amplitude. The first qubit is the top bit."""
         return self._merged_sim_state.queued.amplitudes()
 
 
@@ -29,15 +29,18 @@ class SparseResult(cirq.SimulationTrialResultBase[SparseSimulationState]):
 
     @property
     def amplitudes(self) -> dict[int, complex]:
-        """The amplitudes that are not zero, by basis state; the first qubit is the top bit."""
+        """The amplitude of each occupied basis state, by an integer whose top bit is qubit 0."""
         return self._get_merged_sim_state().queued.amplitudes()
 
     @property
     def final_state_vector(self) -> Amplitudes:
-        """The dense vector, for a circuit of few qubits."""
+        """The dense state vector. It raises `LimitError` if it would not fit in `max_memory`."""
         n_qubits = len(self.qubit_map)
         if 16 << n_qubits > self._get_merged_sim_state().queued.table().max_memory:
-            raise LimitError(f"A vector on {n_qubits} qubits does not fit", "read `amplitudes`.")
+            raise LimitError(
+                f"A dense vector on {n_qubits} qubits does not fit in `max_memory`",
+                "read `amplitudes`, which holds only the occupied basis states.",
+            )
         vector, amplitudes = np.zeros(1 << n_qubits, np.complex128), self.amplitudes
         vector[list(amplitudes)] = list(amplitudes.values())
         return vector
@@ -48,10 +51,13 @@ class SparseSimulator(
 ):
     """A noiseless Cirq simulator for any number of qubits, while few basis states are occupied.
 
+    It has the methods of `cirq.Simulator`, such as `run` and `simulate`. The result of `simulate`
+    has `amplitudes`, a dictionary of the occupied basis states, and `final_state_vector`.
+
     Args:
-        seed: Decides the measurements.
+        seed: The same seed gives the same outcomes of measurements and resets.
         max_memory: The bytes that one state and its working buffers may take.
-        ideal_rotations: In this package's stages, replace each addition into the phase gradient
+        ideal_rotations: Whether this package's stages replace each addition into the phase gradient
             by the phase that it makes. The gradient's qubits are then left alone.
         threads: The most threads to use. Every result is the same for any number. By default it is
             one for each core that the process may use.
@@ -110,7 +116,10 @@ class SparseSimulator(
             raise ValueError(f"{qudits[0]} is not a qubit; SparseSimulator has no qudits.")
         if isinstance(initial_state, numbers.Integral):
             if not 0 <= (index := int(initial_state)) < 1 << len(qubits):
-                raise ValueError(f"{index} is no basis state of {len(qubits)} qubits.")
+                raise ValueError(
+                    f"The initial state {index} is no basis state of {len(qubits)} qubits. Give a "
+                    f"number from 0 to 2**{len(qubits)} - 1."
+                )
             bits = np.array([cirq.big_endian_int_to_bits(index, bit_count=len(qubits))], np.bool_)
             amplitudes = np.ones(1, np.complex128)
         else:

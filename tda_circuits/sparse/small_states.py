@@ -1,4 +1,4 @@
-"""The one compiled loop that runs a small state, on which a call from Python outlasts a gate."""
+"""One compiled loop for small states, where a call from Python would take longer than a gate."""
 
 import numpy as np
 
@@ -26,11 +26,11 @@ def run_in_blocks(
 ) -> tuple[int, int, int]:
     """Run gates until one needs a new layout, a measurement or an answer to a dirty ancilla.
 
-    A branching gate needs a new layout if its rows do not pair up, or fewer than `least_live` of
-    them are no fillers.
+    A row is *live* if it is not one of `Table`'s fillers. A branching gate needs a new layout if
+    its rows do not pair up, or if fewer than `least_live` of them are live.
 
     Returns:
-        That gate's position, the rows that are now no fillers, and the most that there have been.
+        That gate's position, the number of live rows, and the most that there have been.
     """
     phases, peak, position = np.empty(PHASE_PLANES, np.complex128), live, start
     # A literal 0 would have Numba compile each callee once more, for that value.

@@ -17,21 +17,24 @@ Seed = int | np.random.Generator | None
 
 
 class SparseState:
-    """Basis states, or rows, each with an amplitude. The state need not be normalised.
+    """A quantum state, stored as a list of basis states, or rows, each with an amplitude.
 
-    Gates that do not branch keep the rows in order, and keep duplicates apart.
+    The state need not be normalised, and `len()` gives the number of rows. Gates that send each
+    basis state to one basis state keep the rows in order, and keep duplicates apart. So one run can
+    test a reversible circuit on many inputs.
 
     Args:
-        bits: One row a basis state, one column a qubit.
-        amplitudes: One a row.
+        bits: A table of booleans, with a row for each basis state and a column for each qubit.
+        amplitudes: The complex amplitude of each row.
         max_memory: The bytes that the state and its working buffers may take.
-        seed: Decides the outcomes of resets.
+        seed: The same seed gives the same outcomes of resets.
         threads: The most threads to use. The state is the same, bit for bit, for any number. By
             default it is one for each core that the process may use.
 
     Raises:
-        InputError: `threads` is not a positive whole number.
-        LimitError: The state would not fit in `max_memory`.
+        ValueError: If the two arrays' shapes do not match, or an amplitude is not finite.
+        InputError: If `threads` is not a whole number from 1 to 1,024.
+        LimitError: If the state would not fit in `max_memory`.
     """
 
     @public()
@@ -64,12 +67,12 @@ class SparseState:
         *,
         threads: int | None = None,
     ) -> Self:
-        """Make the state |0...0>.
+        """Make the state in which every qubit is 0.
 
         Args:
             n_qubits: The number of qubits.
             max_memory: The bytes that the state and its working buffers may take.
-            seed: Decides the outcomes of resets.
+            seed: The same seed gives the same outcomes of resets.
             threads: The most threads to use.
 
         Returns:
@@ -84,7 +87,7 @@ class SparseState:
 
     @property
     def amplitudes(self) -> planes.Amplitudes:
-        """A copy of the amplitudes, one a row."""
+        """A copy of the amplitudes, with one for each row."""
         return self._table.amplitudes.copy()
 
     @property
@@ -105,7 +108,7 @@ class SparseState:
             qubits: The qubits to read. By default, all are read.
 
         Returns:
-            A table with one row a basis state, and one column for each of `qubits`.
+            A table of booleans, with a row for each basis state and a column for each of `qubits`.
         """
         return self._table.bits(qubits)
 
@@ -113,7 +116,7 @@ class SparseState:
         """Drop some of the rows. Nothing is renormalised.
 
         Args:
-            mask: One boolean a row, which is true if the row stays.
+            mask: One boolean for each row, which is true if the row stays.
 
         Raises:
             ValueError: If `mask` is not of that type and length.
@@ -131,11 +134,13 @@ class SparseState:
             advance: Called now and then with the number of gates done since its last call.
 
         Raises:
-            DirtyAncillaError: A bloq released a qubit that was not at |0>.
-            LimitError: The state would outgrow `max_memory`.
+            ValueError: If the gates act on more qubits than the state has.
+            DirtyAncillaError: If a bloq releases a qubit that is not at `|0>`.
+            LimitError: If the state would outgrow `max_memory`.
         """
         if gates.n_qubits > self.n_qubits:
             raise ValueError(
-                f"The gates act on {gates.n_qubits} qubits, and the state has {self.n_qubits}."
+                f"The gates act on {gates.n_qubits} qubits, and the state has {self.n_qubits}. "
+                "Make a state of `gates.n_qubits` qubits, which includes the ancillas."
             )
         run(self._table, gates._block, gates._operands, self._random.random, advance)

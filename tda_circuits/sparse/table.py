@@ -61,16 +61,17 @@ class _Kept(NamedTuple):
 
 
 class Table:
-    """Planes and amplitudes.
+    """A state's rows, as the bit planes of `planes.py` and an array of amplitudes.
 
-    While gates run, the rows stand in blocks of 2^size_bits, each closed under the flips that the
-    branching gates make. Fillers of amplitude zero take the empty places. The amplitudes of a large
-    state may then lag behind its planes, until `settle` is called.
+    While gates run, the rows stand in *blocks* of 2^size_bits, each closed under the flips that the
+    branching gates make. *Fillers* of amplitude zero take the empty places. The amplitudes of a
+    large state may then lag behind its planes, until `settle` is called.
 
     Attributes:
         inner: How each plane varies within a block: as the parity of these bits of the row's
             number, or in any way if it is marked IRREGULAR.
-        live: The rows that are no fillers.
+        live: The number of rows that are not fillers.
+        peak: The most that `live` has been.
         gate_bytes: What the gates in hand take of `max_memory`.
         threads: The most threads that share a loop. No result depends on how the rows are shared.
     """
@@ -87,11 +88,12 @@ class Table:
         self.live = self.peak = len(bits)
 
     def bits(self, qubits: Iterable[int] | None = None) -> Flags:
+        """Read these qubits, or all, as a table with a row for each basis state."""
         planes = self.planes[FIRST_QUBIT:]
         return unpack(planes if qubits is None else planes[list(qubits)], len(self.amplitudes))
 
     def widened(self, n_qubits: int) -> Self:
-        """A copy, with new qubits at |0> if it has fewer than `n_qubits`."""
+        """Return a copy, with new qubits at |0> if it has fewer than `n_qubits`."""
         other, rows = copy.copy(self), len(self.amplitudes)
         other.n_qubits = max(n_qubits, self.n_qubits)
         other._guard(rows, self._bytes_for(rows) + other._bytes_for(rows))
@@ -101,7 +103,11 @@ class Table:
         return other
 
     def run_plain(self, fused: Rows, products: Matrices, start: int, stop: int) -> int:
-        """Run gates that need no decision, as far as `stop`; return the position of the next."""
+        """Run gates from `start` toward `stop`, and return the position of the first not run.
+
+        It stops early at a gate that the caller must handle, such as a measurement, a failed
+        ancilla check or a branching gate that needs new blocks.
+        """
         span = fused, products, start, stop, self.planes, self.inner
         if self.planes.shape[1] < _MANY_WORDS:
             state = self.size_bits, self._padded, self._norm, self.live, self._least_live
@@ -158,7 +164,7 @@ class Table:
 
     @property
     def _least_live(self) -> int:
-        """With fewer rows than this that are no fillers, the blocks are formed anew."""
+        """The number of live rows below which the blocks are formed anew, to shed fillers."""
         rows = len(self.amplitudes)
         return math.ceil(rows / (2 * _MOST_FILL)) if rows > _FEW_ROWS else 0
 
@@ -184,6 +190,7 @@ class Table:
         return flags
 
     def _form_blocks(self, pivots: Indices, cnots: Flags) -> None:
+        """Lay the occupied rows out in new blocks, along what `lookahead.directions` chose."""
         kept = _Kept.of(self._occupied())
         count = kept.total
         slots = 2 << count.bit_length()
@@ -207,7 +214,7 @@ class Table:
         apply_cnots(self.planes, self.inner, pivots, cnots, True)
 
     def _keys(self, kept: _Kept, inner: Indices, working: int) -> tuple[Indices, Words]:
-        """The planes that vary and the kept rows' keys, if they fit beside `working` bytes."""
+        """Return the planes that vary and the kept rows' keys, if they fit beside `working`."""
         listed = keying.key_planes(self.planes, inner)
         parts, count = words_for(len(listed)), kept.total
         self._guard(count, self._bytes_for(len(kept.flags)) + 8 * parts * count + working)
@@ -249,10 +256,11 @@ class Table:
         self.size_bits = size_bits
 
     def _bytes_for(self, rows: int) -> int:
-        """Planes, amplitudes, and four bytes a row for the backlog or the masks."""
+        """Count the bytes of planes and amplitudes, plus four a row for the backlog or masks."""
         return words_for(rows) * (8 * (FIRST_QUBIT + self.n_qubits) + 64 * (16 + 4))
 
     def _guard(self, rows: int, needed: int) -> None:
+        """Raise a `LimitError` if `needed` bytes, or so many rows, are too many."""
         if (needed := needed + self.gate_bytes) > self.max_memory:
             raise LimitError(
                 f"The simulation needs {needed / 1e6:,.1f} MB for {rows:,} basis states of "
@@ -260,4 +268,7 @@ class Table:
                 "Raise the memory limit, or simulate a smaller instance.",
             )
         if rows > _MOST_ROWS:
-            raise LimitError(f"The simulation needs {rows:,} basis states; the most is 2^31.")
+            raise LimitError(
+                f"The simulation needs {rows:,} basis states; the most is 2^31.",
+                "Simulate a smaller instance.",
+            )
