@@ -1,4 +1,7 @@
-"""The Lanczos method and the Euler characteristic, on the task that a circuit's options set."""
+"""`bound_betti` and `predict_betti`: the Lanczos method and the Euler characteristic.
+
+Both take the tolerances of `compile_betti`, so that they answer the same question as a circuit.
+"""
 
 import time
 from collections.abc import Sequence
@@ -34,7 +37,11 @@ _WITHOUT_THE_GAP = "It has been taken as a cut-off instead."
 
 @dataclass(frozen=True, repr=False)
 class BettiBounds(Report):
-    """Two bounds from Lanczos steps, as `bound_betti` returns them.
+    """Bounds from the Lanczos method, as `bound_betti` returns them.
+
+    One bounds the Betti number from above. The other bounds from below the number of the
+    Laplacian's eigenvalues under `gap` or `cutoff`. That number is the Betti number if no nonzero
+    eigenvalue is so small.
 
     Attributes:
         vertices: The number of the graph's vertices.
@@ -48,12 +55,13 @@ class BettiBounds(Report):
         gap: The promised gap, if there is one and it is not known to be false.
         cutoff: The eigenvalue up to which the count goes, if there is no `gap`.
         cliques: The number of cliques of dim + 1 vertices.
-        listed: Whether the cliques were listed. If not, they were drawn, and their number is
-            sampled.
-        steps: The Lanczos steps taken from a vector.
+        listed: Whether all the cliques were listed. If not, some were drawn at random, and
+            `cliques` is an estimate.
+        steps: The Lanczos steps taken from each vector. A step multiplies it by the Laplacian.
         samples: The number of random vectors, or of random cliques if the cliques were not listed.
         notes: What reading the input dropped or assumed, and what the answer means.
-        broken_promises: The promise of a gap, if it is known to be false.
+        broken_promises: The promise of a gap, if it is known to be false. Otherwise it is empty.
+        provenance: The version, the input and the options that the result was made from.
     """
 
     method: str
@@ -127,10 +135,10 @@ def bound_betti(
         abs_error: The error allowed, as a number of holes.
         normalised_error: The error allowed, as a share of the clique count.
         exact: Whether the Betti number itself is wanted.
-        failure: The probability with which either bound may be wrong.
+        failure: The probability allowed for a wrong bound. Each of the two takes half.
         gap: A promised lower bound on the Laplacian's least nonzero eigenvalue.
-        cutoff: In place of `gap`, the eigenvalue up to which the answer may count. With neither, it
-            is 1e-6.
+        cutoff: In place of `gap`, a value below which nonzero eigenvalues may be counted as holes.
+            If neither is given, it is 1e-6.
         seed: The same seed gives the same result, unless the time limit shortens the run.
         limits: The most that the input and the work may take. The steps end after `limits.seconds`
             of CPU time.
@@ -249,7 +257,7 @@ def predict_betti(
             pass `limits.seconds` of CPU time.
 
     Returns:
-        The prediction, whether it is reliable, and the Morse bound.
+        The prediction, whether it is reliable, and a lower bound on the Betti number.
 
     Raises:
         InputError: If the input or an option cannot be used.

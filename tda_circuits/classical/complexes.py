@@ -1,8 +1,11 @@
-"""A clique complex as joins and disjoint unions of pieces that split no further.
+"""A clique complex, split into joins and disjoint unions of smaller pieces.
 
-Everything here is indexed by clique size and counts the empty clique, of size 0. With that
-convention a join multiplies: its cliques, its (reduced) homology and its eigenvalues in size k
-come from those of the factors in all sizes that add up to k.
+In a *join*, every vertex of each *factor* has an edge to every vertex of the other factors.
+
+Everything here is indexed by *size*, the number of a clique's vertices, and counts the empty
+clique, of size 0. With that convention a join multiplies: its cliques, its (reduced) homology and
+its eigenvalues in size k come from those of the factors in all sizes that add up to k. The part of
+k that one factor takes is its *share*.
 """
 
 import functools
@@ -21,7 +24,8 @@ from tda_circuits.graphs.graph import Formula
 
 # Threshold graphs alternate joins and unions once a vertex, and splitting that deep is quadratic.
 _DEEPEST_SPLIT = 8
-# Smaller components than these go together, as each separate one has a fixed cost.
+# Only so many components, the largest, are taken one by one, as each has a fixed cost. The rest
+# form one piece.
 _MOST_SEPARATE_COMPONENTS = 64
 
 
@@ -63,13 +67,14 @@ class Complex(Protocol):
 
     n_vertices: int
 
-    def cliques(self, size: int) -> int: ...
+    def cliques(self, size: int) -> int:
+        """Count the cliques of `size` vertices."""
 
     def holes(self, size: int) -> int:
-        """The reduced Betti number."""
+        """Return the reduced Betti number, which in size 1 is the components less one."""
 
     def gap(self, size: int) -> float:
-        """The ordinary Laplacian's least nonzero eigenvalue, or infinity if it has none."""
+        """Return the ordinary Laplacian's least nonzero eigenvalue, or infinity if it has none."""
 
 
 def decompose(graph: Graph, limits: Limits, assurance: Assurance) -> Complex:
@@ -102,7 +107,7 @@ def decompose(graph: Graph, limits: Limits, assurance: Assurance) -> Complex:
 
 
 class ByFormula:
-    """A family's closed forms in their one size, and computed facts in the others."""
+    """A family's complex, with facts from its formula in one size, and computed in the others."""
 
     def __init__(self, formula: Formula, computed: Complex) -> None:
         self.n_vertices = computed.n_vertices
@@ -174,14 +179,14 @@ class Join:
         return self._counts[size]
 
     def holes(self, size: int) -> int:
-        """The reduced Betti number, by Künneth's formula. No factor has holes in size 0."""
+        """Return the reduced Betti number, by Künneth's formula. No factor has holes in size 0."""
         return convolve(self._factors, size, lambda factor, share: factor.holes(share), _COUNTS, 1)
 
     def gap(self, size: int) -> float:
-        """The gap, from each factor's least and least nonzero eigenvalue, since eigenvalues add.
+        """Find the gap from each factor's least and least nonzero eigenvalue, as eigenvalues add.
 
-        Large shares are costly and seldom matter. They stay unknown if taking their eigenvalues
-        for 0, and taking them for infinity, give the same answer.
+        A factor's eigenvalues in large sizes are costly and seldom matter. They are not computed if
+        setting them to 0, and setting them to infinity, give the same answer.
         """
         for known in range(1, size):
             lower, upper = (self._gap_if(size, known, unknown) for unknown in (0.0, math.inf))
@@ -190,6 +195,8 @@ class Join:
         return self._gap_if(size, size, math.inf)
 
     def _gap_if(self, size: int, largest_known: int, unknown: float) -> float:
+        """Find the gap as if all eigenvalues of shares above `largest_known` were `unknown`."""
+
         def term(factor: Complex, share: int) -> _Lowest:
             if share > largest_known and factor.cliques(share):
                 return _Lowest(unknown, unknown)
@@ -205,7 +212,11 @@ def convolve(
     ring: Semiring[_Value],
     least_share: int = 0,
 ) -> _Value:
-    """Sum, over the ways to share `size` among the factors, the product of their terms."""
+    """Sum, over the ways to share `size` among the factors, the product of their terms.
+
+    `term` gives a factor's value for its share, and `ring` says how values add and multiply. Each
+    factor takes at least `least_share`.
+    """
     # Equal factors are one object, so their terms are found once.
     cached_term: Callable[..., _Value] = functools.cache(term)
     by_size_used = {0: ring.one}
@@ -226,9 +237,10 @@ def convolve(
 
 
 def _lowest_eigenvalues(factor: Complex, size: int) -> _Lowest:
-    """The bottom of the spectrum of the Laplacian that counts the empty clique.
+    """Return the least and least nonzero eigenvalue of the Laplacian that counts the empty clique.
 
-    It differs from the ordinary one by an eigenvalue n in size 0, and in size 1 in place of a 0.
+    For a factor of n vertices, that Laplacian has the eigenvalue n in size 0. In size 1 it has n in
+    place of one of the ordinary Laplacian's zeros. In larger sizes the two are the same.
     """
     if size == 0:
         return _Lowest(factor.n_vertices, factor.n_vertices)

@@ -1,4 +1,4 @@
-"""One exact Betti number, of any input that the readers take."""
+"""`betti_number`: the exact Betti number of any input, in one dimension."""
 
 import warnings
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""The numbers that size a circuit, each computed or taken on the user's word."""
+"""The three facts that size a circuit: the clique count, the Betti number and the gap.
+
+Each is computed, unless the user *promises* its value.
+"""
 
 import importlib
 import math
@@ -34,15 +37,17 @@ class Facts:
         betti: The ordinary (unreduced) Betti number.
         laplacian_gap: The Laplacian's least nonzero eigenvalue; None if it has none, or if the
             gap was not asked for.
-        cliques_source: "computed", "join" (computed from the factors), "formula" (a family's),
-            "given" or "sampled".
-        betti_source: One of the first four; or "skipped", and `betti` is the lower bound 0.
-        gap_source: One of the first four, or "skipped".
+        cliques_source: Where `cliques` came from: "computed", "join" (computed from the factors of
+            a join), "formula" (a family's closed form), "given" (promised) or "sampled".
+        betti_source: Where `betti` came from: "computed", "join", "formula" or "given". It is
+            "skipped" if the number was not asked for, and `betti` is then 0, a mere lower bound.
+        gap_source: Where `laplacian_gap` came from, in the same words as `betti_source`.
         join_factors: The number of components of the graph's complement.
-        seconds: The time that the Betti number took.
-        primes: Those modulo which homology was computed.
+        seconds: The wall-clock time spent on splitting the graph and on the Betti number.
+        primes: The primes modulo which the homology was computed.
         gap_certified: Whether exact ranks confirm the gap; None unless it was computed.
-        count_spread: The factor within which a sampled count is, but for a small chance.
+        count_spread: If `cliques` was sampled, the true count is within this factor of it, but for
+            a small chance. Otherwise it is 1.
     """
 
     dim: int
@@ -80,11 +85,11 @@ def gather_facts(
 ) -> Facts:
     """Compute the clique count, the Betti number and the gap, except those that are promised.
 
-    A promise is believed here, and `promises.py` checks it. Cliques that are too costly to count
-    are sampled, if the count is all that is missing.
+    A promise is believed, unless it is impossible. Cliques that are too costly to count are
+    sampled, if the count is all that is missing.
 
     Args:
-        graph: The graph whose clique complex is meant.
+        graph: The graph, as `load_graph` or `as_graph` returns it.
         dim: The homology dimension.
         betti: A promised Betti number.
         gap: A promised lower bound on the Laplacian's least nonzero eigenvalue.
@@ -93,13 +98,14 @@ def gather_facts(
         need_betti: Whether to compute the Betti number if it is not promised.
         limits: The most that the work may take.
         count_error: The relative error at which a sampled count aims.
-        count_chance: The probability that a sampled count is outside its stated spread.
+        count_chance: The probability that a sampled count is off by more than `Facts.count_spread`.
 
     Returns:
         The facts, each with its source.
 
     Raises:
-        InputError: If a promise could hold for no graph of this size.
+        InputError: If `dim` is not a whole number from 0 up, if a promise could hold for no graph
+            of this size, or if the Betti number exceeds the clique count.
         LimitError: If a missing fact is past `limits`.
     """
     size = clique_size(dim)
@@ -108,7 +114,7 @@ def gather_facts(
     if skips_betti:
         betti = 0
     if betti is None:
-        # Imported now, so that the Betti number's time is not that of imports.
+        # Imported before the clock starts, so that `seconds` leaves out the time of imports.
         for name in ("scipy.sparse.csgraph", "gudhi.flag_filtration.edge_collapse"):
             importlib.import_module(name)
     started = time.perf_counter()
@@ -139,7 +145,7 @@ def gather_facts(
                 if cliques < (betti or 0) <= cliques * spread:
                     cliques, spread = betti or 0, spread**2
         if cliques == 0:
-            # Both follow from the count, and are as sure as it is.
+            # The Betti number and the gap follow from the count, and are as sure as it is.
             source = cliques_source
             return Facts(int(dim), 0, 0, None, source, source, source, factors, seconds)
         if betti is None:
@@ -178,7 +184,7 @@ def laplacian_spectrum(
     """Compute every eigenvalue of the ordinary Laplacian, from a dense matrix.
 
     Args:
-        graph: The graph whose clique complex is meant.
+        graph: The graph, as `load_graph` or `as_graph` returns it.
         dim: The homology dimension.
         limits: The most that the work may take.
 
@@ -200,16 +206,17 @@ def clique_size(dim: int) -> int:
 
 
 def ordinary_betti(whole: Complex, size: int) -> int:
-    """The unreduced Betti number, which in dimension 0 counts every component."""
+    """Return the unreduced Betti number, which in dimension 0 counts every component."""
     return whole.holes(size) + (size == 1)
 
 
 def rounded_gap(gap: float) -> float | None:
-    """The gap without the digits that are rounding error, or None if there is no gap."""
+    """Round the gap to the digits that are not rounding error, or return None if it is infinite."""
     return float(f"{gap:.11g}") if gap < math.inf else None
 
 
 def join_factors(whole: Complex) -> int:
+    """Count the factors of a join. Any other complex has one."""
     return whole.n_factors if isinstance(whole, Join) else 1
 
 

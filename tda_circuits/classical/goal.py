@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 @dataclass(frozen=True)
 class Goal:
-    """The precision to reach: a sum of shares of the answer, of 1 and of the cliques.
+    """The error that an estimate of the Betti number may have. It is the sum of three parts.
 
     Attributes:
         relative: The error allowed as a share of the Betti number, or of 1 if that is larger.
@@ -23,10 +23,10 @@ class Goal:
     stop: float
 
     def tolerance(self, betti: float, cliques: float) -> float:
-        """The error that is allowed for this Betti number and clique count."""
+        """Return the error that is allowed for this Betti number and clique count."""
         return self.relative * max(betti, 1) + self.absolute + self.normalised * cliques
 
     @property
     def deviations(self) -> float:
-        """The standard errors that a normal error passes with probability `failure`."""
+        """The number of standard errors that a normal error exceeds with probability `failure`."""
         return -NormalDist().inv_cdf(self.failure / 2)

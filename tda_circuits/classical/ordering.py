@@ -1,10 +1,10 @@
-"""An order of the vertices that the edges decide, so that no pass breaks a tie by a label."""
+"""An order of the vertices that depends on the edges, so that results do not depend on labels."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 MOST_ORDERED_VERTICES = 2048
-# In entries of the adjacency matrix visited: a few tenths of a second.
+# The entries of the adjacency matrix that may be visited, which take a few tenths of a second.
 _MOST_WORK = 300_000_000
 
 _Ranks = NDArray[np.intp]
@@ -34,7 +34,7 @@ def structural_order(joined: NDArray[np.bool_]) -> tuple[int, ...]:
 
 
 def _split(ranks: _Ranks, keys: NDArray[np.float64]) -> _Ranks:
-    """The ranks, with the vertices of each one told apart by their keys."""
+    """Refine the ranks, so that vertices of one rank but different keys get different ranks."""
     order = np.lexsort((keys, ranks))
     is_new = (np.diff(ranks[order]) != 0) | (np.diff(keys[order]) != 0)
     finer = np.zeros_like(ranks)
@@ -43,7 +43,7 @@ def _split(ranks: _Ranks, keys: NDArray[np.float64]) -> _Ranks:
 
 
 def _tie_broken(joined: NDArray[np.bool_], ranks: _Ranks) -> _Ranks:
-    """The ranks, with the first vertex of the smallest tie put before the rest of it."""
+    """Refine the ranks, by putting the first vertex of the smallest tie before the rest of it."""
     sizes = np.bincount(ranks)
     tied = np.flatnonzero(ranks == np.argmin(np.where(sizes > 1, sizes, len(ranks) + 1)))
     rows = joined[tied]

@@ -1,4 +1,4 @@
-"""A graph whose facts are computed directly, each at most once."""
+"""The facts of a complex that is not split any further, each computed at most once."""
 
 import math
 from functools import cached_property
@@ -19,7 +19,7 @@ _DENSE_ENTRIES_PER_ALLOWED_SIMPLEX = 5
 
 
 class Piece:
-    """A clique complex that splits no further, whose facts must be computed from its cliques."""
+    """A clique complex whose facts are computed from its cliques. It implements `Complex`."""
 
     def __init__(self, graph: Graph, limits: Limits, assurance: Assurance) -> None:
         self._assurance = assurance
@@ -38,13 +38,14 @@ class Piece:
         return self._components - 1 if size == 1 else self._homology.betti(size - 1)
 
     def gap(self, size: int) -> float:
-        """The least nonzero eigenvalue of the boundary maps out of and into this size."""
+        """Return the least nonzero eigenvalue, from the boundary maps out of and into this size."""
         if self.cliques(size) == 0:
             return math.inf
         self._counter.check_room(size + 1, "the gap")
         return min(self._boundary_gap(size), self._boundary_gap(size + 1))
 
     def spectrum(self, size: int) -> NDArray[np.float64]:
+        """Compute every eigenvalue of the ordinary Laplacian, in rising order."""
         count = self.cliques(size)
         most = math.isqrt(_DENSE_ENTRIES_PER_ALLOWED_SIMPLEX * self._limits.simplices)
         if count > most:
@@ -84,7 +85,7 @@ class Piece:
         return self._boundary_gaps[size]
 
     def _boundary_rank(self, size: int) -> int | None:
-        """The exact rank of the map out of this size; None if the homology is past the limits."""
+        """Return the exact rank of the map out of this size, or None if that is past the limits."""
         try:
             cycles = [self.cliques(each) - self.holes(each) for each in range(size - 1, 0, -1)]
         except LimitError:

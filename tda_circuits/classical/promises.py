@@ -1,4 +1,4 @@
-"""The check of a user's promises against what can be found of the graph."""
+"""Checks a user's promises, such as `--gap`, against what can be computed from the graph."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -44,7 +44,7 @@ class BrokenPromise:
 
     @property
     def sentence(self) -> Message:
-        """Which promise is false, and what the true value is."""
+        """A sentence that says which promise is false, and what the true value is."""
         found = f"{self.found:,}" if isinstance(self.found, int) else f"{self.found:.7g}"
         truth = {
             "cliques": f"the number of cliques is {found}",
@@ -73,9 +73,10 @@ def quick(limits: Limits) -> Limits:
 def judged(
     name: PromiseName, given: float | None, found: float | None, spread: float = 1.0
 ) -> BrokenPromise | None:
-    """Compare a promise with the true value. Either is None if there is none.
+    """Compare a promise with the true value, and return it as broken if it is false.
 
-    A count of cliques must be right to within the factor `spread`. The others are lower bounds.
+    A promised count of cliques must be right to within the factor `spread`. The other promises are
+    lower bounds. Nothing is broken if `given` or `found` is None.
     """
     if given is None or found is None:
         return None

@@ -9,16 +9,18 @@ Parts = NDArray[np.integer]  # for each vertex, the number of its part, counted 
 
 
 def component_parts(graph: Graph) -> Parts:
+    """Return the number of each vertex's connected component."""
     from scipy.sparse.csgraph import connected_components
 
     return connected_components(graph.sparse_adjacency(), directed=False)[1]
 
 
 def join_parts(graph: Graph) -> Parts:
-    """The components of the complement, found without building it.
+    """Return the number of each vertex's join factor, which is its component in the complement.
 
-    All that a vertex of least degree misses lies in that vertex's own part. Only its neighbours
-    remain to be placed, and their adjacency matrix has at most two entries for each edge.
+    The complement is never built. Take a vertex of least degree: every vertex that is not its
+    neighbour lies in its own part. Only its neighbours remain to be placed, and their adjacency
+    matrix has at most two entries for each edge of the graph.
     """
     n = graph.n_vertices
     u, v = graph.edges.T
@@ -50,7 +52,7 @@ def join_parts(graph: Graph) -> Parts:
 
 
 def subgraphs(graph: Graph, parts: Parts) -> list[Graph]:
-    """The graph induced on each part, its vertices in their old order."""
+    """Return the graph induced on each part, with its vertices in their old order."""
     sizes = np.bincount(parts)
     position = np.empty(graph.n_vertices, dtype=np.int32)
     position[np.argsort(parts, kind="stable")] = ranks_within(sizes)
@@ -65,17 +67,17 @@ def subgraphs(graph: Graph, parts: Parts) -> list[Graph]:
 
 
 def ranks_within(sizes: NDArray[np.integer]) -> NDArray[np.int64]:
-    """0, 1, ..., size - 1 for each size in turn."""
+    """Concatenate the ranges 0, 1, ..., size - 1, for each of `sizes` in turn."""
     return np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
 
 
 def degree_ranks(graph: Graph) -> NDArray[np.int32]:
-    """Each vertex's number in `by_rising_degree`."""
+    """Return each vertex's place in the order of rising degree, as `by_rising_degree` uses it."""
     return np.argsort(np.argsort(graph.degrees(), kind="stable")).astype(np.int32)
 
 
 def by_rising_degree(graph: Graph) -> Graph:
-    """The same graph renumbered so that no vertex has more than √(2 edges) later neighbours."""
+    """Renumber the vertices by rising degree, so that none has over √(2 edges) later neighbours."""
     n = graph.n_vertices
     rank = degree_ranks(graph)
     u, v = rank[graph.edges[:, 0]], rank[graph.edges[:, 1]]

@@ -1,4 +1,4 @@
-"""The facts of one dimension after another, sharing the work between them."""
+"""The exact facts of one graph in several dimensions, and their report."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -47,6 +47,7 @@ class Survey:
         return self._whole.cliques(clique_size(dim)) > 0
 
     def betti(self, dim: int) -> int:
+        """Compute the ordinary Betti number, or the persistent one if there is a later graph."""
         size = clique_size(dim)
         if not self._pair.grows:
             return ordinary_betti(self._whole, size)
@@ -56,6 +57,7 @@ class Survey:
         return betti
 
     def dimension(self, dim: int, with_gap: bool) -> Dimension:
+        """Compute the clique count, the Betti number and, if it is wanted, the gap."""
         size = clique_size(dim)
         if not self.has_cliques(dim):
             return Dimension(dim, 0, 0, None)

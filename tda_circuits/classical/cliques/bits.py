@@ -10,7 +10,7 @@ ONE = np.uint64(1)
 
 @jit(inline="always")
 def popcount(word: np.uint64) -> int:
-    """The number of bits that are set."""
+    """Count the bits that are set."""
     # The compiler turns this idiom into one instruction.
     word -= (word >> ONE) & np.uint64(0x5555555555555555)
     pairs = np.uint64(0x3333333333333333)
@@ -21,7 +21,7 @@ def popcount(word: np.uint64) -> int:
 
 @jit(inline="always")
 def lowest_bit(word: np.uint64) -> int:
-    """The place of the lowest bit that is set."""
+    """Return the place of the lowest bit that is set."""
     return popcount(~word & (word - ONE))
 
 

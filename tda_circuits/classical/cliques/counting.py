@@ -1,4 +1,4 @@
-"""Exact clique counts within the limits, by listing or by pivoting, whichever is cheaper."""
+"""Exact clique counts within the limits: by listing if that is quick, and else by pivoting."""
 
 from functools import cached_property
 
@@ -25,18 +25,22 @@ class CliqueCounter:
         return Skeleton(self._graph)
 
     def count(self, size: int) -> int:
+        """Count the cliques of `size` vertices, or raise a `LimitError` if that is too costly."""
         size = min(size, self._graph.n_vertices + 1)
         if size >= len(self._counts) and self._counts[-1]:
             self._counts = self._count_up_to(size)
         return self._counts[size] if size < len(self._counts) else 0
 
     def total(self, size: int) -> int:
-        """The cliques of 1 to `size` vertices."""
+        """Count the cliques of 1 to `size` vertices."""
         self.count(size)
         return sum(self._counts[1 : size + 1])
 
     def check_room(self, size: int, purpose: str) -> None:
-        """Refuse `purpose` if it cannot hold the cliques of 1 to `size` vertices."""
+        """Raise a `LimitError` if the cliques of 1 to `size` vertices are too many to hold.
+
+        `purpose` names the work that needs them, such as "the gap", and begins the message.
+        """
         # The sizes already counted may settle it without a costly count of more.
         total = sum(self._counts[1 : size + 1])
         if total <= self._limits.simplices:

@@ -32,8 +32,9 @@ def grow_in_lanes(
 ) -> int:
     """Make one trial for each row, fill the first rows with the successes, and count those.
 
-    `matrix` holds each vertex's neighbours as bits, and `logs` the logarithm of each count of them.
-    `random` moves on by one number for each vertex that was picked.
+    The rows are those of `log_weights`, `cliques` and `ranks`, the fields of `random_growth.Grown`.
+    `matrix` holds each vertex's neighbours as bits, and `logs[i]` is the logarithm of i. `random`
+    moves on by one number for each vertex that was picked.
     """
     source = cast(np.random.PCG64, random.bit_generator)
     before = source.state
@@ -46,7 +47,7 @@ def grow_in_lanes(
 
 @jit(inline="always")
 def _place_of_rank(word: np.uint64, rank: int) -> int:
-    """The place of the set bit that has `rank` set bits below it, found with no branch."""
+    """Find the place of the set bit that has `rank` set bits below it, without branching."""
     place = 0
     for level in range(5, -1, -1):
         half = 1 << level

@@ -19,7 +19,8 @@ from tda_circuits.output import progress
 _Bits = NDArray[np.uint64]
 _Integers = NDArray[np.int64]
 
-# Compiled code cannot be interrupted, so it is given the roots in this many batches.
+# Compiled code cannot be interrupted, so it is given the roots in this many batches. A clique's
+# root is its first vertex.
 _BATCHES = 200
 _STEPS_PER_EDGE_VISIT = 2
 # The count is given up if each of these batches alone takes so many times its share of the steps.
@@ -28,7 +29,10 @@ _HOPELESS_SHARES = 4
 
 
 def count_by_pivoting(graph: Graph, largest: int, most_steps: int) -> list[int] | None:
-    """The clique counts of sizes 0 to `largest` >= 3; None if that would pass `most_steps`."""
+    """Count the cliques of each size from 0 to `largest`, which must be 3 or more.
+
+    Return None if that would take more than `most_steps`.
+    """
     n = graph.n_vertices
     edges = by_rising_degree(graph).edges
     starts = np.searchsorted(edges[:, 0], np.arange(n + 1))
@@ -73,7 +77,11 @@ def _search_roots(
     leaves: _Integers,
     steps_left: int,
 ) -> tuple[int, int]:
-    """Tally the leaves of the cliques whose first vertex is in `roots`."""
+    """Tally the leaves of the cliques whose first vertex is in `roots`.
+
+    `leaves[h, p]` counts the leaves of h held vertices and p pivots. Return the steps that are
+    left, which are negative if they ran out, and the overcount that `_search` describes.
+    """
     position = np.full(len(starts), -1, dtype=np.int32)
     overcount = 0
     for root in roots:
@@ -101,7 +109,8 @@ def _search(adjacent: _Bits, largest: int, leaves: _Integers, steps_left: int) -
     """Search depth first among one root's later neighbours.
 
     With room for two more vertices only, all candidates are tallied as pivots. That counts each
-    missing edge among them as a clique of size `largest`; their number is returned.
+    missing edge among them as a clique of size `largest`. Return the steps that are left, and that
+    overcount.
     """
     n, words = adjacent.shape
     candidates = np.zeros((n + 1, words), dtype=np.uint64)

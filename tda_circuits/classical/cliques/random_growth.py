@@ -1,7 +1,10 @@
 """Ordered cliques grown at random, one common neighbour at a time (Knuth's estimator).
 
-A trial's weight is the product of its numbers of choices, and zero if they ran out. So weighted
-trials stand for all the ordered cliques alike, and the mean weight is their number.
+A *trial* picks a random vertex, and then again and again a random common neighbour of those picked.
+Its *weight* is the product of its numbers of choices, and zero if they ran out. So weighted trials
+stand for all the ordered cliques alike, and the mean weight is their number.
+
+To draw cliques uniformly, a trial is kept with probability weight/cap, for a chosen *cap*.
 """
 
 import math
@@ -30,7 +33,7 @@ _LEAST_SUCCESS_IN_LANES = 0.9
 
 
 class Grown(NamedTuple):
-    """The trials that reached the size, one a row.
+    """The trials that reached the wanted size, with one row for each.
 
     Attributes:
         log_weights: The logarithm of each trial's weight.
@@ -67,6 +70,7 @@ class Growth:
         self.most_batches = math.ceil(_MOST_COST / (BATCH * self.trial_cost))
 
     def grow(self, trials: int, random: np.random.Generator) -> Grown:
+        """Make `trials` trials, and return those that succeeded."""
         shape = (trials, self.size)
         grown = Grown(np.empty(trials), np.empty(shape, np.int64), np.empty(shape, np.int32))
         found = 0
@@ -95,9 +99,10 @@ class Growth:
     def draw(
         self, count: int, log_cap: float, kept_share: float, random: np.random.Generator
     ) -> Iterator[Grown]:
-        """`count` trials in parts, each kept with probability weight/cap, of mean `kept_share`.
+        """Yield `count` cliques in parts, by keeping each trial with probability weight/cap.
 
-        Those below the cap are then uniform.
+        The cliques whose weights are below the cap are then equally likely. `kept_share` is the
+        expected share of the trials that is kept, and sets how many are made at once.
         """
         while count:
             grown = self.grow(min(math.ceil(count / kept_share), BATCH), random)
@@ -130,11 +135,12 @@ class WeightSums:
 
     @property
     def log_mean(self) -> float:
+        """The logarithm of the mean weight, which estimates the number of ordered cliques."""
         return float(self.log_total) - math.log(self.trials)
 
     @property
     def relative_error(self) -> float:
-        """The mean's standard error, with one trial's worth added for whatever none has met."""
+        """The mean's relative standard error, plus one trial's worth for cliques that none met."""
         if not self.effective:
             return math.inf
         return math.sqrt(max(1 / self.effective - 1 / self.trials, 0) + self.trials**-2)

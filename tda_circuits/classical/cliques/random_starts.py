@@ -17,17 +17,17 @@ from tda_circuits.graphs import Graph
 from tda_circuits.wording import Message
 
 COUNT_ERROR = 0.002
-# The cap is the largest weight seen, unless that would keep fewer than one finished trial in this.
+# The cap is the largest weight seen, but at most this many times the mean of the successful trials.
 MAX_CAP_RATIO = 16
-# With this many trials a subset, a clique escapes notice with probability e^-30.
+# With this many trials for each set of k vertices, a clique is missed with probability e^-30.
 EXHAUSTIVE_TRIALS_PER_SUBSET = 30
-# In nominal seconds, like the growth's costs.
+# The cost of one row of the Laplacian, in nominal seconds: computed from counts, and not timed.
 ROW_COST, ROW_COST_PER_WORD = 200e-9, 12e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Cliques:
-    """The k-cliques of a graph, which are drawn at random and never listed.
+    """The cliques of one size in a graph, which are drawn at random and never listed.
 
     Attributes:
         growth: What grows the trials.
@@ -47,21 +47,22 @@ class Cliques:
 
     @property
     def row_cost(self) -> float:
-        """The cost of reading one row of the Laplacian and hopping along it."""
+        """The nominal seconds to read one row of the Laplacian, and move to a clique in it."""
         words = math.ceil(self.growth.n_vertices / 64)
         return ROW_COST + ROW_COST_PER_WORD * self.growth.size * words
 
     @property
     def draw_cost(self) -> float:
+        """The nominal seconds to draw one clique."""
         return self.growth.trial_cost / self.kept_share
 
     def recount_cost(self, error: float) -> float:
-        """The cost of counting again to this relative error, or 0 if the count is that good."""
+        """Return the cost of counting again to this relative error, or 0 if there is no need."""
         ratio = self.relative_error / error
         return self.trials * self.growth.trial_cost * ratio**2 if ratio > 1 else 0
 
     def draw(self, n_cliques: int, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
-        """Independent cliques, one a row, and the weights of mean 1 that make them uniform."""
+        """Draw independent cliques, one a row, with weights of mean 1 that make them uniform."""
         parts = self.growth.draw(n_cliques, self.log_cap, self.kept_share, rng)
         log_weights, drawn, _ = map(np.concatenate, zip(*parts, strict=True))
         log_ordered = math.log(self.count) + math.lgamma(self.growth.size + 1)
@@ -72,7 +73,10 @@ class Cliques:
 def count_cliques(
     graph: Graph, k: int, rng: np.random.Generator, error: float = COUNT_ERROR
 ) -> Cliques:
-    """Count the k-cliques to a relative standard `error`. Vertices and edges are exact."""
+    """Estimate the number of cliques of `k` vertices, to the relative standard `error`.
+
+    Vertices and edges are counted exactly. The result can also draw random cliques.
+    """
     n, degrees, growth = graph.n_vertices, graph.degrees(), Growth(graph, k)
     if np.count_nonzero(degrees >= k - 1) < k:
         return Cliques(growth)

@@ -18,7 +18,7 @@ from tda_circuits.output import progress
 
 # The pilot run sees about this many trials above the cap.
 _TRIALS_ABOVE_CAP = 20
-# The part of a count's work that each of the two runs may take.
+# The pilot run, and the run that measures the loss, may each take this share of a count's work.
 _SHARE_OF_WORK = 0.2
 
 
@@ -30,8 +30,9 @@ class TableSource:
         growth: What grows the trials.
         log_cap: The logarithm of the weight from which a trial is always kept.
         kept_share: The probability that a trial is kept.
-        lost_share: A bound on the share of the cliques that is lost, but for the stated chance.
-        seed: Decides the table.
+        lost_share: A bound on the share of the cliques that is lost. It fails with the `chance`
+            that `table_source` was given.
+        seed: The same seed gives the same table.
     """
 
     growth: Growth
@@ -41,11 +42,11 @@ class TableSource:
     seed: int
 
     def forecast_seconds(self, length: int) -> float:
-        """The nominal time of `draw`, which no clock affects."""
+        """Predict the seconds that `draw` takes, from counts alone and with no clock."""
         return length * self.growth.trial_cost / self.kept_share
 
     def draw(self, length: int) -> tuple[NDArray[np.int64], float]:
-        """`length` cliques, one a row, and the CPU seconds that they took."""
+        """Draw `length` cliques, one a row, and return them with the CPU seconds that they took."""
         started, random, rows = time.process_time(), np.random.default_rng([self.seed, 3]), []
         with progress.task("Drawing the table of cliques", length) as advance:
             for part in self.growth.draw(length, self.log_cap, self.kept_share, random):
@@ -57,7 +58,9 @@ class TableSource:
 def table_source(
     graph: Graph, size: int, share: float, chance: float, seed: int = 0
 ) -> TableSource | None:
-    """A source that aims to lose less than `share`; None if cliques are too rare to sample.
+    """Choose a cap that aims to lose less than `share` of the cliques of `size` vertices.
+
+    Return None if the cliques are too rare to sample.
 
     The loss is measured on fresh trials, which are not the table's. `chance` is the probability
     that it is understated, by the normal approximation.

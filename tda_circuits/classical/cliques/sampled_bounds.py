@@ -1,4 +1,9 @@
-"""Growth bounds from random samples, and the share of the cliques that each loses."""
+"""Growth bounds from random samples, and the share of the cliques that each set of them loses.
+
+A clique is grown one vertex at a time. A step's *rank* is the place of its vertex among the common
+neighbours of those before it. A circuit that picks each rank below a *growth bound* never picks an
+ordered clique with a higher rank, and so *loses* it.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -17,7 +22,7 @@ _LOST_SAMPLES = 100
 
 
 class SampledBounds(NamedTuple):
-    """A bound on each step's rank, which at most `lost_share` of the ordered cliques reach."""
+    """A bound on each step's rank, and a bound on the share of the ordered cliques that is lost."""
 
     bounds: tuple[int, ...]
     lost_share: float
@@ -26,7 +31,7 @@ class SampledBounds(NamedTuple):
 def sampled_bounds(
     graph: Graph, size: int, shares: Sequence[float], chance: float, seed: int = 0
 ) -> list[SampledBounds]:
-    """Bounds that lose about each of `shares`; none if cliques are too rare to sample.
+    """Find growth bounds that lose about each of `shares`, or none if cliques are too rare.
 
     The losses are measured on fresh samples. `chance` is the probability that one of them is
     understated, by the normal approximation.
@@ -61,7 +66,7 @@ def sampled_bounds(
 def _enough(
     growth: Growth, wanted: float, random: np.random.Generator
 ) -> Iterator[tuple[NDArray[np.float64], NDArray[np.int32]]]:
-    """Weights on one scale and ranks, until they are worth `wanted` unweighted samples."""
+    """Yield trials' weights, on one scale, and ranks, until they are worth `wanted` samples."""
     scale, sums = None, WeightSums()
     for batch in growth.batches(sums, random, 1 / 4):
         if len(batch.ranks):
@@ -72,7 +77,10 @@ def _enough(
 
 
 def _tightest(weighted: NDArray[np.float64], share: float) -> tuple[int, ...]:
-    """The bounds of least product whose losses sum to `share` at most, by a Lagrange multiplier."""
+    """Find the bounds of least product that lose `share` at most, by a Lagrange multiplier.
+
+    `weighted[step, rank]` is the total weight of the trials that had that rank at that step.
+    """
     size, n = weighted.shape
     # Column d - 1 is the loss at the bound d.
     losses = np.zeros((size, n))

@@ -16,7 +16,7 @@ _WIDEST_ERROR = 0.5
 
 
 class SampledCount(NamedTuple):
-    """The true count is within a factor `spread` of `cliques`, but for the stated chance."""
+    """An estimate, `cliques`, and the factor, `spread`, within which the true count should be."""
 
     cliques: int
     spread: float
@@ -36,7 +36,7 @@ def sum_weights(
 def estimate_cliques(
     graph: Graph, size: int, error: float, chance: float, seed: int = 0
 ) -> SampledCount:
-    """Count to the relative `error`, or to a wider one if the work runs out first.
+    """Estimate the clique count to the relative `error`, or a wider one if the work runs out.
 
     `chance` is the probability of a larger error, by the normal approximation.
     """

@@ -16,15 +16,16 @@ _PAIRS_AT_ONCE = 1 << 20
 
 
 def is_among(values: NDArray[np.integer], rising: NDArray[np.integer]) -> NDArray[np.bool_]:
-    """`np.isin` by bisection, for a `rising` that is not empty."""
+    """Say which `values` are in the sorted array `rising`, which must not be empty."""
     return rising.take(np.searchsorted(rising, values), mode="clip") == values
 
 
 class Skeleton:
     """The cliques of a graph, listed as far as they are asked for.
 
-    A clique is stored as a key, n * (index of the clique less its last vertex) + that vertex.
-    The keys of each size are sorted, so a face is found by bisection.
+    The n vertices are renumbered by rising degree. A clique's *parent* is the clique without its
+    last vertex, and it is stored as the key n * (index of its parent) + that vertex. The keys of
+    each size are sorted, so a face is found by bisection.
     """
 
     def __init__(self, graph: Graph) -> None:
@@ -34,15 +35,16 @@ class Skeleton:
 
     @property
     def counts(self) -> list[int]:
-        """How many cliques are listed of each size from 0; a last count of 0 means all are."""
+        """The number of cliques listed in each size from 0. If the last is 0, all are listed."""
         return [len(keys) for keys in self._keys]
 
     def count(self, size: int) -> int:
+        """List the cliques up to `size` vertices, and count those of that size."""
         self.grow(size)
         return len(self._keys[size]) if size < len(self._keys) else 0
 
     def grow(self, size: int, most_trials: float = np.inf) -> bool:
-        """List the cliques up to `size`; False if that takes over `most_trials` edge look-ups."""
+        """List the cliques up to `size`, and say whether `most_trials` edge look-ups sufficed."""
         while len(self._keys) <= size and len(self._keys[-1]):
             parent, last = np.divmod(self._keys[-1], self._n)
             later_siblings = np.searchsorted(parent, parent, "right") - np.arange(len(parent)) - 1
@@ -55,7 +57,7 @@ class Skeleton:
     def _merge_siblings(
         self, last: NDArray[np.int64], later_siblings: NDArray[np.int64]
     ) -> NDArray[np.int64]:
-        """The next size's keys, from cliques that differ in last vertices which are joined."""
+        """Make the next size's keys, from cliques of one parent whose last vertices are joined."""
         batch = np.cumsum(later_siblings) // _PAIRS_AT_ONCE
         found = []
         for cliques in np.split(np.arange(len(last)), np.flatnonzero(np.diff(batch)) + 1):
@@ -76,7 +78,7 @@ class Skeleton:
         return np.sort(rows, axis=1)
 
     def boundary(self, size: int) -> "csr_array":
-        """One row for each clique of `size` >= 1 vertices, holding the signs of its faces."""
+        """Build the boundary map: a row for each clique of `size` >= 1, with its faces' signs."""
         from scipy.sparse import csr_array
 
         shape = (self.count(size), self.count(size - 1))

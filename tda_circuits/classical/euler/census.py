@@ -36,11 +36,11 @@ class Census(NamedTuple):
     samples: int
 
     def cliques(self, dim: int) -> float:
-        """Give the cliques of any dimension."""
+        """Return the number of cliques in a dimension, which is 0 outside those counted."""
         return self.counts[dim] if 0 <= dim < len(self.counts) else 0
 
     def error(self, dim: int) -> float:
-        """Give the standard error of the count in any dimension."""
+        """Return the standard error of `cliques(dim)`."""
         return self.errors[dim] if 0 <= dim < len(self.errors) else 0
 
 
@@ -72,7 +72,7 @@ class CensusSampler:
         self._trials += trials
         means, squares = self._sums / self._trials
         _check_total(total := means[:-1].sum())
-        # One trial's worth is added for whatever none has met.
+        # One trial's worth of error is added, for cliques that no trial has met.
         variances = np.maximum(squares - means**2, 0) / self._trials + (means / self._trials) ** 2
         errors, top = np.sqrt(variances), np.count_nonzero(means[:-1])
         euler_error = math.hypot(errors[-1], total / self._trials, _ROUNDING * total)

@@ -1,4 +1,10 @@
-"""The prediction and the Morse bound, from as many random cliques as the tolerance needs."""
+"""Predicts a Betti number, and bounds it, from as many random cliques as the tolerance needs.
+
+The Euler characteristic is the alternating sum of the clique counts, and also of the Betti numbers.
+So it gives the Betti number if all the holes above dimension 0 lie in one dimension. The *Morse
+bound* assumes nothing: a Betti number is at least its dimension's clique count, less the counts of
+the two dimensions beside it.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -22,7 +28,7 @@ _FIRST_SAMPLES, _LARGEST_BATCH = 20_000, 250_000
 _PILOT_SAMPLES = 500_000
 _SAMPLING_SHARE = 0.5  # of the tolerance
 _STEPS_PER_ALLOWED_SIMPLEX, _STEPS_PER_CLIQUE = 400, 20
-_CLIQUES_COUNTED_PER_SAMPLE = 20  # in about the same time
+_CLIQUES_COUNTED_PER_SAMPLE = 20  # Counting so many exactly takes about as long as one sample.
 
 
 class Prediction(NamedTuple):

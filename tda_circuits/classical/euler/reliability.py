@@ -12,7 +12,8 @@ from tda_circuits.classical.euler.census import Census
 from tda_circuits.graphs import Graph
 
 MOST_MISFIT = 0.1
-# The error stays within about 3 doubts, and sampling takes the other half of the tolerance.
+# The prediction's error stays within about 3 times `doubt`, and may take half of the tolerance.
+# Sampling takes the other half.
 DOUBTS_IN_TOLERANCE = 6
 
 

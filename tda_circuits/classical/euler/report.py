@@ -13,7 +13,7 @@ from tda_circuits.wording import Message, Words, worded
 
 @dataclass(frozen=True, repr=False)
 class BettiPrediction(Report):
-    """A prediction and a bound, as `predict_betti` returns them. See docs/explanation/euler.md.
+    """A prediction from the Euler characteristic, and a bound, as `predict_betti` returns them.
 
     Attributes:
         vertices: The number of the graph's vertices.
@@ -23,14 +23,18 @@ class BettiPrediction(Report):
         predicted_betti: The Betti number if all the holes above dimension 0 lie in `predicted_dim`.
             It is no proof. It is None if its sampling error is too large for the tolerance.
         predicted_dim: The dimension in which the holes are expected.
-        reliable: Whether the prediction meets the rule under which it is seldom out of tolerance.
-        betti_at_least: The Morse bound on the Betti number.
+        reliable: Whether the prediction is seldom out of tolerance on a graph like this. That needs
+            clique counts near a random graph's, and few holes expected in other dimensions. A
+            precise prediction is also reliable in dimension 0, and where there is no clique.
+        betti_at_least: The Morse bound on the Betti number: this dimension's clique count, less the
+            counts of the two dimensions beside it and any sampling error, and at least 0.
         confidence: The probability with which that bound holds, which is 1 for exact counts.
         euler_characteristic: The alternating sum of the clique counts.
         std_error: Its standard error, which is 0 for exact counts.
-        cliques: The number of cliques of dim + 1 vertices.
+        cliques: The number of cliques of dim + 1 vertices. It is an estimate unless `samples` is 0.
         samples: The random cliques behind the counts, or 0 if they are exact.
         notes: What reading the input dropped or assumed, and what the prediction is worth.
+        provenance: The version, the input and the options that the result was made from.
     """
 
     method: str
@@ -98,16 +102,17 @@ class BettiPrediction(Report):
 
 
 def _worth(found: Prediction, dim: int, seconds_to_go: float) -> Words:
+    """Write the note that says how far the prediction can be relied on."""
     if not found.tolerance and not found.is_precise:
         return Message(
-            "No sample reached dimension {dim}, so a share of its cliques allows no error. "
-            "Lower {--dim}.",
+            "No sample reached dimension {dim}, so a tolerance that is a share of its cliques "
+            "allows no error. Lower {--dim}.",
             dim=dim,
         )
     if not found.is_precise:
         return Message(
-            "The sampling error is too large for the tolerance, which would take about {time} "
-            "more. Loosen it, or raise {--max-seconds}.",
+            "The sampling error is too large for the tolerance. Meeting it would take about {time} "
+            "more. Loosen the tolerance, or raise {--max-seconds}.",
             time=duration(seconds_to_go),
         )
     if found.is_certain:

@@ -13,11 +13,11 @@ from tda_circuits.graphs.complexes.simplices import Simplices
 from tda_circuits.graphs.rips import Floats, Integers
 
 Chain = dict[int, int]
-"""A sum of simplices: the coefficient of each, by its place. No coefficient is zero."""
+"""A sum of simplices, as a map from each simplex's row number to its nonzero coefficient."""
 
 
 class _Layer(NamedTuple):
-    """Different simplices of one size, each a rising row, and the value at which each appears."""
+    """Distinct simplices of one size, as sorted rows, and the threshold at which each appears."""
 
     rows: Integers
     values: Floats
@@ -25,16 +25,16 @@ class _Layer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Chains:
-    """All that the homology of one dimension depends on.
+    """The simplices of one dimension and their boundary maps: all that its homology depends on.
 
     The simplices, and those of the next dimension, are in the order in which they appear.
 
     Attributes:
         simplices: The vertices of each simplex, rising. That order is its orientation.
-        births: The value at which each appears.
+        births: The threshold at which each appears.
         down: A row for each simplex, which holds the signs of its faces.
         up: A row for each simplex of the next dimension, which holds the signs of its faces.
-        fills: The value at which each of those appears.
+        fills: The threshold at which each of those appears.
     """
 
     simplices: Integers
@@ -52,14 +52,14 @@ class Chains:
         lengths: Floats | None = None,
         start: float = 0.0,
     ) -> "Chains":
-        """Take the cliques of `size` vertices.
+        """Build the chains of a graph's cliques of `size` vertices.
 
         Args:
             graph: The graph.
-            size: The vertices of each simplex.
-            limits: Past their number of simplices, a `LimitError` is raised.
-            lengths: The value at which each edge appears, if they do not all appear at the start.
-            start: The value at which the vertices appear.
+            size: The number of vertices of each simplex.
+            limits: A `LimitError` is raised if more than `limits.simplices` would be listed.
+            lengths: The threshold at which each edge appears, if they do not all appear at `start`.
+            start: The threshold at which the vertices appear.
         """
         counter = CliqueCounter(graph, limits)
         # Going up by sizes, a dense graph is refused before its large cliques are counted.
@@ -79,7 +79,7 @@ class Chains:
 
     @classmethod
     def of_complex(cls, simplices: Simplices, size: int, limits: Limits) -> "Chains":
-        """Take a complex's own faces of `size` vertices, with no subdivision."""
+        """Build the chains of a complex's own faces of `size` vertices, with no subdivision."""
         return cls._of(*(_faces(simplices, each, limits) for each in (size, size + 1)))
 
     @classmethod
@@ -167,7 +167,7 @@ def _boundary(rows: Integers, faces: Integers) -> csr_array:
 
 
 def _places(rows: Integers, among: Integers) -> Integers:
-    """Find each row's place among different rows, which must include it."""
+    """Find the index of each of `rows` in `among`, whose rows are distinct and include them all."""
     base = int(among.max(initial=0)) + 1
     found, own = np.zeros(len(rows), dtype=np.int64), np.zeros(len(among), dtype=np.int64)
     # Numbering the beginnings of the rows, a column at a time, keeps every key within 64 bits.

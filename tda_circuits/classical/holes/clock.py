@@ -11,11 +11,11 @@ _SECONDS_BEFORE_A_FORECAST = 2
 
 
 class Clock:
-    """Times a step from now.
+    """A timer for one step of the work, which starts when it is made.
 
     Args:
-        doing: The step, in words that can begin a sentence.
-        limits: Their `seconds` are what the step may take.
+        doing: The name of the step, such as "finding the shortest loops". It begins the error.
+        limits: The step may take `limits.seconds` of CPU time.
     """
 
     def __init__(self, doing: str, limits: Limits) -> None:

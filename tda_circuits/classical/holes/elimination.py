@@ -18,7 +18,8 @@ from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Limits
 from tda_circuits.output import progress
 
-# Mersenne primes. A cycle can be read back if its coefficients have half as many digits.
+# Mersenne primes. A cycle's whole coefficients can be recovered from their residues if they have at
+# most half as many digits as the prime.
 _PRIMES = (PRIME, 2**521 - 1, 2**4423 - 1)
 
 
@@ -34,7 +35,7 @@ class Elimination:
     """The boundaries and the cycles of some chains, modulo one prime.
 
     Attributes:
-        chains: The chains.
+        chains: The simplices and their boundary maps.
         boundaries: The span of the boundaries.
     """
 
@@ -57,7 +58,7 @@ class Elimination:
         return self._coboundaries.width - len(self._coboundaries.vectors)
 
     def holes(self) -> list[Hole]:
-        """Give every hole that does not die as it is born.
+        """List every hole that does not die as it is born, with a cycle of whole coefficients.
 
         Raises:
             LimitError: The work is past the limits, or a coefficient has hundreds of digits.
@@ -108,7 +109,7 @@ def _whole(residues: Chain, prime: int) -> Chain | None:
 
 @functools.lru_cache(maxsize=64)
 def _denominator(residue: int, prime: int) -> int:
-    """Give the denominator of the fraction with a small numerator that has this residue."""
+    """Return the denominator of the fraction with a small numerator that has this residue."""
     before, remainder, earlier, factor = prime, residue, 0, 1
     while 2 * remainder**2 > prime:
         quotient = before // remainder

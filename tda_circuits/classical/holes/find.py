@@ -1,4 +1,4 @@
-"""From any input to its holes."""
+"""`find_holes`: reads any input, and finds its cycles and its harmonic weights."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -58,6 +58,9 @@ def find_holes(
 ) -> Holes:
     """Find a short cycle round each hole, and how much of the holes lies on each simplex.
 
+    That amount is the simplex's *harmonic weight*: its diagonal entry in the projector on the
+    Laplacian's kernel. The weights sum to the Betti number.
+
     Args:
         data: A graph, points, a complex or a mesh, as a file or as an object that `compile_betti`
             takes. A complex is taken as it is, and is never subdivided.
@@ -68,7 +71,7 @@ def find_holes(
 
     Returns:
         The Betti number, the cycles and the harmonic weights, in the input's own names. In
-        dimension 1 the cycles are a shortest basis.
+        dimension 1 the cycles are a shortest basis, unless a note says otherwise.
 
     Raises:
         InputError: If the input or an option cannot be used.
@@ -131,7 +134,7 @@ def holes_of(subject: Subject, dim: int, reduce: bool, limits: Limits) -> Holes:
     may_reduce = not subject.complex or subject.complex.is_flag(limits)
     if reduce and not may_reduce:
         notes.append(
-            Message("{--reduce} was not used, as this complex may not be that of its cliques")
+            Message("{--reduce} was not used, as this complex may not have all its cliques filled")
         )
     small = reduced(Nested.alone(graph), dim, limits).later if reduce and may_reduce else None
     try:
@@ -139,7 +142,7 @@ def holes_of(subject: Subject, dim: int, reduce: bool, limits: Limits) -> Holes:
             chains = Chains.of_complex(subject.complex.simplices, size, limits)
         else:
             chains = Chains.of_cliques(small or graph, size, limits)
-        # The smallest sphere has one vertex more than a simplex, or twice as many among cliques.
+        # The smallest hole is bounded by size + 1 simplices, or by 2^size in a clique complex.
         fewest = 1 if dim == 0 else 2**size if may_reduce else size + 1
         basis = _basis(chains, fewest, limits, notes)
         weights = harmonic_weights(chains, basis, limits)
@@ -186,12 +189,13 @@ def _basis(chains: Chains, fewest: int, limits: Limits, notes: list[Words]) -> l
     cycles = shortened_basis(cycles, chains, fewest, clock)
     if clock.left <= 0:
         notes.append(
-            Message("some cycles were not shortened, which a higher {--max-seconds} allows")
+            Message("time ran out before every cycle was shortened; raise {--max-seconds}")
         )
     return cycles
 
 
 def _check_weights(chains: Chains, betti: int, limits: Limits) -> None:
+    """Raise a `LimitError` if the dense matrix behind the weights would be too large."""
     simplices, most = len(chains.simplices), _ENTRIES_PER_ALLOWED_SIMPLEX * limits.simplices
     if chains.size > 1 and simplices * betti > most:
         raise LimitError(

@@ -18,7 +18,7 @@ _DECIMALS = 10
 
 
 def harmonic_weights(chains: Chains, cycles: list[Chain], limits: Limits) -> Floats:
-    """Give each simplex's weight, from a basis of the homology.
+    """Compute each simplex's harmonic weight, from `cycles`, a basis of the homology.
 
     The part of a cycle that is orthogonal to every boundary is in the kernel, and those parts of a
     basis span it. Each is the residual of a sparse least-squares problem.

@@ -38,7 +38,7 @@ class Cycle:
 
     @classmethod
     def of(cls, chain: "Chain", simplices: "Integers", labels: Sequence[Hashable]) -> "Cycle":
-        """Name a chain, whose places are rows of `simplices`."""
+        """Make a cycle in the user's names from a chain, whose keys are rows of `simplices`."""
         terms = sorted(
             zip(map(tuple, simplices[list(chain)].tolist()), chain.values(), strict=True)
         )
@@ -60,7 +60,7 @@ class Cycle:
 
     @property
     def extent(self) -> str:
-        """Its number of simplices in words, such as "5 edges"."""
+        """The number of the cycle's simplices in words, such as "5 edges"."""
         count = len(self.simplices)
         one, many = _NOUNS.get(len(self.simplices[0]), ("simplex", "simplices"))
         return counted(count, one) if count == 1 else f"{count:,} {many}"
@@ -82,11 +82,12 @@ class Cycle:
 
 @dataclass(frozen=True)
 class Weight:
-    """How much of the holes lies on one simplex. The weights of all sum to the Betti number.
+    """How much of the holes lies on one simplex. All the weights sum to the Betti number.
 
     Attributes:
         simplex: The names of its vertices.
-        weight: Its harmonic weight, from 0 to 1.
+        weight: Its harmonic weight, from 0 to 1. That is its diagonal entry in the projector on the
+            Laplacian's kernel.
     """
 
     simplex: Simplex
@@ -102,8 +103,11 @@ class MeasuredWeight(Weight):
     """A harmonic weight that was estimated from a circuit's measured bits.
 
     Attributes:
-        error: Its sampling error, with the filter's leak. With the confidence that the circuit was
-            compiled for, every clique's true weight is within its error at once.
+        simplex: The names of the simplex's vertices.
+        weight: The estimate of its harmonic weight.
+        error: The sampling error, plus what the filter lets through from outside the kernel. With
+            the confidence that the circuit was compiled for, all the true weights are within their
+            errors at once.
     """
 
     error: float
@@ -115,7 +119,7 @@ def as_text(simplex: Simplex) -> str:
 
 
 def as_json(names: Iterable[Hashable]) -> list[Any]:
-    """Keep the names that are numbers or tuples as numbers or lists, and write others as text."""
+    """Convert names for JSON: numbers stay numbers, tuples become lists, and others become text."""
 
     def plain(name: Hashable) -> Any:
         if isinstance(name, str | bool):

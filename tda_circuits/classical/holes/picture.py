@@ -33,7 +33,7 @@ _INSET = 0.12
 def holes_figure(
     scene: Scene, cycles: Sequence[Cycle], weights: Sequence[Weight], title: str
 ) -> Figure:
-    """Draw the graph and the first few cycles, flat or in depth."""
+    """Draw the graph and the first few cycles, in two dimensions or three."""
     size = len(weights[0].simplex) if weights else 2
     places = scene.places(wants_depth=size > 2)
     number = {label: vertex for vertex, label in enumerate(scene.labels)}
@@ -79,7 +79,7 @@ def _drawn_inward(corners: Floats, distance: float) -> Floats:
 
 
 class _Canvas:
-    """Axes that are flat or have depth, as the places have two coordinates or three."""
+    """Matplotlib axes in two dimensions or three, to match the coordinates of the vertices."""
 
     def __init__(self, figure: Figure, places: Floats) -> None:
         self._has_depth = places.shape[1] == 3

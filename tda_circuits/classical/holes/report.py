@@ -33,13 +33,19 @@ class Holes(Report):
     """Where the holes of one dimension are, as `find_holes` returns them.
 
     Attributes:
+        vertices: The number of the input's vertices.
+        edges: The number of its edges.
+        dim: The homology dimension.
         betti: The number of holes.
-        cycles: One cycle for each hole, the shortest first. No sum of them is a boundary.
-        shortest: Whether no other basis has fewer simplices in all. That is only ever proved in
-            dimensions 0 and 1.
-        weights: The harmonic weight of every simplex of this dimension, the heaviest first.
+        cycles: One cycle for each hole, the shortest first. They are a basis: no combination of
+            them is a boundary.
+        shortest: Whether it is proved that no other basis has fewer simplices in all. Above
+            dimension 1 it is true only if there is no hole.
+        weights: The harmonic weight of every simplex of this dimension, the heaviest first. A
+            weight says how much of the holes lies on the simplex, and they sum to `betti`.
         reduced: Whether the weights are those of the reduced graph, and not of the input.
         notes: What reading the input dropped or assumed, and what qualifies the result.
+        provenance: The version, the input and the options that the result was made from.
     """
 
     betti: int
@@ -87,7 +93,7 @@ class Holes(Report):
         return save_plot(holes_figure(self._scene, self.cycles, self.weights, title), path)
 
     def summary(self) -> RenderableType:
-        """Return the report without its notes."""
+        """Return the report without its notes, as an object that Rich can print."""
         parts: list[RenderableType] = [Text(f"{self._gist.capitalize()}.")]
         if self.betti:
             title = (

@@ -1,8 +1,9 @@
 """Shorter cycles for the same holes, by linear programs.
 
-A cycle may gain any multiple of a boundary. One of a basis may also gain any multiple of another,
-and the basis stays one. The program finds the multiples that give the least sum of absolute
-coefficients. They are then rounded and added exactly, so no error of the solver can spoil a cycle.
+Adding a multiple of a boundary to a cycle leaves it round the same hole. Adding a multiple of one
+cycle of a basis to another leaves a basis. A linear program finds the multiples that give the least
+sum of absolute coefficients. They are then rounded and added exactly, so no error of the solver can
+spoil a cycle.
 
 References:
     Dey, Hirani and Krishnamoorthy, arXiv:1001.0338.
@@ -20,7 +21,8 @@ from tda_circuits.classical.holes.elimination import primitive
 from tda_circuits.graphs.rips import Floats, Integers
 from tda_circuits.output import progress
 
-# A program sees the boundaries near its cycle: the most, or its share of all if that is less.
+# A move is a boundary near the cycle that a program may add. The cycles share _MOVES_IN_ALL
+# equally, within _FEWEST_MOVES and _MOST_MOVES each, and a long cycle gets some more.
 _MOST_MOVES, _MOVES_IN_ALL, _FEWEST_MOVES = 4000, 40_000, 100
 _MOST_PROGRAMS_A_CYCLE = 8
 # Another cycle is offered if it has this share of its simplices in common with the one to shorten.
@@ -67,6 +69,7 @@ def _length(cycle: Chain) -> tuple[int, int]:
 
 
 def _is_tame(cycle: Chain) -> bool:
+    """Say whether a cycle's coefficients are small enough for the solver."""
     return max(map(abs, cycle.values())) <= _LARGEST_COEFFICIENT
 
 
@@ -75,7 +78,7 @@ def _may_help(other: Chain, cycle: Chain) -> bool:
 
 
 class _Moves:
-    """The boundaries that may be added to so many cycles."""
+    """The boundaries that may be added to a cycle, rationed among the `cycles` to be shortened."""
 
     def __init__(self, boundaries: sparse.csr_array, cycles: int) -> None:
         self._boundaries, self._by_face = boundaries, boundaries.T.tocsr()
@@ -110,7 +113,7 @@ def _shortened(
 
 
 def _best_multiples(cycle: Chain, offered: sparse.csr_array, clock: Clock) -> Floats:
-    """Minimise the sum of the positive and the negative parts of the cycle plus the multiples."""
+    """Find the multiples of the `offered` rows that give the least sum of absolute coefficients."""
     from scipy.optimize import linprog  # It is slow to import, and dimension 1 seldom needs it.
 
     if not (count := offered.shape[0]):

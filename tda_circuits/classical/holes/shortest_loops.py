@@ -3,9 +3,10 @@
 Each loop of some shortest basis is one edge, joined to a *root* on the loop by two shortest paths.
 So it is enough to try those candidates from the shortest up, and keep each that is independent.
 
-Few of them are ever built. A witness of the boundaries and the loops kept so far gives each edge a
-number, whose sum round a loop is zero just if that loop is dependent. The sums of all of one root's
-candidates come from one search, and equal sums mark the same hole.
+Few of them are ever built. A *witness* is a random vector orthogonal to the boundaries and to the
+loops kept so far. It gives each edge a number, whose sum round a loop is zero just if that loop
+depends on them. The sums of all of one root's candidates come from one search, and equal sums mark
+the same hole.
 
 References:
     Busaryev, Cabello, Chen, Dey and Wang, arXiv:1107.3793.
@@ -106,7 +107,7 @@ def _roots(edges: _Edges, numbers: Integers) -> Integers:
 
 
 def _shortest(edges: _Edges, numbers: Integers, most: int, clock: Clock) -> np.ndarray:
-    """List the shortest candidate for each sum but zero, shortest first, and `most` at most."""
+    """List the shortest candidate for each nonzero sum, shortest first, and no more than `most`."""
     roots, found, held, bound = _roots(edges, numbers), [], 0, 2 * edges.n
     with progress.task("Finding the shortest loops", len(roots)) as advance:
         for done, root in enumerate(roots.tolist(), 1):

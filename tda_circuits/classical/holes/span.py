@@ -12,13 +12,13 @@ from tda_circuits.classical.holes.clock import Clock
 from tda_circuits.graphs.rips import Integers
 
 PRIME = 2**61 - 1
-"""So large that no chance event of probability 1/PRIME is ever met, and a few sums fit 64 bits."""
+"""The usual modulus. A chance of 1/PRIME is negligible, and a few residues add within 64 bits."""
 
 _ROWS_AT_ONCE = 100_000
 
 
 class Span:
-    """Vectors in echelon form. Each one's *pivot* is its last entry, and no two share a pivot.
+    """Vectors in echelon form. Each one's *pivot* is its last nonzero entry, and no two share one.
 
     Most rows of a boundary matrix add nothing to the span, and reducing them to zero is the bulk of
     an ordinary elimination. Here they are skipped. A *witness* is a random vector orthogonal to the
@@ -78,9 +78,10 @@ class Span:
         return np.array(values, dtype=object)
 
     def complement(self) -> dict[int, Chain]:
-        """For each place that is no pivot, give the orthogonal vector with 1 there.
+        """Return a basis of the vectors orthogonal to the span, one for each place with no pivot.
 
-        It is 0 at every other such place, and at every earlier place.
+        That vector is 1 at its own place. It is 0 at every other such place, and at every earlier
+        place.
         """
         basis: dict[int, Chain] = {p: {} for p in range(self.width) if p not in self.vectors}
         by_place: list[Chain] = []

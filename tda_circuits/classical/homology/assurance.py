@@ -1,4 +1,4 @@
-"""What the exact results for one graph rest on."""
+"""The primes, and the checks of the gap, that one graph's exact results rest on."""
 
 import functools
 import math
@@ -23,8 +23,9 @@ def _primes(start: int, stop: int) -> list[int]:
 class Assurance:
     """Hands out primes, and records those used and whether every gap was checked.
 
-    A Betti number modulo p is too high if p divides the torsion, and never too low. The graph
-    seeds the choice, so that results repeat and yet no one torsion always gives a wrong answer.
+    A Betti number modulo a prime p is never too low. It is too high if p divides the *torsion*, the
+    part of the homology over the integers that has finite order. The graph seeds the choice of p,
+    so that results repeat and yet no one torsion always gives a wrong answer.
     """
 
     def __init__(self, graph: Graph) -> None:
@@ -33,7 +34,10 @@ class Assurance:
         self.gap_certified = True
 
     def primes(self, is_small: bool) -> list[int]:
-        """One large prime, or two smaller for a small complex, as GUDHI's set-up takes time p²."""
+        """Choose one large prime, or two smaller ones for a small complex.
+
+        GUDHI's set-up takes time p², which would outlast a small complex's elimination.
+        """
         pool, count = (_primes(1000, 2048), 2) if is_small else (_primes(12_000, 16_384), 1)
         chosen = random.Random(self._seed).sample(pool, count)
         self.primes_used.update(chosen)

@@ -1,4 +1,8 @@
-"""A piece's Betti numbers, by GUDHI's collapses and eliminations."""
+"""The Betti numbers of a graph, from the GUDHI library.
+
+GUDHI first *collapses* edges, which removes those that change no homology. It then *eliminates*: it
+reduces the boundary matrices modulo a prime.
+"""
 
 from collections.abc import Callable
 
@@ -36,6 +40,7 @@ class Homology:
             self._collapse()
 
     def betti(self, dim: int) -> int:
+        """Compute the ordinary Betti number, or raise a `LimitError` if it is past the limits."""
         if dim >= len(self._betti):
             try:
                 if self._counter.count(dim + 1) == 0:
@@ -59,7 +64,7 @@ class Homology:
             self._counter = CliqueCounter(self._core, self._limits)
 
     def _look_ahead(self, dim: int) -> int:
-        """The highest dimension that adds little to this one's run, for a caller who climbs."""
+        """Find the highest dimension that adds little to the cost of `dim`, as it may be next."""
         room = min(_LOOK_AHEAD_GROWTH * self._counter.total(dim + 2), self._limits.simplices)
         while self._counter.count(dim + 2) and self._counter.total(dim + 3) <= room:
             dim += 1
@@ -80,7 +85,7 @@ class Homology:
 
 
 def _seems_collapsible(graph: Graph) -> bool:
-    """Whether some sampled edge has a common neighbour that is joined to all the others."""
+    """Say whether a sampled edge has a common neighbour that is joined to all its other ones."""
     neighbours = _neighbour_lists(graph)
     for u, v in graph.edges[np.random.default_rng(0).integers(graph.n_edges, size=_EDGES_PROBED)]:
         common = apexes = neighbours(u)[is_among(neighbours(u), neighbours(v))]
@@ -94,6 +99,6 @@ def _seems_collapsible(graph: Graph) -> bool:
 
 
 def _neighbour_lists(graph: Graph) -> Callable[[int], NDArray[np.integer]]:
-    """A function from a vertex to its neighbours, in rising order."""
+    """Make a function that lists a vertex's neighbours, in rising order."""
     adjacency = graph.sparse_adjacency()
     return lambda vertex: adjacency.indices[adjacency.indptr[vertex] : adjacency.indptr[vertex + 1]]

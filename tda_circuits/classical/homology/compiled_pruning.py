@@ -17,14 +17,15 @@ from tda_circuits.jit import jit
 _WORK_AT_ONCE = 1 << 18
 # Trying the edges of a vertex with more neighbours takes longer, and removes hardly any more.
 _MOST_COLLAPSING_DEGREE = 12
-# An edge's state. Where one edge stands in for another, its state must be no lower.
+# An edge's state: removed, in the later graph alone, or in both graphs. Where one edge stands in
+# for another, its state must be no lower.
 _GONE, _NEW, _OLD = 0, 1, 2
 
 _Integers = NDArray[np.int32]
 
 
 class _Lists(NamedTuple):
-    """Each vertex's neighbours in rising order, from which those of cut edges are dropped in time.
+    """Each vertex's neighbours in rising order. A cut edge stays listed until the next visit.
 
     Attributes:
         starts, stops: Where each vertex's list lies in `others` and `edges`.
@@ -75,7 +76,7 @@ def _fill(pairs: _Integers, stops: NDArray[np.int64], others: _Integers, edges: 
 
 @jit()
 def _place_of(vertex: int, others: _Integers, start: int, stop: int) -> int:
-    """Where one list holds `vertex`, or -1."""
+    """Find `vertex` in the sorted `others[start:stop]`, and return its index, or -1."""
     while start < stop:
         middle = (start + stop) >> 1
         if others[middle] == vertex:
@@ -108,11 +109,11 @@ def _visit(
         return _GONE if place < 0 else states[edges[place]]
 
     def is_covered(vertex: int, has_old: bool) -> bool:
-        """Whether one neighbour is joined to all the others, from as early as `vertex` is."""
+        """Say whether one neighbour is joined to all the others, from as early as `vertex` is."""
         start, stop, missed = starts[vertex], stops[vertex], starts[vertex]
         for place in range(start, stop):
             cover = others[place]
-            # Above dimension 0 an isolated vertex is nothing, so it needs no cover until joined.
+            # An isolated vertex matters only in dimension 0, so above that a cover may come late.
             is_late = states[edges[place]] == _NEW and (has_old or dim == 0)
             if is_late or stops[cover] - starts[cover] < stop - start:
                 continue
@@ -127,7 +128,10 @@ def _visit(
         return False
 
     def has_few_triangles(u: int, v: int) -> bool:
-        """An edge's link needs 2 dim - 2 vertices to hold a sphere."""
+        """Say whether the edge lies in too few triangles to matter in this dimension.
+
+        Its link, the complex of its common neighbours, needs 2 dim - 2 vertices to hold a sphere.
+        """
         if stops[u] - starts[u] > stops[v] - starts[v]:
             u, v = v, u
         needed, at = 2 * dim - 2, starts[u]
@@ -141,7 +145,7 @@ def _visit(
     saved = np.empty(_MOST_COLLAPSING_DEGREE, np.int8)
 
     def collapses(vertex: int, place: int) -> bool:
-        """Whether one common neighbour of an edge's ends is always joined to all the others."""
+        """Say whether one common neighbour of an edge's ends is always joined to all the others."""
         count, own = 0, states[edges[place]]
         for at in range(starts[vertex], stops[vertex]):
             if at != place and states[edges[at]] != _GONE:
@@ -161,7 +165,7 @@ def _visit(
         return False
 
     def collapses_to_a_leaf(vertex: int) -> bool:
-        """Whether its edges could be collapsed in turn until one is left. Nothing is changed."""
+        """Say whether the vertex's edges could be collapsed down to one. Nothing is changed."""
         start, stop = starts[vertex], stops[vertex]
         for place in range(start, stop):
             saved[place - start] = states[edges[place]]

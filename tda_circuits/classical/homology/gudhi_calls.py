@@ -12,7 +12,11 @@ if TYPE_CHECKING:
 def collapse(
     n_vertices: int, edges: NDArray[np.int32], levels: NDArray[np.integer]
 ) -> tuple[NDArray[np.int32], NDArray[np.integer]]:
-    """Fewer edges, in no order, and the level at which each appears, with the same persistence."""
+    """Remove edges without changing the persistent homology.
+
+    `levels` says at which step of the filtration each edge appears. Return the edges that are left,
+    in no order, and the level of each.
+    """
     from gudhi.flag_filtration.edge_collapse import reduce_graph
     from scipy.sparse import coo_matrix
 
@@ -38,7 +42,7 @@ def _persistence(
 
 
 def betti_numbers(n_vertices: int, edges: NDArray[np.int32], top_dim: int, prime: int) -> list[int]:
-    """The clique complex's Betti numbers modulo `prime`, in dimensions 0 to `top_dim`."""
+    """Compute the clique complex's Betti numbers modulo `prime`, in dimensions 0 to `top_dim`."""
     found = _persistence(n_vertices, edges, np.zeros(len(edges)), top_dim, prime).betti_numbers()
     return found + [0] * (top_dim + 1 - len(found))
 
@@ -46,7 +50,7 @@ def betti_numbers(n_vertices: int, edges: NDArray[np.int32], top_dim: int, prime
 def bars(
     n_vertices: int, edges: NDArray[np.int32], levels: NDArray, top_dim: int, prime: int
 ) -> list[NDArray[np.float64]]:
-    """For each dimension to `top_dim`, the birth and death of each hole; infinity for no death."""
+    """Compute each hole's birth and death, by dimension up to `top_dim`. No death is infinity."""
     tree = _persistence(n_vertices, edges, levels, top_dim, prime)
     found = (tree.persistence_intervals_in_dimension(dim) for dim in range(top_dim + 1))
     return [np.reshape(each, (-1, 2)) for each in found]

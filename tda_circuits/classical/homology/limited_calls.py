@@ -29,7 +29,7 @@ _Result = TypeVar("_Result")
 def collapsed(
     n: int, edges: NDArray[np.int32], levels: NDArray, limits: Limits
 ) -> tuple[NDArray[np.int32], NDArray]:
-    """Collapse edges, keeping the persistence: the edges left, and the level of each."""
+    """Run `gudhi_calls.collapse` within the limits, and return the edges left and their levels."""
     if np.square(np.bincount(edges.ravel())).sum() <= QUICK_COLLAPSE_WORK:
         return collapse(n, edges, levels)
     return _run_in_child("collapsing edges", collapse, (n, edges, levels), limits)
@@ -42,7 +42,11 @@ def eliminated(
     limits: Limits,
     assurance: Assurance,
 ) -> list[_Result]:
-    """The result of `call` for each prime, which is its last argument."""
+    """Run an elimination within the limits, once for each prime, and list the results.
+
+    `call` takes `arguments` and then the prime. `simplices` is the size of the complex, which
+    decides the primes, and whether a child process is used.
+    """
     if simplices <= QUICK_SIMPLICES:
         return [call(*arguments, prime) for prime in assurance.primes(is_small=True)]
     doing = f"eliminating on {simplices:,} simplices"
@@ -63,7 +67,7 @@ def _run_in_child(
         with progress.task(doing.capitalize()), Child(allowance) as child:
             return child.call(call, *arguments)
     except MemoryError:
-        raise LimitError(f"memory ran out while {doing}", "free some") from None
+        raise LimitError(f"memory ran out while {doing}", "free some memory") from None
     except ChildStopped as stop:
         raise _refusal(stop, doing, limits, memory) from None
 

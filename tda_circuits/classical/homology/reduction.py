@@ -22,7 +22,7 @@ _LEAST_PROGRESS = 1e-3
 _MOST_UNASKED_WORK = 2e8  # the sum of the squared degrees
 # Up to here, pruning with Python's sets is quicker than loading the compiled loops.
 _MOST_EDGES_IN_SETS = 120_000
-# Orders of the vertices are tried until they have taken this many edges through the rules.
+# Several orders of the vertices are tried, while their number times the edges is within this.
 _EDGES_IN_ALL_ORDERS = 20_000
 _MOST_ORDERS = 16
 
@@ -80,7 +80,7 @@ def reduced_in_order(pair: Nested, dim: int, limits: Limits) -> Nested:
 
 
 def worthwhile_reduction(pair: Nested, dim: int, limits: Limits) -> Graph | None:
-    """The reduced later graph, if it is much smaller and takes only seconds to find."""
+    """Return the reduced later graph if it is much smaller and quick to find, and else None."""
     graph = pair.later
     if np.square(graph.degrees()).sum() > _MOST_UNASKED_WORK:
         return None
@@ -93,7 +93,7 @@ def worthwhile_reduction(pair: Nested, dim: int, limits: Limits) -> Graph | None
 
 
 def _pruning_for(graph: Graph) -> Callable[[Nested, int], Nested]:
-    """The quicker way to apply the rules that look at one vertex or edge."""
+    """Choose the quicker way to apply the rules that look at one vertex or edge."""
     if graph.n_edges <= _MOST_EDGES_IN_SETS:
         return lambda pair, dim: _Pruning(pair, dim).run()
     from tda_circuits.classical.homology.compiled_pruning import pruned
@@ -102,6 +102,7 @@ def _pruning_for(graph: Graph) -> Callable[[Nested, int], Nested]:
 
 
 def _sorted(labels: Sequence[Hashable], edges: np.ndarray, is_new: np.ndarray) -> Nested:
+    """Make a nested pair from edges in any order, each marked by whether it is new."""
     n, (u, v) = len(labels), edges.astype(np.int64).T
     # One key holds an edge and its mark, as sorting numbers is far quicker than sorting rows.
     keys = np.sort(2 * (np.minimum(u, v) * n + np.maximum(u, v)) + is_new)
@@ -129,7 +130,8 @@ class _Pruning:
                     self._cut(vertex, other)
                 later[vertex].clear()
             elif self._dim >= 2:
-                # An edge's link needs 2 dim - 2 vertices to hold a sphere; its ends make 2 more.
+                # An edge matters only if its common neighbours can hold a sphere, which takes
+                # 2 dim - 2 of them. These sets also hold the edge's two ends.
                 for other in later[vertex] - {vertex}:
                     if len(later[vertex] & later[other]) < 2 * self._dim:
                         self._cut(vertex, other)
@@ -140,11 +142,14 @@ class _Pruning:
         return _sorted(labels, np.searchsorted(kept, table[:, :2]), table[:, 2] > 0)
 
     def _is_needless(self, vertex: int) -> bool:
-        """Whether it is too poorly joined to matter, or one other vertex covers it throughout."""
+        """Say whether a vertex has too few neighbours to matter, or has a cover in both graphs.
+
+        A cover is a neighbour that is joined to all the vertex's other neighbours.
+        """
         near, first_near = self._later[vertex], self._earlier[vertex]
         if len(near) <= 2 and self._dim:
             return True
-        # Above dimension 0 an isolated vertex is nothing, so it needs no cover until it is joined.
+        # A vertex that is isolated in the earlier graph matters there only in dimension 0.
         is_covered = self._dim and len(first_near) == 1
         return any(
             other != vertex

@@ -1,4 +1,4 @@
-"""The Lanczos method: on the whole Laplacian if its cliques can be listed, and else from a few."""
+"""The Lanczos method: on the whole Laplacian if the cliques can be listed, or from random ones."""
 
 import math
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ def findings(graph: Graph, dim: int, search: Search) -> Iterator[Bounds | Foreca
 
 
 def answer(bounds: Bounds, search: Search) -> float | None:
-    """A number within tolerance of both bounds, if there is one."""
+    """Return a number that is within tolerance of both bounds, or None if there is none."""
     most, least, cliques = bounds[:3]
     lowest = most - search.goal.tolerance(most, cliques)
     highest = least + search.goal.tolerance(least, cliques)
@@ -40,6 +40,7 @@ def answer(bounds: Bounds, search: Search) -> float | None:
 
 
 def _route(graph: Graph, size: int, search: Search) -> WholeMatrix | RandomCliques:
+    """Choose the whole matrix if the cliques fit the limits, and else random cliques."""
     counter, sums = CliqueCounter(graph, search.limits), WeightSums()
     can_draw = graph.n_vertices <= MOST_VERTICES
     if can_draw and size <= graph.n_vertices:

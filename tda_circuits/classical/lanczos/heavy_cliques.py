@@ -31,7 +31,7 @@ class HeavyTail(NamedTuple):
         return cls(max(1 - usual, 0), cliques.kept_share * trial_square)
 
     def beyond(self, ceiling: float) -> float:
-        """Bound the mean by which a weight exceeds `ceiling`, as (x - a)⁺ <= x²/4a."""
+        """Bound the mean by which a weight exceeds `ceiling`, using max(x - a, 0) <= x²/4a."""
         headroom = ceiling - (1 - self.mean)
         if headroom <= 0:
             return self.mean - headroom

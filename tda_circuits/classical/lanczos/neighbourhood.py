@@ -15,7 +15,10 @@ MOST_VERTICES = 2**15
 def step_from_each(
     adjacency: BitRows, codes: BitRows, starts: Vertices, steps: int, most_cliques: int
 ) -> Floats:
-    """The two parts of `Steps`, and the cliques touched by each step, stacked.
+    """Take up to `steps` Lanczos steps from each clique in `starts`.
+
+    Return three stacked arrays, with a row for each start and a column for each step: the two
+    fields of `quadrature.Steps`, and the number of cliques that the step touched.
 
     A clique is known by the exclusive or of its vertices' random 64-bit `codes`. A start takes no
     step that would hold over `most_cliques`.
@@ -56,7 +59,12 @@ def _apply(
     most_cliques: int,
     keeps_members: bool,
 ) -> tuple[NDArray, Floats]:
-    """The Laplacian times `vector`, on `members` and then the new cliques; empty past the limit."""
+    """Multiply `vector`, whose entries belong to the cliques `members`, by the Laplacian.
+
+    Return the cliques and the product, with `members` first and then the cliques newly reached. The
+    product is empty if it would hold over `most_cliques`. The new cliques' vertices are listed only
+    if `keeps_members`.
+    """
     (count, k), swaps = members.shape, new_swaps(adjacency, members)
     room = count
     for i in range(count):
@@ -106,12 +114,13 @@ def _apply(
 
 @compiled
 def _home(table: NDArray, code: np.uint64) -> int:
+    """Return the slot of the hash table at which the search for a code begins."""
     return int(np.int64((code >> np.uint64(32)) * np.uint64(len(table)) >> np.uint64(32)))
 
 
 @compiled
 def _find(table: NDArray, known: BitRows, code: np.uint64) -> int:
-    """The slot that holds the clique with this code, or the free one where it belongs."""
+    """Find the slot that holds the clique with this code, or the free one where it belongs."""
     slot = _home(table, code)
     while table[slot] and known[table[slot] - 1] != code:
         slot = slot + 1 if slot + 1 < len(table) else 0

@@ -21,19 +21,30 @@ _ABOVE_ZERO, _BELOW_CUTOFF = 1e-8, 1 - 1e-6
 
 
 class Steps(NamedTuple):
-    """The tridiagonal matrix of each vector, one a row. NaN fills the steps that were not taken."""
+    """The tridiagonal matrices that Lanczos steps build, with one row for each starting vector.
+
+    NaN fills the steps that were not taken.
+
+    Attributes:
+        diagonal: Each step's entry on the diagonal.
+        beside: Each step's entry beside the diagonal, which is the norm of what the step left over.
+    """
 
     diagonal: Floats
     beside: Floats
 
     def shares(self, steps: int, cutoff: float) -> Floats:
-        """By the first `steps`, each vector's most weight on 0, and its least below `cutoff`."""
+        """Bound each vector's weight on the kernel from above, and below `cutoff` from below.
+
+        Only the first `steps` are used. The two rows of the result are called the vector's upper
+        and lower *shares*.
+        """
         first = Steps(self.diagonal[:, :steps], self.beside[:, :steps])
         most = sum(first._weights(_ABOVE_ZERO))
         return np.array([most, first._weights(cutoff * _BELOW_CUTOFF)[0]])
 
     def _weights(self, node: float) -> tuple[Floats, Floats]:
-        """The quadrature's weight below `node`, and that on it."""
+        """Return the quadrature's weight below `node`, and its weight on `node`."""
         shifts = np.zeros((len(self.diagonal), self.diagonal.shape[1] + 1))
         with np.errstate(divide="ignore", over="ignore"):
             for step, (diagonal, beside) in enumerate(zip(*map(np.transpose, self), strict=True)):
@@ -50,7 +61,7 @@ class Steps(NamedTuple):
         return below, on_node
 
     def forecast(self, width: float, wanted: float, cutoff: float) -> int:
-        """The steps that would bring the two shares from `width` apart to `wanted`.
+        """Predict the steps that would bring the two shares from `width` apart to `wanted`.
 
         The width is taken to go on falling as a power of the steps, which benchmarks/lanczos.py
         checks. The limit is the steps in which Chebyshev's polynomial does it for any spectrum.

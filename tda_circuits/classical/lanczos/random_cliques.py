@@ -1,12 +1,19 @@
 """Bounds from Lanczos steps on random cliques, with fewer samples for the deeper steps.
 
-Each level of depth tightens every clique's two shares by some gain, which is never negative. So a
-few samples bound its mean from below, with no assumption on its tail: for fresh gains X and any a
-and c, the product of the 1 + a(X - c) has a mean of at most exp(Σ a(E X - c)). One stake, a times
-the samples, serves all levels, so that Ville's inequality bounds their sum at once.
+The steps from one clique give two *shares*: an upper bound on its weight on the kernel, and a lower
+bound on its weight below the cut-off. Their means, times the clique count, are the two bounds. The
+*width* is the distance between the means, the *room* is the width that the tolerance allows, and
+the *margin* is what sampling error may add to the width. A *pilot* is a small run that only plans
+the final one.
 
-One gain can be negative: the first level's upper one, on a clique drawn with a heavy weight.
-It is clipped, and `HeavyTail` bounds what the clipping adds to its mean.
+The steps are grouped into *levels*. Each level tightens every clique's two shares by some *gain*,
+which is never negative. So a few samples bound its mean from below, with no assumption on its tail:
+for fresh gains X, any bet a and any centre c, the product of the 1 + a(X - c) has a mean of at most
+exp(Σ a(E X - c)). One *stake*, a times the samples, serves all levels, so that Ville's inequality
+bounds their sum at once.
+
+One gain can be negative: the first level's upper one, on a clique drawn with a heavy weight. It is
+clipped, and `HeavyTail` bounds what the clipping adds to its mean.
 """
 
 import itertools
@@ -31,17 +38,26 @@ from tda_circuits.output import progress
 _ENTRY_COST, _LISTED_ENTRY_COST, _LISTING_COST, _BATCH_COST = 60e-9, 2e-9, 50e-9, 0.05
 _BYTES_PER_TOUCHED, _BYTES_PER_ENTRY, _MOST_STEPS_AHEAD = 50, 12, 1000
 _FEWEST_SAMPLES, _MOST_PILOT_SAMPLES, _DEEPEST_SAMPLES = 4, 512, 10
-# The pilots deepen until they fill this share of the room, and the noise may take that of the rest.
+# The pilots deepen until the width is within this share of the room. The margin is the same share
+# of what is left.
 _STEPS_SHARE = 0.75
 _PILOT_DOUBT = 1.2  # the factor by which the pilots may understate the width
 _LEAST_SLACK = 0.2  # of the room, to bound the cost where the width nearly fills it
-_MOST_BET = 0.7  # of a c, so that a gain of 0 cannot ruin the product
+_MOST_BET = 0.7  # the largest a times c, so that a gain of 0 cannot bring the product to 0
 _HEAVY_SHARE = 0.25  # of the margin, for what heavy cliques may hide
 _FIRST_COUNT_ERROR, _COUNT_CHANCE_SHARE = 0.03, 0.1
 
 
 class _Level(NamedTuple):
-    """The pilot of the steps from `start` to `depth`. A pair is for the upper and lower share."""
+    """What a pilot measured of the steps from `start` to `depth`.
+
+    Attributes:
+        start: The steps taken before this level.
+        depth: The steps taken by its end.
+        means: The mean gains in the upper share and in the lower one.
+        variance: The sum of the two gains' variances.
+        cost: The nominal seconds of one sample.
+    """
 
     start: int
     depth: int
@@ -51,7 +67,7 @@ class _Level(NamedTuple):
 
 
 class RandomCliques:
-    """Draws the cliques of `size` vertices, and never lists them."""
+    """The Lanczos method from random cliques of `size` vertices, which are never all listed."""
 
     def __init__(self, graph: Graph, size: int, search: Search) -> None:
         self._graph, self._search, self._adjacency = graph, search, pack_adjacency(graph)
@@ -61,7 +77,7 @@ class RandomCliques:
         self._slowness = 1.0
 
     def findings(self) -> Iterator[Bounds | Forecast]:
-        """Pilots choose the depth and the samples, and fresh samples then give the bounds."""
+        """Yield forecasts while pilots choose the depth, and then bounds from fresh samples."""
         search, can_deepen = self._search, True
         if not self._cliques.count:
             yield Bounds(0, 0, 0, 0, 0, listed=False)
@@ -100,7 +116,11 @@ class RandomCliques:
         return _STEPS_SHARE * max(room - width, _LEAST_SLACK * room)
 
     def _sample(self, start: int, depth: int, count: int) -> tuple[Floats, Floats, Steps, Floats]:
-        """Fresh cliques' upper shares at `start`, two gains, steps, and the cliques touched."""
+        """Take `depth` steps from each of `count` fresh cliques.
+
+        Return their upper shares after `start` steps, the gains in both shares from there on, the
+        steps themselves, and the number of cliques that each step touched.
+        """
         search = self._search
         starts, weights = self._cliques.draw(count, search.random)
         most = max(search.limits.simplices, len(self._codes))  # The first step always fits.
@@ -148,7 +168,7 @@ class RandomCliques:
         return min(local, whole), bool(fits and 2 * next_pilot < search.seconds_left())
 
     def _plan(self, depth: int, margin: float, chance: float) -> tuple[float, list[int], float]:
-        """The stake, each level's samples and the count's error that lose `margin` most cheaply."""
+        """Choose the cheapest stake, samples of each level and count's error for `margin`."""
         levels, (most, least) = self._levels[:depth], self._shares(depth)
         stake = (4 if least > margin else 2) * -math.log(chance) / margin
         total = sum(math.sqrt(level.variance * level.cost) for level in levels)
@@ -200,7 +220,10 @@ class RandomCliques:
 
 
 def _extended(sizes: list[float], steps: int, most: float) -> list[float]:
-    """The cliques touched by 0 to `steps` steps. As they overlap, each adds a smaller factor."""
+    """Extend the numbers of cliques touched to `steps` steps, with none above `most`.
+
+    Neighbourhoods overlap more and more, so each step multiplies the number by a smaller factor.
+    """
     sizes, ratio = [*sizes], sizes[-1] / sizes[-2]
     slowing = min(ratio * sizes[-3] / sizes[-2], 1) if len(sizes) > 3 else 1
     for _ in range(min(steps + 1 - len(sizes), _MOST_STEPS_AHEAD)):

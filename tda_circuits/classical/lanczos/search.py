@@ -58,8 +58,8 @@ class Search:
         limits: The most that the work may hold.
         seconds_left: Gives the CPU time that remains.
         takes_wide_bounds: Whether to spend time on bounds that will miss the tolerance.
-        listed_share: The share of the room that the steps on the whole matrix may take. The noise
-            takes the rest.
+        listed_share: On the whole matrix, the share of `room` that is allowed for stopping after
+            finitely many steps. Sampling error takes the rest.
     """
 
     goal: Goal
@@ -70,15 +70,18 @@ class Search:
     listed_share = 0.25
 
     def room(self, at_most: float, at_least: float, cliques: float) -> float:
-        """How far apart these bounds may be, for one number to be within tolerance of both."""
+        """Return how far apart the bounds may be, for one number to be within tolerance of both."""
         room = sum(self.goal.tolerance(each, cliques) for each in (at_most, at_least))
         return max(room, 1)  # The bounds are rounded to whole numbers.
 
     def chance(self, attempt: int) -> float:
-        """The chance that one bound of this attempt is wrong. All of them add up to the failure."""
+        """Return the probability allowed for one bound of this attempt to be wrong.
+
+        Over both bounds and all attempts, these add up to the goal's `failure`.
+        """
         return math.ldexp(self.goal.failure, -attempt - 2)
 
     def vectors_needed(self, at_most: float, at_least: float, cliques: float, chance: float) -> int:
-        """The Gaussian vectors that measure `at_most` eigenvalues well enough, nearly always."""
+        """Count the Gaussian vectors that nearly always suffice for `at_most` eigenvalues."""
         noise = (1 - self.listed_share) * self.room(at_most, at_least, cliques) / 2
         return math.ceil(2.5 * max(at_most, 1) * (ndtri(chance) / noise) ** 2)

@@ -34,7 +34,7 @@ class WholeMatrix:
         self._bytes = sum(each.data.nbytes + each.indices.nbytes for each in self._maps)
 
     def findings(self) -> Iterator[Bounds | Forecast]:
-        """Bounds from one vector, and then from as many fresh ones as the last bounds call for."""
+        """Yield bounds from one vector, then from as many fresh ones as the last bounds need."""
         search, cliques = self._search, self._cliques
         yield Bounds(cliques, 0, cliques, 0, 0, listed=True)
         vectors, steps, block = 1, 1, max(1, _ENTRIES_AT_ONCE // cliques)
@@ -59,7 +59,10 @@ class WholeMatrix:
             vectors = max(needed, 2 * vectors)
 
     def _converge(self, count: int, first_check: int) -> Generator[Forecast, None, tuple]:
-        """Step until the bounds meet, yielding forecasts. Return their sums, and the steps."""
+        """Step from `count` random vectors until the bounds meet, and yield forecasts meanwhile.
+
+        Return the two bounds, each summed over the vectors, and the number of steps.
+        """
         search, cutoff, started = self._search, self._search.goal.stop, self._search.seconds_left()
         vector = search.random.standard_normal((self._cliques, count))
         squares = np.einsum("ij,ij->j", vector, vector)
@@ -93,7 +96,7 @@ class WholeMatrix:
                     yield Forecast(spent * (needed / step - 1), needed, self._bytes, listed=True)
 
     def _confident(self, sums: Floats, vectors: int, chance: float) -> tuple[int, int]:
-        """The most and the least eigenvalues that could give these sums, but for `chance`."""
+        """Return the most and fewest eigenvalues that could give these sums, but for `chance`."""
         counts = range(1, self._cliques + 1)
         most = bisect_left(counts, True, key=lambda b: chdtr(vectors * b, sums[0]) < chance)
         least = bisect_left(counts, True, key=lambda b: chdtrc(vectors * b, sums[1]) >= chance)

@@ -20,8 +20,8 @@ class Bar:
         birth: The threshold at which it opens.
         death: The threshold at which it closes, or None if no death was seen.
         cut_off: Whether it was still open where the barcode stopped, and so may die later.
-        cycle: If cycles were asked for, one that first exists at `birth`, and is first a boundary
-            at `death`.
+        cycle: A cycle that first exists at `birth`, and is first a boundary at `death`. It is None
+            unless cycles were asked for, and for a hole that exists only modulo the prime used.
     """
 
     dim: int

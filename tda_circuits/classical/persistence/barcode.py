@@ -74,7 +74,7 @@ def barcode(
     request = Request.of(reading, limits, every_scale=True, dim=dim)
     space, _ = read_content(data, request)
     assert isinstance(space, Space)
-    # Strengths have their sign changed up to the result, so that the graph grows with the value.
+    # Strengths are negated until the result is built, so that the graph grows with the threshold.
     sign, are_distances = request.sign, not (request.strengths or isinstance(space, Complex))
     asked = None if request.threshold is None else sign * float(request.threshold)
     found = find_intervals(space, size, asked, limits)
@@ -108,7 +108,10 @@ def barcode(
 
 
 def _size(space: Space, limits: Limits, dim: int, threshold: float) -> float:
-    """The vertices and edges of the reduced graph, or a bound on them if that would take long."""
+    """Count the reduced graph's vertices and edges, or the whole graph's if reducing is slow.
+
+    The count is infinite if the graph is past the limits.
+    """
     try:
         graph = space.graph(threshold, limits)
         if np.square(graph.degrees()).sum() <= _WORK_PER_TRIAL:
@@ -119,7 +122,7 @@ def _size(space: Space, limits: Limits, dim: int, threshold: float) -> float:
 
 
 def _command(data: Any, request: Request, dim: int, threshold: float, until: float) -> str | None:
-    """The command that counts these bars, or None if the input is not a file."""
+    """Write the command that counts these bars, or return None if the input is not a file."""
     if not isinstance(data, str | os.PathLike):
         return None
     source = os.fspath(data)

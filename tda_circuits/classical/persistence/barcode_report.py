@@ -25,8 +25,8 @@ class Suggestion:
     Attributes:
         dim: The homology dimension of the bars to count.
         threshold: A threshold at which those bars are open.
-        until: A later threshold at which they are still open. It equals `threshold` where that
-            alone holds just these bars.
+        until: A later threshold at which they are still open. It equals `threshold` if no other bar
+            of this dimension is open there, so that the ordinary Betti number counts them.
         betti: The number of bars that are open at both.
         command: The same arguments as a command for a shell, or None if the input was not a file.
     """
@@ -47,13 +47,14 @@ class Barcode(Report):
         edges: The number of edges at `threshold`.
         dim: The highest dimension that was examined.
         threshold: The last threshold that was examined.
-        complete: Whether no later threshold would change a bar.
+        complete: Whether the barcode is final, so that no later threshold would change a bar.
         bars: The bars, by dimension and the longest first.
         suggestions: Thresholds at which a circuit would count the bars that stand out from the
             noise.
         primes: The primes modulo which the homology was computed.
         notes: What reading the input dropped or assumed.
         strengths: Whether the weights are strengths, so that a bar runs from high to low.
+        provenance: The version, the input and the options that the result was made from.
     """
 
     threshold: float
@@ -93,7 +94,10 @@ class Barcode(Report):
         return figure
 
     def summary(self) -> RenderableType:
-        """Return the report without its commands, which a terminal must not wrap."""
+        """Return the tables of bars, as an object that Rich can print.
+
+        The suggested commands are left to `advice`, as a terminal must not wrap them.
+        """
         extent = worded(self._extent)
         opening = f"Dimensions 0 to {self.dim} of all {counted(self.vertices, 'point')}, {extent}"
         parts: list[RenderableType] = [Text(opening)]

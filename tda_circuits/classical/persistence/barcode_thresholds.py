@@ -18,7 +18,7 @@ _MOST_TRIED = 8
 
 
 def round_within(low: float, high: float) -> float:
-    """The number of the fewest digits from `low` to `high`."""
+    """Return a number from `low` to `high` that has few digits, by rounding their middle."""
     middle = (low + high) / 2
     candidates = (float(f"{middle:.{digits}e}") for digits in range(17))
     return next(each for each in candidates if low <= each <= high)
@@ -27,10 +27,17 @@ def round_within(low: float, high: float) -> float:
 def thresholds_to_count(
     bars: Sequence[Bar], last: float, are_distances: bool, size: Callable[[int, float], float]
 ) -> Iterator[tuple[int, float, float, int]]:
-    """A dimension, two thresholds inside its long bars, and the number of bars that span both.
+    """Yield a dimension, two thresholds inside its long bars, and how many bars span both.
 
-    Where single thresholds hold just those bars, the one of the least `size` follows, given twice.
-    Components are offered only where there is no hole, as counting them takes no circuit.
+    If at some single thresholds just those bars are open, the one of the least `size` follows,
+    given twice. Components are offered only where there is no hole, as counting them takes no
+    circuit.
+
+    Args:
+        bars: The bars, by dimension and the longest first.
+        last: The last threshold that was examined, at which open bars are taken to end.
+        are_distances: Whether the thresholds are distances, so that death over birth has a meaning.
+        size: Gives the size of the graph to compile, for a dimension and a threshold.
     """
     shown = [bar for bar in bars if bar.dim and bar.end(last) > bar.birth] or bars
     least = _LEAST_SHARE * max(bar.end(last) - bar.birth for bar in shown)
@@ -65,7 +72,7 @@ def thresholds_to_count(
 
 
 def _shared_span(births: np.ndarray, ends: np.ndarray) -> tuple[float, float]:
-    """What the first bar shares with each later one that leaves a fair part of it."""
+    """Intersect the first bar with each later one that leaves at least a quarter of its length."""
     first, final = -math.inf, math.inf
     for birth, end in zip(births.tolist(), ends.tolist(), strict=True):
         if min(final, end) - max(first, birth) >= (ends[0] - births[0]) / 4:
@@ -74,7 +81,7 @@ def _shared_span(births: np.ndarray, ends: np.ndarray) -> tuple[float, float]:
 
 
 def _holding_just(is_wanted: np.ndarray, births: np.ndarray, ends: np.ndarray) -> Iterator[float]:
-    """Thresholds at which the wanted bars are open and no others, spread over their span."""
+    """Yield thresholds at which the wanted bars and no others are open, spread over their span."""
     steps = np.linspace(births[is_wanted].max(), ends[is_wanted].min(), _MOST_TRIED + 1)
     for low, high in itertools.pairwise(steps):
         marks = np.unique(np.concatenate([[low, high], births, ends]).clip(low, high))
@@ -85,7 +92,7 @@ def _holding_just(is_wanted: np.ndarray, births: np.ndarray, ends: np.ndarray) -
 
 
 def _clear_of(low: float, high: float, *events: np.ndarray) -> float:
-    """A round number in the range, far enough from any birth or death that no tie can matter."""
+    """Choose a round number in the range, so far from any birth or death that no tie can matter."""
     marks = np.unique(np.concatenate([[low, high], *events]).clip(low, high))
     widest = int(np.diff(marks).argmax())
     margin = (marks[widest + 1] - marks[widest]) / 20

@@ -23,11 +23,12 @@ from tda_circuits.wording import Message
 if TYPE_CHECKING:
     from gudhi import SimplexTree
 
-# The work of a collapse is the sum of the squared degrees. This takes part of the limit.
+# The work of a collapse is the sum of the squared degrees. This rate uses part of the time limit.
 _WORK_PER_ALLOWED_SECOND = 10_000_000
-# Smaller scales go first, as in many dimensions the simplices run out long before the time.
+# Smaller thresholds are tried first, as in high dimensions the limit on simplices is met long
+# before that on time.
 _SHARES_OF_WORK = (1, 1 / 8, 1 / 64)
-# Nor is the whole limit spent on a scale that nobody asked for.
+# A threshold that the user did not ask for may take only this share of the limit on simplices.
 _SHARE_OF_SIMPLICES = 0.2
 _SAMPLED_DISTANCES = 2_000_000
 _LEAST_BAR = 1e-12  # as a share of its death; a computed distance can be off by nearly as much
@@ -89,7 +90,7 @@ def _tree_bars(tree: "SimplexTree", size: int, prime: int) -> list[NDArray[np.fl
 
 
 def _fewest(by_prime: list[list[NDArray[np.float64]]]) -> list[NDArray[np.float64]]:
-    """Of the bars that were found for each prime, the fewest: torsion only adds holes."""
+    """Choose the prime's result that has the fewest bars, as torsion can only add holes."""
     return min(by_prime, key=lambda intervals: sum(map(len, intervals)))
 
 
@@ -122,7 +123,7 @@ def _of_cliques(space: Space, size: int, asked: float | None, limits: Limits) ->
 
 
 def _scales(space: Space, limits: Limits) -> tuple[list[float], float]:
-    """Rising scales that the limits seem to allow, and one past which nothing changes.
+    """Return rising thresholds that the limits seem to allow, and one past which nothing changes.
 
     Once a vertex neighbours all others the complex is a cone, and has no hole ever after.
     """
@@ -148,7 +149,7 @@ def _scales(space: Space, limits: Limits) -> tuple[list[float], float]:
 
 
 def _below(lengths: NDArray[np.floating], bound: float, start: float) -> float:
-    """A round scale that leaves out the edges of length `bound`, and few shorter ones."""
+    """Choose a round threshold that leaves out the edges of length `bound`, and few shorter."""
     shorter = float(lengths.max(where=lengths < bound, initial=start))
     return round_within(shorter - 0.02 * (shorter - start), (shorter + float(bound)) / 2)
 
@@ -156,7 +157,12 @@ def _below(lengths: NDArray[np.floating], bound: float, start: float) -> float:
 def _intervals(
     space: Space, pairs: NDArray, lengths: NDArray, size: int, limits: Limits, may_stop: bool
 ) -> tuple[list[NDArray[np.float64]], float | None, Assurance, Core]:
-    """Births and deaths by dimension, and the first length left out to fit the limits, if any."""
+    """Compute the births and deaths in each dimension, from edges and their lengths.
+
+    If `may_stop`, the longest edges are left out until the simplices fit the limits. Return the
+    intervals, the least length that was left out or None, the record of the primes, and the
+    collapsed graph.
+    """
     n, start = len(space.labels), space.start
     lengths = np.append(lengths.clip(min=start), [start, np.inf])
     values, levels = np.unique(lengths, return_inverse=True)
@@ -181,7 +187,10 @@ def _intervals(
 
 
 def bars_of(found: Found, space: Space) -> tuple[Bar, ...]:
-    """The bars, by dimension and the longest first. One component is sure to last for ever."""
+    """Turn the intervals into bars, by dimension and the longest first.
+
+    The first component is sure to last for ever, so it is never marked as cut off.
+    """
     bars: list[Bar] = []
     precision, extent = space.rounding  # A shorter bar is a tie that rounding broke.
     for dim, intervals in enumerate(found.intervals):

@@ -1,4 +1,7 @@
-"""Persistent and relative homology of two nested graphs, K inside L."""
+"""Persistent and relative homology of an earlier graph K inside a later graph L.
+
+The *relative* complex is made of the cliques of L that are not cliques of K.
+"""
 
 import math
 import time
@@ -27,19 +30,19 @@ class Persistence:
         self.assurance = Assurance(pair.later)
 
     def betti(self, dim: int) -> int:
-        """The number of holes of K that are still open in L."""
+        """Count the holes of K that are still open in L."""
         if dim == 0:
             parts = component_parts(self._pair.later)
             return len(np.unique(parts[: self._pair.first_vertices]))
         return self._holes(dim, born=0, dies=math.inf)
 
     def relative_betti(self, dim: int) -> int:
-        """L's new holes, and K's holes one dimension down that L fills."""
+        """Count L's new holes, and K's holes one dimension down that L fills."""
         filled = self._holes(dim - 1, born=0, dies=1) if dim else 0
         return self._holes(dim, born=1, dies=math.inf) + filled
 
     def relative_facts(self, dim: int) -> Facts:
-        """The facts of the complex of L's cliques that are not K's, for `dim` from 1 up."""
+        """Compute the facts of the relative complex, for `dim` from 1 up."""
         from tda_circuits.classical.spectrum.gap import least_nonzero_eigenvalue
 
         started, size = time.perf_counter(), dim + 1
@@ -62,7 +65,7 @@ class Persistence:
         return Facts(dim, counts[-1], betti, gap, own, own, own, 1, seconds, primes, certified)
 
     def facts(self, dim: int) -> Facts:
-        """The persistent Betti number, with L's clique count and no gap."""
+        """Compute the persistent Betti number, with L's clique count and no gap."""
         started = time.perf_counter()
         own: Source = "computed"
         betti, cliques = self.betti(dim), self._counter.count(dim + 1)
@@ -70,12 +73,13 @@ class Persistence:
         return Facts(int(dim), cliques, betti, None, own, own, own, 1, seconds, primes)
 
     def new_edges(self) -> NDArray[np.bool_]:
-        """Whether K lacks each of L's edges, in the order in which the skeleton lists them."""
+        """Mark the edges of L that K lacks, in the order in which the skeleton lists them."""
         later = self._pair.later
         ends = np.sort(degree_ranks(later)[later.edges], axis=1)
         return self._pair.is_new[np.lexsort(ends.T[::-1])]
 
     def _holes(self, dim: int, born: float, dies: float) -> int:
+        """Count the bars with this birth and death, where level 0 is K and level 1 is L."""
         if dim >= len(self._bars):
             return 0
         return int((self._bars[dim] == (born, dies)).all(axis=1).sum())

@@ -25,6 +25,7 @@ class Batches:
     def run(
         self, batch: Callable[[np.random.Generator], Result], n_batches: int, description: str
     ) -> Iterator[Result]:
+        """Call `batch` `n_batches` times, and yield its results under a progress bar."""
         # A short queue keeps memory flat, and leaves little to finish after Ctrl-C.
         queued: deque[Future[Result]] = deque()
         with (

@@ -16,7 +16,7 @@ from tda_circuits.classical.sampling.final_run import Verdict, judged
 from tda_circuits.classical.sampling.laplacian import Vertices
 from tda_circuits.classical.sampling.trace import Trace
 
-# Cancelling is tried on an error above the first share, or a bias that might pass the second.
+# Cancelling is tried if the error passes POOR_SHARE of the trace, or the bias may pass SAFE_SHARE.
 POOR_SHARE, SAFE_SHARE = 0.15, 0.02
 POOR_EFFORT = 5  # What a poor estimate's rescue may cost, in final runs.
 # Cancelling affords long paths, so it assumes only this share of a fitted gap...
@@ -33,7 +33,11 @@ ROWS_PER_STAGE = 2
 
 
 def checked_by_cancelling(plain: Verdict, cliques: Cliques, batches: Batches) -> Verdict:
-    """`plain`, unless longer paths, cancelled as they go, succeed where it is poor or refute it."""
+    """Check the final run, `plain`, by longer paths that cancel as they go.
+
+    Return their result if it refutes `plain`, or is resolved where `plain` is poor. Otherwise
+    return `plain`.
+    """
     ladder = plain.ladder
     is_poor = not plain.is_resolved or plain.error > POOR_SHARE * plain.trace.scale
     if not ladder.is_promised:
@@ -55,7 +59,10 @@ def checked_by_cancelling(plain: Verdict, cliques: Cliques, batches: Batches) ->
 def cancelled_trace(
     propagator: Propagator, cliques: Cliques, min_length: float, cost: float, batches: Batches
 ) -> Trace | None:
-    """The trace at `min_length` or just beyond, or None if `cost` nominal seconds cannot buy it."""
+    """Estimate the trace at `min_length` or just beyond, by paths that cancel as they go.
+
+    Return None if the cliques are too many, or if `cost` nominal seconds are too few.
+    """
     stage_length = STAGE_UNIT_LENGTHS * propagator.unit_length
     n_stages = math.ceil(min_length / (2 * stage_length))
     length = 2 * n_stages * stage_length
@@ -99,7 +106,7 @@ def cancelled_trace(
 def resample(
     members: Vertices, amplitudes: Floats, n_paths: int, rng: np.random.Generator
 ) -> tuple[Vertices, Floats]:
-    """Systematic resampling: `n_paths` paths of equal magnitude, with the same expected sum."""
+    """Draw `n_paths` paths of equal magnitude and the same expected sum (systematic resampling)."""
     cumulative = np.cumsum(np.abs(amplitudes))
     spacing = cumulative[-1] / n_paths
     picks = np.searchsorted(cumulative[:-1], (np.arange(n_paths) + rng.random()) * spacing)

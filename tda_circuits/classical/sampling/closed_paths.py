@@ -1,7 +1,8 @@
 """Closed paths, formed from two half paths that leave one clique and meet at another.
 
-Both methods estimate the trace of a product AᵀB, whose diagonal entry at x is (Ax)·(Bx). With M
-random half paths for each of Ax and Bx, all M² pairs can be tried for the cost of 2M.
+Both methods split their propagator into halves A and B, and estimate the trace of AᵀB. Its diagonal
+entry at a clique x is (Ax)·(Bx). With M random half paths for each of Ax and Bx, all M² pairs can
+be tried for the cost of 2M.
 """
 
 from abc import ABC, abstractmethod
@@ -17,12 +18,12 @@ Floats = NDArray[np.float64]
 
 
 class HalfPaths(NamedTuple):
-    """Signed half paths: one row a starting clique x. Each row's mean estimates Ax.
+    """Signed half paths, with a row for each starting clique x. A row's mean estimates Ax.
 
     Attributes:
         ends: The fingerprint of the clique on which each path ends.
         weights: Each path's amplitude over its probability.
-        rows_read: The rows of the Laplacian that it took: a measure of work free of any clock.
+        rows_read: How many rows of the Laplacian were read, which measures work without a clock.
     """
 
     ends: NDArray[np.uint64]
@@ -51,17 +52,17 @@ class Propagator(ABC):
 
     @abstractmethod
     def decay(self, eigenvalue: Floats | float, length: Floats | float) -> Floats:
-        """The function itself."""
+        """Return the factor by which this length shrinks an eigenvector with this eigenvalue."""
 
     def trotter_error(self, length: float) -> float:
-        """A bound on the relative error of the sampled operator's trace."""
+        """Bound the relative error in the trace that comes from cutting the length into steps."""
         return 0.0
 
     @abstractmethod
     def sample_half_paths(
         self, starts: Vertices, length: float, n_paths: int, rng: np.random.Generator
     ) -> tuple[HalfPaths, HalfPaths]:
-        """Independent estimates of Ax and Bx, at the cost of `n_paths` half paths each."""
+        """Estimate Ax and Bx independently for each start x, from `n_paths` half paths each."""
 
     @abstractmethod
     def advance(
@@ -72,19 +73,19 @@ class Propagator(ABC):
 
 @compiled
 def new_paths(n_starts: int, n_paths: int) -> tuple[NDArray[np.uint64], Floats]:
-    """Space for the ends and weights of `HalfPaths`."""
+    """Allocate the `ends` and the `weights` of `HalfPaths`."""
     return np.empty((n_starts, n_paths), dtype=np.uint64), np.empty((n_starts, n_paths))
 
 
 @compiled
 def new_swaps(adjacency: BitRows, starts: Vertices) -> BitRows:
-    """Scratch space for `read_row`."""
+    """Allocate the scratch array that `read_row` fills."""
     return np.empty((starts.shape[1], adjacency.shape[1]), dtype=np.uint64)
 
 
 @compiled
 def fingerprint(clique: Vertices) -> np.uint64:
-    """A 64-bit hash of the sorted members."""
+    """Hash a clique's sorted vertices to 64 bits."""
     state = np.uint64(0)
     for place in range(len(clique)):
         state = (state + np.uint64(clique[place] + 1)) * np.uint64(0x9E3779B97F4A7C15)
@@ -94,7 +95,9 @@ def fingerprint(clique: Vertices) -> np.uint64:
 
 @compiled
 def close_paths(left: HalfPaths, right: HalfPaths) -> tuple[Floats, Floats]:
-    """For each start, the mean over all pairs of the weight of the closed path, if they meet.
+    """Average the closed paths' weights over all pairs of halves, for each start.
+
+    A pair whose halves end on different cliques counts as zero.
 
     Returns:
         The means with signs, and the means without.

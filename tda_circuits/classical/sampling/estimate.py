@@ -1,4 +1,4 @@
-"""From a graph to a sampled Betti number."""
+"""`sample_betti`: a Betti number by Monte Carlo, from pilot runs and then a final run."""
 
 import os
 
@@ -49,34 +49,46 @@ def sample_betti(
     cancel: bool = True,
     cutoff: float | None = None,
 ) -> SampledBetti:
-    """Estimate the Betti number of the clique complex of `graph` in dimension `dim`.
+    """Estimate the Betti number of a graph's clique complex by Monte Carlo.
+
+    The estimate is the trace of a function of the Laplacian Δ, summed over random closed paths from
+    clique to clique. Longer paths bring the trace down toward the Betti number, but their signs
+    then cancel, and noise grows. That is the *sign problem*.
 
     Args:
         graph: The graph, as `load_graph` or `as_graph` returns it.
         dim: The homology dimension.
-        method: "pimc" samples the trace of exp(-tΔ), and "power" that of (I - Δ/λ)^z.
-        samples: Half paths in the final run. By default, a few seconds' worth.
+        method: "pimc" samples the trace of exp(-tΔ), and "power" that of (I - Δ/λ)^z, where λ
+            bounds the eigenvalues.
+        samples: The number of half paths in the final run. By default, a few seconds' worth.
         seed: The same seed gives the same result.
-        jobs: Threads, by default one a core. They do not change the result.
+        jobs: The number of threads, by default one for each core. It does not change the result.
         gap: A promised lower bound on the Laplacian's smallest nonzero eigenvalue. Without
             one, the result is only an upper estimate.
         time: The t of "pimc". By default, pilot runs balance its bias against its noise.
-        trotter_steps: The steps in `time`. By default, enough for a bias of 0.01%.
+        trotter_steps: The number of steps that `time` is cut into. By default, enough for a bias of
+            0.01%.
         power: The z of "power", by default chosen like `time`.
-        cancel: With few cliques and no fixed length, check the estimate by cancelling paths as they
-            go, and fall back on that where the sign problem wins.
-        cutoff: In place of `gap`, count the eigenvalues below this in part. The estimate then lies
-            between the Betti number and their count, and rests on no promise.
+        cancel: Whether to check the estimate by paths that cancel as they go, and to fall back on
+            them where the sign problem wins. This is done only for at most 512 cliques, and only if
+            neither `time` nor `power` is given.
+        cutoff: In place of `gap`, a value below which nonzero eigenvalues may partly count as
+            holes. The estimate then lies between the Betti number and the number of eigenvalues up
+            to `cutoff`, and rests on no promise.
 
     Returns:
         The estimate with its errors, and what a more precise one would take.
 
     Raises:
-        InputError: If an argument is out of range or belongs to the other method.
+        InputError: If an argument is out of range or belongs to the other method, or if the samples
+            refute `gap`.
         LimitError: If the graph is too large, or its cliques too rare, to sample.
     """
     if method not in ("pimc", "power"):
-        raise InputError(f"unknown sampling method {method!r}", "use pimc or power, or bound_betti")
+        raise InputError(
+            f"unknown sampling method {method!r}",
+            "use pimc or power, or call `bound_betti` for the Lanczos method",
+        )
     if method == "pimc" and power is not None:
         raise InputError(
             Message("{--power} belongs to {--method power}"), Message("with pimc, use {--time}")
@@ -87,7 +99,9 @@ def sample_betti(
             Message("use {--power}"),
         )
     if trotter_steps is not None and time is None:
-        raise InputError(Message("{--trotter-steps} divides a given time"), Message("add {--time}"))
+        raise InputError(
+            Message("{--trotter-steps} needs a time to cut into steps"), Message("add {--time}")
+        )
     if gap is not None and cutoff is not None:
         raise InputError(
             Message("{--cutoff} takes the place of the gap"), Message("leave out {--gap}")

@@ -15,7 +15,15 @@ RESOLVED_SHARE, RESOLVED_ABSOLUTE = 0.25, 0.5
 
 @dataclass(frozen=True)
 class Verdict:
-    """A trace with all its errors. Here `std_error` includes that of the clique count."""
+    """A trace with all its errors.
+
+    Attributes:
+        trace: The measured trace.
+        std_error: Its standard error, with that of the clique count included.
+        cutoff_bias: A bound on what the nonzero eigenvalues still add to it, given the gap.
+        trotter_bias: A bound on the effect of cutting the time into steps.
+        ladder: The pilot runs and the gap that `cutoff_bias` rests on.
+    """
 
     trace: Trace
     std_error: float
@@ -31,6 +39,7 @@ class Verdict:
 
     @property
     def is_resolved(self) -> bool:
+        """Whether the error is small enough, and sure enough, to report a Betti number."""
         tolerance = max(RESOLVED_SHARE * self.trace.value, RESOLVED_ABSOLUTE)
         return self.error <= tolerance and not self.trace.is_starved
 

@@ -19,12 +19,12 @@ FITTED_GAP_SHARE = 0.6
 
 
 def fit_gap(traces: Sequence[Trace], propagator: Propagator) -> float:
-    """A share of the largest gap with which some spectrum explains `traces`."""
+    """Guess the gap, as a share of the largest with which some spectrum explains `traces`."""
     return FITTED_GAP_SHARE * _largest_gap_within(CONSISTENT_CHI_SQUARE, traces, propagator)
 
 
 def refutes_gap(traces: Sequence[Trace], propagator: Propagator, gap: float) -> bool:
-    """Whether `traces` fall too slowly, beyond any doubt, for so large a gap."""
+    """Say whether `traces` fall too slowly, beyond any doubt, for so large a gap."""
     spacing = CANDIDATE_SHARES[1] / CANDIDATE_SHARES[0]
     return gap > spacing * _largest_gap_within(REFUTING_CHI_SQUARE, traces, propagator)
 
@@ -32,7 +32,7 @@ def refutes_gap(traces: Sequence[Trace], propagator: Propagator, gap: float) -> 
 def _largest_gap_within(
     chi_square: float, traces: Sequence[Trace], propagator: Propagator
 ) -> float:
-    """The largest gap that worsens the best fit by no more than `chi_square`."""
+    """Find the largest gap that worsens the best fit by no more than `chi_square`."""
     eigenvalues = np.concatenate([[0.0], propagator.norm_bound * CANDIDATE_SHARES])
     lengths = np.array([trace.length for trace in traces])
     values = np.array([trace.value for trace in traces])

@@ -1,8 +1,9 @@
 """Pilot runs at growing lengths: bias falls with the length, and noise rises.
 
-The trace is β plus one positive, decaying term for each nonzero eigenvalue. A gap bounds what is
-left of those terms. Without a promise the gap is fitted, and a fit cannot see an eigenvalue too
-small to have decayed yet.
+Each run is a *rung*, and together they are a *ladder*. The trace is the Betti number β plus one
+positive, decaying term for each nonzero eigenvalue. What is left of those terms is the *bias*, and
+a gap bounds it. Without a promise the gap is fitted, and a fit cannot see an eigenvalue too small
+to have decayed yet.
 """
 
 import dataclasses
@@ -57,7 +58,7 @@ class Ladder:
         return 1 if self.is_promised else 2
 
     def bias(self, trace: Trace) -> float:
-        """A bound on trace - β, at two standard errors, if no nonzero eigenvalue is below the gap.
+        """Bound trace - β, at two standard errors, if no nonzero eigenvalue is below the gap.
 
         Between two lengths the excess over β shrinks at least by the gap's decay d. So it is at
         most d/(1 - d) times the drop in the trace, and at most d times the earlier trace.
@@ -72,19 +73,19 @@ class Ladder:
         return bound
 
     def extended(self, trace: Trace) -> "Ladder":
-        """This ladder with one more measurement, and any fitted gap fitted again."""
+        """Return this ladder with one more trace, and with any fitted gap fitted again."""
         rungs = sorted([*self.rungs, trace], key=lambda rung: rung.length)
         gap = self.gap if self.is_promised or trace.is_starved else fit_gap(rungs, self.propagator)
         return Ladder(self.propagator, rungs, gap, self.is_promised)
 
     def length_to_decay(self, exponent: float) -> float:
-        """The length in which the gap shrinks the bias by e to the `exponent`."""
+        """Return the length in which the gap shrinks the bias by the factor exp(`exponent`)."""
         unit = self.propagator.unit_length
         unit_decay = min(max(float(self.propagator.decay(self.gap, unit)), 1e-9), 1 - 1e-9)
         return unit * exponent / -math.log(unit_decay)
 
     def best_rung(self, samples: int | None) -> Trace:
-        """The rung at which a final run would have the least error."""
+        """Choose the rung at whose length a final run of `samples` would have the least error."""
 
         def final_error(rung: Trace) -> float:
             share = rung.samples / (samples or default_samples(rung))
@@ -94,11 +95,11 @@ class Ladder:
         return min(self.rungs[1:], key=final_error)
 
     def scale(self, final: Trace) -> float:
-        """The least bound on the Betti number so far, and at least 1."""
+        """Return the least upper bound on the Betti number so far, or 1 if that is larger."""
         return max(1.0, min(trace.ceiling() for trace in (self.rungs[0], *self._usable(final))))
 
     def need(self, final: Trace, bias: float, std_error: float, hopeful: bool = False) -> Need:
-        """What it takes to bring the bias and the standard error down to these.
+        """Predict the samples and the length that bring the errors down to `bias` and `std_error`.
 
         A trace below `bias` meets that goal whatever the gap. A `hopeful` forecast lets the trace
         get there by falling at its latest rate, though that rate can only slow.
@@ -129,12 +130,13 @@ class Ladder:
 
 
 def default_samples(rung: Trace) -> int:
-    """Enough for `FINAL_ERROR` at the length of `rung`, or all that `FINAL_COST` buys."""
+    """Return enough samples for `FINAL_ERROR` at the rung's length, or what `FINAL_COST` buys."""
     wanted = min(rung.samples_for(FINAL_ERROR * rung.scale), FINAL_COST / rung.sample_cost)
     return max(MIN_SAMPLES, round(wanted))
 
 
 def start_ladder(cliques: Cliques) -> list[Trace]:
+    """Return the first rung: the trace at length 0, which is the clique count."""
     return [Trace(0, cliques.count, 0.0, cliques.count, 0, 0.0, is_starved=False)]
 
 
@@ -145,7 +147,10 @@ def climb(
     promised_gap: float | None,
     final_samples: int | None,
 ) -> Iterator[Ladder]:
-    """Measure longer and longer traces, until they level off or drown in noise."""
+    """Measure traces at growing lengths, until they level off or drown in noise.
+
+    Yield the ladder after each rung.
+    """
     rungs = start_ladder(cliques)
     length = propagator.unit_length
     settled_at = math.inf
@@ -188,17 +193,17 @@ def _measure_rung(sampler: TraceSampler, samples: int, affordable: int) -> Trace
 
 
 def _weight_growth(first: Trace, last: Trace) -> float:
-    """The variance's growth as the weights predict it, steady enough to extend far.
+    """Predict from the paths' weights how fast the log of the variance grows with the length.
 
     The second moment of a closed path is about its weight times the unsigned trace, and both of
-    those are measured well where the variance is not.
+    those are measured well where the variance is not. So this slope is steady enough to extend far.
     """
     before, after = (trace.pair_weight * trace.unsigned for trace in (first, last))
     return math.log(after / before) / (last.length - first.length) if after > before > 0 else 0.0
 
 
 def _variance_growth(first: Trace, last: Trace) -> float:
-    """The slope of the log of the variance a sample, between two lengths."""
+    """Measure how fast the log of one sample's variance grows between two lengths."""
     if first.length == 0:
         # Without a second measurement, start from a variance of the order of the trace squared.
         first = dataclasses.replace(first, std_error=first.value, samples=1)
@@ -209,7 +214,7 @@ def _variance_growth(first: Trace, last: Trace) -> float:
 
 
 def _next_length(rungs: list[Trace], max_ratio: float, whole: bool) -> float:
-    """The next rung's length: near where the variance climbs fast, so as not to miss the best."""
+    """Choose the next rung's length: close by if the variance climbs fast, not to miss the best."""
     length = rungs[-1].length
     growth = _variance_growth(rungs[-2], rungs[-1])
     ratio = 1 + math.log(VARIANCE_RATIO) / (growth * length) if growth else max_ratio

@@ -5,7 +5,7 @@ the number of vertices adjacent to every member. Each vertex v adjacent to all m
 adds an entry ±1 at the clique with u swapped for v. For k = 1 the row is the graph Laplacian's.
 
 The entries that swap the pair {u, v} form one symmetric, one-sparse term of the Laplacian. Terms
-are ordered by the key n·max(u, v) + min(u, v).
+are ordered by the key n·max(u, v) + min(u, v), in a graph of n vertices.
 """
 
 import numpy as np
@@ -23,6 +23,7 @@ compiled = jit(nogil=True, error_model="numpy")
 
 
 def pack_adjacency(graph: Graph) -> BitRows:
+    """Build the adjacency matrix as bits, with 64 vertices to a word."""
     rows = np.zeros((graph.n_vertices, -(-graph.n_vertices // 64)), dtype=np.uint64)
     for tails, heads in (graph.edges.T, graph.edges.T[::-1]):
         np.bitwise_or.at(rows, (tails, heads // 64), ONE << (heads % 64).astype(np.uint64))
@@ -30,7 +31,7 @@ def pack_adjacency(graph: Graph) -> BitRows:
 
 
 def row_sum_bound(adjacency: BitRows, k: int) -> int:
-    """A positive bound on each row's sum of magnitudes, and so on the largest eigenvalue."""
+    """Bound each row's sum of magnitudes, and so the largest eigenvalue. The bound is positive."""
     degrees = np.sort(np.bitwise_count(adjacency).sum(axis=1, dtype=np.int64))
     if k == 1:
         return max(1, 2 * int(degrees[-1]))
@@ -76,7 +77,7 @@ def read_row(adjacency: BitRows, clique: Vertices, swaps: BitRows) -> tuple[int,
 
 @compiled
 def rank_of_swap(clique: Vertices, swaps: BitRows, high: int, low: int) -> int:
-    """How many of the row's swaps belong to terms before that of the pair low <= high."""
+    """Count the row's swaps whose terms come before the term of the pair `low` <= `high`."""
     rank = 0
     for place in range(len(clique)):
         member = clique[place]
@@ -94,7 +95,7 @@ def rank_of_swap(clique: Vertices, swaps: BitRows, high: int, low: int) -> int:
 
 @compiled
 def swap_of_rank(clique: Vertices, swaps: BitRows, n_vertices: int, rank: int) -> tuple[int, int]:
-    """The pair (high, low) of the row's swap that has `rank` swaps before it."""
+    """Find the pair (high, low) of the row's swap that has `rank` swaps before it."""
     high, beyond = 0, n_vertices
     while beyond - high > 1:
         middle = (high + beyond) >> 1

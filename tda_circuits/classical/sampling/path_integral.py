@@ -1,7 +1,9 @@
 """The trace of exp(-tΔ) by path-integral Monte Carlo.
 
-With r steps and a = t/2r, the product is 2r sweeps, each with one factor exp(-aH) a term H. Even
-sweeps take the diagonal and then the swap terms in order; odd sweeps go backwards.
+The Laplacian Δ is a sum of terms: its diagonal, and the swap terms of `laplacian.py`. The Trotter
+product cuts the time t into r steps of two *sweeps* each. With a = t/2r, a sweep has one factor
+exp(-aH) for each term H. Even sweeps take the diagonal and then the swap terms in order; odd sweeps
+go backwards.
 
 A swap term that acts on the path's clique is cosh(a) to stay and ∓sinh(a) to hop. The path chooses
 in that ratio, and its weight gains their sum e^a. The factors up to the next hop are skipped in one
@@ -55,7 +57,7 @@ PARTITION_SHARE = 0.25
 
 
 def trotter_error_bound(scaled_time: float, steps: int) -> float:
-    """A bound on the relative error of the trace, where `scaled_time` is t times a row-sum bound.
+    """Bound the relative error of the trace, where `scaled_time` is t times a row-sum bound.
 
     Let x = scaled_time/steps. One step agrees with the exponential to second order. At order j,
     entry by entry, the step is within |tΔ/steps|^j and the exponential within 1/j! of that. So they
@@ -69,7 +71,7 @@ def trotter_error_bound(scaled_time: float, steps: int) -> float:
 
 
 def default_trotter_steps(scaled_time: float) -> int:
-    """The least power of two that meets `DEFAULT_TROTTER_ERROR`."""
+    """Return the least power of two that, as the number of steps, meets `DEFAULT_TROTTER_ERROR`."""
     steps = 1
     while trotter_error_bound(scaled_time, steps) > DEFAULT_TROTTER_ERROR:
         steps *= 2
@@ -128,7 +130,7 @@ class _Path(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PathIntegral(Propagator):
-    """exp(-length Δ), in `fixed_steps` Trotter steps if that is given."""
+    """The propagator exp(-length Δ), in `fixed_steps` Trotter steps if that is given."""
 
     fixed_steps: int | None = None
 
@@ -202,7 +204,7 @@ def _run_chains(
     n_moves: int,
     rng: np.random.Generator,
 ) -> tuple[NDArray[np.uint64], Floats, int]:
-    """Run one chain a start, and return the fields of `HalfPaths`."""
+    """Run one Metropolis-Hastings chain from each start, and return the fields of `HalfPaths`."""
     ends, weights = new_paths(len(starts), n_moves)
     current, proposal = _new_path(starts.shape[1]), _new_path(starts.shape[1])
     swaps, total_rows = new_swaps(adjacency, starts), 0

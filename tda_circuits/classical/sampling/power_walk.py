@@ -29,7 +29,7 @@ from tda_circuits.classical.sampling.laplacian import (
 
 
 class PowerWalk(Propagator):
-    """(I - Δ/λ)^length, with λ = `norm_bound`."""
+    """The propagator (I - Δ/λ)^length, with λ = `norm_bound`."""
 
     whole_lengths = True
 
@@ -64,7 +64,7 @@ def walk(
     steps: int,
     rng: np.random.Generator,
 ) -> tuple[float, int]:
-    """Move `clique` by `steps` steps. Returns the signed weight and the number of rows read."""
+    """Move `clique` by `steps` steps, and return the signed weight and the number of rows read."""
     weight, rows_read = 1.0, 0
     while steps > 0:
         diagonal, n_swaps = read_row(adjacency, clique, swaps)

@@ -20,24 +20,29 @@ UPPER_ESTIMATE = (
 
 @dataclass(frozen=True)
 class SampledBetti:
-    """What a sampling method found. Errors and biases are in the units of the Betti number.
+    """A Monte Carlo estimate of a Betti number, as `sample_betti` returns it.
+
+    Δ is the Laplacian. Errors and biases are numbers of holes, like the Betti number itself.
 
     Attributes:
         method: "pimc" or "power".
         cliques: The estimated number of cliques on dim + 1 vertices.
         cliques_std_error: The standard error of `cliques`.
-        betti: `trace`, or None when noise and bias leave it meaningless.
-        trace: An unbiased estimate of the trace of the Trotter product, or of the matrix power.
+        betti: The estimate, which is `trace`, or 0 if that is negative. It is None if noise and
+            bias leave it meaningless.
+        trace: An unbiased estimate of the trace of exp(-tΔ) in Trotter steps, or of (I - Δ/λ)^z.
         std_error: The standard error of `trace`, that of the clique count included.
-        upper_bound: A bound on the Betti number at three standard errors, whatever the gap.
+        upper_bound: An upper bound on the Betti number at three standard errors, whatever the gap.
         cutoff_bias: How far the finite `time` or `power` can lift the trace, given `gap`.
         trotter_bias: How far the Trotter steps can move the trace.
-        gap: The lower bound on the Laplacian's gap: promised, or else fitted and not proven.
+        gap: The lower bound on the Laplacian's gap: promised, or else fitted and not proven. It is
+            None if `cutoff` is set.
         gap_promised: Whether `gap` is the caller's promise.
         cancelled: Whether `trace` comes from the fallback that cancels paths as they go.
         average_sign: The mean sign of the closed paths, by weight, without that fallback. None if
             no path closed.
-        samples: The half paths behind `trace`. Pilot runs are not counted.
+        samples: The number of half paths behind `trace`. Two that meet make one closed path. Pilot
+            runs are not counted.
         samples_needed: The samples for an error of 5%, bias included, at 95% confidence, again
             without that fallback.
         samples_needed_extrapolated: Whether that needs longer paths than any that were measured.
@@ -47,8 +52,8 @@ class SampledBetti:
         norm_bound: The λ of (I - Δ/λ)^z, a bound on the Laplacian's largest eigenvalue.
         is_upper_estimate: Whether `betti` rests on a fitted gap. The Betti number may then be
             lower by any amount, and `std_error` says only how far it may be higher.
-        cutoff: If set, `betti` also counts the eigenvalues below this in part, and `cutoff_bias`
-            bounds what the others add.
+        cutoff: The cut-off, if one was given. Nonzero eigenvalues below it partly count in `betti`,
+            and `cutoff_bias` bounds what the others add.
         broken_promises: The promise of a gap, if it is known to be false. `betti` is then an upper
             estimate.
     """
@@ -80,8 +85,9 @@ class SampledBetti:
 
 @dataclass(frozen=True, repr=False)
 class SampledReport(Report):
-    """A `SampledBetti` as `tda-circuits betti` prints it. Only that command does, so it names
-    flags.
+    """A `SampledBetti` as `tda-circuits betti` prints it.
+
+    Only that command shows this report, so its notes name flags and not Python arguments.
 
     Attributes:
         result: What the method found.

@@ -45,7 +45,7 @@ class Timing:
 def timings(
     graph: Graph, dim: int, method: str, goal: Goal, seed: int, seconds_left: Callable[[], float]
 ) -> Iterator[Timing]:
-    """Better and better forecasts, and then the run itself if there is time for it."""
+    """Yield ever better forecasts of the time, and then the run's own if there is time for it."""
     started = time.process_time()
     check_size(graph, dim)
     adjacency, batches = pack_adjacency(graph), Batches(seed, jobs=1)
@@ -58,7 +58,7 @@ def timings(
     propagator = (PathIntegral if method == "pimc" else PowerWalk)(adjacency, norm_bound)
 
     def forecast(ladder: Ladder) -> tuple[Timing, float, bool]:
-        """The run's time, its length, and whether the clique count is precise enough for it."""
+        """Predict the run's time and path length, and say if the clique count is precise enough."""
         last = ladder.rungs[-1]
         scale = ladder.scale(last)
         half = goal.tolerance(scale, cliques.count) / 2

@@ -52,9 +52,11 @@ class Trace:
         return max(self.value, 1.0)
 
     def ceiling(self, n_errors: float = 2) -> float:
+        """Return an upper bound on the trace, at `n_errors` standard errors."""
         return max(self.value, 0.0) + n_errors * self.std_error
 
     def samples_for(self, std_error: float) -> float:
+        """Predict the samples that would bring the standard error down to `std_error`."""
         ratio = min(self.std_error / std_error, 1e100)
         return self.samples * ratio**2
 

@@ -1,8 +1,8 @@
 """Bounds on all the nonzero eigenvalues of a Laplacian, with or without vertex weights.
 
-With weights w, the boundary map multiplies by √n w_j where it removes vertex j. The Laplacian's
-nonzero eigenvalues are the squared singular values of the maps out of and into its size, and
-exact homology says how many those are.
+With weights w on the n vertices, the boundary map multiplies by √n w_j where it removes vertex j.
+The Laplacian's nonzero eigenvalues are the squared singular values of the maps out of and into its
+clique size, and exact homology says how many those are.
 """
 
 import math
@@ -50,12 +50,19 @@ def nonzero_spectrum(
     limits: Limits = DEFAULT_LIMITS,
     quick: bool = False,
 ) -> Histogram:
-    """The nonzero eigenvalues that the walk meets. In dimension 0 the empty clique adds one, n.
+    """Bound every nonzero eigenvalue of the Laplacian that the circuit's walk meets.
+
+    In dimension 0 the empty clique adds one eigenvalue, which is the number of vertices.
 
     Args:
-        subgraph: On the same vertices. Its cliques are left out, as in a relative complex.
-        weights: A positive unit vector, as `DiracUnitary.weights`. By default they are equal.
-        quick: Refuse whatever would take more than a few seconds.
+        graph: The graph whose clique complex is meant.
+        dim: The homology dimension.
+        subgraph: A graph on the same vertices, whose cliques are left out to make a relative
+            complex.
+        weights: The vertices' weights as a positive unit vector, like `DiracUnitary.weights`. By
+            default they are equal.
+        limits: The most that the work may take.
+        quick: Whether to refuse whatever would take more than a few seconds.
 
     Raises:
         LimitError: If the work is past `limits`, or not quick.
@@ -116,7 +123,10 @@ class _Spectra:
         return found | Histogram.of(0, 0, holes)
 
     def _boundaries(self, largest: int) -> list[csr_array]:
-        """The weighted maps out of the sizes from 2 to `largest`, on the cliques that count."""
+        """Build the weighted boundary maps out of the sizes from 2 to `largest`.
+
+        In a relative complex, the subgraph's cliques are left out.
+        """
         # Each clique's logarithm of the product of its scales, in the skeleton's order.
         logs = np.log(self._scales)[np.argsort(degree_ranks(self._graph))]
         counts, maps = np.full(self.n_vertices, self._pair is None), []
@@ -130,7 +140,7 @@ class _Spectra:
 
 
 def _squared_singular_values(boundary: csr_array, rank: int, limits: Limits) -> Histogram:
-    """The `rank` nonzero ones."""
+    """Bound the `rank` nonzero squared singular values of a boundary map."""
     if min(boundary.shape) <= _MOST_DENSE_ORDER:
         tall = boundary if boundary.shape[0] >= boundary.shape[1] else boundary.T
         with progress.task("Diagonalising the Laplacian"):
@@ -157,7 +167,11 @@ def _squared_singular_values(boundary: csr_array, rank: int, limits: Limits) -> 
 
 
 def _largest_eigenvalue(boundary: csr_array, limits: Limits) -> float:
-    """A bound for BᵀB: just past Lanczos's value if inertia confirms it, and else a row sum."""
+    """Bound the largest eigenvalue of BᵀB, where B is `boundary`.
+
+    The bound is just past Lanczos's value if no eigenvalue is counted above that, and else a row
+    sum.
+    """
     start = np.random.default_rng(0).standard_normal(min(boundary.shape))
     [singular] = svds(boundary, 1, tol=0.03, v0=start, return_singular_vectors=False)
     if eigenvalues_above(boundary, guess := 1.02 * float(singular) ** 2, limits) == 0:

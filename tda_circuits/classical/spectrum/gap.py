@@ -1,8 +1,9 @@
 """The least nonzero eigenvalue of BᵀB, for a boundary matrix B whose kernel may be huge.
 
 Lanczos starts from a random vector in the range of Bᵀ, which has no weight on the kernel.
-Rounding brings the kernel back as Ritz values near 0, but the start vector's weight on those stays
-at rounding level. That weight, not a cut-off on the value, tells them from a tiny eigenvalue.
+Its estimates of eigenvalues are called *Ritz values*. Rounding brings the kernel back as Ritz
+values near 0, but the start vector's weight on those stays at rounding level. That weight, not a
+cut-off on the value, tells them from a tiny eigenvalue.
 """
 
 import math
@@ -40,9 +41,15 @@ _STEPS_BEFORE_FACTORING = 600
 def least_nonzero_eigenvalue(
     boundary: csr_array, limits: Limits, exact_rank: Callable[[], int | None]
 ) -> tuple[float, bool]:
-    """The value less its rounding error, and whether the exact rank confirms it.
+    """Find the least nonzero eigenvalue of BᵀB, and say whether the exact rank confirms it.
 
+    The value errs low, as a bound on its rounding error is subtracted. It is infinite if B is zero.
     It is confirmed when as many eigenvalues lie at or above it as the rank says are nonzero.
+
+    Args:
+        boundary: The matrix B.
+        limits: The most that the work may take.
+        exact_rank: Gives B's rank, or None if that is past the limits. It is called only if needed.
     """
     if boundary.nnz == 0:
         return math.inf, True
@@ -72,7 +79,7 @@ def least_nonzero_eigenvalue(
 
 
 def row_sum_bound(boundary: csr_array) -> float:
-    """A bound on the largest eigenvalue of BᵀB."""
+    """Bound the largest eigenvalue of BᵀB, by the largest row sum of |B|ᵀ|B|."""
     return float((abs(boundary).T @ abs(boundary).sum(axis=1)).max())
 
 
@@ -99,7 +106,7 @@ def _check_no_torsion(real_rank: int, modular_rank: int) -> None:
         raise LimitError(
             "the Laplacian's kernel and the Betti number modulo a prime disagree, as the prime "
             "divides the torsion",
-            "reorder the vertices, which draws other primes",
+            "number the vertices in another order, which draws other primes",
         )
 
 
@@ -128,7 +135,7 @@ def _by_lanczos(boundary: csr_array, norm: float, limits: Limits) -> float:
 
 
 def _negated_inverse(boundary: csr_array, shift: float, limits: Limits) -> _Operator | None:
-    """-1/(BᵀB + shift), or None if its factors would be too large.
+    """Make a function that applies -1/(BᵀB + shift), or return None if its factors are too large.
 
     Long thin complexes make plain Lanczos slowest, and they are the cheapest to factor.
     """
@@ -146,7 +153,7 @@ def _negated_inverse(boundary: csr_array, shift: float, limits: Limits) -> _Oper
 
 
 def _settled(values: _Vector, errors: _Vector, norm: float) -> float | None:
-    """The least eigenvalue, if the last of these Ritz values has converged."""
+    """Return the least eigenvalue if the last of these Ritz values has converged, and else None."""
     converged = errors <= np.maximum(_TOLERANCE * values, _ROUNDING * norm)
     # A converged value clear of 0 is an eigenvalue, however little weight it has.
     clear = values[converged & (values > _RESOLUTION * norm)]
@@ -154,7 +161,7 @@ def _settled(values: _Vector, errors: _Vector, norm: float) -> float | None:
 
 
 def _lanczos(apply: _Operator, start: _Vector, tick: Callable[[], None]) -> Iterator[_Ritz]:
-    """Ritz values from the three-term recurrence; lost orthogonality only repeats some."""
+    """Yield Ritz values from the three-term recurrence. Lost orthogonality only repeats some."""
     diagonal: list[float] = []
     couplings: list[float] = []
     previous, current, coupling = np.zeros_like(start), start / np.linalg.norm(start), 0.0

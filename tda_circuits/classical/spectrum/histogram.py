@@ -12,9 +12,12 @@ _BIN_WIDTH = 0.005
 
 @dataclass(frozen=True)
 class Histogram:
-    """Interval i holds `counts[i]` eigenvalues, from `lower[i]` to `upper[i]`. They may overlap.
+    """Counts of eigenvalues in intervals, which may overlap.
 
     Attributes:
+        lower: The lower edge of each interval, in rising order.
+        upper: The upper edge of each.
+        counts: The number of eigenvalues in each.
         certified: False if the least edge rests on Lanczos alone, unchecked by exact ranks.
     """
 
@@ -27,7 +30,7 @@ class Histogram:
     def of(
         cls, lower: ArrayLike, upper: ArrayLike, counts: ArrayLike = 1, certified: bool = True
     ) -> "Histogram":
-        """The given intervals in rising order, less the empty ones and with close ones merged."""
+        """Make a histogram of these intervals, dropping empty ones and merging close ones."""
         table = np.array(np.broadcast_arrays(lower, upper, counts), dtype=float).reshape(3, -1)
         table = table[:, table[2] > 0]
         lows, highs, numbers = table[:, np.argsort(table[0])]
@@ -54,17 +57,18 @@ class Histogram:
         return float(1 / (shares / self.lower).sum()) if len(shares) else math.inf
 
     def nonzero(self) -> "Histogram":
+        """Return the histogram without the intervals that start at 0."""
         counts = np.where(np.array(self.lower) > 0, self.counts, 0)
         return self.of(self.lower, self.upper, counts, self.certified)
 
     def __or__(self, other: "Histogram") -> "Histogram":
-        """The eigenvalues of both."""
+        """Pool the eigenvalues of both."""
         lower, upper = self.lower + other.lower, self.upper + other.upper
         counts = self.counts + other.counts
         return self.of(lower, upper, counts, self.certified and other.certified)
 
     def __add__(self, other: "Histogram") -> "Histogram":
-        """Every sum of an eigenvalue of each."""
+        """Return every sum of one eigenvalue from each."""
         lower, upper = np.add.outer(self.lower, other.lower), np.add.outer(self.upper, other.upper)
         counts = np.outer(self.counts, other.counts)
         return self.of(lower, upper, counts, self.certified and other.certified)

@@ -16,7 +16,11 @@ _LEAST_PIVOT = 0.05
 
 
 def eigenvalues_above(boundary: csr_array, bound: float, limits: Limits) -> int | None:
-    """The number of eigenvalues of BᵀB above `bound` > 0; None if that is past the limits."""
+    """Count the eigenvalues of BᵀB above `bound` > 0, or return None if that is past the limits.
+
+    B is `boundary`. By Sylvester's law of inertia, the count is that of the positive pivots of BᵀB
+    - bound.
+    """
     most_order = math.sqrt(_DENSE_ENTRIES_PER_ALLOWED_SIMPLEX * limits.simplices)
     # BBᵀ has the same nonzero eigenvalues. It is denser, so it serves only where it is small.
     factor = (
@@ -46,7 +50,7 @@ def eigenvalues_above(boundary: csr_array, bound: float, limits: Limits) -> int 
 
 
 def _independent_pivots(matrix: csr_array, random: np.random.Generator) -> np.ndarray:
-    """Safe pivots in short rows, no two of which are coupled."""
+    """Mark pivots that are large enough, lie in short rows, and share no entry with each other."""
     degrees = np.diff(matrix.indptr)
     is_safe = np.abs(matrix.diagonal()) > _LEAST_PIVOT * abs(matrix).max(axis=1).toarray()
     is_pivot = is_safe & (degrees <= _MOST_PIVOT_DEGREE)
