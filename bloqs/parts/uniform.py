@@ -1,7 +1,6 @@
 """An equal superposition over any number of values."""
 
 import functools
-import itertools
 import math
 from collections.abc import Sequence
 from typing import Self
@@ -15,13 +14,17 @@ from bloqs.parts.arithmetic import at_least
 from bloqs.parts.logic import negate_if, zeros
 from bloqs.parts.phase_gradient import nearest_steps, radians_of, rotate_y
 
+# The coin's angle is worked out as a float, so more bits than this cannot bring it any nearer.
+_MOST_COIN_BITS = 64
+
 
 @frozen
 class Uniform(Stage):
-    """Each index below `length` with exactly the same probability; the caller rejects the rest.
+    """Prepares an index that takes each value below `length` with exactly the same probability.
 
-    Hadamards alone can waste nearly half the probability. One round of amplification, tuned by a
-    rotated coin qubit, recovers it. Rounding the coin's angle changes the waste alone.
+    The index can also be out of range, and the caller must reject it then. The probability of that
+    is the *waste*. Hadamards alone can waste nearly a half. One round of amplification, tuned by a
+    rotated qubit called the *coin*, recovers it. Rounding the coin's angle changes only the waste.
 
     Args:
         length: The number of values.
@@ -42,30 +45,40 @@ class Uniform(Stage):
     @classmethod
     @functools.lru_cache(1024)
     def within(cls, length: Size, waste: float) -> Self:
-        """The cheapest one that lands out of range with probability `waste` at most.
+        """Make the cheapest superposition of `length` values that wastes at most `waste`.
 
         A symbolic length gets a coin that is fine enough for every length.
         """
         if is_expression(length):
             # An error e in the coin's angle wastes (16/27) e² at most, and Hadamards under a half.
             if waste <= 0:
-                raise ValueError("No coin wastes nothing at every length; give a positive `waste`.")
+                raise ValueError(
+                    f"`waste` is {waste}, which only a size that is a power of two can meet. Give "
+                    "a positive `waste` with a symbolic size."
+                )
             enough = math.ceil(math.log2(math.pi * math.sqrt(16 / 27 / waste)))
             return cls(length, enough if waste < 0.5 else 0)
-        choices = (cls(length, bits) for bits in itertools.chain([0], itertools.count(2)))
-        return next(uniform for uniform in choices if uniform.waste <= waste)
+        for bits in (0, *range(2, _MOST_COIN_BITS + 1)):
+            if (uniform := cls(length, bits)).waste <= waste:
+                return uniform
+        raise ValueError(
+            f"`waste` is {waste}, which no rounded rotation meets in a choice among {length} "
+            "values. Give a larger `waste`, such as 1e-12."
+        )
 
     @property
     def index_size(self) -> Size:
+        """The number of qubits in the index."""
         return index_bits(self.length)
 
     @functools.cached_property
     def size(self) -> Size:
+        """The number of qubits in `seed`, which holds the index and any coin."""
         return self.index_size + self._coins
 
     @property
     def _coins(self) -> Size:
-        """1 if there is a coin. A symbolic length has none where it is a power of two."""
+        """The number of coins, 0 or 1. A symbolic length has none where it is a power of two."""
         if self.coin_bits and is_expression(self.length):
             return raggedness(self.length)
         return int(self.coin_bits > 0)
@@ -84,6 +97,7 @@ class Uniform(Stage):
 
     @functools.cached_property
     def waste(self) -> float:
+        """The probability that the index is out of range."""
         if not self.coin_bits:
             return 1 - self._filled
         marked = self._filled * math.cos(radians_of(self._coin_steps, self.coin_bits) / 2) ** 2
@@ -91,12 +105,12 @@ class Uniform(Stage):
 
     @property
     def log_outcomes(self) -> float:
-        """Minus the logarithm of the probability of each index."""
+        """The natural logarithm of 1/p, where p is the probability of each index in range."""
         return math.log(self.length) - math.log1p(-self.waste)
 
     @property
     def ancillas(self) -> Size:
-        """About the most that it borrows: an angle and its carries, or a comparison."""
+        """About the most qubits that it borrows, for an angle and its carries or a comparison."""
         return self._coins * largest(2 * self.coin_bits - 3, self.index_size)
 
     @property
@@ -135,6 +149,6 @@ def check_waste(_stage: object, _field: object, waste: float) -> None:
 
 
 def indices_of(uniforms: Sequence[Uniform], seed: Wires) -> list[Wires]:
-    """Each index in a seed that holds these end to end, without its coin."""
+    """Pick out each index, without its coin, from a seed that holds `uniforms` end to end."""
     parts = split(seed, *(each.size for each in uniforms))
     return [part[: each.index_size] for part, each in zip(parts, uniforms, strict=True)]

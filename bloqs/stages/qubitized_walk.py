@@ -26,9 +26,9 @@ from bloqs.stages.dirac_block_encoding import SelectedDirac
 class Walk(WalkStep):
     """One step of the qubitized walk, whose phases carry the eigenvalues of the Dirac operator B_G.
 
-    The step is W = i(2P - I)V. V is the unitary of `dirac`, whose block is Σ γ_j / λ, and P keeps
-    the strings that pass `test` while `ancilla` is zero. Each eigenvalue E of B_G gives W the
-    eigenvalues
+    The step is W = i(2P - I)V. V is the unitary `dirac`, whose block is Σ γ_j / λ. There γ_j adds
+    or removes vertex j, and λ is the `normalisation`. The projector P keeps the strings that pass
+    `test` while `ancilla` is zero. Each eigenvalue E of B_G gives W the eigenvalues
 
         ±exp(±i arcsin(E/λ)),
 
@@ -41,11 +41,14 @@ class Walk(WalkStep):
 
     Args:
         dirac: V, such as a `SelectedDirac` or a `DiracUnitary`.
-        test: The projector on the complex.
-        by_factor: Reflect on a parity test one component of the complement at a time.
-        top: k, if the walk starts on k-cliques and there is no larger one. Every other step is then
-            an `OddStep`, and `test` need be right only on strings of k vertices.
-        last: A cheaper test than `test` for the strings left after an even number of steps.
+        test: The clique test that defines P, such as a `WeightWindowTest` or a `ParityTest`.
+        by_factor: Reflect on each of the graph's `join_factors` in turn. It has an effect only if
+            `test` is a `ParityTest` and `dirac` has no `ancilla`.
+        top: The clique size k, if the walk starts on k-cliques and the graph has no larger clique.
+            Every other step of `two_steps` then needs no test, and `test` need be right only on
+            strings of k vertices. It needs a `dirac` with no `ancilla`.
+        last: The test with which a filter ends, if one that is cheaper than `test` will do. It need
+            be right only on the strings that are left after an even number of steps.
 
     Registers:
         simplex: n qubits. Qubit i is 1 if vertex i is in the set.
@@ -69,13 +72,27 @@ class Walk(WalkStep):
     name = "one-hot"
     takes_symbols = True
 
+    def __attrs_post_init__(self) -> None:
+        if self.top is not None and "ancilla" in self.dirac.shapes:
+            raise ValueError(
+                f"`top` needs a `dirac` with no `ancilla`, and {self.dirac} has one. Give a "
+                "`DiracUnitary`, or leave out `top`."
+            )
+
     @classmethod
     def from_graph(
         cls, graph: GraphLike | GraphSize, k: Size, *, missing_edges: bool = False
     ) -> Self:
-        """Make the paper's walk around a graph's cliques of k vertices.
+        """Make the paper's walk on a graph's cliques of k - 1, k and k + 1 vertices.
 
-        The arguments are those of `WeightWindowTest.from_graph`.
+        Args:
+            graph: A networkx graph, an adjacency matrix, an `Adjacency` or a `GraphSize`.
+            k: The clique size, which is the homology's dimension plus one.
+            missing_edges: Test the missing edges and not the edges. That is cheaper where more than
+                about half of the pairs of vertices are joined.
+
+        Returns:
+            The walk of a `SelectedDirac` and a `WeightWindowTest`.
         """
         test = WeightWindowTest.from_graph(graph, k, missing_edges=missing_edges)
         return cls(SelectedDirac(test.n), test)
@@ -90,7 +107,7 @@ class Walk(WalkStep):
 
     @property
     def two_steps(self) -> Stage:
-        """The stage whose powers the filter sums."""
+        """The stage that takes two steps of the walk. The filter sums its powers."""
         return Repeat(self, 2) if self.top is None else TopSteps(self)
 
     @property
@@ -99,7 +116,7 @@ class Walk(WalkStep):
 
     @property
     def parts(self) -> dict[str, Stage]:
-        """The named stages, each after those it calls."""
+        """The stages of the walk under their names in reports, each after those that it calls."""
         odd = {} if self.top is None else {"odd_step": OddStep(self.dirac, self.top)}
         return {"dirac": self.dirac, "reflect": self.reflection, **odd, "walk": self}
 
@@ -165,10 +182,11 @@ class Walk(WalkStep):
 
 @frozen
 class OddStep(Stage):
-    """A walk step from k vertices, where no clique has k + 1: its reflection is Clifford.
+    """Takes a walk step from k vertices, in a graph with no clique of k + 1, without a test.
 
-    After V, every string of k - 1 vertices is a clique and none of k + 1 is, so S on each qubit
-    tells them apart. Where `skip` is 1 it does nothing to a string of k vertices.
+    After V, every string of k - 1 vertices is a clique, and no string of k + 1 is. So an S gate on
+    each qubit tells them apart, and the reflection takes no Toffoli. Where `skip` is 1, the step
+    does nothing to a string of k vertices.
     """
 
     dirac: Dirac
@@ -191,11 +209,12 @@ class OddStep(Stage):
 
 @frozen
 class TopSteps(Stage):
-    """Two steps in the top dimension: an `OddStep`, then an ordinary one.
+    """Takes two steps of a walk that has a `top`: an `OddStep`, and then an ordinary one.
 
-    Where `skip` is 1, one reflection is left over. `SelectedPower` switches an odd number of calls
-    only in its first block, when the filter holds cliques alone, and in its last, after which the
-    filter keeps cliques alone. So that reflection needs no control.
+    Where `skip` is 1, the ordinary step's reflection is left over, but it needs no control. Two
+    such reflections cancel, and `SelectedPower` skips an odd number of calls only in its first
+    block or its last. In the first the state holds nothing but cliques, and after the last the
+    filter keeps nothing but cliques. The reflection leaves cliques alone.
     """
 
     walk: Walk

@@ -89,6 +89,19 @@ def test_a_filter_too_long_to_hold_is_refused_before_its_weights_are_made():
         bloqs.ChebyshevFilter.from_graph(PATH, 2, gap=1e-20, error=0.1)
 
 
+@pytest.mark.parametrize("make", [bloqs.SelectedDirac, lambda n, w: bloqs.UnaryDicke(n, 2, w)])
+def test_no_waste_is_met_by_a_power_of_two_and_refused_where_no_rotation_meets_it(make):
+    assert bloqs.count_gates(make(4, 0)).toffoli > 0
+    with pytest.raises(ValueError, match=r"among 6 values. Give a larger `waste`"):
+        bloqs.count_gates(make(6, 0))
+
+
+def test_a_top_walk_refuses_a_dirac_operator_with_an_ancilla():
+    walk = bloqs.Walk.from_graph(PATH, 2)
+    with pytest.raises(ValueError, match="Give a `DiracUnitary`, or leave out `top`"):
+        bloqs.Walk(walk.dirac, walk.test, top=2)
+
+
 def test_a_weight_window_counts_the_edges_for_its_own_k():
     test = bloqs.WeightWindowTest(bloqs.EdgeCountTest(nx.complete_graph(5), 1), 3)
     for size in range(6):
