@@ -8,7 +8,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# A released module -> the modules that hold its names now.
+# Each module of an earlier release, with the modules that hold its names.
 _MOVED = {
     "amplification": ["circuits.amplification"],
     "betti_circuit": ["circuits.betti_circuit", "circuits.shots"],
@@ -64,7 +64,7 @@ _MOVED = {
 
 
 class _Finder(MetaPathFinder, Loader):
-    """Makes a released module, when it is first imported, from those that hold its names now."""
+    """Makes a module of an earlier release, when it is imported, from those that hold its names."""
 
     def __init__(self) -> None:
         self.homes: dict[str, list[str]] = {}
@@ -82,18 +82,26 @@ class _Finder(MetaPathFinder, Loader):
 
 
 _FINDER = _Finder()
-# First, as a folder that an upgrade left behind would otherwise be taken for an empty package.
+# It goes first, or a folder that an upgrade left behind would be taken for an empty package.
 sys.meta_path.insert(0, _FINDER)
 
 
 def redirect(package: str, moved: Mapping[str, Sequence[str]]) -> None:
-    """Keep released modules importable. `moved` gives each one's homes, all within `package`."""
+    """Keep the modules of earlier releases importable.
+
+    Args:
+        package: The package to which every module's name is relative.
+        moved: For each old module, the modules that hold its names.
+    """
     for old, homes in moved.items():
         _FINDER.homes[f"{package}.{old}"] = [f"{package}.{home}" for home in homes]
 
 
 def released_module(package: str, name: str) -> Any:
-    """Serve as a package's `__getattr__`, for a program that reaches a released module by dots."""
+    """Import an old module that a program reaches as an attribute, such as `bloqs.walk`.
+
+    A package uses this as its `__getattr__`.
+    """
     if f"{package}.{name}" not in _FINDER.homes:
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
     return importlib.import_module(f"{package}.{name}")

@@ -33,7 +33,7 @@ class _Custom(Stage):
         return {register.name: register.total_bits() for register in self.bloq.signature}
 
     def _check(self, fits: bool, wanted: str) -> None:
-        """Refuse a bloq with the wrong registers, or one that does not reach the leaves."""
+        """Refuse a bloq that has the wrong registers, or does not decompose into our gates."""
         name, sizes = self.name, self._sizes
         if not fits or any(register.side != Side.THRU for register in self.bloq.signature):
             raise ValueError(f"{name} has the registers {sizes}; give it {wanted}, all THRU.")
@@ -47,10 +47,11 @@ class _Custom(Stage):
 
 @frozen(cache_hash=True)
 class CustomTest(_Custom, CliqueTest):
-    """A bloq that XORs its one-qubit `flag` where its `simplex` is a clique.
+    """Runs a user's bloq as the clique test.
 
-    It has no other register, leaves `simplex` as it was, and frees its ancillas clean on every
-    input. A reflection runs it and its inverse.
+    The bloq must flip its one-qubit `flag` where its `simplex` is a clique. It must have no other
+    register, leave `simplex` as it was, and return its ancillas to zero on every input. A
+    reflection runs it and its inverse.
     """
 
     bloq: Bloq
@@ -92,8 +93,8 @@ class CustomPreparation(_Custom, Preparation):
     Args:
         bloq: The preparation, which must decompose into Clifford and Toffoli gates.
         k: The size of a clique.
-        probability: That of sampling any one clique without failing, which must be the same for
-            all. By default it is the bloq's attribute `clique_probability`.
+        probability: The probability of sampling any one clique without failing, which must be the
+            same for all cliques. By default it is the bloq's attribute `clique_probability`.
 
     Registers:
         simplex: n qubits that start at zero. Qubit i becomes 1 if vertex i is chosen.
@@ -143,6 +144,14 @@ class CustomPreparation(_Custom, Preparation):
         return PreparationPrice(toffolis(Lowered(self.bloq)), 0)
 
     def registers_in(self, seed: Wires) -> dict[str, Wires]:
+        """Cut the seed into the registers of `bloq`.
+
+        Args:
+            seed: The wires of `seed`.
+
+        Returns:
+            The wires of each register, under its name.
+        """
         return dict(zip(self._sizes, split(seed, *self._sizes.values()), strict=True))
 
     def draw(self, c: Circuit, seed: Wires) -> None:

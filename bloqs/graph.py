@@ -15,7 +15,7 @@ from bloqs.core.formula import Placeholder
 from bloqs.core.sizes import Size, as_size, half, is_expression
 
 Classes = tuple[tuple[int, ...], ...]
-"""The colour classes of a proper colouring."""
+"""The vertices of each class of a proper colouring, in which no edge lies inside a class."""
 
 
 @runtime_checkable
@@ -36,7 +36,7 @@ class LoadedGraph(Protocol):
 
 
 def mask_of(vertices: Iterable[int]) -> int:
-    """The number whose set bits are these vertices."""
+    """Return the bit mask of some vertices: the number whose bit v is 1 for each vertex v."""
     return sum(1 << vertex for vertex in vertices)
 
 
@@ -47,7 +47,7 @@ class Adjacency(tuple[int, ...]):
     A bloq that takes a graph makes one of these from a networkx graph or a matrix by itself.
 
     Args:
-        rows: Bit v of `rows[u]` says that u and v are joined.
+        rows: A whole number for each vertex. Bit v of `rows[u]` is 1 if u and v are joined.
     """
 
     def __new__(cls, rows: Iterable[int]) -> Self:
@@ -55,17 +55,39 @@ class Adjacency(tuple[int, ...]):
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike) -> Self:
-        """Make the graph whose edges are a symmetric matrix's nonzero entries."""
+        """Make the graph whose edges are the nonzero entries of a matrix.
+
+        Args:
+            matrix: A dense symmetric matrix with a zero diagonal. Row i is vertex i.
+
+        Returns:
+            The graph.
+
+        Raises:
+            ValueError: If the matrix is not symmetric, or has a nonzero diagonal entry.
+        """
         dense = np.asarray(matrix, dtype=bool)
         if dense.ndim != 2 or not np.array_equal(dense, dense.T) or dense.diagonal().any():
-            raise ValueError("Give a symmetric adjacency matrix with a zero diagonal.")
+            raise ValueError(
+                "This is not the matrix of an undirected graph without self-loops. Give a "
+                "symmetric adjacency matrix with a zero diagonal."
+            )
         return cls._from_dense(dense)
 
     @classmethod
     def from_networkx(cls, graph: NetworkxGraph) -> Self:
-        """Make the graph whose vertex i is `list(graph)[i]`.
+        """Convert a networkx graph.
 
         Weights, self-loops and repeated edges do not change a clique complex, and are ignored.
+
+        Args:
+            graph: An undirected graph.
+
+        Returns:
+            The graph whose vertex i is `list(graph)[i]`.
+
+        Raises:
+            ValueError: If the graph is directed.
         """
         if graph.is_directed():
             raise ValueError("A clique complex needs an undirected graph; call `to_undirected()`.")
@@ -82,7 +104,7 @@ class Adjacency(tuple[int, ...]):
 
     @functools.cached_property
     def rows(self) -> tuple[int, ...]:
-        """The mask of each vertex's neighbours."""
+        """The bit mask of each vertex's neighbours, as a plain tuple."""
         return tuple(self)
 
     @property
@@ -101,22 +123,49 @@ class Adjacency(tuple[int, ...]):
         return self.n * (self.n - 1) // 2 - self.n_edges
 
     def missing(self, vertex: int) -> int:
-        """The mask of the other vertices that `vertex` is not joined to."""
+        """Find the other vertices to which a vertex is not joined.
+
+        Args:
+            vertex: The vertex's number.
+
+        Returns:
+            Their bit mask, in which bit v is 1 for each such vertex v.
+        """
         return ((1 << self.n) - 1) ^ self[vertex] ^ (1 << vertex)
 
     def matrix(self, vertices: Sequence[int] | None = None) -> NDArray[np.bool_]:
-        """The dense matrix, or its rows for `vertices`."""
+        """Write out the dense adjacency matrix, or some of its rows.
+
+        Args:
+            vertices: The vertices whose rows are wanted. By default, all are.
+
+        Returns:
+            A Boolean array with a row for each of those vertices, and n columns.
+        """
         rows = self if vertices is None else [self[vertex] for vertex in vertices]
         data = b"".join(row.to_bytes((self.n + 7) // 8, "little") for row in rows)
         packed = np.frombuffer(data, dtype=np.uint8).reshape(len(rows), -1)
         return np.unpackbits(packed, axis=1, count=self.n, bitorder="little").view(bool)
 
     def induced(self, vertices: Sequence[int]) -> Self:
-        """The subgraph on `vertices`, numbered in that order."""
+        """Make the subgraph on some vertices, with every edge between them.
+
+        Args:
+            vertices: The vertices to keep.
+
+        Returns:
+            The graph whose vertex i is `vertices[i]`.
+        """
         return self._from_dense(self.matrix(vertices).take(vertices, axis=1))
 
     def join_factors(self) -> list[int]:
-        """The masks of the components of the complement: no missing edge leaves one."""
+        """Split the graph into its factors: the smallest parts with every edge between them.
+
+        These are the connected components of the complement, so each missing edge lies inside one.
+
+        Returns:
+            The bit mask of each factor's vertices.
+        """
         factors, unseen = [], (1 << self.n) - 1
         while unseen:
             factor = frontier = unseen & -unseen
@@ -188,11 +237,11 @@ class GraphSize(tuple[Size, Size], Placeholder):
         return half(self.n * (self.n - 1)) - self.edges
 
     def matrix(self) -> NDArray[np.bool_]:
-        """Refuse, as there is no matrix to give."""
+        """Raise a `ValueError`, as a `GraphSize` does not say which vertices are joined."""
         raise ValueError("A GraphSize does not say which vertices are joined; give the graph.")
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        """Both sizes in the serialiser's own encoding, which `graph_or_size` reads back."""
+        """Write both sizes in the serialiser's own encoding, which `graph_or_size` reads back."""
         terms = (sympy_expr_to_proto(sympy.sympify(size)) for size in self)
         return np.array([term.SerializeToString().hex() for term in terms])
 
@@ -235,7 +284,10 @@ def adjacency_of(graph: GraphLike) -> Adjacency:
 
 
 def graph_or_size(graph: GraphLike | GraphSize) -> Adjacency | GraphSize:
-    """Convert as `adjacency_of` does, for a stage that also takes a `GraphSize`."""
+    """Convert a graph as `adjacency_of` does, but let a `GraphSize` through.
+
+    It also reads back the array of two strings as which Qualtran's serialiser stores a `GraphSize`.
+    """
     if isinstance(graph, np.ndarray) and graph.dtype.kind == "U" and graph.shape == (2,):
         terms = (Term.FromString(bytes.fromhex(text)) for text in graph)
         return GraphSize(*map(sympy_expr_from_proto, terms))
@@ -246,5 +298,5 @@ def graph_or_size(graph: GraphLike | GraphSize) -> Adjacency | GraphSize:
 
 
 def cycle(n: int) -> Adjacency:
-    """The cycle on n vertices, where n is 3 or more. The stages' examples use it."""
+    """Make the cycle on n vertices, where n is 3 or more. The stages' examples use it."""
     return Adjacency(mask_of({(vertex - 1) % n, (vertex + 1) % n}) for vertex in range(n))

@@ -18,7 +18,10 @@ DAMPING_BITS = 7
 
 
 def damped_share(damping: int) -> float:
-    """The share of the samples that a coin rotated by `damping` steps lets through."""
+    """Compute the share of the samples that pass a coin which is rotated by `damping` steps.
+
+    The coin is one qubit, and passes a sample where it is 0. A step is 2π/2^DAMPING_BITS.
+    """
     return math.cos(radians_of(damping, DAMPING_BITS) / 2) ** 2
 
 
@@ -34,7 +37,7 @@ def _require_no_coin(damping: int) -> None:
 
 @frozen
 class MarkSeeds(Stage):
-    """+1 on the seeds that give a clique while `coin` is 0, and -1 on the rest."""
+    """Negates every state but those whose seed gives a clique while `coin` is 0."""
 
     preparation: Preparation
     test: CliqueTest
@@ -58,7 +61,7 @@ class MarkSeeds(Stage):
 
 @frozen
 class AmplificationRound(Stage):
-    """Prepare, reflect on the cliques, unprepare, reflect about zero.
+    """Runs one round: it prepares, reflects on the cliques, unprepares, and reflects about zero.
 
     Unpreparing clears everything that was computed from the seed, so the last reflection covers
     the seed and the coin alone. The arguments are those of `AmplifiedCliques`.
@@ -81,7 +84,7 @@ class AmplificationRound(Stage):
 
     @property
     def marker(self) -> Stage:
-        """The reflection on the cliques: on the seed itself, if the candidate can be held."""
+        """The reflection on the cliques. It acts on the seed, if the preparation has a `hold`."""
         (coins,) = self.shapes["coin"]
         if self.preparation.price.hold is None:
             return CliqueReflection(self.test, (1,) + (0,) * coins)
@@ -116,10 +119,12 @@ class AmplifiedCliques(Stage):
 
     Args:
         preparation: Samples a candidate. It may be symbolic, and so may `test` and `rounds`.
-        test: Is right on that preparation's successes.
-        rounds: r.
-        damping: Rotates a coin that turns some samples away, so that whole rounds do not overshoot.
-            It counts steps of 2π/128, and 0 means no coin.
+        test: A clique test, which must be right on every set that `preparation` can give with `ok`
+            set.
+        rounds: The number of rounds, r.
+        damping: The angle of a *coin*, in steps of 2π/128, or 0 for no coin. The coin is a rotated
+            qubit, and a sample counts only where it is 0. That lowers θ, so that a whole number of
+            rounds does not overshoot.
         lean: Reflect about zero on fewer ancillas, at twice the Toffolis.
 
     Registers:
@@ -170,7 +175,13 @@ class AmplifiedCliques(Stage):
             c.call(finish, simplex=simplex, seed=seed)
 
     def propose(self, c: Circuit, coin: Wires, **sample: Wire | Wires) -> None:
-        """Write the rounds and the last sample, which is not yet tested."""
+        """Write the gates of the rounds and of the last sample, but not of the last test.
+
+        Args:
+            c: The circuit on which to write.
+            coin: The coin's wire, or no wire if there is no damping.
+            sample: The wires of the preparation's `simplex`, `seed`, `work` and `ok`.
+        """
         if self.rounds:
             c.call(Repeat(self.round, self.rounds), **sample, coin=coin)
         _toss(c, coin, self.damping)

@@ -15,9 +15,10 @@ from bloqs.stages.phase_estimation import AmplitudeEstimation
 
 @frozen
 class FilteredCliques(Stage):
-    """Sets `flag` with probability P(clique) × the filter's mean square over the cliques.
+    """Picks a random clique and filters it, and sets `flag` where both succeed.
 
-    The branch on which no clique came still runs the filter, but stays flagged as failed.
+    The flag's probability is that of a clique, times the mean over the cliques of the filter's
+    squared factor. Where no clique came, the filter still runs, but `flag` stays 0.
     """
 
     cliques: AmplifiedCliques
@@ -40,7 +41,9 @@ class FilteredCliques(Stage):
 
 @frozen
 class BettiCircuit(Stage):
-    """A whole run. Start from zero and a phase gradient, then measure the two readouts.
+    """One whole run of the algorithm.
+
+    Start it from zero and a prepared phase gradient, and measure the two readouts at the end.
 
     The estimation that counts the cliques, if there is one, goes first on the same qubits, which
     are then reset.

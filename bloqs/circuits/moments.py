@@ -15,13 +15,14 @@ from bloqs.variants.moments.step import MomentStep
 
 @frozen(cache_hash=True)
 class MomentShot(Stage):
-    """From zero, writes one clique σ and takes t steps of the walk.
+    """Writes one clique σ on qubits at zero, and takes t steps of the walk from it.
 
     Measure `readout`. It is a clique, of any size, with the probability P = ‖T_t(B/√n) σ‖², for
     the Chebyshev polynomial T_t and the Dirac operator B. So 2P - 1 is the moment ⟨σ|T_2t(B/√n)|σ⟩.
 
-    After the first V the string is one vertex away from σ, so that reflection takes Z gates alone.
-    The last reflection is left out, as the measurement would not see it.
+    Each step applies the Dirac operator as a unitary V, and then reflects about the cliques. After
+    the first V the string is one vertex away from σ, so that reflection takes Z gates alone. The
+    last reflection is left out, as the measurement would not see it.
 
     Args:
         graph: The graph.
@@ -64,7 +65,8 @@ class MomentShots(Stage):
         odd_step: As in `MomentShot`.
         even_step: As in `MomentShot`.
         cliques: The vertices of each clique.
-        repetitions: How often the shot of each clique runs, for 1, 2, and so on steps.
+        repetitions: How often the shot from each clique runs. Entry t - 1 is for the shots of t
+            steps.
     """
 
     graph: Adjacency = field(converter=adjacency_of)
@@ -79,7 +81,7 @@ class MomentShots(Stage):
         return len(self.cliques) * sum(self.repetitions)
 
     def shots_of(self, steps: int) -> list[MomentShot]:
-        """List the shot of each clique that takes this many steps."""
+        """List the shots of this many steps, one from each clique."""
         walk = self.graph, self.odd_step, self.even_step
         return [MomentShot(*walk, clique, steps) for clique in self.cliques]
 

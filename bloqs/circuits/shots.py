@@ -12,10 +12,11 @@ from bloqs.stages.chebyshev_filter import ChebyshevFilter
 
 @frozen
 class Shot(Stage):
-    """From zero, a sample and its filter, less the tests that can be done on measured bits.
+    """Picks a random clique and filters it, but leaves the last tests to the measured bits.
 
-    Measure `readout`. The shot succeeds if its first `width` bits hold a clique of the complex and
-    the others are 0, which is as likely as `FilteredCliques` setting its flag.
+    Start it from zero, and measure `readout`. The shot succeeds if its first `width` bits hold a
+    clique of the complex and the others are 0. That is as likely as `FilteredCliques` setting its
+    flag.
     """
 
     cliques: AmplifiedCliques
@@ -23,11 +24,16 @@ class Shot(Stage):
 
     @property
     def width(self) -> int:
+        """The number of bits at the start of `readout` that hold the set of vertices."""
         return self.cliques.preparation.width
 
     @property
     def _checks(self) -> list[int]:
-        """The sizes of: a failed sample, a failed test, the coin, the power, the walk's ancilla."""
+        """The sizes of the parts of `readout` that must be 0.
+
+        They are, in order: whether the sample failed, whether the test failed, the coin, the
+        filter's power, and the walk's ancilla.
+        """
         can_fail, is_damped = self.cliques.test.price.conditions > 0, self.cliques.damping > 0
         power = index_bits(self.filter.weights.length)
         return [1, int(can_fail), int(is_damped), power, self.filter.walk.ancilla_size]
@@ -78,7 +84,7 @@ class MeasuredShot(Stage):
 
 @frozen
 class Shots(Stage):
-    """`calls` shots, one after another on the same qubits. It keeps no readout of its own."""
+    """Runs a shot `calls` times, one after another on the same qubits. It keeps no readout."""
 
     shot: Shot
     calls: int

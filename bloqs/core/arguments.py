@@ -7,7 +7,7 @@ from qualtran import Bloq
 
 
 def bloq_argument(wanted: str) -> Any:
-    """Make an attrs validator that refuses what is no bloq, and says what is `wanted`."""
+    """Make an attrs validator that refuses anything but a bloq, and says to give `wanted`."""
 
     def check(stage: object, attribute: "Attribute[Bloq]", value: object) -> None:
         if not isinstance(value, Bloq):

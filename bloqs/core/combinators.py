@@ -14,7 +14,10 @@ from bloqs.core.stage import Stage
 
 @frozen
 class Repeat(Stage):
-    """A bloq applied `times` times, nested by halves so that any power stays small."""
+    """Applies a bloq `times` times.
+
+    It calls two repeats of half as many, so that even a huge power takes few recorded gates.
+    """
 
     bloq: Bloq
     times: Size = field(validator=no_less_than(0))
@@ -45,7 +48,10 @@ class Repeat(Stage):
 
 @frozen
 class Part(Stage):
-    """Some of the gates of `whole`, on some of its `registers`, as a stage of its own."""
+    """Some of the gates of the stage `whole`, as a stage of their own.
+
+    A subclass writes those gates in `build`, and names in `registers` the registers that they use.
+    """
 
     whole: Stage
     registers: ClassVar[tuple[str, ...]]

@@ -7,7 +7,8 @@ from qualtran import Bloq
 from bloqs.core import leaves
 from bloqs.core.circuit import Circuit, Wire
 
-# With the control off, nothing between an And and its uncompute changes its inputs.
+# Where the control is off, nothing between an And and its undoing changes the And's inputs. So
+# the two cancel, as an allocation and its release do.
 _NEED_NO_CONTROL = leaves.BIRTHS | leaves.DEATHS
 _ONE_MORE_CONTROL: dict[Bloq, Bloq] = {
     leaves.X: leaves.CX,
@@ -17,7 +18,15 @@ _ONE_MORE_CONTROL: dict[Bloq, Bloq] = {
 
 
 def add_control(c: Circuit, control: Wire, controlled: Callable[[Bloq], Bloq]) -> None:
-    """Rewrite `c`, leaving alone the gates that it does and undoes."""
+    """Rewrite the gates of `c` in place, so that they act only where `control` is 1.
+
+    Gates that `c` does and later undoes cancel anyway, and so get no control.
+
+    Args:
+        c: The recorded gates.
+        control: The control's wire.
+        controlled: Gives the controlled form of a bloq that is not one of the plain gates.
+    """
     ops, c.ops = c.ops, []
     paired = set[int]().union(*c.paired)
     for place, (bloq, wires) in enumerate(ops):
@@ -36,12 +45,15 @@ def add_control(c: Circuit, control: Wire, controlled: Callable[[Bloq], Bloq]) -
 
 
 def _hadamard_to_z(c: Circuit, target: Wire) -> None:
-    """Ry(-π/4), less a last S that commutes with Z."""
+    """Change to the basis in which a Hadamard is Z.
+
+    That is Ry(-π/4), without a last S gate, which would commute with the Z.
+    """
     c.ops.extend((gate, (target,)) for gate in (leaves.S_DAG, leaves.H, leaves.T_DAG, leaves.H))
 
 
 def control_name(taken: Container[str]) -> str:
-    """A name for a new control register that is not among those `taken`."""
+    """Choose a name for a new control register that is not among those `taken`."""
     name = "ctrl"
     while name in taken:
         name += "_outer"

@@ -1,4 +1,4 @@
-"""Counting a stage's leaves, and the calls between stages."""
+"""Counting the single gates of a stage, and the calls between stages."""
 
 import functools
 from collections import Counter
@@ -20,11 +20,12 @@ class GateCount:
     """The gates of a bloq, counted from its decomposition.
 
     Attributes:
-        toffoli: Toffolis, Ands and controlled swaps.
-        clifford: Clifford gates. Undoing an And takes one.
-        measurement: Measurements. Undoing an And takes one, and so does a reset.
-        t: T gates. No compiled circuit has any, but a controlled Hadamard takes two.
-        rotation: Rotations by other angles, which only a wrapped bloq of Qualtran's can bring.
+        toffoli: The number of Toffolis, with each And and each controlled swap counted as one.
+        clifford: The number of Clifford gates. Undoing an And takes one.
+        measurement: The number of measurements. Undoing an And takes one, and so does a reset.
+        t: The number of T gates. No compiled circuit has any, but a controlled Hadamard takes two.
+        rotation: The number of rotations by other angles, which only a wrapped bloq of Qualtran's
+            can bring.
     """
 
     toffoli: int
@@ -36,7 +37,7 @@ class GateCount:
 
 @functools.lru_cache(CACHED_BLOQS)
 def leaves_of(bloq: Bloq) -> Counter[Bloq]:
-    """How often a bloq runs each gate. A bloq that is no stage is taken as one gate."""
+    """Count how often a bloq runs each gate. A bloq that is not a stage is taken as one gate."""
     if not isinstance(bloq, Stage):
         return Counter({bloq: 1})
     total: Counter[Bloq] = Counter()
@@ -53,6 +54,9 @@ def count_gates(bloq: Bloq) -> GateCount:
 
     Args:
         bloq: One of ours, one of Qualtran's, or a mixture.
+
+    Returns:
+        The counts, as the attributes `toffoli`, `clifford`, `measurement`, `t` and `rotation`.
 
     Raises:
         ValueError: If some bloq below states a cost, but does not decompose into gates.
@@ -74,7 +78,7 @@ def count_gates(bloq: Bloq) -> GateCount:
 
 
 def _single_gates(bloq: Bloq) -> Counter[Bloq]:
-    """As `leaves_of`, but with Qualtran's bloqs decomposed too."""
+    """Count each gate as `leaves_of` does, but with Qualtran's bloqs decomposed too."""
     found = leaves_of(bloq)
     if found.keys() <= leaves.LEAVES:
         return found
@@ -106,7 +110,17 @@ def _gates_of_foreign(bloq: Bloq) -> Counter[Bloq]:
 
 
 def toffolis(bloq: Bloq) -> int:
-    """The Toffolis of a bloq that has no rotation, so that they are its whole cost."""
+    """Count the Toffolis of a bloq, as `count_gates` does.
+
+    Args:
+        bloq: A bloq that decomposes into gates.
+
+    Returns:
+        The number of Toffolis, with each And and each controlled swap counted as one.
+
+    Raises:
+        ValueError: If the bloq has rotations, whose cost that number would leave out.
+    """
     count = count_gates(bloq)
     if count.rotation:
         raise ValueError(f"{bloq} has rotations, which a count of Toffolis would leave out.")
@@ -114,7 +128,7 @@ def toffolis(bloq: Bloq) -> int:
 
 
 def calls_to(target: Bloq, within: Bloq) -> int:
-    """How often `within` runs `target` or its inverse."""
+    """Count how often `within` runs `target` or its inverse."""
     wanted = {target, target.adjoint()}
 
     @functools.cache
@@ -129,7 +143,7 @@ def calls_to(target: Bloq, within: Bloq) -> int:
 
 
 def distinct_stages(root: Stage) -> list[Stage]:
-    """`root` and every stage below it, each once and after those that it calls."""
+    """List `root` and every stage below it, each once and after the stages that it calls."""
     found: dict[Stage, None] = {}
 
     def visit(stage: Stage) -> None:

@@ -17,18 +17,28 @@ _WAITING = leaves.TOFFOLIS | {leaves.UNAND}
 
 
 def toffoli_depth(bloq: Bloq) -> int:
-    """At least the most Toffolis on any chain of gates that each share a qubit with the next."""
+    """Bound from above the most Toffolis on any chain of gates.
+
+    In a chain, each gate shares a qubit with the one before it, and so must wait for that one.
+    """
     return _depths(bloq)[0]
 
 
 def reaction_depth(bloq: Bloq) -> int:
-    """As `toffoli_depth`, with the Ands' uncomputes too: each one's CZ waits for a measurement."""
+    """Bound from above the most gates on any chain that must each wait for a measurement.
+
+    Those are the Toffolis, as in `toffoli_depth`, and also each undoing of an And, whose CZ depends
+    on a measurement.
+    """
     return _depths(bloq)[1]
 
 
 @functools.lru_cache(CACHED_BLOQS)
 def _depths(bloq: Bloq) -> tuple[int, int]:
-    """Both depths, if each called stage waits for all its qubits and holds them until it ends."""
+    """Find the Toffoli depth and the reaction depth.
+
+    Each called stage is taken to wait for all its qubits, and to hold them until it ends.
+    """
     if not isinstance(bloq, Stage) or _WAITING.isdisjoint(leaves_of(bloq)):
         return int(bloq in leaves.TOFFOLIS), int(bloq in _WAITING)
     callees = callees_of(bloq)

@@ -1,4 +1,4 @@
-"""Adding a control to any Qualtran bloq, where Qualtran's own would have no gates or wrong ones."""
+"""Adding a control to any Qualtran bloq, even where Qualtran would give no gates or wrong ones."""
 
 from itertools import islice
 
@@ -32,12 +32,12 @@ _Ends = tuple[SoquetT, _Soquets]
 
 @frozen
 class ControlFirst(Bloq):
-    """Any bloq under a control, as a control qubit and then the bloq's own registers.
+    """Any bloq under a control, whose registers are the control qubit and then the bloq's own.
 
-    The form that `controlled()` gives may rename, merge or reorder them. Where that form would
-    control each part in turn, this does so itself. Qualtran has no gates for a controlled And, a
-    controlled state or a second control on a rotation, and leaves a change in the order of the
-    wires uncontrolled.
+    The form that Qualtran's `controlled()` gives may rename, merge or reorder the registers. Where
+    that form would control each part of the bloq in turn, this class does so itself. That is
+    because Qualtran has no gates for a controlled And, a controlled state or a second control on a
+    rotation, and leaves a change in the order of the wires uncontrolled.
     """
 
     bloq: Bloq = field(eq=exact_identity)
@@ -70,14 +70,17 @@ class ControlFirst(Bloq):
 
 
 def under_its_control(bloq: Bloq) -> Bloq | None:
-    """What a bloq applies where its first qubit is 1, if it is known to do nothing else."""
+    """Return the bloq that a controlled bloq applies where its first qubit is 1.
+
+    The result is None for any bloq that is not known to do just that.
+    """
     if isinstance(bloq, CHadamard):
         return leaves.H
     return bloq.subbloq if type(bloq) is Controlled and bloq.ctrl_spec == CtrlSpec() else None
 
 
 def _parts_to_control(bloq: Bloq) -> CompositeBloq | None:
-    """The parts to control one by one, or None if there is a better way to control the bloq."""
+    """Return the parts to control one by one, or None if the bloq has a better controlled form."""
     if under_its_control(bloq) is not None:
         return None
     controlled = bloq.controlled()

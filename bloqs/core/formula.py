@@ -42,7 +42,7 @@ def is_unknown(value: object) -> bool:
 
 
 def no_formula(name: str, unknown: object) -> ValueError:
-    """The error for a symbolic argument to a stage that has no formula."""
+    """Make the error for a symbolic argument `unknown` to a stage that has no formula."""
     return ValueError(
         f"{name} has no formula for its cost, so it needs numbers and a real graph in place of "
         f"{unknown}. The stages in bloqs.stages take symbols, and so do the paper's formulas in "
@@ -51,6 +51,6 @@ def no_formula(name: str, unknown: object) -> ValueError:
 
 
 def with_inverse(bloq: Bloq, times: Size = 1) -> dict[Bloq, Size]:
-    """The calls of a stage that runs `bloq` and then undoes it, so many times."""
+    """Return the `Formula.calls` of a stage that runs `bloq` and undoes it, `times` times."""
     inverse = bloq.adjoint()
     return {bloq: 2 * times} if inverse == bloq else {bloq: times, inverse: times}

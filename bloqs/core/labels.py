@@ -10,7 +10,7 @@ _LONGEST_VALUE = 24
 
 
 def numeric_fields(stage: object) -> dict[str, object]:
-    """The stage's numbers and symbols that are not at their defaults, with its graph's size."""
+    """Collect a stage's numbers and symbols that differ from the defaults, and its graph's size."""
     values: dict[str, object] = {}
     kind = type(stage)
     for field in attrs.fields(kind) if attrs.has(kind) else ():
@@ -23,12 +23,12 @@ def numeric_fields(stage: object) -> dict[str, object]:
 
 
 def short(value: object) -> str:
-    """A value as a label shows it."""
+    """Write a value for a label: a float to three digits, and a long expression as "…"."""
     text = f"{value:.3g}" if isinstance(value, float) else str(value)
     return text if len(text) <= _LONGEST_VALUE else "…"
 
 
 def labelled(name: str, values: Mapping[str, object]) -> str:
-    """A name with its parameters, such as `UnaryDicke(n=4, k=2)`."""
+    """Write a name with its parameters, such as `UnaryDicke(n=4, k=2)`."""
     shown = ", ".join(f"{key}={short(value)}" for key, value in values.items())
     return f"{name}({shown})" if shown else name

@@ -1,4 +1,4 @@
-"""The gates at which every decomposition stops."""
+"""The leaves: the single gates at which the decomposition of every stage stops."""
 
 from qualtran import Bloq, QBit
 from qualtran.bloqs import basic_gates
@@ -32,6 +32,6 @@ INVERSES: dict[Bloq, Bloq] = {
     **{S: S_DAG, S_DAG: S, AND: UNAND, UNAND: AND, ALLOCATE: FREE, FREE: ALLOCATE},
 }
 
-# These leaves bring their last wire to life, or end it.
+# A birth allocates the last of its wires, and a death releases it.
 BIRTHS = frozenset({AND, ALLOCATE})
 DEATHS = frozenset({UNAND, FREE})

@@ -1,4 +1,4 @@
-"""Any Qualtran bloq, followed down to the leaves and recorded as a stage."""
+"""Any Qualtran bloq as a stage, made by following its decomposition down to single gates."""
 
 import functools
 from typing import ClassVar
@@ -15,10 +15,10 @@ from bloqs.core.identity import exact_identity
 from bloqs.core.stage import Stage, gradient_bits_of
 from bloqs.core.wiring import EFFECTS, REGROUPINGS, STATES, decomposition_of, follow
 
-# A global phase cancels, as a stage is never controlled alone.
+# A global phase may be dropped, as no compiled circuit controls this stage without its inverse.
 _NO_GATES = (*REGROUPINGS, basic_gates.Identity, basic_gates.GlobalPhase)
 _SWAP: list[Op] = [(leaves.CX, (0, 1)), (leaves.CX, (1, 0)), (leaves.CX, (0, 1))]
-# Qualtran's other atomic gates, in leaves on the places of their qubits.
+# Qualtran's other atomic gates, written in our leaves. A number is a place among the gate's qubits.
 _SPELLED: dict[Bloq, list[Op]] = {
     basic_gates.YGate(): [(leaves.S_DAG, (0,)), (leaves.X, (0,)), (leaves.S, (0,))],
     basic_gates.CYGate(): [(leaves.S_DAG, (1,)), (leaves.CX, (0, 1)), (leaves.S, (1,))],
@@ -30,7 +30,7 @@ _LEAVES = leaves.CLIFFORDS | leaves.TOFFOLIS
 
 @frozen(cache_hash=True)
 class Lowered(Stage):
-    """The gates of a bloq whose registers all pass through.
+    """A stage with the gates of a Qualtran bloq, all of whose registers are input and output.
 
     Registers:
         qubits: The bloq's registers end to end, each in the order in which it splits.
@@ -91,7 +91,7 @@ class Lowered(Stage):
         return wires
 
     def _on_ancilla(self, c: Circuit, wire: Wire) -> Wire:
-        """A wire with this one's value that may end, as the stage's own may not."""
+        """Return an ancilla with this wire's value, as the stage's own wires cannot be released."""
         if wire >= self.shapes["qubits"][0]:
             return wire
         _apply(c, _SWAP, wire, ancilla := c.ancilla())
@@ -103,7 +103,7 @@ class Lowered(Stage):
 
 @frozen(cache_hash=True)
 class LoweredWithRotations(Lowered):
-    """As `Lowered`, but a gate that is no leaf and has no parts is kept, and so is a phase."""
+    """A `Lowered` that keeps global phases, and gates such as rotations that have no parts."""
 
     keeps_other_gates = True
 

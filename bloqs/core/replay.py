@@ -1,4 +1,4 @@
-"""Recorded gates, handed to Qualtran's `BloqBuilder`."""
+"""Handing a stage's recorded gates to Qualtran's `BloqBuilder`."""
 
 import math
 from collections.abc import Sequence

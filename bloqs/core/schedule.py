@@ -11,11 +11,11 @@ from bloqs.core.stage import Stage, ancilla_use, ancillas_of, ops_of
 
 
 def schedule(stage: Stage, ops: Sequence[Op] | None = None) -> Iterator[Op]:
-    """The stage's own gates (or `ops` in their place) on qubits 0, 1, ...
+    """Yield a stage's own gates and calls (or `ops` in their place), placed on qubits 0, 1, ...
 
-    Its registers come first, then the `ancillas_of(stage)` qubits that it borrows. A callee's
-    qubits are listed the same way, so the list maps the callee's numbering to the caller's. The
-    phase gradient keeps its negative numbers.
+    The stage's registers come first, and then the `ancillas_of(stage)` qubits that it borrows. The
+    qubits of a called stage are listed in that same order, so the list maps the callee's numbering
+    to the caller's. The phase gradient keeps its negative numbers.
     """
     width, ops = width_of(stage), ops_of(stage) if ops is None else ops
     idle = list(range(width, width + ancillas_of(stage)))
@@ -39,7 +39,12 @@ def schedule(stage: Stage, ops: Sequence[Op] | None = None) -> Iterator[Op]:
 def flatten(
     stage: Stage, stand_in: Callable[[Stage], Sequence[Op] | None] = lambda _stage: None
 ) -> Iterator[Op]:
-    """Every leaf in order, numbered as in `schedule`; `stand_in` may replace a stage's gates."""
+    """Yield every single gate of a stage in order, on qubits that are numbered as in `schedule`.
+
+    Args:
+        stage: The stage.
+        stand_in: Gives the gates to run in place of a stage's own, or None to keep those.
+    """
     schedules: dict[Bloq, list[Op]] = {}
 
     def visit(bloq: Stage, qubits: Sequence[int]) -> Iterator[Op]:

@@ -53,7 +53,10 @@ def _as_tuples(value: Any) -> Any:
 
 
 def _restored(field: "attrs.Attribute[Any]", value: Any) -> Any:
-    """A field's value, from what the serialiser gives back. A graph's converter reads its own."""
+    """Rebuild a field's value from what the serialiser gives back.
+
+    A graph is left alone, as its field's converter reads it.
+    """
     if not isinstance(value, np.ndarray) or field.name == "graph":
         return bool(value) if field.type is bool else value
     return _as_tuples(value.tolist() if value.ndim else json.loads(value.item()))

@@ -48,43 +48,43 @@ def no_less_than(least: int) -> Any:
 
 
 def require_numbers(**values: object) -> None:
-    """Refuse an expression for any of these arguments, on which no formula depends."""
+    """Refuse a symbolic value for any of these arguments, which no formula can take as symbols."""
     for name, value in values.items():
         if is_expression(value):
             raise ValueError(f"`{name}` cannot be symbolic; give a number in place of {value}.")
 
 
 def index_bits(length: Size) -> Size:
-    """The bits of an index that runs over `length` values."""
+    """Count the bits of an index that runs over `length` values, which is ⌈log₂ length⌉."""
     if isinstance(length, sympy.Expr):
         return sympy.ceiling(log2(length))
     return (length - 1).bit_length()
 
 
 def bit_length(value: Size) -> Size:
-    """The bits of a register that can hold `value`."""
+    """Count the bits of a register that can hold every number from 0 to `value`."""
     return index_bits(value + 1)
 
 
 def raggedness(length: Size) -> Size:
-    """1 if `length` is not a power of two, so that an index can run past it, and 0 if it is."""
+    """Return 0 if `length` is a power of two, and otherwise 1, as an index can then run past it."""
     if isinstance(length, sympy.Expr):
         return sympy.ceiling(log2(length)) - sympy.floor(log2(length))
     return int(length.bit_count() > 1)
 
 
 def ceiling(value: Real) -> Size:
-    """The least whole number that is at least `value`."""
+    """Round `value` up to a whole number."""
     return as_size(sympy.ceiling(value)) if is_expression(value) else -int(-value // 1)
 
 
 def half(even: Size) -> Size:
-    """Half of an even number."""
+    """Halve an even number."""
     return even / 2 if isinstance(even, sympy.Expr) else even // 2
 
 
 def largest(*values: Size) -> Size:
-    """The largest of some sizes, none of which is negative."""
+    """Return the largest of some sizes, none of which is negative."""
     if not is_expression(*values):
         return max(values)
     # SymPy would take seconds to compare long expressions that it cannot order anyway.
@@ -94,7 +94,7 @@ def largest(*values: Size) -> Size:
 
 
 def excess(value: Size, allowance: int) -> Size:
-    """max(value - allowance, 0), where `value` is a sum of terms that are not negative."""
+    """Return max(value - allowance, 0). A symbolic `value` must be a sum with no negative term."""
     if not isinstance(value, sympy.Expr):
         return max(value - allowance, 0)
     constant, _ = value.as_coeff_Add()

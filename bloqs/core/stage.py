@@ -1,4 +1,4 @@
-"""The base of every bloq here: one recorded list of gates serves decomposition and counts alike."""
+"""`Stage`, the base of our bloqs, with its inverse, its controlled form and its cached counts."""
 
 import abc
 import functools
@@ -50,19 +50,24 @@ CACHED_BLOQS = 8192
 class Stage(Bloq):
     """A bloq that is written as plain gates on wires. It is the base of all our stages.
 
-    To write one, name its registers in `shapes`, and write its gates in `build`. The decomposition,
-    the counts, the inverse and the controlled form all come from that one list of gates.
+    To write one, make a frozen attrs class, name its registers in `shapes`, and write its gates in
+    `build`. The decomposition, the counts, the inverse and the controlled form all come from that
+    one list of gates. The other methods and properties need not be overridden.
 
     Registers:
         those of `shapes`: Each is a qubit or an array of qubits, and is both an input and an
-            output. Ancillas start and end at |0>.
-        phase_grad: The phase gradient, which is returned unchanged. It joins the signature if any
-            gate below needs it.
+            output. Any ancilla that the stage borrows beside them starts and ends at zero.
+        phase_grad: The phase gradient, which is returned unchanged. The signature has it only if
+            some gate needs it, here or in a stage that this one calls.
     """
 
     self_inverse: ClassVar[bool] = False
+    """Whether the stage is its own inverse, so that `adjoint` returns the stage itself."""
     simplex_name: ClassVar[str | None] = None
-    """What users see in place of `simplex`, here and in every caller, in another encoding."""
+    """The name that users see for the register `simplex`, here and in every stage that calls this.
+
+    It is set by a stage whose encoding is not one qubit for each vertex.
+    """
     takes_symbols: ClassVar[bool] = False
     """Whether `cost_formula` bounds the cost where a size is symbolic."""
 
@@ -75,20 +80,36 @@ class Stage(Bloq):
     @property
     @abc.abstractmethod
     def shapes(self) -> Shapes:
-        """The registers, the phase gradient aside."""
+        """The shape of each register by its name: `()` for one qubit, and `(n,)` for n qubits.
+
+        The phase gradient is not listed. A register of no qubits is left out of the signature.
+        """
 
     @abc.abstractmethod
     def build(self, c: Circuit, /, *args: Any, **kwargs: Any) -> None:
-        """Write the gates. Each register arrives as a keyword argument."""
+        """Write the stage's gates.
+
+        Args:
+            c: The circuit on which to write them.
+            kwargs: Each register of `shapes` under its name, as one wire or a tuple of wires.
+        """
 
     def record(self) -> list[Op]:
-        """Run `build`, and return the gates that it wrote."""
+        """Run `build` on a new circuit.
+
+        Returns:
+            The gates and calls that it wrote, in order. Each is a bloq and the tuple of its wires.
+        """
         circuit = Circuit(width_of(self))
         self.build(circuit, **named_wires(self.shapes))
         return circuit.ops
 
     def callees(self) -> Counter[Bloq]:
-        """Count the gates and stages that this one calls directly."""
+        """Count the gates and stages that this one calls directly.
+
+        Returns:
+            The number of calls to each.
+        """
         ops, found = ops_of(self), Counter[Bloq]()
         bloqs = by_id(ops)
         for key, calls in Counter([id(bloq) for bloq, _ in ops]).items():
@@ -96,7 +117,14 @@ class Stage(Bloq):
         return found
 
     def peak_ancillas(self) -> int:
-        """Find the most qubits that the gates borrow at once."""
+        """Find the most ancillas that are in use at once, with the gates in the order written.
+
+        Returns:
+            That number of qubits, which includes the ancillas of the stages that are called.
+
+        Raises:
+            ValueError: If `build` does not release every ancilla.
+        """
         ops, live, peak = ops_of(self), 0, 0
         uses = {key: use for key, bloq in by_id(ops).items() if any(use := ancilla_use(bloq))}
         for bloq, _ in ops if uses else ():
@@ -105,11 +133,18 @@ class Stage(Bloq):
                 live += gained
                 peak = max(peak, live + borrowed)
         if live:
-            raise ValueError(f"{self} leaves {live} ancillas allocated.")
+            raise ValueError(
+                f"{self} leaves {live} ancillas allocated; release each with `free` or `unand`, "
+                "or allocate it in `holding`."
+            )
         return peak
 
     def gradient_reach(self) -> int:
-        """Find how many qubits of the phase gradient the gates use."""
+        """Find the size of the `phase_grad` register that the gates need.
+
+        Returns:
+            The number of its qubits, which is 0 if no gate uses the phase gradient.
+        """
         return max(map(gradient_bits_of, callees_of(self)), default=0)
 
     def is_symbolic(self) -> bool:
@@ -120,41 +155,46 @@ class Stage(Bloq):
         return _has_unknowns(self)
 
     def cost_formula(self) -> Formula:
-        """Bound the cost, in a symbolic stage whose class sets `takes_symbols`."""
+        """Bound the cost of a symbolic stage. A class that sets `takes_symbols` must define this.
+
+        Returns:
+            Upper bounds on the stage's Toffolis and ancillas, with its calls to other bloqs.
+        """
         raise NotImplementedError(f"{self.plain_name} has no formula.")
 
     @property
     def name(self) -> str:
-        """What reports and flags call it."""
+        """The name by which reports and flags know this stage, such as "unary"."""
         return self.plain_name
 
     @property
     def plain_name(self) -> str:
-        """Its label without the parameters, as exported files have it."""
+        """The stage's label without its parameters, as exported files have it."""
         return type(self).__name__ if type(self).__str__ is Stage.__str__ else str(self)
 
     @property
     def label_values(self) -> Mapping[str, object]:
-        """The parameters that its label shows."""
+        """The parameters that the label shows, such as n and k in `UnaryDicke(n=4, k=2)`."""
         return numeric_fields(self)
 
     @property
     def wire_labels(self) -> Mapping[str, str | WireSymbol]:
-        """What a diagram shows on a register, where that is not just the register's name."""
+        """The symbol or text that a diagram shows on each register, if not the register's name."""
         return {}
 
     @property
     def integer_registers(self) -> tuple[str, ...]:
-        """The registers that each hold one whole number, with its lowest bit first."""
+        """The names of the registers that each hold one whole number, with its lowest bit first."""
         return ()
 
     @property
     def wrapped_registers(self) -> Mapping[str, Register]:
-        """The registers that belong to a bloq of Qualtran's, with their own types."""
+        """The registers of any Qualtran bloq that this stage wraps, with their original types."""
         return {}
 
     @property
     def signature(self) -> Signature:
+        """The registers as Qualtran sees them: those of `shapes`, then any `phase_grad`."""
         shapes = {**public_shapes(self), GRADIENT: (gradient_bits_of(self),)}
         return Signature(
             # Qualtran cannot draw or wire up an array of symbolic length.
@@ -164,13 +204,23 @@ class Stage(Bloq):
         )
 
     def decompose_bloq(self) -> CompositeBloq:
+        """Decompose the stage into the gates and stages that `build` writes.
+
+        Returns:
+            Qualtran's graph of those gates and stages.
+
+        Raises:
+            DecomposeTypeError: If the stage is symbolic.
+        """
         _require_gates(self)
         return super().decompose_bloq()
 
     def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
+        """Add the recorded gates to Qualtran's builder. Qualtran calls this to decompose a bloq."""
         return replay(bb, public_shapes(self), ops_of(self), soqs)
 
     def build_call_graph(self, ssa: SympySymbolAllocator) -> dict[Bloq, Size]:
+        """Tell Qualtran how often the stage calls each bloq, by its formula if it is symbolic."""
         if self.is_symbolic():
             formula = formula_of(self)
             calls = {
@@ -183,13 +233,23 @@ class Stage(Bloq):
         return dict(callees + Counter({Discard(): resets, leaves.ALLOCATE: resets}))
 
     def my_static_costs(self, cost_key: CostKey) -> Any:
+        """Answer Qualtran's `QubitCount` with the qubits of the gates in the order written."""
         # Qualtran would reorder the gates, and so count a schedule that nothing here runs.
         return qubits_of(self) if isinstance(cost_key, QubitCount) else NotImplemented
 
     def adjoint(self) -> "Stage":
+        """Make the inverse of the stage.
+
+        Returns:
+            A stage that runs the inverse gates backwards, or this one if it is its own inverse.
+        """
         return self if self.self_inverse else Inverse(self)
 
     def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
+        """Give Qualtran's `controlled()` our own controlled form of the stage.
+
+        That form puts no control on the gates that the stage does and later undoes.
+        """
         has_control = isinstance(self.stage if isinstance(self, Inverse) else self, Controlled)
         controlled = self if has_control else Controlled(self)
         return get_ctrl_system_1bit_cv_from_bloqs(
@@ -201,6 +261,7 @@ class Stage(Bloq):
         )
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
+        """Give Qualtran's diagrams the stage's label, or the symbol for one of its registers."""
         if reg is None:
             return Text(str(self))
         label = self.wire_labels.get(reg.name, reg.name)
@@ -272,7 +333,10 @@ class Inverse(_Modified):
 
 @frozen
 class Controlled(_Modified):
-    """A stage where `ctrl` is 1. What it computes and uncomputes runs either way."""
+    """Applies a stage only where the new qubit `ctrl` is 1.
+
+    The gates that the stage does and later undoes run either way, as they cancel.
+    """
 
     stage: Stage
 
@@ -327,7 +391,7 @@ def _require_gates(stage: Stage) -> None:
 
 @functools.lru_cache(CACHED_BLOQS)
 def formula_of(stage: Stage) -> Formula:
-    """The bounds on a symbolic stage's cost."""
+    """Return the bounds on a symbolic stage's cost."""
     if not stage.takes_symbols:
         raise no_formula(stage.plain_name, "its symbolic parts")
     return stage.cost_formula()
@@ -335,21 +399,28 @@ def formula_of(stage: Stage) -> Formula:
 
 @functools.lru_cache(CACHED_BLOQS)
 def ops_of(stage: Stage) -> Sequence[Op]:
-    """The stage's own gates and calls, in order."""
+    """Return the stage's own gates and calls, in order. They are cached, so do not change them."""
     _require_gates(stage)
     return stage.record()
 
 
 @functools.lru_cache(CACHED_BLOQS)
 def callees_of(stage: Stage) -> Counter[Bloq]:
-    """How often the stage calls each gate and stage directly."""
+    """Count how often the stage calls each gate and stage directly."""
     _require_gates(stage)
     return stage.callees()
 
 
 @functools.lru_cache(CACHED_BLOQS)
 def ancillas_of(bloq: Bloq) -> Size:
-    """The most qubits that `bloq` borrows at once, with its gates in the order written."""
+    """Find the most qubits that a bloq borrows at once, beside its registers.
+
+    Args:
+        bloq: A stage, whose gates are taken in the order written, or any bloq of Qualtran's.
+
+    Returns:
+        The number of ancillas, or an upper bound on it if the bloq is symbolic.
+    """
     if not isinstance(bloq, Stage):
         return as_size(get_cost_value(bloq, QubitCount()) - bloq.signature.n_qubits())
     if bloq.is_symbolic():
@@ -360,7 +431,7 @@ def ancillas_of(bloq: Bloq) -> Size:
 
 
 def ancilla_use(bloq: Bloq) -> tuple[int, int]:
-    """The change that a gate makes to its caller's live ancillas, and those that it borrows."""
+    """Return the ancillas that a gate adds to its caller's (1, 0 or -1), and those it borrows."""
     if bloq not in leaves.LEAVES:
         return 0, ancillas_of(bloq)
     return (bloq in leaves.BIRTHS) - (bloq in leaves.DEATHS), 0
@@ -368,7 +439,7 @@ def ancilla_use(bloq: Bloq) -> tuple[int, int]:
 
 @functools.lru_cache(CACHED_BLOQS)
 def gradient_bits_of(bloq: Bloq) -> Size:
-    """The size of the bloq's `phase_grad` register, or 0 if it has none."""
+    """Return the size of the bloq's `phase_grad` register, or 0 if it has none."""
     if not isinstance(bloq, Stage):
         return sum(each.total_bits() for each in bloq.signature if each.name == GRADIENT)
     if bloq.is_symbolic():
@@ -378,13 +449,13 @@ def gradient_bits_of(bloq: Bloq) -> Size:
 
 
 def qubits_of(bloq: Bloq) -> Size:
-    """The most qubits in use at once: registers, phase gradient and ancillas."""
+    """Count the most qubits that a bloq uses at once: registers, phase gradient and ancillas."""
     return width_of(bloq) + gradient_bits_of(bloq) + ancillas_of(bloq)
 
 
 @functools.lru_cache(CACHED_BLOQS)
 def simplex_name_of(stage: Stage) -> str:
-    """What users see in place of `simplex`, which depends on the encoding of the stages below."""
+    """Find the name that users see for `simplex`, which this stage or one that it calls may set."""
     if stage.simplex_name or "simplex" not in stage.shapes:
         return stage.simplex_name or "simplex"
     callees = formula_of(stage).calls if stage.is_symbolic() else callees_of(stage)
@@ -393,6 +464,6 @@ def simplex_name_of(stage: Stage) -> str:
 
 
 def public_shapes(stage: Stage) -> Shapes:
-    """The registers under the names that the signature and the exports give them."""
+    """Return the registers' shapes under the names that the signature and the exports give them."""
     renamed = {"simplex": simplex_name_of(stage)}
     return {renamed.get(name, name): shape for name, shape in stage.shapes.items()}

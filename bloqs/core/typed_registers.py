@@ -34,8 +34,8 @@ class TypedRegisters(Bloq):
 
     Registers:
         phase_grad: A `QFxp`, as Qualtran's `PhaseGradientState` gives it.
-        readout, count_readout, index, magnitude: A `QUInt` of the same value, where the stage
-            holds an integer there.
+        readout, count_readout, index, magnitude, work: A `QUInt` of the same value, if the stage
+            holds an integer there. Its `integer_registers` names those that do.
         others: A register of a bloq that an estimation wraps keeps its own type. Any other becomes
             a `QAny` in the same order, so vertex 0 of `simplex` is its highest bit. A register of
             one qubit, such as `flag`, stays a `QBit`.
@@ -63,7 +63,7 @@ class TypedRegisters(Bloq):
 
     def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
         if self.stage.is_symbolic():
-            raise DecomposeTypeError(f"{self} has a symbolic size, and so no gates.")
+            raise DecomposeTypeError(f"{self} has a symbolic size, and so no gates; give numbers.")
         outer, inner = self.signature, self.stage.signature
         inputs = {
             own.name: self._regrouped(bb, soqs[own.name], typed, own)

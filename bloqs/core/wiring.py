@@ -92,7 +92,7 @@ def _port(end: Soquet) -> _Port:
 
 
 def _ports(owner: object, registers: Iterable[Register]) -> dict[_Port, int]:
-    """The qubits of each element of each register, in order."""
+    """Count the qubits of each element of each register, in order."""
     return {(owner, r.name, index): r.bitsize for r in registers for index in np.ndindex(r.shape)}
 
 
@@ -100,8 +100,9 @@ def displaced(whole: CompositeBloq, parts_of: Callable[[Bloq], CompositeBloq | N
     """List the places at which a decomposition hands back another qubit than it was given.
 
     Args:
-        whole: A decomposition whose registers all pass through. Each part of which that is true
-            too is taken to keep its qubits in place, so a caller must go on to deal with it.
+        whole: A decomposition whose registers are all both input and output. Any part of it with
+            only such registers is taken to keep its qubits in place, so the caller must look inside
+            that part itself.
         parts_of: Gives the decomposition of any other part, or None to take that part whole.
     """
     if any(connection.left.reg.is_symbolic() for connection in whole.connections):
@@ -120,5 +121,5 @@ def displaced(whole: CompositeBloq, parts_of: Callable[[Bloq], CompositeBloq | N
 
 
 def _passes(registers: Iterable[Register]) -> list[bool]:
-    """For each qubit of the registers, whether it is both an input and an output."""
+    """Say, for each qubit of the registers, whether it is both an input and an output."""
     return [each.side == Side.THRU for each in registers for _ in range(each.total_bits())]

@@ -16,15 +16,17 @@ from bloqs.parts.logic import Condition, flip_if, negate_if
 
 
 class CliqueTestPrice(NamedTuple):
-    """Toffolis and qubits in closed form, so that a planner need not build the gates.
+    """The Toffolis and qubits of a clique test, worked out without building its gates.
+
+    `CliqueTest` explains the two parts of a test, which are its tally and its conditions.
 
     Attributes:
-        tally: The Toffolis that fill `work`.
-        held: The Toffolis that compute the conditions.
-        conditions: How many wires must have the right value.
+        tally: The Toffolis that fill `work`. Clearing it costs as many again.
+        held: The Toffolis that compute the conditions. Undoing them costs none.
+        conditions: The number of wires that must each have the right value for a string to pass.
         work: The qubits of `work`.
         scratch: The most ancillas that are borrowed on the way to the conditions.
-        kept: The ancillas that hold the conditions.
+        kept: The ancillas that stay in use while the conditions are held.
     """
 
     tally: Size
@@ -45,15 +47,38 @@ class CliqueTestPrice(NamedTuple):
         return 2 * self.tally + self.held + excess(self.conditions, 2)
 
     def ancillas(self, guards: Size = 0) -> Size:
-        """What the test borrows beside `work`, if the result also depends on `guards` qubits."""
+        """Find the most ancillas that the test borrows, beside `work`.
+
+        Args:
+            guards: The number of further qubits on which the result depends.
+
+        Returns:
+            The number of ancillas.
+        """
         return largest(self.scratch, self.kept + excess(self.conditions + guards, 2))
 
     def reflection_ancillas(self, guards: Size = 0) -> Size:
-        """What a reflection on the test borrows, `work` included."""
+        """Find the most ancillas that a reflection on the test borrows, with `work` among them.
+
+        Args:
+            guards: The number of further qubits on which the reflection depends.
+
+        Returns:
+            The number of ancillas.
+        """
         return largest(self.work + self.ancillas(guards), 1)
 
     def beside(self, held: Size, conditions: Size, kept: Size) -> "CliqueTestPrice":
-        """The price with further conditions, which take `held` Toffolis and `kept` ancillas."""
+        """Price the same test with further conditions added.
+
+        Args:
+            held: The Toffolis that compute the new conditions.
+            conditions: The number of new conditions.
+            kept: The ancillas that hold them.
+
+        Returns:
+            The price of the whole test.
+        """
         return self._replace(
             held=self.held + held, conditions=self.conditions + conditions, kept=self.kept + kept
         )
@@ -62,10 +87,16 @@ class CliqueTestPrice(NamedTuple):
 class CliqueTest(Stage):
     """Tests whether a set of vertices is a clique. It is the base of every clique test.
 
-    A subclass says on which strings it is right. It writes the test in two parts. The *tally* goes
-    into `work` on few ancillas, and must be paid for again to be undone. The *conditions* are held
-    on ancillas, and are undone for free. To write one, give `n`, `price`, `conditions` and, if
-    there is a `work` register, `tally`.
+    A *string* is a value of `simplex`, and so a set of vertices. Each subclass says on which
+    strings its answer is right.
+
+    A test has two parts. The *tally* is a summary of the string, such as its number of edges. It is
+    written into `work` on few ancillas, and undoing it costs its Toffolis again. The *conditions*
+    are wires that must each have a given value for the string to pass. They stay on ancillas, and
+    undoing them costs no Toffoli.
+
+    To write a test, define `n`, `price` and `conditions`, and also `tally` if it has a `work`
+    register.
 
     Cost:
         `price.flag` Toffolis.
@@ -88,31 +119,61 @@ class CliqueTest(Stage):
 
     @property
     def width(self) -> Size:
-        """The qubits of `simplex`."""
+        """The number of qubits in `simplex`."""
         return self.n
 
     @property
     def work_size(self) -> Size:
-        """The qubits of `work`."""
+        """The number of qubits in `work`."""
         return self.price.work
 
     @property
     @abc.abstractmethod
     def price(self) -> CliqueTestPrice:
-        """The Toffolis and qubits, in closed form."""
+        """The test's Toffolis and qubits, worked out without building its gates."""
 
     def tally(self, c: Circuit, simplex: Wires, work: Wires) -> None:
-        """Fill `work`, in a test that has such a register."""
+        """Write the gates that fill `work`. Only a test that has that register needs this.
+
+        Args:
+            c: The circuit on which to write.
+            simplex: The wires of the string, which must keep their values.
+            work: The wires that start at zero, and are to hold the tally.
+        """
         raise NotImplementedError(f"{self} keeps no tally.")
 
     @abc.abstractmethod
     def conditions(self, c: Circuit, simplex: Wires, work: Wires) -> Condition:
-        """What holds on cliques alone, for use inside `holding`."""
+        """Write the gates that compute the conditions. Call it through `Circuit.holding`.
+
+        It may leave ancillas in use and wires changed, as `holding` undoes its gates.
+
+        Args:
+            c: The circuit on which to write.
+            simplex: The wires of the string.
+            work: The wires that hold the tally.
+
+        Returns:
+            A value, 0 or 1, for each of some wires. The string passes where all have their values.
+        """
 
     def conditions_at_weight(
         self, c: Circuit, simplex: Wires, work: Wires, weight: Wires
     ) -> Condition:
-        """What holds on cliques alone, given the number of vertices where that can vary."""
+        """Compute the conditions for strings whose number of vertices can vary.
+
+        `WeightWindowTest` calls this in place of `conditions`. Only a test whose answer depends on
+        the number of vertices needs to override it.
+
+        Args:
+            c: The circuit on which to write.
+            simplex: The wires of the string.
+            work: The wires that hold the tally.
+            weight: The wires that hold the number of ones in the string, lowest bit first.
+
+        Returns:
+            The value that each of some wires must have, as from `conditions`.
+        """
         return self.conditions(c, simplex, work)
 
     @property
@@ -133,7 +194,15 @@ class CliqueTest(Stage):
             flip_if(c, condition, flag)
 
     def passes(self, c: Circuit, simplex: Wires) -> Condition:
-        """The whole test on ancillas, for use inside `holding`."""
+        """Run the whole test, with `work` on new ancillas. Call it through `Circuit.holding`.
+
+        Args:
+            c: The circuit on which to write.
+            simplex: The wires of the string.
+
+        Returns:
+            The value that each of some wires must have, as from `conditions`.
+        """
         work = c.ancillas(self.work_size)
         if work:
             c.call(Tally(self), simplex=simplex, work=work)
@@ -141,7 +210,7 @@ class CliqueTest(Stage):
 
 
 class GraphTest(CliqueTest):
-    """A test that holds its graph."""
+    """A clique test that has its graph as the field `graph`."""
 
     graph: Adjacency | GraphSize
 
@@ -151,17 +220,20 @@ class GraphTest(CliqueTest):
 
 
 class FactoredTest(GraphTest):
-    """A test whose reflection is a product, with a factor for each component of the complement."""
+    """A clique test whose reflection can be applied to each of the graph's factors in turn.
+
+    The factors are those of `Adjacency.join_factors`: the components of the graph's complement.
+    """
 
     @property
     @abc.abstractmethod
     def factor_reflection(self) -> Stage:
-        """The stage that applies that product to `simplex`."""
+        """The stage that applies the reflection to `simplex`, one factor at a time."""
 
     @property
     @abc.abstractmethod
     def factor_prices(self) -> list[CliqueTestPrice]:
-        """The price of the test in each factor that takes a Toffoli."""
+        """The price of the test on each factor, except those whose reflection takes no Toffoli."""
 
 
 class Tally(Part):
@@ -175,7 +247,7 @@ class Tally(Part):
 
 
 class ExtendedTest(CliqueTest):
-    """Further conditions on top of another test, which keeps the tally."""
+    """A clique test that adds conditions to another test, and shares that test's tally."""
 
     @property
     @abc.abstractmethod

@@ -16,12 +16,14 @@ from bloqs.parts.uniform import Uniform
 
 
 class PreparationPrice(NamedTuple):
-    """Toffolis in closed form, so that a planner need not build the gates.
+    """The Toffolis of a preparation, worked out without building its gates.
 
     Attributes:
         draw: The Toffolis that put the seed in superposition.
         write: The Toffolis that write the seed's vertex set.
-        hold: The Toffolis that compute a candidate and undo it, where that beats writing it twice.
+        hold: The Toffolis of `Preparation.candidate`, which holds the set on ancillas, and of
+            undoing it. It is None if a round of amplification should write the set and unwrite it
+            instead.
     """
 
     draw: Size
@@ -32,9 +34,11 @@ class PreparationPrice(NamedTuple):
 class Preparation(Stage):
     """Samples a set of k vertices in superposition. It is the base of every preparation.
 
-    It draws a superposition of *seeds*, and then writes the vertex set that each seed stands for.
-    Every k-clique comes with `ok` set and with the same probability. The seed determines the set,
-    so `simplex` alone is in a mixed state, as the filter needs. To write one, give `n`, `k`,
+    It draws a superposition of *seeds*, which are its random choices, and then writes the vertex
+    set that each seed stands for. Every k-clique comes with `ok` set and with the same probability.
+    The seed determines the set, so `simplex` alone is in a mixed state, as the filter needs.
+
+    To write a preparation, define `n` (the number of vertices), `k` (the size of a set),
     `seed_size`, `log_candidates`, `price`, `draw` and `write`.
 
     Cost:
@@ -63,27 +67,30 @@ class Preparation(Stage):
     @property
     @abc.abstractmethod
     def seed_size(self) -> Size:
-        """The qubits of `seed`."""
+        """The number of qubits in `seed`."""
 
     @property
     def width(self) -> Size:
-        """The qubits of `simplex`."""
+        """The number of qubits in `simplex`."""
         return self.n
 
     @property
     def finish(self) -> Stage | None:
-        """A stage on `simplex` and `seed` that follows the amplification and the test."""
+        """A stage to run on `simplex` and `seed` after the amplification and the test, or None."""
         return None
 
     @property
     def work_size(self) -> Size:
-        """The qubits of `work`."""
+        """The number of qubits in `work`."""
         return 0
 
     @property
     @abc.abstractmethod
     def log_candidates(self) -> float:
-        """Minus the logarithm of the probability of sampling any one clique."""
+        """The natural logarithm of 1/p, where p is the probability of sampling any one clique.
+
+        If every candidate set is equally likely and no sample fails, 1/p is their number.
+        """
 
     @property
     def unevenness(self) -> float:
@@ -93,25 +100,53 @@ class Preparation(Stage):
     @property
     @abc.abstractmethod
     def price(self) -> PreparationPrice:
-        """The Toffolis, in closed form."""
+        """The preparation's Toffolis, worked out without building its gates."""
 
     @property
     def ancillas(self) -> Size:
-        """The most that one sample or one held candidate borrows. Ours give a closed form."""
+        """The most ancillas that one sample, or one call of `candidate`, borrows.
+
+        By default it is counted from the gates of a sample. Our preparations use a formula.
+        """
         return ancillas_of(self)
 
     @abc.abstractmethod
     def draw(self, c: Circuit, seed: Wires) -> None:
-        """Put the seed in superposition."""
+        """Write the gates that put the seed in superposition.
+
+        Args:
+            c: The circuit on which to write.
+            seed: The wires of the seed, which start at zero.
+        """
 
     @abc.abstractmethod
     def write(self, c: Circuit, simplex: Wires, seed: Wires, work: Wires, ok: Wire) -> None:
-        """Write the seed's vertex set in `simplex`, which starts at zero, by classical gates."""
+        """Write the gates that turn a seed into its vertex set.
+
+        They must be classical gates, which take each basis state to one basis state.
+
+        Args:
+            c: The circuit on which to write.
+            simplex: The wires that start at zero, and are to hold the set.
+            seed: The wires of the seed, which must keep their values.
+            work: Wires that start at zero, and may keep values that are computed from the seed.
+            ok: The wire that starts at zero, and is to become 1 where the sample did not fail.
+        """
 
     def candidate(self, c: Circuit, simplex: Wires, seed: Wires) -> tuple[Wires, Condition]:
-        """The wires to test and the condition of success, for use inside `holding`.
+        """Compute the seed's vertex set on ancillas. Call it through `Circuit.holding`.
 
-        Only a preparation whose price has `hold` needs this.
+        A round of amplification uses this in place of `write`, as it is cheaper to undo. Only a
+        preparation whose price has a `hold` needs it.
+
+        Args:
+            c: The circuit on which to write.
+            simplex: Wires at zero, which it may use.
+            seed: The wires of the seed.
+
+        Returns:
+            The wires to give to the clique test, and the value that each of some other wires has
+            where the sample did not fail.
         """
         raise NotImplementedError(f"{self} only writes its sample.")
 
@@ -147,7 +182,10 @@ class IndexedPreparation(Preparation):
 
     @property
     def log_candidates(self) -> float:
-        """Minus the logarithm of a clique's probability, if each of its k! orders is one seed."""
+        """The natural logarithm of 1/p, where p is the probability of sampling any one clique.
+
+        This takes each of the k! orders of a clique's vertices to come from one seed.
+        """
         return sum(uniform.log_outcomes for uniform in self.uniforms) - math.lgamma(self.k + 1)
 
     @property
@@ -162,7 +200,7 @@ class IndexedPreparation(Preparation):
 
 
 class Draw(Part):
-    """The quantum half of a preparation."""
+    """The first half of a preparation, which puts the seed in superposition."""
 
     whole: Preparation
     registers = ("seed",)
@@ -172,7 +210,7 @@ class Draw(Part):
 
 
 class Write(Part):
-    """The classical half of a preparation."""
+    """The second half of a preparation, which writes the seed's vertex set by classical gates."""
 
     whole: Preparation
     registers = ("simplex", "seed", "work", "ok")

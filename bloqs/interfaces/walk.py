@@ -1,4 +1,4 @@
-"""What the filter and the walk need of their parts."""
+"""What a walk needs of its Dirac operator, and what a filter needs of its walk."""
 
 import abc
 from collections.abc import Mapping
@@ -13,15 +13,15 @@ from bloqs.interfaces.cliques import CliqueTest, CliqueTestPrice
 
 
 class WalkPrice(NamedTuple):
-    """Toffolis and qubits in closed form, and the numbers that set a filter's length.
+    """A walk's costs and the numbers that set a filter's length, found without building gates.
 
     Attributes:
-        two_steps: The Toffolis of `two_steps`.
-        ancillas: The most that a step borrows, with its catalysts.
+        two_steps: The Toffolis of the walk's `two_steps`, the stage whose powers the filter sums.
+        ancillas: The most qubits that a step borrows, with its catalysts.
         ancilla_size: The qubits of its `ancilla` register.
         last_test: The price of the test that ends a filter.
-        normalisation: That of the walk.
-        drift: That of the walk.
+        normalisation: The number λ by which the walk divides the Dirac operator.
+        drift: The most by which rounded angles move an eigenvalue of that quotient.
     """
 
     two_steps: int
@@ -48,7 +48,7 @@ class Dirac(Stage):
     @property
     @abc.abstractmethod
     def normalisation(self) -> Real:
-        """The number λ by which the sum is divided."""
+        """The number λ by which the sum Σ γ_j is divided."""
 
     @property
     @abc.abstractmethod
@@ -58,7 +58,7 @@ class Dirac(Stage):
     @property
     @abc.abstractmethod
     def price(self) -> Size:
-        """The Toffolis, in closed form."""
+        """The Toffolis of V, worked out without building its gates."""
 
     @property
     @abc.abstractmethod
@@ -82,17 +82,17 @@ class WalkStep(Stage):
     @property
     @abc.abstractmethod
     def drift(self) -> float:
-        """The most by which rounded angles move any E/λ."""
+        """The most by which rounded angles move E/λ, for any eigenvalue E of the Dirac operator."""
 
     @property
     @abc.abstractmethod
     def price(self) -> WalkPrice:
-        """The Toffolis and qubits, in closed form."""
+        """The walk's Toffolis and qubits, worked out without building its gates."""
 
     @property
     @abc.abstractmethod
     def two_steps(self) -> Stage:
-        """The stage whose powers the filter sums."""
+        """The stage that takes two steps of the walk. The filter sums its powers."""
 
     @property
     @abc.abstractmethod
@@ -102,12 +102,12 @@ class WalkStep(Stage):
     @property
     @abc.abstractmethod
     def ancilla_size(self) -> Size:
-        """The qubits of the `ancilla` register, which is zero on the complex."""
+        """The number of qubits in the `ancilla` register, which is 0 if there is none."""
 
     @property
     @abc.abstractmethod
     def parts(self) -> dict[str, Stage]:
-        """The named stages, each after those it calls."""
+        """The stages of the walk under their names in reports, each after those that it calls."""
 
 
 def walk_price(
@@ -116,7 +116,14 @@ def walk_price(
     last_test: CliqueTestPrice,
     is_top: bool,
 ) -> WalkPrice:
-    """The price of a walk whose reflection is the product of those on these tests."""
+    """Price a walk from its parts.
+
+    Args:
+        dirac: The Dirac operator.
+        reflections: The price of each test on which one step reflects.
+        last_test: The price of the test that ends a filter.
+        is_top: Whether the walk has a `top`, so that every other reflection takes no Toffoli.
+    """
     guards, catalysts = (dirac.shapes.get(name, (0,))[0] for name in ("ancilla", "catalysts"))
     guarded = [each.beside(0, guards, 0) for each in reflections]
     reflecting = sum(each.reflection for each in guarded)

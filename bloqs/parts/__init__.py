@@ -1,4 +1,4 @@
-"""Gadgets that know nothing of graphs. Integers are little-endian: qubit 0 is the low bit."""
+"""Small circuits that know nothing of graphs. An integer has its lowest bit on qubit 0."""
 
 import functools
 from typing import TYPE_CHECKING

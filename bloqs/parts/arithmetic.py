@@ -1,7 +1,7 @@
 """Sums and comparisons.
 
-Most of these leave their carries alive, for use inside `Circuit.holding`: undoing them is then
-free, where Qualtran's adders and comparators would be paid for twice.
+Most of these leave their carries on ancillas, and are to be called through `Circuit.holding`.
+Undoing them then takes no Toffoli, where Qualtran's adders and comparators would be paid for twice.
 """
 
 from contextlib import ExitStack
@@ -16,7 +16,7 @@ from bloqs.parts.logic import parity, xor_into
 
 
 def carry_of(c: Circuit, bits: Wires) -> Wire:
-    """A new wire that holds the carry of two or three bits, at one Toffoli."""
+    """Compute the carry of two or three bits on a new wire, by one Toffoli."""
     if len(bits) == 2:
         return c.and_(bits[0], bits[1])
     a, b, pivot = bits
@@ -27,7 +27,7 @@ def carry_of(c: Circuit, bits: Wires) -> Wire:
 
 
 def count_ones(c: Circuit, bits: Wires) -> list[Wire]:
-    """New wires that hold the number of ones among `bits`, which keep their values."""
+    """Count the ones among `bits` on new wires, lowest bit first. `bits` keep their values."""
     count = []
     while bits:
         total = parity(c, bits[:1])
@@ -42,17 +42,17 @@ def count_ones(c: Circuit, bits: Wires) -> list[Wire]:
 
 
 def count_ones_price(size: Size) -> Size:
-    """The Toffolis of `count_ones`, or a bound on them if `size` is symbolic."""
+    """Return the Toffolis of `count_ones` on `size` bits, or a bound if `size` is symbolic."""
     return size - 1 if is_expression(size) else size - size.bit_count()
 
 
 def count_ones_ancillas(size: Size) -> Size:
-    """The wires that `count_ones` leaves alive."""
+    """Return the number of ancillas that `count_ones` leaves in use, on `size` bits."""
     return count_ones_price(size) + bit_length(size)
 
 
 def add_keeping_carries(c: Circuit, addend: Wires, total: Wires) -> None:
-    """total += addend, modulo its size, at len(total) - 1 Toffolis."""
+    """Add `addend` into `total` as `add` does, but leave the carries for `holding` to undo."""
     carry: list[Wire] = []
     for position, bit in enumerate(total):
         inputs = [*addend[position : position + 1], *carry]
@@ -62,7 +62,11 @@ def add_keeping_carries(c: Circuit, addend: Wires, total: Wires) -> None:
 
 
 def add(c: Circuit, addend: Wires, total: Wires, negate_on_overflow: bool = False) -> None:
-    """total += addend, modulo its size, at len(total) - 1 Toffolis and with no ancilla left."""
+    """Add `addend` into `total`, modulo 2^len(total), by len(total) - 1 Toffolis.
+
+    It leaves no ancilla in use. With `negate_on_overflow`, it also negates the state where the sum
+    overflows.
+    """
     carry: list[Wire] = []
     with ExitStack() as unwind:
         for position, bit in enumerate(total):
@@ -77,7 +81,7 @@ def add(c: Circuit, addend: Wires, total: Wires, negate_on_overflow: bool = Fals
 
 
 def at_least(c: Circuit, number: Wires, bound: int) -> Wire:
-    """A new wire that holds number >= bound, at fewer than len(number) Toffolis."""
+    """Compute on a new wire whether `number` is at least `bound`, by under len(number) Toffolis."""
     if not 0 < bound < 1 << len(number):
         constant = c.ancilla()
         if bound <= 0:
@@ -94,7 +98,7 @@ def at_least(c: Circuit, number: Wires, bound: int) -> Wire:
 
 
 def at_least_price(size: Size, bound: Size) -> Size:
-    """The Toffolis of `at_least` on `size` bits, or a bound on them if either is symbolic."""
+    """Return the Toffolis of `at_least` on `size` bits, or a bound if an argument is symbolic."""
     if is_expression(size, bound):
         return size - 1
     return size - (bound & -bound).bit_length() if 0 < bound < 1 << size else 0
@@ -102,7 +106,7 @@ def at_least_price(size: Size, bound: Size) -> Size:
 
 @frozen
 class AddOnes(Stage):
-    """total += the number of ones among `size` bits, modulo 2^width."""
+    """Adds the number of ones among `size` bits into `total`, modulo 2^width."""
 
     size: int
     width: int
@@ -117,15 +121,15 @@ class AddOnes(Stage):
 
 
 def group_size(width: Size) -> Size:
-    """How many bits to sum at a time into a `width`-bit total.
+    """Choose how many bits to sum at a time into a total of `width` bits.
 
-    About `width` of them keeps the ancillas logarithmic and the cost below 2 Toffolis a bit.
+    About `width` of them keeps the ancillas logarithmic, and the cost below 2 Toffolis a bit.
     """
     return 2 ** bit_length(width) - 1
 
 
 def grouped_sum_price(size: Size, width: Size) -> Size:
-    """The Toffolis that add `size` bits into a `width`-bit total, a group at a time.
+    """Return the Toffolis that add `size` bits into a total of `width` bits, a group at a time.
 
     A symbolic price is at most log₂ `width` + 1 too high, as it overcharges for the last group.
     """

@@ -1,4 +1,8 @@
-"""T gates that run side by side, each pair on its own copy of a phase-gradient qubit."""
+"""T gates that run side by side, each pair on a catalyst of its own.
+
+A *catalyst* is a copy of the phase gradient's third qubit, which a pair of T gates uses and returns
+unchanged. With only the gradient's own qubit, the pairs would have to take turns.
+"""
 
 from attrs import frozen
 
@@ -9,13 +13,13 @@ from bloqs.parts.phase_gradient import GradientGadget, TwoTGates
 
 
 def catalyst_shapes(count: int) -> Shapes:
-    """The register that lets T gates run side by side, each pair on a catalyst of its own."""
+    """Return the shape of a register of `count` catalysts, or no register if `count` is 0."""
     return {"catalysts": (count,)} if count else {}
 
 
 @frozen
 class Catalysts(GradientGadget):
-    """From zero, an even number of copies of the gradient's third qubit, at a Toffoli for two.
+    """Prepares an even number of catalysts from zero, by one Toffoli for every two.
 
     Ideal T gates need no catalyst, so the simulator's shortcut leaves them at zero.
     """
@@ -37,7 +41,7 @@ class Catalysts(GradientGadget):
 
 @frozen
 class ParallelTGates(GradientGadget):
-    """T on each of 2 × `pairs` qubits in Toffoli depth 1, given what `Catalysts` prepares."""
+    """Applies T to 2 × `pairs` qubits in Toffoli depth 1, given a catalyst for each pair."""
 
     pairs: int
 
@@ -63,7 +67,7 @@ def _carries(c: Circuit, triples: list[tuple[Wire, Wire, Wire]]) -> list[Wire]:
 
 
 def new_catalysts(c: Circuit, count: int) -> Wires:
-    """Allocate and prepare `count` catalysts; `holding` undoes them."""
+    """Allocate and prepare `count` catalysts. Call it through `holding`, which undoes them."""
     catalysts = c.ancillas(count)
     if catalysts:
         c.call(Catalysts(count), catalysts=catalysts)

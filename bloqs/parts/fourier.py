@@ -23,7 +23,7 @@ class FourierTransform(Stage):
         (b - 1)² Toffolis.
 
     Args:
-        bits: b. It may be symbolic.
+        bits: The number of qubits, b. It may be symbolic.
 
     Registers:
         index: b qubits, with the lowest bit first both before and after.

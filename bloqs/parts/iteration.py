@@ -1,4 +1,4 @@
-"""What a binary index selects: a target, a table's entry or a one-hot wire.
+"""Circuits in which a binary index selects something: a target, a table's entry or one wire.
 
 References:
     Babbush et al., Encoding electronic spectra in quantum circuits with linear T complexity,
@@ -21,10 +21,11 @@ from bloqs.parts.logic import ones_of, parity, xor_into
 def iterate(
     c: Circuit, index: Wires, values: range, control: Wire | None = None
 ) -> Iterator[tuple[int, Wire]]:
-    """Each value in turn, with a wire that holds index == value (and `control`).
+    """Yield each of `values` in turn, with a wire that is 1 where `index` equals it.
 
-    L values cost L - 1 Toffolis, or L - 2 with no control. An index outside `values` acts as
-    some index inside.
+    This is unary iteration. If there is a `control`, the wire is 1 only where that is 1 too. The
+    wire is valid until the next value is asked for. L values cost L - 1 Toffolis, or L - 2 with no
+    control. An index outside `values` acts as some index inside.
     """
     if len(values) == 1:
         if control is None:
@@ -59,10 +60,14 @@ def _constant_one(c: Circuit) -> Wire:
 def one_hot(
     c: Circuit, index: Wires, length: int, control: Wire | None = None
 ) -> tuple[list[Wire], list[Wire]]:
-    """New wires that hold index == 0, 1, ... (and `control`), for use inside `holding`.
+    """Decode an index into one new wire for each value. Call it through `holding`.
 
-    The second list is empty if `length` is a power of two; else its one wire holds that the index
-    is out of range (and `control`).
+    If there is a `control`, all the wires are 0 where it is 0.
+
+    Returns:
+        Two lists of wires. Wire i of the first is 1 where the index is i, for each i below
+        `length`. The second is empty if `length` is a power of two. Otherwise it has one wire,
+        which is 1 where the index is out of range.
     """
     branches = [_constant_one(c) if control is None else parity(c, [control])]
     beyond: list[Wire] = []
@@ -84,7 +89,7 @@ def one_hot(
 
 
 def one_hot_price(length: int, controlled: bool) -> int:
-    """The Toffolis of `one_hot`."""
+    """Return the Toffolis of `one_hot` for `length` values, with or without a control."""
     levels = [(length - 1 >> position) + 1 for position in range(index_bits(length), 0, -1)]
     free = sum(branches == 1 << depth for depth, branches in enumerate(levels))
     return sum(levels) - (0 if controlled else free)
@@ -92,7 +97,10 @@ def one_hot_price(length: int, controlled: bool) -> int:
 
 @frozen
 class Lookup(Stage):
-    """output ^= table[index - first], for an index that the table covers."""
+    """XORs the entry `table[index - first]` into `output`, for an index that the table covers.
+
+    `index` has `index_size` qubits, and `output` has `width`.
+    """
 
     table: tuple[int, ...] = field(converter=storable)
     index_size: int
@@ -108,7 +116,7 @@ class Lookup(Stage):
         for value, selected in iterate(c, index, range(self.first, self.first + len(self.table))):
             c.cx(selected, *(output[bit] for bit in ones_of(self.table[value - self.first])))
 
-    # A filter's tables reach a million entries, so these two skip recording the gates.
+    # A filter's tables reach a million entries, so these two methods count without recording.
 
     def callees(self) -> Counter[Bloq]:
         if (branches := len(self.table) - 2) < 1:
@@ -131,7 +139,7 @@ class Lookup(Stage):
 
 @frozen
 class FlipIndexed(Stage):
-    """X on targets[index], at length - 2 Toffolis."""
+    """Flips the one of `length` targets that `index` selects, by length - 2 Toffolis."""
 
     length: int
     self_inverse = True

@@ -11,21 +11,25 @@ from scipy import optimize, special
 # The readout grid is this many bits finer than the window needs. Its spacing widens the
 # interval, by under 1% here.
 PADDING_BITS = 6
-# Room on an interval's wide side counts up to this many times the symmetric error.
+# The wide side of a lopsided interval is used only up to this many times the symmetric error.
 WIDEST_SIDE = 3
-# Half the length of the window that stands for any long one.
+# A window of twice this many heights stands in for any long window.
 _BLOCKS = 64
-# The widest interval that is sought, as calls times error. The best α needs under 14.
+# The largest product of calls and error that is searched. With the best α it is under 14.
 _MOST_PRODUCT = 40
 
 
 def kaiser_heights(blocks: int, alpha: float) -> NDArray[np.float64]:
+    """Compute the heights of one half of a Kaiser window of shape `alpha`, from its centre out.
+
+    There are `blocks` of them, and their squares sum to 1.
+    """
     heights = special.i0(math.pi * alpha * np.sqrt(1 - ((np.arange(blocks) + 0.5) / blocks) ** 2))
     return heights / np.linalg.norm(heights)
 
 
 def _density(heights: NDArray[np.float64], run: int, errors: NDArray[np.float64]) -> np.ndarray:
-    """The probability density of the phase error, for heights that each repeat `run` times."""
+    """Compute the probability density of the phase error, if each height repeats `run` times."""
     centres = np.arange(len(heights)) + 0.5
     batches = np.array_split(errors * run, len(heights) * len(errors) // 10**6 + 1)
     transform = np.concatenate([np.cos(np.outer(batch, centres)) @ heights for batch in batches])
@@ -34,14 +38,27 @@ def _density(heights: NDArray[np.float64], run: int, errors: NDArray[np.float64]
 
 
 def density_series(heights: NDArray[np.float64], run: int, reach: float) -> Chebyshev:
-    """The density as a function of error / reach."""
+    """Fit a Chebyshev series to the probability density of the phase error.
+
+    Args:
+        heights: One half of the window.
+        run: How often each height is repeated.
+        reach: The largest error to cover, in radians. The series' variable is error / reach.
+    """
     # It is band-limited, so a short Chebyshev series holds it to rounding error.
     degree = 24 + 2 * math.ceil(reach * len(heights) * run)
     return Chebyshev.interpolate(lambda scaled: _density(heights, run, scaled * reach), degree)
 
 
 def miss_probability(heights: NDArray[np.float64], run: int, reach: float, grid: float) -> float:
-    """The largest probability, over the true phase, of reading a phase over `reach` away."""
+    """Find the probability of a reading that is over `reach` from the phase, for the worst phase.
+
+    Args:
+        heights: One half of the window.
+        run: How often each height is repeated.
+        reach: The largest error that is allowed, in radians.
+        grid: The spacing of the possible readings, in radians.
+    """
     if reach >= math.pi:
         return 0.0
     density = density_series(heights, run, reach)
@@ -56,12 +73,18 @@ def miss_probability(heights: NDArray[np.float64], run: int, reach: float, grid:
 
 @functools.lru_cache(64)
 def narrowest_interval(failure: float, alpha: float | None = None) -> tuple[float, float]:
-    """The α of a long window, and the product of its calls and its error in θ.
+    """Find how many calls a long window needs, for an error and a probability of failure.
 
-    The α is the best one, unless it is given.
+    Args:
+        failure: The largest probability of a larger error.
+        alpha: The window's shape α. By default it is the one that needs the fewest calls.
+
+    Returns:
+        That α, and the product of the calls and the error in θ, which is the same for any long
+        window.
 
     Raises:
-        ValueError: The window of this α fails too often, even far out in its tails.
+        ValueError: If a window of the given α fails too often, even far out in its tails.
     """
     if alpha is not None:
         return alpha, _product_at(alpha, failure)
@@ -85,7 +108,7 @@ def narrowest_interval(failure: float, alpha: float | None = None) -> tuple[floa
 
 
 def _product_at(alpha: float, failure: float) -> float:
-    """The product for an α that may be too small, so that the interval takes in side lobes."""
+    """Find the product for a given α. If α is small, the interval takes in side lobes."""
     # A short window has lighter tails than a long one.
     blocks = 8 * _BLOCKS
     heights = kaiser_heights(blocks, alpha)
@@ -102,6 +125,10 @@ def _product_at(alpha: float, failure: float) -> float:
 def _lopsided_gains(
     failure: float, alpha: float, product: float
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Tabulate two ratios to an interval's narrow side: its wide side, and the symmetric error.
+
+    The intervals of the table all fail equally often on one window.
+    """
     reach, sides = WIDEST_SIDE * product / _BLOCKS, np.linspace(1, 0, 3000, endpoint=False)
     density = density_series(kaiser_heights(_BLOCKS, alpha), 1, reach)
     tails = 0.5 - reach * density.integ(lbnd=0)(sides)
@@ -118,9 +145,13 @@ def symmetric_equivalent(
     failure: float,
     interval: tuple[float, float] | None = None,
 ) -> np.ndarray:
-    """About the error ±e that takes as many calls as an interval with these two sides.
+    """Estimate the symmetric error that takes as many calls as a lopsided interval does.
 
-    `interval` is what `narrowest_interval` gives for the window, which is by default the best one.
+    Args:
+        narrow: The error that is allowed on the interval's narrow side.
+        wide: The error that is allowed on its other side.
+        failure: The largest probability of a reading outside the interval.
+        interval: What `narrowest_interval` gives for the window. By default it is the best window.
     """
     gains = _lopsided_gains(failure, *(interval or narrowest_interval(failure)))
     return narrow * np.interp(wide / np.maximum(narrow, 1e-300), *gains)

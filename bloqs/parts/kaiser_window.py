@@ -34,9 +34,9 @@ from bloqs.parts.kaiser import (
 )
 from bloqs.parts.real_state import RealState
 
-# The places between two readings at which the true phase is tried.
+# The true phase is tried at this many places between two readings.
 _OFFSETS = 16
-# Rounding and the readout grid lengthen a window. The tests find it within this of the ideal.
+# Rounding and the readout grid lengthen a window, by at most this factor in the tests.
 _LENGTHENING = sympy.Rational(102, 100)
 
 
@@ -48,9 +48,11 @@ class KaiserWindow(Stage):
 
         I₀(πα √(1 - x²)),  normalised,  where x = (t + ½)/(K + 1).
 
-    It is symmetric, so it is held as a sign and a magnitude: the magnitude j stands for t = j where
-    the sign is 0, and for t = -1 - j where it is 1. A long window is a staircase. Its low
-    `run_bits` are Hadamards, so its table stays short however fine the estimate.
+    K is the window's `steps`, and I₀ is the modified Bessel function. The window is symmetric, so
+    it is held as a sign and a magnitude: the magnitude j stands for t = j where the sign is 0, and
+    for t = -1 - j where it is 1. A long window is a staircase, in which each *run* of neighbouring
+    magnitudes shares one height. Hadamards prepare the place within a run, so the table of heights
+    stays short however fine the estimate.
 
     Make one with `shortest` or `design`.
 
@@ -58,7 +60,7 @@ class KaiserWindow(Stage):
         At most 2(L - m - 1) + m(b - 2) Toffolis, for L heights, m = ⌈log₂ L⌉ and angles of b bits.
 
     Args:
-        heights: Prepares the height of each run of magnitudes.
+        heights: The state whose amplitudes are the heights of the runs.
         run_bits: Each run has 2^run_bits magnitudes.
         alpha: The shape α. A larger one fails less often, and has a wider peak.
 
@@ -83,10 +85,15 @@ class KaiserWindow(Stage):
         """Make the window of a given length and shape.
 
         Args:
-            steps: K, which is rounded up to fill the last run. It may be symbolic.
-            alpha: The shape.
-            bits: The precision of the rotations. It may be symbolic.
+            steps: The largest magnitude K, which is rounded up to fill the last run. It may be
+                symbolic.
+            alpha: The shape α. A larger one fails less often, and has a wider peak.
+            bits: The precision, in bits, of the rotations that prepare the heights. It may be
+                symbolic.
             run_bits: Each height is repeated 2^run_bits times.
+
+        Returns:
+            The window.
         """
         steps, alpha, bits = as_size(steps), as_real(alpha), as_size(bits)
         if is_expression(steps, bits, run_bits):
@@ -115,11 +122,21 @@ class KaiserWindow(Stage):
             failure: The largest probability of a larger error.
             sides: Lopsided intervals that must hold too, as `failures` takes them.
             alpha: The shape. By default it is the one that gives the shortest window.
+
+        Returns:
+            The window.
+
+        Raises:
+            ValueError: If the error or the failure is out of range, or if `alpha` is too small for
+                so rare a failure.
         """
         angle_error, failure = as_real(angle_error), as_real(failure)
         require_numbers(failure=failure)
         if not ((is_expression(angle_error) or angle_error > 0) and 0 < failure < 1):
-            raise ValueError("Give a positive error, and a failure between 0 and 1.")
+            raise ValueError(
+                f"The error in θ is {angle_error} and `failure` is {failure}. Give a positive "
+                "error, and a failure between 0 and 1."
+            )
         alpha, product = narrowest_interval(failure, alpha)
         bits = 8 + math.ceil(math.log2(1 / failure) / 2)
         # A staircase of B blocks leaks about 1/B² of the probability.
@@ -140,42 +157,60 @@ class KaiserWindow(Stage):
             steps = window.steps + 1 + window.steps // 1000
 
     def lengthened(self, factor: float) -> Self:
-        """The same shape over more steps."""
+        """Make a longer window of the same shape and precision.
+
+        Args:
+            factor: The number by which to multiply `steps`.
+
+        Returns:
+            A window of more than `factor` times the steps.
+        """
         steps = int(self.steps * factor) + 1
         return self.design(steps, self.alpha, self.heights.bits, self.run_bits)
 
     @property
     def steps(self) -> Size:
-        """K, the largest magnitude."""
+        """The largest magnitude, K. An estimation with this window makes 2K + 1 calls."""
         return self.heights.length * 2**self.run_bits - 1
 
     @property
     def magnitude_bits(self) -> Size:
-        """The size of `magnitude`."""
+        """The number of qubits in `magnitude`."""
         return self.run_bits + index_bits(self.heights.length)
 
     @property
     def phase_bits(self) -> Size:
-        """The size of the register that an estimation reads out."""
+        """The number of qubits in the `readout` of an estimation with this window."""
         return self.magnitude_bits + 1 + PADDING_BITS
 
     @property
     def amplitudes(self) -> NDArray[np.float64]:
-        """What the gates prepare for each power from -K - 1 to K, rounding included."""
+        """The amplitude that the gates give each power from -K - 1 to K, rounding included."""
         upper = np.repeat(self.heights.amplitudes, 1 << self.run_bits)
         return np.concatenate([upper[::-1], upper]) / math.sqrt(2 << self.run_bits)
 
     def failure(self, angle_error: float) -> float:
-        """The worst-case probability of missing θ by more than `angle_error`."""
+        """Compute the probability that amplitude estimation with this window misses θ.
+
+        Args:
+            angle_error: The error allowed in θ, in radians. That is half the error in a phase.
+
+        Returns:
+            The probability of a larger error, for the worst value of θ.
+        """
         grid = math.ldexp(math.tau, -self.phase_bits)
         return miss_probability(self.heights.amplitudes, 1 << self.run_bits, 2 * angle_error, grid)
 
     def failures(self, sides: NDArray[np.float64], angle_error: float) -> NDArray[np.float64]:
-        """The worst-case probability of missing each of some lopsided intervals.
+        """Compute the probability of missing each of some lopsided intervals around θ.
 
         Args:
             sides: How far below θ, in row 0, and how far above it, in row 1, a reading may lie.
+                Both are in radians.
             angle_error: The symmetric error that the window is meant for.
+
+        Returns:
+            An upper bound on that probability for each interval, at the worst value of θ.
         """
         reach = min(2 * WIDEST_SIDE * angle_error, math.pi)
         grid = math.ldexp(math.tau, -self.phase_bits)

@@ -13,21 +13,21 @@ from bloqs.core.formula import Formula
 from bloqs.core.sizes import Size, ceiling, excess
 
 Condition = Mapping[Wire, int]
-"""Holds when every wire has its value."""
+"""A value, 0 or 1, for each of some wires. The condition holds where all have their values."""
 
 
 def zeros(*registers: Wires) -> dict[Wire, int]:
-    """The condition that every qubit of these registers is 0."""
+    """Make the condition that every qubit of these registers is 0."""
     return {wire: 0 for register in registers for wire in register}
 
 
 def equals(register: Wires, value: int) -> dict[Wire, int]:
-    """The condition that a register holds `value`."""
+    """Make the condition that a register holds the number `value`."""
     return {wire: value >> position & 1 for position, wire in enumerate(register)}
 
 
 def ones_of(mask: int) -> list[int]:
-    """The positions of the set bits of `mask`, rising."""
+    """List the positions of the ones of `mask`, from the lowest."""
     positions = []
     while mask:
         lowest = mask & -mask
@@ -50,7 +50,7 @@ def negate_if(c: Circuit, condition: Condition, lean: bool = False) -> None:
 
 
 def negation_formula(controls: Size, lean: bool) -> Formula:
-    """Bounds on the cost of `negate_if`, for a symbolic number of controls."""
+    """Bound the cost of `negate_if`, for a symbolic number of controls."""
     if lean:
         return Formula(2 * controls, ancillas=2 * ceiling(sympy.sqrt(controls)) + 2)
     return Formula(excess(controls, 2), ancillas=excess(controls, 2))
@@ -66,31 +66,37 @@ def xor_into(c: Circuit, sources: Wires, target: Wire) -> None:
 
 
 def parity(c: Circuit, sources: Wires) -> Wire:
-    """A new wire that holds the XOR of `sources`."""
+    """Compute the XOR of `sources` on a new wire."""
     target = c.ancilla()
     xor_into(c, sources, target)
     return target
 
 
 def to_running_parities(c: Circuit, wires: Wires) -> None:
-    """Each wire becomes the XOR of those up to it, so that any run of them takes two wires."""
+    """Replace each wire by the XOR of all the wires up to it, which is its *running parity*.
+
+    The parity of any run of neighbouring wires is then the XOR of at most two.
+    """
     for before, wire in pairwise(wires):
         c.cx(before, wire)
 
 
 def run_ends(running: Wires, mask: int) -> Wires:
-    """The running parities whose XOR is the parity on `mask`: few, if it is sparse or dense."""
+    """Pick the running parities whose XOR is the parity of the original wires in `mask`.
+
+    Each run of ones in the mask takes at most two, so they are few if it is sparse or dense.
+    """
     return [running[position] for position in ones_of(mask ^ mask >> 1)]
 
 
 def and_of_parities(c: Circuit, left: Wires, right: Wires) -> Wire:
-    """A new wire that holds the product of two XORs, at one Toffoli."""
+    """Compute (the XOR of `left`) AND (the XOR of `right`) on a new wire, by one Toffoli."""
     with c.holding(parity, left) as a, c.holding(parity, right) as b:
         return c.and_(a, b)
 
 
 def _reduced_to_two(c: Circuit, controls: Wires, values: tuple[int, ...], lean: bool) -> Wires:
-    """At most two wires whose product is 1 when the controls have their values."""
+    """Compute at most two wires that are all 1 exactly where the controls have their values."""
     c.x(*(wire for wire, value in zip(controls, values, strict=True) if not value))
     if lean and len(controls) > 8:
         size = math.isqrt(len(controls))
@@ -107,7 +113,7 @@ def _reduced_to_two(c: Circuit, controls: Wires, values: tuple[int, ...], lean: 
 
 @frozen
 class FlipIf(Stage):
-    """X on `target` when the m `controls` equal `values`.
+    """Flips `target` where the m `controls` equal `values`.
 
     It costs m - 1 Toffolis on m - 2 ancillas or, if `lean`, about 2m on 2√m.
     """
@@ -136,7 +142,7 @@ class FlipIf(Stage):
 
 @frozen
 class NegateIf(Stage):
-    """The phase -1 when the m `controls` equal `values`: one Toffoli less than `FlipIf`."""
+    """Negates the state where `controls` equal `values`, by one Toffoli fewer than `FlipIf`."""
 
     values: tuple[int, ...]
     lean: bool = False
@@ -160,7 +166,7 @@ class NegateIf(Stage):
 
 @frozen
 class Parity(Stage):
-    """A CNOT from each of `size` sources to one target."""
+    """XORs `size` sources into one target, by a CNOT from each."""
 
     size: int
     self_inverse = True
@@ -175,7 +181,7 @@ class Parity(Stage):
 
 
 def all_of(c: Circuit, condition: Condition) -> Wire:
-    """A new wire that holds whether `condition` does, for use inside `holding`."""
+    """Compute on a new wire whether `condition` holds. Call it through `holding`."""
     result = c.ancilla()
     c.x(result)
     for position, (wire, value) in enumerate(condition.items()):

@@ -21,7 +21,7 @@ MOST_LANES = 8
 
 
 def _gray_rank(code: int) -> int:
-    """The place of `code` in the Gray code."""
+    """Find the place of `code` in the Gray code."""
     rank = 0
     while code:
         rank ^= code
@@ -30,7 +30,7 @@ def _gray_rank(code: int) -> int:
 
 
 def _block_size(targets: int) -> int:
-    """The sources that `AddParities` takes at a time, for the fewest CNOTs on dense rows."""
+    """Choose how many sources `AddParities` takes at a time, for the fewest CNOTs on dense rows."""
     return min(range(1, 13), key=lambda size: ((1 << size) - 2 + targets) / size)
 
 
@@ -79,7 +79,7 @@ class AddParities(Stage):
 
 @functools.cache
 def _ending_at(top: int) -> list[int]:
-    """The masks whose highest bit is `top`, each one bit from the last."""
+    """List the masks whose highest bit is `top`, so that each differs from the last in one bit."""
     return [1 << top | rank ^ rank >> 1 for rank in range(1 << top)]
 
 
@@ -120,7 +120,7 @@ class GatherParities(Stage):
             c.cx(total, targets[min((rank & -rank).bit_length(), self.lanes) - 1])
             start = end
 
-    # A table of cliques has thousands of these, so these two skip recording the gates.
+    # A table of cliques has thousands of these stages, so these two count without recording.
 
     def callees(self) -> Counter[Bloq]:
         return Counter({leaves.CX: len(self.columns) + (1 << self.lanes)})
@@ -134,5 +134,5 @@ _GRAY_RANKS = np.array([_gray_rank(code) for code in range(1 << MOST_LANES)], np
 
 @functools.lru_cache(4)
 def _additions(sources: Wires, total: Wire) -> list[Op]:
-    """A CNOT from each source. The stages of one table share these, which saves their memory."""
+    """List a CNOT from each source. The stages of one table share these, which saves memory."""
     return [(leaves.CX, (source, total)) for source in sources]

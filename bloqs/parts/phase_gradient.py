@@ -31,20 +31,24 @@ from bloqs.parts.logic import ones_of, xor_into
 
 
 class GradientGadget(Stage):
-    """A stage that touches the gradient, and says which ideal rotations it amounts to."""
+    """A stage that acts on the phase gradient, and says which ideal rotations it performs."""
 
     @abc.abstractmethod
     def build_ideal(self, c: Circuit, *args: Any, **kwargs: Any) -> None:
-        """The same unitary without the gradient: a simulator's shortcut, never counted."""
+        """Write the same unitary with ideal rotations, in place of gates on the gradient.
+
+        Simulators and native circuits use these. They are never counted as the stage's cost.
+        """
 
     def record_ideal(self) -> list[Op]:
+        """Run `build_ideal`, and return the gates that it wrote."""
         circuit = Circuit(width_of(self))
         self.build_ideal(circuit, **named_wires(self.shapes))
         return circuit.ops
 
 
 def ideal_ops(stage: Stage) -> list[Op] | None:
-    """The gates that stand in for a gradient gadget or its inverse; None for any other stage."""
+    """Return the ideal gates of a `GradientGadget` or its inverse, and None for any other stage."""
     if isinstance(stage, GradientGadget):
         return stage.record_ideal()
     if isinstance(stage, Inverse) and (forward := ideal_ops(stage.stage)) is not None:
@@ -70,7 +74,9 @@ def _add_into_gradient(c: Circuit, angle: Wires, bits: int, sign: Wires = ()) ->
 
 @frozen
 class PhaseByRegister(GradientGadget):
-    """exp(2πi angle/2^bits), conjugated where `sign` is 1, at bits - 2 Toffolis.
+    """Multiplies the state by exp(2πi a/2^bits), where a is the number in `angle`.
+
+    Where `sign` is 1, the phase is the opposite one. It takes bits - 2 Toffolis.
 
     Args:
         bits: The precision, 2 or more.
@@ -105,7 +111,10 @@ class PhaseByRegister(GradientGadget):
 
 @frozen
 class Phase(GradientGadget):
-    """diag(1, exp(2πi steps/2^bits)), at bits - 2 Toffolis. `bits` is 3 or more."""
+    """Applies diag(1, exp(2πi steps/2^bits)) to one qubit, by bits - 2 Toffolis.
+
+    `bits` must be 3 or more.
+    """
 
     steps: int
     bits: int
@@ -132,10 +141,13 @@ class Phase(GradientGadget):
 
 @frozen
 class TwoTGates(GradientGadget):
-    """T on each of two qubits, at one Toffoli.
+    """Applies a T gate to each of two qubits, by one Toffoli.
 
-    With the gradient's third qubit g, a + b + g = (a XOR b XOR g) + 2 carry(a, b, g): the sum
-    takes g's place, and the carry gets an S.
+    For those qubits a and b, and the gradient's third qubit g,
+
+        a + b + g = (a XOR b XOR g) + 2 carry(a, b, g).
+
+    The XOR takes the place of g, and the carry gets an S gate.
     """
 
     @property
@@ -164,7 +176,7 @@ def to_y_basis(c: Circuit, targets: Wires) -> None:
 
 
 def rotate_y(c: Circuit, target: Wire, steps: int, bits: int) -> None:
-    """Ry(2π steps/2^bits), up to a global phase that the inverse gates take back."""
+    """Apply Ry(2π steps/2^bits), up to a global phase that the inverse gates take back."""
     while bits and steps % 2 == 0:
         steps, bits = steps // 2, bits - 1
     with c.holding(to_y_basis, [target]):
@@ -176,10 +188,10 @@ def rotate_y(c: Circuit, target: Wire, steps: int, bits: int) -> None:
 
 
 def nearest_steps(radians: float, bits: int) -> int:
-    """An angle as the nearest whole number of steps of 2π/2^bits."""
+    """Round an angle to the nearest whole number of steps of 2π/2^bits."""
     return round(math.ldexp(radians / math.tau, bits))
 
 
 def radians_of(steps: int, bits: int) -> float:
-    """The angle of so many steps of 2π/2^bits."""
+    """Convert a number of steps of 2π/2^bits to radians."""
     return math.ldexp(steps * math.tau, -bits)

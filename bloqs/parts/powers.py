@@ -1,4 +1,4 @@
-"""A power of a step that a register selects."""
+"""Applying a step as many times as a register says."""
 
 import math
 from typing import Any
@@ -19,10 +19,11 @@ from bloqs.parts.logic import ones_of
 
 @frozen
 class SelectedPower(Stage):
-    """step^power for any power from 0 to `most`, in exactly `most` calls to the step.
+    """Applies a step as often as `power` says, from 0 to `most` times, in exactly `most` calls.
 
-    The lower bits of `power` switch 1, 2, 4, ... calls. The top bit switches the calls that are
-    left, and the lower bits are first reduced by that number.
+    Each bit of `power` switches a block of calls on or off. The lower bits have blocks of 1, 2, 4,
+    ... calls, and the top bit has the calls that are left. Where the top bit is 1, the size of its
+    block is first subtracted from the lower bits.
 
     Args:
         step: Has a `skip` qubit, and is the identity where that is 1.
@@ -57,7 +58,7 @@ class SelectedPower(Stage):
 
 @frozen
 class Switched(Stage):
-    """Any bloq as a step for `SelectedPower`: it acts on `system`, unless `skip` is 1."""
+    """Makes any bloq a step for `SelectedPower`. It acts on `system`, unless `skip` is 1."""
 
     bloq: Bloq = field(eq=exact_identity)
     takes_symbols = True
@@ -78,7 +79,7 @@ class Switched(Stage):
 
 
 def add_constant_if(c: Circuit, control: Wire, constant: int, total: Wires) -> None:
-    """total += constant, modulo its size, where `control` is 1."""
+    """Add `constant` into `total`, modulo 2^len(total), where `control` is 1."""
     if constant:
         addend = c.ancillas(len(total))
         ones = [addend[position] for position in ones_of(constant)]

@@ -1,4 +1,7 @@
-"""Finding the r-th one in a bit string, for r in superposition."""
+"""Finding the set bit of rank r in a string, where r is in superposition.
+
+The *rank* of a set bit is the number of set bits that come before it.
+"""
 
 import functools
 from collections.abc import Iterator
@@ -12,17 +15,17 @@ from bloqs.parts.logic import ones_of, parity
 
 
 def _countdown(c: Circuit, rank: Wires) -> Wires:
-    """New wires that hold -1 - rank, with the sign last."""
+    """Compute -1 - rank on new wires, with the sign bit last."""
     total = [*(parity(c, [bit]) for bit in rank), c.ancilla()]
     c.x(*total)
     return total
 
 
 def _scan(c: Circuit, blocks: list[Wires], rank: Wires) -> Iterator[tuple[Wire, Wires]]:
-    """For each block, whether it holds the one of this rank, and if so its rank from the end.
+    """Yield whether each block holds the bit of this rank, and if so its rank from the block's end.
 
-    A total starts at -1 - rank and gains each block's ones; its sign changes at the right block.
-    The ones must number 2^len(rank) at most.
+    A total starts at -1 - rank and gains each block's ones, so its sign changes at the right block.
+    There must be at most 2^len(rank) ones.
     """
     total = _countdown(c, rank)
     for block in blocks:
@@ -33,20 +36,22 @@ def _scan(c: Circuit, blocks: list[Wires], rank: Wires) -> Iterator[tuple[Wire, 
 
 
 def has_rank(c: Circuit, members: Wires, rank: Wires) -> Wire:
-    """A new wire that holds whether `members` has more than `rank` ones."""
+    """Compute on a new wire whether `members` has more than `rank` ones."""
     [(found, _)] = _scan(c, [members], rank)
     return found
 
 
 def has_rank_price(size: int, rank_size: int) -> int:
+    """Return the Toffolis of `has_rank`, for `size` members and a rank of `rank_size` bits."""
     return count_ones_price(size) + rank_size
 
 
 @frozen
 class Locate(Stage):
-    """XORs out where the one of a given rank is: a one-hot block, and a one-hot offset in it.
+    """Finds the set bit of a given rank among `size` members, at about 2 Toffolis a member.
 
-    Both stay zero if there are too few ones. It costs about 2 Toffolis a bit.
+    The members are cut into blocks. It flips the qubit of `block` for the block that holds that
+    bit, and the qubit of `offset` for its place there. It flips none if there are too few ones.
     """
 
     size: int
@@ -55,15 +60,17 @@ class Locate(Stage):
 
     @property
     def block_size(self) -> int:
+        """The number of members in a block: the power of two that takes the fewest Toffolis."""
         return _cheapest_block(self)
 
     @property
     def price(self) -> int:
+        """The Toffolis, worked out without building the gates."""
         return self._price_with(self.block_size)
 
     @property
     def ancillas(self) -> int:
-        """One for each Toffoli, and the sums and flags."""
+        """The ancillas that `find` leaves in use: one for each Toffoli, and the sums and flags."""
         block = self.block_size
         sums = self.rank_size + 2 * min(index_bits(block), self.rank_size) + 2
         full, rest = divmod(self.size, block)
@@ -87,7 +94,7 @@ class Locate(Stage):
         }
 
     def find(self, c: Circuit, members: Wires, rank: Wires) -> tuple[Wires, Wires]:
-        """The block and the offset on new wires, for use inside `holding`."""
+        """Compute the block and the offset on new wires. Call it through `holding`."""
         size = self.block_size
         blocks = [members[start : start + size] for start in range(0, self.size, size)]
         contents = c.ancillas(size)
@@ -118,9 +125,10 @@ def _products(c: Circuit, planes: list[Wires], block: slice) -> Wires:
 
 @frozen
 class LeanSearch:
-    """Finds the one of a given rank in the bitwise AND of `planes` strings, a block at a time.
+    """Finds the set bit of a given rank in the AND of `planes` strings, a block at a time.
 
-    It keeps about 3√size wires, where `Locate` keeps 2 size, but undoing it is not free.
+    Each string has `size` bits. The search keeps about 3√size wires, where `Locate` keeps 2 × size,
+    but undoing it costs its Toffolis again.
     """
 
     size: int
@@ -140,7 +148,7 @@ class LeanSearch:
         return Locate(self._block_size, min(index_bits(self._block_size), self.rank_size))
 
     def price(self, locates: bool) -> int:
-        """The Toffolis of `find`, or else of `exists`, together with those of undoing it."""
+        """Return the Toffolis of doing and undoing `find` if `locates`, or else `exists`."""
         full, rest = divmod(self.size, self._block_size)
         counts = full * count_ones_price(self._block_size) + count_ones_price(rest)
         once = (self.planes - 1) * self.size + counts + len(self._starts) * self.rank_size
@@ -150,17 +158,17 @@ class LeanSearch:
 
     @property
     def kept(self) -> int:
-        """The wires that `find` leaves alive."""
+        """The number of ancillas that `find` leaves in use."""
         inner = sum(shape[0] for shape in self._inner.shapes.values())
         return self.rank_size + 2 + index_bits(self.size) + len(self._starts) + inner
 
     @property
     def borrowed(self) -> int:
-        """The most wires that `find` takes beside those."""
+        """The most ancillas that `find` borrows for a while, beside those that it keeps."""
         return max(self._inner.ancillas, self.planes * self._block_size + self.rank_size)
 
     def exists(self, c: Circuit, planes: list[Wires], rank: Wires) -> Wire:
-        """A new wire that holds whether there are more than `rank` ones."""
+        """Compute on a new wire whether there are more than `rank` ones."""
         total = _countdown(c, rank)
         for start in self._starts:
             with c.holding(_products, planes, slice(start, start + self._block_size)) as bits:
@@ -169,7 +177,7 @@ class LeanSearch:
         return total[-1]
 
     def find(self, c: Circuit, planes: list[Wires], rank: Wires) -> tuple[Wires, Wire]:
-        """New wires that hold the place as a binary number, and whether there is one."""
+        """Compute on new wires the bit's place, as a binary number, and whether it exists."""
         inner, total = self._inner, _countdown(c, rank)
         contents, from_end, block, offset = (c.ancillas(*shape) for shape in inner.shapes.values())
         number, found = c.ancillas(index_bits(self.size)), c.ancilla()

@@ -18,7 +18,10 @@ from bloqs.parts.phase_gradient import PhaseByRegister, to_y_basis
 
 @frozen(cache_hash=True)
 class TableRotation(Stage):
-    """Turn |0> toward |1> by the looked-up number of steps of 2π/2^bits, with no phase."""
+    """Rotates `target` by an angle that `lookup` gives for `index`, in steps of 2π/2^bits.
+
+    An angle θ takes |0> to cos θ |0> + sin θ |1>, with no global phase.
+    """
 
     lookup: Lookup
     bits: int
@@ -40,14 +43,14 @@ class TableRotation(Stage):
 def rotate_by_table(
     c: Circuit, index: Wires, target: Wire, angles: tuple[int, ...], bits: int, first: int = 0
 ) -> None:
-    """Turn |0> toward |1> by 2π angles[index - first]/2^bits, with no phase."""
+    """Rotate `target` as `TableRotation` does, by the angle 2π angles[index - first]/2^bits."""
     if width := max(angles).bit_length():
         lookup = Lookup(angles, len(index), width, first)
         c.call(TableRotation(lookup, bits), index=index, target=target)
 
 
 def rotate_by_table_price(angles: tuple[int, ...], bits: int) -> int:
-    """The Toffolis of `rotate_by_table`."""
+    """Return the Toffolis of `rotate_by_table`."""
     return 2 * max(len(angles) - 2, 0) + bits - 2 if any(angles) else 0
 
 
@@ -85,19 +88,36 @@ class RealState(Stage):
 
     @classmethod
     def of_size(cls, length: Size, bits: Size) -> Self:
-        """Stand for any state of this length and precision, one of which is symbolic."""
+        """Make a symbolic stage that stands for any state of this length and precision.
+
+        Args:
+            length: The number of amplitudes.
+            bits: The precision of the angles, in bits. This or `length` must be symbolic.
+
+        Returns:
+            A stage that has a formula for its cost, and no gates.
+        """
         if not is_expression(length, bits):
             raise ValueError("Give a symbolic length or precision, or call `from_amplitudes`.")
         return cls(length, (), bits)
 
     @classmethod
     def from_amplitudes(cls, amplitudes: ArrayLike, bits: int) -> Self:
-        """Make the state with these amplitudes, normalised, from angles of `bits` bits."""
+        """Make the stage that prepares some amplitudes.
+
+        Args:
+            amplitudes: Real numbers, not all zero. They may be negative, and are normalised for
+                you.
+            bits: The precision of the angles, from 2 to 62 bits.
+
+        Returns:
+            The stage. Its `amplitudes` are those that it prepares with the rounded angles.
+        """
         norms = np.asarray(amplitudes, dtype=float)
         if norms.ndim != 1 or not np.isfinite(norms).all() or not norms.any():
             raise ValueError("Give a list of finite amplitudes, not all zero.")
         if not 2 <= bits <= 62:
-            raise ValueError(f"bits is {bits}; give 2 to 62.")
+            raise ValueError(f"`bits` is {bits}; give a number from 2 to 62.")
         length, levels = len(norms), []
         while len(norms) > 1:
             zero, one = np.append(norms, [0.0] * (len(norms) % 2)).reshape(-1, 2).T
@@ -108,7 +128,7 @@ class RealState(Stage):
 
     @property
     def amplitudes(self) -> NDArray[np.float64]:
-        """What the gates prepare, rounding included."""
+        """The amplitudes that the gates prepare, rounding included."""
         if self.is_symbolic():
             raise ValueError(f"{self} is symbolic, so it has no amplitudes; give it numbers.")
         state = np.ones(1)

@@ -11,7 +11,7 @@ from bloqs.parts.logic import swap_if
 
 
 def _exceeds(c: Circuit, first: Wires, second: Wires) -> Wire:
-    """The carry out of first + NOT second."""
+    """Compute whether `first` is larger than `second`, as the carry out of first + NOT second."""
     c.x(*second)
     carry: list[Wire] = []
     for pair in zip(first, second, strict=True):
@@ -36,7 +36,7 @@ class Comparator(Stage):
 
 
 def _network(count: int) -> Iterator[tuple[int, int]]:
-    """Batcher's merge exchange."""
+    """Yield the pairs of places that Batcher's merge exchange compares, to sort `count` numbers."""
     powers = [1 << position for position in reversed(range(index_bits(count)))]
     for power in powers:
         merges = [(0, power), *((power, larger - power) for larger in powers if larger > power)]
@@ -45,7 +45,11 @@ def _network(count: int) -> Iterator[tuple[int, int]]:
 
 
 def sort(c: Circuit, numbers: list[Wires]) -> list[Wire]:
-    """Sort in place, with a new wire for each comparator's record; for use inside `holding`."""
+    """Sort the numbers in place, from the least. Call it through `holding`.
+
+    Returns:
+        A new wire for each comparator, which is 1 where that one swapped its numbers.
+    """
     records = []
     for low, high in _network(len(numbers)):
         records.append(c.ancilla())

@@ -42,7 +42,13 @@ _ROUNDING_SHARE = sympy.Rational(1, 100)
 
 
 def chebyshev_ripple(length: int, edge: float) -> float:
-    """The filter's largest value at eigenvalues E/λ from `edge` up."""
+    """Find the largest factor by which a filter multiplies an eigenvector that it should remove.
+
+    Args:
+        length: The filter's number of walk steps.
+        edge: The least E/λ that it suppresses, where E is an eigenvalue of the Dirac operator and λ
+            is the walk's normalisation.
+    """
     if not length:
         return 1.0
     decay = math.exp(-length * math.atanh(edge)) if edge < 1 else 0.0
@@ -50,14 +56,20 @@ def chebyshev_ripple(length: int, edge: float) -> float:
 
 
 def chebyshev_length(ripple: float, edge: float) -> int:
-    """The least even length whose ripple from `edge` up is no larger."""
+    """Find the least even length at which `chebyshev_ripple` is at most `ripple`."""
     if ripple >= 1:
         return 0
     return 2 * math.ceil(math.acosh(1 / ripple) / math.atanh(edge) / 2) if edge < 1 else 2
 
 
 def chebyshev_weights(length: int, edge: float) -> NDArray[np.float64]:
-    """The w_j >= 0, summing to 1, with Σ w_j cos(2jφ) = ε T_length(cos φ / √(1 - edge²)).
+    """Compute the weight w_j of the walk's power 2j, for each j from 0 to length/2.
+
+    The weights are not negative, sum to 1, and satisfy
+
+        Σ w_j cos(2jφ) = ε T_length(cos φ / √(1 - edge²)),
+
+    where T is the Chebyshev polynomial, and ε is the `chebyshev_ripple`.
 
     This is the Dolph-Chebyshev window, folded in half. SciPy's `chebwin` forms 1/√(1 - edge²)
     directly, which loses most of a small edge's digits.
@@ -78,13 +90,16 @@ def chebyshev_weights(length: int, edge: float) -> NDArray[np.float64]:
 class ChebyshevFilter(Stage):
     """Projects a state of k-cliques on the Laplacian's kernel, by a weighted sum of walk powers.
 
-    Where `flag` becomes 1, the state has been multiplied by
+    It applies the power W^2j of the walk W with the weight w_j, for each j from 0 to ℓ/2. Where
+    `flag` becomes 1, the state has been multiplied by
 
-        Σ_j w_j cos(2j arcsin(B_G/λ)) = ε T_ℓ(√(1 - B_G²/λ²) / √(1 - gap/λ²)),
+        Σ_j w_j cos(2j arcsin(B_G/λ)) = ε T_ℓ(√(1 - B_G²/λ²) / √(1 - gap/λ²)).
 
-    for the Chebyshev polynomial T_ℓ. That is at most ε in size on every eigenvalue from the gap up.
-    On the kernel it is 1 whatever the rounding, as the weights w_j sum to 1. On the cliques, W^2j
-    and W^-2j act alike, so the filter runs forward powers only and tests once at the end.
+    Here B_G is the Dirac operator, whose square is the Laplacian, λ is the walk's `normalisation`,
+    and T_ℓ is the Chebyshev polynomial of degree ℓ. The factor is at most ε in size on every
+    eigenvalue of the Laplacian from the gap up. On the kernel it is 1 whatever the rounding, as the
+    weights sum to 1. On the cliques, W^2j and W^-2j act alike, so the filter runs forward powers
+    only, and tests for a clique once at the end.
 
     Make one with `from_graph`, `within` or `design`.
 
@@ -93,8 +108,8 @@ class ChebyshevFilter(Stage):
         add about 2ℓ Toffolis, and the end adds one clique test.
 
     Args:
-        walk: One step.
-        weights: Prepares the square roots of w_0, w_1, ...
+        walk: One step W of the walk, such as a `Walk` or a `CompactWalk`.
+        weights: The state whose amplitudes are the square roots of w_0, w_1, ...
 
     Registers:
         simplex: n qubits that start in a state of k-cliques. Qubit i is 1 if vertex i is in the
@@ -125,9 +140,19 @@ class ChebyshevFilter(Stage):
         *,
         missing_edges: bool = False,
     ) -> Self:
-        """Make the filter on the paper's walk around a graph's cliques of k vertices.
+        """Make the filter on the paper's walk, for a graph's cliques of k vertices.
 
-        `gap` and `error` are those of `within`. The others are those of `Walk.from_graph`.
+        Args:
+            graph: A networkx graph, an adjacency matrix, an `Adjacency` or a `GraphSize`.
+            k: The clique size, which is the homology's dimension plus one.
+            gap: A lower bound on the Laplacian's smallest nonzero eigenvalue.
+            error: The largest factor by which an eigenvector outside the kernel is multiplied.
+            missing_edges: Test the missing edges and not the edges. That is cheaper where more than
+                about half of the pairs of vertices are joined.
+
+        Returns:
+            The filter that `within` makes from `Walk.from_graph`. `k`, `gap` and `error` may be
+            symbolic, and the filter then has a formula in place of gates.
         """
         return cls.within(Walk.from_graph(graph, k, missing_edges=missing_edges), gap, error)
 
@@ -136,21 +161,31 @@ class ChebyshevFilter(Stage):
         """Make a filter that is within `error` of the projector on the kernel, rounding included.
 
         Args:
-            walk: One step.
+            walk: One step of the walk.
             gap: A lower bound on the Laplacian's smallest nonzero eigenvalue. The paper's λ_min
                 is its square root. It may be symbolic.
-            error: The largest factor by which any other eigenvector is multiplied. It may be
-                symbolic.
+            error: The largest factor by which an eigenvector outside the kernel is multiplied. It
+                may be symbolic.
+
+        Returns:
+            The filter, whose length and precision are chosen to meet that error.
 
         Raises:
-            ValueError: If the filter would have over two million steps.
+            ValueError: If `gap` or `error` is out of range, if the walk's rounding could close the
+                gap, or if the filter would have over two million steps.
         """
         gap, error = as_real(gap), as_real(error)
         if not (is_expression(gap) or gap > 0) or not (is_expression(error) or 0 < error < 1):
-            raise ValueError("Give a positive gap, and an error between 0 and 1.")
+            raise ValueError(
+                f"`gap` is {gap} and `error` is {error}. Give a positive gap, and an error between "
+                "0 and 1."
+            )
         edge = as_real(sympy.sqrt(gap) / walk.normalisation - (walk.drift or 0))
         if not is_expression(edge) and edge <= 0:
-            raise ValueError("The walk's rounding can close this gap; give its `dirac` more bits.")
+            raise ValueError(
+                f"The walk's rounded angles could close the gap of {gap}; give its `dirac` more "
+                "bits."
+            )
         ripple = as_real((1 - _ROUNDING_SHARE) * error)
         if is_expression(edge, ripple):
             length = 2 * ceiling(sympy.log(2 / ripple) / edge / 2)
@@ -161,7 +196,7 @@ class ChebyshevFilter(Stage):
                     f"A gap of {gap:.3g} needs a filter of {length:,} steps, past the limit of "
                     f"{MOST_FILTER_STEPS:,}. Give a larger gap, or a SymPy symbol for a formula."
                 )
-        # Each level's angles are off by π/2^bits at most, and move the weights by twice that.
+        # Each qubit of j is rotated to within π/2^bits, which moves the weights by twice that.
         rounding = 2 * sympy.pi * index_bits(half(length) + 1) / (_ROUNDING_SHARE * error)
         return cls.design(walk, length, edge, ceiling(log2(rounding)))
 
@@ -170,14 +205,21 @@ class ChebyshevFilter(Stage):
         """Make the filter of a given length.
 
         Args:
-            walk: One step.
-            length: The number of steps, which is even. It may be symbolic, and so may `bits`.
-            edge: The filter suppresses the eigenvalues E/λ from here up.
-            bits: The precision of the rotations that prepare the weights.
+            walk: One step of the walk.
+            length: The number of steps ℓ, which is even. It may be symbolic, and so may `bits`.
+            edge: The least E/λ that the filter suppresses, where E is an eigenvalue of the Dirac
+                operator and λ is the walk's `normalisation`. For a given gap it is √gap/λ.
+            bits: The precision, in bits, of the rotations that prepare the weights.
+
+        Returns:
+            The filter.
         """
         is_odd = not is_expression(length) and (length < 0 or length % 2)
         if is_odd or not (is_expression(edge) or edge > 0):
-            raise ValueError("Give an even length and a positive edge.")
+            raise ValueError(
+                f"`length` is {length} and `edge` is {edge}. Give an even length and a positive "
+                "edge."
+            )
         if is_expression(length, bits):
             return cls(walk, RealState.of_size(half(length) + 1, bits))
         require_numbers(edge=edge)
@@ -189,7 +231,16 @@ class ChebyshevFilter(Stage):
         return 2 * (self.weights.length - 1)
 
     def response(self, eigenvalues: ArrayLike) -> NDArray[np.float64]:
-        """The factor by which the gates multiply an eigenvector with each Laplacian eigenvalue."""
+        """Compute the factor by which the filter multiplies an eigenvector of the Laplacian.
+
+        It uses the rounded weights that the gates prepare.
+
+        Args:
+            eigenvalues: One eigenvalue of the Laplacian, or an array of them.
+
+        Returns:
+            The factor for each. Its square is the probability that the eigenvector sets `flag`.
+        """
         weights = self.weights.amplitudes**2
         sines = np.sqrt(np.maximum(eigenvalues, 0)) / self.walk.normalisation
         return np.polynomial.chebyshev.chebval(1 - 2 * sines**2, weights)
@@ -231,7 +282,16 @@ class ChebyshevFilter(Stage):
         flip_if(c, {passed: 1, **zeros(power, ancilla)}, flag)
 
     def sum_powers(self, c: Circuit, simplex: Wires, power: Wires, ancilla: Wires) -> None:
-        """Write the weighted sum of the walk's powers, which holds where `power` is zero again."""
+        """Write the gates of the weighted sum of the walk's powers, without the last test.
+
+        The sum has been applied on the part of the state in which `power` ends at zero.
+
+        Args:
+            c: The circuit on which to write.
+            simplex: The wires of the state to filter.
+            power: The wires for j, which start at zero.
+            ancilla: The wires for the walk's `ancilla`, which start at zero.
+        """
         powers = SelectedPower(self.walk.two_steps, self.length // 2)
         with (
             c.holding(Circuit.call, self.weights, index=power),

@@ -36,11 +36,12 @@ from bloqs.parts.arithmetic import (
 from bloqs.parts.iteration import Lookup
 from bloqs.parts.logic import Condition, equals, flip_if, zeros
 
+# Bounds the Toffolis of the lookup in `EdgeCountTest.conditions_at_weight`, and of undoing it.
 _LOOKUP_TOFFOLIS = 4
 
 
 def _pair_products(c: Circuit, simplex: Wires, pairs: list[list[int]]) -> list[Wire]:
-    """For each pair of vertices, a new wire that holds whether both are set."""
+    """Compute, on a new wire for each pair of vertices, whether both are in the set."""
     return [c.and_(simplex[u], simplex[v]) for u, v in pairs]
 
 
@@ -48,8 +49,9 @@ def _pair_products(c: Circuit, simplex: Wires, pairs: list[list[int]]) -> list[W
 class EdgeCountTest(GraphTest):
     """Tests whether k vertices form a clique, by counting the edges between them.
 
-    For a string x of k ones it flips `flag` where Σ x_u x_v = C(k, 2), summed over the edges uv. It
-    can be wrong on a string of another weight, which `WeightWindowTest` puts right.
+    For a string x of k ones it flips `flag` where Σ x_u x_v, summed over the edges uv, equals the
+    number of pairs C(k, 2). It can be wrong on a string with another number of ones, which
+    `WeightWindowTest` puts right.
 
     Cost:
         For E edges, E + (E - h⌊E/g⌋ + (w - 1)⌈E/g⌉) + w - 1 Toffolis at most: a product for each
@@ -101,7 +103,7 @@ class EdgeCountTest(GraphTest):
     def conditions_at_weight(
         self, c: Circuit, simplex: Wires, work: Wires, weight: Wires
     ) -> Condition:
-        # Two bits tell the three weights apart.
+        # The two lowest bits of the weight tell k - 1, k and k + 1 apart.
         index = weight[:2]
         wanted = [0] * (1 << len(index))
         for size in range(self.k - 1, min(self.k + 1, self.n) + 1):
@@ -115,7 +117,7 @@ class MissingEdgeTest(GraphTest):
     """Tests whether any set of vertices is a clique, by looking for a missing edge inside it.
 
     For a string x it flips `flag` where Π (1 - x_u x_v) = 1, taken over the pairs uv that are not
-    joined. That is right on every string, whatever its weight.
+    joined. That is right on every string, whatever its number of ones.
 
     Cost:
         2M - 1 Toffolis for M missing edges, on about 3√M qubits beside `simplex`.
@@ -171,7 +173,8 @@ class WeightWindowTest(ExtendedTest):
     """Tests whether any set of vertices is a clique of k - 1, k or k + 1 vertices.
 
     This is the paper's projector P, to which the Dirac operator B_G is restricted. It counts the
-    ones of the string, and hands that weight to the other test. Make one with `from_graph`.
+    ones of the string, which are its *weight*, and checks that the weight is in that window. `test`
+    then checks for a clique, and is told the weight. Make one with `from_graph`.
 
     Cost:
         That of `test`, and at most n + 2⌈log₂(n + 1)⌉ + 3 more Toffolis.
@@ -206,6 +209,9 @@ class WeightWindowTest(ExtendedTest):
             k: The clique size, which is the homology's dimension plus one.
             missing_edges: Test the missing edges and not the edges. That is cheaper where more
                 than about half of the pairs of vertices are joined.
+
+        Returns:
+            The test.
         """
         return cls(MissingEdgeTest(graph) if missing_edges else EdgeCountTest(graph, k), k)
 
@@ -218,7 +224,7 @@ class WeightWindowTest(ExtendedTest):
         ends = sum(at_least_price(bit_length(self.n), end) for end in (self.k - 1, self.k + 2))
         kept = count_ones_ancillas(self.n) + ends + 2
         if isinstance(self.test, EdgeCountTest) and self.is_symbolic():
-            # The planner leaves out the lookup of the edges wanted, but a bound may not.
+            # The planner's price leaves out the test's small lookup, but an upper bound may not.
             ends += _LOOKUP_TOFFOLIS
         return self.extended.price.beside(count_ones_price(self.n) + ends, 2, kept)
 

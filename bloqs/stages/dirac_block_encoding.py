@@ -1,4 +1,4 @@
-"""Stage 4: the Dirac operator as a block of a unitary, by a selected Majorana string."""
+"""Stage 4: the Dirac operator as a block of a unitary, which selects a vertex to add or remove."""
 
 from collections.abc import Mapping
 from typing import Self
@@ -54,7 +54,10 @@ _WASTE_OF_HADAMARDS = 0.5
 
 @frozen
 class SelectMajorana(Stage):
-    """γ_index = Z…Z X_index, or X on `beyond` for an index past n; nothing where `skip` is 1."""
+    """Applies the Majorana string γ_j = Z…Z X_j, for the vertex j in `index`.
+
+    An index of n or more flips `beyond` instead. Where `skip` is 1 it does nothing.
+    """
 
     n: int
     self_inverse = True
@@ -78,7 +81,10 @@ class SelectMajorana(Stage):
             c.free(before)
 
     def _switches(self, c: Circuit, index: Wires, skip: Wire) -> Wires:
-        """Whether to apply a string and, where that can happen, whether the index is past n."""
+        """Compute a wire that says whether to apply a string.
+
+        If n is not a power of two, a second wire says whether to flip `beyond` instead.
+        """
         c.x(skip)
         if self.n.bit_count() == 1:
             return [skip]
@@ -96,7 +102,7 @@ class SelectedDirac(Dirac):
 
         <0|V|0> = Σ γ_j / λ  on `ancilla`,
 
-    where λ is n, raised by the share `waste` at most where n is not a power of two.
+    where λ is n if n is a power of two, and otherwise at most n/(1 - `waste`).
 
     Cost:
         n - 1 Toffolis where n is a power of two. Otherwise at most 5⌈log₂ n⌉ + 20 more, at the
@@ -130,7 +136,7 @@ class SelectedDirac(Dirac):
 
     @property
     def normalisation(self) -> Real:
-        """The number λ by which the sum is divided, or a bound on it if n is symbolic."""
+        """The number λ by which the sum Σ γ_j is divided, or a bound on it if n is symbolic."""
         if not is_expression(self.n):
             return self.n / (1 - self.uniform.waste)
         if self.uniform.coin_bits:
@@ -139,7 +145,7 @@ class SelectedDirac(Dirac):
 
     @property
     def drift(self) -> float:
-        """The strings have exactly equal weights."""
+        """Zero: rounding moves no eigenvalue, as every γ_j has exactly the same weight."""
         return 0.0
 
     @property
@@ -173,7 +179,11 @@ class SelectedDirac(Dirac):
 
 @frozen
 class ProjectedDirac(Stage):
-    """`dirac` between two tests, whose failures leave the block `ancilla` = 0."""
+    """Runs `dirac` between two clique tests. It holds the gates of `DiracBlockEncoding`.
+
+    A test that fails flips a qubit of `ancilla`, and so takes the state out of the block in which
+    `ancilla` is zero.
+    """
 
     dirac: SelectedDirac
     test: CliqueTest
@@ -214,9 +224,10 @@ class DiracBlockEncoding(BlockEncoding):
 
         <0|U|0> = B_G / α  on `ancilla`,  with α = n or a little more.
 
-    `from_graph` makes one that needs nothing prepared. The constructor's default has α nearer to n,
-    but where n is not a power of two it has a `resource` register. You must then prepare that with
-    Qualtran's `PhaseGradientState(resource_bitsize)`, as Qualtran's combinators do not.
+    U is this bloq. `from_graph` makes one that needs nothing prepared. The constructor's default
+    `waste` brings α nearer to n, but adds a `resource` register if n is not a power of two. You
+    must then prepare that register with Qualtran's `PhaseGradientState(resource_bitsize)`, as
+    Qualtran's combinators of block encodings do not.
 
     Cost:
         `SelectedDirac`, and twice what it takes to run and undo `test`. `Walk` keeps the test in
@@ -224,7 +235,8 @@ class DiracBlockEncoding(BlockEncoding):
 
     Args:
         test: The projector on the complex. A `WeightWindowTest` gives the paper's B_G.
-        waste: As in `SelectedDirac`.
+        waste: The largest probability that the choice of a vertex is out of range, as in
+            `SelectedDirac`. From 0.5 up, no `resource` register is needed.
 
     Registers:
         system: A `QAny` of n qubits, whose highest bit is vertex 0.
@@ -245,10 +257,17 @@ class DiracBlockEncoding(BlockEncoding):
     def from_graph(
         cls, graph: GraphLike | GraphSize, k: Size, *, missing_edges: bool = False
     ) -> Self:
-        """Encode B_G around a graph's cliques of k vertices, with no `resource` register.
+        """Block-encode the Dirac operator on a graph's cliques of k - 1, k and k + 1 vertices.
 
-        α is then n rounded up to a power of two, and nothing need be prepared beforehand. The
-        arguments are those of `WeightWindowTest.from_graph`.
+        Args:
+            graph: A networkx graph, an adjacency matrix, an `Adjacency` or a `GraphSize`.
+            k: The clique size, which is the homology's dimension plus one.
+            missing_edges: Test the missing edges and not the edges. That is cheaper where more than
+                about half of the pairs of vertices are joined.
+
+        Returns:
+            A block encoding with no `resource` register, so that nothing need be prepared
+            beforehand. Its α is n rounded up to a power of two.
         """
         test = WeightWindowTest.from_graph(graph, k, missing_edges=missing_edges)
         return cls(test, _WASTE_OF_HADAMARDS)
@@ -260,26 +279,32 @@ class DiracBlockEncoding(BlockEncoding):
 
     @property
     def alpha(self) -> Real:
+        """The number α by which the block divides the Dirac operator."""
         return self.stage.dirac.normalisation
 
     @property
     def epsilon(self) -> float:
+        """The error of the block, which is zero."""
         return 0.0
 
     @property
     def system_bitsize(self) -> Size:
+        """The number of qubits in `system`, which is the number of vertices."""
         return self.test.n
 
     @property
     def ancilla_bitsize(self) -> Size:
+        """The number of qubits in `ancilla`."""
         return self.stage.shapes["ancilla"][0]
 
     @property
     def resource_bitsize(self) -> Size:
+        """The number of qubits in `resource`, which is 0 if no phase gradient is needed."""
         return gradient_bits_of(self.stage)
 
     @property
     def signal_state(self) -> BlackBoxPrepare:
+        """The preparation of the state of `ancilla` that marks the block, which is all zeros."""
         return BlackBoxPrepare(PrepareIdentity.from_bitsizes([self.ancilla_bitsize]))
 
     @property

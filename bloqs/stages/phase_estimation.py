@@ -29,24 +29,27 @@ _WINDOW = bloq_argument("a `KaiserWindow`, or call `within` with an error and a 
 
 
 class WindowedEstimation(Stage):
-    """Reads a phase into `readout`, from powers of a bloq that a Kaiser window weights."""
+    """The base of the estimations, which weight a bloq's powers by a window and read a phase."""
 
     window: KaiserWindow
 
     @property
     @abc.abstractmethod
     def subject(self) -> Bloq:
-        """The bloq whose registers are this one's, beside `readout`."""
+        """The bloq that is estimated. The estimation has its registers, and `readout`."""
 
     @property
     def calls(self) -> Size:
-        """The number of calls to that bloq or its inverse."""
+        """The number of calls to the estimated bloq or its inverse, which is 2K + 1."""
         return 2 * self.window.steps + 1
 
     def _reading(self, bits: Sequence[int]) -> int:
-        """The measured `readout` register, as a number."""
+        """Turn the measured bits of `readout` into a number."""
         if len(bits) != self.window.phase_bits:
-            raise ValueError(f"Give the {self.window.phase_bits} bits of `readout`, lowest first.")
+            raise ValueError(
+                f"{len(bits)} bits were given. Give the {self.window.phase_bits} bits of "
+                "`readout`, lowest first."
+            )
         return sum(int(bit) << position for position, bit in enumerate(bits))
 
     @property
@@ -87,8 +90,9 @@ class PhaseEstimation(WindowedEstimation):
 
         |Σ_p w_p exp(ip(φ - 2πm/2^b))|² / 2^b.
 
-    An error of ε, but for a probability δ, takes about ln(1/δ)/ε calls. Textbook phase estimation
-    takes about 1/δε. Make one with `within`, measure `readout`, and pass its bits to `decode`.
+    K is the window's `steps`, and b is its `phase_bits`. To be within ε of φ, except with a
+    probability δ, takes about ln(1/δ)/ε calls. Textbook phase estimation takes about 1/(δε). Make
+    one with `within`, measure `readout`, and pass its bits to `decode`.
 
     Cost:
         2K + 1 calls to the controlled U, one `KaiserWindow`, and under b² + b more Toffolis.
@@ -116,16 +120,21 @@ class PhaseEstimation(WindowedEstimation):
 
     def __attrs_post_init__(self) -> None:
         if "readout" in shapes_of(self.unitary):
-            raise ValueError("Rename the unitary's register 'readout'; it is taken.")
+            raise ValueError(
+                "Rename the unitary's register 'readout', as the estimation uses that name itself."
+            )
 
     @classmethod
     def within(cls, unitary: Bloq, error: Real, failure: float) -> Self:
         """Make the shortest estimation that meets an error and a confidence.
 
         Args:
-            unitary: U.
-            error: The error in φ, in radians. It may be symbolic.
+            unitary: The bloq U whose eigenphase φ is to be estimated.
+            error: The error allowed in φ, in radians. It may be symbolic.
             failure: The largest probability of a larger error.
+
+        Returns:
+            The estimation.
         """
         return cls(unitary, KaiserWindow.shortest(error / 2, failure))
 
@@ -134,7 +143,14 @@ class PhaseEstimation(WindowedEstimation):
         return self.unitary
 
     def decode(self, bits: Sequence[int]) -> float:
-        """The estimate of φ, from 0 up to 2π, from the bits of `readout`, lowest first."""
+        """Turn a measurement of `readout` into an estimate of the eigenphase.
+
+        Args:
+            bits: The measured value of each qubit of `readout`, lowest bit first.
+
+        Returns:
+            The estimate of φ in radians, from 0 up to 2π.
+        """
         return math.tau * self._reading(bits) / (1 << len(bits))
 
     @property
@@ -164,9 +180,12 @@ def _end_to_end(registers: Mapping[str, Wire | Wires]) -> list[Wire]:
 
 @frozen
 class GroverStep(Stage):
-    """U (2|0><0| - I) U† Z_flag, which adds 2θ to the state's angle; nothing where `skip` is 1.
+    """Applies the Grover step of a preparation U, or nothing where `skip` is 1.
 
-    The arguments are those of `AmplitudeEstimation`.
+        U (2|0><0| - I) U† Z_flag
+
+    If U sets its flag with the probability sin²θ, the step turns the prepared state by 2θ. The
+    arguments are those of `AmplitudeEstimation`.
     """
 
     preparation: Bloq
@@ -190,7 +209,7 @@ class GroverStep(Stage):
                 negate_if(c, {skip: 1, **zeros(_end_to_end(system))}, self.lean)
 
     def mark(self, c: Circuit, active: Wire, system: dict[str, Any]) -> None:
-        """Write Z_flag, where `active` is 1."""
+        """Negate the states whose flag is set, where `active` is 1."""
         c.cz(active, system[self.flag])
 
 
@@ -198,9 +217,10 @@ class GroverStep(Stage):
 class AmplitudeEstimation(WindowedEstimation):
     """Estimates θ, where sin²θ is the probability that a preparation sets its flag from zero.
 
-    This is Kaiser-window phase estimation of the Grover step. K steps turn the state to the angle
-    (2j + 1)θ for any j up to K, and a CZ on the flag negates that angle. So 2K + 1 calls to the
-    preparation give 2K + 2 consecutive powers, and sin²θ is not confused with cos²θ.
+    This is Kaiser-window phase estimation of the Grover step, which turns the prepared state by 2θ.
+    With K for the window's `steps`, K Grover steps turn the state to the angle (2j + 1)θ for any j
+    up to K, and a CZ on the flag negates that angle. So 2K + 1 calls to the preparation give 2K + 2
+    consecutive powers, and sin²θ is not confused with cos²θ.
 
     Make one with `within`, measure `readout`, and pass its bits to `decode`.
 
@@ -237,9 +257,15 @@ class AmplitudeEstimation(WindowedEstimation):
     def __attrs_post_init__(self) -> None:
         shapes = shapes_of(self.preparation)
         if shapes.get(self.flag) != ():
-            raise ValueError(f"{self.preparation} has no qubit named {self.flag!r}; set `flag`.")
+            raise ValueError(
+                f"{self.preparation} has no qubit named {self.flag!r}; set `flag` to the name of "
+                "its one-qubit register that marks success."
+            )
         if taken := shapes.keys() & {"readout", "power", "skip"}:
-            raise ValueError(f"Rename the preparation's register {taken.pop()!r}; it is taken.")
+            raise ValueError(
+                f"Rename the preparation's register {taken.pop()!r}, as the estimation uses that "
+                "name itself."
+            )
 
     @classmethod
     def within(
@@ -249,9 +275,12 @@ class AmplitudeEstimation(WindowedEstimation):
 
         Args:
             preparation: The bloq that sets the flag.
-            angle_error: The error in θ, in radians. It may be symbolic.
+            angle_error: The error allowed in θ, in radians. It may be symbolic.
             failure: The largest probability of a larger error.
             flag: The name of the preparation's qubit that marks success.
+
+        Returns:
+            The estimation.
         """
         return cls(preparation, KaiserWindow.shortest(angle_error, failure), flag)
 
@@ -265,7 +294,14 @@ class AmplitudeEstimation(WindowedEstimation):
         return GroverStep(self.preparation, self.flag, self.lean)
 
     def decode(self, bits: Sequence[int]) -> float:
-        """The estimate of θ, from 0 to π/2, from the bits of `readout`, lowest first."""
+        """Turn a measurement of `readout` into an estimate of θ.
+
+        Args:
+            bits: The measured value of each qubit of `readout`, lowest bit first.
+
+        Returns:
+            The estimate of θ in radians, from 0 to π/2. The flag's probability is sin²θ.
+        """
         reading = self._reading(bits)
         return math.pi * min(reading, (1 << len(bits)) - reading) / (1 << len(bits))
 
@@ -285,13 +321,19 @@ class AmplitudeEstimation(WindowedEstimation):
         c.call(self._fourier, index=readout)
 
     def mirror(self, c: Circuit, sign: Wire, system: dict[str, Any]) -> None:
-        """Turn the state after j steps into that after -1 - j, where `sign` is 1."""
+        """Write the gates that turn the state after j Grover steps into that after -1 - j steps.
+
+        Args:
+            c: The circuit on which to write.
+            sign: The control. The state is changed only where this wire is 1.
+            system: The wires of each of the preparation's registers, under its name.
+        """
         c.cz(sign, system[self.flag])
 
 
 @bloq_example
 def _kaiser_window_small() -> KaiserWindow:
-    """The window for 0.2 radians in θ, 19 times in 20."""
+    """The window that finds θ to within 0.2 radians, 19 times in 20."""
     return KaiserWindow.shortest(0.2, 0.05)
 
 

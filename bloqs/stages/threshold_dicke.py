@@ -36,7 +36,7 @@ from bloqs.parts.logic import equals, flip_if
 
 
 def _reach(c: Circuit, numbers: list[Wires], upper: Wires) -> list[Wire]:
-    """For each number, whether it is at least the threshold whose bits are `upper`.
+    """Compute, on a new wire for each number, whether it is at least the threshold in `upper`.
 
     A number with one bit more is compared with `upper` followed by a 1.
     """
@@ -56,7 +56,11 @@ def _reach(c: Circuit, numbers: list[Wires], upper: Wires) -> list[Wire]:
 
 @frozen
 class ThresholdBit(Stage):
-    """One step of the binary search: bit ^= k or more numbers reach `upper` followed by a 1."""
+    """Finds one bit of the threshold, as a step of the binary search.
+
+    `upper` holds the `known` bits above it, and `numbers` the top `known` + 1 bits of each vertex's
+    number. It flips `bit` if k or more of those are at least `upper` followed by a 1.
+    """
 
     n: int
     k: int
@@ -82,7 +86,7 @@ class ThresholdDicke(Preparation):
 
     Each of the n vertices draws a number of b = ⌈log₂ cn⌉ bits. A binary search finds the k-th
     largest, and the vertices whose numbers reach it are chosen. The sample fails if there is a tie
-    at that threshold, which has a probability of about 1/2c. Where it succeeds, the state is
+    at that threshold, which has a probability of about 1/(2c). Where it succeeds, the state is
 
         Σ_x |x> |garbage(x)> / √C(n, k),  summed over the strings x with k ones.
 
@@ -94,7 +98,8 @@ class ThresholdDicke(Preparation):
     Args:
         n: The number of vertices. It may be symbolic, and so may the others.
         k: The size of the set.
-        c: The numbers range over the least power of two that is at least cn.
+        c: The numbers range over cn values, rounded up to a power of two. A larger c makes a tie
+            rarer, and costs more bits.
 
     Registers:
         simplex: n qubits that start at zero. Qubit i becomes 1 if vertex i is chosen.
@@ -116,7 +121,15 @@ class ThresholdDicke(Preparation):
 
     @classmethod
     def from_graph(cls, graph: GraphLike | GraphSize, k: Size) -> Self:
-        """Make the preparation that picks k of this graph's vertices. The edges play no part."""
+        """Make the preparation that picks k of a graph's vertices. The edges play no part.
+
+        Args:
+            graph: A networkx graph, an adjacency matrix, an `Adjacency` or a `GraphSize`.
+            k: The size of the set.
+
+        Returns:
+            The preparation, with the default `c`.
+        """
         return cls(graph_or_size(graph).n, k)
 
     @property
@@ -137,7 +150,7 @@ class ThresholdDicke(Preparation):
     def log_candidates(self) -> float:
         if self.k == self.n:
             return 0.0
-        # Sum over the least chosen number: it has `levels` values at or above it.
+        # Sum over the least of the chosen numbers. `levels` counts the values at or above it.
         values = 1 << self.work_size
         levels = np.arange(1, values)
         least_is_there = self.k * np.log(levels / values) + np.log1p(-((1 - 1 / levels) ** self.k))

@@ -68,7 +68,15 @@ class UnaryDicke(IndexedPreparation):
 
     @classmethod
     def from_graph(cls, graph: GraphLike | GraphSize, k: Size) -> Self:
-        """Make the preparation that picks k of this graph's vertices. The edges play no part."""
+        """Make the preparation that picks k of a graph's vertices. The edges play no part.
+
+        Args:
+            graph: A networkx graph, an adjacency matrix, an `Adjacency` or a `GraphSize`.
+            k: The size of the set.
+
+        Returns:
+            The preparation, with the default `waste`.
+        """
         return cls(graph_or_size(graph).n, k)
 
     @property

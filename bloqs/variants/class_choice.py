@@ -15,7 +15,11 @@ from bloqs.parts.real_state import rotate_by_table, rotate_by_table_price
 
 
 def log_symmetric_sums(log_weights: tuple[float, ...], k: int) -> np.ndarray:
-    """Entry [i, j] is the logarithm of e_j of the weights from i on."""
+    """Tabulate the logarithms of the elementary symmetric polynomials of some weights.
+
+    Entry [i, j] is for the sum, over every way to choose j of the weights from the i-th on, of the
+    product of those chosen. j runs from 0 to k.
+    """
     sums = np.full((len(log_weights) + 1, k + 1), -np.inf)
     sums[:, 0] = 0
     for i in reversed(range(len(log_weights))):
@@ -24,7 +28,7 @@ def log_symmetric_sums(log_weights: tuple[float, ...], k: int) -> np.ndarray:
 
 
 def _so_far(position: int, classes: int, k: int) -> range:
-    """How many classes can have been chosen before this one."""
+    """Give the range of how many classes can have been chosen before the one at `position`."""
     return range(max(0, k - (classes - position)), min(k, position) + 1)
 
 
@@ -61,7 +65,11 @@ def _ideal_choice(log_weights: tuple[float, ...], k: int) -> _IdealChoice:
 
 @frozen
 class ChoiceStep(Stage):
-    """Choose one class or not, by an angle that depends on how many are chosen so far."""
+    """Chooses one class or not, by an angle that depends on how many are chosen so far.
+
+    `angles` has an entry for each value of `counter` from `fewest` up. The choice is then added to
+    `counter`.
+    """
 
     angles: tuple[int, ...]
     fewest: int
@@ -79,7 +87,11 @@ class ChoiceStep(Stage):
 
 @frozen(cache_hash=True)
 class ClassChoice(Stage):
-    """Goes through the classes with a counter, which ends at zero again.
+    """Prepares a superposition of the ways to choose k classes, with a qubit for each class.
+
+    The probability of a choice is in proportion to the product of its classes' weights. The stage
+    goes through the classes in turn, and counts those chosen in `counter`, which ends at zero
+    again.
 
     Args:
         log_weights: The logarithm of each class's weight.
@@ -97,6 +109,7 @@ class ClassChoice(Stage):
 
     @property
     def log_total(self) -> float:
+        """The logarithm of the summed weight of all the ways to choose k classes."""
         return self._ideal.log_total
 
     @functools.cached_property
@@ -106,6 +119,7 @@ class ClassChoice(Stage):
 
     @functools.cached_property
     def steps(self) -> list[ChoiceStep]:
+        """The step for each class, in order."""
         steps = []
         for position, angles in enumerate(self._angles.tolist()):
             counts = _so_far(position, len(self.log_weights), self.k)
@@ -115,7 +129,7 @@ class ClassChoice(Stage):
 
     @functools.cached_property
     def unevenness(self) -> float:
-        """The largest |log(prepared / ideal probability)| over all k-sets."""
+        """The most by which rounding moves the logarithm of any choice's probability."""
         ideal = self._ideal.log_odds
         is_possible = ideal > -math.inf
         # The cosine as a sine, so that a quarter turn gives exactly zero.
@@ -135,6 +149,7 @@ class ClassChoice(Stage):
 
     @property
     def price(self) -> int:
+        """The Toffolis, worked out without building the gates."""
         counting = len(self.steps) * (self.k.bit_length() - 1)
         return counting + sum(rotate_by_table_price(step.angles, self.bits) for step in self.steps)
 

@@ -27,11 +27,11 @@ from bloqs.parts.logic import (
 _MOST_ROWS_FACTORED = 512
 
 Product = tuple[int, int]
-"""Two masks: the product of the parities of the string on each."""
+"""Two masks of vertices, which stand for the product of the string's parities on each."""
 
 
 def _rank_factors(rows: dict[int, int]) -> list[Product]:
-    """A bilinear form over GF(2), given by its nonzero rows, as the fewest products."""
+    """Write a bilinear form over GF(2), given by its nonzero rows, as the fewest products."""
     products = []
     while rows:
         right = next(iter(rows.values()))
@@ -43,7 +43,7 @@ def _rank_factors(rows: dict[int, int]) -> list[Product]:
 
 
 def _rank(rows: Iterable[int]) -> int:
-    """How many products `_rank_factors` would give, found far more quickly."""
+    """Count the products that `_rank_factors` would give, far more quickly than it does."""
     basis: dict[int, int] = {}
     for row in rows:
         while (top := row.bit_length()) in basis:
@@ -54,7 +54,15 @@ def _rank(rows: Iterable[int]) -> int:
 
 
 class _Check(NamedTuple):
-    """The search for one class's missing edges. `faults` reads running parities onto new wires."""
+    """A way to look for the missing edges from one class to the later classes.
+
+    Attributes:
+        faults: Writes the gates, given the running parities of the string. It returns new wires,
+            which are all 0 if the string holds none of those missing edges.
+        outputs: The number of those wires.
+        toffolis: The Toffolis that `faults` takes.
+        ancillas: The ancillas that it leaves in use.
+    """
 
     faults: Callable[[Circuit, Wires], list[Wire]]
     outputs: int
@@ -63,7 +71,7 @@ class _Check(NamedTuple):
 
 
 def _by_pairs(forms: list[dict[int, int]]) -> _Check:
-    """One class against each later class: a bilinear form that is 1 on a missing edge."""
+    """Check one class against each later one, by a bilinear form that is 1 on a missing edge."""
 
     def value(c: Circuit, running: Wires, form: dict[int, int]) -> Wire:
         fault, *terms = (
@@ -82,7 +90,10 @@ def _by_pairs(forms: list[dict[int, int]]) -> _Check:
 
 
 def _by_stars(rays: dict[int, list[int]]) -> _Check:
-    """Each vertex of one class against all its later non-neighbours, class by class."""
+    """Check each vertex of one class against its non-neighbours in the later classes.
+
+    `rays` gives, for each vertex, the mask of its non-neighbours in each of those classes.
+    """
 
     def faults(c: Circuit, running: Wires) -> list[Wire]:
         fault = c.ancilla()
@@ -103,7 +114,7 @@ def _by_stars(rays: dict[int, list[int]]) -> _Check:
 
 @functools.lru_cache(4)
 def _checks(graph: Adjacency, classes: Classes) -> list[_Check]:
-    """For each class that misses an edge to a later one, the cheaper way to check it.
+    """Choose the cheaper check for each class that misses an edge to a later class.
 
     The vertices are numbered in class order.
     """
@@ -133,14 +144,15 @@ def _checks(graph: Adjacency, classes: Classes) -> list[_Check]:
 class ClassTest(GraphTest):
     """Tests a set with at most one vertex in each colour class for being a clique.
 
-    Only the missing edges between classes matter then, and a parity over a class is an OR. So the
-    test for a pair of classes is a bilinear form over GF(2). Each class is checked against the
-    later ones either pair by pair, or vertex by vertex, whichever is cheaper.
+    Only the missing edges between classes matter then. And as a class holds one vertex at most, the
+    parity of some of its qubits says whether any of them is set. So the test for a pair of classes
+    is a bilinear form over GF(2). Each class is checked against the later ones either pair by pair,
+    or vertex by vertex, whichever is cheaper.
 
     Cost:
-        For a pair of classes, the GF(2) rank of its block of missing edges. For a vertex, one
-        Toffoli for each later class in which it misses an edge. One more joins each result to the
-        rest.
+        A pair of classes takes as many Toffolis as the rank over GF(2) of its block of missing
+        edges. A vertex takes one for each later class in which it misses an edge. One more joins
+        each result to the rest.
 
     Args:
         graph: A networkx graph, an adjacency matrix or an `Adjacency`.

@@ -22,8 +22,10 @@ from bloqs.parts.uniform import Uniform
 class CliqueTable(IndexedPreparation):
     """Samples a random row of a table of cliques that were drawn classically.
 
-    The row's place in its page is made one-hot, on `simplex` while that is still empty. Any bit of
-    that row is then a parity, so one Toffoli a page reads it. Give the rows with `filled`.
+    The table is cut into *pages* of equal length. The row's place in its page is decoded into one
+    qubit for each place, on `simplex` while that is still empty. Any bit of the row at that place
+    is then a parity of those qubits, so one Toffoli for each page reads it. Give the rows with
+    `filled`.
 
     Cost:
         About b `length`/`page` + 2 `page` + kn Toffolis, for rows of b = k⌈log₂ n⌉ bits.
@@ -32,12 +34,13 @@ class CliqueTable(IndexedPreparation):
         n: The number of vertices.
         k: The size of a clique.
         length: The number of rows, a multiple of `page`.
-        page: The rows read at once, a power of two. Each past n takes an ancilla.
+        page: The number of rows in a page, a power of two. If it is more than n, each further row
+            takes an ancilla.
         cliques: The number of cliques that the rows were drawn from. No gate depends on it.
         waste: The largest probability of a row number past the table, which clears `ok`.
-        data: The rows, as `filled` packs them. The prices need none.
-        lanes: How many bits of a row are read at once, from 1 to 8. More than one take as many more
-            ancillas, and far fewer CNOTs on a long page.
+        data: The rows, as `filled` packs them. `price` and `ancillas` do not need them.
+        lanes: How many bits of a row are read at once, from 1 to 8. Reading more than one takes
+            that many more ancillas, and far fewer CNOTs on a long page.
 
     Registers:
         simplex: n qubits that start at zero. Qubit i becomes 1 if vertex i is chosen.
@@ -66,27 +69,46 @@ class CliqueTable(IndexedPreparation):
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         if self.page.bit_count() != 1 or self.length < 1 or self.length % self.page:
-            raise ValueError("`page` must be a power of two that divides the positive `length`.")
+            raise ValueError(
+                f"`page` is {self.page} and `length` is {self.length}. Give a positive `length`, "
+                "and a `page` that is a power of two and divides it."
+            )
         if not 1 <= self.lanes <= MOST_LANES:
             raise ValueError(f"`lanes` is {self.lanes}; give a number from 1 to {MOST_LANES}.")
 
     def filled(self, rows: ArrayLike) -> Self:
-        """This table with its rows, each the k vertex numbers of a clique."""
+        """Make a copy of this table that holds some rows.
+
+        Args:
+            rows: An array of `length` rows, each of which is the k vertex numbers of a clique.
+
+        Returns:
+            The table with those rows, whose gates can then be written.
+
+        Raises:
+            ValueError: If the array has another shape, or a row repeats a vertex or has a number
+                outside 0 to n - 1.
+        """
         table = np.sort(np.asarray(rows), axis=-1)
         if table.shape != (self.length, self.k):
-            raise ValueError(f"Give {self.length} rows of {self.k} vertices.")
+            raise ValueError(
+                f"The rows have the shape {table.shape}. Give {self.length} rows of {self.k} "
+                "vertices."
+            )
         if table.min() < 0 or table.max() >= self.n or not np.diff(table).all():
             raise ValueError(f"Each row must hold different vertices from 0 to {self.n - 1}.")
         return evolve(self, data=table.astype("<u4").tobytes())
 
     @property
     def rows(self) -> NDArray[np.uint32]:
+        """The rows that `filled` was given, each with its vertex numbers in rising order."""
         if not self.data:
             raise ValueError("The table has no rows yet; call `filled`.")
         return np.frombuffer(self.data, dtype="<u4").reshape(self.length, self.k)
 
     @property
     def uniform(self) -> Uniform:
+        """The superposition from which the row's number is drawn."""
         return Uniform.within(self.length, self.waste)
 
     @property
@@ -99,7 +121,10 @@ class CliqueTable(IndexedPreparation):
 
     @property
     def log_candidates(self) -> float:
-        """Minus the logarithm of a clique's probability, over the draw of the table too."""
+        """The natural logarithm of 1/p, where p is the probability of sampling any one clique.
+
+        That probability is taken over the classical draw of the table too.
+        """
         return math.log(self.cliques) - math.log1p(-self.uniform.waste)
 
     @property
@@ -139,7 +164,10 @@ class CliqueTable(IndexedPreparation):
             yield selected, (pages[number] >> shifts & 1).astype(bool).reshape(self.page, -1).T
 
     def _read(self, c: Circuit, page_number: Wires, places: Wires, work: Wires) -> None:
-        """work ^= the row. One wire goes from each bit's parity to the next, and then to zero."""
+        """XOR the selected row into `work`.
+
+        One ancilla goes from the parity for each bit to that for the next, and then back to zero.
+        """
         wires, bit, held = np.array(places, dtype=object), c.ancilla(), np.zeros(self.page, bool)
         for selected, columns in self._pages(c, page_number):
             for column, target in zip(columns, work, strict=True):
@@ -150,7 +178,7 @@ class CliqueTable(IndexedPreparation):
         c.free(bit)
 
     def _read_in_lanes(self, c: Circuit, page_number: Wires, places: Wires, work: Wires) -> None:
-        """As `_read`, with a wire for each lane. They go to their next parities together."""
+        """Read as `_read` does, but with an ancilla for each lane, and move those on together."""
         *bits, total = c.ancillas(self.lanes + 1)
         held, calls = np.zeros(self.page, np.uint8), 0
 

@@ -20,7 +20,10 @@ _shared_choice = functools.lru_cache(64)(ClassChoice)
 
 @frozen
 class PickMember(Stage):
-    """X on members[index], or on `beyond` if there is none; only where `chosen`, if given."""
+    """Flips the member of a class that `index` selects, or `beyond` if it is out of range.
+
+    With `has_choice`, it acts only where the qubit `chosen` is 1.
+    """
 
     size: int
     has_choice: bool
@@ -44,26 +47,29 @@ class PickMember(Stage):
 class ColourClassPreparation(Preparation):
     """Samples k vertices from different classes of a proper colouring.
 
-    It chooses k classes, weighted by their sizes, and then one vertex in each. A clique has at most
-    one vertex in a class, so it is among these e_k(class sizes) candidates, where e_k is the
-    elementary symmetric polynomial. A class whose index can be out of range weighs more by just
-    that much, which keeps the candidates equally likely.
+    It chooses k classes, weighted by their sizes, and then one vertex in each by a random index. A
+    clique has at most one vertex in a class, so it is among these candidates. Their number is the
+    sum, over the ways to choose k classes, of the product of the classes' sizes. A class whose
+    index can be out of range weighs more by just that much, which keeps the candidates equally
+    likely.
 
     Cost:
-        About n Toffolis for the vertices. With c > k classes, O(c(k + `choice_bits`)) more choose
-        them.
+        About n Toffolis for the vertices. If there are c > k classes, choosing among them takes
+        O(c(k + `choice_bits`)) more.
 
     Args:
         classes: A proper colouring with k classes or more, as a tuple of the vertices in each.
         k: The clique size.
         waste: The largest probability that one class's index is out of range.
         choice_bits: The precision of the rotations that choose the classes.
-        lean: Write the candidate twice a round, in place of holding it on n ancillas.
+        lean: In each round of amplification, write the candidate and unwrite it, in place of
+            holding it on n ancillas. That takes more Toffolis.
 
     Registers:
         simplex: n qubits that start at zero. Qubit i becomes 1 if vertex i is chosen.
-        seed: Starts at zero. It is left holding the choice of classes and its counter, unless there
-            are just k, and then each class's index.
+        seed: Starts at zero. It is left holding a qubit for each class that says whether it was
+            chosen, a counter that is zero again, and each class's index. If there are just k
+            classes, it holds only the indices.
         work: A qubit for each class whose size is not a power of two. It starts at zero, and
             becomes 1 if that class's index is out of range.
         ok: A qubit that starts at zero, and becomes 1 where the sample did not fail.
@@ -87,15 +93,20 @@ class ColourClassPreparation(Preparation):
     @n.default
     def _vertices(self) -> int:
         if len(self.classes) < self.k:
-            raise ValueError(f"{len(self.classes)} colour classes hold no {self.k}-clique.")
+            raise ValueError(
+                f"{len(self.classes)} colour classes hold no {self.k}-clique; give a k of at most "
+                f"{len(self.classes)}."
+            )
         return sum(map(len, self.classes))
 
     @functools.cached_property
     def uniforms(self) -> list[Uniform]:
+        """The superposition from which each class's index is drawn."""
         return [Uniform.within(len(members), self.waste) for members in self.classes]
 
     @functools.cached_property
     def choice(self) -> ClassChoice | None:
+        """The stage that chooses k of the classes, or None if there are only k."""
         if len(self.classes) == self.k:
             return None
         weights = tuple(uniform.log_outcomes for uniform in self.uniforms)
@@ -103,7 +114,7 @@ class ColourClassPreparation(Preparation):
 
     @property
     def seed_layout(self) -> list[int]:
-        """The sizes of the choice, the counter and each class's index."""
+        """The qubits in each part of `seed`: the choice, its counter, and each class's index."""
         choosing = [len(self.classes), self.k.bit_length()] if self.choice else [0, 0]
         return choosing + [uniform.size for uniform in self.uniforms]
 
@@ -149,7 +160,7 @@ class ColourClassPreparation(Preparation):
             c.call(uniform, seed=part)
 
     def _picks(self, seed: Wires) -> list[tuple[tuple[int, ...], Wires, Wires]]:
-        """Each class, with its choice qubit (or none) and its index."""
+        """List each class's members, with the qubit that chooses it (if any) and its index."""
         chosen, _, *parts = split(seed, *self.seed_layout)
         return [
             (members, chosen[which : which + 1], part[: index_bits(len(members))])

@@ -18,7 +18,11 @@ from bloqs.parts.catalysts import ParallelTGates, catalyst_shapes
 
 
 class _Split(NamedTuple):
-    """A node of the tree: γ_start turns toward γ_middle, which takes `right` parts to `left`."""
+    """A node of the tree: a rotation that moves weight from γ_start to γ_middle.
+
+    The squared weights that it leaves on the two are in the ratio `left` to `right`. The split is
+    *even* if those are equal.
+    """
 
     start: int
     middle: int
@@ -33,7 +37,10 @@ class _Split(NamedTuple):
 
 @functools.lru_cache(4)
 def _levels(n: int, depths: tuple[int, ...]) -> list[tuple[list[_Split], list[_Split]]]:
-    """The tree from the root down. Each level is an even number of even splits, and the rest."""
+    """List the tree's levels from the root down.
+
+    Each level is two lists: an even number of even splits, which run in pairs, and the rest.
+    """
     levels = []
     for nodes in _even_splits(depths) if depths else _equal_leaves(n):
         nodes.sort(key=lambda node: node.left != node.right)
@@ -43,7 +50,10 @@ def _levels(n: int, depths: tuple[int, ...]) -> list[tuple[list[_Split], list[_S
 
 
 def _equal_leaves(n: int) -> Iterator[list[_Split]]:
-    """The splits that weight all alike. A left subtree is a power of two, so most are even."""
+    """Yield the levels of a tree that gives every vertex the same weight.
+
+    Each left subtree has a power of two of the vertices, so most splits are even.
+    """
     spans = [(0, n)]
     while spans := [(start, size) for start, size in spans if size > 1]:
         lefts = [(start, 1 << (size - 1).bit_length() - 1, size) for start, size in spans]
@@ -53,7 +63,7 @@ def _equal_leaves(n: int) -> Iterator[list[_Split]]:
 
 
 def _even_splits(depths: tuple[int, ...]) -> list[list[_Split]]:
-    """The splits that put each vertex at its depth.
+    """List the levels of a tree of even splits that puts each vertex at its given depth.
 
     Any two nodes of one depth may be siblings, so each is paired with the next in the qubits'
     order. The spans of a level then never overlap.
@@ -67,7 +77,7 @@ def _even_splits(depths: tuple[int, ...]) -> list[list[_Split]]:
 
 
 def huffman_depths(degrees: Iterable[int]) -> tuple[int, ...]:
-    """Each vertex's depth in a Huffman tree, so that 2^-depth is near its share of the degrees.
+    """Find each vertex's depth in a Huffman tree, so that 2^-depth is near its share of degrees.
 
     An isolated vertex counts as one of degree 1.
     """
@@ -85,7 +95,7 @@ def huffman_depths(degrees: Iterable[int]) -> tuple[int, ...]:
 
 @frozen
 class MajoranaFrame(Stage):
-    """The Clifford that exchanges Y Z…Z X with Y on the first qubit, and negates that Y."""
+    """Applies the Clifford that exchanges the string Y Z…Z X with -Y on the first qubit."""
 
     size: int
 
@@ -103,9 +113,11 @@ class MajoranaFrame(Stage):
 
 @frozen
 class MajoranaTree(Stage):
-    """U, with U γ_0 U† = Σ weights[j] γ_j: n - 1 rotations exp(-θ γ_a γ_b / 2).
+    """Applies the unitary U that spreads γ_0 over all the vertices: U γ_0 U† = Σ w_j γ_j.
 
-    An even split has θ = π/4, a T gate between Cliffords, and two of them cost one Toffoli.
+    The w_j are the `weights` of `DiracUnitary`. U is a tree of n - 1 rotations exp(-θ γ_a γ_b / 2).
+    An even split has θ = π/4, which is a T gate between Cliffords, and two of those cost one
+    Toffoli.
     """
 
     n: int
@@ -148,25 +160,33 @@ class DiracUnitary(Dirac):
         V = Σ γ_j / √n,  with γ_j = Z…Z X_j.
 
     The γ_j anticommute, so V is unitary and Hermitian. Its normalisation is √n where
-    `SelectedDirac` has n, so a filter is √n times shorter. Rounded angles reweight the vertices,
-    which moves each eigenvalue by `drift` at most and leaves the kernel's dimension alone.
+    `SelectedDirac` has n, so a filter is √n times shorter.
+
+    V is built from a binary tree of rotations, each of which *splits* a weight between two groups
+    of vertices. A split is *even* if it gives them equal shares, and is then exact. Rounding the
+    other angles reweights the vertices, which moves each eigenvalue by `drift` at most and leaves
+    the kernel's dimension alone.
 
     Cost:
-        n - 2 Toffolis or fewer for the even splits of a tree over the vertices, and at most
-        2(`bits` - 2) for each of its O(log n) other splits.
+        n - 2 Toffolis or fewer for the even splits, which run in pairs, and at most 2(`bits` - 2)
+        for each of the O(log n) other splits.
 
     Args:
         n: The number of vertices.
-        bits: The precision of those other splits.
-        catalysts: How many pairs of T gates run at once.
-        depths: Makes V = Σ w_j γ_j with w_j² = 2^-depths[j], which must sum to 1. Every split is
-            then even, and nothing is rounded. The Laplacian becomes the weighted one, (√n V)² on
-            the complex, whose kernel has the same dimension.
+        bits: The precision, in bits, of the rotations for those other splits.
+        catalysts: How many pairs of even splits run at once, which is an even number. Each pair
+            needs a *catalyst*, a copy of one qubit of the phase gradient. With 0, the pairs take
+            turns on the gradient itself.
+        depths: Each vertex's depth in the tree, to give the vertices unequal weights. Then V = Σ
+            w_j γ_j with w_j² = 2^-depths[j], and those squares must sum to 1. Every split is even,
+            and nothing is rounded. The Laplacian becomes the weighted one, (√n V)² on the complex,
+            whose kernel has the same dimension.
 
     Registers:
         simplex: n qubits. Qubit i is 1 if vertex i is in the set.
         skip: A qubit, returned unchanged. Where it is 1, V does nothing.
-        catalysts: That many qubits, in the state that `Catalysts` prepares, and returned unchanged.
+        catalysts: The catalysts, returned unchanged. A filter prepares them itself, with
+            `bloqs.parts.catalysts.Catalysts`. It is absent if there are none.
         phase_grad: The phase gradient, returned unchanged. It is absent if no gate needs it.
 
     References:
@@ -187,7 +207,10 @@ class DiracUnitary(Dirac):
         if self.depths and (
             len(self.depths) != self.n or sum(Fraction(1, 2) ** d for d in self.depths) != 1
         ):
-            raise ValueError(f"Give the depths of the {self.n} leaves of a full binary tree.")
+            raise ValueError(
+                f"Give as `depths` those of the {self.n} leaves of a full binary tree, so that "
+                "2^-depth sums to 1 over them."
+            )
 
     @property
     def normalisation(self) -> float:
@@ -195,7 +218,7 @@ class DiracUnitary(Dirac):
 
     @property
     def weights(self) -> NDArray[np.float64]:
-        """The coefficient of each γ_j, rounding included."""
+        """The coefficient w_j of each γ_j in V, rounding included."""
         weights = np.zeros(self.n)
         weights[0] = 1
         for paired, alone in _levels(self.n, self.depths):
@@ -207,7 +230,7 @@ class DiracUnitary(Dirac):
 
     @property
     def drift(self) -> float:
-        """The distance from the ideal V in operator norm; infinite if a vertex is lost."""
+        """The distance from the ideal V in operator norm, or infinity if a weight rounds to 0."""
         if self.depths:
             return 0.0
         weights = self.weights
@@ -215,13 +238,13 @@ class DiracUnitary(Dirac):
 
     @property
     def price(self) -> int:
-        """The Toffolis, in closed form."""
+        """The Toffolis of V, worked out without building its gates."""
         pairs = sum(len(paired) // 2 for paired, _ in _levels(self.n, self.depths))
         return 2 * (pairs + sum(phase.bits - 2 for phase in self._lone_phases))
 
     @property
     def ancillas(self) -> int:
-        """The most that it borrows."""
+        """The most qubits that V borrows at once."""
         pairs = (len(paired) // 2 for paired, _ in _levels(self.n, self.depths))
         at_once = min(max(pairs, default=0), max(self.catalysts, 1))
         return max([at_once, *map(ancillas_of, self._lone_phases)])

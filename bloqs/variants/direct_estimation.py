@@ -25,8 +25,8 @@ class WalkMark(Stage):
         takes.
 
     Args:
-        walk: W, which has no `top` and no `ancilla`.
-        steps: An even number, 2 or more.
+        walk: One step W of the walk, which must have no `top` and no `ancilla`.
+        steps: The power of the walk, which is even, and 2 or more.
 
     Registers:
         simplex: n qubits. Qubit i is 1 if vertex i is in the set.
@@ -44,7 +44,10 @@ class WalkMark(Stage):
 
     def __attrs_post_init__(self) -> None:
         if self.steps < 2 or self.steps % 2 or self.walk.top or self.walk.ancilla_size:
-            raise ValueError("Give an even number of steps, of a walk with no `top` or `ancilla`.")
+            raise ValueError(
+                f"`steps` is {self.steps}. Give an even number of steps, 2 or more, and a walk "
+                "with no `top` and no `ancilla`, such as one on a `DiracUnitary`."
+            )
 
     @property
     def shapes(self) -> Shapes:
@@ -62,7 +65,10 @@ class WalkMark(Stage):
 
 @frozen
 class DirectStep(GroverStep):
-    """G = U (2|0><0| - I) U† D, for the D of `marker`; nothing where `skip` is 1."""
+    """Applies the Grover step with `marker` as its oracle D, or nothing where `skip` is 1.
+
+    U (2|0><0| - I) U† D,  for the preparation U.
+    """
 
     marker: WalkMark = field(kw_only=True)
     takes_symbols = False
@@ -75,20 +81,28 @@ class DirectStep(GroverStep):
 class DirectEstimation(AmplitudeEstimation):
     """Estimates the kernel's share of the cliques with no filter, by letting the walk mark it.
 
-    It finds θ, where sin²θ is the probability of the flag, times that share, over 1 + η. The bias η
-    grows with the probability of the flag, so the preparation is damped. The walk's reflection R
-    inverts D and fixes the prepared state, so R D turns the Grover step's power j into -1 - j on
-    that state. Negative powers therefore cost one more D in all.
+    This is amplitude estimation whose Grover step calls the `WalkMark` D where it would negate the
+    flag. It finds the angle θ with
+
+        sin²θ = c q / (1 + η),
+
+    where c is the probability of the flag, q is the kernel's share of the cliques, and η is a bias.
+    The bias grows with c, so the preparation is damped to keep c small.
+
+    The walk's reflection R inverts D and fixes the prepared state, so R D turns the Grover step's
+    power j into -1 - j on that state. Negative powers therefore cost one more D in all.
+
+    Make one with the constructor. The inherited `within` cannot, as it takes no `marker`.
 
     Cost:
         That of `AmplitudeEstimation`, K + 1 calls to `marker`, and one reflection on the cliques.
 
     Args:
         preparation: Gives the mixed state on cliques in `simplex`, where its flag is 1.
-        window: Sets K, and so the precision and the confidence.
+        window: Sets the number of Grover steps K, and so the precision and the confidence.
         flag: The name of the preparation's qubit that marks success.
         lean: Reflect about zero on fewer ancillas, at twice the Toffolis.
-        marker: D.
+        marker: The stage D that marks the kernel.
 
     Registers:
         those of `preparation`: They start at zero, and end as garbage.
@@ -109,7 +123,7 @@ class DirectEstimation(AmplitudeEstimation):
 
     @property
     def reflection(self) -> CliqueReflection:
-        """R where two guards are 1, and -1 elsewhere."""
+        """The stage that is the walk's reflection R where two guards are 1, and -1 elsewhere."""
         return CliqueReflection(self.marker.walk.test, (1, 1))
 
     def mirror(self, c: Circuit, sign: Wire, system: dict[str, Any]) -> None:

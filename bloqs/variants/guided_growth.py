@@ -15,12 +15,18 @@ from bloqs.parts.ranking import LeanSearch, Locate, has_rank, has_rank_price
 from bloqs.parts.uniform import Uniform, indices_of
 
 _Grown = tuple[list[Wires], Wire]
-"""The picks, one-hot or (if lean) as numbers, and whether every step found a vertex."""
+"""The wires of each picked vertex, and the wire that says whether every step found one.
+
+A pick is a binary number in the lean form, and otherwise has one wire for each vertex.
+"""
 
 
 @frozen
 class Neighbours(Stage):
-    """neighbours ^= the adjacency matrix times `pick`, by CNOTs alone."""
+    """XORs into `neighbours` those of the vertex that is set in `pick`, by CNOTs alone.
+
+    That is the product of the adjacency matrix and `pick`, over GF(2).
+    """
 
     graph: Adjacency = field(converter=adjacency_of)
     self_inverse = True
@@ -40,7 +46,7 @@ class Neighbours(Stage):
 
 
 def _below(c: Circuit, number: Wires, bound: int) -> Wire:
-    """A new wire that holds number < bound."""
+    """Compute on a new wire whether `number` is less than `bound`."""
     result = at_least(c, number, bound)
     c.x(result)
     return result
@@ -50,22 +56,23 @@ def _below(c: Circuit, number: Wires, bound: int) -> Wire:
 class GuidedGrowth(IndexedPreparation):
     """Samples a clique by growing it, one common neighbour at a time.
 
-    Step j draws r below bounds[j], and picks the r-th common neighbour of the picks so far. It
-    fails if there is none. Each ordered clique has the probability 1/Π bounds, and whatever
-    succeeds is a clique, so no test follows.
+    Step j draws a random *rank* r below bounds[j], and picks the r-th common neighbour of the
+    vertices that are picked so far. It fails if there is none. Each ordering of a clique has the
+    probability 1/Π bounds, and whatever succeeds is a clique, so no test follows.
 
     Cost:
         O(kn) Toffolis, however many edges there are: a few for each vertex at each step.
 
     Args:
         graph: A networkx graph, an adjacency matrix or an `Adjacency`.
-        bounds: One for each step, starting with n. No j-clique has more than bounds[j] common
-            neighbours, unless there are `ceilings`.
+        bounds: A bound for each of the k steps, of which the first is n. No clique of j vertices
+            may have more than bounds[j] common neighbours, unless `ceilings` are given.
         waste: The largest probability that one draw is at or above its bound.
         lean: Borrow about n log₂ k ancillas in place of 4kn, at about 3 times the Toffolis. Each
             vertex then counts the picks that it is joined to.
-        ceilings: The proven bounds, where `bounds` are tighter. An ordered clique is then lost if
-            one of its vertices has a rank at or above its step's bound.
+        ceilings: Bounds that every clique does meet, if `bounds` are tighter than that. An ordering
+            of a clique is then never sampled if one of its vertices has a rank at or above its
+            step's bound.
         is_tested: Whether a test follows after all, as in a relative complex. A round of
             amplification then holds the whole candidate.
 
@@ -101,7 +108,10 @@ class GuidedGrowth(IndexedPreparation):
     @k.default
     def _steps(self) -> int:
         if self.bounds[:1] != (self.graph.n,) or min(self.bounds) < 1:
-            raise ValueError("The bounds must start with n and be positive.")
+            raise ValueError(
+                f"`bounds` is {self.bounds}; give a tuple of positive numbers that starts with the "
+                f"number of vertices, {self.graph.n}."
+            )
         return len(self.bounds)
 
     @functools.cached_property
@@ -110,7 +120,7 @@ class GuidedGrowth(IndexedPreparation):
 
     @property
     def _rank_sizes(self) -> list[int]:
-        """After the first step: enough bits to count the common neighbours."""
+        """The bits of the rank at each step after the first: enough for every common neighbour."""
         return [index_bits(most) for most in (self.ceilings or self.bounds)[1:]]
 
     @property
@@ -121,7 +131,11 @@ class GuidedGrowth(IndexedPreparation):
 
     @property
     def _searches(self) -> list[LeanSearch]:
-        """The lean form's, after the first step. No count exceeds `counted`, so its ones tell."""
+        """The lean form's search at each step after the first.
+
+        Each vertex counts the earlier picks that it is joined to, of which there are `counted`. No
+        count is larger, so a count equals `counted` if it has a one wherever that number does.
+        """
         sizes = enumerate(self._rank_sizes)
         return [LeanSearch(self.n, 1 + counted.bit_count(), size) for counted, size in sizes]
 
@@ -139,13 +153,13 @@ class GuidedGrowth(IndexedPreparation):
         return PreparationPrice(self.draw_price, write + marks, hold)
 
     def _wide_price(self) -> tuple[int, int]:
-        """The Toffolis of holding every pick, and those saved by not finding the last."""
+        """Return the Toffolis of holding every pick, and those saved by not finding the last."""
         picks = [Locate(self.n, size).price + self.n for size in self._rank_sizes]
         every = one_hot_price(self.n, False) + sum(picks) + self.n * max(self.k - 2, 0)
         return every, picks[-1] - has_rank_price(self.n, self._rank_sizes[-1]) if picks else 0
 
     def _lean_price(self) -> tuple[int, int]:
-        """The same two figures for the lean form."""
+        """Return the two figures of `_wide_price` for the lean form."""
         searches = self._searches
         lookups = 4 * len(searches) * max(self.n - 2, 0)
         counts = 2 * self.n * sum(counted.bit_length() - 1 for counted in range(1, self.k - 1))
@@ -204,7 +218,11 @@ class GuidedGrowth(IndexedPreparation):
     def _grow_numbers(
         self, c: Circuit, simplex: Wires, first: Wires, ranks: list[Wires], pick_last: bool
     ) -> _Grown:
-        """The empty `simplex` holds the newest pick's neighbours, and counters the others'."""
+        """Grow a clique in the lean form, with each pick as a binary number.
+
+        The empty `simplex` is borrowed for the newest pick's neighbours. A counter for each vertex
+        holds how many of the earlier picks it is joined to.
+        """
         picks, found = [first], _below(c, first, self.n)
         neighbours = Lookup(self.graph.rows, len(first), self.n)
         counters: list[Wires] = []
@@ -229,7 +247,10 @@ class GuidedGrowth(IndexedPreparation):
     def _grow_one_hot(
         self, c: Circuit, first: Wires, ranks: list[Wires], pick_last: bool
     ) -> _Grown:
-        """Every step's wires stay alive. If the last step finds a vertex, every step did."""
+        """Grow a clique with each pick as one wire for each vertex, and keep every step's wires.
+
+        If the last step finds a vertex, then every step did.
+        """
         picks: list[Wires] = [one_hot(c, first, self.n)[0]]
         common: Wires = []
         for rank in ranks:

@@ -1,4 +1,4 @@
-"""A preparation that holds the list of all the cliques."""
+"""A preparation that looks a clique up in the list of them all."""
 
 import math
 from collections.abc import Mapping

@@ -14,7 +14,7 @@ from bloqs.variants.class_pairs import ClassTest
 
 
 def with_odd_classes(rest: CliqueTestPrice, colours: Iterable[int], k: int) -> CliqueTestPrice:
-    """The price of `rest` beside colourings with these numbers of classes."""
+    """Price an `OddClassTest`, given the number of classes in each of its colourings."""
     held = conditions = kept = 0
     for count in colours:
         if count == k:
@@ -30,15 +30,17 @@ def with_odd_classes(rest: CliqueTestPrice, colours: Iterable[int], k: int) -> C
 class OddClassTest(ExtendedTest):
     """Tests k vertices for being a clique, by counting the colour classes that hold an odd number.
 
-    In a colouring, k classes are odd exactly when no class holds two of the k vertices. That rules
-    out every missing edge inside a class. The parities are CNOTs, so only their sum costs Toffolis.
+    Call a class *odd* if it holds an odd number of the k vertices. Then k classes are odd exactly
+    when no class holds two of them, which rules out every missing edge inside a class. The parities
+    take only CNOTs, so only their sum costs Toffolis.
 
     Cost:
         That of `rest`, and under c + log₂ 2k more Toffolis for each colouring of c classes.
 
     Args:
-        rest: Tests the missing edges that no colouring covers. Unless the string has at most one
-            vertex in each of its classes anyway, they must be among `colourings`.
+        rest: The test for the missing edges that lie inside no class of any colouring. It needs a
+            string with at most one vertex in each of its own classes. Unless that is known, its
+            colouring must be one of `colourings`.
         k: The number of vertices in the set.
         colourings: Proper colourings, each of k classes or more.
 

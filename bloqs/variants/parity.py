@@ -18,7 +18,14 @@ _Form = list[tuple[int, int]]
 
 
 def parity_price(products: int, classes: int, lean: bool, shallow: bool = False) -> CliqueTestPrice:
-    """The price of a `ParityTest` with about a product a vertex, in classes that miss an edge."""
+    """Price a `ParityTest` from its size.
+
+    Args:
+        products: The number of products x_u y_u, which is at most one for each vertex.
+        classes: The number of classes that have a missing edge to check.
+        lean: As in `ParityTest`.
+        shallow: As in `ParityTest`.
+    """
     if lean:
         return CliqueTestPrice(products, 0, classes, classes, 2)
     kept = products * (3 if shallow else 1) + classes
@@ -34,7 +41,9 @@ class ParityTest(FactoredTest):
     new vertex misses a member in another class, that class touches exactly one missing edge. If it
     misses only a member of its own class, that class does. On other strings the test can be wrong.
 
-    A class's parity is Σ x_u y_u over its vertices u, where y_u is a parity of non-neighbours of u.
+    The number of missing edges that a class touches is, modulo 2, the sum of a *product* x_u y_u
+    for each of its vertices u. Here x_u is the qubit of u, and y_u is the parity of some of the
+    vertices that u is not joined to.
 
     Cost:
         At most n + c - 1 Toffolis, for c classes, however many edges there are.
@@ -44,7 +53,8 @@ class ParityTest(FactoredTest):
         classes: A proper colouring of it, as a tuple of the vertices in each class.
         lean: Keep one `work` qubit for each class in place of every product. A reflection then
             costs twice as much.
-        shallow: Hold every factor on an ancilla of its own, so that all products run at once.
+        shallow: Hold every x_u and y_u on an ancilla of its own, so that all the products run at
+            once.
         batched: Compute the y_u many at a time, by the method of the Four Russians. That takes no
             more Toffolis or qubits, and on a large irregular graph it takes far fewer CNOTs.
 
@@ -101,7 +111,7 @@ class ParityTest(FactoredTest):
         return price._replace(scratch=products + batch, kept=products + batch)
 
     def _batch_size(self, products: int, classes: int) -> int:
-        """How many y_u are held at once: as many as fit on the ancillas of the unbatched test."""
+        """Choose how many y_u to hold at once: as many as fit on the unbatched test's ancillas."""
         if self.lean:
             # These are idle until the classes' results are joined.
             return min(max(classes - 2, 2), products)
@@ -110,7 +120,7 @@ class ParityTest(FactoredTest):
 
     @property
     def gains_by_batches(self) -> bool:
-        """Whether batches are sure to take fewer CNOTs than one y_u at a time."""
+        """Whether `batched` is sure to take fewer CNOTs than computing one y_u at a time."""
         rows = [row for form in self._forms for _, row in form]
         if not rows:
             return False
@@ -129,7 +139,7 @@ class ParityTest(FactoredTest):
 
     @functools.cached_property
     def factor_prices(self) -> list[CliqueTestPrice]:
-        """The price of the same test on each component of the complement that has two classes."""
+        """The price of the test on each join factor with two or more classes to check."""
         prices = []
         firsts = [(self._order[form[0][0].bit_length() - 1], form) for form in self._forms]
         for factor in self.graph.join_factors():
@@ -139,7 +149,7 @@ class ParityTest(FactoredTest):
         return prices
 
     def _products(self, simplex: Wires) -> tuple[Wires, list[list[tuple[Wires, Wires]]]]:
-        """The wires in class order, and each product's factors as running parities of them."""
+        """List the wires in class order, and the running parities that make each x_u and y_u."""
         ordered = [simplex[vertex] for vertex in self._order]
         ends = functools.partial(logic.run_ends, ordered)
         return ordered, [[(ends(x), ends(y)) for x, y in form] for form in self._forms]
@@ -199,7 +209,7 @@ class ParityTest(FactoredTest):
         return logic.zeros([logic.parity(c, terms) for terms in products])
 
     def _batched_parities(self, c: Circuit, simplex: Wires) -> Wires:
-        """A wire for each class, which holds the sum of its products."""
+        """Compute a wire for each class, which holds the sum of its products."""
         products: list[list[Wire]] = [[] for _ in self._forms]
         for which, x, y in self._batches(c, simplex, keeps_last=True):
             products[which].append(c.and_(x, y))
@@ -210,7 +220,7 @@ class ParityTest(FactoredTest):
 
 @frozen
 class NegatePairs(Stage):
-    """The phase -1 for each pair of set qubits, by Cliffords alone."""
+    """Negates the state once for each pair of qubits that are both 1, by Cliffords alone."""
 
     size: int
     self_inverse = True
@@ -229,7 +239,7 @@ class NegatePairs(Stage):
 
 @frozen(cache_hash=True)
 class FactorReflection(Stage):
-    """The reflection on a parity test, taken one component of the complement at a time.
+    """Reflects on a parity test, one component of the graph's complement at a time.
 
     One new vertex has all its missing edges in one component, so the components' reflections
     multiply. A component that is a single class has one parity to reflect on, and the phase of a

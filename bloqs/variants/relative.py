@@ -21,8 +21,9 @@ class RelativeTest(ExtendedTest):
 
     Args:
         outer: A test for the cliques of L.
-        inner: Its missing edges are those of L that K lacks, and its classes are a colouring of L.
-            It matters only on cliques of L, where it is exact; a parity test would not be.
+        inner: A test that fails on a set with an edge of L that K lacks. So its graph misses just
+            those edges, and its classes are a colouring of L. Its answer matters only on the
+            cliques of L, where a `ClassTest` is exact and a parity test would not be.
 
     Registers:
         simplex: n qubits, returned unchanged. Qubit i is 1 if vertex i is in the set.

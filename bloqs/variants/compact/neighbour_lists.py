@@ -18,7 +18,11 @@ from bloqs.variants.compact.slots import REGISTER, number_bits, slots_of, slots_
 
 @functools.lru_cache(4)
 def later_neighbours(graph: Adjacency) -> list[list[int]]:
-    """Each edge once, in the list of the end that a degeneracy order takes first."""
+    """List each vertex's neighbours that come after it in a degeneracy order.
+
+    That order keeps removing a vertex of the least degree. Each edge is then in just one list, and
+    the longest list is as short as any order can make it.
+    """
     degrees = np.array([row.bit_count() for row in graph.rows], dtype=float)
     lists: list[list[int]] = [[] for _ in graph.rows]
     for _ in graph.rows:
@@ -32,7 +36,7 @@ def later_neighbours(graph: Adjacency) -> list[list[int]]:
 
 @frozen
 class IsListed(Stage):
-    """found ^= the parity of the entries that equal own XOR other."""
+    """Flips `found` once for each of the `length` entries that equals `own` XOR `other`."""
 
     length: int
     bits: int
@@ -54,13 +58,16 @@ class IsListed(Stage):
 class NeighbourListTest(GraphTest):
     """Tests a tuple of vertex numbers for being a clique, by looking up each vertex's neighbours.
 
-    It passes where one slot is empty and the others hold a clique, and is right while at most one
-    slot is empty. A list holds each neighbour XOR its owner, and is padded with zeros. So the
-    padding matches only a repeated vertex, and does so from both sides, which cancels.
+    A tuple passes where one slot is empty and the others hold a clique. The answer is right as long
+    as at most one slot is empty.
+
+    Each vertex has a list of neighbours, and each edge is in the list of one of its ends. An entry
+    is the neighbour's number XOR that of the list's owner, and a short list is padded with zeros.
+    So the padding matches only a repeated vertex, and does so from both sides, which cancels.
 
     Cost:
-        About 2(k + 1)(n⌈d/`piece`⌉ + kdb) Toffolis, where d is the graph's degeneracy, and twice
-        the first term if `lean`.
+        About 2(k + 1)(n⌈d/`piece`⌉ + kdb) Toffolis, and twice the first term if `lean`. Here d is
+        the length of the longest list, which is the graph's degeneracy, and b = ⌈log₂ n⌉.
 
     Args:
         graph: A networkx graph, an adjacency matrix or an `Adjacency`.
@@ -129,7 +136,17 @@ class NeighbourListTest(GraphTest):
         return {**self.joined(c, simplex), parity(c, slots_of(simplex, self.k)[1]): 1}
 
     def joined(self, c: Circuit, simplex: Wires) -> Condition:
-        """The full slots hold vertices, every two of them adjacent; for use inside `holding`."""
+        """Check that the full slots hold vertices, every two of which are joined.
+
+        Call it through `Circuit.holding`.
+
+        Args:
+            c: The circuit on which to write.
+            simplex: The wires of the register `numbers`.
+
+        Returns:
+            The value that each of some wires has where the check passes.
+        """
         numbers, empty = slots_of(simplex, self.k)
         bits, faults = len(numbers[0]), []
         adjacent = {pair: c.ancilla() for pair in combinations(range(self.k + 1), 2)}

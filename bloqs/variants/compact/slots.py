@@ -15,17 +15,17 @@ REGISTER = "numbers"
 
 
 def number_bits(n: int) -> int:
-    """The bits of one vertex number."""
+    """Count the bits of one vertex number, in a graph of n vertices."""
     return max(index_bits(n), 1)
 
 
 def slots_width(n: int, k: int) -> int:
-    """The qubits of the whole register, for cliques of k among n vertices."""
+    """Count the qubits of the whole register, for cliques of k among n vertices."""
     return (k + 1) * (number_bits(n) + 1)
 
 
 def slots_of(register: Wires, k: int) -> tuple[list[Wires], list[Wire]]:
-    """Each slot's number, and each slot's flag."""
+    """Cut the register into the wires of each slot's number, and the wire of each slot's flag."""
     size = len(register) // (k + 1)
     slots = [register[start : start + size] for start in range(0, len(register), size)]
     return [slot[:-1] for slot in slots], [slot[-1] for slot in slots]

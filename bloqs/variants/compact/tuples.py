@@ -18,10 +18,13 @@ from bloqs.variants.compact.slots import REGISTER, slots_of, slots_width
 class TuplePreparation(IndexedPreparation):
     """Samples k independent vertex numbers, and an empty slot, for the compact encoding.
 
-    A test then keeps the cliques among them, and `finish` antisymmetrises each.
+    A test then keeps the cliques among them. After that, the stage `finish` turns each clique into
+    the sum of all its orders, each with the sign of its permutation, which is how this encoding
+    holds a simplex.
 
     Cost:
-        O(k log n) Toffolis, and none if n and k + 1 are powers of two.
+        O(k log n) Toffolis, and none if n and k + 1 are powers of two. `finish` costs more, as it
+        sorts the k numbers, but it runs only after the last sample.
 
     Args:
         n: The number of vertices.
@@ -90,7 +93,7 @@ def _copy(c: Circuit, sources: list[Wires], targets: list[Wires]) -> None:
 
 @frozen
 class Antisymmetrise(Stage):
-    """From the sum over a clique's orders to its antisymmetric state, with the clique in `seed`.
+    """Turns the sum of a clique's orders into their antisymmetric sum, with the clique in `seed`.
 
     The seed forgets the order and keeps the sorted vertices, so the cliques are mixed, as the
     filter needs. Each swap that sorts an order, and the one that moves the empty slot, gives -1.

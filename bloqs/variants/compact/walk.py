@@ -15,7 +15,7 @@ from bloqs.variants.compact.slots import REGISTER, number_bits, slots_of, slots_
 
 @frozen
 class EmptySwap(Stage):
-    """S: flips each slot's flag where its number is in the uniform state.
+    """Flips each slot's flag where its number is in the uniform state. It is S in `CompactWalk`.
 
     So it fills the empty slot with every vertex at once, and empties each full one.
     """
@@ -37,10 +37,11 @@ class EmptySwap(Stage):
 
 @frozen
 class SlotReflection(Stage):
-    """One of the walk's two reflections; nothing where `skip` is 1.
+    """Applies one of the two reflections of `CompactWalk`, or nothing where `skip` is 1.
 
-    At `home` it is +1 where a slot is empty and the rest are a clique. Otherwise it is +1 where
-    every slot is full and they are no clique. Elsewhere it is -1.
+    With `home`, it leaves alone the tuples that have an empty slot and a clique in the rest.
+    Without, it leaves alone those whose slots are all full and are no clique. It negates every
+    other tuple.
     """
 
     test: neighbour_lists.NeighbourListTest
@@ -68,8 +69,9 @@ class CompactWalk(WalkStep):
     """Takes a step of the walk in the compact encoding, which stands for two steps of `Walk`.
 
     The step is W = R_home S R_outside S. S fills an empty slot with every vertex at once, and
-    empties each full one. The two Rs reflect on the cliques with an empty slot, and on the full
-    tuples that are no cliques. On the cliques, W^j is cos(2j arcsin √(Δ/2^b)), for the Laplacian Δ.
+    empties each full one. R_home reflects about the cliques with an empty slot, and R_outside about
+    the full tuples that are not cliques. On the cliques, W^j acts as cos(2j arcsin √(Δ/2^b)), where
+    Δ is the Laplacian and b = ⌈log₂ n⌉.
 
     Cost:
         Twice that of `test`, and 2(k + 1)(b - 1) more Toffolis. It has no rotation.

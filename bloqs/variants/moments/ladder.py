@@ -12,10 +12,10 @@ from bloqs.parts.phase_gradient import nearest_steps, radians_of, rotate_y
 
 @frozen
 class MajoranaLadder(Stage):
-    """Applies U, for which U X_0 U† = Σ weights[j] γ_j, in n - 1 CNOTs between neighbours.
+    """Applies the unitary U with U X_0 U† = Σ w_j γ_j, in n - 1 CNOTs between neighbours.
 
-    Rung j turns a part of X_j into Z_j. A CNOT that is controlled in the X basis then extends that
-    part to Z_j X_(j+1).
+    The w_j are the `weights` of `LadderDirac`. Rung j of the ladder turns a part of X_j into Z_j. A
+    CNOT that is controlled in the X basis then extends that part to Z_j X_(j+1).
     """
 
     n: int
@@ -39,7 +39,7 @@ class MajoranaLadder(Stage):
 
 @frozen
 class LadderDirac(Stage):
-    """Applies V = Σ γ_j / √n, as `DiracUnitary` does, in the fewest CNOTs and not Toffolis.
+    """Applies V = Σ γ_j / √n as `DiracUnitary` does, but saves CNOTs where that saves Toffolis.
 
     Cost:
         2n - 2 rotations of at most `bits` - 2 Toffolis each. With rotations as gates it takes
@@ -79,7 +79,7 @@ class LadderDirac(Stage):
 
     @property
     def drift(self) -> float:
-        """The distance from the ideal V in operator norm; infinite if a vertex is lost."""
+        """The distance from the ideal V in operator norm, or infinity if a weight rounds to 0."""
         weights = self.weights
         return math.dist(weights, [self.n**-0.5] * self.n) if weights.min() > 1e-9 else math.inf
 

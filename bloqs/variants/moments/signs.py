@@ -21,7 +21,7 @@ class SignPolynomial(Stage):
 
     Args:
         n: The number of qubits.
-        terms: The mask of each term's qubits. None is 0.
+        terms: The bit mask of each term's qubits. No mask may be 0.
         by_weight: Whether to apply S to every qubit too. That gives opposite signs to strings
             whose numbers of ones differ by 2.
 

@@ -20,9 +20,9 @@ class MomentStep(Stage):
         That of `dirac` and of `reflection`.
 
     Args:
-        dirac: V.
-        reflection: Gives the cliques one phase, and the other strings that this step meets the
-            opposite phase.
+        dirac: The Dirac operator, as the unitary V.
+        reflection: The stage that stands for 2P - I. It gives the cliques one phase, and the other
+            strings that this step meets the opposite phase.
 
     Registers:
         simplex: n qubits. Qubit i is 1 if vertex i is in the set.
