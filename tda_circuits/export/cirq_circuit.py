@@ -33,7 +33,7 @@ def to_cirq(compilation: Compilation, name: str, form: GateForm) -> cirq.Circuit
 
 
 def moments(placement: Placement) -> Iterator[cirq.Moment]:
-    """The stage's gates and its last measurements, as Cirq's moments."""
+    """Yield the stage's gates and its last measurements, as Cirq's moments."""
     qubits = [cirq.NamedQubit(name) for name in placement.qubit_names]
     if placement.native is not None:
         circuit = cirq.Circuit(_flag_set_aside(placement), operations(placement.native, qubits))
@@ -56,7 +56,10 @@ def _flag_set_aside(placement: Placement) -> list[cirq.Operation]:
 
 
 def _in_turn(placement: Placement, qubits: list[cirq.NamedQubit]) -> Iterator[cirq.Moment]:
-    """The gates, one a moment: Cirq's packing would undo the order that keeps the state sparse."""
+    """Yield each gate as a moment of its own.
+
+    Cirq's packing of moments would change the order of the gates, which keeps the state sparse.
+    """
     found, measured = leaves_of(placement.stage), not placement.unitary
     size = sum(
         found[leaf] * (4 if name == "unand" and measured else 1)

@@ -30,7 +30,7 @@ class GateForm:
         clifford_t: Whether Toffolis and Ands are written as T gates and measurements.
 
     Raises:
-        InputError: `clifford_t` is asked for with another.
+        InputError: If `clifford_t` is asked for together with `unitary` or `native`.
     """
 
     unitary: bool = False
@@ -40,8 +40,8 @@ class GateForm:
     def __post_init__(self) -> None:
         if self.clifford_t and (self.unitary or self.native):
             cause = Message(
-                "{--clifford-t} needs measurements to reach four T gates a Toffoli, and {other} "
-                "leaves them out",
+                "{--clifford-t} needs measurements to write each Toffoli in four T gates, and "
+                "{other} leaves measurements out",
                 other=self.switches[0],
             )
             raise InputError(cause, "give only one.")
@@ -74,7 +74,10 @@ def chosen_format(path: Path, to: str | None, form: GateForm) -> Format:
 
 
 def stands_for_jobs(method: EstimationMethod[Any] | None, stage: str) -> bool:
-    """Say whether this stage stands for all of a method's jobs, which no one circuit can hold."""
+    """Say whether a stage's name means all of a method's jobs, which no one circuit can hold.
+
+    A *job* is one of the different circuits that an estimation runs, with its repetitions.
+    """
     return bool(stage in (WHOLE, "estimation") and method and not method.stage_to_export(stage))
 
 
@@ -93,6 +96,7 @@ def check_folder(path: Path) -> None:
 
 
 def _files_exported_to(folder: Path) -> set[str]:
+    """Name the files that the folder's manifest lists, and itself, or none if it is not ours."""
     try:
         manifest = json.loads((folder / MANIFEST).read_text("ascii"))
         is_ours = manifest["generator"].startswith("tda-circuits ")

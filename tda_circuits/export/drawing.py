@@ -70,7 +70,7 @@ def _title(stage: Stage, names: Mapping[Stage, str]) -> str:
 def _boxes(
     stage: Stage, rows: Sequence[str], names: Mapping[Stage, str], frame: str = ""
 ) -> Iterator[_Box]:
-    """The stage's calls and gates as boxes. `rows` names the register of each of its qubits."""
+    """Yield a box for each call and run of gates. `rows` names the register of each qubit."""
 
     def rows_of(wires: Sequence[int]) -> list[str]:
         return [GRADIENT if w < 0 else rows[w] if w < len(rows) else _ANCILLAS for w in wires]
@@ -107,7 +107,7 @@ def _callee_boxes(
 
 
 def _shortened(boxes: list[_Box]) -> list[_Box]:
-    """Neighbours of one name become one box, and so does the middle of a long list."""
+    """Fit the boxes on the page, by merging neighbours of one name and then the middle ones."""
 
     def merged(title: str, group: list[_Box]) -> _Box:
         rows = frozenset[str]().union(*(box.rows for box in group))
@@ -125,7 +125,11 @@ def _shortened(boxes: list[_Box]) -> list[_Box]:
 
 
 def draw(compilation: Compilation, name: str, path: str | Path | None = None) -> Figure:
-    """Draw the named stage. A box has its compiled stage's name, or else its class's."""
+    """Draw the named stage, and save the figure if there is a `path`.
+
+    A box is titled with its stage's name in the compilation, or else with its class's name. A
+    `name` with a plot's suffix and no `path` is taken as the path, and the whole circuit is drawn.
+    """
     if path is None and Path(name).suffix[1:].lower() in PLOT_FORMATS:
         name, path = WHOLE, name
     name, stage, _ = named_stage(compilation, name)
@@ -172,7 +176,7 @@ def draw(compilation: Compilation, name: str, path: str | Path | None = None) ->
 
 
 def _draw_box(axes: Axes, box: _Box, rows: list[int], left: float, width: float) -> None:
-    """One block for each run of neighbouring wires, joined by a line."""
+    """Draw a box as one block for each run of neighbouring wires, with a line between them."""
     runs = itertools.groupby(enumerate(rows), lambda pair: pair[1] - pair[0])
     blocks = [[row for _, row in run] for _, run in runs]
     middle = left + width / 2

@@ -50,7 +50,7 @@ def write_folder(
         name = f"circuit_{place:0{len(str(len(jobs) - 1))}}"
         return Subject(compilation, name, form, jobs[place])
 
-    # The last is the deepest, and the sizes rise evenly to it.
+    # The last job is the deepest and the sizes rise evenly to it, so their mean is half its size.
     deepest = subject_of(len(jobs) - 1)
     if (size := len(jobs) * sum(map(len, lines_of(deepest))) / 2) > MOST_BYTES:
         cure = Message("try {--native}, {--unitary} or {--to qasm}, or a larger tolerance.")
@@ -58,7 +58,7 @@ def write_folder(
             cure = Message("leave out {--clifford-t}, or try a larger tolerance.")
         raise LimitError(
             f"The {len(jobs):,} circuits would take about {size / 1e9:.1f} GB, past the limit of "
-            f"{MOST_BYTES / 1e9:g}",
+            f"{MOST_BYTES / 1e9:g} GB",
             cure,
         )
     with progress.task("Writing", len(jobs)) as advance, replacing_folder(path) as scratch:

@@ -21,7 +21,7 @@ FROM_ZERO = (Preparation, AmplificationRound, AmplifiedCliques)
 
 
 def leftovers_of(stage: Stage) -> tuple[str, ...]:
-    """Name the registers that a stage needs at zero and leaves used, so that none can be shared."""
+    """Name a stage's leftovers: the registers that it needs at zero, and does not clear again."""
     if isinstance(stage, AmplifiedCliques | ChebyshevFilter):
         return "garbage", "flag"
     return ("work", "flag") if isinstance(stage, CliqueTest) else ()
@@ -46,7 +46,7 @@ class JoinedStages(Stage):
     stages: tuple[Stage, ...]
 
     def wiring(self) -> Iterator[tuple[Stage, dict[str, str]]]:
-        """Yield each stage, with the register here that each of its own stands on."""
+        """Yield each stage, with a map from its registers' names to those that they have here."""
         seen = Counter[str]()
         flags_to_come = sum("flag" in leftovers_of(stage) for stage in self.stages)
         # A reflection's guards are the Dirac operator's ancilla, and `mark` reads the latest flag.
@@ -79,7 +79,7 @@ class JoinedStages(Stage):
 
 
 def joined_stages(names: Sequence[str], stages: Sequence[Stage]) -> JoinedStages:
-    """Join the stages of one run, whose names may start with their term's.
+    """Join some stages of one run. A name's prefix, as in "term1.filter", is dropped.
 
     Raises:
         InputError: One of them is a whole run, or needs at zero what an earlier one has used.

@@ -36,14 +36,16 @@ def to_cirq(
             `native`, the circuit must then start from zero, and keeps only these registers' names.
 
     Returns:
-        The circuit. Its qubits are `cirq.NamedQubit`s such as "simplex[0]" and "flag[0]". Those
-        of "scratch" are borrowed, and start at zero. So that it can be added to a sample's
-        circuit, a test calls its work "test_work", and a filter calls its garbage "filter_garbage"
-        and first moves "flag" to "earlier_flag".
+        The circuit. Its qubits are `cirq.NamedQubit`s such as "simplex[0]" and "flag[0]". Those of
+        "scratch" are borrowed, and start at zero. Some registers are renamed, so that the circuit
+        can follow that of a preparation without using its qubits again. A test calls its `work`
+        "test_work". A filter calls its `garbage` "filter_garbage", and first moves "flag" to
+        "earlier_flag".
 
     Raises:
         InputError: For a bloq that is symbolic or not ours, or for a register that it lacks.
-        LimitError: For a circuit of over a million gates.
+        LimitError: For a circuit of over a million gates, or with `native` for a bloq that has over
+            two million before it is rewritten.
     """
     stage = bloq.stage if isinstance(bloq, DiracBlockEncoding | TypedRegisters) else bloq
     if not isinstance(stage, Stage):

@@ -31,12 +31,13 @@ class Placement:
         form: The gates to write it in.
         measured: The registers that are measured at the end.
         for_cirq: Whether the circuit may be added to another, which Cirq does by the qubits' names.
-            A test or a filter then keeps off what the sample before it has left.
+            A test or a filter then renames the registers that would clash with those of a
+            preparation before it.
 
     Attributes:
         unitary: Whether an And is undone by a Toffoli, and not by measurement.
         registers: The size of each register, in the order of the qubits' numbers.
-        renamed: The name in `registers` of each of the stage's own that is called otherwise there.
+        renamed: The new name of each of the stage's registers that was renamed for Cirq.
         native: The rewritten gates, or None if they were not asked for.
     """
 

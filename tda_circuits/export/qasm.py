@@ -1,8 +1,9 @@
-"""OpenQASM 3 and 2.
+"""One stage as OpenQASM 3 or 2.
 
-A `gate` cannot measure, and Qiskit reads no subroutine. So with measured uncomputes, stages are
-written in place, inside loops for their repeats; only Clifford stages are defined once. With
-unitary uncomputes, every stage is defined once. Version 2 has no loops, so it unrolls them.
+An OpenQASM `gate` cannot measure, and Qiskit reads no subroutine. So where Ands are undone by
+measurement, each stage is written out where it is called, with a loop for a repeat, and only the
+Clifford stages are defined once as gates. Where Ands are undone by Toffolis, every stage that
+resets no qubit is defined once. Version 2 has no loops, so it unrolls them.
 """
 
 import functools
@@ -47,7 +48,7 @@ _UNWRITTEN = {leaves.ALLOCATE, leaves.FREE}
 
 
 def _repeat_of(stage: Stage) -> tuple[Stage, int]:
-    """The stage as a number of calls to another; itself once if it is no repeat."""
+    """Return the stage that this one repeats, and how often. Any other stage is itself, once."""
     forward = stage.stage if isinstance(stage, Inverse) else stage
     if not (isinstance(forward, Repeat) and isinstance(forward.bloq, Stage)):
         return stage, 1
@@ -145,7 +146,10 @@ class Writer:
         return f"{self._wording.get(name, name)}{parameter} {', '.join(qubits)};"
 
     def _body(self, stage: Stage, qubits: Sequence[str], depth: int) -> Iterator[str]:
-        """The stage's gates on `qubits`, which end with the gradient for negative numbers."""
+        """Yield the lines of a stage's gates on `qubits`.
+
+        The gradient's qubits come last in `qubits`, so that its negative numbers index them.
+        """
         for bloq, numbers in self._schedule(stage):
             given = [qubits[number] for number in numbers]
             if isinstance(bloq, Stage):

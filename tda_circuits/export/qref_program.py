@@ -51,7 +51,10 @@ def _identifier(name: str) -> str:
 
 
 def _children(stage: Stage) -> Counter[Stage]:
-    """The callees that hold a Toffoli. A repeat counts as its body, and an inverse as its stage."""
+    """Count the calls to each stage that holds a Toffoli.
+
+    A repeat counts as that many calls to its body, and an inverse as a call to its stage.
+    """
     found: Counter[Stage] = Counter()
     for callee, calls in callees_of(stage).items():
         while isinstance(callee, Inverse | Repeat):

@@ -36,7 +36,8 @@ class Subject(Placement):
         compilation: The compiled circuit.
         name: The stage's name, or several joined by "+".
         form: As for `Placement`.
-        job: One of the run's jobs, to stand in place of a named stage. `name` is then its own.
+        job: One of the run's many circuits, to export in place of a named stage. `name` is then the
+            name to give it.
         for_cirq: As for `Placement`.
 
     Attributes:
@@ -99,16 +100,24 @@ class Subject(Placement):
 
 
 def named_stage(compilation: Compilation, name: str) -> tuple[str, Stage, Run | None]:
-    """Find a stage, with its name and run. A run of shots stands as the shot that it repeats.
+    """Find a stage by its name.
 
-    Names that are joined by "+" give those stages, one after another.
+    Names that are joined by "+" give those stages, one after another. The whole of a run that
+    repeats one shot gives that shot.
+
+    Returns:
+        The name of the stage that was found, the stage, and its run. The run is None for a stage
+        that spans several runs.
     """
     if isinstance(name, str) and JOINER in name:
         found = (named_stage(compilation, each.strip()) for each in name.split(JOINER))
         names, parts, runs = zip(*found, strict=True)
         joined = joined_stages(names, parts)
         if any(run is not runs[0] for run in runs):
-            raise InputError(f"The stages {name!r} are of different terms", "join those of one.")
+            raise InputError(
+                f"The stages {name!r} belong to different terms of the sum",
+                "join only stages of the same term.",
+            )
         return JOINER.join(names), joined, runs[0]
     whole = compilation.required_circuit(), compilation.run
     stages: dict[str, tuple[Stage, Run | None]] = {**compilation.stages, WHOLE: whole}
@@ -123,7 +132,7 @@ def named_stage(compilation: Compilation, name: str) -> tuple[str, Stage, Run | 
 
 
 def is_many_circuits(compilation: Compilation, name: str) -> bool:
-    """Say whether this name stands for all of a run's jobs, which no one circuit can hold."""
+    """Say whether this name means all the different circuits of a run, and not just one."""
     return stands_for_jobs(compilation.run.method if compilation.run else None, name)
 
 

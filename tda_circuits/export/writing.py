@@ -23,7 +23,18 @@ from tda_circuits.output.report import REPORT_FORMAT_VERSION
 def write(
     compilation: Compilation, path: Path, stage: str, to: str | None, form: GateForm
 ) -> dict[str, Any]:
-    """Write the file, in the format of its suffix unless `to` is given, and say what it holds."""
+    """Write a stage to a file, or to a folder if it is many circuits.
+
+    Args:
+        compilation: The compiled circuit.
+        path: The file or folder.
+        stage: The stage's name, or several joined by "+".
+        to: The format, or None to take it from the suffix of `path`.
+        form: The gates to write the stage in.
+
+    Returns:
+        The report of the export, which says what was written.
+    """
     to = chosen_format(path, to, form)
     if to != "qref" and is_many_circuits(compilation, stage):
         suffix = ".json" if to == "cirq" else ".qasm"

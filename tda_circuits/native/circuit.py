@@ -1,4 +1,4 @@
-"""A stage's native circuit, as pieces that many circuits can share."""
+"""A stage's native circuit, in which each rotation is one gate, as pieces that can be shared."""
 
 import functools
 import itertools
@@ -36,7 +36,7 @@ class Piece:
 
     @functools.cached_property
     def moments(self) -> Sequence[cirq.Moment]:
-        """Its gates on Cirq's line qubits, with none on more than two."""
+        """Its gates as Cirq's moments on line qubits, with each Toffoli written in CNOTs."""
         gates = (part for gate in self.gates for part in _on_two_qubits(gate))
         return cirq.Circuit(operations(gates, cirq.LineQubit.range(self.qubits))).moments
 

@@ -16,7 +16,7 @@ _ROTATIONS = {"ry": cirq.ry, "p": lambda angle: cirq.Z ** (angle / math.pi)}
 
 
 def operations(gates: Iterable[Gate], qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
-    """Put each gate on the qubits that its numbers pick."""
+    """Turn gates into Cirq's operations. A gate's qubit numbers are places in `qubits`."""
     for name, numbers, angle in gates:
         gate = CIRQ_GATES.get(name) or _ROTATIONS[name](angle)
         yield gate.on(*(qubits[number] for number in numbers))

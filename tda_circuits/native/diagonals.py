@@ -22,7 +22,8 @@ def sign_terms(stage: Stage) -> list[int] | None:
     This takes time in proportion to the 2^n strings.
 
     Returns:
-        The mask of each term's qubits, or None if the stage does anything but change signs.
+        The mask of each term's qubits, or None if the stage does anything but change signs. The
+        constant term is left out, as it is a global phase.
     """
     if not leaves_of(stage).keys() <= _FLIPS | _SIGNS | {leaves.ALLOCATE, leaves.FREE}:
         return None

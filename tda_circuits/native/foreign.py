@@ -1,4 +1,4 @@
-"""The gates of a bloq of Qualtran's that a stage calls, such as the unitary of an estimation."""
+"""Native gates for a Qualtran bloq that a stage calls, such as the unitary of an estimation."""
 
 import itertools
 import math
@@ -34,7 +34,7 @@ def foreign_operations(
 
     Args:
         bloq: The bloq.
-        qubits: Those of its registers but the phase gradient, end to end.
+        qubits: The qubits of its registers, end to end, without the phase gradient.
         gradient: The qubits of the phase gradient.
     """
     remaining = iter(qubits)
@@ -47,7 +47,8 @@ def foreign_operations(
         for gate, wires in flatten(stage):
             yield from _plain_operations(gate, [on_wire[wire] for wire in wires])
     except ValueError as error:
-        raise InputError(f"{bloq} does not decompose into gates", "give one that does.") from error
+        cure = "give a bloq that does."
+        raise InputError(f"{bloq} does not decompose into gates", cure) from error
 
 
 def _plain_operations(gate: Bloq, qubits: Sequence[cirq.Qid]) -> Sequence[cirq.Operation]:
@@ -73,7 +74,7 @@ def _is_plain(operation: cirq.Operation) -> bool:
 
 
 def _from_its_matrix(operation: cirq.Operation) -> cirq.OP_TREE | None:
-    """Plain gates for a small bloq that has no decomposition, or None if it is not one."""
+    """Write a small bloq that has no decomposition from its matrix, or else return None."""
     gate, qubits = operation.gate, operation.qubits
     bloq = gate.bloq if isinstance(gate, BloqAsCirqGate) else gate
     if not isinstance(bloq, Bloq) or len(qubits) > _MOST_QUBITS_BY_MATRIX:
@@ -109,6 +110,7 @@ def foreign_gates(bloq: Bloq, wires: Sequence[int], fresh: Iterator[int]) -> Ite
 
 
 def _native(gate: cirq.Gate | None, on: tuple[int, ...]) -> list[Gate]:
+    """Write one of Cirq's plain gates as native gates. A global phase takes none."""
     if name := next((name for exact, name in _EXACT.items() if gate == exact), None):
         return [Gate(name, on)]
     if not isinstance(gate, cirq.EigenGate):

@@ -18,7 +18,7 @@ class Gate(NamedTuple):
     """One gate of an exported circuit.
 
     Attributes:
-        name: Its name in OpenQASM.
+        name: Its name in OpenQASM, or "unand" for the undoing of an And.
         qubits: The numbers of its controls, and then of its target.
         angle: Its angle in radians, which only `p` and `ry` have.
     """

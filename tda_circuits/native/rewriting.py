@@ -33,8 +33,8 @@ def native_gates(stage: Stage, measured: Sequence[str]) -> tuple[Shapes, list[Ga
 
     Args:
         stage: The stage.
-        measured: The registers that are read at the end. If there are any, the stage starts from
-            zero, and only they keep their names.
+        measured: The registers that are read at the end. If there are any, the stage is taken to
+            start from zero, and the qubits of its other registers become part of "scratch".
 
     Returns:
         The registers' shapes, and the gates on their qubits, which are numbered in that order.
@@ -57,7 +57,10 @@ def native_gates(stage: Stage, measured: Sequence[str]) -> tuple[Shapes, list[Ga
 
 
 def _with_rotations(stage: Stage, wires: Sequence[int], fresh: Iterator[int]) -> Iterator[Gate]:
-    """The stage's gates on `wires` and `fresh` ancillas, with rotations for the gradient's sums."""
+    """Yield the stage's gates, with rotations in place of additions into the phase gradient.
+
+    Its registers are on `wires`, and each ancilla takes the next number from `fresh`.
+    """
     forward = stage.stage if isinstance(stage, Inverse) else stage
     if isinstance(forward, TableRotation):
         yield from _multiplexed(forward, wires, 1 if forward is stage else -1)
@@ -87,7 +90,7 @@ def _with_rotations(stage: Stage, wires: Sequence[int], fresh: Iterator[int]) ->
 
 @functools.lru_cache(256)
 def _small_reflection(stage: Stage) -> list[int] | None:
-    """Give the terms of a reflection's sign, if it is so small that it can spare its ancillas."""
+    """Give the terms of a reflection's sign, if it is small enough to write with no ancilla."""
     if not isinstance(stage, CliqueReflection | FactorReflection):
         return None
     is_small = width_of(stage) <= _MOST_QUBITS_WITHOUT_ANCILLAS
@@ -95,7 +98,10 @@ def _small_reflection(stage: Stage) -> list[int] | None:
 
 
 def _multiplexed(rotation: TableRotation, wires: Sequence[int], sign: int) -> Iterator[Gate]:
-    """A rotation for each parity of the index, in Gray order (Möttönen et al., 2004)."""
+    """Write a looked-up rotation with no lookup, as one rotation for each parity of the index.
+
+    The parities are taken in Gray order (Möttönen et al., 2004). A `sign` of -1 gives the inverse.
+    """
     *index, target = wires
     table, first = rotation.lookup.table, rotation.lookup.first
     angles = np.zeros(1 << len(index))
@@ -116,14 +122,14 @@ def _multiplexed(rotation: TableRotation, wires: Sequence[int], sign: int) -> It
 
 
 class _Device:
-    """Runs gates on wires, and spends no qubit on a wire that is constant or copies another."""
+    """Places gates on as few qubits as it can. A wire that is constant or a copy takes none."""
 
     def __init__(self, inputs: Sequence[int]) -> None:
         self.gates: list[Gate] = []
         self.size = len(inputs)
         self._qubits = {wire: qubit for qubit, wire in enumerate(inputs)}
         self._idle: list[int] = []
-        # A wire with no qubit holds the value of another qubit, or 0 for None, XOR a bit.
+        # The value of each wire that has no qubit: that of another qubit (0 if None) XOR a bit.
         self._copies: dict[int, tuple[int | None, int]] = {}
 
     def _value(self, wire: int) -> tuple[int | None, int]:
@@ -131,7 +137,7 @@ class _Device:
         return self._copies.get(wire, (None, 0)) if qubit is None else (qubit, 0)
 
     def qubit(self, wire: int) -> int:
-        """The wire's own qubit, which it is given now if it has none."""
+        """Return the wire's own qubit, after giving it one if it has none."""
         if wire not in self._qubits:
             source, bit = self._copies.pop(wire, (None, 0))
             self._qubits[wire] = qubit = self._idle.pop() if self._idle else self.size
@@ -159,7 +165,7 @@ class _Device:
                 self._idle.append(self._qubits.pop(target))
 
     def _condition(self, wires: Sequence[int]) -> dict[int, int] | None:
-        """The values of qubits at which all the wires are 1; None if they never are."""
+        """Find the qubits' values at which all these wires are 1, or None if they never are."""
         wanted: dict[int | None, int] = {None: 0}
         for source, bit in map(self._value, wires):
             if wanted.setdefault(source, 1 - bit) == bit:
@@ -194,7 +200,7 @@ class _Device:
 
 
 def _simplified(gates: Iterable[Gate]) -> list[Gate]:
-    """The gates, less neighbours that cancel, with a rotation about Z in the Y basis as `ry`."""
+    """Drop neighbouring gates that cancel, and write each Z rotation in the Y basis as one `ry`."""
     kept = {-1: Gate("start", ())}
     history = defaultdict[int, list[int]](lambda: [-1])
     for place, gate in enumerate(gates):
@@ -215,7 +221,11 @@ def _simplified(gates: Iterable[Gate]) -> list[Gate]:
 
 
 def _margolus(a: int, b: int, target: int) -> list[Gate]:
-    """A Toffoli in three CNOTs. Its one wrong sign needs a target of 1 where a AND b is 0."""
+    """Write an And, or its undoing, in three CNOTs, as the Margolus gate.
+
+    That gate is a Toffoli but for one sign, on a state whose target is 1 where a AND b is 0. An And
+    never meets that state.
+    """
     left, right = (Gate("ry", (target,), sign * math.pi / 4) for sign in (1, -1))
     from_a, from_b = Gate("cx", (a, target)), Gate("cx", (b, target))
     return [left, from_b, left, from_a, right, from_b, right]
