@@ -1,4 +1,4 @@
-"""Options that would make a circuit much cheaper. The figures are closed forms, not counts."""
+"""Finds options that would make a circuit much cheaper. Its figures are predicted, not counted."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -27,7 +27,13 @@ _LEAST_TOFFOLIS_TO_SAMPLE_FOR = 1e7
 
 
 class Advice(NamedTuple):
-    """Options to change, about how many times fewer Toffolis that takes, and a sentence."""
+    """A suggestion for a cheaper circuit.
+
+    Attributes:
+        changes: The options to change, with their new values.
+        gain: About how many times fewer Toffolis the circuit would then take.
+        sentence: The suggestion as a report words it.
+    """
 
     changes: dict[str, Any]
     gain: float
@@ -35,7 +41,7 @@ class Advice(NamedTuple):
 
 
 def advice_on(compilation: Compilation) -> list[Advice]:
-    """The one or two changes that would save most."""
+    """List the changes of options that would save most Toffolis, two at most and the best first."""
     facts, options, found = compilation.facts, compilation.options, []
     if compilation.runs and facts.betti_source in ("computed", "given"):
         found.append(_reduce(compilation))
@@ -48,6 +54,7 @@ def advice_on(compilation: Compilation) -> list[Advice]:
 
 
 def _reduce(compilation: Compilation) -> Advice | None:
+    """Suggest `reduce`, if it would shrink the graph enough to be worth saying."""
     pair, options, limits = compilation.pair, compilation.options, compilation.limits
     if not (found := reduction_advice(pair, compilation.facts.dim, options, limits)):
         return None
@@ -60,6 +67,7 @@ def _reduce(compilation: Compilation) -> Advice | None:
 
 
 def _exact(run: Run, options: Options, _limits: Limits) -> Advice | None:
+    """Suggest `exact`, if the tolerance is under 1/2 and rounding would be cheaper."""
     target = run.target
     if options.cutoff or target.tolerance_at(target.least) >= 0.5:
         return None
@@ -78,7 +86,7 @@ def _exact(run: Run, options: Options, _limits: Limits) -> Advice | None:
 
 
 def _sampling_share(run: Run) -> float:
-    """About the share of the Toffolis that goes on preparing cliques."""
+    """Estimate the share of the Toffolis that goes on preparing cliques."""
     sizing = run.sizing
     rounding = sizing.filter.rounding if sizing.filter else 0
     walking = run.method.walking_price(run.choice, sizing.steps, rounding)
@@ -86,6 +94,7 @@ def _sampling_share(run: Run) -> float:
 
 
 def _trust_sampling(run: Run, options: Options, limits: Limits) -> Advice | None:
+    """Suggest `trust_sampling`, if a large circuit spends most on preparing cliques."""
     is_small = toffolis(run.circuit) < _LEAST_TOFFOLIS_TO_SAMPLE_FOR
     if options.trust_sampling or options.max_qubits or is_small or _sampling_share(run) < 0.5:
         return None
@@ -101,7 +110,7 @@ def _trust_sampling(run: Run, options: Options, limits: Limits) -> Advice | None
 
 
 def _spectral(run: Run, options: Options, limits: Limits) -> Advice | None:
-    """What the spectral recipe's walks would save, with the preparation left as it is."""
+    """Suggest the spectral recipe, by pricing its walks with the preparation left as it is."""
     is_short = run.sizing.steps < _LEAST_STEPS_TO_SHORTEN or _sampling_share(run) > 0.5
     if options.recipe != "tuned" or options.given("cutoff", "gap", "max_qubits") or is_short:
         return None
@@ -116,6 +125,7 @@ def _spectral(run: Run, options: Options, limits: Limits) -> Advice | None:
 
 
 def _if_large(change: Option, run: Run, order: list[Sizing], caveat: str = "") -> Advice | None:
+    """Suggest a change if the first sizing in `order` is far cheaper than the run's circuit."""
     cost = order[0].predicted_toffoli
     if (gain := toffolis(run.circuit) / cost) < _LEAST_LARGE_GAIN:
         return None

@@ -1,4 +1,4 @@
-"""A sizing, turned into bloqs by its method."""
+"""Builds the circuit that a sizing describes, and remembers the last few."""
 
 import functools
 

@@ -1,6 +1,11 @@
 """The error budget: how precise the estimation must be once every other source has its share.
 
-The arguments are arrays that broadcast, so that one call weighs many plans.
+The main estimation measures a probability sin²θ, which is in proportion to the dimension of the
+Laplacian's kernel. An argument named `kernels` lists the dimensions at which the budget is checked.
+The filter's *leak* is the weight that it lets through from outside the kernel.
+
+A *plan* here is one setting of the rounds, the walk's steps and the split of the error. The
+arguments are arrays that broadcast, so that one call weighs many plans.
 """
 
 import math
@@ -27,9 +32,13 @@ _MARGIN = 0.999
 
 
 def failure_budget(target: Target, **spared: float) -> dict[str, float]:
-    """The failure probability by source. An imperfect phase gradient adds its trace distance.
+    """Split the failure probability among its sources.
 
-    The sources in `spared` each take that share of the main estimation's.
+    An imperfect phase gradient is one of them, as it adds its trace distance from the ideal state.
+
+    Args:
+        target: What the circuit must achieve.
+        spared: Further sources by name, each with the share that it takes from the main estimation.
     """
     gradient = GRADIENT_FAILURE_SHARE * target.failure
     names = ["estimation", "counting"] if target.counted else ["estimation"]
@@ -42,7 +51,11 @@ def failure_budget(target: Target, **spared: float) -> dict[str, float]:
 
 
 def kaiser_interval(failure: float, alpha: float | None) -> tuple[float, float]:
-    """Give `narrowest_interval`, or raise a `LimitError` if the user's α cannot serve."""
+    """Return the shape α of the Kaiser window, and the product of its calls and its error in θ.
+
+    Raises:
+        LimitError: The user's `alpha` cannot reach this failure probability.
+    """
     try:
         return narrowest_interval(failure, alpha)
     except ValueError:
@@ -57,12 +70,22 @@ def kaiser_interval(failure: float, alpha: float | None) -> tuple[float, float]:
 
 
 def passband_loss(target: Target) -> float:
-    """The weight that an eigenvalue in the passband may lose to the filter."""
+    """Return the share of its weight that an eigenvalue in the passband may lose to the filter.
+
+    The passband holds the small eigenvalues that count in full under a cut-off. Without a cut-off
+    there is none, and the loss is 0.
+    """
     return PASSBAND_SHARE * target.relative_room if target.has_passband else 0.0
 
 
 def count_angle_error(success: float, count_error: Array, spread: float) -> Array:
-    """The error in θ that finds the clique count to the relative `count_error`."""
+    """Return the error in θ within which the counting finds the cliques to `count_error`.
+
+    Args:
+        success: The probability that one sample is a clique, by the count that sized the circuit.
+        count_error: The relative error that is allowed in the count.
+        spread: The factor by which the true count may differ from that one.
+    """
     errors = []
     for truth in (min(success / spread, 1), min(success * spread, 1)):
         above = angle_of(truth * (1 + count_error)) - angle_of(truth)
@@ -73,7 +96,7 @@ def count_angle_error(success: float, count_error: Array, spread: float) -> Arra
 
 @dataclass(frozen=True)
 class ErrorBudget:
-    """Everything but the main estimation that moves the estimate.
+    """Every source of error in the estimate, other than the main estimation itself.
 
     Attributes:
         success: The probability that one sample is a clique, by the clique count.
@@ -82,10 +105,11 @@ class ErrorBudget:
         undamped: The share of the samples that the damping coin lets through.
         ripple: The filter's largest value past the gap, its rounding included.
         count_error: The relative error of the counted cliques; 0 if they are not counted.
-        lost_share: The most of the ordered cliques that the preparation never samples.
+        lost_share: The largest share of the ordered cliques that the preparation never samples.
         table_rows: The rows of a table of cliques, if the preparation reads one.
         bias: Under direct estimation, the most that its bias and its leak may be.
-        mean_cot, least_turn: The two bounds of `direct_error.turns`, on which that depends.
+        mean_cot: The first bound of `direct_error.turns`, on which that bias depends.
+        least_turn: The second.
     """
 
     success: float
@@ -103,7 +127,13 @@ class ErrorBudget:
     def gain_range(
         self, success: float, log_shift: Array | float, lost_share: float = 0.0
     ) -> tuple[Array, Array]:
-        """The least and the largest gain while the success moves by this much either way."""
+        """Return the least and the largest gain of amplification, for a success that is uncertain.
+
+        Args:
+            success: The probability that one sample is a clique.
+            log_shift: How far its logarithm may move either way.
+            lost_share: A share of it that may be lost as well.
+        """
         low, high = success * np.exp(-log_shift) * (1 - lost_share), success * np.exp(log_shift)
         # The gain falls as the success rises, until it reaches zero at half a turn.
         falling = (2 * self.rounds + 1) * angle_of(high * self.undamped) < np.pi
@@ -111,7 +141,7 @@ class ErrorBudget:
         return least, gain(low, self.rounds, self.undamped)
 
     def angle_error(self, target: Target, failure: float) -> Array:
-        """The symmetric error that the main estimation needs; 0 or less if the others overspend.
+        """Return the error ± in θ that is left for the main estimation, or 0 or less if none is.
 
         The filter's leak only raises the true angle. Where that is near one end of the accepted
         interval it is far from the other, so nearly all the failure can go to the near end.
@@ -122,26 +152,30 @@ class ErrorBudget:
         return symmetric_equivalent(narrow, wide, failure, interval).min(axis=(0, 1))
 
     def sides(self, target: Target, kernels: Array) -> Array:
-        """For one plan: how far θ may be misread down, and up, by case and kernel dimension."""
+        """Return how far θ may be misread downward and upward, for one plan.
+
+        The axes are the two directions, the extreme cases of the budget, and `kernels`.
+        """
         below, above, unsure = self._room(target, kernels)
         shifts = [[below + share * unsure, above + (1 - share) * unsure] for share in (0, 0.5, 1)]
         return np.concatenate(shifts, axis=1)
 
     def chances(self, target: Target, kernels: Array) -> Array:
-        """The least and the largest true sin²θ, and the two ends of the accepted readings.
+        """Return the least and the largest true sin²θ, and the two ends of the accepted readings.
 
-        The clique count's two extremes and the kernel dimensions go on new leading axes.
+        A reading is accepted if it decodes to within the tolerance. Those four values are the first
+        axis. The extremes of the clique count, `kernels` and the plans' own axes follow.
         """
         factors = sorted({1 / target.count_spread, target.count_spread})
         return np.stack([self._chances_at(target, kernels, each) for each in factors], axis=1)
 
     def _room(self, target: Target, kernels: Array) -> Array:
-        """The room below the least true angle, that above the largest, and the span between."""
+        """Return the room below the least true angle, that above the largest, and their span."""
         lowest, highest, bottom, top = self.angles(target, kernels)
         return _MARGIN * np.minimum([lowest - bottom, top - highest, highest - lowest], np.pi / 2)
 
     def angles(self, target: Target, kernels: Array) -> Array:
-        """The four `chances`, as angles θ."""
+        """Return the four `chances` as angles θ."""
         least, largest, floor, ceiling = self.chances(target, kernels)
         # A reading past 0 or π/2 folds back, so an open end is the mirror image of the other.
         top = np.where(ceiling < 1, angle_of(ceiling), np.pi - angle_of(floor))
@@ -149,6 +183,7 @@ class ErrorBudget:
         return np.stack([angle_of(least), angle_of(largest), bottom, top])
 
     def _chances_at(self, target: Target, kernels: Array, count_factor: float) -> Array:
+        """Return the four `chances` if the true clique count is `count_factor` times the known."""
         cliques, success = target.cliques * count_factor, self.success * count_factor
         per_clique, uneven = self.success / target.cliques, np.exp(self.unevenness)
         true_low, true_high = self.gain_range(success, self.unevenness, self.lost_share)
@@ -178,7 +213,7 @@ class ErrorBudget:
         return np.stack(np.broadcast_arrays(least, largest, floor, ceiling))
 
     def shares(self, target: Target) -> dict[str, float]:
-        """Each source's share of the tolerance at the least Betti number, for one plan."""
+        """Return each source's share of the tolerance at the least Betti number, for one plan."""
         kernel, tolerance = target.least, float(target.tolerance_at(target.least))
 
         def spread(log_shift: Array | float) -> float:

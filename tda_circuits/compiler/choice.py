@@ -1,4 +1,4 @@
-"""One choice of stages from the menu: a sampler, a walk and a method, not yet sized."""
+"""One choice of stages, not yet sized: a preparation and its test, a walk, and a method."""
 
 import functools
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class Sampler:
     Attributes:
         preparation: Draws one candidate. If it is a table, its rows are not yet drawn.
         test: Tells whether the candidate is a clique of the complex.
-        lost_share: The most of the ordered cliques that the preparation never samples.
+        lost_share: The largest share of the ordered cliques that the preparation never samples.
         source: Draws a table's rows, once it is chosen.
     """
 
@@ -50,7 +50,7 @@ class Sampler:
 
 @functools.lru_cache(2)
 def _drawn_table(source: "TableSource", rows: int) -> tuple[NDArray[np.integer], float]:
-    """A table's rows and the seconds that they took, drawn once."""
+    """Draw a table's rows, and return them with the seconds that they took."""
     return source.draw(rows)
 
 
@@ -62,7 +62,7 @@ class NonzeroSpectrum:
         gap: A lower bound on the least of them.
         top: An upper bound on the largest.
         harmonic_mean: A lower bound on their harmonic mean.
-        bins: Where they are counted: a lower edge, an upper edge and a count for each range.
+        bins: A histogram of them, if they were counted: each range's two ends and its count.
     """
 
     gap: float
@@ -148,5 +148,5 @@ class Choice:
 
 
 def _has(stage: object, trait: str) -> bool:
-    """Whether a stage, or the test that a relative one wraps, is that variant."""
+    """Say whether a stage has this trait, such as "lean". A `RelativeTest` has its outer test's."""
     return bool(getattr(getattr(stage, "outer", stage), trait, False))

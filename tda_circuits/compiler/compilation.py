@@ -26,13 +26,16 @@ from tda_circuits.wording import Message
 
 @dataclass(frozen=True)
 class Compilation:
-    """The answer to one question is the signed sum of `terms`. An ordinary Betti number has one.
+    """The circuits for one Betti number, with what they were planned from.
+
+    The answer is the signed sum of `terms`. An ordinary Betti number has one term, and a persistent
+    one may have several.
 
     Attributes:
         graph: The input.
         pair: The graphs whose vertices the circuits hold, after any reduction.
-        facts: Those of the Betti number asked for.
-        tolerance: That of the sum.
+        facts: What is known of the Betti number that was asked for.
+        tolerance: The error that is allowed in the sum.
         options: What the user asked for.
         limits: The sizes past which classical work is refused.
         terms: The Betti numbers that are summed, each with its run if it needs one.
@@ -124,7 +127,10 @@ class Compilation:
         )
 
     def decode(self, readout: Sequence[int], count_readout: Sequence[int]) -> float:
-        """Turn the measured registers of the whole circuit into the estimate."""
+        """Turn the measured registers of the whole circuit into the estimate.
+
+        Each register holds the bits of all the runs, one run after another.
+        """
         shapes = self.required_circuit().shapes
         decoders = [run.method.readout_decoder(run) for run in self.runs]
         pieces = []

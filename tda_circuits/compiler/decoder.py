@@ -1,4 +1,4 @@
-"""From measured angles to a Betti number. Neither the Betti number nor the gap enters here."""
+"""Turns measured angles into an estimate. It uses neither the known Betti number nor the gap."""
 
 import math
 from dataclasses import dataclass
@@ -13,20 +13,32 @@ def angle_of(probability: ArrayLike) -> NDArray[np.float64]:
 
 
 def gain(success: ArrayLike, rounds: ArrayLike, undamped: ArrayLike) -> NDArray[np.float64]:
-    """By how much amplification multiplies one sample's probability of being a clique."""
+    """Return the factor by which amplification raises the probability of a clique.
+
+    Args:
+        success: The probability that one sample is a clique.
+        rounds: The rounds of amplification.
+        undamped: The share of the samples that the damping coin lets through. That coin lowers the
+            success on purpose, so that a whole number of rounds ends at the probability that is
+            wanted.
+    """
     one_sample = np.clip(success, 1e-300, 1)
     turns = 2 * np.asarray(rounds, dtype=float) + 1
     return np.sin(turns * angle_of(one_sample * np.asarray(undamped))) ** 2 / one_sample
 
 
 def sample_success(cliques: int, log_candidates: float) -> float:
-    """Give the probability that one sample is a clique."""
+    """Give the probability that one sample is a clique: the cliques over the candidates."""
     return math.exp(math.log(cliques) - log_candidates)
 
 
 @dataclass(frozen=True)
 class Decoder:
-    """The main estimation measures sin²θ = gain × kernel / candidates / (1 + bias).
+    """The numbers that turn a run's measured angles into its estimate.
+
+    The main estimation measures an angle θ, from which the dimension of the kernel follows by
+
+        sin²θ = gain × kernel / candidates / (1 + bias).
 
     Attributes:
         cliques: The number of cliques.
@@ -35,7 +47,7 @@ class Decoder:
         undamped: The share of the samples that the damping coin lets through.
         offset: The Betti number minus the kernel's dimension.
         rounded: Whether the estimate is rounded to a whole number.
-        bias: The middle of the range that the budget allows direct estimation, and otherwise 0.
+        bias: Half of the bias that the budget allows direct estimation, and 0 for other methods.
     """
 
     cliques: int
@@ -47,7 +59,10 @@ class Decoder:
     bias: float = 0.0
 
     def scale(self, count_angle: ArrayLike | None = None) -> NDArray[np.float64]:
-        """The kernel for sin²θ = 1. A counted run's `count_angle` replaces the clique count."""
+        """Return the factor that turns sin²θ into the dimension of the kernel.
+
+        If the circuit counted the cliques, its measured `count_angle` replaces the known count.
+        """
         if count_angle is None:
             success: ArrayLike = sample_success(self.cliques, self.log_candidates)
         else:

@@ -1,4 +1,4 @@
-"""The stages that a recipe may choose from. Making these objects builds none of their gates."""
+"""The menu: the choices of stages that the options allow. Listing them builds no gates."""
 
 import itertools
 from collections.abc import Iterator
@@ -47,7 +47,7 @@ def offered_walkers(problem: Problem) -> list[Walker]:
 
 
 def choices(problem: Problem) -> Iterator[Choice]:
-    """Every choice that the options allow."""
+    """List every choice of stages that the options allow."""
     options = problem.options
     if options.encoding == "compact":
         yield from compact_choices(problem)

@@ -1,4 +1,4 @@
-"""What makes one circuit better than another."""
+"""Orders circuits by the objective: Toffolis, qubits, or volume, which is their product."""
 
 from collections.abc import Callable, Sequence
 
@@ -12,7 +12,10 @@ SPARE_TOFFOLIS = 1.2
 def merit_for(
     objective: Objective | None, least: float
 ) -> Callable[[float, int], tuple[float, ...]]:
-    """What to sort Toffolis and qubits by, where the fewest Toffolis on offer are `least`."""
+    """Return a key by which to sort (Toffolis, qubits), with the best first.
+
+    `least` is the fewest Toffolis on offer, from which the default objective, None, sets its limit.
+    """
 
     def merit(toffoli: float, qubits: int) -> tuple[float, ...]:
         is_affordable = objective is None and toffoli <= SPARE_TOFFOLIS * least

@@ -17,7 +17,12 @@ if TYPE_CHECKING:
 
 
 class OptionKeywords(TypedDict, total=False):
-    """Shows each option and its type to editors and mypy. `Options` has the defaults."""
+    """The compiler's options as keywords, with the type of each, for editors and type checkers.
+
+    Use it to annotate a dictionary of options, or `**options: Unpack[OptionKeywords]` in a function
+    of your own. Every key may be left out. The help of `compile_betti` gives each one's meaning and
+    default.
+    """
 
     rel_error: float | None
     abs_error: float | None

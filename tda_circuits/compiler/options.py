@@ -1,4 +1,4 @@
-"""What the user asks of the compiler, checked once."""
+"""The compiler's options, with their help texts and the checks that they fit together."""
 
 import math
 from dataclasses import dataclass, field, fields
@@ -29,11 +29,12 @@ PAPER_PARAMETERS = "Paper parameter"
 
 
 def is_own(stage: object) -> bool:
-    """Say whether Python's caller gave a bloq, in place of a stage's name."""
+    """Say whether an option's value is the user's own bloq, and not the name of a stage."""
     return hasattr(stage, "signature")
 
 
 def _option(group: str, help_text: str, default: Any = None, *aliases: str) -> Any:
+    """Make a field with its panel in `--help`, its help text, its default and any other flags."""
     return field(default=default, metadata={"group": group, "help": help_text, "also": aliases})
 
 
@@ -46,63 +47,114 @@ class Options:
     """
 
     rel_error: float | None = _option(
-        "Guarantee", "The tolerance, as a share of the Betti number. Default: 0.05."
+        "Guarantee",
+        "The tolerance, which is the error allowed, as a share of the Betti number. Default: 0.05.",
     )
-    abs_error: float | None = _option("Guarantee", "Give the tolerance as a number of holes.")
+    abs_error: float | None = _option(
+        "Guarantee", "The tolerance as a number of holes, in place of a relative error."
+    )
     normalised_error: float | None = _option(
-        "Guarantee", "Give the tolerance as a share of the cliques.", None, "--normalized-error"
+        "Guarantee",
+        "The tolerance as a share of the cliques of dim + 1 vertices. The Betti number then need "
+        "not be known beforehand.",
+        None,
+        "--normalized-error",
     )
-    exact: bool = _option("Guarantee", "Find the whole number itself, by rounding.", False)
+    exact: bool = _option(
+        "Guarantee",
+        "Find the Betti number itself, by estimating it to within 1/2 and rounding.",
+        False,
+    )
     failure: float = _option(
         "Guarantee", "The largest probability of missing the tolerance.", DEFAULT_FAILURE
     )
     cutoff: float | None = _option(
         "Guarantee",
-        "Ignore the Laplacian's eigenvalues from here up, and count smaller ones in part.",
+        "Use this value in place of the Laplacian's gap. Eigenvalues from here up do not count, "
+        "and smaller nonzero ones count in part as holes.",
     )
     trust_sampling: bool = _option(
-        "Guarantee", "Let classical samples count the cliques and bound their growth.", False
+        "Guarantee",
+        "Let the guarantee rest on classical random samples of the cliques. That can make a large "
+        "circuit much cheaper.",
+        False,
     )
-    betti: int | None = _option("Promises", "A lower bound on the Betti number.")
-    gap: float | None = _option("Promises", "A lower bound on the Laplacian's gap.")
+    betti: int | None = _option(
+        "Promises",
+        "A lower bound on the Betti number, to size the circuit in place of a computed one.",
+    )
+    gap: float | None = _option(
+        "Promises", "A lower bound on the Laplacian's gap, which is its least nonzero eigenvalue."
+    )
     cliques: int | None = _option("Promises", "The number of cliques of dim + 1 vertices.")
     harmonic_gap: float | None = _option(
-        "Promises", "A lower bound on the harmonic mean of the nonzero eigenvalues."
+        "Promises",
+        "A lower bound on the harmonic mean of the Laplacian's nonzero eigenvalues. Only direct "
+        "estimation uses it.",
     )
     recipe: Recipe = _option(
-        "Circuit", "Our stages; those and more use of the spectrum; or the paper's.", "tuned"
+        "Circuit",
+        "The stages to build from: paper has those of Berry et al., tuned has our cheaper ones, "
+        "and spectral also uses more of the Laplacian's eigenvalues to save Toffolis.",
+        "tuned",
     )
     minimise: Objective | None = _option(
         "Circuit",
-        "Volume is qubits × Toffolis. Default: the least volume for at most 20% more Toffolis.",
+        "The cost to make least. Volume is qubits × Toffolis. Default: the least volume within "
+        "20% of the fewest Toffolis, or toffolis for the paper's recipe.",
         None,
         "--minimize",
     )
-    estimation: MethodName | None = _option("Circuit", "Force a method of estimation.")
-    reduce: bool = _option("Circuit", "Shrink the graph first, keeping this Betti number.", False)
+    estimation: MethodName | None = _option(
+        "Circuit",
+        "Force a method of estimation. The paper's is amplitude, and direct needs no filter. For "
+        "small graphs, shots and moments run short circuits many times.",
+    )
+    reduce: bool = _option(
+        "Circuit", "Shrink the graph first, in ways that keep this Betti number.", False
+    )
     encoding: Encoding | None = _option(
-        "Circuit", "Hold a clique as a qubit a vertex (the default), or as vertex numbers."
+        "Circuit",
+        "How to store a clique: one-hot has a qubit for each vertex, and compact lists the "
+        "vertices' numbers. Default: one-hot, unless you ask to save qubits or volume.",
     )
     max_qubits: int | None = _option("Circuit", "Allow at most this many logical qubits.")
     shallow: bool = _option(
         "Circuit", "Lower the Toffoli depth, which may take more qubits.", False
     )
-    count_cliques: bool = _option("Circuit", "Have the circuit count the cliques too.", False)
-    dicke: Dicke | None = _option("Circuit", "Force one of the paper's preparations.")
+    count_cliques: bool = _option(
+        "Circuit",
+        "Have the circuit estimate the number of cliques too, as the paper's does.",
+        False,
+    )
+    dicke: Dicke | None = _option(
+        "Circuit",
+        "Force one of the paper's two ways to prepare a Dicke state, which is an equal sum of all "
+        "sets of dim + 1 vertices.",
+    )
     preparation: TunedPreparation | None = _option(
-        "Circuit", "Force one of our preparations. Python also takes your own bloq."
+        "Circuit",
+        "Force one of our ways to propose a random clique. In Python it may also be your own bloq.",
     )
     clique_test: ForcedTest | None = _option(
-        "Circuit", "Force the test in the preparation. Python also takes your own bloq."
+        "Circuit",
+        "Force the test of whether a proposed set is a clique. In Python it may also be your own "
+        "bloq.",
     )
     threshold_c: float | None = _option(
-        PAPER_PARAMETERS, "Force the threshold Dicke state, with c × n values for each vertex."
+        PAPER_PARAMETERS,
+        "Force the threshold Dicke state, with this constant c. Each of the n vertices draws a "
+        "random number with at least c × n possible values.",
     )
     kaiser_alpha: float | None = _option(
-        PAPER_PARAMETERS, "The shape α of the estimation's window. Default: the cheapest."
+        PAPER_PARAMETERS,
+        "The shape α of the Kaiser window in phase estimation, from 0 to 10. Default: the "
+        "cheapest.",
     )
     filter_length: int | None = _option(
-        PAPER_PARAMETERS, "The filter's steps, an even number. Too few widen the tolerance."
+        PAPER_PARAMETERS,
+        "The filter's steps of the walk, an even number. If they are too few, the tolerance is "
+        "widened, and a note says so.",
     )
     without: frozenset[Pass] = frozenset()
 
@@ -136,7 +188,7 @@ class Options:
             )
         for name in ("exact", "trust_sampling", "reduce", "shallow"):
             _check_choice(name, getattr(self, name), (True, False))
-        # Released programs may give this one as None or a number; only a text misleads.
+        # Released programs may give None or a number here. Only a string, like "no", misleads.
         if isinstance(self.count_cliques, str):
             _check_choice("count_cliques", self.count_cliques, (True, False))
         qubits = self.max_qubits
@@ -197,7 +249,7 @@ class Options:
         return tuple(method for method in offered if not self._unused_by(method))
 
     def _unused_by(self, method: EstimationMethod[Any]) -> list[Option]:
-        """The parameters given that set a part which this method does not have."""
+        """List the options given that set a window or a filter which this method does not have."""
         given = self.given("kaiser_alpha", "filter_length")
         return [each for each in given if each.name not in method.parameters]
 
@@ -223,7 +275,9 @@ class Options:
             raise InputError(cause, "give only one.")
         if self.exact and self.cutoff is not None:
             raise InputError(
-                Message("Under {--cutoff} the count is no whole number"),
+                Message(
+                    "With {--cutoff} some eigenvalues count in part, so rounding has no meaning"
+                ),
                 Message("leave out {--exact}."),
             )
         if self.reduce and (clash := self.about_the_graph):

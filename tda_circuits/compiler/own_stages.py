@@ -1,4 +1,4 @@
-"""Accepting a user's own bloq as a preparation or a clique test."""
+"""Checks a user's own bloq, and wraps it as a preparation or a clique test."""
 
 from typing import Any
 
@@ -32,7 +32,7 @@ def own_test(bloq: Any, graph: Adjacency, k: int) -> CliqueTest:
 
 
 def classes_needed_by(test: CliqueTest) -> Classes | None:
-    """Give the colour classes, if this test takes a string to have at most one vertex in each."""
+    """Give the colour classes if this test assumes at most one vertex in each, and else None."""
     test = test.rest if isinstance(test, OddClassTest) else test
     return test.classes if isinstance(test, ClassTest) else None
 
@@ -68,6 +68,7 @@ def _check_has_gates(option: Option, bloq: Any) -> None:
 
 
 def _check_fit(option: Option, stage: CliqueTest | Preparation, graph: Adjacency, k: int) -> None:
+    """Refuse a stage that was made for another graph, or for cliques of other than k vertices."""
     if (
         stage.width != graph.n
         or getattr(stage, "k", k) != k

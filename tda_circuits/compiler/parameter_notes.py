@@ -1,4 +1,4 @@
-"""What a report must say when the user's filter cannot keep the tolerance that was asked for."""
+"""Words the note for a `filter_length` that is too short for the tolerance asked for."""
 
 from tda_circuits.compiler.target import Target, Tolerance
 from tda_circuits.wording import Message, Option

@@ -1,4 +1,4 @@
-"""Graph -> reduction -> facts -> runs."""
+"""The compiler's entry point: it reduces the graph, gathers its facts and plans each run."""
 
 from dataclasses import replace
 
@@ -43,6 +43,7 @@ def replanned(compilation: Compilation, options: Options) -> Compilation:
 def _planned(
     graph: Graph, dim: int, options: Options, limits: Limits, later: Graph | None
 ) -> Compilation:
+    """Plan the circuits, and add to any refusal the advice that suits this input."""
     clique_size(dim)
     pair = Nested.of(graph, later) if later else Nested.alone(graph)
     if grew := pair.grows:
@@ -92,6 +93,7 @@ def reduction_advice(
 
 
 def _for_terms(options: Options) -> Options:
+    """Return the options for a persistent Betti number's terms, and refuse any that cannot hold."""
     if clash := options.given("betti") + options.about_the_graph:
         raise InputError(
             Message(
@@ -108,7 +110,8 @@ def _for_terms(options: Options) -> Options:
         raise InputError(Message("{--preparation table} is not for {--until}"), "give only one.")
     if is_own(options.clique_test) or is_own(options.preparation):
         raise InputError(
-            Message("{--until} runs on several complexes, and a stage of your own fits one.")
+            Message("{--until} runs on several complexes, and a stage of your own fits one"),
+            "leave out your stage.",
         )
     for method in options.methods:
         method.check_sum()
@@ -128,6 +131,7 @@ def _check_size(graph: Graph) -> None:
 def _ordinary(
     graph: Graph, pair: Nested, dim: int, options: Options, limits: Limits
 ) -> Compilation:
+    """Plan the one run of an ordinary Betti number."""
     facts = gather_facts(
         pair.later,
         dim,
@@ -151,6 +155,7 @@ def _ordinary(
 def _persistent(
     graph: Graph, pair: Nested, dim: int, options: Options, limits: Limits
 ) -> Compilation:
+    """Plan the terms of a persistent Betti number."""
     persistence = Persistence(pair, dim, limits)
     facts = persistence.facts(dim)
     tolerance = Tolerance.of(options, facts.betti, facts.cliques)

@@ -17,7 +17,13 @@ from tda_circuits.compiler.target import Target
 
 @dataclass(frozen=True)
 class RunnerUp:
-    """A preparation and test, with its total by closed forms: a prediction, not a count."""
+    """A preparation and a test that the planner priced, and did not choose.
+
+    Attributes:
+        preparation: The preparation's name.
+        clique_test: The test's name.
+        predicted_toffoli: The Toffolis of a whole run with them. This is a prediction, not a count.
+    """
 
     preparation: str
     clique_test: str
@@ -26,7 +32,16 @@ class RunnerUp:
 
 @dataclass(frozen=True)
 class Estimation:
-    """One estimation. `calls` are to its preparation or the inverse; shots have no window."""
+    """The size of one estimation: the main one, or the one that counts the cliques.
+
+    Attributes:
+        calls: Its calls to the circuit whose success it measures, or to that circuit's inverse. For
+            estimation by shots or by moments, it is the number of shots.
+        angle_error: The error, in radians, that is allowed in the angle θ whose sin²θ is the
+            probability measured. It is 0 for estimation by moments.
+        kaiser_alpha: The shape α of its Kaiser window, or 0 for shots and moments, which have none.
+        phase_bits: The bits of the phase that it reads, or 0 for shots and moments.
+    """
 
     calls: int
     angle_error: float
@@ -35,7 +50,16 @@ class Estimation:
 
     @classmethod
     def of(cls, calls: int, angle_error: float, window: KaiserWindow | None) -> "Estimation":
-        """Describe an estimation, which has a window if it reads a phase."""
+        """Describe an estimation.
+
+        Args:
+            calls: Its calls, or its shots.
+            angle_error: The error that is allowed in θ.
+            window: Its window, or None if it reads no phase.
+
+        Returns:
+            The record, with the shape and the bits of that window.
+        """
         if window is None:
             return cls(calls, angle_error, 0, 0)
         return cls(calls, angle_error, window.alpha, window.phase_bits)
@@ -43,12 +67,59 @@ class Estimation:
 
 @dataclass(frozen=True)
 class Plan:
-    """The numbers that size the circuit. `docs/reference/json.md` defines each one."""
+    """The stages that the planner chose, and the numbers that size them.
+
+    Attributes:
+        rel_error: The tolerance as a share of the Betti number, or None if it is absolute.
+        abs_error: The tolerance as a number of holes, or None if it is relative.
+        failure: The largest probability of missing the tolerance.
+        guaranteed_range: The least and the largest true Betti number for which that guarantee
+            holds. A report has None here if a promise is broken.
+        encoding: How a clique is stored: "one-hot" or "compact".
+        method: The method of estimation: "amplitude", "direct", "shots" or "moments".
+        weights: How the Dirac operator weighs the vertices: "equal", or by "degree".
+        preparation: The name of the stage that proposes a set of vertices.
+        clique_test: The name of the stage that tests whether it is a clique, or "none".
+        threshold_c: The constant c of the paper's threshold preparation, or None for any other.
+        predicted_toffoli: The Toffolis by which the planner chose. This is a prediction, not a
+            count.
+        predicted_qubits: The logical qubits by which it chose, which are a prediction too.
+        runners_up: The other preparations and tests in this encoding, from the cheapest up.
+        lean: The names of the stages that spend Toffolis to save qubits.
+        lost_share: The largest share of the cliques that the preparation never picks. It is 0
+            without `trust_sampling`.
+        table_rows: The length of the table of cliques that the preparation reads, or 0 if none.
+        table_seconds: The CPU seconds that drawing that table took.
+        sample_success: The probability that one sample is a clique, before amplification.
+        rounds: The rounds of amplification.
+        undamped: The share of the samples that damping lets through, or 1 if there is no damping.
+            Damping lowers the success, so that a whole number of rounds does not overshoot.
+        amplified_success: The probability of a clique after amplification.
+        walk_normalisation: The number by which the walk divides the Dirac operator.
+        mark_steps: The walk's steps in one mark of direct estimation, or 0 for any other method.
+        filter_length: The walk's steps in the filter, or 0 for direct estimation, which has none.
+            Estimation by moments needs circuits of only half as many steps.
+        filter_ripple: The largest size of the filter from `stopband` up, or 0 if there is none.
+        filter_bits: The bits of precision in the angles that prepare the filter's weights, or 0 if
+            no gate prepares them.
+        stopband: The Laplacian's eigenvalue from which the circuit suppresses: the gap or the
+            cut-off.
+        passband: With a cut-off, the eigenvalue up to which the filter keeps nearly all the weight.
+            Otherwise it is 0.
+        estimation: The size of the main estimation.
+        counting: The size of the estimation that counts the cliques, or None if there is none.
+        error_shares: Each source's share of the tolerance, to first order. The sources are
+            "estimation", "filter", "rounding", "counting" and "passband", with "bias" and
+            "sampling" where they apply. Errors of opposite signs overlap, so the sum can pass 1.
+        failure_budget: The failure probability that is allowed to each source. Those are
+            "estimation" and "phase_gradient", with "counting", "table", "leak" and "sampling" where
+            they apply.
+    """
 
     rel_error: float | None
     abs_error: float | None
     failure: float
-    guaranteed_range: tuple[int, int] | None  # A report has None if a promise is broken.
+    guaranteed_range: tuple[int, int] | None
     encoding: str
     method: str
     weights: str
@@ -80,7 +151,7 @@ class Plan:
 
 
 def _passband(weights: Array, choice: Choice, loss: float) -> float:
-    """A Laplacian eigenvalue up to which the filter keeps all but `loss` of the weight."""
+    """Find a Laplacian eigenvalue up to which the filter keeps all but `loss` of the weight."""
     walk = choice.walk
     # The filter at the walk's phase φ is at least 1 - 2φ² Σ w_j j².
     curvature = 2 * float(weights @ np.arange(len(weights), dtype=float) ** 2)
@@ -89,7 +160,10 @@ def _passband(weights: Array, choice: Choice, loss: float) -> float:
 
 
 def _guaranteed_range(sizing: Sizing, target: Target) -> tuple[int, int]:
-    """The planned Betti numbers, and those beside them at which the budget happens to hold too."""
+    """Find the least and the largest Betti number for which the guarantee holds.
+
+    It starts from those that were planned for, and tries others on either side until one fails.
+    """
 
     def furthest(start: int, end: int) -> int:
         if start == end:

@@ -33,14 +33,17 @@ class TooFewQubitsError(LimitError):
 
 
 def in_order(sizings: Iterable[Sizing], objective: Objective | None) -> list[Sizing]:
-    """The sizings from the best to the worst, by their predicted costs."""
+    """Sort the sizings from the best to the worst, and raise a `LimitError` if there are none."""
     if not (sizings := list(sizings)):
         raise none_meets()
     return by_merit(sizings, objective)
 
 
 def frontier(runs: Iterable[_Run], cost: Callable[[_Run], tuple[float, ...]]) -> list[_Run]:
-    """The runs that none beats in both of two costs. `cost` gives those, then breaks ties."""
+    """Keep the runs that no other beats in both of two costs, by rising first cost.
+
+    `cost` gives a run's two costs, and then any further values by which to break ties.
+    """
     kept: list[_Run] = []
     for run in sorted(runs, key=cost):
         if not kept or cost(run)[1] < cost(kept[-1])[1]:
@@ -49,7 +52,15 @@ def frontier(runs: Iterable[_Run], cost: Callable[[_Run], tuple[float, ...]]) ->
 
 
 def ranked(problem: Problem) -> list[Sizing]:
-    """The menu's choices, from the fewest Toffolis up, but for those beaten by their own kind."""
+    """Size every choice on the menu, and list the sizings from the fewest Toffolis up.
+
+    A sizing is left out if another with the same preparation, test, lean stages and walk beats it
+    in both Toffolis and qubits.
+
+    Raises:
+        LimitError: No choice in the encoding that was asked for, by default one-hot, meets the
+            target.
+    """
     kinds: dict[object, list[Sizing]] = {}
     refusal = None
     for choice in problem.options.methods[0].choices(problem, choices):
@@ -61,14 +72,17 @@ def ranked(problem: Problem) -> list[Sizing]:
             refusal = refusal or with_its_cure(error, problem.options, problem.graph.n)
     costs = attrgetter("predicted_toffoli", "predicted_qubits")
     best = [each for kind in kinds.values() for each in frontier(kind, costs)]
-    # The compact encoding is no fall-back for one-hot's refusal.
+    # If every one-hot choice was refused, say why, and do not fall back on the compact encoding.
     if (problem.options.encoding or "one-hot") not in {each.choice.walk.name for each in best}:
         raise refusal or none_meets(problem.options)
     return in_order(best, "toffolis")
 
 
 def preferred(ranking: list[Sizing], objective: Objective | None) -> list[Sizing]:
-    """The order in which to try the sizings. Only an aim at qubits changes the encoding freely."""
+    """Order the sizings as they are to be tried.
+
+    The one-hot ones all come first, unless the objective is the volume or the qubits.
+    """
     is_free = objective in ("volume", "qubits")
     first = [each for each in ranking if is_free or each.choice.walk.name == "one-hot"]
     groups = first, [each for each in ranking if each not in first]
@@ -76,7 +90,14 @@ def preferred(ranking: list[Sizing], objective: Objective | None) -> list[Sizing
 
 
 def choose(ranking: list[Sizing], target: Target, options: Options) -> Sizing:
-    """The best sizing that fits. Where a flag promises to do no worse, counts settle it."""
+    """Pick the best sizing that fits in the qubits allowed.
+
+    The spectral recipe and `shallow` each promise to do no worse than the plain choice. So for
+    those the rivals are built, and their counts decide, not their prices.
+
+    Raises:
+        TooFewQubitsError: None fits.
+    """
     if chosen := _best(ranking, target, options):
         # The spectral recipe is never dearer than the tuned one.
         method = options.methods[0]
@@ -104,11 +125,15 @@ def _qubits(sizing: Sizing, target: Target) -> int:
 
 
 def _may_fit(sizing: Sizing, allowed: float) -> bool:
+    """Say whether a sizing is worth building, given that its predicted qubits may be a bit high."""
     return sizing.predicted_qubits <= 1.03 * allowed + 10
 
 
 def _best(ranking: list[Sizing], target: Target, options: Options) -> Sizing | None:
-    """The first that fits. Under `shallow`, the shallowest of it and the first shallow ones."""
+    """Find the most preferred sizing that fits, or None if none does.
+
+    Under `shallow`, the best shallow ones compete with it, and the least Toffoli depth wins.
+    """
     allowed = options.max_qubits or math.inf
 
     def first(objective: Objective | None, shallow: bool) -> Sizing | None:

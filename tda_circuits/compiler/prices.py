@@ -1,4 +1,4 @@
-"""The Toffolis and qubits of a choice's parts in closed form, from which a method prices itself."""
+"""Prices the parts of a choice. A price is Toffolis or qubits by a formula, with no gate built."""
 
 import functools
 import math
@@ -55,12 +55,15 @@ class Qubits(NamedTuple):
 
 
 class Prices:
-    """The prices of one choice's parts. A `Numbers` is one plan's number, or an array of many.
+    """The prices of one choice's parts, from which a method works out the price of a whole run.
+
+    An argument of the type `Numbers` is one plan's number, or an array with one for each of many.
 
     Attributes:
         walk: The price of the walk.
         sample: The Toffolis of one sample and its test.
-        grover_call: Those, with one call's part of the Grover step around them.
+        grover_call: The Toffolis of that sample as one call of amplitude estimation, which adds its
+            half of the Grover step's reflections.
     """
 
     def __init__(
@@ -120,12 +123,12 @@ class Prices:
         return qubits.beside(1 + sum(readouts), max(readouts), borrowed)
 
     def _reflecting(self, size: int) -> int:
-        """The ancillas of a reflection about zero."""
+        """Count the ancillas of a reflection about zero on `size` qubits."""
         return 2 * -(-size // math.isqrt(size)) - 2 if self._lean and size > 8 else size - 2
 
 
 @functools.lru_cache(256)
 def _registers_and_finish(preparation: Preparation) -> tuple[int, int]:
-    """The qubits of a preparation's registers, and the Toffolis of the stage that finishes it."""
+    """Count the qubits of a preparation's registers, and the Toffolis of its `finish` stage."""
     registers = preparation.width + preparation.seed_size + preparation.work_size
     return registers, toffolis(preparation.finish) if preparation.finish else 0

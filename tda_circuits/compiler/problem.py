@@ -27,11 +27,14 @@ MOST_STAGE_TOFFOLIS = 1_000_000
 """The largest preparation or clique test whose gates are built."""
 
 LEANNESS = (False, True)
+"""Both values of a stage's `lean`. A lean stage spends Toffolis to save ancillas."""
 
 
 @dataclass(frozen=True)
 class Problem:
-    """The cliques of `source`, less those of `subgraph` if there is one, and what is asked.
+    """The complex that one circuit works on, and what is asked of that circuit.
+
+    The complex is the cliques of `source`, less those of `subgraph` if there is one.
 
     Attributes:
         source: The graph.
@@ -58,7 +61,7 @@ class Problem:
 
     @functools.cached_property
     def graph(self) -> Adjacency:
-        """All that a pass sees of the input."""
+        """The graph's edges, which are all that a pass sees of the input."""
         return Adjacency.from_matrix(self.source.dense_adjacency())
 
     def runs(self, name: Pass) -> bool:
@@ -66,7 +69,7 @@ class Problem:
         return self.options.recipe != "paper" and name not in self.options.without
 
     def offers(self, name: Pass) -> bool:
-        """Whether this preparation of ours may be chosen."""
+        """Say whether the options let the planner choose this tuned preparation."""
         forced = self.options.forced_preparation
         return forced == name if forced else self.runs(name)
 
@@ -80,7 +83,10 @@ class Problem:
 
     @functools.cached_property
     def bounds(self) -> tuple[int, ...]:
-        """The proven growth bounds, and one more, which is 0 if there is no larger clique."""
+        """For j from 0 to k, a proven bound on the common neighbours of a clique of j vertices.
+
+        Guided growth takes the first k. If the last is under 1, no clique has k + 1 vertices.
+        """
         # Tighter bounds cannot catch up with colour classes whose every candidate is a clique.
         outdone = self.offers("colour-classes") and not (
             ClassTest(self.graph, self.classes).price.conditions
@@ -102,7 +108,7 @@ class Problem:
 
     @functools.cached_property
     def _new_edges(self) -> ClassTest | None:
-        """Passes a clique if it is the subgraph's."""
+        """The test that a clique of `source` is also one of `subgraph`, or None without one."""
         if self.subgraph is None:
             return None
         is_new = self.source.dense_adjacency() & ~self.subgraph.dense_adjacency()
@@ -110,7 +116,7 @@ class Problem:
         return ClassTest(Adjacency.from_matrix(others), self.classes)
 
     def on_the_complex(self, test: CliqueTest) -> CliqueTest:
-        """A test for the graph's cliques, made one for the complex."""
+        """Adapt a test of the graph's cliques, so that it also rejects those of any `subgraph`."""
         return RelativeTest(test, self._new_edges) if self._new_edges else test
 
     def check_count(self, preparations: Iterable[Preparation]) -> None:

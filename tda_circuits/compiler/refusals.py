@@ -17,7 +17,7 @@ def none_meets(options: Options | None = None) -> LimitError:
     if not (options and (forced := options.forced_method) and forced.uses_spectrum):
         return LimitError(
             "No preparation meets this tolerance in double precision",
-            Message("give a larger one, or lower {--dim}."),
+            Message("give a larger tolerance, or lower {--dim}."),
         )
     cure = Message("give {--harmonic-gap} or a larger {--failure}, or leave it out.")
     if options.harmonic_gap is not None:

@@ -39,7 +39,7 @@ class Run:
     """A circuit, with what it was sized for and how to read it.
 
     Attributes:
-        graph: Its cliques are the complex, less those of `subgraph` if there is one.
+        graph: The graph whose cliques are the complex, less those of any `subgraph`.
         subgraph: The graph whose cliques are left out of a relative complex, or else None.
         facts: What is known of the complex.
         target: What the circuit must achieve.
@@ -80,7 +80,7 @@ class Run:
         return self.method.stages(self.circuit)
 
     def members_in(self, bits: Sequence[int]) -> tuple[int, ...]:
-        """Read the vertices that these bits of the register `simplex` hold, in rising order."""
+        """Read the vertices that these bits of the clique's register hold, in rising order."""
         if self.plan.encoding == "one-hot":
             return tuple(vertex for vertex, bit in enumerate(bits) if bit)
         slots = zip(*slots_of(bits, self.facts.dim + 1), strict=True)
@@ -89,7 +89,7 @@ class Run:
 
     @functools.cached_property
     def edge_sets(self) -> list[set[tuple[int, ...]]]:
-        """The edges of the graph and of the subgraph, each with its lower end first."""
+        """The edges of the graph, and those of the subgraph. Each edge has its lower end first."""
         graphs = self.graph, self.subgraph
         return [set(map(tuple, np.sort(each.edges).tolist())) if each else set() for each in graphs]
 

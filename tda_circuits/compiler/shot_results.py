@@ -1,4 +1,4 @@
-"""The estimate that `decode_shots` returns, summed over the runs of a compilation."""
+"""Decodes the results of many shots into an estimate, with its interval and its notes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -22,10 +22,10 @@ class ShotEstimate:
 
     Attributes:
         estimate: The estimate, which is rounded to a whole number under `exact`.
-        interval: Holds the true value with probability `confidence`, on a machine with no noise,
-            for any number of shots. It allows for sampling error and the filter's leak alone. With
-            no success at all, its upper end is not rounded under `exact`.
-        confidence: One less the failure probability that the circuit was compiled for.
+        interval: A range that holds the true value with probability `confidence`, on a machine with
+            no noise, for any number of shots. It allows for sampling error and the filter's leak
+            alone. With no success at all, its upper end is not rounded under `exact`.
+        confidence: One minus the failure probability that the circuit was compiled for.
         shots: The number of shots in the results.
         successes: How many of them succeeded.
         dropped: How many had a parity that only an error can give, and were left out.

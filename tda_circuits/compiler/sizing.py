@@ -1,4 +1,4 @@
-"""The numbers that make one choice of stages meet the target. Each method finds its own."""
+"""A sizing: the numbers that make one choice of stages meet the target, and their price."""
 
 from dataclasses import dataclass
 
@@ -42,9 +42,9 @@ class Sizing:
         damping: The damping coin's angle in steps, or 0 if there is no coin.
         steps: The walk's steps, in one filter or in one mark of direct estimation.
         filter: The filter's size, or None if the method has no filter.
-        budget: Everything but the main estimation that moves the estimate.
+        budget: Every source of error other than the main estimation.
         failures: The failure probability, by source.
-        angle_error: The error in θ that is left for the main estimation.
+        angle_error: The error that is left for the main estimation, in the angle θ that it reads.
         count_angle_error: That for the estimation that counts the cliques, if there is one.
         calls: About how many calls, or shots, the main estimation takes.
         predicted_toffoli: The Toffolis of the whole run, by closed forms.

@@ -13,11 +13,11 @@ from tda_circuits.errors import InputError, LimitError
 from tda_circuits.wording import Message, Option
 
 FINEST_SHARE = 1e-10
-"""The least tolerance, as a share of the Betti number, that doubles can budget."""
+"""The least tolerance, as a share of the Betti number, that double precision can budget for."""
 
 MOST_CLIQUES = 10**300
 COUNT_SPREAD = 1.1
-"""How far off a clique count may be when it only sizes the circuit."""
+"""The factor by which a clique count may be off, if the circuit counts the cliques again."""
 
 SAMPLING_FAILURE_SHARE = 0.04
 """The share of the failure that goes to classical samples, where they are trusted."""
@@ -27,7 +27,13 @@ _COUNT_ERROR_SHARE = 0.1
 
 @dataclass(frozen=True)
 class Tolerance:
-    """The error allowed, relative or else absolute. A `rounded` estimate is a whole number."""
+    """The error that is allowed in an estimate.
+
+    Attributes:
+        relative: The error as a share of the Betti number, or None if it is absolute.
+        absolute: The error as a number of holes, or None if it is relative.
+        rounded: Whether the estimate is rounded to a whole number.
+    """
 
     relative: float | None
     absolute: float | None
@@ -35,7 +41,10 @@ class Tolerance:
 
     @classmethod
     def of(cls, options: Options, betti: int, least_cliques: float) -> "Tolerance":
-        """Read the tolerance from the options, for this Betti number and this many cliques."""
+        """Read the tolerance from the options, for this Betti number and this many cliques.
+
+        A Betti number of 0 allows no relative error, so it gets an absolute error of 1/2 instead.
+        """
         if options.normalised_error is not None:
             return cls(None, options.normalised_error * least_cliques)
         if options.abs_error is not None or options.exact or betti == 0:
@@ -47,14 +56,16 @@ class Tolerance:
         return np.asarray(betti, dtype=float) * (self.relative or 0) + (self.absolute or 0)
 
     def interval(self, estimate: float) -> tuple[float, float]:
-        """The Betti numbers that `estimate` is within tolerance of."""
+        """Return the least and the largest Betti number that `estimate` is within tolerance of."""
         relative, absolute = self.relative or 0, 0 if self.rounded else self.absolute or 0
         return max(estimate - absolute, 0) / (1 + relative), (estimate + absolute) / (1 - relative)
 
 
 @dataclass(frozen=True)
 class Target:
-    """The guarantee must hold for every kernel dimension from `least` to `most`.
+    """What one circuit must achieve.
+
+    Its guarantee must hold for every dimension of the Laplacian's kernel from `least` to `most`.
 
     Attributes:
         cliques: The number of cliques.
@@ -91,7 +102,7 @@ class Target:
 
     @property
     def kernels(self) -> NDArray[np.float64]:
-        """The dimensions at which the budget is checked."""
+        """The dimensions of the kernel at which the budget is checked: a grid over the range."""
         least, most = float(self.least), float(self.most)
         if least == most:
             return np.array([least])
@@ -119,14 +130,26 @@ class Target:
 
 
 def target_for(n: int, facts: Facts, options: Options, up_to_cutoff: int | None) -> Target:
-    """What the circuit must achieve. `up_to_cutoff` counts those eigenvalues, where known."""
+    """Work out what the circuit must achieve.
+
+    Args:
+        n: The number of vertices.
+        facts: What is known of the complex.
+        options: What the user asked for.
+        up_to_cutoff: The number of eigenvalues up to the cut-off, or None if that is not known.
+
+    Raises:
+        InputError: An option cannot hold for this graph, or the task is past double precision.
+    """
     if facts.cliques > MOST_CLIQUES:
         raise LimitError(
             "The cliques number over 1e300, past double precision", Message("lower {--dim}.")
         )
     if (options.harmonic_gap or 0) > n:
         raise InputError(
-            f"No eigenvalue exceeds the {n} vertices", Message("give a smaller {--harmonic-gap}.")
+            f"No eigenvalue exceeds the {n} vertices, so their harmonic mean cannot be "
+            f"{options.harmonic_gap}",
+            Message("give a smaller {--harmonic-gap}."),
         )
     offset = int(facts.dim == 0)
     is_sampled = facts.cliques_source == "sampled"
@@ -184,7 +207,11 @@ def target_for(n: int, facts: Facts, options: Options, up_to_cutoff: int | None)
 
 
 def count_precision(options: Options) -> dict[str, float]:
-    """The error and the chance of missing it that a trusted sampled count aims at."""
+    """Return how well a sampled clique count must be known, as keywords of `gather_facts`.
+
+    `count_error` is its relative error, and `count_chance` the probability of a larger one. There
+    are no keywords unless the guarantee is to rest on that count.
+    """
     if not options.trust_sampling or options.count_cliques:
         return {}
     # An absolute tolerance is no known share of the count, so that takes every sample allowed.

@@ -1,8 +1,11 @@
-"""A persistent Betti number as a signed sum of kernels, each of which is one ordinary run.
+"""Plans a persistent Betti number as a signed sum of Betti numbers, with one run for each.
 
-For graphs K inside L, the long exact sequence of the pair gives, in reduced homology,
+Let K be the earlier graph's complex and L the later one's, which holds K. In reduced homology, the
+long exact sequence of the pair gives the holes of dimension d that last from K to L as
 
     β_d(K → L) = Σ_{j=0..d} (-1)^(d-j) [β_j(L) - β_j(L, K) + β_{j-1}(K)].
+
+β_j(L, K) is the Betti number of the *relative* complex, which is the cliques of L that K lacks.
 """
 
 import math
@@ -54,7 +57,10 @@ def persistent_terms(
     options: Options,
     limits: Limits,
 ) -> tuple[Term, ...]:
-    """The planned terms of a sum within `tolerance`, or each exact if that is None."""
+    """Plan each term of the sum, sharing out the tolerance and the failure at the least cost.
+
+    `tolerance` is the absolute error allowed in the sum. If it is None, every term is exact.
+    """
     if options.filter_length:
         raise InputError(
             Message("{--filter-length} sets one filter, and {--until} sums terms with one each"),
@@ -87,7 +93,7 @@ def persistent_terms(
         problem = Problem(graph, subgraph, terms[place].facts, target, base, limits)
         prices.append(_prices(problem, tolerance))
     parts = _cheapest_split(prices)
-    # The calls grow like log(1/δ), so each failure goes in proportion to its run's cost.
+    # A run's calls grow like log(1/failure), so it is cheapest to share the failure by cost.
     costs = [price[part] for price, part in zip(prices, parts, strict=True)]
     weights = [cost + _LEAST_FAILURE_WEIGHT * sum(costs) for cost in costs]
     refusals = []
@@ -108,25 +114,26 @@ def persistent_terms(
 
 
 def _with_share(options: Options, tolerance: float | None, part: int) -> Options:
-    """A term with no part of the tolerance is rounded to its exact value."""
+    """Give a term `part` of the tolerance's equal parts. With none, it must be exact."""
     if tolerance and part:
         return replace(options, abs_error=tolerance * part / _PARTS)
     return replace(options, exact=True)
 
 
 def _prices(term: Problem, tolerance: float | None) -> list[float]:
-    """A term's predicted Toffolis for each number of parts of the tolerance."""
+    """Predict a term's Toffolis for each number of parts of the tolerance, from 0 up."""
     choice, prices = ranked(term)[0].choice, []
     for part in range(_PARTS + 1 if tolerance else 1):
         options = _with_share(term.options, tolerance, part)
         target = target_for(term.source.n_vertices, term.facts, options, None)
-        # Rounding costs no tolerance, so less than its 1/2 is never worth asking for.
+        # An error under 1/2 rounds away to nothing, so a finer tolerance is never worth its cost.
         sizing = size(choice, target) if target.tolerance_at(0) >= 0.5 else None
         prices.append(sizing.predicted_toffoli if sizing else math.inf)
     return prices
 
 
 def _cheapest_split(prices: list[list[float]]) -> list[int]:
+    """Find how many parts to give each term, for the least sum of `prices[term][parts]`."""
     best: dict[int, tuple[float, list[int]]] = {0: (0.0, [])}
     for price in prices:
         before, best = best, {}

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 
 class AmplitudeMethod(PhaseMethod["AmplitudeEstimation"]):
-    """Each call prepares a clique, filters it, and flags whether it was kept.
+    """Amplitude estimation, whose calls each prepare a clique, filter it and flag if it was kept.
 
     Its sample and filter also make a stage `shot`, which the user may run and decode by itself.
     """

@@ -1,4 +1,4 @@
-"""What a method of estimation must say about itself, and do."""
+"""The interface that every method of estimation implements, and the records that it returns."""
 
 from __future__ import annotations
 
@@ -90,7 +90,7 @@ class Tally(NamedTuple):
         dropped: int,
         weights: tuple[MeasuredWeight, ...],
     ) -> Tally:
-        """Make a tally. If it is `rounded`, keep the whole numbers that fit, and the nearest."""
+        """Make a tally. If `rounded`, the estimate is rounded and the ends move in to integers."""
         least, estimate, largest = map(float, ends)
         if rounded:
             least, largest = math.ceil(least - _SLACK), math.floor(largest + _SLACK)

@@ -25,15 +25,17 @@ if TYPE_CHECKING:
 
 
 class DirectMethod(PhaseMethod["DirectEstimation"]):
-    """Its bias grows with the amplified success, so it is damped by what is known of the spectrum.
+    """Direct estimation, which has no filter and is sized by the Laplacian's nonzero eigenvalues.
 
-    docs/explanation/spectral.md derives the bias and the leak.
+    It has two errors of its own. The *bias* lowers the probability that it measures, and the *leak*
+    is a chance of reading an unrelated phase. Both grow with the amplified success, so that is
+    damped to keep them within bounds. docs/explanation/spectral.md derives them.
     """
 
     name = "direct"
     encodings = ("one-hot",)
     parameters = ("kaiser_alpha",)
-    # A skipped step of that walk leaves a reflection behind.
+    # In the walk of the top dimension, a step that is switched off leaves a reflection behind.
     takes_top_walk = False
     uses_spectrum = True
 

@@ -1,4 +1,4 @@
-"""Estimation by moments: short walks from each clique, whose outcomes the host sums."""
+"""Estimation by moments: short walks from each clique, whose outcomes are summed classically."""
 
 from __future__ import annotations
 
@@ -27,10 +27,12 @@ if TYPE_CHECKING:
 
 
 class MomentsMethod(RepeatedMethod["MomentShots"]):
-    """Each circuit walks a few steps from one clique, and so measures one Chebyshev moment.
+    """Estimation by moments, whose circuits each walk a few steps from one clique.
 
-    The host takes the filter's weighted sum of those moments. So there is no preparation and no
-    register but the vertices' own, at the price of a circuit for each clique and each length.
+    Each circuit measures a *moment*: that clique's diagonal entry in one Chebyshev polynomial. The
+    classical computer then takes the filter's weighted sum of the moments. So there is no
+    preparation and no register but the vertices' own, at the price of a circuit for each clique and
+    each length.
     """
 
     name = "moments"

@@ -1,7 +1,8 @@
-"""What the simulation and verification layers, which lie above the compiler, hand to a method.
+"""The interfaces through which a method of estimation is simulated and verified.
 
-A method says what is to be run or checked, and in what order. These do the work, as they hold the
-definitions that the gates are compared with, which are written apart from the compiler.
+A method says what is to be run or checked, and in what order. The simulation and verification
+packages implement these interfaces and do the work. They hold the definitions that the gates are
+compared with, which are written apart from the compiler, and the compiler does not import them.
 """
 
 from __future__ import annotations
@@ -106,7 +107,7 @@ class Verifier(Protocol[Proof]):
         """Check that a mark takes the plan's steps of the walk."""
 
     def check_readout(self, estimation: AmplitudeEstimation, /) -> Proof:
-        """Check the whole circuit's joints, its phase estimation, and how often that misses."""
+        """Check the whole circuit's wiring, its phase estimation, and how often that misses."""
 
     def check_filtered(self, filtered: FilteredCliques) -> None:
         """Check that a flag is set just where a clique came and the filter kept it."""
@@ -115,7 +116,7 @@ class Verifier(Protocol[Proof]):
         """Check the reflection that gives direct estimation its negative powers."""
 
     def check_shots(self, shots: Shots, /) -> Proof:
-        """Check the whole circuit's joints, and that it takes the plan's number of shots."""
+        """Check the whole circuit's wiring, and that it takes the plan's number of shots."""
 
     def moment_checks(self, shots: MomentShots, /) -> Checks[Proof]:
         """Give the checks of all the stages of estimation by moments."""

@@ -28,9 +28,10 @@ if TYPE_CHECKING:
 
 
 class ShotsMethod(RepeatedMethod["Shots"], AmplifiedMethod["Shots"]):
-    """The share of the shots that succeed gives the estimate.
+    """Estimation by shots, which takes its estimate from the share of the shots that succeed.
 
-    That takes 1/ε² shots where phase estimation takes 1/ε calls, but each is short and narrow.
+    For an error ε that takes 1/ε² shots, where phase estimation takes 1/ε calls. But each shot has
+    few gates and few qubits.
     """
 
     name = "shots"

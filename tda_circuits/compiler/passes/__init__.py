@@ -1,1 +1,1 @@
-"""What the menu learns of a graph in order to offer cheaper stages."""
+"""The passes, which study a graph in order to put cheaper stages on the planner's menu."""

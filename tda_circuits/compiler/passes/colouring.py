@@ -1,4 +1,9 @@
-"""Proper colourings that leave few candidates, and further ones that cover missing edges."""
+"""Colours a graph, so that no edge lies inside a colour class.
+
+A *candidate* is a set of k vertices in k different classes. Every clique of k vertices is one, so a
+colouring with few candidates makes a good preparation. Further colourings make a cheap clique test,
+as each rules out the missing edges inside its classes.
+"""
 
 import functools
 import math
@@ -35,7 +40,7 @@ _Item = TypeVar("_Item")
 
 @functools.lru_cache(4)
 def colourings(graph: Adjacency, k: int) -> tuple[Classes, ...]:
-    """List the colourings found, from the least e_k(class sizes) up.
+    """List the colourings found, from the fewest candidates of k vertices up.
 
     No class spans two components of the complement, so those are coloured one at a time. Each is
     taken in its structural order, so the labels do not matter.
@@ -63,7 +68,7 @@ def colourings(graph: Adjacency, k: int) -> tuple[Classes, ...]:
 
 
 def best_colouring(graph: Adjacency, k: int) -> Classes:
-    """Give the colouring with the fewest classes, and of those the least e_k(class sizes)."""
+    """Give the colouring with the fewest classes, and of those the one with fewest candidates."""
     return min(colourings(graph, k), key=len)
 
 
@@ -75,7 +80,10 @@ def sizes_of(classes: Classes) -> tuple[int, ...]:
 # A join's factors are often equal.
 @functools.lru_cache(4)
 def _of_one_factor(factor: Adjacency, trials: int) -> list[Classes]:
-    """Each strategy's colouring and `trials` more, the best first and each by falling size."""
+    """Colour one factor of a join by each strategy, and `trials` times more.
+
+    The best colouring comes first, and each has its classes by falling size.
+    """
     found = [_by_falling_size(classes) for classes in _by_each_strategy(factor)]
     if not factor.n_edges:
         return found + found[:1] * trials
@@ -91,7 +99,7 @@ def _of_one_factor(factor: Adjacency, trials: int) -> list[Classes]:
 
 
 def _merit(classes: Classes) -> tuple[int, int]:
-    """Few classes are best, and then uneven ones, which leave fewer pairs between them."""
+    """Rank a colouring: few classes first, then uneven ones, with fewer pairs between them."""
     return len(classes), -sum(len(members) ** 2 for members in classes)
 
 
@@ -106,14 +114,14 @@ def _shuffled(items: Iterable[_Item], choices: random.Random) -> list[_Item]:
 
 
 def _restarted(graph: Adjacency, choices: random.Random) -> Classes:
-    """The colouring by saturation, with its ties broken in a new order."""
+    """Colour by saturation, with the ties broken in a new random order."""
     order = _shuffled(range(graph.n), choices)
     found = by_saturation(graph.induced(order))
     return _by_falling_size([order[place] for place in members] for members in found)
 
 
 def _recoloured(graph: Adjacency, classes: Classes, choices: random.Random) -> Classes:
-    """First fit, with the classes taken in a new order. That never needs more of them.
+    """Colour again by first fit, taking the classes in a new order. That never adds a class.
 
     This is a step of Culberson's iterated greedy colouring.
     """
@@ -131,7 +139,7 @@ def _recoloured(graph: Adjacency, classes: Classes, choices: random.Random) -> C
 
 
 def _by_each_strategy(factor: Adjacency) -> list[list[set[int]]]:
-    """The classes that each strategy finds; first fit stands in for one that would be slow."""
+    """List the classes that each strategy finds. First fit stands in for one that is too slow."""
     found = [_first_fit(factor)] * (len(_STRATEGIES) + 3)
     if factor.n_edges and factor.n <= _MOST_GREEDY_VERTICES:
         missing = _missing_edges(factor)
@@ -181,9 +189,10 @@ def _first_fit(graph: Adjacency) -> list[set[int]]:
 
 
 def further_colourings(graph: Adjacency, first: Classes) -> Iterator[tuple[Classes, NDArray]]:
-    """Colourings, one after another, whose classes hold many missing edges that none has held.
+    """Yield colourings whose classes hold many missing edges that no earlier class has held.
 
-    With each comes the matrix of the missing edges that are left.
+    `first` is the earliest colouring. With each comes the matrix of the missing edges that are
+    left.
     """
     if graph.n > _MOST_GREEDY_VERTICES:
         return
@@ -202,6 +211,7 @@ def _missing_edges(graph: Adjacency) -> NDArray[np.bool_]:
 
 
 def _outside(classes: Classes, pairs: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Keep those of the `pairs` whose two vertices are in different classes."""
     colour = np.zeros(len(pairs), dtype=int)
     for which, members in enumerate(classes):
         colour[list(members)] = which
@@ -209,7 +219,11 @@ def _outside(classes: Classes, pairs: NDArray[np.bool_]) -> NDArray[np.bool_]:
 
 
 def _covering(missing: NDArray[np.bool_], wanted: NDArray[np.bool_]) -> Classes:
-    """Each class grows by the vertex in most `wanted` pairs with its members and candidates."""
+    """Colour greedily, so that many of the `wanted` pairs lie inside classes.
+
+    A class grows by the vertex that is in most wanted pairs with its members and with the vertices
+    that could still join it. Both arguments are matrices, and `missing` holds the missing edges.
+    """
     classes, is_free, degrees = [], np.ones(len(missing), dtype=bool), wanted.sum(axis=1)
     while is_free.any():
         members = [int(np.argmax(np.where(is_free, degrees, -1)))]

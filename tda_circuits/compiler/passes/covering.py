@@ -1,4 +1,4 @@
-"""The cheapest set of colourings that rules out the missing edges."""
+"""Finds the cheapest set of colourings with which a clique test rules out the missing edges."""
 
 import functools
 import math
@@ -16,7 +16,10 @@ _PRICED_AFTER = (1, 2)
 
 @functools.lru_cache(4)
 def cheapest_cover(graph: Adjacency, classes: Classes, k: int) -> OddClassTest:
-    """The test for k vertices in different `classes`. It has no colourings if none pays."""
+    """Find the cheapest test by odd classes, for k vertices that are in different `classes`.
+
+    Its list of further colourings is empty if none of them would save Toffolis.
+    """
     best = OddClassTest(ClassTest(graph, classes), k, ())
     colourings: tuple[Classes, ...] = ()
     uncovered = graph.n_missing - sum(math.comb(len(members), 2) for members in classes)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from bloqs import Adjacency
 
-# In 64-bit words of common-neighbour sets: a few seconds' work, and 100 MB held.
+# Both count 64-bit words in sets of common neighbours: a few seconds' work, and 100 MB of memory.
 MOST_VISITED = 40_000_000
 _MOST_HELD = 12_000_000
 _CHUNK_BITS = 1 << 20
@@ -18,10 +18,10 @@ _Sets = NDArray[np.uint64]
 
 @functools.lru_cache(4)
 def growth_bounds(graph: Adjacency, k: int, search: bool = True) -> tuple[int, ...]:
-    """For j below k, at least the most common neighbours that a j-clique has.
+    """Bound the common neighbours of any clique of j vertices, for each j below k.
 
-    The bounds are exact while the j-cliques are few enough to visit (j <= 1 without `search`).
-    After that each is one less, since a new member leaves the common neighbours.
+    The bounds are exact while those cliques are few enough to visit, or without `search` up to j =
+    1. After that each is one less than the last, since a new member leaves the common neighbours.
     """
     bounds = [graph.n, max(row.bit_count() for row in graph.rows)]
     if search and k > 2:
@@ -31,6 +31,7 @@ def growth_bounds(graph: Adjacency, k: int, search: bool = True) -> tuple[int, .
 
 
 def _exact_bounds(graph: Adjacency, levels: int) -> Iterator[int]:
+    """Yield the exact bounds for j = 2, 3 and so on: `levels` of them, or as many as are quick."""
     words = (graph.n + 63) // 64
 
     def packed(masks: list[int]) -> _Sets:

@@ -13,7 +13,7 @@ from tda_circuits.errors import LimitError
 from tda_circuits.wording import Message
 
 WASTES = (0.5, 0.07, 0.01, 0.001)
-"""The chances, on offer, that a random index is out of range."""
+"""The values to try for a preparation's `waste`: the chance that a random index is out of range."""
 
 _THRESHOLD_CS = (1, 2, 4, 8)
 # The success of a threshold is a sum over its c × n values.

@@ -39,14 +39,14 @@ MOST_TABLE_SECONDS = 60
 """The longest that drawing a table may be expected to take, on a nominal core."""
 
 LOST_SHARES = (0.25, 0.1, 0.04)
-"""Of the tolerance: what a preparation that trusts samples may lose."""
+"""The shares of the tolerance to try giving to cliques that a sampled preparation misses."""
 _UNEVENNESS_SHARES = (0.05, 0.01, 0.002)
 _LEAST_MEASURABLE_LOSS = 1e-5
 _MOST_ANGLE_BITS = 52
 _FEWEST_LANES = 4
 _MOST_VERTICES_COMPARED = 256
 _MOST_FINALISTS = 5
-# Of the failure: what a table's error may take.
+# The shares of the failure probability to try giving to a table's error.
 _TABLE_SHARES = (0.6, 0.33, 0.19, 0.095, 0.038, 0.0095)
 
 
@@ -108,7 +108,7 @@ def _colour_classes(walker: Walker, problem: Problem) -> Iterator[Sampler]:
 
 
 def _cheapest_colouring(problem: Problem, walker: Walker) -> Classes:
-    """Of the colourings that leave the fewest candidates, the one whose run is priced best."""
+    """Pick the colouring whose whole run is priced best, among those with few candidates."""
     if len(finalists := _finalists(problem)) == 1:
         return finalists[0]
     sizings: dict[Sizing, Classes] = {}
@@ -129,7 +129,7 @@ def _cheapest_colouring(problem: Problem, walker: Walker) -> Classes:
 
 
 def _finalists(problem: Problem) -> list[Classes]:
-    """For each of the best few lists of class sizes, the colouring whose test is cheapest."""
+    """Find the colouring with the cheapest test, for each of the best few lists of class sizes."""
     graph, by_sizes = problem.graph, dict[tuple[int, ...], list[Classes]]()
     fewest_classes, found = problem.classes, colourings(graph, problem.k)
     if graph.n > _MOST_VERTICES_COMPARED:
@@ -144,7 +144,7 @@ def _finalists(problem: Problem) -> list[Classes]:
 
 
 def _tests(problem: Problem, classes: Classes) -> list[CliqueTest]:
-    """The tests for strings with at most one vertex in each class."""
+    """List the clique tests for sets with at most one vertex in each class."""
     if not _takes_class_tests(problem):
         return [problem.general_test]
     tests: list[CliqueTest] = [ClassTest(problem.graph, classes, lean) for lean in LEANNESS]
@@ -163,7 +163,11 @@ def _takes_class_tests(problem: Problem) -> bool:
 
 
 def class_preparations(classes: Classes, k: int, target: Target) -> Iterator[Preparation]:
-    """The colour-class preparations, with the coarsest angles for a few shares of the tolerance."""
+    """List the colour-class preparations for cliques of k vertices.
+
+    Rounded angles make some cliques likelier than others. For each of a few shares of the
+    tolerance, a preparation has the coarsest angles that keep this unevenness within that share.
+    """
     for waste in WASTES:
         preparation = ColourClassPreparation(classes, k, waste, 3)
         for share in _UNEVENNESS_SHARES:
@@ -172,13 +176,14 @@ def class_preparations(classes: Classes, k: int, target: Target) -> Iterator[Pre
 
 
 def _even_enough(preparation: ColourClassPreparation, allowed: float) -> ColourClassPreparation:
-    """The preparation with the fewest further bits that keep its unevenness within `allowed`."""
+    """Add the fewest bits to a preparation's angles that keep its unevenness within `allowed`."""
     while preparation.unevenness > allowed and preparation.choice_bits < _MOST_ANGLE_BITS:
         preparation = evolve(preparation, choice_bits=preparation.choice_bits + 1)
     return preparation
 
 
 def _guided_growth(problem: Problem) -> Iterator[Sampler]:
+    """List guided growth with the proven bounds, and with tighter ones if samples are trusted."""
     if not problem.offers("guided-growth") or problem.options.clique_test:
         return
     graph, proven, target = problem.graph, problem.bounds[:-1], problem.target
@@ -201,15 +206,18 @@ def _guided_growth(problem: Problem) -> Iterator[Sampler]:
 
 
 def _may_sample(problem: Problem) -> bool:
+    """Say whether samples are trusted, and can measure a loss as small as the tolerance needs."""
     is_measurable = problem.target.share_of_cliques * LOST_SHARES[0] >= _LEAST_MEASURABLE_LOSS
     return problem.target.rests_on_samples and is_measurable and not problem.subgraph
 
 
 def _chance(target: Target) -> float:
+    """Return the probability that is allowed for a sampled bound to be wrong."""
     return SAMPLING_FAILURE_SHARE * target.failure / 2
 
 
 def _tables(problem: Problem) -> Iterator[Sampler]:
+    """List the tables of cliques that are short enough to hold, and quick enough to draw."""
     target, options, found = problem.target, problem.options, []
     is_taken = any(method.takes_tables for method in options.methods)
     if not problem.offers("table") or options.clique_test or not is_taken:
@@ -238,7 +246,7 @@ def _tables(problem: Problem) -> Iterator[Sampler]:
 
 
 def _by_lanes(table: CliqueTable) -> list[CliqueTable]:
-    """The table read in lanes, where that saves CNOTs, and then bit by bit.
+    """List the table as read in lanes, several bits at once, if that saves CNOTs, and bit by bit.
 
     The first of two equal choices is taken, so lanes win only where they add no qubit.
     """
@@ -247,7 +255,11 @@ def _by_lanes(table: CliqueTable) -> list[CliqueTable]:
 
 
 def empty_tables(n: int, k: int, target: Target) -> Iterator[CliqueTable]:
-    """Tables of the lengths that the tolerance calls for, with pages around the best size."""
+    """List tables of the lengths that the tolerance calls for, with their rows not yet drawn.
+
+    The table holds cliques of k among n vertices. Each length comes with several sizes of page, up
+    to about the one that takes the fewest Toffolis.
+    """
     kernels, row_bits = target.kernels, k * max(index_bits(n), 1)
     deviation = np.sqrt(np.maximum(kernels * (target.cliques - kernels), float(target.cliques)))
     angle_error = min(0.8 * float((target.tolerance_at(kernels) / (2 * deviation)).min()), 0.2)

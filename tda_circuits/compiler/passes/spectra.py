@@ -21,7 +21,13 @@ _LIMITS_FOR_ADVICE = Limits(simplices=100_000)
 
 
 class Laplacian(NamedTuple):
-    """Vertex j weighs 2^-depths[j], or all alike if there are no depths."""
+    """One weighting of the vertices, with what is known of its Laplacian.
+
+    Attributes:
+        depths: Vertex j has the squared weight 2^-depths[j]. If it is empty, all weigh alike.
+        stop: The least eigenvalue to suppress.
+        spectrum: The nonzero eigenvalues, or None if they are not needed.
+    """
 
     depths: tuple[int, ...]
     stop: float
@@ -48,7 +54,7 @@ def laplacians(problem: Problem) -> Iterator[Laplacian]:
 
 
 def _counted(problem: Problem, depths: tuple[int, ...]) -> NonzeroSpectrum | None:
-    """The spectrum, where the limits allow it to be found and certified."""
+    """Compute the spectrum, or return None if the limits do not let it be found and certified."""
     try:
         found = nonzero_spectrum(
             problem.source,
@@ -67,7 +73,7 @@ def _counted(problem: Problem, depths: tuple[int, ...]) -> NonzeroSpectrum | Non
 
 
 def _estimated(problem: Problem) -> NonzeroSpectrum:
-    """A quick guess from one random vector, which is no bound and so serves advice alone."""
+    """Guess the spectrum quickly from one random vector. That is no bound, so it is for advice."""
     facts, counter = problem.facts, CliqueCounter(problem.source, _LIMITS_FOR_ADVICE)
     counter.check_room(problem.k + 1, "the advice")
     random, top, reciprocals = np.random.default_rng(0), problem.target.stop, 1e-100
@@ -82,7 +88,7 @@ def _estimated(problem: Problem) -> NonzeroSpectrum:
 
 
 def _promised(problem: Problem) -> NonzeroSpectrum:
-    """What follows from the gap, the degrees and any promise of the harmonic mean."""
+    """Bound the spectrum by the gap, the degrees and any promise of the harmonic mean."""
     n, k, gap = problem.graph.n, problem.k, problem.target.stop
     top = float(n)
     if k > 1 and not problem.subgraph:

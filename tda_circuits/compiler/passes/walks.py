@@ -35,7 +35,7 @@ def walkers(problem: Problem) -> Iterator[Walker]:
 
 
 def _window_test(problem: Problem) -> WeightWindowTest:
-    """The paper's test for the walk, which meets any set, and so cannot rest on colour classes."""
+    """Make the paper's test for the walk. It meets any set, so it cannot rest on colour classes."""
     general = problem.general_test
     if classes_needed_by(general):
         general = paper_test(problem.graph, problem.k, problem.options)
@@ -49,7 +49,10 @@ def _window_test(problem: Problem) -> WeightWindowTest:
 
 
 def equal_dirac(n: int, stop: float) -> DiracUnitary:
-    """The coarsest angles that move the eigenvalue `stop` by a negligible share."""
+    """Make the Dirac operator on n vertices of equal weight.
+
+    It has the coarsest angles that move the eigenvalue `stop` by a negligible share.
+    """
     allowed_drift = DRIFT_SHARE * math.sqrt(stop / n)
     diracs = [DiracUnitary(n, bits) for bits in range(3, _MOST_ANGLE_BITS)]
     return next((each for each in diracs if each.drift <= allowed_drift), diracs[-1])
@@ -57,7 +60,7 @@ def equal_dirac(n: int, stop: float) -> DiracUnitary:
 
 def with_catalysts(dirac: DiracUnitary) -> DiracUnitary:
     """Give the same operator with catalysts, by which its rotations run side by side."""
-    # Even, and few enough that making them is about 1% of a short filter.
+    # Their number is even, and small enough that making them is about 1% of a short filter.
     return evolve(dirac, catalysts=max(dirac.n // 16, 1) * 2) if dirac.n >= 8 else dirac
 
 
@@ -77,7 +80,10 @@ def _walks(problem: Problem, dirac: DiracUnitary) -> Iterator[Walk]:
 
 
 def _for_a_filter(walk: Walk, problem: Problem) -> Walk:
-    """The cheaper walk of the top dimension, whose odd steps need no test, where that is valid."""
+    """Switch to the cheaper walk of the top dimension, if no clique has more than k vertices.
+
+    That walk's odd steps need no test.
+    """
     if problem.subgraph or not problem.runs("top-dimension"):
         return walk
     if len(problem.classes) > problem.k and problem.bounds[-1] >= 1:

@@ -1,4 +1,4 @@
-"""What the methods share that start from an amplified sample of the cliques."""
+"""The base class of the methods that start from an amplified sample of the cliques."""
 
 from __future__ import annotations
 
@@ -32,7 +32,10 @@ class AmplifiedMethod(EstimationMethod[Estimator]):
         return cheapest(self, choice, target)
 
     def spared_source(self, table_rows: int) -> str | None:
-        """Name a further source of failure, which takes a share of the main estimation's."""
+        """Name any further source of failure, which takes a share of the main estimation's.
+
+        It is "table" or "leak", as in a plan's `failure_budget`, or None if there is none.
+        """
         return None
 
     def plans(self, errors: Errors, target: Target, failures: dict[str, float]) -> Plans:
@@ -43,7 +46,7 @@ class AmplifiedMethod(EstimationMethod[Estimator]):
 
     @abstractmethod
     def calls(self, angle_error: Array, failure: float, target: Target) -> Array:
-        """Estimate the calls that find θ to within each positive error, but for `failure`."""
+        """Estimate the calls that find θ to within each error, with this failure probability."""
 
     @abstractmethod
     def sampling_price(self, choice: Choice, rounds: Numbers, is_damped: Numbers) -> Numbers:

@@ -1,4 +1,4 @@
-"""Telling results that were read from the wrong end from results that are only noisy."""
+"""Tells results whose bits were read in the wrong order from results that are only noisy."""
 
 from collections import Counter
 from enum import Enum, auto
@@ -13,7 +13,7 @@ _SEVERAL = 5
 
 
 class Verdict(Enum):
-    """What a circuit with no noise makes of one string of bits."""
+    """Whether a circuit with no noise can give one string of bits, and what the string means."""
 
     SOUND = auto()
     """It may give this string once it has a clique to walk from."""
@@ -41,9 +41,9 @@ def check_bit_order(
         successes: How many of them succeed as they were read, and how many when reversed.
 
     Raises:
-        InputError: Reversing them removes over half of their misfit. That must also be beyond
-            chance, or turn no success into several, or gain successes and mend every one of several
-            impossible shots.
+        InputError: Reversing the shots removes over half of their misfit, and one of three further
+            signs holds. The gain is beyond chance; or none succeeds as read and several do when
+            reversed; or reversing gains successes and mends every one of several impossible shots.
     """
     sound, impossible = (_flips(verdicts, each) for each in (Verdict.SOUND, Verdict.IMPOSSIBLE))
     only_other_succeeds = successes[0] == 0 and successes[1] >= _SEVERAL

@@ -56,10 +56,13 @@ class Parts:
 
 @functools.lru_cache(16)
 def _weight_state(size: FilterSize) -> RealState:
-    """The coarsest angles whose weights are within the allowed rounding."""
+    """Make the state of a filter's weights, with the fewest bits that keep to its `rounding`."""
     ideal = chebyshev_weights(size.length, size.edge)
     for bits in range(max(3, int(math.log2(1 / size.rounding))), 56):
         state = RealState.from_amplitudes(np.sqrt(ideal), bits)
         if np.abs(state.amplitudes**2 - ideal).sum() <= size.rounding:
             return state
-    raise LimitError("The filter's weights are past double precision", "give a larger tolerance.")
+    raise LimitError(
+        "The filter's weights would need more digits than double precision has",
+        "give a larger tolerance.",
+    )

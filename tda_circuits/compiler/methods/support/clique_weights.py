@@ -1,4 +1,4 @@
-"""The harmonic weights of a run's cliques, from the bounds that its measured bits give."""
+"""Turns measured bounds into harmonic weights, which say how much of each clique is in holes."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING

@@ -1,4 +1,8 @@
-"""The bias and the leak of direct estimation, and the plans that keep them within bounds."""
+"""The bias and the leak of direct estimation, and the plans that keep them within bounds.
+
+A *mark* is the run of walk steps that flips the kernel's sign in each Grover step.
+docs/explanation/spectral.md derives the bounds.
+"""
 
 import math
 
@@ -29,7 +33,7 @@ def mark_plans(errors: Errors, target: Target, bias: float) -> Plans:
 
 
 def _phase(eigenvalue: Array | float, walk: Errors, side: int) -> Array:
-    """The walk's phase, moved by its rounding down (`side` -1) or up (1)."""
+    """Return the walk's phase at an eigenvalue, moved by rounding down (`side` -1) or up (1)."""
     return np.arcsin(np.clip(np.sqrt(eigenvalue) / walk.normalisation + side * walk.drift, 0, 1))
 
 
@@ -40,10 +44,15 @@ def mark_lengths(spectrum: NonzeroSpectrum, walk: Errors) -> NDArray[np.int64]:
 
 
 def turns(spectrum: NonzeroSpectrum, walk: Errors, steps: int) -> tuple[float, float]:
-    """Bound the mean of cot² x from above, and every sin² x from below.
+    """Bound how far a mark of so many steps turns the eigenvectors outside the kernel.
 
-    The steps turn each nonzero eigenvector by 2x. Both the bias and the leak of direct estimation
-    are at most P(one clique) Σ cot² x / (1 - sin²θ/min sin² x), for the measured θ.
+    The steps turn each eigenvector outside the kernel by an angle 2x. For the measured angle θ and
+    the probability P of any one clique, both the bias and the leak are at most
+
+        P Σ cot² x / (1 - sin²θ / min sin² x).
+
+    Returns:
+        An upper bound on the mean of cot² x, and a lower bound on every sin² x.
     """
     bins = spectrum.bins or ((spectrum.gap, spectrum.top, 1),)
     lower, upper, counts = np.array(bins, dtype=float).T

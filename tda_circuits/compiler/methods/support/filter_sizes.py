@@ -33,7 +33,13 @@ class GapTooSmallError(LimitError):
 
 
 def edge_of(stop: float, normalisation: float, drift: float) -> float:
-    """Give the least scaled eigenvalue of a walk's Dirac operator that its filter must suppress."""
+    """Give the filter's *edge*: the least scaled eigenvalue that it must suppress.
+
+    Args:
+        stop: The least eigenvalue of the Laplacian to suppress.
+        normalisation: The number by which the walk divides the Dirac operator.
+        drift: The most that rounding moves an eigenvalue of that scaled operator.
+    """
     return _GAP_MARGIN * math.sqrt(stop) / normalisation - drift
 
 
@@ -47,8 +53,8 @@ def filter_sizes(edge: float, stop: float, target: Target) -> list[FilterSize]:
     ripples = _ripples(target)
     if ripples[0] < LEAST_RIPPLE:
         raise LimitError(
-            f"The filter would need a ripple of {ripples[0]:.1g}, and doubles resolve "
-            f"{LEAST_RIPPLE:g}: the Betti number is too small a share of the cliques.",
+            f"The filter would need a ripple of {ripples[0]:.1g}, and double precision allows "
+            f"no less than {LEAST_RIPPLE:g}: the Betti number is too small a share of the cliques.",
             Message("Give a larger {--abs-error}."),
         )
     if edge > 0 and target.filter_length:
@@ -70,11 +76,13 @@ def filter_sizes(edge: float, stop: float, target: Target) -> list[FilterSize]:
 
 
 def _ripples(target: Target) -> list[float]:
+    """List the ripples whose leaks take each share of the tolerance, from the largest down."""
     largest = min(math.sqrt(float(target.tolerance_at(target.least)) / target.suppressed), 1)
     return [largest * math.sqrt(share) for share in _LEAK_SHARES]
 
 
 def _of_length(length: int, edge: float, target: Target) -> FilterSize:
+    """Size the filter whose length the user set."""
     if length > MOST_FILTER_STEPS:
         raise LimitError(
             Message("{given} is past the limit", given=Option("filter_length", length)),
@@ -104,6 +112,6 @@ def kept_by_its_filter(target: Target, walkers: Iterable[Walker]) -> Target:
 
 
 def _rounded_up(value: float) -> float:
-    """The least number of two significant digits that is no smaller."""
+    """Round a number up to two significant digits."""
     power = math.floor(math.log10(value)) - 1
     return float(f"{math.ceil(value / 10.0**power)}e{power}")

@@ -1,4 +1,4 @@
-"""The measurements of one circuit, read from whatever ran it."""
+"""Reads the measurements of one circuit from Cirq, Qiskit, QDK or plain counts."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence

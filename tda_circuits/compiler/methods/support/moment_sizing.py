@@ -1,8 +1,12 @@
-"""How long the circuits of estimation by moments are, and how often each runs.
+"""Sizes estimation by moments: how long its circuits are, and how often each runs.
 
-The estimate of the kernel's dimension is Σ_σ Σ_t w_t (-1)^t (2 P(σ, t) - 1), for the weights w_t of
-the Chebyshev filter. With exact chances P, each eigenvector outside the kernel adds at most the
-filter's ripple, of either sign. Hoeffding's inequality bounds the error of the measured chances.
+Let P(σ, t) be the chance that t steps from the clique σ end on a clique, and w_t the weights of the
+Chebyshev filter. The estimate of the kernel's dimension is
+
+    Σ_σ Σ_t w_t (-1)^t (2 P(σ, t) - 1).
+
+With exact chances, each eigenvector outside the kernel adds at most the filter's ripple, of either
+sign. Hoeffding's inequality bounds the error of the measured chances.
 """
 
 import math
@@ -36,7 +40,7 @@ _LARGEST_EDGE = 1 - 1e-9
 
 @dataclass(frozen=True)
 class MomentBudget(ErrorBudget):
-    """The budget of a filter that the host sums, so that its ripple is not squared."""
+    """The budget of a filter that is summed classically, so that its ripple is not squared."""
 
     @classmethod
     def of(cls, ripple: float) -> "MomentBudget":

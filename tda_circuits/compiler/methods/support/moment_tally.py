@@ -1,4 +1,4 @@
-"""From the measured bits of estimation by moments to the Betti number."""
+"""Turns the measured bits of estimation by moments into a Betti number."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -34,7 +34,13 @@ Counts = NDArray[np.int64]
 
 
 class Outcomes(NamedTuple):
-    """How many shots of one circuit gave a clique, another string of its parity, or neither."""
+    """The shots of one circuit, by what they gave.
+
+    Attributes:
+        cliques: Those that gave a clique of the right parity.
+        others: Those that gave another string of that parity.
+        dropped: Those of the wrong parity, which only an error can give.
+    """
 
     cliques: int
     others: int
@@ -135,6 +141,7 @@ def _first_steps(shots: Sequence[MomentShot], results: Sequence[Mapping[Bits, in
 
 
 def _outcomes(shot: MomentShot, counts: Mapping[Bits, int], place: int) -> Outcomes:
+    """Sort the shots of circuit number `place`, and refuse them if they cannot be its own."""
     masks = [mask_of(np.flatnonzero(bits).tolist()) for bits in counts]
     strings, times = np.array(masks, dtype=np.uint64), np.array([*counts.values()], dtype=np.int64)
     is_kept, is_success = parities_and_cliques(shot, strings)
@@ -153,6 +160,7 @@ def _outcomes(shot: MomentShot, counts: Mapping[Bits, int], place: int) -> Outco
 
 
 def _is_mostly(count: int, total: int) -> bool:
+    """Say whether `count` wrong shots among `total` are more than noise could give."""
     if count <= _MOST_WRONG_SHARE * total:
         return False
     return bool(scipy.stats.binom.sf(count - 1, total, _MOST_WRONG_SHARE) < _BEYOND_CHANCE)

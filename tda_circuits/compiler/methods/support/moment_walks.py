@@ -1,4 +1,4 @@
-"""The two steps of the walk that estimation by moments takes, chosen for few CNOTs."""
+"""Chooses the odd and the even step of the walk for estimation by moments, for few CNOTs."""
 
 import itertools
 import math
@@ -78,14 +78,14 @@ def moment_choice(problem: Problem) -> Choice:
 
 
 def _ladder(n: int, stop: float) -> LadderDirac:
-    """Give the ladder with the coarsest angles that hardly move the eigenvalue `stop`."""
+    """Make the Dirac operator with the coarsest angles that hardly move the eigenvalue `stop`."""
     ladders = [LadderDirac(n, bits) for bits in range(3, _MOST_ANGLE_BITS)]
     allowed_drift = _DRIFT_SHARE * math.sqrt(stop / n)
     return next((each for each in ladders if each.drift <= allowed_drift), ladders[-1])
 
 
 def _fitted_reflections(graph: Adjacency, met: Met) -> Iterator[_Reflection]:
-    """Price the polynomials, which need no ancilla, without writing their gates."""
+    """Price the reflections by a sign polynomial, which need no ancilla, without building them."""
     polynomial: SignPolynomial
     for polynomial in dict.fromkeys(fitted_signs(graph, met)):
         cnots = count_cnots(sign_gates(polynomial.terms, range(graph.n)))

@@ -1,4 +1,4 @@
-"""What the methods share that read their angle by phase estimation, in one coherent run."""
+"""The base class of the methods that read their angle by phase estimation, in one coherent run."""
 
 from __future__ import annotations
 

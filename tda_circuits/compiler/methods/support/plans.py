@@ -15,12 +15,15 @@ from tda_circuits.compiler.target import Target
 
 
 class Errors(NamedTuple):
-    """What the errors of a choice depend on. Its lean variants and its other tests share this.
+    """All that the errors of a choice depend on.
+
+    Choices that differ only in their tests or their lean stages have equal errors, and so can share
+    one search.
 
     Attributes:
         success: The probability that one sample is a clique.
         unevenness: The most that rounding moves the logarithm of a clique's probability.
-        lost_share: The most of the ordered cliques that the preparation never samples.
+        lost_share: The largest share of the ordered cliques that the preparation never samples.
         table_rows: The rows of a table of cliques, if the preparation reads one.
         normalisation: The factor by which the walk scales the Dirac operator down.
         drift: The most that rounding moves the scaled operator.
@@ -39,13 +42,14 @@ class Errors(NamedTuple):
 
 
 class Plans(NamedTuple):
-    """Each amplification may go with each length of walk.
+    """The amplifications and the lengths of walk to try, in every combination.
 
     Attributes:
         amplifications: The rounds of each, and its damping in steps of the coin's angle.
         steps: The lengths of walk.
         filters: The filter of each length, or none at all if the walk does not filter.
-        mean_cot, least_turn: For each length, the two bounds of `direct_error.turns`.
+        mean_cot: For each length, the first bound of `direct_error.turns`.
+        least_turn: For each length, the second.
         bias: The most that the estimation's bias and its leak may be.
         ceilings: For each length, the most that the amplified success may be, if that is limited.
     """
@@ -73,7 +77,12 @@ def filter_plans(errors: Errors, target: Target) -> Plans:
 
 
 def _reaching(success: float, wanted: float) -> tuple[float, int, float]:
-    """The rounds that would reach `wanted`, the next whole number, and the damping for that."""
+    """Work out how amplification takes the probability `success` to `wanted`.
+
+    Returns:
+        The rounds that it would take, as a real number; the next whole number above that; and the
+        damping coin's angle, in radians, with which that many rounds land on `wanted`.
+    """
     angle = math.asin(math.sqrt(min(wanted, 1)))
     rounds = angle / (2 * math.asin(math.sqrt(min(success, 1)))) - 0.5
     past = max(math.floor(rounds) + 1, 0)
@@ -82,7 +91,11 @@ def _reaching(success: float, wanted: float) -> tuple[float, int, float]:
 
 
 def _amplifications(success: float) -> list[tuple[int, int]]:
-    """Rounds and damping worth trying: short of the peak, and the first past it, damped or not."""
+    """List the rounds and damping to try.
+
+    They are up to 41 numbers of rounds short of the peak of the success, and the first number past
+    that peak, both with damping and without.
+    """
     peak, past, damping = _reaching(success, 1)
     short = {int(peak * share) for share in np.linspace(0, 1, 41)}
     damped = [(past, 0), (past, nearest_steps(damping, DAMPING_BITS))]

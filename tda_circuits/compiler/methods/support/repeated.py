@@ -1,4 +1,4 @@
-"""What the methods share whose circuits are measured and run again."""
+"""The base class of the methods whose circuits are measured and run again."""
 
 from __future__ import annotations
 

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 _LEAST_SUCCESS = 1e-60
 _COUNT_SHARES = (0.9, 0.7, 0.55, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02)
-# Of the main estimation's failure: what a table's error, or direct estimation's leak, may take.
+# The shares of the main estimation's failure to try giving to a table or direct estimation's leak.
 _SPARED_SHARES = (0.01, 0.04, 0.1, 0.2, 0.35, 0.5, 0.65)
 
 
@@ -106,7 +106,7 @@ def _calls(
     failure: float,
     target: Target,
 ) -> Array:
-    """At least one call, and infinitely many where no error is left for the estimation."""
+    """Return the `needed` calls, which are at least 1, and infinite where no error is left."""
     calls = needed(np.maximum(angle_error, 1e-100), failure, target)
     return np.where(angle_error > 0, np.maximum(calls, 1), np.inf)
 
@@ -115,7 +115,11 @@ def _calls(
 def _grid(
     method: "AmplifiedMethod[Any]", errors: Errors, target: Target, spared: float
 ) -> _Grid | None:
-    """The plans for these errors, where the share `spared` of the failure goes elsewhere."""
+    """Work out every plan's errors and calls, or return None if there is no amplification to try.
+
+    `spared` is the share of the main estimation's failure that goes to the method's
+    `spared_source`.
+    """
     success, source = errors.success, method.spared_source(errors.table_rows)
     failures = failure_budget(target, **({source: spared} if source else {}))
     plans = method.plans(errors, target, failures)
@@ -140,7 +144,7 @@ def _grid(
         reached = success * gain(success, budget.rounds, budget.undamped)
         angle_error = np.where(reached <= plans.ceilings[:, None], angle_error, 0)
     if errors.table_rows:
-        # A mean of this many rows has the variance 1/4M in θ.
+        # A table of M rows gives θ a variance of 1/(4M).
         fits = 4 * errors.table_rows * failures["table"] * angle_error**2 > CURVATURE
         angle_error = np.where(fits, angle_error, 0)
     calls = _calls(method.calls, angle_error, failures["estimation"], target)
@@ -159,7 +163,7 @@ def _sizing(
     toffoli: float,
     target: Target,
 ) -> Sizing:
-    """The plan at this place in the grid."""
+    """Make the sizing of the plan at this place in the grid."""
     (amplification, length, share), budget, plans = place, grid.budget, grid.plans
     (rounds, damping), steps = plans.amplifications[amplification], plans.steps[length]
     filter_ = plans.filters[length] if plans.filters else None

@@ -1,4 +1,4 @@
-"""How many shots a tolerance takes."""
+"""Works out how many shots a tolerance takes."""
 
 from statistics import NormalDist
 
@@ -34,7 +34,16 @@ def shot_failures(shots: ArrayLike, chances: NDArray[np.float64]) -> NDArray[np.
 
 
 def fewest_shots(guess: float, chances: NDArray[np.float64], failure: float, forced: Option) -> int:
-    """Find the least number, to within 1%, that fails this rarely. More need not fail less."""
+    """Find the least number of shots, to within 1%, whose failure probability is low enough.
+
+    The search goes upward in small steps, because more shots do not always fail less.
+
+    Args:
+        guess: About how many it takes. The search starts at a quarter of this.
+        chances: As for `shot_failures`.
+        failure: The failure probability that is allowed.
+        forced: The option that asked for shots, for a refusal to name.
+    """
     shots = max(int(guess / 4), 1)
     while shot_failures(shots, chances).max() > failure:
         shots += 1 + shots // 100

@@ -1,4 +1,4 @@
-"""From the measured bits of one run's shots to its Betti number."""
+"""Turns the measured bits of one run's shots into its Betti number."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -140,6 +140,7 @@ def successes_and_drops(run: "Run", counts: Mapping[Bits, float]) -> tuple[float
 
 
 def _drops(run: "Run", counts: Mapping[Bits, float]) -> float:
+    """Sum the counts, or the probabilities, of the strings whose parity only an error can give."""
     shot = cast(Shot, run.stages["shot"])
     wrong = (count for bits, count in counts.items() if _has_wrong_parity(bits, run, shot))
     return sum(wrong) if _keeps_parity(run) else 0
@@ -152,7 +153,7 @@ def shot_decoding(run: "Run", planned: int | None) -> dict[str, object]:
 
 
 def _shot_rule(run: "Run") -> str:
-    """When a shot counts as a success, in words."""
+    """Say in words when a shot counts as a success."""
     width, k = run.choice.sampler.preparation.width, run.facts.dim + 1
     held = f"have a 1 at just the {k} vertices of a clique"
     if run.plan.encoding == "compact":

@@ -38,8 +38,9 @@ def are_cliques(graph: Adjacency, strings: Strings) -> NDArray[np.bool_]:
 def strings_met(graph: Adjacency, cliques: Iterable[tuple[int, ...]]) -> tuple[Met, Met] | None:
     """List the strings that the odd steps and the even steps meet, or give None if too many.
 
-    V flips one vertex of a clique that the step before has left. It never reaches a clique that is
-    two vertices larger or smaller than the first, as the boundary of a boundary is zero.
+    The Dirac operator flips one vertex of a clique that the step before has left. It never reaches
+    a clique that is two vertices larger or smaller than the first, as the boundary of a boundary
+    is zero.
     """
     first = np.array([*map(mask_of, cliques)], dtype=np.uint64)
     odd = _one_flip_from(graph, first)

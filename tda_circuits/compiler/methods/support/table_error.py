@@ -1,4 +1,4 @@
-"""What a table of cliques adds to the error budget."""
+"""Bounds what a table of random cliques adds to the failure probability."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from bloqs.parts.kaiser_window import KaiserWindow
 
 CURVATURE = 0.5
-"""About the best C for a Kaiser window, with x in units of the room to the nearer end."""
+"""About the best C in `table_failures`, with x in units of the room to the nearer accepted end."""
 
 _CURVATURES = np.geomspace(0.1, 2, 16)
 _SLOPES = np.linspace(-0.2, 0.2, 9)
@@ -17,11 +17,17 @@ _INWARD = np.linspace(-1.5, 3, 37)
 def table_failures(
     window: KaiserWindow, angle_error: float, angles: NDArray[np.float64], rows: int
 ) -> NDArray[np.float64]:
-    """The most failure, given the true angle and the two ends of the accepted interval.
+    """Bound the probability that the estimation misses, when its cliques come from a random table.
 
-    A table's mean is right on average, with a variance of p(1 - p)/rows at most. So any parabola
-    a + bx + Cx² above the estimation's failure, as a function of the table's error x, bounds the
-    whole by a + C × variance.
+    The table's chance of success is right on average, but is off by some error x. For a true chance
+    p, the variance of x is at most p(1 - p)/rows. So any parabola a + bx + Cx² that lies above the
+    estimation's failure, as a function of x, bounds the whole failure by a + C × variance.
+
+    Args:
+        window: The estimation's window.
+        angle_error: The error in θ for which it was made.
+        angles: The true angle θ, and the bottom and the top of the accepted readings.
+        rows: The length of the table.
     """
     true, bottom, top = (each[..., None] for each in angles)
     between = bottom + (top - bottom) * np.linspace(0, 1, 11)
