@@ -1,1 +1,1 @@
-"""One task, timed by each classical method and by the circuit. See docs/how-to/time.md."""
+"""Times each classical method, and models the circuit, on one task. See docs/how-to/time.md."""

@@ -43,8 +43,8 @@ class MethodTime:
         predicted_betti: The Euler characteristic's prediction, if it ran to its end.
         reliable: For the Euler characteristic, whether its prediction meets the rule in
             docs/explanation/euler.md.
-        active_volume_seconds: For the circuit, its time by active volume. Its `seconds` are by its
-            Toffolis.
+        active_volume_seconds: For the circuit, its time by active volume, a model that also charges
+            for Clifford gates. Its `seconds` are by its Toffolis alone.
         cliffords_decide: For the circuit, whether the Cliffords take most of that time.
     """
 
@@ -59,13 +59,20 @@ class MethodTime:
 
     @classmethod
     def refused(cls, reason: Words | InputError) -> "MethodTime":
-        """Record that a method gave no time, in the words of the front end that is running."""
+        """Record that a method gave no time.
+
+        Args:
+            reason: Why not. It is worded with flags in a command, and with arguments in Python.
+
+        Returns:
+            A record whose `seconds` is None and whose `basis` is "refused".
+        """
         words = reason.words if isinstance(reason, InputError) else reason
         return cls(None, "refused", worded(_without_full_stop(words)))
 
 
 def _without_full_stop(words: Words) -> Words:
-    """The same words as a clause, which suits a table's cell."""
+    """Drop the last full stop, so that the words suit a table's cell."""
     if isinstance(words, str):
         return words.removesuffix(".")
     facts = dict(words.facts)
@@ -85,7 +92,9 @@ class Comparison(Report):
         dim: The homology dimension.
         task: What every method was asked for, in words.
         time_budget: The seconds on the clock that the classical methods shared.
-        methods: The times of "exact", "euler", "lanczos", "pimc", "power" and "circuit".
+        methods: Each method's time, by its name. They are the "exact" classical method, the
+            prediction from the "euler" characteristic, the "lanczos" method, path-integral ("pimc")
+            and "power"-method Monte Carlo, and the "circuit".
         verdict: Who wins, in a few sentences.
         notes: What the times leave out, and the notes on the circuit.
         broken_promises: The promises that are known to be false. If there are any, the first note

@@ -28,7 +28,10 @@ from tda_circuits.wording import Message, worded
 _SHARES = {"exact": 1 / 2, "euler": 1 / 2, "lanczos": 2 / 3, "pimc": 1 / 2, "power": 1}
 # The share of the whole budget that a method gets, however long the processes took to start.
 _LEAST_SHARE = 1 / 16
-_VOID = "The circuit and the sampling methods are timed as promised, and have no guarantee."
+_VOID = (
+    "The circuit and the sampling methods are timed as if the promises were true, and have no "
+    "guarantee."
+)
 
 
 def compare(
@@ -100,6 +103,7 @@ def _timing_options(
 
 
 def _circuit_time(compilation: Compilation, hardware: Hardware, model: AnyModel) -> MethodTime:
+    """Model the circuit's time on this machine, with any time to draw its table of cliques."""
     try:
         cost = resources_of(compilation, hardware, model).physical
     except LimitError as error:
@@ -136,7 +140,7 @@ def _circuit_time(compilation: Compilation, hardware: Hardware, model: AnyModel)
 
 
 def _classical_times(trial: Trial, time_budget: float) -> dict[str, MethodTime]:
-    """Give each method the task of `trial`."""
+    """Time each classical method on the task of `trial`, sharing `time_budget` among them."""
     deadline, methods = time.monotonic() + time_budget, {}
     refusals = {name: _refusal(name, trial) for name in _SHARES}
     *_, last = (name for name, refusal in refusals.items() if not refusal)
@@ -216,6 +220,7 @@ def _without_guarantees(methods: dict[str, MethodTime]) -> dict[str, MethodTime]
 
 
 def _described(trial: Trial, options: Options) -> str:
+    """Put the task into words."""
     goal, what = trial.goal, f"the {'persistent ' if trial.pair.grows else ''}Betti number"
     if options.cutoff:
         what = f"a number between {what} and the count of eigenvalues up to {options.cutoff:g}"
@@ -229,6 +234,7 @@ def _described(trial: Trial, options: Options) -> str:
 
 
 def _shortcut(given: Graph, reduced: Graph) -> str | None:
+    """Say what makes this graph classically easy, if a formula or a join does."""
     if given.formula:
         return "the graph's family has a formula for its homology"
     for graph in (given, reduced):

@@ -1,4 +1,4 @@
-"""Timing one classical method, in a process of its own which a deadline can end."""
+"""Times one classical method, in a process of its own which a deadline can end."""
 
 import importlib
 import math
@@ -25,7 +25,16 @@ from tda_circuits.wording import Message, Words
 
 @dataclass(frozen=True)
 class Trial:
-    """One classical method and its task. The exact method ignores `goal` and `seed`."""
+    """One classical method and its task.
+
+    Attributes:
+        method: "exact", "euler", "lanczos", "pimc" or "power".
+        pair: The graph, or the two graphs of a persistent Betti number.
+        dim: The homology dimension.
+        goal: The tolerance, the failure probability and the gap. The exact method ignores it.
+        limits: The sizes past which classical work is refused.
+        seed: The seed of a method that samples.
+    """
 
     method: str
     pair: Nested
@@ -61,7 +70,10 @@ def timed(trial: Trial, seconds: float) -> MethodTime:
 
 
 def times(trial: Trial, seconds: float) -> Iterator[MethodTime]:
-    """Forecasts from this process, and then the run's time if it fits in `seconds` of CPU time."""
+    """Run a method in this process, for about `seconds` of CPU time, and yield its times.
+
+    Any forecasts come first, and then the measured time if the method finishes.
+    """
     end = cpu_seconds() + seconds
     run = {"exact": _exact, "euler": _euler, "lanczos": _lanczos}.get(trial.method, _sampled)
     return run(trial, lambda: end - cpu_seconds())

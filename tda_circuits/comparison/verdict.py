@@ -1,4 +1,4 @@
-"""Who wins, in words that claim no more than the times show."""
+"""Says who wins a comparison, in words that claim no more than the times show."""
 
 from collections.abc import Mapping
 
@@ -34,7 +34,7 @@ def verdict_on(methods: Mapping[str, MethodTime], shortcut: str | None, is_used:
 def verdict_without_guarantee(methods: Mapping[str, MethodTime]) -> str:
     """Say what a false promise leaves of the comparison. The exact method takes no promise."""
     exact = methods["exact"]
-    took = "" if exact.seconds is None else f" Taking none, {_took(_NAMES['exact'], exact)}."
+    took = "" if exact.seconds is None else f" With no promise, {_took(_NAMES['exact'], exact)}."
     return f"There is no verdict: a promise is false, so the circuit has no guarantee.{took}"
 
 
@@ -95,7 +95,10 @@ def _winner(methods: Mapping[str, MethodTime], shortcut: str | None, is_used: bo
 
 
 def _predicts_in_time(euler: MethodTime, models: list[float]) -> bool:
-    """Whether the prediction is reliable, and was either made or is not far slower than a model."""
+    """Say whether the Euler characteristic gives a reliable prediction soon enough to count.
+
+    It does if it finished, or if it would not be far slower than the circuit's times, `models`.
+    """
     if not euler.reliable or euler.seconds is None:
         return False
     return euler.basis == "measured" or euler.seconds < _MARGIN * max(models, default=0)

@@ -24,7 +24,7 @@ _PASSES: dict[Pass, str] = {
 
 
 def check_options(asked: Options) -> None:
-    """Refuse the options that leave no way to explain, or no one guarantee along it."""
+    """Refuse the paper's recipe, where the rows start, and a length that suits only one filter."""
     if asked.recipe == "paper":
         raise InputError(
             Message("`explain` starts from {--recipe paper}, and ends at another recipe"),
@@ -38,7 +38,7 @@ def check_options(asked: Options) -> None:
 
 
 def ideas_for(asked: Options) -> Iterator[tuple[Words, Options]]:
-    """List each idea with the options that use it and all before it. The last are those asked."""
+    """List each idea, with the options that use it and all before it. The last equal `asked`."""
     held_back = _not_for_the_paper(asked)
     shared = replace(asked, recipe="tuned", **held_back)
     yield PAPER, replace(shared, recipe="paper")
@@ -56,7 +56,7 @@ def ideas_for(asked: Options) -> Iterator[tuple[Words, Options]]:
 
 
 def _not_for_the_paper(asked: Options) -> dict[str, Any]:
-    """The options that only the last row takes, each with its default."""
+    """Return the options that only the last row takes, each with its default."""
     held_back: dict[str, Any] = {"shallow": False, "max_qubits": None, "harmonic_gap": None}
     if asked.encoding == "compact":
         held_back["encoding"] = None

@@ -29,10 +29,14 @@ _BELOW_ONE = "A factor below 1 is a row that spends Toffolis on another aim, suc
 
 @dataclass(frozen=True, repr=False)
 class Explanation(Report):
-    """The way from the paper's recipe to ours, one idea at a time.
+    """The counts of a series of circuits, from the paper's recipe to ours, one idea at a time.
 
     Attributes:
-        guarantee: That of every step. It is None if there is no circuit, or a promise is broken.
+        vertices: The number of the graph's vertices.
+        edges: The number of its edges.
+        dim: The homology dimension.
+        guarantee: The tolerance and the failure probability, which all the steps share. It is None
+            if there is no circuit, or if a promise is broken.
         steps: The ideas that change a count, in order. There are none if no circuit is needed.
         unchanged: The ideas that change neither count here.
         notes: Sentences that qualify the guarantee, or say why an idea has no step.
@@ -48,7 +52,11 @@ class Explanation(Report):
     circuits: tuple[CompiledBetti, ...] = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the object that the command prints with `--json`."""
+        """Convert the explanation to plain data, without its `circuits`.
+
+        Returns:
+            The object that the command prints with `--json`.
+        """
         # The base class would copy every circuit before leaving it out.
         return Report.to_dict(replace(self, circuits=()))
 

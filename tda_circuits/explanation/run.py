@@ -49,8 +49,9 @@ def explain(
 ) -> Explanation:
     """Count the circuits on the way from the paper's recipe to ours, one idea at a time.
 
-    The last circuit is the one that `compile_betti` builds from the same arguments. Every option
-    that the paper's recipe can take holds for all the circuits, and the others only for the last.
+    The last circuit is the one that `compile_betti` builds from the same arguments. `max_qubits`
+    and the options that the paper's recipe cannot take hold only for that one. Every other option
+    holds for all the circuits.
 
     Args:
         graph: What `compile_betti` takes.
@@ -72,6 +73,7 @@ def explain(
 
 
 def _explained(last: Compilation, asked: Options) -> Explanation:
+    """Count a circuit for each idea, on the way to `last`, which is the one that was asked for."""
     steps: list[Step] = []
     built: list[Compilation] = []
     unchanged, notes = [], list(notes_on(last))

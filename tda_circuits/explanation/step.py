@@ -11,7 +11,7 @@ class Step:
         idea: Its name.
         toffoli: The Toffolis of the whole run.
         qubits: The logical qubits of the Clifford+Toffoli circuit.
-        factor: The Toffolis of the step before over these. It is None for the first step.
+        factor: How many times fewer Toffolis it takes than the step before, or None for the first.
     """
 
     idea: str

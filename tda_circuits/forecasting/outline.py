@@ -1,4 +1,4 @@
-"""A family's graph in round numbers."""
+"""Outlines a family's graph by the few numbers that its prices need, without building it."""
 
 import math
 from dataclasses import dataclass
@@ -16,15 +16,23 @@ NO_TEST = CliqueTestPrice(0, 0, 0)
 
 @dataclass(frozen=True)
 class Outline:
-    """A graph in round numbers, with its cliques of k vertices.
+    """The numbers from which a graph's circuit is priced, for cliques of k vertices.
+
+    For a random graph they are typical values.
 
     Attributes:
+        n: The number of vertices.
+        edges: The number of edges.
+        cliques: The number of cliques of k vertices.
         classes: The number of colour classes, all of one size.
-        class_tests: The prices of the tests for strings with one vertex a class at most.
-        bounds: The proven bounds of guided growth.
-        is_join: Whether each class is a factor, so that the walk's reflection is free.
-        odd_test: The price of the walk's test by odd classes, if no clique is larger.
-        density: The probability of each edge, in a random graph.
+        class_tests: The prices of the clique tests for sets with at most one vertex in each class.
+        bounds: Guided growth's bounds on the common neighbours of j vertices, for each j below k.
+        betti: The Betti number, if a formula gives it.
+        gap: The Laplacian's gap, if a formula gives it.
+        is_join: Whether each class is a factor of a join, so that the walk's reflection is free.
+        odd_test: The price of the walk's test by odd classes, if no clique has more than k
+            vertices.
+        density: The probability of each edge, if the graph is random.
     """
 
     n: int
@@ -41,6 +49,13 @@ class Outline:
 
 
 def outline_of(family: str, k: int, cliques: int | None) -> Outline:
+    """Outline a family such as "gnp:1000,0.5", for cliques of k vertices.
+
+    A promised number of `cliques` replaces a random graph's expected one.
+
+    Raises:
+        InputError: The family is not one that can be forecast, or its sizes are bad.
+    """
     name, _, words = str(family).partition(":")
     try:
         first, second = words.split(",")[: 2 if name == "gnp" and words.count(",") == 2 else None]
@@ -57,6 +72,7 @@ def outline_of(family: str, k: int, cliques: int | None) -> Outline:
 
 
 def _join(m: int, parts: int, k: int) -> Outline:
+    """Outline the join of `parts` sets of m isolated vertices."""
     is_top = k == parts
     return Outline(
         *(m * parts, math.comb(parts, 2) * m * m, math.comb(parts, k) * m**k, parts, (NO_TEST,)),
@@ -69,6 +85,7 @@ def _join(m: int, parts: int, k: int) -> Outline:
 
 
 def _board(rows: int, columns: int, k: int) -> Outline:
+    """Outline a chessboard graph, which joins two squares that share no row and no column."""
     rows, columns = sorted((rows, columns))
     formula = chessboard_formula(rows, columns) if k == rows else None
     edges = math.comb(rows, 2) * math.perm(columns, 2)
@@ -83,6 +100,8 @@ def _board(rows: int, columns: int, k: int) -> Outline:
 
 
 def _random(n: int, p: float, k: int, cliques: int | None) -> Outline:
+    """Outline a graph on n vertices that has each edge with the probability p."""
+
     def expected(size: int) -> float:
         log_count = math.log(math.comb(n, size) or 0.1) + math.comb(size, 2) * math.log(p)
         return math.exp(min(log_count, 700))
@@ -94,7 +113,8 @@ def _random(n: int, p: float, k: int, cliques: int | None) -> Outline:
         most = int(binom.isf(0.7 / max(expected(j), 1.4), max(n - j, 1), p**j))
         is_searched = j == 1 or math.ceil(n / 64) * expected(j) <= MOST_VISITED
         bounds.append(max(most if is_searched else bounds[-1] - 1, k - j))
-    # Two classes miss a block of nearly full rank, or a vertex misses some of nearly every class.
+    # The class-pair test pays the rank of the missing edges between each two classes, which is
+    # nearly full. A single vertex also has a missing edge to nearly every class.
     pairs = math.comb(classes, 2)
     products = round(pairs * size * 0.85)
     tests = (

@@ -38,13 +38,16 @@ _LEAST_EXTENSIONS = 0.02
 
 
 def sampled_bounds(outline: Outline, lost_share: float) -> tuple[int, ...]:
-    """The bounds that samples would give on a random graph, with the loss spread evenly."""
+    """Predict the bounds of guided growth that classical samples would give on a random graph.
+
+    They lose `lost_share` of the cliques, which is spread evenly over the steps of the growth.
+    """
     n, k, bounds = outline.n, len(outline.bounds), [outline.n]
     for j in range(1, k):
-        # Beside the clique's own, these many vertices are joined to its first j.
+        # The number of vertices outside a clique that are joined to its first j.
         others = binom(n - k, (outline.density or 1) ** j)
         counts = np.arange(others.ppf(1e-9), others.isf(1e-12) + 1)
-        # A bound one lower loses the rank above it, in each count that reaches so far.
+        # Growth picks a common neighbour by rank, so a bound loses every pick of a higher rank.
         losses = np.cumsum(np.cumsum((others.pmf(counts) / (counts + k - j))[::-1]))
         lowered = np.searchsorted(losses, lost_share / (k - 1))
         bounds.append(int(min(counts[-1] + k - j - lowered, outline.bounds[j])))
@@ -96,7 +99,7 @@ def _paper_test(outline: Outline, options: Options) -> CliqueTest:
 def _offered(
     outline: Outline, target: Target, options: Options
 ) -> Iterator[tuple[Preparation, CliqueTestPrice, float]]:
-    """Each preparation that is allowed, with a test's price and the cliques that it loses."""
+    """List each preparation allowed, with its test's price and the share of cliques it loses."""
     forced, is_paper = options.forced_preparation, options.recipe == "paper"
     takes_paper_test = is_paper or options.clique_test or forced in get_args(Dicke)
     general = _paper_test(outline, options).price if takes_paper_test else None
@@ -114,6 +117,7 @@ def _offered(
 def _samplers(
     outline: Outline, target: Target, has_tables: bool
 ) -> Iterator[tuple[Preparation, CliqueTestPrice, float]]:
+    """List the tuned preparations as `_offered` does, whatever the options force."""
     n, k = outline.n, len(outline.bounds)
     if outline.classes == k or outline.classes * k <= _MOST_CHOICE_ANGLES:
         sizes = ((n + j) // outline.classes for j in range(outline.classes))
@@ -132,6 +136,7 @@ def _samplers(
 
 
 def _walks(outline: Outline, stop: float) -> Iterator[WalkPrice]:
+    """Price the tuned walk, with its plain test and with its lean one."""
     n, uneven = outline.n, outline.n.bit_count() - 1
     drift = DRIFT_SHARE * math.sqrt(stop / n) if uneven else 0
     bits = math.ceil(math.log2(math.pi / drift)) if uneven else 3

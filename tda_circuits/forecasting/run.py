@@ -1,4 +1,4 @@
-"""`forecast`, and its report."""
+"""Predicts the cost of a circuit for a graph that is too large to build."""
 
 from dataclasses import dataclass
 from typing import Any, Unpack
@@ -43,9 +43,28 @@ _ROTATIONS = 20  # those of a typical phase gradient
 
 @dataclass(frozen=True, repr=False)
 class Forecast(Report):
-    """The planner's prices, with no circuit behind them.
+    """The predicted cost of a circuit. Neither the graph nor the circuit was built.
 
-    docs/reference/json.md defines each field.
+    Attributes:
+        vertices: The number of the graph's vertices.
+        edges: The number of its edges, which for a random graph is the expected number.
+        dim: The homology dimension.
+        cliques: The number of cliques of dim + 1 vertices: as promised, by a formula, or as
+            expected.
+        betti: The Betti number that sized the circuit, or None if none was needed.
+        laplacian_gap: The Laplacian's gap, as promised or by a formula, or None if neither gives
+            it.
+        guarantee: The tolerance and the failure probability, or None if a promise is broken.
+        preparation: The name of the preparation that the planner would choose.
+        predicted_toffoli: The Toffolis of the whole run, by the planner's formulas.
+        predicted_qubits: Its logical qubits, by the same formulas.
+        physical: The physical cost, or None if it was not asked for. Its keys are
+            "predicted_qubits", which are physical qubits, and "predicted_seconds", with
+            "factories", "limited_by" and "failure" as in `PhysicalCost`.
+        recipe: The recipe that was priced.
+        published_toffoli: The Toffolis by the paper's accounting, or None if they pass 1e308.
+        notes: Sentences that qualify the guarantee.
+        broken_promises: The promises that the family's formulas show to be false.
     """
 
     cliques: int
@@ -131,7 +150,9 @@ def forecast(
     family = family or f"gnp:{vertices},{density}"
     outline = outline_of(family, k, asked.cliques)
     if outline.n > MOST_VERTICES:
-        raise LimitError(f"A forecast takes {MOST_VERTICES:,} vertices at most", "give fewer.")
+        raise LimitError(
+            f"A forecast takes {MOST_VERTICES:,} vertices at most, not {outline.n:,}", "give fewer."
+        )
     broken = _broken_promises(outline, asked)
     try:
         facts = _facts(outline, k, asked)
@@ -176,7 +197,7 @@ def _check_options(asked: Options) -> None:
 
 
 def _broken_promises(outline: Outline, asked: Options) -> tuple[BrokenPromise, ...]:
-    """The promises that the family's formulas contradict. A random graph has no formula."""
+    """List the promises that the family's formulas contradict. A random graph has no formula."""
     spread = COUNT_SPREAD if asked.count_cliques else 1.0
     found = (
         judged("cliques", asked.cliques, None if outline.density else outline.cliques, spread),
@@ -214,11 +235,13 @@ def _physical(best: Sizing, hardware: Hardware | None, model: AnyModel | None) -
 
 
 def _facts(outline: Outline, k: int, options: Options) -> Facts:
+    """Gather the facts from the promises and the outline, and refuse if a needed one is missing."""
     cliques = outline.cliques if options.cliques is None else options.cliques
     check_promises(outline.n, k, options.betti, options.gap, options.cliques)
     if cliques < 1:
         raise InputError(
-            f"No clique of {k} vertices is expected, so no circuit is", Message("lower {--dim}.")
+            f"No clique of {k} vertices is expected, so there is no circuit to forecast",
+            Message("lower {--dim}."),
         )
     if options.betti is not None and options.betti > cliques:
         raise InputError(

@@ -1,4 +1,8 @@
-"""The active volume of Litinski and Nickerson (arXiv:2211.15465), and the time that it takes."""
+"""Prices a circuit by its active volume, after Litinski and Nickerson (arXiv:2211.15465).
+
+That volume is the number of *logical blocks*, or units of space and time, that the gates take. It
+charges for Cliffords as well as Toffolis, and nothing for an idle qubit.
+"""
 
 import itertools
 from dataclasses import dataclass

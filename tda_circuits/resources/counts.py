@@ -1,4 +1,4 @@
-"""What a compiled circuit costs."""
+"""Counts a compiled circuit's gates and qubits, and gathers them into a `Resources`."""
 
 import math
 from dataclasses import replace
@@ -33,7 +33,7 @@ from tda_circuits.resources.stage_costs import stage_costs
 from tda_circuits.wording import worded
 
 T_GATES_A_TOFFOLI = 4
-"""With an ancilla and a measurement: Jones, arXiv:1212.5069, and Gidney, arXiv:1709.06648."""
+"""It takes an ancilla and a measurement too: Jones, arXiv:1212.5069; Gidney, arXiv:1709.06648."""
 
 
 def resources_of(
@@ -132,7 +132,7 @@ def machine_options(hardware: Hardware | None, model: AnyModel | None) -> dict[s
 
 
 def _trade_offs(runs: tuple[Run, ...], toffoli: int, qubits: int) -> tuple[TradeOff, ...]:
-    """The circuit that was built, beside what each objective would take, by rising Toffolis."""
+    """List the circuit that was built and what each objective would take, by rising Toffolis."""
     if not runs:
         return ()
     built = tuple(run.sizing for run in runs)

@@ -1,4 +1,4 @@
-"""The picture of a physical cost's frontier."""
+"""Draws a physical cost's frontier: the layouts that no other beats in both qubits and time."""
 
 import math
 from typing import TYPE_CHECKING

@@ -22,7 +22,7 @@ from tda_circuits.resources.hardware import MOST_FACTORIES, Hardware
 from tda_circuits.resources.qualtran_model import cycles_in, qualtran_layout
 from tda_circuits.resources.surface_code import DISTANCES, Layout
 
-# The frontier tries every number of factories up to twice this, and then adds this share a step.
+# The frontier tries every number of factories up to 2 × _STEP, and then 1/_STEP more each time.
 _STEP = 8
 
 
@@ -36,7 +36,10 @@ class _Candidate(NamedTuple):
 def gidney_fowler_layouts(
     toffoli: int, qubits: int, hardware: Hardware, floor: float
 ) -> list[Layout]:
-    """List the best layouts that have the machine's number of factories."""
+    """List the best layouts that have the machine's number of factories.
+
+    `qubits` are the circuit's logical qubits, and `floor` is the reaction floor in seconds.
+    """
     return _search(toffoli, qubits, hardware, floor, lambda _: [hardware.factories or 1])
 
 

@@ -29,6 +29,7 @@ MOST_FACTORIES = 10**6
 
 
 def _setting(default: Any, help_text: str, below: float = math.inf) -> Any:
+    """Make a field with its default, its help text, and a bound that it must stay `below`."""
     about = {"group": "Physical cost", "help": help_text, "also": (), "below": below}
     return field(default=default, metadata=about)
 
@@ -45,8 +46,8 @@ class Hardware:
         cycle_time_us: The time of one round of error correction.
         error_budget: The probability that is allowed for a logical error in the whole run.
         reaction_time_us: The time to measure and decode, or None for ten cycles.
-        factories: The number of magic-state factories, or None for the model's own: one by default,
-            and as many as it needs for QDK.
+        factories: The number of factories of the magic states that Toffolis consume. None leaves it
+            to the model: the default model takes one, and QDK's as many as it needs.
 
     Raises:
         InputError: If a value is out of range, or a time is given under both of its names.
@@ -54,9 +55,11 @@ class Hardware:
     """
 
     error_rate: float = _setting(1e-3, "The physical error rate. Default: 0.001.", THRESHOLD)
-    cycle_time_us: float = _setting(1.0, "One round of error correction, in µs. Default: 1.")
+    cycle_time_us: float = _setting(
+        1.0, "The time of one round of error correction, in µs. Default: 1."
+    )
     error_budget: float = _setting(
-        0.01, "The probability allowed for a logical error. Default: 0.01.", 1
+        0.01, "The probability allowed for a logical error in the whole run. Default: 0.01.", 1
     )
     reaction_time_us: float | None = _setting(
         None, "The time to measure and decode, in µs. Default: ten cycles."
@@ -96,10 +99,10 @@ class Hardware:
         return self.reaction_time_us or CYCLES_A_REACTION * self.cycle_time_us
 
     def seconds_to_react(self, reactions: float) -> float:
-        """Return the reaction floor of a run.
+        """Return a run's reaction floor: the least time in which its measurements can be acted on.
 
         Args:
-            reactions: The run's reaction depth.
+            reactions: The run's reaction depth: the measurements that must follow one another.
 
         Returns:
             The seconds that so many reactions take, one after another.
@@ -114,7 +117,7 @@ _SETTINGS = {each.name.removesuffix("_us"): each for each in fields(Hardware)}
 
 
 def _flag_for(name: str) -> Any:
-    """A field with the help text of one of `Hardware`'s, which is None until it is given."""
+    """Make a field that has the help text of one of `Hardware`'s, and is None until it is given."""
     return _setting(None, _SETTINGS[name].metadata["help"])
 
 
@@ -128,7 +131,7 @@ class PhysicalFlags:
         error_rate: As in `Hardware`, or None for its default. So are the fields after it.
     """
 
-    physical: bool = _setting(False, "Add physical qubits and run time.")
+    physical: bool = _setting(False, "Add the physical qubits and the run time on a surface code.")
     model: Model | None = _setting(None, "The surface-code model. Default: gidney-fowler.")
     error_rate: float | None = _flag_for("error_rate")
     cycle_time: float | None = _flag_for("cycle_time")

@@ -51,7 +51,7 @@ def _totals(resources: "Resources") -> dict[str, float | None]:
 
 
 def _origin(provenance: Provenance) -> list[str]:
-    """Comments that say how to get the numbers again. They are not wrapped, so as to be copied."""
+    """Write the comments that say how to get the numbers again, unwrapped so they can be copied."""
     hashes = {"graph": provenance.graph_sha256, "later graph": provenance.until_sha256}
     lines = [f"SHA-256 of the {name}: {each}" for name, each in hashes.items() if each]
     if provenance.command:

@@ -81,7 +81,8 @@ def notes_on(
     if options.shallow and not all(run.choice.is_shallow for run in compilation.runs):
         notes.append(
             Message(
-                "{--shallow} found nothing shallower within these qubits, so the walk is plain."
+                "{--shallow} found nothing shallower within these qubits, so the circuit has the "
+                "ordinary walk."
             )
         )
     if answer := trivial_answer(compilation):

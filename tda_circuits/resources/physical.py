@@ -36,7 +36,7 @@ class Point:
 
     Attributes:
         qubits: Its physical qubits.
-        seconds: Its run time.
+        seconds: Its run time, in seconds.
         factories: The number of its factories.
         data_distance: The code distance of the circuit's own qubits.
         limited_by: What sets its time: "factories", "gates" or "reactions".
@@ -51,18 +51,31 @@ class Point:
 
 @dataclass(frozen=True)
 class PhysicalCost(Layout):
-    """The layout of least qubit-seconds whose error is within the budget.
+    """The physical qubits and the run time of a circuit on the surface code.
 
-    A Qualtran model has one layout, which is given whatever its error.
+    They are those of the layout with the least qubits × seconds whose error is within the budget. A
+    Qualtran model of your own has one layout, which is given whatever its error.
 
     Attributes:
+        qubits: The physical qubits, those of the factories included.
+        seconds: The run time, which is never below the reaction floor.
+        failure: The probability of a logical error in that time.
+        data_distance: The code distance of the circuit's own qubits.
+        factory: The kind of factory that makes the magic states which Toffolis consume.
+        factory_distances: The code distances of its two levels, or None if the model gives none.
+        factories: The number of factories.
+        limited_by: What sets the time: the pace of the "factories", that of the logical "gates", or
+            the wait for the "reactions".
         model: A description of the surface-code model.
         hardware: The machine that was assumed.
         frontier: The layouts that no other beats in both qubits and time, from the smallest up.
             Those of the default model may have any number of factories.
-        reaction_limited_seconds: The reaction floor: the reaction depth times the reaction time.
-        cliffords_per_toffoli: The gates for which the model charges nothing, per Toffoli.
-        active_volume: The logical blocks of all the gates, Cliffords included.
+        reaction_limited_seconds: The reaction floor, which is the reaction depth times the time to
+            measure and decode. No number of factories makes the run quicker than this.
+        cliffords_per_toffoli: The Clifford gates for each Toffoli. The model charges nothing for
+            them.
+        active_volume: The cost of all the gates, Cliffords included, in the logical blocks of
+            Litinski and Nickerson (arXiv:2211.15465).
         clifford_volume: The part of those blocks that the Cliffords take.
         active_volume_machine: The qubits and time of a machine that is priced by those blocks.
         within_budget: Whether `failure` is within the machine's error budget.
@@ -99,10 +112,17 @@ class PhysicalCost(Layout):
 def layouts_of(
     counts: Mapping[str, int], hardware: Hardware, model: AnyModel, reactions: float | None = None
 ) -> tuple[str, list[Layout]]:
-    """Return the model's description, and its layouts for these counts under QDK's names.
+    """Return a description of the model, and its layouts for a circuit's counts.
 
-    No layout is quicker than the chain of `reactions`. If that depth is not known, as in a
-    forecast, the circuit is taken to be one chain.
+    Args:
+        counts: The counts, under the names of QDK's `LogicalCounts`.
+        hardware: The machine.
+        model: The surface-code model.
+        reactions: The reaction depth, which no layout can outrun. If it is not known, as in a
+            forecast, the circuit is taken to be one chain of Toffolis.
+
+    Raises:
+        LimitError: The model has no layout for so long a run.
     """
     toffoli, qubits = counts["cczCount"], counts["numQubits"]
     hardware, layouts = hardware_for(hardware, model), []

@@ -67,7 +67,8 @@ def qdk_layouts(counts: Mapping[str, int], hardware: Hardware, floor: float) -> 
     largest = steps * max(DISTANCES[-1] * cycle_ns, 4 * counts["numQubits"])
     if max(largest, floor * 1e9) >= _CLOCK:
         raise LimitError(
-            "The run overflows QDK's clock, of centuries", Message("use {--model gidney-fowler}.")
+            "The run overflows QDK's clock, which holds a few centuries at most",
+            Message("use {--model gidney-fowler}."),
         )
     # QDK reads this once, as it is imported, and the import itself is reported.
     os.environ["QDK_PYTHON_TELEMETRY"] = "none"

@@ -1,4 +1,4 @@
-"""The layout that one of Qualtran's `PhysicalCostModel`s gives, once the run waits to react."""
+"""Costs a run with one of Qualtran's `PhysicalCostModel`s, and adds the wait for reactions."""
 
 import math
 

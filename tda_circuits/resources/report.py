@@ -1,4 +1,4 @@
-"""The counts as a record."""
+"""The record of a circuit's counts, `Resources`, and the smaller records that it holds."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -48,7 +48,15 @@ class Guarantee:
 
     @classmethod
     def of(cls, tolerance: Tolerance, failure: float) -> "Guarantee":
-        """Make the record of a compiler's tolerance."""
+        """Make the guarantee of a compiled circuit.
+
+        Args:
+            tolerance: The compiler's record of the error that is allowed.
+            failure: The largest probability of missing it.
+
+        Returns:
+            The guarantee, in plain numbers.
+        """
         return cls(tolerance.relative, tolerance.absolute, tolerance.rounded, float(failure))
 
     @property
@@ -112,12 +120,14 @@ class TradeOff:
 
 @dataclass(frozen=True)
 class PhaseGradient:
-    """The one resource that is not in the Toffoli count. It is prepared once a run.
+    """The register through which rotations are made. It is prepared once a run.
+
+    The rotations that prepare it are the one cost that is not in the Toffoli count.
 
     Attributes:
         qubits: The size of its register.
         rotations: The rotations that prepare it.
-        rotation_error: The error that is allowed in each of them.
+        rotation_error: The error that is allowed in each of them, or None if there are none.
     """
 
     qubits: int
@@ -127,7 +137,7 @@ class PhaseGradient:
 
 @dataclass(frozen=True)
 class Classical:
-    """The classical yardsticks of the task.
+    """Measures of how hard the task is for a classical computer.
 
     Attributes:
         subsets: The number of sets of dim + 1 vertices, after any reduction.
@@ -147,21 +157,27 @@ class Resources(Report):
     Every count is of the whole run, and is 0 if the answer needs no circuit.
 
     Attributes:
-        reduced: The size of the graph that is left, if it was reduced.
+        vertices: The number of the input graph's vertices.
+        edges: The number of its edges.
+        dim: The homology dimension.
+        reduced: The size of the graph that is left after `reduce`, and otherwise None.
         cliques: The number of cliques of dim + 1 vertices.
         betti: The Betti number that sized the circuit, or None if none was needed.
         laplacian_gap: The gap that sized the circuit, or None if none was needed or there is none.
-        harmonic_gap: The bound on the harmonic mean that sized direct estimation.
-        sources: Where each fact came from, such as "computed" or "given".
-        gap_certified: Whether exact ranks confirm a computed gap.
+        harmonic_gap: The lower bound on the harmonic mean of the nonzero eigenvalues that sized
+            direct estimation. It is None for any other method.
+        sources: Where "cliques", "betti" and "laplacian_gap" each came from: "computed", "join",
+            "formula", "given", "sampled" or "skipped". Its "growth_bounds" is "sampled" if the
+            preparation may miss some cliques, and otherwise "proven".
+        gap_certified: Whether exact ranks confirm a computed gap, or None if none was checked.
         primes: The primes modulo which Betti numbers were computed.
-        recipe: The recipe that was compiled.
+        recipe: The recipe that was compiled: "tuned", "spectral" or "paper".
         guarantee: The tolerance and the failure probability. It is None if there is no circuit, or
             if a promise is broken.
         toffoli: The number of Toffolis.
         toffoli_depth: An upper bound on the number of layers of Toffolis.
         reaction_depth: An upper bound on the measurements that must follow one another.
-        t_count: The same cost in T gates.
+        t_count: The T gates, at four for each Toffoli.
         qubits: The most logical qubits that are in use at once. For estimation by moments, it is
             the qubits of the native circuits, which are what is run.
         clifford: The number of Clifford gates.
@@ -170,13 +186,15 @@ class Resources(Report):
         shots: The number of shots, if the estimation is by shots or by moments.
         toffoli_per_shot: The Toffolis of one of those shots, if they are all alike.
         trade_offs: The cost under each value of the option `minimise`.
-        published_toffoli: The paper's accounting for this task, which is a formula and no count.
+        published_toffoli: The Toffolis by the paper's accounting for this task, which is a formula
+            and not a count. It is None past 1e308, and for a sum of terms.
         terms: The terms of the signed sum. There is one unless the Betti number is persistent.
         stages: The cost of each stage, by its name.
         phase_gradient: The state that the rotations need.
         plan: The planner's choices, or None if there is no circuit or a sum of terms.
-        count_range: With a cutoff, the two counts of eigenvalues that the result lies between.
-        classical: The classical yardsticks.
+        count_range: With a cutoff, the two counts of eigenvalues that the result lies between. The
+            second is None if the spectrum was not computed.
+        classical: Measures of how hard the task is for a classical computer.
         trivial: Whether a constant answer meets the guarantee.
         qdk_logical_counts: The counts as the fields of QDK's `LogicalCounts`.
         physical: The physical cost, if it was asked for.
@@ -231,7 +249,12 @@ class Resources(Report):
     broken_promises: tuple[BrokenPromise, ...] = ()
 
     def to_latex(self) -> str:
-        """Write the counts as a LaTeX `tabular`, which needs no package."""
+        """Write the counts as a LaTeX table.
+
+        Returns:
+            The source of a `tabular`, which needs no package. Comments above it hold the notes, and
+            say how to get the numbers again.
+        """
         return as_latex(self)
 
     @property

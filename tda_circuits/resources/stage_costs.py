@@ -40,7 +40,7 @@ class StageRow(NamedTuple):
         level: The number of stages above it.
         name: The stage's name.
         cost: The cost of one call.
-        calls: The calls that are made from the rows above it, in the whole run.
+        calls: The calls that reach it through the stages above it, in the whole run.
     """
 
     level: int

@@ -95,7 +95,7 @@ def _terms(resources: "Resources") -> RenderableType:
 
 
 def _filled(rows: Mapping[str, object]) -> RenderableType:
-    """Names and values, less the rows that have no value."""
+    """Lay out names and values, and leave out the rows that have no value."""
     return fields((name, str(value)) for name, value in rows.items() if value)
 
 

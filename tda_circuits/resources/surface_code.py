@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-# Each model's own grid is narrower.
+# The code distances to try. Each model by itself would try fewer.
 DISTANCES = range(3, 62, 2)
 
 Limit = Literal["factories", "gates", "reactions"]

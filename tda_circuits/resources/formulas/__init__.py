@@ -1,8 +1,10 @@
-"""The closed forms of Berry et al., arXiv:2209.13581, and one of ours. None is a count.
+"""The cost formulas of Berry et al., arXiv:2209.13581, and one of ours. None counts a circuit.
 
 Each takes plain numbers and returns a number, or takes sympy symbols and returns an expression.
-`gap` is the paper's λ_min, which is right as the Dirac operator's gap: the square root of the
-Laplacian's. Where there is a choice, give either `edges` or `missing_edges`.
+
+`gap` is the paper's λ_min. The formulas are right if it is the Dirac operator's gap, which is the
+square root of the Laplacian's gap that the compiler takes. Where a formula takes both `edges` and
+`missing_edges`, give one of them, which chooses between the paper's two clique tests.
 """
 
 from tda_circuits.resources.formulas.stages import (

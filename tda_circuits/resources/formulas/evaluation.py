@@ -23,7 +23,7 @@ class Database(TypedDict, total=False):
 
 
 def formula(function: Callable[_Args, Result]) -> Callable[_Args, Result]:
-    """Work exactly, and give back a plain number if no symbol is left."""
+    """Decorate a formula, so that it works exactly and returns a number if no symbol is left."""
 
     def exact(value: object) -> Any:
         return None if value is None else sympy.sympify(value, strict=True)
@@ -43,7 +43,11 @@ def formula(function: Callable[_Args, Result]) -> Callable[_Args, Result]:
 def either(
     edges: Value | None, per_edge: int, missing_edges: Value | None, per_missing: int
 ) -> Result:
-    """Price whichever of the two counts is given."""
+    """Multiply whichever of the two counts is given by its Toffolis for each.
+
+    Raises:
+        ValueError: Both are given, or neither is.
+    """
     if edges is not None and missing_edges is None:
         return per_edge * edges
     if missing_edges is not None and edges is None:

@@ -14,8 +14,9 @@ _PAPERS_C = 8
 def published_toffoli(n: int, edges: int, k: int, target: Target, options: Options) -> int | None:
     """Give the paper's Toffolis for a target, or None where they overflow a double.
 
-    The Dicke state is the unary one and the test is the cheaper one, unless the options force
-    another of the paper's.
+    The graph has n vertices and so many `edges`, and its cliques have k vertices. The Dicke state
+    is the unary one and the test is the cheaper one, unless the options force another of the
+    paper's.
     """
     databases: dict[object, Database] = {
         "edges": {"edges": edges},

@@ -18,11 +18,17 @@ def _bits(value: Value) -> Result:
 
 @formula
 def threshold_dicke_toffoli(n: Value, c: Value = 8) -> Result:
-    """Give the Toffolis of the Dicke preparation lemma's first scheme, by a threshold.
+    """Give the Toffolis of the paper's first way to prepare a Dicke state, by a threshold.
+
+    Each vertex draws a random number, and a threshold is found that just k of them pass. This is
+    the first scheme of the Dicke preparation lemma.
 
     Args:
         n: The number of vertices.
-        c: The number of seed values for each vertex.
+        c: The paper's constant. Each vertex's random number has at least c × n possible values.
+
+    Returns:
+        The Toffolis of one preparation, as a number or a sympy expression.
     """
     seed = _bits(c * n)
     return (seed + 1) * (n / 2 * (seed + 2) + _bits(n))
@@ -30,12 +36,18 @@ def threshold_dicke_toffoli(n: Value, c: Value = 8) -> Result:
 
 @formula
 def threshold_dicke_success(n: Value, k: Value, c: Value = 8) -> Result:
-    """Give the threshold scheme's success probability, with 2^n_seed values in place of cn.
+    """Give the probability that the threshold scheme prepares its Dicke state.
+
+    It fails if a tie among the random numbers leaves no threshold that just k of them pass. Their
+    c × n values are rounded up to a power of two, as in the circuit.
 
     Args:
         n: The number of vertices.
         k: The number of vertices in a clique, which is dim + 1.
-        c: The number of seed values for each vertex.
+        c: The paper's constant. Each vertex's random number has at least c × n possible values.
+
+    Returns:
+        The probability, as a number or a sympy expression.
     """
     values, level = 2 ** _bits(c * n), sympy.Dummy("level")
     if all(isinstance(each, sympy.Integer) for each in (n, k, values)):
@@ -49,13 +61,19 @@ def threshold_dicke_success(n: Value, k: Value, c: Value = 8) -> Result:
 
 @formula
 def unary_dicke_toffoli(n: Value, k: Value) -> Result:
-    """Give the Toffolis of the Dicke preparation lemma's second scheme, by unary conversion.
+    """Give the Toffolis of the paper's second way to prepare a Dicke state, by unary conversion.
 
-    A symbolic n is taken as no power of two.
+    It draws k vertices at random, and sets the qubit of each. This is the second scheme of the
+    Dicke preparation lemma.
+
+    A power of two for n saves some Toffolis, and a symbolic n is taken not to be one.
 
     Args:
         n: The number of vertices.
         k: The number of vertices in a clique, which is dim + 1.
+
+    Returns:
+        The Toffolis of one preparation, as a number or a sympy expression.
     """
     if isinstance(n, sympy.Integer) and int(n).bit_count() == 1:
         return (k + 2) * n - 2 * k + _bits(k)
@@ -69,6 +87,9 @@ def unary_dicke_success(n: Value, k: Value) -> Result:
     Args:
         n: The number of vertices.
         k: The number of vertices in a clique, which is dim + 1.
+
+    Returns:
+        The probability, as a number or a sympy expression.
     """
     return factorial(k) * binomial(n, k) / n**k
 
@@ -77,12 +98,15 @@ def unary_dicke_success(n: Value, k: Value) -> Result:
 def clique_test_toffoli(
     k: Value, *, edges: Value | None = None, missing_edges: Value | None = None
 ) -> Result:
-    """Give the Toffolis of the test in the clique checking lemma.
+    """Give the Toffolis that flag whether a set is a clique, by the paper's clique checking lemma.
 
     Args:
         k: The number of vertices in a clique, which is dim + 1.
         edges: The number of edges, for the test that counts them.
         missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Returns:
+        The Toffolis of one test, as a number or a sympy expression.
 
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
@@ -94,12 +118,15 @@ def clique_test_toffoli(
 def clique_reflection_toffoli(
     k: Value, *, edges: Value | None = None, missing_edges: Value | None = None
 ) -> Result:
-    """Give the Toffolis of the reflection in the clique checking lemma.
+    """Give the Toffolis of a reflection about the cliques, by the paper's clique checking lemma.
 
     Args:
         k: The number of vertices in a clique, which is dim + 1.
         edges: The number of edges, for the test that counts them.
         missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Returns:
+        The Toffolis of one reflection, as a number or a sympy expression.
 
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
@@ -109,13 +136,16 @@ def clique_reflection_toffoli(
 
 @formula
 def walk_step_toffoli(n: Value, k: Value, **database: Unpack[Database]) -> Result:
-    """Give the Toffolis of the block encoding lemma, less its O(1).
+    """Give the Toffolis of one step of the walk, by the paper's block encoding lemma.
 
     Args:
         n: The number of vertices.
         k: The number of vertices in a clique, which is dim + 1.
         edges: The number of edges, for the test that counts them.
         missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Returns:
+        The Toffolis without the lemma's O(1) term, as a number or a sympy expression.
 
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
@@ -125,12 +155,15 @@ def walk_step_toffoli(n: Value, k: Value, **database: Unpack[Database]) -> Resul
 
 @formula
 def filter_calls(n: Value, gap: Value, ripple: Value) -> Result:
-    """Give the walk steps of the eigenvalue filtering lemma.
+    """Give the walk's steps in one filter, by the paper's eigenvalue filtering lemma.
 
     Args:
         n: The number of vertices.
         gap: The Dirac operator's gap.
         ripple: The filter's largest value past the gap.
+
+    Returns:
+        The steps, not rounded, as a number or a sympy expression.
     """
     return n / gap * log(2 / ripple)
 
@@ -138,10 +171,16 @@ def filter_calls(n: Value, gap: Value, ripple: Value) -> Result:
 @public()
 @functools.lru_cache(64)
 def kaiser_alpha(failure: float) -> float:
-    """Find by integration the α of a Kaiser window. This one takes no symbol.
+    """Find the shape α of the Kaiser window that has a given failure probability.
+
+    It integrates numerically, so it takes no symbol.
 
     Args:
-        failure: The probability that the window may have beyond its first zero.
+        failure: The probability that is allowed for a phase error past the first zero of the
+            error's distribution.
+
+    Returns:
+        The α with that probability, or 0 if a flat window already fails no more often.
     """
 
     def tail(alpha: float) -> float:
@@ -166,13 +205,16 @@ def kaiser_alpha(failure: float) -> float:
 
 @formula
 def estimation_calls(error: Value, failure: Value) -> Result:
-    """Give the calls of the amplitude estimation lemma.
+    """Give the calls that estimate an amplitude, by the paper's amplitude estimation lemma.
 
-    A symbolic `failure` takes the leading term of the window's α.
+    If `failure` is symbolic, the Kaiser window's α is its leading term, ln(1/δ)/2π.
 
     Args:
         error: The error that is allowed in the amplitude.
         failure: The probability δ of missing the tolerance.
+
+    Returns:
+        The calls to the circuit or its inverse, not rounded, as a number or a sympy expression.
     """
     is_number = sympy.sympify(failure).is_number
     alpha = kaiser_alpha(float(failure)) if is_number else log(1 / failure) / (2 * pi)

@@ -42,7 +42,11 @@ def _total(
     edges: Value | None = None,
     missing_edges: Value | None = None,
 ) -> Result:
-    """The total complexity lemma, from the Toffolis of a Dicke preparation."""
+    """Evaluate the total complexity lemma for one way to prepare the Dicke state.
+
+    `dicke` is that preparation's Toffolis, and each clique comes from it once in `candidates`
+    times.
+    """
     test = either(edges, 6, missing_edges, 4)
     amplification = pi / 2 * sqrt(candidates / cliques) * (test + dicke)
     filtering = n / gap * log(4 * cliques / (filter_error * betti)) * (test + 5 * n)
@@ -51,7 +55,7 @@ def _total(
 
 @formula
 def total_toffoli_threshold(n: Value, k: Value, **instance: Unpack[_LemmaInstance]) -> Result:
-    """Give the Toffolis of the total complexity lemma, with the threshold preparation.
+    """Give a run's Toffolis by the paper's total complexity lemma, with the threshold preparation.
 
     Args:
         n: The number of vertices.
@@ -64,6 +68,9 @@ def total_toffoli_threshold(n: Value, k: Value, **instance: Unpack[_LemmaInstanc
         failure: The probability δ_2 that the estimation fails.
         edges: The number of edges, for the test that counts them.
         missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Returns:
+        The Toffolis of the whole run, as a number or a sympy expression.
 
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
@@ -73,7 +80,7 @@ def total_toffoli_threshold(n: Value, k: Value, **instance: Unpack[_LemmaInstanc
 
 @formula
 def total_toffoli_unary(n: Value, k: Value, **instance: Unpack[_LemmaInstance]) -> Result:
-    """Give the Toffolis of the total complexity lemma, with the unary preparation.
+    """Give a run's Toffolis by the paper's total complexity lemma, with the unary preparation.
 
     Args:
         n: The number of vertices.
@@ -86,6 +93,9 @@ def total_toffoli_unary(n: Value, k: Value, **instance: Unpack[_LemmaInstance]) 
         failure: The probability δ_2 that the estimation fails.
         edges: The number of edges, for the test that counts them.
         missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Returns:
+        The Toffolis of the whole run, as a number or a sympy expression.
 
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
@@ -106,7 +116,9 @@ def simplified_toffoli(
     edges: Value | None = None,
     missing_edges: Value | None = None,
 ) -> Result:
-    """Give T(G, k, r, δ) of section III F, which keeps the clique test's cost alone.
+    """Give a run's Toffolis by the paper's simplified formula, which counts only the clique tests.
+
+    This is T(G, k, r, δ) of the paper's section III F.
 
     Args:
         n: The number of vertices.
@@ -118,6 +130,9 @@ def simplified_toffoli(
         failure: The probability δ of missing the tolerance.
         edges: The number of edges, for the test that counts them.
         missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Returns:
+        The Toffolis of the whole run, as a number or a sympy expression.
 
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
@@ -133,7 +148,7 @@ def simplified_toffoli(
 def absolute_error_toffoli(
     n: Value, k: Value, *, betti: Value, abs_error: Value, **instance: Unpack[_Instance]
 ) -> Result:
-    """Give `simplified_toffoli` with `abs_error` in place of `rel_error`.
+    """Give a run's Toffolis by `simplified_toffoli`, for an absolute tolerance.
 
     Args:
         n: The number of vertices.
@@ -145,6 +160,9 @@ def absolute_error_toffoli(
         failure: The probability δ of missing the tolerance.
         edges: The number of edges, for the test that counts them.
         missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Returns:
+        The Toffolis of the whole run, as a number or a sympy expression.
 
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
@@ -172,9 +190,10 @@ def figure_toffoli(
 ) -> Result:
     """Give the Toffolis behind the paper's figure of counts, as its text describes them.
 
-    It uses the second Dicke scheme and the integrated Kaiser window, gives the filter r/20 and the
-    estimation the rest, and doubles the estimation's calls. The text gives the first estimation no
-    share of r or δ, so that one is costed at the whole of each.
+    It uses the unary Dicke state, and the Kaiser window of `kaiser_alpha`. Of the tolerance r, it
+    gives the filter r/20 and the main estimation the rest, and it doubles that estimation's calls.
+    A first estimation counts the cliques. The text gives that one no share of r or of the failure
+    probability δ, so it is costed at the whole of each.
 
     Args:
         n: The number of vertices.
@@ -184,10 +203,13 @@ def figure_toffoli(
         gap: The Dirac operator's gap.
         rel_error: The relative tolerance r.
         failure: The probability δ of missing the tolerance.
-        c: If it is given, the first Dicke scheme takes the second's place, with this number of seed
-            values for each vertex, and the paper's success of 1 - 1/2c.
+        c: If it is given, the threshold Dicke state replaces the unary one, with this constant and
+            the paper's success probability of 1 - 1/(2c).
         edges: The number of edges, for the test that counts them.
         missing_edges: In place of `edges`, the number of missing edges, for the test of those.
+
+    Returns:
+        The Toffolis of the whole run, as a number or a sympy expression.
 
     Raises:
         ValueError: Unless just one of `edges` and `missing_edges` is given.
@@ -234,7 +256,11 @@ def tuned_toffoli(
         gap: The Dirac operator's gap.
         rel_error: The relative tolerance r.
         failure: The probability δ of missing the tolerance.
-        candidates: The product of guided growth's bounds, over k!.
+        candidates: One over the probability that a sample is any given clique. For guided growth,
+            it is the product of the bounds on common neighbours, divided by k!.
+
+    Returns:
+        The Toffolis of the whole run, as a number or a sympy expression.
     """
     calls = 2 * log(1 / failure) / rel_error * sqrt(cliques / betti - 1)
     sample = 4 * k * n * (pi / 4 * sqrt(candidates / cliques) + sympy.S.Half)
