@@ -1,4 +1,4 @@
-"""What may stand between a header and its rows: a line of dashes, or a row of units."""
+"""Skipping what may stand between a header and its data: a line of dashes, or a row of units."""
 
 import itertools
 import re
@@ -15,6 +15,7 @@ from tda_circuits.graphs.tables.headings import (
     label_column,
     recurs,
 )
+from tda_circuits.wording import Message, Words
 
 _STROKE = re.compile(r"[-=_–—─━═]+")
 _RULED = re.compile(r"[-=_–—─━═+|: ]+")
@@ -112,6 +113,7 @@ def without_units(table: Table, request: Request) -> Table:
     """Leave out a row of units, or of lone dashes, that stands right under the header."""
     if table.is_array or request.header is False or request.format in ("adjlist", "complex"):
         return table
+    _check_data_follows(table, request)
     rows = table.sample
     most = MOST_TITLES if request.skip_rows is None else 0
     for top, (header, row) in enumerate(itertools.pairwise(rows[: min(most + 2, len(rows) - 1)])):
@@ -123,24 +125,60 @@ def without_units(table: Table, request: Request) -> Table:
         if not (_holds_units(row, body, request) or _describes_axes(header, row, body, table)):
             continue
         if (request.header and not top) or is_header(header, body, table):
-            kind = "dashes" if all(map(_DASH.fullmatch, row.cells)) else "units"
-            request.doubt(f"skipped line {row.line}, {row}, as a row of {kind}")
+            request.doubt(f"skipped line {row.line}, {row}, as a row of {_kind(row)}")
             return table.without([row.line], request)
     return table
 
 
+def _check_data_follows(table: Table, request: Request) -> None:
+    """Refuse a table that ends at its row of units, or is only a header of coordinates."""
+    cure: Words = "add the rows of data"
+    first = table.sample[0]
+    is_alone = len(table.sample) == 1 and not any(map(is_number, first.cells))
+    if is_alone and request.wants_distances and words.axes(first.cells):
+        cause = f"{first} looks like a header, and there is no data below it"
+        raise at_line(first.line, cause, cure)
+    if not table.is_whole or len(table.sample) < 2:
+        return
+    *titles, header, row = table.sample
+    width = len(header.cells)
+    if width < len(row.cells) or any(len(title.cells) >= width for title in titles):
+        return
+    if any(map(is_number, header.cells + row.cells)) or not _looks_like_units(row):
+        return
+    # With no numbers below to show otherwise, words such as m and s may be an edge's ends.
+    if ends := words.end_pairs(header.cells, surely=True):
+        if not all(_DASH.fullmatch(row.cell(column)) for column in ends[0]):
+            return
+    elif not request.wants_distances:
+        if request.format == "edges" or not words.axes(header.cells):
+            return
+        cure = Message("{cure}, or give {--format edges} if it is an edge", cure=cure)
+    cause = f"{row} looks like a row of {_kind(row)}, and there is no data below it"
+    raise at_line(row.line, cause, cure)
+
+
+def _kind(row: Row) -> str:
+    return "dashes" if all(map(_DASH.fullmatch, row.cells)) else "units"
+
+
+def _looks_like_units(row: Row) -> bool:
+    """Tell whether a row is only dashes and blanks, or most of its other cells are units."""
+    filled = [cell for cell in row.cells if not _DASH.fullmatch(cell)]
+    return not filled or 2 * sum(map(_is_unit, filled)) > len(filled)
+
+
 def _holds_units(row: Row, body: list[Row], request: Request) -> bool:
     """Tell whether a row with no number is one of units, and so cannot be a point or an edge."""
-    filled = {c: cell for c, cell in enumerate(row.cells) if not _DASH.fullmatch(cell)}
-    units = [cell for cell in filled.values() if _is_unit(cell)]
-    if filled and 2 * len(units) <= len(filled):
+    if not _looks_like_units(row):
         return False
+    filled = {c: cell for c, cell in enumerate(row.cells) if not _DASH.fullmatch(cell)}
     columns = [[other.cell(c) for other in body] for c in range(len(row.cells))]
     is_numeric = list(map(are_numbers, columns))
     if not filled:
         pairs = zip(row.cells, columns, is_numeric, strict=True)
         return not any(cell and cell in column and not numeric for cell, column, numeric in pairs)
-    # Over a column of names stands a name, unless it says that it is a unit.
+    # A word above a column of names is one more name, unless it is bracketed or says "units".
     if any(
         not (is_numeric[c] or _is_marked(cell)) or cell in columns[c] for c, cell in filled.items()
     ):

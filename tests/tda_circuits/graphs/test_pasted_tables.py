@@ -146,3 +146,43 @@ def test_a_code_block_is_read_without_its_fences(read, wrapping, table):
 def test_a_code_block_inside_a_cell_is_left_alone(read):
     graph = read('source,target,remark / a,b,"see / ``` / x,y / ``` / there" / b,c,none / c,a,none')
     assert (list(graph.labels), graph.n_edges) == (list("abc"), 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("x,y / mm,mm", {}),
+        ("x,y / mm,mm", NEAR),
+        ("x,y / mm,mm", NEAR | {"format": "points"}),
+        ("x,y / mm,mm", NEAR | {"header": True}),
+        ("x y z / m m m", {}),
+        ("id,x,y / -,(m),(m)", NEAR),
+        ("A survey / lat,lon / deg,deg", NEAR),
+        ("x,y / --,-- / mm,mm", NEAR),
+        ("height,mass / cm,kg", NEAR),
+        ("source,target,distance / -,-,km", {}),
+        ("source,target,distance / ,,km", NEAR),
+    ],
+)
+def test_a_header_and_units_with_no_data_are_refused_as_that(read, text, options):
+    last = text.count(" / ") + 1
+    with refused(InputError, f"line {last}: .* row of units, and there is no data below it; add"):
+        read(text, **options)
+
+
+def test_a_header_of_coordinates_alone_is_refused_as_that(read):
+    with refused(InputError, "line 1: 'id x y' looks like a header, and there is no data below it"):
+        read("id,x,y", **NEAR)
+
+
+def test_a_dataframe_of_units_alone_is_refused_as_that():
+    with refused(InputError, "row of units, and there is no data below it"):
+        as_graph(pd.DataFrame({"x": ["mm"], "y": ["mm"]}), **NEAR)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "labels"),
+    [("source,target / m,s", {}, "ms"), ("x y / m s", {"format": "edges"}, "xyms")],
+)
+def test_a_last_edge_that_looks_like_units_is_kept(read, text, options, labels):
+    assert read(text, **options).labels == tuple(labels)
