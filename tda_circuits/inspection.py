@@ -1,4 +1,4 @@
-"""What reading an input gives, leaves out and assumes."""
+"""The `inspect` function, which reports what reading an input gave, left out and assumed."""
 
 import shlex
 from collections.abc import Sequence
@@ -24,16 +24,20 @@ from tda_circuits.wording import in_a_command, worded
 
 @dataclass(frozen=True)
 class Inspection:
-    """How an input was read.
+    """The report of how an input was read, as `inspect` returns it.
+
+    `str()` gives it as a few lines of text.
 
     Attributes:
-        vertices: The number of vertices.
+        vertices: The number of vertices. For a complex, it includes any that were added to make
+            its faces the cliques of a graph.
         edges: The number of edges, or None for points or distances that were given no threshold.
-        labels: The names of the first vertices.
+        labels: The names of the first five vertices, as text.
         notes: What reading left out or assumed.
-        flags: The words that make a command read the input this way, with no guess.
-        arguments: The keyword arguments that do the same in Python.
-        provenance: What the result was made from.
+        flags: The command-line words for the reading options that were given or guessed, and for
+            any changed limits. They make a command read the input the same way.
+        arguments: The same reading options as keyword arguments for Python, without the limits.
+        provenance: The release, the input, the options and the graph's hash behind this report.
     """
 
     vertices: int
@@ -45,7 +49,11 @@ class Inspection:
     provenance: Provenance | None = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the object that the command prints with `--json`."""
+        """Convert the report to the object that the command prints with `--json`.
+
+        Returns:
+            Each field under its own name, and the `format_version` of the JSON.
+        """
         return {"format_version": REPORT_FORMAT_VERSION, **asdict(self)}
 
     def __str__(self) -> str:
@@ -107,7 +115,7 @@ def inspect(
 
 
 def _read(data: object, request: Request) -> tuple[Content, Account]:
-    """Read the input. Points are worth a look even before their threshold is chosen."""
+    """Read the input. If it is refused only for want of a threshold, read it as distances."""
     try:
         return read_content(data, request)
     except InputError as error:

@@ -1,4 +1,4 @@
-"""Files, families, arrays and networkx graphs, all read into one `Graph`."""
+"""Reading of files, built-in families and Python objects, each into the same kind of `Graph`."""
 
 from tda_circuits.graphs.graph import Graph
 from tda_circuits.graphs.limits import Limits

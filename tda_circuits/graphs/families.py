@@ -1,7 +1,8 @@
-"""Graphs named by a few numbers, such as `multipartite:16,16`.
+"""The built-in families of graphs, each named by a few numbers, as in `multipartite:16,16`.
 
-Those that take M,K are joins of K equal clusters, numbered cluster by cluster, from
-Berry et al., arXiv:2209.13581.
+Those that take M,K are from Berry et al., arXiv:2209.13581. Each is a join of K equal clusters of
+vertices, so it has every edge between two clusters. M sets the size of a cluster, and the vertices
+are numbered cluster by cluster.
 """
 
 import math
@@ -24,7 +25,8 @@ from tda_circuits.wording import Message
 # `gnp` draws one number for each pair of vertices, however few become edges.
 _DRAWS_PER_ALLOWED_EDGE = 25
 
-# Given M: the size of a cluster, its number of edges, and the later neighbours of its vertex i.
+# One cluster: its numbers of vertices and of edges, and a function that lists the neighbours of its
+# vertex i that are above i.
 _Cluster = tuple[int, int, Callable[[int], list[int]]]
 
 
@@ -45,7 +47,11 @@ def _matching(m: int) -> _Cluster:
 
 
 def _prism(m: int) -> _Cluster:
-    """K_m □ K_2, built exactly: doubles cannot tell the distances of its points apart."""
+    """Describe a cluster of two cliques of `m` vertices, matched by `m` edges.
+
+    The paper gives it as points in a plane. It is built from its edges here, because double
+    precision cannot tell the distances of those points apart.
+    """
     return 2 * m, m * m, lambda i: [*range(i + 1, m), i + m] if i < m else [*range(i + 1, 2 * m)]
 
 
@@ -70,10 +76,12 @@ NAMED_GRAPHS = {"karate": "karate_club_graph", "petersen": "petersen_graph"}
 
 
 def is_family(source: str) -> bool:
+    """Tell whether `source` names a built-in graph or family. Its numbers are not checked."""
     return source in NAMED_GRAPHS or source.partition(":")[0] in FAMILIES
 
 
 def build_family(source: str, limits: Limits) -> Graph:
+    """Build the graph that a name such as `karate` or `multipartite:4,3` stands for."""
     if source in NAMED_GRAPHS:
         import networkx as nx
 
@@ -126,14 +134,14 @@ def _complete(n: int, limits: Limits) -> Graph:
 
 
 def _cross_polytope(axes: int, limits: Limits) -> Graph:
-    """The two ends of each axis, each joined to all but its opposite: a sphere."""
+    """Build a sphere: the two ends of each axis, each joined to all but its opposite."""
     return _join_of_clusters(_isolated(2), axes, limits)
 
 
 def _by_rows(
     n: int, n_edges: int, later: Callable[[int], NDArray[np.integer]], limits: Limits
 ) -> Graph:
-    """The graph in which each vertex has these later neighbours."""
+    """Build a graph of `n` vertices, where `later(u)` lists u's neighbours that are above u."""
     limits.check_vertices(n)
     limits.check_edges(n_edges)
     rows = []
@@ -146,7 +154,10 @@ def _by_rows(
 
 
 def _chessboard(rows: int, columns: int, limits: Limits) -> Graph:
-    """Squares numbered row by row, and joined where a rook on one does not attack the other."""
+    """Build the graph of a board's squares, joined where two rooks would not attack each other.
+
+    The squares are numbered row by row.
+    """
 
     def later(u: int) -> NDArray[np.integer]:
         below = np.arange(u - u % columns + columns, rows * columns if columns > 1 else 0)
@@ -157,7 +168,11 @@ def _chessboard(rows: int, columns: int, limits: Limits) -> Graph:
 
 
 def chessboard_formula(rows: int, columns: int) -> Formula | None:
-    """The facts of a long board: Friedman and Hanlon, J. Algebraic Combin. 8, 193."""
+    """Return the closed-form facts of a chessboard graph, or None if they are not known.
+
+    For a shorter side k and a longer side m, they hold in dimension k - 1 if k >= 2 and
+    m >= 2k - 1. See Friedman and Hanlon, J. Algebraic Combin. 8, 193.
+    """
     k, m = sorted((rows, columns))
     if k < 2 or m < 2 * k - 1:
         return None
@@ -178,12 +193,15 @@ def _join_of_clusters(cluster: _Cluster, copies: int, limits: Limits) -> Graph:
 
 
 def _random(n: int, p: float, seed: int, limits: Limits) -> Graph:
-    """The graph of `networkx.gnp_random_graph`, whose random stream NumPy can continue."""
+    """Build the graph of `networkx.gnp_random_graph`, from the same random numbers.
+
+    NumPy has the same generator as Python, so it can take over Python's state and draw in bulk.
+    """
     limits.check_vertices(n)
     pairs = math.comb(n, 2)
     if (needed := -(-pairs // _DRAWS_PER_ALLOWED_EDGE)) > limits.edges >= p * pairs:
         raise LimitError(
-            f"gnp draws {pairs:,} pairs of vertices",
+            f"gnp draws {pairs:,} pairs of vertices, which is more than the limit on edges allows",
             Message("raise {--max-edges} to {needed}", needed=needed),
         )
     *words, position = random.Random(seed).getstate()[1]

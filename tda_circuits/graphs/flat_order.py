@@ -12,7 +12,11 @@ _SLACK = 0.01  # as a share of the largest distance, for numbers printed with fe
 
 
 def check_lower_order(values: Floats, n: int) -> None:
-    """Refuse a list that makes geometric sense only in the upper triangle's order."""
+    """Refuse a flat list of the distances of `n` points if it seems to be an upper triangle.
+
+    A sample of the points is read in both orders. The lower order is refused if it breaks the
+    triangle inequality far more often than the upper, or fits Euclidean points far worse.
+    """
     points = np.unique(np.linspace(0, n - 1, _MOST_POINTS_TRIED).astype(int))
     i, j = np.maximum.outer(points, points), np.minimum.outer(points, points)
     lower, upper = (
@@ -32,16 +36,21 @@ def check_lower_order(values: Floats, n: int) -> None:
     else:
         return
     raise InputError(
-        f"these distances {fault} in Ripser's order, but do better in that of SciPy's and "
-        "MATLAB's pdist and R's dist",
+        f"these distances {fault} in Ripser's order, a lower triangle, but do better as an upper "
+        "triangle, which is the order of SciPy's and MATLAB's pdist and R's dist",
         Message(
-            "give {--format upper-distance} for theirs, or {--format lower-distance} for Ripser's"
+            "give {--format upper-distance} for that order, or {--format lower-distance} to keep "
+            "Ripser's"
         ),
     )
 
 
 def _shape(distances: Floats) -> tuple[float, int]:
-    """How far from Euclidean they are, and the dimensions they span, by their Gram matrix."""
+    """Measure how far the distances are from Euclidean, and how many dimensions they span.
+
+    Both come from the eigenvalues of their Gram matrix, which for Euclidean points has no negative
+    one, and one positive one for each dimension.
+    """
     centring = np.eye(len(distances)) - 1 / len(distances)
     spectrum = np.linalg.eigvalsh(-centring @ np.square(distances) @ centring)
     noise = _SLACK * spectrum[-1]

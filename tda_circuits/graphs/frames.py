@@ -1,4 +1,4 @@
-"""A DataFrame's columns as NumPy's own types, whichever dtype pandas keeps them in."""
+"""Conversion of a DataFrame's columns to NumPy's own types, whichever dtypes they have."""
 
 from decimal import Decimal
 from numbers import Integral, Real
@@ -13,7 +13,7 @@ _LARGEST_WHOLE_FLOAT = 2**53
 
 
 def with_plain_numbers(frame: "DataFrame") -> "DataFrame":
-    """Give each column of numbers or truths a NumPy dtype, with NaN for a missing value.
+    """Give each column of numbers or booleans a NumPy dtype, with NaN for a missing value.
 
     Nullable, categorical, sparse, Arrow and object columns then read as ordinary ones do.
     """
@@ -26,7 +26,7 @@ def with_plain_numbers(frame: "DataFrame") -> "DataFrame":
 
 
 def _plain(column: "Series") -> Any:
-    """The column's numbers as an array, or its own cells if they are not all numbers."""
+    """Return the column's numbers as an array, or its own cells if they are not all numbers."""
     cells = column.to_numpy()
     if cells.dtype.kind in "biuf":
         return cells

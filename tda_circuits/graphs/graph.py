@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class Formula(NamedTuple):
-    """The facts of one dimension that a family knows in closed form.
+    """The facts of one dimension that are known in closed form for a built-in family.
 
     Attributes:
         dim: The dimension, which is 1 or more.
@@ -43,16 +43,21 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """A simple undirected graph on the vertices 0 to n - 1.
+    """A simple undirected graph, whose n vertices are numbered from 0 to n - 1.
+
+    `load_graph` and `as_graph` make one. Simple means that it has no loops and no repeated edges.
 
     Attributes:
-        labels: The user's name for each vertex.
-        edges: One row (u, v) for each edge, with u < v. The rows are sorted, and none is repeated.
+        labels: The user's name for each vertex, in the order of the vertices' numbers.
+        edges: An array with one row (u, v) of vertex numbers for each edge, with u < v. The rows
+            are sorted, and none is repeated.
         notes: What reading the input dropped or assumed. They are plain strings in a graph from
             `load_graph` or `as_graph`.
-        formula: Facts that are known in closed form, and so need not be computed. The circuit's
-            passes never see it.
-        origin: How it was read, for the provenance of results. A graph that a user holds has none.
+        formula: The clique count, Betti number and gap of one dimension, if a built-in family gives
+            them in closed form, and else None. They then need not be computed. The passes that
+            build the circuit never see them.
+        origin: The input's name and the options that read it, for the provenance of results. It is
+            None in a graph from `load_graph` or `as_graph`.
     """
 
     labels: Sequence[Hashable]
@@ -72,18 +77,30 @@ class Graph:
         return len(self.edges)
 
     def degrees(self) -> NDArray[np.int64]:
-        """Count the neighbours of each vertex."""
+        """Count the neighbours of each vertex.
+
+        Returns:
+            An array of n counts, in the order of the vertices' numbers.
+        """
         return np.bincount(self.edges.ravel(), minlength=self.n_vertices)
 
     def dense_adjacency(self) -> NDArray[np.bool_]:
-        """Return the symmetric adjacency matrix, as an n by n array."""
+        """Build the adjacency matrix as a NumPy array.
+
+        Returns:
+            A symmetric n by n array of booleans, which is True where two vertices share an edge.
+        """
         matrix = np.zeros((self.n_vertices, self.n_vertices), dtype=bool)
         u, v = self.edges.T
         matrix[u, v] = matrix[v, u] = True
         return matrix
 
     def sparse_adjacency(self) -> "csr_array":
-        """Return the symmetric adjacency matrix, with each row's columns in rising order."""
+        """Build the adjacency matrix as a SciPy sparse array.
+
+        Returns:
+            A symmetric n by n CSR array of booleans, with each row's columns in rising order.
+        """
         from scipy.sparse import coo_array
 
         entries = (np.ones(self.n_edges, dtype=bool), tuple(self.edges.T))
@@ -92,5 +109,5 @@ class Graph:
 
 
 def counted(count: int, noun: str) -> str:
-    """A count with its noun, such as "1 loop" or "1,200 loops"."""
+    """Write a count with its noun, such as "1 loop" or "1,200 loops"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,4 +1,4 @@
-"""How large a job may be before it is refused."""
+"""The limits on a job's size and time, past which it is refused."""
 
 from dataclasses import dataclass, fields
 
@@ -13,17 +13,19 @@ _MOST_VERTICES = 2**31 - 1
 
 @dataclass(frozen=True)
 class Limits:
-    """The sizes past which a job is refused with a `LimitError`.
+    """The sizes and the time past which a job is refused with a `LimitError`.
 
-    Each field has a flag: `--max-vertices`, `--max-edges` and so on.
+    Functions take it as `limits`. On the command line, each field has a flag: `--max-vertices`,
+    `--max-edges` and so on.
 
     Attributes:
         vertices: The most vertices that a graph may have.
         edges: The most edges that a graph may have.
         simplices: The most cliques, of all sizes, to hold at once for a Betti number or a gap.
-        megabytes: The largest size of an input file, after decompression.
-        seconds: The CPU time for one search, elimination or eigenvalue, whose cost no size
-            foretells.
+            Some other bounds on classical work and memory grow in proportion to it.
+        megabytes: The largest size of an input file after decompression, in millions of bytes.
+        seconds: The CPU seconds allowed for one step whose cost cannot be told from a size, such
+            as a search, the elimination of a matrix or finding an eigenvalue.
 
     Raises:
         InputError: If a limit is not positive, or `vertices` does not fit a 32-bit integer.
@@ -40,13 +42,24 @@ class Limits:
         for field in fields(self):
             if not getattr(self, field.name) > 0:
                 raise InputError(
-                    Message("{limit} must be positive", limit=Option(f"max_{field.name}"))
+                    Message(
+                        "{limit} must be positive, not {value}",
+                        limit=Option(f"max_{field.name}"),
+                        value=getattr(self, field.name),
+                    )
                 )
         if self.vertices > _MOST_VERTICES:
             raise InputError(Message("{--max-vertices} can be at most {most}", most=_MOST_VERTICES))
 
     def check_vertices(self, count: int) -> None:
-        """Raise a `LimitError` if `count` vertices are too many."""
+        """Check that a graph has no more vertices than `vertices` allows.
+
+        Args:
+            count: The number of vertices.
+
+        Raises:
+            LimitError: If they are too many.
+        """
         if count > self.vertices:
             raise LimitError(
                 f"{count:,} vertices are past the limit of {self.vertices:,}",
@@ -54,7 +67,14 @@ class Limits:
             )
 
     def check_simplices(self, count: int) -> None:
-        """Raise a `LimitError` if `count` faces of a complex are too many."""
+        """Check that a complex has no more faces than `simplices` allows.
+
+        Args:
+            count: How many faces are known so far.
+
+        Raises:
+            LimitError: If they are too many.
+        """
         if count > self.simplices:
             raise LimitError(
                 f"{count:,} or more faces are past the limit of {self.simplices:,}",
@@ -62,7 +82,14 @@ class Limits:
             )
 
     def check_bytes(self, count: int) -> None:
-        """Raise a `LimitError` if `count` bytes of input are too many."""
+        """Check that an input is no larger than `megabytes` allows.
+
+        Args:
+            count: How many bytes are known so far.
+
+        Raises:
+            LimitError: If they are too many.
+        """
         if count > self.megabytes * MEGABYTE:
             raise LimitError(
                 f"the content is past the limit of {self.megabytes:,} MB",
@@ -70,11 +97,15 @@ class Limits:
             )
 
     def check_edges(self, count: int, other_cure: Words = "") -> None:
-        """Raise a `LimitError` if `count` edges are too many.
+        """Check that a graph has no more edges than `edges` allows.
 
         Args:
             count: How many edges are known so far.
-            other_cure: A cure to offer before that of raising the limit. It ends with "or ".
+            other_cure: A cure that the error offers before that of raising the limit. It must end
+                with "or ".
+
+        Raises:
+            LimitError: If they are too many.
         """
         if count > self.edges:
             raise LimitError(

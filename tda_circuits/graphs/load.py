@@ -1,4 +1,4 @@
-"""From whatever the user has to a `Graph`."""
+"""The entry points that read a file, a family or a Python object into a `Graph`."""
 
 import dataclasses
 import math
@@ -26,7 +26,7 @@ from tda_circuits.output import progress
 from tda_circuits.output.display import printable
 from tda_circuits.wording import Message, Option, Spelling, worded
 
-# The options that only some inputs can take.
+# The options that only some inputs can take, each with how a message names those inputs.
 _SUITED = {
     **dict.fromkeys(("columns", "skip_rows", "comments", "transpose"), "tables"),
     "part": "workbooks, archives and files of variables",
@@ -109,13 +109,14 @@ def as_graph(
 
 
 def _worded_graph(data: object, request: Request) -> Graph:
-    """The graph as a user receives it, with its notes written out as strings."""
+    """Read the graph that a user receives, with its notes written out as strings."""
     graph, _ = _read_graphs(data, None, request)
     notes = tuple(map(worded, graph.notes))
     return graph if notes == graph.notes else dataclasses.replace(graph, notes=notes)
 
 
 def _load(source: str | Path, request: Request) -> Content:
+    """Read a file or stdin, or build a family. A file with a family's name is read as the file."""
     if isinstance(source, str) and is_family(source) and not os.path.isfile(source):
         request.forbid_threshold("a family of graphs")
         return build_family(source, request.limits)
@@ -123,7 +124,8 @@ def _load(source: str | Path, request: Request) -> Content:
     if is_named and not os.path.exists(source):
         known = ", ".join(f"{name}:{arguments}" for name, arguments in FAMILIES.items())
         raise InputError(
-            f"'{printable(source)}' is no file and no family", f"the families: {known}"
+            f"'{printable(source)}' is no file and no family",
+            f"check the path, or choose from the families: {known}",
         )
     try:
         with progress.task("Reading"):
@@ -148,10 +150,10 @@ def _in_file(name: str, error: InputError) -> InputError:
 
 
 def read_input(data: object, until: object, request: Request) -> tuple[Graph, Graph | None]:
-    """The graph of a file or an object, and the later graph that `until` names, if it is given.
+    """Read the graph of an input, and the later graph that `until` names, or None without one.
 
     `until` is a second threshold for the same data, or a second input that is read the same way.
-    The first graph remembers its origin, which a second reading leaves as it is.
+    The first graph records where it came from in `origin`, and keeps that if it is passed in again.
     """
     graph, later = _read_graphs(data, until, request)
     if graph.origin is None:
@@ -183,7 +185,10 @@ def _read_graphs(data: object, until: object, request: Request) -> tuple[Graph, 
 
 
 def read_content(data: object, request: Request) -> tuple[Content, Account]:
-    """Read an input, and say how. Points, distances and complexes come as a `Space`."""
+    """Read an input, and return it with the account of what was guessed and left out.
+
+    Points, distances and complexes come as a `Space`, to which no threshold is applied yet.
+    """
     request = dataclasses.replace(request, account=Account())
     if request.strengths and not request.wants_distances:
         raise InputError(
@@ -213,16 +218,16 @@ def read_content(data: object, request: Request) -> tuple[Content, Account]:
 
 
 def graph_of(content: Content, threshold: float | None, request: Request) -> Graph:
-    """The graph that was read, or the one that a `Space` has at `threshold`."""
+    """Return the graph that was read, or make the one that a `Space` has at `threshold`."""
     if isinstance(content, Graph):
         return content
-    # A complex needs no threshold.
+    # Only a complex comes here with no threshold, and is then taken whole.
     scale = math.inf if threshold is None else request.sign * float(threshold)
     return content.graph(scale, request.limits)
 
 
 def _later_threshold(until: object, request: Request) -> float | None:
-    """`until` as a second threshold, or None if it is a second input or was left out."""
+    """Read `until` as a second threshold. Return None if it is a second input or was left out."""
     if isinstance(until, str) and (request.threshold is not None or not os.path.exists(until)):
         with suppress(ValueError):
             until = float(until)

@@ -1,4 +1,4 @@
-"""Rows of numbers, from a file or an array, as points, distances or adjacencies."""
+"""Reading rows of numbers, from a file or an array, as points, distances or an adjacency matrix."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -20,7 +20,7 @@ _FINITE = "an entry must be finite, 0 for no edge"
 
 @dataclass(frozen=True)
 class Numbers:
-    """Rows that may differ in length, laid end to end.
+    """Rows of numbers that may differ in length, stored end to end.
 
     Attributes:
         values: The numbers of all the rows.
@@ -37,6 +37,7 @@ class Numbers:
     column_names: Sequence[Hashable] | None = None
 
     def at(self, row: int) -> str:
+        """Name a row's place for a message: its line in the file, or its index in the array."""
         return f"row {row}" if self.lines is None else f"line {self.lines[row]}"
 
     @property
@@ -49,13 +50,14 @@ class Numbers:
 
     @property
     def triangle(self) -> str | None:
-        """The side of a matrix that the rows fill, if they grow or shrink by one."""
+        """The triangle of a matrix, "lower" or "upper", that the rows' lengths fit, or None."""
         for side, lengths in (("lower", self.lengths), ("upper", self.lengths[::-1])):
             if lengths[0] <= 1 and (np.diff(lengths) == 1).all():
                 return side
         return None
 
     def rectangle(self) -> Floats:
+        """Return the rows as a matrix, and refuse them if they differ in length."""
         if self.is_ragged:
             usual = np.bincount(self.lengths).argmax()
             row = int((self.lengths != usual).argmax())
@@ -67,21 +69,26 @@ class Numbers:
         return self.values.reshape(len(self.lengths), -1)
 
     def square(self, what: str) -> Floats:
+        """Return the rows as a matrix, and refuse one that is not square. `what` names it."""
         matrix = self.rectangle()
         if not self.is_square:
             raise InputError(
                 f"{what} must be square, but this has {counted(len(matrix), 'row')} of "
                 f"{counted(matrix.shape[1], 'number')}",
-                Message("check that it is complete, and {--format}"),
+                Message("check that it is complete, and that {--format} is right"),
             )
         return matrix
 
     def labels(self, count: int) -> Sequence[Hashable]:
+        """Return the rows' labels if there are `count` of them, and else the numbers from 0."""
         return self.names if self.names and len(self.names) == count else range(count)
 
 
 def as_floats(array: NDArray) -> Floats:
-    """Single precision stays, as it sets how wide a tie is."""
+    """Convert an array to floats, and refuse one that does not hold real numbers.
+
+    Single precision is kept, since it sets how far past a threshold rounding may push a distance.
+    """
     try:
         if array.dtype.kind in "biufO":
             return array if array.dtype == np.float32 else array.astype(np.float64, copy=False)
@@ -91,9 +98,9 @@ def as_floats(array: NDArray) -> Floats:
 
 
 def from_numbers(numbers: Numbers, request: Request) -> Content:
-    """Read `numbers` as points, distances, an adjacency matrix or a two-mode one."""
+    """Read `numbers` as points, distances, or an adjacency or biadjacency matrix."""
     if numbers.values.size == 0:
-        raise InputError("there are no numbers to read")
+        raise InputError("there are no numbers to read", "check that the data is complete")
     request = request if request.format else request.guess(format=_kind(numbers, request))
     kind = request.format
     if kind == "adjacency" and not request.strengths:
@@ -115,6 +122,7 @@ def from_numbers(numbers: Numbers, request: Request) -> Content:
 
 
 def _kind(numbers: Numbers, request: Request) -> str:
+    """Tell the format of numbers that were given none, and refuse them if two formats fit."""
     n = len(numbers.lengths)
     is_triangle = n > 1 and numbers.triangle is not None
     if request.metric is not None:
@@ -144,7 +152,7 @@ def _kind(numbers: Numbers, request: Request) -> str:
             )
         raise InputError(
             f"{counted(n, 'row')} of {counted(matrix.shape[1], 'number')} are not square, so they "
-            "are no whole adjacency matrix",
+            "cannot be a whole adjacency matrix",
             Message("give {--threshold} for points, or {cure}", cure=cure),
         )
     is_full = np.count_nonzero(matrix) - np.count_nonzero(matrix.diagonal()) == n * (n - 1)
@@ -163,7 +171,10 @@ def _kind(numbers: Numbers, request: Request) -> str:
 def two_mode_graph(
     rows: Sequence[Hashable], columns: Sequence[Hashable], entries: NDArray, request: Request
 ) -> Graph:
-    """A vertex for each row and each column, and an edge for each (row, column) of `entries`."""
+    """Make a graph with a vertex for each row and for each column of a matrix.
+
+    Such a graph is called two-mode, or bipartite. Each (row, column) in `entries` is an edge.
+    """
     request.forbid_threshold("a two-mode matrix")
     request.account.used.add("two_mode")
     request.limits.check_vertices(len(rows) + len(columns))
@@ -186,13 +197,14 @@ def _from_adjacency(numbers: Numbers, request: Request) -> Graph:
 
 
 def _from_triangle(numbers: Numbers, request: Request) -> Space:
-    """A triangle of distances: in rows, with or without its diagonal, or run together."""
+    """Read a triangle of distances: in rows, with or without its diagonal, or as a flat list."""
     count, lengths, side = len(numbers.values), numbers.lengths, numbers.triangle
     n = (1 + math.isqrt(1 + 8 * count)) // 2
     has_diagonal, order = False, side or request.triangle or "lower"
     if side == "lower" and request.triangle == "upper" and len(lengths) > 1:
         raise InputError(
-            "the rows grow as a lower triangle's do", Message("give {--format lower-distance}")
+            "the rows grow as a lower triangle's do, not an upper one's",
+            Message("give {--format lower-distance}"),
         )
     if side is None:
         # Ripser ignores line ends, but a full matrix that is cut short starts with 0.
@@ -205,7 +217,11 @@ def _from_triangle(numbers: Numbers, request: Request) -> Space:
             fault = f"{counted(lengths[row], 'distance')} where a lower triangle has {row + 1}"
             raise InputError(f"{numbers.at(row)}: {fault}", "complete or remove the row")
         if n * (n - 1) // 2 != count:
-            raise InputError(f"{count:,} distances fill no triangle", "the list may be cut short")
+            raise InputError(
+                f"{count:,} distances fill no triangle, as {n:,} points have {n * (n - 1) // 2:,} "
+                f"and {n + 1:,} have {n * (n + 1) // 2:,}",
+                "check whether the list is cut short",
+            )
         if request.triangle is None:
             if not request.strengths:
                 check_lower_order(numbers.values, n)
@@ -232,7 +248,7 @@ def _from_triangle(numbers: Numbers, request: Request) -> Space:
     filled = np.tri(n, k=0 if has_diagonal else -1, dtype=bool)
     matrix = np.zeros((n, n), dtype=numbers.values.dtype)
     matrix[filled.T if order == "upper" else filled] = numbers.values
-    # Messages count rows from the first that holds a number.
+    # A lower triangle without its diagonal has no row for the first point.
     absent = n - len(lengths) if side == "lower" else 0
 
     def at(row: int) -> str:

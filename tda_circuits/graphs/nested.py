@@ -28,7 +28,7 @@ class Nested:
 
     @classmethod
     def alone(cls, graph: Graph) -> "Nested":
-        """One graph as both the earlier and the later."""
+        """Make the pair in which one graph is both the earlier and the later."""
         return cls(graph, np.zeros(graph.n_edges, dtype=bool), graph.n_vertices)
 
     @classmethod
@@ -60,7 +60,7 @@ class Nested:
 
 
 def _places(first: Graph, second: Graph) -> NDArray[np.int64]:
-    """Where `second` has each vertex of `first`. One file's 7 is another's "7"."""
+    """Find the number in `second` of each vertex of `first`. The label 7 also matches "7"."""
     if list(first.labels) == list(second.labels):
         return np.arange(first.n_vertices)
     exact = {label: place for place, label in enumerate(second.labels)}

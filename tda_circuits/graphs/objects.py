@@ -1,4 +1,4 @@
-"""Data in memory: networkx graphs, sparse matrices, and arrays and DataFrames as tables."""
+"""Reading data in memory: networkx graphs, sparse matrices, arrays, lists and DataFrames."""
 
 import sys
 from collections.abc import Iterable, Mapping
@@ -31,6 +31,7 @@ _ROWS = (list, tuple, np.ndarray)
 
 
 def from_object(data: Any, request: Request) -> Content:
+    """Hand an object in memory to the reader for its type."""
     if isinstance(data, Graph):
         request.forbid_threshold("a graph already")
         return data
@@ -64,7 +65,7 @@ def _from_mapping(data: Mapping[Any, Any], request: Request) -> Content:
         )
     if request.format != "adjlist":
         raise InputError(
-            "this is a mapping",
+            "this is a mapping, which can be read in two ways",
             Message(
                 "give {--format adjlist} if it holds each vertex's neighbours, or {--format "
                 "complex} if it holds simplices"
@@ -76,6 +77,7 @@ def _from_mapping(data: Mapping[Any, Any], request: Request) -> Content:
 
 
 def is_tree(data: object) -> bool:
+    """Tell whether this is a GUDHI `SimplexTree`, without loading GUDHI to ask."""
     return "gudhi" in sys.modules and isinstance(data, sys.modules["gudhi"].SimplexTree)
 
 
@@ -111,11 +113,12 @@ def _from_column_of_simplices(frame: "DataFrame", column: int, request: Request)
 
 
 def _as_it_lies(request: Request) -> Request:
-    """The request for an object whose rows have been skipped, and which has been turned."""
+    """Return the request for data that has had `skip_rows` and `transpose` applied already."""
     return replace(request, skip_rows=0, transpose=None if request.transpose is None else False)
 
 
 def from_networkx(network: "nx.Graph", request: Request) -> Content:
+    """Read a networkx graph or, if distances are wanted, the lengths on its edges."""
     request.limits.check_vertices(len(network))
     position = {node: index for index, node in enumerate(network)}
     ends = np.fromiter((position[node] for edge in network.edges() for node in edge), np.int32)
@@ -126,6 +129,7 @@ def from_networkx(network: "nx.Graph", request: Request) -> Content:
 
 
 def _edge_lengths(network: "nx.Graph", request: Request) -> Floats:
+    """List each edge's length or strength, from the one attribute that is named as such."""
     keys = {str(key): key for _, _, data in network.edges(data=True) for key in data}
     wanted = STRENGTH if request.strengths else LENGTH
     names = [name for name in keys if wanted.fullmatch(plain(name))] or {"weight"} & set(keys)
@@ -135,7 +139,10 @@ def _edge_lengths(network: "nx.Graph", request: Request) -> Floats:
     if len(names) != 1:
         listed = ", ".join(map(quoted, keys))
         cure = Message("name the edges' length with {--columns}, from {listed}", listed=listed)
-        request.forbid_threshold("a graph with no one length on its edges", cure if keys else "")
+        request.forbid_threshold(
+            "a graph whose edges have no single attribute that is sure to be their length",
+            cure if keys else "",
+        )
     [name] = names
     lengths = [length for _, _, length in network.edges(data=keys[name], default=np.nan)]
     request.note(f"took the weights from the edges' {quoted(name)}")
@@ -143,7 +150,7 @@ def _edge_lengths(network: "nx.Graph", request: Request) -> Floats:
 
 
 def from_sparse(matrix: "sparray | spmatrix", request: Request) -> Content:
-    """An adjacency matrix or, with a threshold, distances of which the absent ones are infinite."""
+    """Read a sparse matrix as a graph, or as distances of which the absent ones are infinite."""
     if len(matrix.shape) != 2:
         raise InputError(f"a sparse matrix must have two axes, not the shape {matrix.shape}")
     entries = matrix.tocoo(copy=True)
@@ -163,7 +170,11 @@ def from_sparse(matrix: "sparray | spmatrix", request: Request) -> Content:
 def from_entries(
     shape: tuple[int, int], pairs: Integers, values: Floats, request: Request, is_half: bool = False
 ) -> Content:
-    """The stored entries of a sparse matrix; `is_half` if each stands for its mirror too."""
+    """Read a sparse matrix from its stored entries.
+
+    `pairs` has each entry's row and column. `is_half` says that only one triangle is stored, so
+    that each entry also stands for its mirror across the diagonal.
+    """
     if request.format not in (None, "adjacency", "biadjacency", "distances", "sparse"):
         raise InputError(
             f"a sparse matrix cannot be read as {request.format}", "pass a dense array"
@@ -200,7 +211,7 @@ def from_entries(
 
 
 def from_array(data: Any, request: Request) -> Content:
-    """An array or a list of rows, which is read as a table."""
+    """Read an array or a list of rows as a table."""
     is_listed = isinstance(data, list | tuple) and all(isinstance(r, _ROWS) for r in data)
     is_ragged = is_listed and len(set(map(len, data))) > 1
     if request.format == "adjlist" or is_ragged or (request.format == "complex" and is_listed):
@@ -221,8 +232,8 @@ def from_array(data: Any, request: Request) -> Content:
         raise InputError(
             "a flat array of distances may be in SciPy's order or in Ripser's",
             Message(
-                "give {--format upper-distance} for that of pdist and squareform, or else "
-                "lower-distance"
+                "give {--format upper-distance} for that of SciPy's pdist and squareform, or "
+                "{--format lower-distance} for Ripser's"
             ),
         )
     array = array.reshape(len(array), -1)
@@ -250,7 +261,7 @@ def from_array(data: Any, request: Request) -> Content:
 
 
 def _cells(row: object, depth: int = 2) -> list[object]:
-    """What a row holds. GUDHI gives a simplex as a list of vertices beside its value."""
+    """Flatten a row by `depth` levels, since GUDHI gives a list of vertices beside its value."""
     if not depth or isinstance(row, str) or not isinstance(row, Iterable):
         return [row]
     return [cell for each in row for cell in _cells(each, depth - 1)]

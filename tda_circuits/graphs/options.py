@@ -1,4 +1,4 @@
-"""The reading options, each declared once."""
+"""The options for reading an input, each declared once for the commands and the functions."""
 
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -24,6 +24,7 @@ FORMATS = (
 
 
 def _option(help_text: str, default: Any = None, *, off: str = "") -> Any:
+    """Declare an option with its help. `off` names the flag that sets a switch to False."""
     also = (f" /--{off}",) if off else ()
     return field(default=default, metadata={"group": "Input", "help": help_text, "also": also})
 
@@ -72,7 +73,7 @@ class Reading:
 
 
 def flag_of(name: str, value: Any) -> list[str]:
-    """The words that give one option this value on the command line."""
+    """Return the words that give one option this value on the command line."""
     flag = f"--{name.replace('_', '-')}"
     if value is False:
         return [off.strip(" /") for off in Reading.__dataclass_fields__[name].metadata["also"]]

@@ -1,4 +1,4 @@
-"""Where an input came from, and the record of that which every result carries."""
+"""The provenance that every result carries: its input, its options and the graph's hash."""
 
 import dataclasses
 import hashlib
@@ -24,7 +24,7 @@ _WHOLE_NUMBER = re.compile(r"-?[0-9]{1,100}")
 
 
 class _Object(str):
-    """Stands in a record for a Python object, which no command can name."""
+    """A placeholder for a Python object among recorded options, which no command could name."""
 
 
 def origin_of(data: object, request: Request, until: object = None) -> Origin:
@@ -112,7 +112,7 @@ def graph_sha256(labels: Sequence[Hashable], edges: NDArray[np.integer]) -> str:
 
 
 def _ranks(labels: Sequence[Hashable]) -> NDArray[np.int64]:
-    """Each name's place among the names: by value if all are whole numbers, and else as text."""
+    """Rank the names: by value if all are whole numbers, and else as text."""
     names: list[Any] = list(labels)
     if not all(type(name) is int for name in names):
         names = list(map(str, names))
@@ -124,7 +124,7 @@ def _ranks(labels: Sequence[Hashable]) -> NDArray[np.int64]:
 
 
 def _recorded(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options that have a value, as JSON can hold them."""
+    """Select the options that have a value, and convert each to a form that JSON can hold."""
     return {name: _as_json(value) for name, value in options.items() if value is not None}
 
 

@@ -1,4 +1,4 @@
-"""Point clouds, and the search for their near pairs."""
+"""Point clouds, and the search for the pairs of points that lie within a threshold."""
 
 import math
 import time
@@ -30,7 +30,8 @@ _MOST_PAIRS_AT_ONCE = 30_000_000
 _COLUMNS_AT_ONCE = 1024  # so that a block of products stays in the cache
 _FEW_COORDINATES = 6
 
-# From a range of points to each one's near later points: both ends, and the distance.
+# A search takes a range of points, and finds the pairs of one of them and a near point that comes
+# later. It returns the first ends, the second ends and the distances.
 _Found = tuple[Integers, Integers, Floats]
 _Search = Callable[[int, int], _Found]
 
@@ -69,7 +70,7 @@ class Points(Space):
 
     @cached_property
     def _exponent(self) -> int:
-        """An exact change of scale, so that squares neither overflow nor vanish."""
+        """The power of 2 that scales the points exactly, so squares neither overflow nor vanish."""
         return -math.frexp(np.abs(self.coordinates).max())[1] if self.metric in _NORMS else 0
 
     @cached_property
@@ -78,14 +79,18 @@ class Points(Space):
 
     @cached_property
     def _spread(self) -> dict[str, Floats]:
-        """What `pdist` takes from the whole cloud, and `cdist` would take from each block."""
+        """The variances that some metrics need, taken from the whole cloud as `pdist` does.
+
+        Left to itself, `cdist` would take them from each block of points.
+        """
         if self.metric in ("seuclidean", "se", "s"):
             return {"V": self._scaled.var(axis=0, ddof=1)}
         if self.metric in ("mahalanobis", "mahal", "mah"):
             covariance = np.atleast_2d(np.cov(self._scaled.T))
             if np.linalg.matrix_rank(covariance) < len(covariance):
                 raise InputError(
-                    Message("{--metric} mahalanobis needs independent coordinates"), "drop some"
+                    Message("{--metric} mahalanobis needs independent coordinates"),
+                    "drop any that is constant or follows from the others",
                 )
             return {"VI": np.linalg.inv(covariance)}
         return {}
@@ -108,7 +113,12 @@ class Points(Space):
         return distances
 
     def _search(self, radius: float, limits: Limits) -> tuple[Integers, _Search, int]:
-        """An order of the points, the quicker way to search them, and how many to take at once."""
+        """Choose how to search for near pairs.
+
+        Returns:
+            The order in which the search numbers the points, the search, and how many points to
+            give it at once.
+        """
         from scipy.spatial import KDTree
 
         points = self._scaled
@@ -146,7 +156,11 @@ class Points(Space):
 
 
 def _by_products(points: Floats, radius: float) -> _Search:
-    """One matrix product bounds a block of squared distances below; near pairs are measured."""
+    """Make a Euclidean search that suits points of many coordinates.
+
+    One matrix product gives a lower bound on each squared distance in a block. Only the pairs that
+    the bound leaves within `radius` are then measured exactly.
+    """
     centred = points - points.mean(axis=0)
     slack = 8 * (points.shape[1] + 2) * np.finfo(float).eps
     squares, ones = np.square(centred).sum(axis=1) * (1 - slack), np.ones(len(points))
@@ -169,12 +183,14 @@ def _by_products(points: Floats, radius: float) -> _Search:
 
 
 def _trial(search: _Search, n: int) -> float:
+    """Time a search on a few of the `n` points, in CPU seconds."""
     started = time.process_time()
     search(n // 2, min(n // 2 + 64, n))
     return time.process_time() - started
 
 
 def _check_pace(seconds: float, share_done: float, limits: Limits) -> None:
+    """Refuse a search that would pass the time limit at its pace so far."""
     if seconds > 2 and seconds > share_done * limits.seconds:
         raise LimitError(
             f"finding the near points would take about {seconds / share_done:,.0f} s, past the "
@@ -184,6 +200,7 @@ def _check_pace(seconds: float, share_done: float, limits: Limits) -> None:
 
 
 def from_points(points: Floats, labels: Sequence[Hashable], request: Request, at: Locate) -> Space:
+    """Check a matrix with a point in each row, and the metric, and make their `Space`."""
     from scipy.spatial.distance import pdist
 
     n, dimension = points.shape

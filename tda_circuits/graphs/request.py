@@ -1,4 +1,4 @@
-"""One request to read an input, and the account that the readers give of it."""
+"""A request to read an input, and the account in which the readers record what they found."""
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
@@ -25,7 +25,7 @@ _SYNONYMS = {
 
 
 class Doubt:
-    """Marks a note of something guessed or left out that could change a Betti number."""
+    """A marker for a note about a guess or an omission that could change a Betti number."""
 
 
 class _DoubtfulText(Doubt, str):
@@ -42,7 +42,7 @@ class NoDistancesError(InputError):
 
 @dataclass
 class Account:
-    """What the readers found.
+    """What the readers record as they read one input.
 
     Attributes:
         notes: What they left out or assumed.
@@ -59,7 +59,7 @@ class Account:
 
 @dataclass(frozen=True)
 class Request(Reading):
-    """The reading options in one spelling, with the limits and the account to write in.
+    """The checked options for reading one input, with the limits and the readers' account.
 
     Attributes:
         columns: Each name, number or range that was given for the columns, as text.
@@ -88,7 +88,7 @@ class Request(Reading):
         dim: int | None = None,
         every_scale: bool = False,
     ) -> "Request":
-        """Check the reading options that a caller gave, and put them in one spelling."""
+        """Check the reading options that a caller gave, and put each in its standard form."""
         request = cls(**reading.arguments, limits=limits, dim=dim, every_scale=every_scale)
         threshold, rows = request.threshold, request.skip_rows
         if not (threshold is None or (isinstance(threshold, Real) and math.isfinite(threshold))):
@@ -104,24 +104,31 @@ class Request(Reading):
         for name in ("strengths", "comments", "transpose", "two_mode", "filtration"):
             if getattr(request, name) not in (None, True, False):
                 raise InputError(
-                    Message("{switch} is a switch", switch=Option(name)), "give True or False"
+                    Message("{switch} is a switch", switch=Option(name)),
+                    f"give True or False, not {getattr(request, name)!r}",
                 )
         if request.columns is not None:
             request = replace(request, columns=_column_names(request.columns))
         return request if request.format is None else request.read_as(str(request.format).lower())
 
     def guess(self, **options: Any) -> "Request":
-        """A request with values for those of these options that have none yet."""
+        """Return a copy with these values for the options that are still None.
+
+        Each value that is taken is recorded in the account as a guess.
+        """
         new = {name: value for name, value in options.items() if getattr(self, name) is None}
         self.account.guesses |= {name: value for name, value in new.items() if value is not None}
         return replace(self, **new)
 
     def told(self, name: str) -> Any:
-        """An option's value if the caller gave it. Only a guess is checked against the data."""
+        """Return an option's value if the caller gave it, and None if it is unset or guessed.
+
+        The readers question a guess that does not suit the data, but take the caller's word.
+        """
         return None if name in self.account.guesses else getattr(self, name)
 
     def untried(self, *cures: Words) -> Message:
-        """Offer these cures, less each that asks for an option which the caller has given."""
+        """Join these cures with "or", leaving out each that asks for an option already given."""
 
         def is_given(option: Option) -> bool:
             told = self.told(option.name)
@@ -136,14 +143,14 @@ class Request(Reading):
         self.account.notes.append(words)
 
     def doubt(self, words: Words) -> None:
-        """Make a note of something that could change a Betti number."""
+        """Make a note, and mark it as one that could change a Betti number."""
         if isinstance(words, str):
             self.note(_DoubtfulText(words))
         else:
             self.note(_DoubtfulMessage("{doubt}", doubt=words))
 
     def read_as(self, format: str) -> "Request":
-        """A request for this format, which may be given by any of its names."""
+        """Return a copy with this format, which may be given by any of its names."""
         format = _SYNONYMS.get(format, format)
         if format not in FORMATS:
             raise InputError(
@@ -175,13 +182,20 @@ class Request(Reading):
     def graph(
         self, labels: Sequence[Hashable], pairs: ArrayLike, *dropped: str, **may_drop: object
     ) -> Graph:
-        """The graph that was read. Its notes name `dropped`, and the true keys of `may_drop`."""
+        """Make the graph that was read, with the notes so far and one on what was dropped.
+
+        Args:
+            labels: The name of each vertex.
+            pairs: The ends of each edge, as positions in `labels`.
+            dropped: What the reader left out, such as "directions".
+            may_drop: More of those, as keywords. Each is named only if its value is true.
+        """
         lost = [*dropped, *(name.replace("_", " ") for name in may_drop if may_drop[name])]
         return simple_graph(labels, pairs, self.limits, dropped=lost, notes=self.account.notes)
 
     @property
     def sign(self) -> int:
-        """What turns a threshold or a weight into one that rises as the graph grows."""
+        """-1 for strengths and else 1, so that the graph grows as sign × threshold rises."""
         return -1 if self.strengths else 1
 
     @property
@@ -201,7 +215,12 @@ class Request(Reading):
             )
 
     def forbid_threshold(self, what: str, cure: Words = "") -> None:
-        """Refuse an input that has no distances. `cure` says how it might have some."""
+        """Refuse a threshold or a barcode, if one is asked for, as this input has no distances.
+
+        Args:
+            what: What the input is, such as "an adjacency matrix".
+            cure: How it might be read as distances after all.
+        """
         if self.every_scale:
             cure = cure or "`tda-circuits betti` counts the holes of a graph"
             raise NoDistancesError(f"a barcode needs points or distances, and this is {what}", cure)

@@ -1,4 +1,4 @@
-"""Vertices with distances, and their graph at a threshold: an edge where distance <= threshold."""
+"""Vertices with distances, and their Rips graph, which joins each pair within a threshold."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -18,28 +18,31 @@ Floats = NDArray[np.floating]
 Integers = NDArray[np.integer]
 Locate = Callable[[int], str]  # from the index of a row to its place, as a message names it
 
-_TIE_ULPS = 4
-_WIDEST_TIE = 1e-6  # as a share of the threshold
+# A tie is a distance that equals the threshold but for rounding.
+_TIE_ULPS = 4  # in units in the last place
+_WIDEST_TIE = 1e-6  # the most that large coordinates may add, as a share of the threshold
 # Entries that should be equal may differ by this share, as when they are printed with six digits.
 _NOISE = 1e-5
-# From dot products, the root of a rounding error can stand on the diagonal.
+# Distances from dot products can have the square root of a rounding error on the diagonal.
 _DIAGONAL_NOISE = 0.02
 _MOST_SAMPLED = 100_000
 _STRONGER = "of two strengths for one pair, the larger was taken"
+_MIRROR = "make it equal to the number across the diagonal"
 _CONVERT = Message("if these are correlations or similarities, give {--strengths}")
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """What reading points or distances gives, before a threshold makes a graph of it.
+    """What reading points, distances or a complex gives, before a threshold makes a graph of it.
 
-    Strengths are held with their sign changed, so that here too a lower value is a closer tie.
+    Strengths are held with their sign changed, so that for them too a lower value means closer.
 
     Attributes:
         labels: The user's name for each vertex.
         notes: What reading the input dropped or assumed.
-        start: The threshold at which the vertices appear.
-        rounding: The distances' relative rounding error, and the size of the numbers behind them.
+        start: The threshold at which the first vertices appear.
+        rounding: The distances' relative rounding error, and the size of the coordinates that they
+            are computed from, which is 0 if they were given directly.
     """
 
     labels: Sequence[Hashable]
@@ -54,19 +57,19 @@ class Space:
 
     @property
     def to_thin(self) -> Message:
-        """The start of a cure for too many edges."""
+        """Advice to move the threshold for fewer edges. It ends with "or ", for `check_edges`."""
         return Message("{change} {--threshold} or ", change="raise" if self.start < 0 else "lower")
 
     def near(self, threshold: float, limits: Limits) -> tuple[Integers, Floats]:
-        """Each pair of vertices within `threshold`, once, and its distance."""
+        """List each pair of vertices within `threshold` once, and return their distances too."""
         raise NotImplementedError
 
     def rows(self, vertices: Integers) -> Floats:
-        """The distances from each of `vertices` to every vertex."""
+        """Return a row for each of `vertices`, with its distance to every vertex."""
         raise NotImplementedError
 
     def graph(self, threshold: float, limits: Limits) -> Graph:
-        """The graph with an edge for each pair of vertices within `threshold`."""
+        """Make the graph with an edge for each pair of vertices within `threshold`."""
         return simple_graph(self.labels, self.near(threshold, limits)[0], limits, notes=self.notes)
 
 
@@ -75,6 +78,8 @@ Content = Graph | Space  # what a reader gives
 
 @dataclass(frozen=True, eq=False)
 class _Matrix(Space):
+    """A space whose distances are held in a square matrix."""
+
     lower: Floats  # only what lies below the diagonal is read
 
     def near(self, threshold: float, limits: Limits) -> tuple[Integers, Floats]:
@@ -91,6 +96,8 @@ class _Matrix(Space):
 
 @dataclass(frozen=True, eq=False)
 class _Pairs(Space):
+    """A space that holds the distances of some pairs. All other pairs are infinitely far apart."""
+
     lengths: Floats
     pairs: Integers
 
@@ -113,7 +120,11 @@ class _Pairs(Space):
 def from_distances(
     matrix: Floats, labels: Sequence[Hashable], request: Request, at: Locate
 ) -> Space:
-    """`matrix` is square: symmetric, or all zero on one side of the diagonal."""
+    """Check a square matrix of distances or strengths, and make its `Space`.
+
+    The matrix is symmetric, or all zero on one side of the diagonal. Strengths alone may differ
+    across the diagonal, and the larger is then taken.
+    """
     is_diagonal, typical = np.eye(len(matrix), dtype=bool), _typical(matrix)
     if request.strengths:
         matrix = np.where(is_diagonal, 0, matrix)
@@ -133,7 +144,9 @@ def from_distances(
         request.note(f"read the {'lower' if has_lower else 'upper'} triangle only")
     elif (uneven := ~np.isclose(matrix, matrix.T, _NOISE, _NOISE * typical)).any():
         if not request.strengths:
-            check_entries(uneven, matrix, at, "distances must be symmetric, and its mirror differs")
+            check_entries(
+                uneven, matrix, at, "distances must be symmetric, and its mirror differs", _MIRROR
+            )
         request.note(_STRONGER)
         matrix = np.maximum(matrix, matrix.T)
     return _Matrix(labels, request.account.notes, *_signed(matrix, request))
@@ -142,7 +155,10 @@ def from_distances(
 def from_pairs(
     labels: Sequence[Hashable], pairs: Integers, lengths: Floats, request: Request
 ) -> Space:
-    """The distances of some pairs, in any order and perhaps repeated. The rest are infinite."""
+    """Check the distances or strengths of some pairs of vertices, and make their `Space`.
+
+    The pairs may come in any order, and may be repeated. All others are infinitely far apart.
+    """
     request.need_threshold()
     request.limits.check_vertices(len(labels))
     if not labels:
@@ -161,23 +177,22 @@ def from_pairs(
         faults += [
             (lengths < -noise, "it cannot be negative", _CONVERT),
             (is_loop & (lengths > noise), "it must be 0 on the diagonal", "remove the pair"),
-            (differs, "the pair has a smaller one too", "keep one, as they are symmetric"),
+            (differs, "the pair has a smaller one too", "keep one distance for each pair"),
         ]
     elif differs.any():
         request.note(_STRONGER)
     for is_bad, rule, cure in faults:
         if is_bad.any():
             u, v = (quoted(str(labels[end])) for end in pairs[is_bad][0])
-            raise InputError(
-                f"the weight from {u} to {v} is {lengths[is_bad][0]:g}, but {rule}", cure
-            )
+            weight = request.sign * lengths[is_bad][0]
+            raise InputError(f"the weight from {u} to {v} is {weight:g}, but {rule}", cure)
     is_kept = ~(is_loop | is_repeat)
     weights = request.sign * lengths[is_kept]
     return _Pairs(labels, request.account.notes, *_signed(weights, request), pairs[is_kept])
 
 
 def _signed(weights: Floats, request: Request) -> tuple[float, tuple[float, float], Floats]:
-    """The `start`, `rounding` and distances of a `Space` of these weights."""
+    """Return a `Space`'s `start`, `rounding` and distances, which are negated for strengths."""
     request.account.used.add("strengths")
     if request.strengths:
         return -float(weights.max(initial=0)), (precision(weights), 0.0), -weights
@@ -185,14 +200,14 @@ def _signed(weights: Floats, request: Request) -> tuple[float, tuple[float, floa
 
 
 def _typical(distances: Floats) -> float:
-    """The middle one of the distinct sizes, which no stand-in for infinity moves."""
+    """Return the median of the distinct sizes, which a huge stand-in for infinity hardly moves."""
     sizes = np.unique(np.abs(distances.flat[:: 1 + distances.size // _MOST_SAMPLED]))
     sizes = sizes[(sizes > 0) & (sizes < np.inf)]
     return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 0.0
 
 
 def precision(values: Floats) -> float:
-    """A few units in the last place, in the precision that `values` were made with."""
+    """Estimate the relative rounding error of `values`, as a few units in their last place."""
     some = values.flat[:: 1 + values.size // _MOST_SAMPLED]
     with np.errstate(all="ignore"):
         # Single precision may have been widened since. Short numbers fit it by chance.
@@ -201,7 +216,10 @@ def precision(values: Floats) -> float:
 
 
 def reach(threshold: float, extent: float, dtype: np.dtype) -> np.float64:
-    """The threshold, widened so that rounding numbers of size `extent` does not break a tie."""
+    """Widen a threshold slightly, so that a distance which equals it but for rounding is within.
+
+    `extent` is the size of the coordinates behind the distances, and `dtype` is their type.
+    """
     ulps = _TIE_ULPS * float(np.finfo(dtype).eps)
     widened = threshold + ulps * abs(threshold) + min(ulps * extent, _WIDEST_TIE * abs(threshold))
     return np.float64(min(widened, float(np.finfo(float).max)))

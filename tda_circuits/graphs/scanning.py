@@ -1,4 +1,4 @@
-"""The lines, numbers and edges that the readers of text share."""
+"""Helpers that the readers of text share, for lines, numbers, edges and error messages."""
 
 import math
 from array import array
@@ -17,7 +17,7 @@ _MOST_DIGITS = 30
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
-    """The lines and their numbers from 1, split a chunk at a time to spare memory."""
+    """Yield each line with its number from 1. The text is split in chunks, to spare memory."""
     start, number = 0, 1
     while start < len(text):
         end = text.find("\n", start + CHUNK)
@@ -28,18 +28,18 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def at_line(number: int, cause: Words, cure: Words | None = None) -> InputError:
-    """The error for a fault in one line of a file."""
+    """Make the error for a fault in one line of a file."""
     return InputError(Message("line {line}: {cause}", line=number, cause=cause), cure)
 
 
 def quoted(text: str) -> str:
-    """A piece of the user's file, short enough for a message."""
+    """Put a piece of the user's file in quotes, and cut it short enough for a message."""
     text = text.strip()
     return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"
 
 
 def split_lines(text: str, comment_marks: str) -> Iterator[tuple[int, list[str]]]:
-    """The words of each line that is neither blank nor a comment."""
+    """Yield the number and the words of each line that is neither blank nor a comment."""
     for number, line in numbered_lines(text):
         words = line.split()
         if words and words[0][0] not in comment_marks:
@@ -47,28 +47,36 @@ def split_lines(text: str, comment_marks: str) -> Iterator[tuple[int, list[str]]
 
 
 def whole_number(words: list[str], index: int, line: int, expected: str) -> int:
+    """Read `words[index]` as a whole number, or refuse the line and say what was `expected`."""
     if index >= len(words) or not words[index].isdecimal() or len(words[index]) > _MOST_DIGITS:
         raise at_line(line, f"expected {expected}, found {quoted(' '.join(words))}")
     return int(words[index])
 
 
 def real_number(word: str, line: int) -> float:
+    """Read a number that may have a decimal comma. Refuse the line for anything else, or NaN."""
     try:
         if not math.isnan(value := float(word.replace(",", "."))):
             return value
     except ValueError:
         pass
-    raise at_line(line, f"{quoted(word)} is not a number")
+    raise at_line(line, f"{quoted(word)} is not a number", "correct it")
 
 
 class NamedEdges:
-    """Gives each vertex a position as its name is first met."""
+    """A growing list of edges between named vertices, which are numbered as they are first met.
+
+    Attributes:
+        position: The number of each name, from 0.
+        ends: The numbers of each edge's two ends, one edge after another.
+    """
 
     def __init__(self, limits: Limits) -> None:
         self.position: dict[str, int] = {}
         self.ends, self._limits = array("i"), limits
 
     def add(self, name: str, *neighbours: str) -> None:
+        """Add a vertex, and an edge from it to each of its neighbours."""
         at = self.position
         vertex, *others = (at.setdefault(each, len(at)) for each in (name, *neighbours))
         self._limits.check_vertices(len(at))
@@ -77,7 +85,12 @@ class NamedEdges:
 
 
 class NumberedEdges:
-    """Edges between `count` vertices that are numbered from `first`, kept by their positions."""
+    """A growing list of edges between `count` vertices, which a file numbers from `first`.
+
+    Attributes:
+        labels: The file's number for each vertex.
+        ends: The positions in `labels` of each edge's two ends, one edge after another.
+    """
 
     def __init__(self, count: int, limits: Limits, first: int = 1) -> None:
         limits.check_vertices(count)
@@ -88,10 +101,15 @@ class NumberedEdges:
         self.ends.extend((self.vertex(words, 0, line), self.vertex(words, 1, line)))
 
     def vertex(self, words: list[str], index: int, line: int) -> int:
+        """Read `words[index]` as one of the file's vertex numbers, and return its position."""
         number, labels = whole_number(words, index, line, "two vertex numbers"), self.labels
         if number not in labels:
             span = f"{labels.start} to {labels.stop - 1}"
-            raise at_line(line, f"vertex {number} is outside {span}, the declared range")
+            raise at_line(
+                line,
+                f"vertex {number} is outside {span}, the declared range",
+                "correct it, or the declared number of vertices",
+            )
         return number - labels.start
 
     def pairs(self) -> NDArray[np.int32]:
@@ -99,6 +117,7 @@ class NumberedEdges:
 
 
 def check_declared(edges: NamedEdges, declared: Collection[str]) -> None:
+    """Refuse an edge that names a vertex which the file does not declare."""
     if unknown := [name for name in edges.position if name not in declared]:
         raise InputError(
             f"an edge names node {quoted(unknown[0])}, which is not declared", "add it"

@@ -1,4 +1,4 @@
-"""From a list of pairs to a simple graph, with a note of what was dropped."""
+"""Making a simple graph from a list of pairs, with a note of what was dropped."""
 
 from collections.abc import Hashable, Iterable, Sequence
 
@@ -19,9 +19,10 @@ def simple_graph(
     dropped: Iterable[str] = (),
     notes: Iterable[Words] = (),
 ) -> Graph:
-    """The graph on `labels` with an edge for each pair of positions in `pairs`.
+    """Make the graph on `labels` with an edge for each pair of positions in `pairs`.
 
-    `dropped` names what the reader has left out already, such as "weights".
+    Loops and repeated edges are dropped. A last note, after `notes`, counts them. It also lists
+    `dropped`, which names what the reader has left out already, such as "weights".
     """
     n = len(labels)
     if n == 0:

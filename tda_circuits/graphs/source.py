@@ -1,4 +1,4 @@
-"""From a path or stdin to text."""
+"""Reading the bytes of a file or of stdin, decompressing them, and decoding them as text."""
 
 import bz2
 import codecs
@@ -34,7 +34,7 @@ CHUNK = 1 << 20
 
 
 def read_bytes(source: str | Path, limits: Limits) -> bytes:
-    """The file's content, decompressed if it starts as a compressed file does."""
+    """Read a file or stdin, and decompress it if it starts as a compressed file does."""
     if "\0" in str(source):
         raise InputError("a path cannot hold a null character")
     try:
@@ -46,6 +46,7 @@ def read_bytes(source: str | Path, limits: Limits) -> bytes:
 
 
 def decompressed(content: bytes, limits: Limits) -> bytes:
+    """Undo gzip, bzip2 or xz compression within the size limit, and leave other content alone."""
     for magic, decompressing in _COMPRESSIONS.items():
         if re.match(magic, content):
             try:
@@ -66,13 +67,19 @@ def _read_within(stream: IO[bytes], limits: Limits) -> bytes:
 
 
 def decode(content: bytes, notes: list[Words]) -> str:
-    """`content` as text whose lines end in a bare line feed."""
+    """Decode bytes as text whose lines end in a bare line feed.
+
+    Text that is not UTF-8, UTF-16 or UTF-32 is read in a code page, and `notes` gains its name.
+    """
     encoding = _wide_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
-            raise InputError(f"the {encoding} text is cut short or damaged") from None
+            raise InputError(
+                f"the {encoding} text is cut short or damaged",
+                "fetch it again, or save it as UTF-8",
+            ) from None
         text = _decode_code_page(content.removeprefix(codecs.BOM_UTF8), notes)
     text = text.rstrip("\0\x1a")
     if "\0" in text:
@@ -85,6 +92,7 @@ def decode(content: bytes, notes: list[Words]) -> str:
 
 
 def _wide_encoding(content: bytes) -> str | None:
+    """Recognise UTF-16 or UTF-32 by its byte-order mark, or UTF-16 by its zero bytes."""
     for encoding, marks in _BYTE_ORDER_MARKS.items():
         if content.startswith(marks):
             return encoding

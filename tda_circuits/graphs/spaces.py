@@ -25,7 +25,10 @@ def cycle(n: int, limits: Limits) -> Graph:
 
 
 def torus(rows: int, columns: int, limits: Limits) -> Graph:
-    """Build a grid that wraps round both ways, numbered row by row, with a diagonal a square."""
+    """Build a grid that wraps round both ways, with a diagonal in each square.
+
+    The vertices are numbered row by row.
+    """
     if min(rows, columns) < _SHORTEST_LOOP:
         raise InputError(
             f"torus needs M >= {_SHORTEST_LOOP} and N >= {_SHORTEST_LOOP}, as a shorter loop round "

@@ -1,4 +1,4 @@
-"""Lists of facets as programs print them, parsed by their brackets and not by their lines."""
+"""Reading simplices in brackets, as programs print them, wherever their lines are broken."""
 
 import itertools
 import json
@@ -35,7 +35,7 @@ _ONE_NUMBER = re.compile(r"(np|numpy)\.(u?int|float|str)\w*|Integer")
 
 
 class _Word(NamedTuple):
-    """Something outside all brackets. A key is followed by a sign such as := or a colon."""
+    """A word outside all brackets. It is a key if a sign such as := or a colon follows it."""
 
     text: str
     line: int
@@ -105,9 +105,8 @@ def _unwrapped(text: str) -> str:
 
 def _outermost(text: str) -> Iterator[Placed | _Word]:
     """Yield the lists and the words that no bracket holds."""
-    stack: list[
-        tuple[Placed, str, str]
-    ] = []  # each open list, its bracket, and what it is a call to
+    # Each open list, with its bracket and the name of any function that it is a call to.
+    stack: list[tuple[Placed, str, str]] = []
     tokens = list(_tokens(text))
     for (kind, token, line, touches), before, after in zip(
         tokens, [("", "", 0, False), *tokens], [*tokens[1:], ("", "", 0, False)], strict=False
@@ -120,7 +119,7 @@ def _outermost(text: str) -> Iterator[Placed | _Word]:
             stack.append((opened, token[0], before[1] if touches and _is_function(before) else ""))
         elif kind == "close":
             if not stack or _CLOSING[stack[-1][1]] != token[-1]:
-                raise at_line(line, f"{quoted(token)} closes no such bracket", "correct it")
+                raise at_line(line, f"{quoted(token)} matches no open bracket", "correct it")
             item = _result(*stack.pop())
         elif kind != "key":
             if token.startswith("..") or token == "…":

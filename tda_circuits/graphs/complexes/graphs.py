@@ -1,4 +1,8 @@
-"""From one complex, or from two of which the second holds the first, to their graphs."""
+"""Turning a complex, or two of which the second holds the first, into graphs with their holes.
+
+A *flag complex* is one in which every clique of its edges is a face, so its own graph will do. Any
+other complex is subdivided until it is one.
+"""
 
 import itertools
 import math
@@ -13,7 +17,7 @@ from tda_circuits.graphs.complexes.subdivision import Subdivision, TooManySplits
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.rips import Integers
 
-# GUDHI checks complexes with simplices of up to this size, and about this many triangles, at once.
+# GUDHI's count of cliques is quick for simplices of up to this size, and about this many triangles.
 _MOST_QUICK_SIZE = 4
 _MOST_QUICK_WORK = 50_000_000
 
@@ -126,7 +130,7 @@ def _with_middles(labels: Sequence[Hashable], splits: Sequence[tuple[int, int]])
 
 
 class _Names:
-    """The vertices' names, which gain those of faces. A name that is taken gets a prime."""
+    """The vertices' names, to which `add` appends one for a face. If taken, it gains a ' mark."""
 
     def __init__(self, labels: Sequence[Hashable]) -> None:
         self.labels, self._taken = list(labels), set(map(str, labels))
@@ -163,4 +167,5 @@ def _barycentric(
 
 
 def _parts(face: Sequence[int]) -> list[tuple[int, ...]]:
+    """List a face's smaller faces, other than the empty one."""
     return [part for size in range(1, len(face)) for part in itertools.combinations(face, size)]

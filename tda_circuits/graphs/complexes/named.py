@@ -1,4 +1,4 @@
-"""Simplices as lists of names, from any reader, checked and made into a complex."""
+"""Checking simplices that a reader gives as lists of names, and making a complex of them."""
 
 import math
 import re
@@ -80,9 +80,11 @@ def unpadded(rows: Sequence[list[str]], request: Request) -> list[list[str]]:
             else set()
         )
     if shown := sorted(padding & cells - {""}):
-        request.note(f"took {', '.join(map(quoted, shown))} for padding, and no vertex")
+        request.note(f"took {', '.join(map(quoted, shown))} for padding, and not for a vertex")
     if inner := next((row for row in rows if not _only_trails(row, padding)), None):
-        request.doubt(f"{quoted(' '.join(inner))} has a blank before a vertex, which was left out")
+        request.doubt(
+            f"{quoted(' '.join(inner))} has a blank before a vertex; the blank was left out"
+        )
     return [[cell for cell in row if cell not in padding] for row in rows]
 
 
@@ -125,7 +127,7 @@ def from_listed(
 
 
 def _numbered(names: list[str]) -> tuple[dict[str, int], list[str]]:
-    """Whole numbers go in rising order, and other names in order of appearance."""
+    """Number the names, and list the labels. Whole numbers rise, and others keep their order."""
     wholes = {name: whole(name) for name in dict.fromkeys(names)}
     numbers = {name: number for name, number in wholes.items() if number is not None}
     if len(numbers) < len(wholes):
@@ -138,7 +140,9 @@ def _value_of(simplex: Listed) -> float:
     if not simplex.value:
         raise simplex.error("has no value at which it appears", "add it, or remove the simplex")
     if not is_number(simplex.value) or not -math.inf < (value := as_float(simplex.value)):
-        raise simplex.error(f"appears at {quoted(simplex.value)}, which is no number", "correct it")
+        raise simplex.error(
+            f"appears at {quoted(simplex.value)}, which is not a number", "correct it"
+        )
     return value
 
 

@@ -1,4 +1,7 @@
-"""Complexes in Python's lists and mappings, and so in JSON, as HIF and XGI write it too."""
+"""Reading complexes from Python's lists and mappings, and so from JSON.
+
+That includes the Hypergraph Interchange Format (HIF), and the JSON of the library XGI.
+"""
 
 import math
 import re

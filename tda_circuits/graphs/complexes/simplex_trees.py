@@ -1,4 +1,4 @@
-"""A GUDHI `SimplexTree`, as the graph whose cliques it holds or else as a complex."""
+"""Reading a GUDHI `SimplexTree`, as the graph whose cliques it holds or else as a complex."""
 
 import math
 from collections import Counter
@@ -20,14 +20,20 @@ if TYPE_CHECKING:
 
 
 def from_simplex_tree(tree: "SimplexTree", request: Request) -> Content:
-    """A tree's graph if it is a skeleton of that graph's clique complex; else the complex."""
+    """Read a tree as its graph if it holds all that graph's cliques up to its own dimension.
+
+    It is read as a complex if it does not, or if the format says so, or if a threshold is to be
+    applied and its values are not those of its edges.
+    """
     if request.format not in (None, "complex"):
         raise InputError(
             f"a SimplexTree cannot be read as {request.format}", Message("leave out {--format}")
         )
     request.limits.check_vertices(tree.num_vertices())
     if request.wants_distances and tree.copy().make_filtration_non_decreasing():
-        raise InputError("a simplex appears before its face", "call make_filtration_non_decreasing")
+        raise InputError(
+            "a simplex appears before its face", "call the tree's make_filtration_non_decreasing"
+        )
     labels, top = sorted(face[0] for face, _ in tree.get_skeleton(0)), tree.dimension()
     edges = {tuple(face): value for face, value in tree.get_skeleton(1) if len(face) == 2}
     lacking = 0 if request.format else _least_lacking(tree, edges)
@@ -43,7 +49,7 @@ def from_simplex_tree(tree: "SimplexTree", request: Request) -> Content:
         note = Message(
             "the SimplexTree stops at dimension {top}, and every larger clique of its graph "
             "was filled in, which changes the holes from dim {top} up; {--format complex} "
-            "leaves them",
+            "takes the tree as it is",
             top=top,
         )
         request.note(note)
@@ -56,7 +62,7 @@ def from_simplex_tree(tree: "SimplexTree", request: Request) -> Content:
 
 
 def _least_lacking(tree: "SimplexTree", edges: Iterable[tuple[int, ...]]) -> float:
-    """The least dimension in which the tree lacks a clique of its graph."""
+    """Find the least dimension in which the tree lacks a clique of its graph, or infinity."""
     later: dict[int, set[int]] = {face[0]: set() for face, _ in tree.get_skeleton(0)}
     for u, v in edges:
         later[u].add(v)
@@ -68,7 +74,7 @@ def _least_lacking(tree: "SimplexTree", edges: Iterable[tuple[int, ...]]) -> flo
 
 
 def _follows_its_edges(tree: "SimplexTree") -> bool:
-    """Whether each vertex appears at 0, and each simplex with its last edge."""
+    """Tell whether each vertex appears at 0, and each simplex with its last edge."""
     flag = tree.copy()
     flag.reset_filtration(-math.inf, min_dim=2)
     flag.make_filtration_non_decreasing()

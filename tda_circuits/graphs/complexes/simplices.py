@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from tda_circuits.graphs.limits import Limits
 from tda_circuits.graphs.rips import Floats, Integers
 
-# A pair lies in several simplices, so this many may be listed for each edge that is allowed.
+# An edge lies in several simplices, so this many pairs may be listed for each edge of the limit.
 _PAIRS_AN_EDGE = 5
 
 
@@ -76,7 +76,10 @@ class Simplices:
         return np.column_stack(np.divmod(distinct(np.concatenate(keys)), base))
 
     def faces(self, most_size: float, limits: Limits) -> Iterator[tuple[Integers, Floats]]:
-        """Yield, as `blocks` does, each simplex or else its faces of `most_size` vertices."""
+        """Yield arrays as `blocks` does, with each simplex cut down to `most_size` vertices.
+
+        A larger simplex is replaced by all its faces of that size.
+        """
         count = 0
         for block, values in self.blocks():
             if (size := block.shape[1]) <= most_size:

@@ -59,7 +59,7 @@ class Complex(Space):
         return self.numbers or self.labels
 
     def latest(self, threshold: float) -> float:
-        """Give the last value that `threshold` takes in."""
+        """Return the greatest value that counts as within `threshold`, allowing for rounding."""
         if threshold < self.start:
             raise InputError(
                 f"the complex is empty until {self.start:g}", Message("raise {--threshold}")

@@ -14,9 +14,9 @@ from collections.abc import Iterable, Iterator, Sequence
 Face = frozenset[int]
 Edge = tuple[int, int]
 
-# About ten seconds.
+# This much work takes about ten seconds.
 _MOST_STEPS = 15_000_000
-# Past this, missing faces that outnumber the splits allowed are taken as too many to end.
+# Splitting is given up if the missing faces outnumber both this and the splits allowed.
 _FEW_MISSING = 10_000
 
 
@@ -25,7 +25,12 @@ class TooManySplitsError(Exception):
 
 
 class _Facets:
-    """One complex, as the largest faces around each vertex."""
+    """One complex, held as its facets, which are the faces that lie in no larger one.
+
+    Attributes:
+        stars: The facets that hold each vertex.
+        neighbours: The vertices that share a facet with each vertex, itself included.
+    """
 
     def __init__(self, rows: Iterable[Sequence[int]]) -> None:
         self.stars: dict[int, set[Face]] = defaultdict(set)
@@ -67,7 +72,7 @@ class _Facets:
 
 
 class Subdivision:
-    """Splits the same edges in several complexes, until none has a missing face that matters.
+    """The result of splitting the same edges in several complexes, to end their missing faces.
 
     Args:
         complexes: The simplices of each complex, from the largest down.
@@ -131,7 +136,10 @@ class Subdivision:
         return missing
 
     def _missing_at(self, facets: _Facets, vertex: int) -> Iterator[Face]:
-        """Yield missing faces through a vertex. Without it, each lies in one facet beside it."""
+        """Yield missing faces that hold this vertex.
+
+        The rest of such a face is a set of the vertex's neighbours that lies in some other facet.
+        """
         near = facets.neighbours[vertex] - {vertex}
         # Such a facet has two of the neighbours, so the one with the most facets can be skipped.
         stars = sorted((facets.stars[other] for other in near), key=len)[:-1]

@@ -1,1 +1,1 @@
-"""One module for each file format, and `detect` to tell them apart."""
+"""The readers of file formats. `detect` tells the formats apart, and `choice` calls the reader."""

@@ -16,7 +16,12 @@ _HIDDEN_FILE = re.compile(r"__MACOSX/.*|(.*/)?(\..*)?")
 
 
 def read_zip(content: bytes, request: Request) -> object:
-    """Give a sheet's `Table`, an .npz file's array, a `Complex`, or a file's name and content."""
+    """Open a zip archive, and return the data in it.
+
+    Returns:
+        A `Table` for a workbook, an array or a sparse matrix for an .npz file, a `Complex` for a
+        pair of files of simplices, and otherwise the name and the content of the chosen file.
+    """
     with reading("zip archive or workbook"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         request.limits.check_bytes(sum(entry.file_size for entry in archive.infolist()))
         names = [name for name in archive.namelist() if not _HIDDEN_FILE.fullmatch(name)]

@@ -13,7 +13,7 @@ UNREADABLE = {
         "an OpenDocument file",
         "save it as CSV",
     ),
-    rb"MATLAB 7\.3": ("a MATLAB 7.3 file", "save it with -v7"),
+    rb"MATLAB 7\.3": ("a MATLAB 7.3 file", "save it in MATLAB with the option -v7"),
     rb"\x89HDF": ("an HDF5 file", "save the array with numpy.save"),
     rb"PAR1\x15|ARROW1\0": ("a Parquet or Arrow file", "pass its DataFrame, or save it as CSV"),
     rb"\x80[\x02-\x05]": (
@@ -27,7 +27,7 @@ UNREADABLE = {
 
 @contextmanager
 def reading(what: str) -> Iterator[None]:
-    """Turn the errors of many classes that libraries raise on a damaged file into our own."""
+    """Turn whatever a library raises on a damaged file into an `InputError`, and hush warnings."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -40,12 +40,12 @@ def reading(what: str) -> Iterator[None]:
 
 
 def table_shape(shape: tuple[int, ...]) -> tuple[int, ...] | None:
-    """The shape of an array that could be a table, or else None."""
+    """Return an array's shape if it could be a table, and else None."""
     return shape if len(shape) == 2 and min(shape) > 1 else None
 
 
 def checked(matrix: Any) -> Any:
-    """`matrix`, once any sparse indices are checked, because SciPy's compiled loops trust them."""
+    """Return `matrix` after checking any sparse indices, which SciPy's compiled loops trust."""
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
     return matrix

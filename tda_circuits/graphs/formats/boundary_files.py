@@ -1,4 +1,4 @@
-"""The inputs of PHAT and RIVET, which look like tables and would be misread as such."""
+"""Refusing the files of the programs PHAT and RIVET, which would be misread as tables."""
 
 import itertools
 import re
@@ -15,7 +15,7 @@ _MOST_LINES = 100_000
 
 
 def refuse_phat_and_rivet(text: str, opening: str) -> None:
-    """Refuse either by name. `opening` is the start of the text, without its comments."""
+    """Refuse a file of PHAT or RIVET. `opening` is the text's start, without its comments."""
     if _RIVET.match(opening):
         cure = Message(
             "save its points as CSV, or its simplices with one value each for {--format complex}"

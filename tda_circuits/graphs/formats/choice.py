@@ -60,7 +60,10 @@ _CONTENTS = {
 
 
 def parse(content: bytes, name: str, request: Request, *, may_unzip: bool = True) -> Content:
-    """Read a file into a `Graph` or a `Space`."""
+    """Read a file's content, in whichever format, into a `Graph` or a `Space`.
+
+    `may_unzip` is False for a file that came out of an archive, and so is not on the disk.
+    """
     for magic, (what, cure) in binary.UNREADABLE.items():
         if re.match(magic, content):
             raise InputError(f"this is {what}", cure)
@@ -84,7 +87,7 @@ def parse(content: bytes, name: str, request: Request, *, may_unzip: bool = True
 
 
 def _inside(wrapper: str, request: Request) -> Request:
-    """The request for what a format wraps, whose own kind is then still to be told."""
+    """Clear a format that names only the container, such as npy, so that the content is guessed."""
     return replace(request, format=None) if request.format == wrapper else request
 
 
@@ -154,7 +157,7 @@ def _parse_text(text: str, kind: str | None, extension: str, request: Request) -
 
 
 def _with_attributes(text: str, kind: str) -> "nx.Graph":
-    """The graph as networkx reads it, which is stricter than our readers but keeps the weights."""
+    """Read a graph with networkx, which is stricter than our readers but keeps the weights."""
     import networkx as nx
 
     with binary.reading(f"{kind} file"):

@@ -41,7 +41,7 @@ _OPENINGS = {
 _OF_MESHES = (None, "points", "mesh", "complex")
 _DOT = r"(//.*\n|/\*(?s:.*?)\*/\s*)*+(strict\s+)?(di)?graph\b[^\n{]*\s*\{"
 _EXPORT = "export it as GraphML, as Gephi can"
-# These may be names in a table, so --format overrules them.
+# These openings could also be names in a table, so --format overrules them.
 _LIKELY: dict[str, tuple[str, Words]] = {
     r"<(\?xml|!DOCTYPE|html)": ("XML or HTML, but not GraphML", "save the graph as GraphML"),
     r"\{": (
@@ -53,7 +53,10 @@ _UNREADABLE: dict[str, tuple[str, Words]] = {
     _DOT: ("Graphviz DOT", "convert it with gv2gml"),
     r"VERSION [.\d]+\nFIELDS ": ("a PCD point cloud", "save it as PLY, as Open3D can"),
     r"data_\S*\n(.*\n)*?_\w": ("a CIF structure", "convert it to PDB, as gemmi can"),
-    r"(.*\n){0,3}.* V[23]000\n|@<TRIPOS>": ("a molfile", "convert it to XYZ with Open Babel"),
+    r"(.*\n){0,3}.* V[23]000\n|@<TRIPOS>": (
+        "a molecule in MOL or MOL2 format",
+        "convert it to XYZ with Open Babel",
+    ),
     r"(?i)@relation\s": ("ARFF", "save the rows below @data as CSV"),
     r"(?i)dl(\n|[\s,]+n[rcm]?\s*=)": ("a UCINET DL file", _EXPORT),
     r"(?i)nodedef>": ("a GDF file", _EXPORT),
@@ -76,9 +79,10 @@ _TGF = re.compile(r"(\d+( .*)?\n)+#\n\d+ \d+")
 
 
 def detect(text: str, extension: str, told: str | None) -> str | None:
-    """The format's name; None for a table, whose kind only its cells can tell.
+    """Name the format of a text, or return None for a table, whose kind only its cells can tell.
 
-    If a format is `told`, only what is sure to contradict it is looked for.
+    A format that is recognised but cannot be read is refused, with a way to convert it. If the
+    caller gave a format, as `told`, only signs that are sure to contradict it are looked for.
     """
     head, is_told = text[:_HEAD], told is not None
     if BANNER.search(head):
@@ -86,7 +90,9 @@ def detect(text: str, extension: str, told: str | None) -> str | None:
     if told in (None, "points") and point_files.ATOMS.match(head):
         return "xyz"
     if (types := _OCTAVE.findall(head)) and (types != ["matrix"] or text.count("# name: ") > 1):
-        raise InputError("this Octave file is not one plain matrix", "save it with -v7")
+        raise InputError(
+            "this Octave file is not one plain matrix", "save it in Octave with the option -v7"
+        )
     lines = (line.strip() for line in head.split("\n"))
     opening = "".join(f"{line}\n" for line in lines if line and line[0] not in "#%")
     for name, pattern in _OPENINGS.items():
@@ -116,7 +122,7 @@ def detect(text: str, extension: str, told: str | None) -> str | None:
 
 
 def _looks_like_lgl(head: str) -> bool:
-    """Comments name a vertex, and the rows below each are its neighbours."""
+    """Tell whether this is LGL, in which "# NAME" heads the rows of that vertex's neighbours."""
     lines = head.strip().split("\n")[:-1]
     if not head.startswith("# ") or not all(map(_LGL_ROW.fullmatch, filter(None, lines))):
         return False

@@ -11,6 +11,7 @@ _VERTEX_DATA = ("n", "v", "d", "x")
 
 
 def read_dimacs(text: str, request: Request) -> Graph:
+    """Read a DIMACS graph, and check its edges against the count on its 'p' line."""
     lines = split_lines(text, "cC#%")
     number, words = next(lines, (1, [""]))
     if words[0] != "p":

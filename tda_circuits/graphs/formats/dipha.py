@@ -10,10 +10,12 @@ _DIPHA_DISTANCES = 7
 
 
 def read_dipha(content: bytes) -> NDArray[np.float64]:
-    """The full matrix, which follows three integers: the magic number, the kind and the size."""
+    """Read the matrix, which follows three integers: the magic number, the kind and the size."""
     _, kind, n = np.frombuffer(content[:24].ljust(24, b"\0"), "<i8").tolist()
     if kind != _DIPHA_DISTANCES:
-        raise InputError("this DIPHA file is no full distance matrix", "save the distances as one")
+        raise InputError(
+            "this DIPHA file is not a full distance matrix", "save the distances as one"
+        )
     if n < 1 or len(content) != 24 + 8 * n * n:
         raise InputError(
             f"this DIPHA file does not hold {n} by {n} distances", "it may be cut short"

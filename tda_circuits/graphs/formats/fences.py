@@ -43,7 +43,9 @@ def without_fences(text: str, request: Request) -> str:
     request.note(f"skipped the fences of a code block, on lines {first} and {last}")
     if outside:
         start = f"line {outside[0][0]}, {quoted(outside[0][1])}"
-        request.doubt(f"skipped {counted(len(outside), 'line')} outside it, from {start}")
+        request.doubt(
+            f"skipped {counted(len(outside), 'line')} outside the code block, from {start}"
+        )
     return "\n" * (first - 1) + inner
 
 

@@ -18,6 +18,7 @@ _GML_KEYS: dict[tuple[str, ...], tuple[str, ...]] = {
 
 
 def read_gml(text: str, request: Request) -> Graph:
+    """Read the first graph of a GML file. Vertices take their labels if those all differ."""
     edges, dropped = NamedEdges(request.limits), set()
     names: dict[str, str] = {}
     for path, values, offset in _gml_lists(text):
@@ -45,7 +46,7 @@ def read_gml(text: str, request: Request) -> Graph:
 
 
 def _gml_lists(text: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
-    """Each list as it closes: the keys that lead to it, its plain values, and where it started."""
+    """Yield each list as it closes: the keys that lead to it, its plain values, and its offset."""
     opened: list[tuple[tuple[str, ...], dict[str, str], int]] = [((), {}, 0)]
     tokens = (match for match in _TOKEN.finditer(text) if match[1])
     for key in tokens:

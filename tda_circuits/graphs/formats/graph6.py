@@ -13,6 +13,7 @@ _LINE = re.compile(r"\s*+(>>(?:graph|sparse)6<<)?\s*(:?)([?-~]+)[ \t]*$", re.MUL
 
 
 def looks_like_graph6(text: str) -> bool:
+    """Tell whether the first line is a graph in graph6 or sparse6, and no table's title."""
     match = _LINE.match(text)
     if not match:
         return False
@@ -23,6 +24,7 @@ def looks_like_graph6(text: str) -> bool:
 
 
 def read_graph6(text: str, request: Request) -> Graph:
+    """Read the first graph of a graph6 or sparse6 file."""
     lines = ((number, line) for number, line in numbered_lines(text) if line.strip())
     number, line = next(lines)
     match = _LINE.fullmatch(line)
@@ -59,6 +61,7 @@ def read_graph6(text: str, request: Request) -> Graph:
 
 
 def _split_size(characters: str) -> tuple[int, str]:
+    """Decode the number of vertices that starts a line, and return it with the rest of the line."""
     start, end = (2, 8) if characters[:2] == "~~" else (1, 4) if characters[0] == "~" else (0, 1)
     n = 0
     for character in characters[start:end]:

@@ -12,6 +12,7 @@ _PAYLOADS = ("data", "default", "desc")
 
 
 def read_graphml(text: str, request: Request) -> Graph:
+    """Read the first graph of a GraphML or GEXF file. Vertices are named by their ids."""
     document, parser = text.lstrip(), expat.ParserCreate("utf-8")
     edges, declared, dropped = NamedEdges(request.limits), set(), set()
     path: list[str] = []

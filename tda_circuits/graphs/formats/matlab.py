@@ -23,7 +23,7 @@ _MATLAB_COMPRESSED = 15
 
 
 def read_matlab(content: bytes, request: Request) -> "NDArray | spmatrix":
-    """The file's one matrix, which may be the field A of a struct, as SuiteSparse has it."""
+    """Read the chosen matrix, which may be a struct's field, as A is in SuiteSparse's files."""
     from scipy.io import loadmat, whosmat
 
     with reading("MATLAB file"):
@@ -50,7 +50,7 @@ def read_matlab(content: bytes, request: Request) -> "NDArray | spmatrix":
 
 
 def _check_unpacked_size(content: bytes, request: Request) -> None:
-    """Each variable is compressed on its own, and its header does not tell its size."""
+    """Check the size after decompression, by unpacking each variable, as no header gives it."""
     order: Literal["little", "big"] = "little" if content[126:128] == b"IM" else "big"
     start, total = 128, 0
     while start + 8 <= len(content):

@@ -1,8 +1,8 @@
-"""Matrix Market.
+"""Matrix Market files.
 
 `scipy.io.mmread` (1.17) reads the entry `1 2.7 1` as 0.7 and `1 2 0,5` as 0, and crashes the
-interpreter on a last line that ends in a space. So it gets only a long list of entries that are
-known to be plain, under a header of ours. Any other file is read line by line.
+interpreter on a last line that ends in a space. So it is used only for a long list of entries that
+are checked to be plain, under a header of ours. Any other file is read line by line.
 """
 
 import io
@@ -46,6 +46,7 @@ _Entries = tuple[NDArray[np.int32], Floats]
 
 
 def read_matrix_market(text: str, request: Request) -> Content:
+    """Read a Matrix Market file, in its dense form (array) or its sparse one (coordinate)."""
     banner = BANNER.search(text)
     traits = banner[1].lower().split() if banner else []
     is_triangle = bool({"symmetric", "skew-symmetric", "hermitian"} & set(traits))
@@ -90,7 +91,7 @@ def _line_by_line(
 
 
 def _in_bulk(text: str, header_lines: int, size: int, request: Request) -> _Entries | None:
-    """What `_line_by_line` gives, through SciPy; None unless every line is a plain entry."""
+    """Do the work of `_line_by_line` quickly with SciPy, or return None unless all is plain."""
     lines = b"".join(text.encode().split(b"\n", header_lines)[header_lines:]).strip() + b"\n"
     fields = ("real",) if request.wants_distances else ("pattern", "real")
     if not (field := next((f for f in fields if _PLAIN_LINES[f].fullmatch(lines)), None)):
@@ -105,7 +106,7 @@ def _in_bulk(text: str, header_lines: int, size: int, request: Request) -> _Entr
 
 
 def _dense(values: Floats, rows: int, columns: int, is_triangle: bool, is_skew: bool) -> Floats:
-    """The entries come column by column."""
+    """Build the matrix from its entries, which come column by column."""
     if values.size == 0:
         raise InputError("the matrix has no entries")
     if not is_triangle:

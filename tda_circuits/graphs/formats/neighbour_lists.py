@@ -19,7 +19,7 @@ from tda_circuits.graphs.scanning import (
 
 
 def read_sif(text: str, request: Request) -> Graph:
-    """A vertex, a relation and any number of neighbours a row; or a vertex alone."""
+    """Read SIF, whose rows each hold a vertex, a relation and its neighbours, or a vertex alone."""
     edges, separator = NamedEdges(request.limits), "\t" if "\t" in text else None
     for number, line in numbered_lines(text):
         cells = [cell.strip() for cell in line.split(separator) if cell.strip()]
@@ -37,7 +37,11 @@ _METIS_HEADER = re.compile(
 
 
 def looks_like_metis(text: str, extension: str) -> bool:
-    """By its counts. A table of rows as wide as the header must also be symmetric."""
+    """Tell whether the counts of vertices and edges on the first line fit the rest as METIS.
+
+    An edge list could do that by chance. So where all the rows are equally wide, each edge must
+    also be listed from both its ends.
+    """
     header = _METIS_HEADER.match(text)
     if not header or int(header[1]) < 3:
         return False
@@ -55,13 +59,17 @@ def looks_like_metis(text: str, extension: str) -> bool:
 
 
 def read_metis(text: str, request: Request) -> Graph:
+    """Read a METIS graph, and drop its weights."""
     edges, is_weighted = _metis_edges(text, request)
     pairs = edges.pairs()
     return request.graph(edges.labels, pairs[pairs[:, 0] <= pairs[:, 1]], weights=is_weighted)
 
 
 def _metis_edges(text: str, request: Request) -> tuple[NumberedEdges, bool]:
-    """Line i lists the neighbours of vertex i, so a blank line counts."""
+    """List each edge from both its ends, and tell whether the file has weights.
+
+    Line i below the header lists the neighbours of vertex i, so a blank line counts.
+    """
     lines = ((n, line.split()) for n, line in numbered_lines(text) if line.lstrip()[:1] != "%")
     number, header = next((row for row in lines if row[1]), (1, []))
     counts = [whole_number(header, i, number, "METIS's 'N M'") for i in range(max(2, len(header)))]
@@ -82,7 +90,10 @@ def _metis_edges(text: str, request: Request) -> tuple[NumberedEdges, bool]:
 
 
 def read_flagser(text: str, request: Request) -> Graph:
-    """'dim 0', a weight for each vertex, 'dim 1', and then the edges, numbered from 0."""
+    """Read flagser's format: 'dim 0', a weight for each vertex, 'dim 1', and then the edges.
+
+    The vertices are numbered from 0.
+    """
     lines = split_lines(text, "#")
     (_, first), (_, weights), (number, second) = (next(lines, (1, [])) for _ in range(3))
     if [" ".join(words).rstrip(":") for words in (first, second)] != ["dim 0", "dim 1"]:

@@ -29,7 +29,7 @@ def with_tuples_quoted(text: str) -> str:
 
 
 def looks_like_multiline(opening: str) -> bool:
-    """Tell by the first lines without comments: a vertex and its degree, then a neighbour alone."""
+    """Tell whether the text opens with a vertex and its degree, and then one neighbour's line."""
     return _MULTILINE.match(opening) is not None
 
 

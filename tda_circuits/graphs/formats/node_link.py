@@ -62,7 +62,7 @@ def read_json(text: str, request: Request) -> tuple[Any, Request]:
         rows = [names, *(list(map(row.get, names)) for row in data)]
         return Table.of(rows, request), request.guess(header=True)
     if not isinstance(data, list) or not all(isinstance(row, list) for row in data):
-        raise InputError("this JSON is no list of rows or of records", _CURE)
+        raise InputError("this JSON is not a list of rows or of records", _CURE)
     has_words = any(isinstance(cell, str) for row in data for cell in row)
     return Table.of(data, request) if has_words else data, request
 
@@ -110,7 +110,11 @@ def _as_node_link(data: dict[str, Any]) -> dict[str, Any]:
 
 
 def _network(nodes: Any, links: Any, is_directed: object) -> "nx.Graph":
-    """An edge names its ends by the first key of the nodes that holds them all, or by position."""
+    """Build a networkx graph from JSON's nodes and links.
+
+    A link names its ends by the nodes' ids. Failing that, it uses their names, keys or labels,
+    whichever first covers every end, or else their positions in the list.
+    """
     import networkx as nx
 
     nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
@@ -126,7 +130,10 @@ def _network(nodes: Any, links: Any, is_directed: object) -> "nx.Graph":
             network.add_nodes_from(names)
             network.add_edges_from((*(_hashable(e.pop(side)) for side in sides), e) for e in links)
             return network
-    raise InputError("an edge names a node that is not declared, or an id is repeated", "mend it")
+    raise InputError(
+        "an edge names a node that is not declared, or an id is repeated",
+        "list each node once under 'nodes'",
+    )
 
 
 def _hashable(name: Any) -> Any:

@@ -18,7 +18,7 @@ NPY = np.lib.format.MAGIC_PREFIX
 
 
 def read_npy(content: bytes) -> NDArray:
-    """An array. Unlike `np.load`, this reserves no memory on the header's word."""
+    """Read an .npy file. Unlike `np.load`, this reserves no memory for a size that is false."""
     stream, layout = io.BytesIO(content), np.lib.format
     with reading(".npy file, which must hold numbers and no Python objects,"):
         is_first = layout.read_magic(stream) == (1, 0)
@@ -29,7 +29,10 @@ def read_npy(content: bytes) -> NDArray:
 
 
 def read_npz(files: dict[str, bytes], request: Request) -> "NDArray | sparray":
-    """One array of an .npz file. Four such as adj_data and adj_indptr are one sparse matrix."""
+    """Read the chosen array of an .npz file.
+
+    Four arrays such as adj_data, adj_indices, adj_indptr and adj_shape count as one sparse matrix.
+    """
     from scipy.sparse import csr_array
 
     objects = [name for name in files if b"'|O'" in files[name][:40]]  # refused only if chosen

@@ -21,6 +21,7 @@ _Rows = Iterable[tuple[int, str]]  # each line of a section, after its number
 
 
 def read_pajek(text: str, request: Request) -> Graph:
+    """Read the first network of a Pajek file, from its edges, arcs, lists or matrix."""
     sections = _first_network(text, request)
     number, head, rows = next(sections, (1, [], []))
     n = whole_number(head, 1, number, "a Pajek file's '*Vertices N' line")
@@ -56,7 +57,7 @@ def read_pajek(text: str, request: Request) -> Graph:
                 dropped.add("directions")
         if kind == "matrix" and entries != height * width:
             raise at_line(
-                start, f"the *Matrix has {entries:,} entries where {height * width:,} are due"
+                start, f"the *Matrix has {entries:,} entries where {height * width:,} are needed"
             )
     if kind is None:
         raise InputError("there is no *Edges or *Arcs section", "the file may be cut short")
@@ -65,7 +66,7 @@ def read_pajek(text: str, request: Request) -> Graph:
 
 
 def _first_network(text: str, request: Request) -> Iterator[tuple[int, list[str], _Rows]]:
-    """The line, heading and rows of Pajek's *Vertices, and of each section of edges after it."""
+    """Yield the line, heading and rows of *Vertices, and of each section of edges after it."""
     is_open = is_data = False  # A project may start with sections that have *Vertices of their own.
     number = 1
     for index, section in enumerate(re.split(r"(?m)^[^\S\n]*\*", text)):
@@ -82,7 +83,9 @@ def _first_network(text: str, request: Request) -> Iterator[tuple[int, list[str]
             is_open = True
             yield number, head, rows
         elif is_open:
-            raise at_line(number, f"{shown} is no section of a Pajek network")
+            raise at_line(
+                number, f"{shown} is no section of a Pajek network", "correct or remove it"
+            )
         elif index and head[0] in _LINK_SECTIONS:
             raise at_line(number, f"{shown} comes before '*Vertices N'")
         number += section.count("\n")

@@ -23,11 +23,16 @@ def _words(name: str) -> str:
 
 
 def chosen_part(parts: Mapping[str, Hashable], what: str, request: Request) -> str:
-    """The part that --part names, or the one whose whole name or shape singles it out.
+    """Return the name of the part that --part asks for, or that stands out by name or shape.
 
-    `parts` gives each one's shape, which is None for what cannot be a table.
+    Args:
+        parts: Each part's shape or first row, by its name. It is None for what cannot be a table.
+            A part with a telling name is not chosen over another with an equal value here.
+        what: What a part is called in messages, such as "sheet".
+        request: How the input is being read.
     """
     listed = ", ".join(map(quoted, list(parts)[:12]))
+    plural = f"{what}es" if what.endswith("x") else f"{what}s"
     if not parts:
         raise InputError(f"it holds no {what} with data")
     if request.part is not None:
@@ -36,7 +41,9 @@ def chosen_part(parts: Mapping[str, Hashable], what: str, request: Request) -> s
         found = [asked] if asked in parts else [n for n in parts if _words(n) == _words(asked)]
         if len(found) != 1:
             raise InputError(
-                Message("{--part} {part} is not one of its {what}s", part=quoted(asked), what=what),
+                Message(
+                    "{--part} {part} is not one of its {plural}", part=quoted(asked), plural=plural
+                ),
                 f"choose from {listed}",
             )
         return found[0]
@@ -53,7 +60,7 @@ def chosen_part(parts: Mapping[str, Hashable], what: str, request: Request) -> s
             break
     if len(found) > 1:
         raise InputError(
-            f"it holds {len(parts)} {what}s ({listed})", Message("choose one with {--part}")
+            f"it holds {len(parts)} {plural} ({listed})", Message("choose one with {--part}")
         )
     if others := ", ".join(quoted(name) for name in list(parts)[:12] if name != found[0]):
         request.guess(part=found[0])

@@ -23,6 +23,7 @@ _NO_BOX = "ignored the periodic box, so no distance is taken across its faces"
 
 
 def read_xyz(text: str, request: Request) -> Numbers:
+    """Read the coordinates of the atoms in an XYZ file's first frame."""
     lines = itertools.dropwhile(lambda row: not row[1].strip(), numbered_lines(text))
     (number, line), (_, remark) = next(lines), next(lines, (0, ""))
     if re.search(r"(?i)\b(lattice|cell|box)\b", remark):
@@ -33,17 +34,21 @@ def read_xyz(text: str, request: Request) -> Numbers:
     atoms = [(number, words[1:4]) for number, words in itertools.islice(rest, n)]
     following = next(rest, None)
     if len(atoms) < n or (following and len(following[1]) > 1):
-        raise InputError(f"the file does not hold the {n:,} atoms that it declares", "correct it")
+        raise InputError(
+            f"the file does not hold the {n:,} atoms that it declares",
+            "correct the count on its first line, or fetch the file again",
+        )
     if following:
         request.doubt("read the first frame only")
     return points_of(atoms, 3)
 
 
 def read_pdb(text: str, request: Request) -> Numbers:
+    """Read the coordinates of the atoms in a PDB file's first model."""
     atoms: list[tuple[int, list[str]]] = []
     seen, others, has_ended = set(), 0, False
     for number, line in numbered_lines(text):
-        # A box of side 1 stands for none.
+        # By convention, a box of side 1 means that the structure has none.
         if line.startswith("CRYST1") and line.split()[1:2] != ["1.000"] and not atoms:
             request.doubt(_NO_BOX)
         has_ended |= bool(atoms and re.match(r"END(MDL)?\b|MODEL\b", line))
@@ -54,7 +59,9 @@ def read_pdb(text: str, request: Request) -> Numbers:
         atom = line[12:16] + line[21:27]
         if line.startswith(("ATOM", "HETATM")) and not (line[16:17].strip() and atom in seen):
             if len(line) < 54:
-                raise at_line(number, "the atom's record is cut short")
+                raise at_line(
+                    number, "the atom's record is cut short", "complete or remove the line"
+                )
             seen.add(atom)
             atoms.append((number, [line[start : start + 8] for start in (30, 38, 46)]))
             others += line.startswith("HETATM")
@@ -63,7 +70,7 @@ def read_pdb(text: str, request: Request) -> Numbers:
 
 
 def points_of(rows: Iterable[tuple[int, list[str]]], least: int = 0) -> Numbers:
-    """Parse each line's coordinates, of which it must have at least so many."""
+    """Parse the coordinates on each numbered line, which must have at least `least` of them."""
     values, lengths, lines = array("d"), array("i"), array("i")
     for number, words in rows:
         if len(words) < least:

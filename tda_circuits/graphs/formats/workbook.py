@@ -19,7 +19,7 @@ _TO_CALCULATE = re.compile(rb"""<(\w+:)?calcPr\b[^>]*\bfullCalcOnLoad\s*=\s*["']
 
 
 def read_workbook(content: bytes, request: Request) -> Table:
-    """The table in the sheet that was asked for, or in the one that stands out."""
+    """Read the sheet that was asked for, or the one that stands out, as a table."""
     from openpyxl import load_workbook
     from openpyxl.utils import column_index_from_string
 

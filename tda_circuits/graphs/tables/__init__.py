@@ -1,1 +1,1 @@
-"""Tables of cells, from text, sheets or arrays: edge lists, matrices, points and distances."""
+"""Reading tables from text, sheets or arrays, as edges, matrices, points or simplices."""

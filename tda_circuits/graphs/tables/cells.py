@@ -1,4 +1,4 @@
-"""Delimited text as rows of cells: the separator, quotes, comments and blank rows."""
+"""Splitting delimited text into rows of cells, with its separator, quotes and comments."""
 
 import csv
 import io
@@ -36,6 +36,8 @@ _COMMENT = re.compile(r"(?m)^[ \t]*(#|%|//).*")
 
 
 class Row(NamedTuple):
+    """One row of a table: its line in the file, from 1, and the text of its cells."""
+
     line: int
     cells: list[str]
 
@@ -43,36 +45,43 @@ class Row(NamedTuple):
         return quoted(" ".join(self.cells))
 
     def cell(self, column: int) -> str:
+        """Return the cell in this column, which is blank past the end of the row."""
         return self.cells[column] if column < len(self.cells) else ""
 
 
 def is_number(cell: str) -> bool:
+    """Tell whether a cell is a number. A decimal comma, a Unicode minus, nan and inf all pass."""
     return _NUMBER.fullmatch(cell) is not None
 
 
 def as_float(number: str) -> float:
+    """Convert a cell that `is_number` accepts."""
     return float(number.replace(",", ".").replace("−", "-"))
 
 
 def are_numbers(cells: Iterable[str]) -> bool:
-    """Whether most of the cells that are not missing are numbers."""
+    """Tell whether most of the cells that are not missing are numbers."""
     kinds = [is_number(cell) for cell in cells if not MISSING.fullmatch(cell)]
     return 2 * sum(kinds) > len(kinds)
 
 
 def fits(row: Row, body: list[Row]) -> bool:
-    """Whether `body` has columns of numbers, and `row` has a number in each that they all fill."""
+    """Tell whether `row` looks like data above `body`, by having numbers where `body` does.
+
+    Only the columns of numbers that every row of `body` fills are compared, and there must be one.
+    """
     columns = zip(*(other.cells[:_MOST_COMPARED] for other in body), strict=False)
     places = [c for c, cells in enumerate(columns) if all(cells) and are_numbers(cells)]
     return bool(places) and all(is_number(row.cell(c)) for c in places)
 
 
 class Table:
-    """A text that is read as rows, as often as needed.
+    """A text that can be read as rows of cells, as often as needed.
 
     Attributes:
         separator: What divides the cells. A space stands for any run of whitespace.
-        sample: The first rows.
+        is_delimited: Whether the separator is anything other than such a run.
+        sample: The first rows, from which most guesses are made.
         sample_rows: The most rows that the sample holds.
         is_whole: Whether the sample is sure to hold every row.
         width: The most usual number of cells in a row of the sample.
@@ -87,7 +96,7 @@ class Table:
     is_array = is_square = False
 
     def __init__(self, text: str, request: Request, separator: str | None = None) -> None:
-        # A list may hold each edge from both its ends.
+        # Refuse a huge list early. It may hold each edge twice, once from each end.
         if (count := text.count("\n") // 2) > DEFAULT_LIMITS.edges:
             request.limits.check_edges(count)
         # A name typed on one system and pasted from another may spell its accents both ways.
@@ -120,7 +129,7 @@ class Table:
 
     @classmethod
     def of(cls, rows: Iterable[Iterable[object]], request: Request) -> "Table":
-        """The table of a sheet, of JSON's rows or of an array."""
+        """Make a table from rows of values, such as those of a sheet or of JSON."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         for row in rows:
@@ -129,13 +138,13 @@ class Table:
         return cls(text.getvalue(), request, ",")
 
     def under(self, request: Request) -> "Table":
-        """The same text, with the rows that `request` takes for data."""
+        """Return the table of the same text under the `skip_rows` and `comments` of `request`."""
         is_same = self._skip_rows == request.skip_rows
         is_same &= self._has_marked_names == (request.comments is False)
         return self if is_same else Table(self.text, request, self._fixed_separator)
 
     def without(self, lines: Collection[int], request: Request) -> "Table":
-        """The same table with these lines blank, so that the others keep their numbers."""
+        """Return the table with these lines blanked, so that the others keep their numbers."""
         left_out = set(lines)
         for line, cells in self.sample:
             if line in left_out:  # A quoted cell may run over several lines.
@@ -144,6 +153,10 @@ class Table:
         return Table("\n".join(kept), request, self._fixed_separator)
 
     def transposed(self, request: Request) -> "Table":
+        """Return the table with its rows and columns swapped.
+
+        Blank lines stand in for any skipped rows, so that `skip_rows` does not then remove data.
+        """
         columns = itertools.zip_longest(*(row.cells for row in self.rows()), fillvalue="")
         return Table.of(itertools.chain([()] * (request.skip_rows or 0), columns), request)
 
@@ -160,15 +173,15 @@ class Table:
         return found
 
     def values(self, columns: Sequence[int]) -> NDArray | None:
-        """These columns as an array, if they hold numbers that need no parsing; else None."""
+        """Return these columns as an array if they are stored as numbers, and else None."""
         return None
 
     def labels(self, column: int) -> list[str]:
-        """The cells of a column beside `values`, if they name the rows."""
+        """Return a column's cells as names for the rows of `values`. A table of text has none."""
         return []
 
     def rows(self) -> Iterator[Row]:
-        """Each row that holds something, without its trailing blank cells."""
+        """Yield each row that holds data, without its trailing blank cells."""
         lines = self._lines()
         for number, line in lines:
             if not self._is_data(line):
@@ -218,7 +231,11 @@ class Table:
 
 
 def _find_separator(lines: list[str]) -> str:
-    """The first candidate that most of the later lines hold; the earlier ones may be titles."""
+    """Choose the first of tab, semicolon, comma and bar that at least half the lines hold.
+
+    The first third of the lines is not counted, as it may be titles. Nor are decimal commas,
+    or tabs that only pad a line. The fallback is whitespace.
+    """
     lines = _QUOTED_CELL.sub("_", "\n".join(lines)).split("\n")
     later = (line.strip(" ").rstrip(",;\t ") for line in lines[len(lines) // 3 :])
     bare = [_QUOTED_OR_REMARK.sub("_", line) for line in later if line]
@@ -248,7 +265,7 @@ def _split_words(line: str, number: int) -> list[str]:
 
 
 def _continued(line: str, number: int, lines: Iterator[tuple[int, str]]) -> Iterator[str]:
-    """`line`, and those after it for as long as a quoted cell asks for more."""
+    """Yield `line`, and then later lines for as long as the CSV reader is inside a quoted cell."""
     yield line + "\n"
     yield from (following + "\n" for _, following in lines)
     raise at_line(number, *_UNCLOSED)

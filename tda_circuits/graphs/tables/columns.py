@@ -64,14 +64,27 @@ def chosen_columns(
 
 
 class Columns:
-    """The names and the first cells of a table's columns."""
+    """The names and the first cells of a table's columns, from which their roles are guessed.
+
+    Columns are numbered from 0, and a DataFrame's index comes first.
+
+    Attributes:
+        index: How many of the columns are a DataFrame's index.
+        header: The cells of the header. It is empty unless the request's `header` is True.
+        names: The columns' names, from the header or from a comment that serves as one.
+        body: The rows of the table's sample that follow the header.
+        labels: The column that names the rows, if the table is a matrix whose header has the same
+            names. Otherwise None.
+        cells: The first cells of each column, with blanks where a row is short.
+        height: The number of rows in `cells`.
+        width: The number of columns in `cells`.
+    """
 
     def __init__(self, table: Table, request: Request) -> None:
         self.table, self.request, self.index = table, request, table.index_columns
         skipped = int(bool(request.header))
         self.header = header = table.sample[0].cells if skipped else []
         self.body = table.sample[skipped:]
-        # The column of a labelled matrix's names.
         self.labels = label_column(table.sample[0], self.body, table.is_whole) if header else None
         self._depth = wanted = max(_LEAST_ROWS_WEIGHED, _MOST_CELLS_WEIGHED // table.width)
         rows: Iterable[Row] = self.body
@@ -80,8 +93,7 @@ class Columns:
         # networkx ends a row with a dictionary, which may hold separators.
         body = [
             [*row.cells[:2], *itertools.takewhile(lambda c: c[:1] != "{", row.cells[2:])]
-            for row in rows
-            if row.cells != header
+            for row in self._without_repeated_header(rows)
         ]
         self.cells = list(itertools.zip_longest(*body, fillvalue=""))
         self.height = len(body)
@@ -94,6 +106,20 @@ class Columns:
             self.names = []  # A name with a space in it has shifted the rest.
         self.width = len(self.cells)
 
+    def rows(self) -> Iterable[Row]:
+        """Go through all the rows of data below the header."""
+        below = itertools.islice(self.table.rows(), int(bool(self.header)), None)
+        return self._without_repeated_header(below)
+
+    def _without_repeated_header(self, rows: Iterable[Row]) -> Iterable[Row]:
+        """Drop the copies of the header that files have where they were joined end to end.
+
+        A header of numbers, such as the 0,1 that pandas writes, may equal a real row, which stays.
+        """
+        if all(map(is_number, self.header)):
+            return rows
+        return (row for row in rows if row.cells != self.header)
+
     @property
     def positions(self) -> tuple[int, ...]:
         """The columns to read, once a rule has settled them."""
@@ -101,14 +127,14 @@ class Columns:
         return self.request.positions
 
     def chosen(self) -> list[int]:
-        """The positions that --columns gives. Its numbers do not count a DataFrame's index."""
+        """Find the positions that --columns gives. Its numbers do not count a DataFrame's index."""
         count = self.width - self.index
         wanted = Message("{--columns} (names, or numbers from 1 to {count})", count=count)
         cure = self.ask("", wanted).cure or ""
         return chosen_columns(self.request.columns or (), self.names, count, self.index, cure)
 
     def spelled(self, columns: Sequence[int]) -> tuple[str, ...]:
-        """What --columns takes for these positions."""
+        """Write these positions as the names, numbers or range that --columns would take."""
         numbers = [column + 1 - self.index for column in columns]
         if len(numbers) > 3 and numbers == list(range(numbers[0], numbers[-1] + 1)):
             return (f"{numbers[0]}-{'' if columns[-1] == self.width - 1 else numbers[-1]}",)
@@ -131,9 +157,11 @@ class Columns:
 
     @cached_property
     def has_axes(self) -> bool:
+        """Whether the names include those of coordinates, such as x and y."""
         return bool(words.axes(self.names))
 
     def shown(self, columns: Sequence[int]) -> str:
+        """Name these columns for a message, as in "columns 'x', 'y'"."""
         names = [
             quoted(self.names[c]) if self.name(c) else str(c + 1 - self.index)
             for c in columns[:MOST_LISTED]
@@ -142,7 +170,7 @@ class Columns:
         return f"column{'s' if len(columns) > 1 else ''} {', '.join(names)}{more}"
 
     def ask(self, cause: Words, wanted: Message, other_cure: Words = "") -> InputError:
-        """The error that asks the user to choose columns, and lists them.
+        """Make the error that asks the user to choose columns, and lists them.
 
         Args:
             cause: Why they could not be told.
@@ -164,7 +192,7 @@ class Columns:
         )
 
     def _commented(self) -> list[str]:
-        """A header behind a comment mark, if its words show that it is one."""
+        """Find the names in a comment above the table, if its words show that it is a header."""
         asked, table = names_asked(self.request), self.table
         above = [row.cells for row in table.comments if row.line < table.sample[0].line]
         for cells in above[:-_MOST_COMMENTS:-1]:
@@ -180,7 +208,7 @@ class Columns:
         return []
 
     def _has_row_names(self) -> bool:
-        """R leaves the column of row names out of the header."""
+        """Tell whether the first column is row names, which R leaves out of the header."""
         if self.height < 2 or not self.is_distinct(0):
             return False
         pairs = words.end_pairs(self.names, surely=True)
@@ -194,29 +222,35 @@ class Columns:
         return is_mixed or gain > 0 or (gain == 0 and self.counts_rows(0, 2))
 
     def name(self, column: int) -> str:
+        """Return a column's name as `words.plain` spells it, or "" if it has none."""
         return words.plain(self.names[column]) if column < len(self.names) else ""
 
     def is_label(self, column: int) -> bool:
+        """Tell whether a column is headed as the rows' labels, by a name such as id."""
         is_named = column < len(self.names) and (self.names[column] or not column)
         return bool(is_named and words.LABEL.fullmatch(self.names[column]))
 
     def is_text(self, column: int) -> bool:
-        """Whether most of its cells are words or dates. A faulty number is neither."""
+        """Tell whether most of a column's cells are words or dates. A faulty number is neither."""
         cells = [c for c in self.cells[column][: self._depth] if not MISSING.fullmatch(c)]
         numbers = (is_number(c) or (_DIGITS.fullmatch(c) and not DATE.match(c)) for c in cells)
         return 2 * sum(map(bool, numbers)) < len(cells)
 
     def has_fractions(self, column: int) -> bool:
+        """Tell whether a column holds only numbers, of which some are not whole."""
         cells = [cell for cell in self.cells[column] if cell]
         return all(map(is_number, cells)) and any(as_float(cell) % 1 > 0 for cell in cells)
 
     def variety(self, column: int) -> int:
+        """Count the different cells in a column."""
         return len(set(self.cells[column]))
 
     def is_distinct(self, column: int) -> bool:
+        """Tell whether no two cells of a column are the same."""
         return self.variety(column) == self.height
 
     def counts_rows(self, column: int, least: int) -> bool:
+        """Tell whether a column counts up by one from 0 or 1, for at least `least` rows."""
         cells = self.cells[column]
         if len(cells) < least or not all(map(is_number, cells)):
             return False
@@ -224,11 +258,11 @@ class Columns:
         return values[0] in (0, 1) and all(b - a == 1 for a, b in itertools.pairwise(values))
 
     def shared(self, a: int, b: int) -> tuple[int, float]:
-        """How many values two columns share, and what part that is of all their values."""
+        """Count the values that two columns share, and give that as a share of all theirs too."""
         first, second = (set(self.cells[column]) - {""} for column in (a, b))
         return len(first & second), len(first & second) / max(1, len(first | second))
 
     def name_alike(self, pair: tuple[int, int], other: tuple[int, int]) -> bool:
-        """Whether two pairs of columns name the same vertices, as a code and a number may."""
+        """Tell whether two pairs of columns match one to one, as codes and full names would."""
         first, second = (self.cells[a] + self.cells[b] for a, b in (pair, other))
         return len(set(first)) == len(set(second)) == len(set(zip(first, second, strict=True)))

@@ -1,11 +1,11 @@
-"""Edge lists, one edge a row, and adjacency lists, one vertex and its neighbours a row."""
+"""Reading edge lists, with an edge in each row, and adjacency lists, with a vertex in each."""
 
 import io
 import itertools
 import re
 import unicodedata
 from array import array
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -36,7 +36,7 @@ _MOST_ODD_ROWS = 10_000
 
 
 def read_edge_list(columns: Columns) -> Content:
-    """A graph or, if distances are wanted, the pairs with theirs."""
+    """Read an edge list as a graph or, if distances are wanted, as pairs with their distances."""
     request = columns.request
     left, right, *length = columns.positions
     names, ends = _collect_in_bulk(columns) or _collect(columns)
@@ -47,7 +47,7 @@ def read_edge_list(columns: Columns) -> Content:
     labels, pairs = numbered(names, ends)
     is_weighted = columns.width > 2 and not request.wants_distances
     if is_weighted and lists_every_pair(pairs := pairs.reshape(-1, 2), len(labels)):
-        is_edge = are_edges(columns, list(_rows(columns)), pairs)
+        is_edge = are_edges(columns, list(columns.rows()), pairs)
     else:
         is_edge = None
     if request.two_mode:
@@ -63,7 +63,9 @@ def read_edge_list(columns: Columns) -> Content:
     if request.wants_distances:
         request.note(f"took the weights from {columns.shown(length)}")
         if isinstance(last := labels[-1], int) and last > len(labels):
-            request.note("a number that is in no pair is no vertex; add it as 'N N 0'")
+            request.note(
+                "a number that is in no pair is no vertex; to make N one, add the row 'N N 0'"
+            )
         return from_pairs(labels, pairs, _lengths(columns, length[0]), request)
     if is_edge is not None:
         pairs = pairs.reshape(-1, 2)[is_edge]
@@ -72,16 +74,11 @@ def read_edge_list(columns: Columns) -> Content:
     return request.graph(labels, pairs, weights_or_other_columns=extras - {"{}", *ARROWS})
 
 
-def _rows(columns: Columns) -> Iterator[Row]:
-    """The edges' rows. Files that were joined repeat their header."""
-    return (row for row in columns.table.rows() if row.cells != columns.header)
-
-
 def _lengths(columns: Columns, column: int) -> Floats:
     if (ready := columns.table.values([column])) is not None:
         return as_floats(ready).ravel()
     lengths = array("d")
-    for row in _rows(columns):
+    for row in columns.rows():
         if not is_number(row.cell(column)):
             raise at_line(row.line, f"{row} has no distance", "complete or remove the row")
         lengths.append(as_float(row.cells[column]))
@@ -89,6 +86,7 @@ def _lengths(columns: Columns, column: int) -> Floats:
 
 
 def read_adjacency_list(table: Table, request: Request) -> Graph:
+    """Read rows that each hold a vertex and then its neighbours."""
     edges = NamedEdges(request.limits)
     for _, cells in itertools.islice(table.rows(), int(bool(request.header)), None):
         edges.add(cells[0].removesuffix(":"), *filter(None, cells[1:]))
@@ -96,7 +94,7 @@ def read_adjacency_list(table: Table, request: Request) -> Graph:
 
 
 def _collect_in_bulk(columns: Columns) -> tuple[list[str], Integers] | None:
-    """What `_collect` gives, through NumPy; None unless the rows are plain numbers throughout."""
+    """Do the work of `_collect` quickly with NumPy, or return None unless all is plain numbers."""
     table, ends, first = columns.table, columns.positions[:2], columns.body[0]
     if max(ends) >= table.width:
         return None
@@ -116,14 +114,14 @@ def _collect_in_bulk(columns: Columns) -> tuple[list[str], Integers] | None:
 
 
 def _collect(columns: Columns) -> tuple[list[str], Integers]:
-    """The names, and the place among them of each edge's ends."""
+    """List the vertices' names, and each edge's two ends as positions among those names."""
     table, request, header = columns.table, columns.request, columns.header
     position: dict[str, int] = {}
     odd: list[Row] = []
     ends = array("i")
     left, right = columns.positions[:2]
     needed, most_vertices = max(left, right) + 1, request.limits.vertices
-    for row in _rows(columns):
+    for row in columns.rows():
         cells = row.cells
         if len(cells) < needed or not cells[left] or not cells[right]:
             is_count = not (ends or header) and is_number(cells[0]) and len(cells) == 1
@@ -145,7 +143,7 @@ def _collect(columns: Columns) -> tuple[list[str], Integers]:
 
 
 def _or_adjlist(cure: Words, table: Table) -> Words:
-    """`cure`, and the offer of an adjacency list if each row starts with a vertex of its own."""
+    """Add the offer of an adjacency list to `cure`, if no two rows start with the same vertex."""
     if len({row.cells[0] for row in table.sample}) < len(table.sample):
         return cure
     return Message(
@@ -184,7 +182,7 @@ def _check_names(names: list[str], columns: Columns) -> None:
             fault, cures = "stands among vertex numbers", ["correct or remove the row", _AS_A_NAME]
         else:
             continue
-        rows = (row for row in _rows(columns) if name in map(row.cell, columns.positions[:2]))
+        rows = (row for row in columns.rows() if name in map(row.cell, columns.positions[:2]))
         line = next(rows, columns.body[0]).line
         raise at_line(line, f"{quoted(name)} {fault}", request.untried(*cures))
 
@@ -209,7 +207,7 @@ def note_lookalikes(names: list[str], request: Request) -> None:
 
 
 def _check_extras(odd: list[Row], names: Collection[str], table: Table) -> None:
-    """Rows of several widths are an adjacency list if their extra cells could be vertices."""
+    """Refuse rows of an odd width whose extra cells could be vertices, as in adjacency lists."""
     usual = next(row for row in table.sample[::-1] if len(row.cells) == table.width)
     for row in odd:
         first, _, *extras = max(row.cells, usual.cells, key=len)
@@ -225,7 +223,7 @@ def _check_extras(odd: list[Row], names: Collection[str], table: Table) -> None:
 
 
 def _check_first_edge(names: list[str], pairs: Integers, columns: Columns) -> None:
-    """Refuse, or remark on, a first row that was read as an edge but may be a header."""
+    """Refuse or note a first row that was read as an edge, but may be a header or counts."""
     row, ends = columns.body[0], [names[end] for end in pairs[0]]
     mentions = np.bincount(pairs[1:].ravel(), minlength=len(names))
     if all(map(_COUNT.fullmatch, ends)):
@@ -265,7 +263,11 @@ def _whole(name: str) -> int | None:
 
 
 def numbered(names: list[str], ends: Integers) -> tuple[Sequence[str] | Sequence[int], Integers]:
-    """Put whole numbers in rising order. Other names stay text, in order of appearance."""
+    """Choose the vertices' labels and their order, and renumber `ends` to match.
+
+    If every name is a whole number, the labels are those numbers in rising order. Otherwise they
+    stay text, in order of appearance.
+    """
     numbers = [number for name in names if (number := _whole(name)) is not None]
     if len(numbers) < len(names):
         return tuple(names), ends

@@ -1,4 +1,4 @@
-"""A list of all the pairs of vertices, in which a weight of 0 or False means no edge."""
+"""Reading an edge list that holds every pair of vertices, where 0 or False means no edge."""
 
 import numpy as np
 from numpy.typing import NDArray

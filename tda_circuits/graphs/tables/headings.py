@@ -1,4 +1,4 @@
-"""What stands above a table's rows: titles, and a header."""
+"""Finding what stands above a table's data: lines of title, and a header that names the columns."""
 
 import itertools
 import re
@@ -15,13 +15,13 @@ _MOST_GROUP_COLUMNS = 3
 
 
 def names_asked(request: Request) -> set[str]:
-    """The names among what the caller gave to --columns."""
+    """Return the names, but not the numbers or ranges, that the caller gave to --columns."""
     asked = request.told("columns") or ()
     return {words.plain(name) for name in asked if not re.fullmatch(r"\d+(-\d*)?", name)}
 
 
 def find_headings(table: Table, request: Request) -> tuple[int, bool]:
-    """How many rows of the sample are titles, and whether a header follows them."""
+    """Count the rows of the sample that are titles, and tell whether a header follows them."""
     rows, asked = table.sample, names_asked(request)
     most = min(len(rows) - 1, MOST_TITLES if request.skip_rows is None else 0)
     tops = [(top, rows[top], rows[top + 1 :]) for top in range(most + 1)]
@@ -47,7 +47,11 @@ def find_headings(table: Table, request: Request) -> tuple[int, bool]:
 
 
 def recurs(row: Row, body: list[Row]) -> bool:
-    """Whether a name that starts `row` is a vertex below. Joined files repeat their header."""
+    """Tell whether a name in the first two cells of `row` is in those of a row of `body`.
+
+    Such a name is a vertex, so `row` is data. An exact copy of `row` does not count, since files
+    that were joined repeat their header.
+    """
     names = {cell for cell in row.cells[:2] if cell and not is_number(cell)}
     return any(names & set(other.cells[:2]) for other in body if other.cells != row.cells)
 
@@ -66,7 +70,7 @@ def _is_title(row: Row, body: list[Row], table: Table) -> bool:
 
 
 def is_header(row: Row, body: list[Row], table: Table) -> bool:
-    """Whether `row` names the columns of `body`, by its words or by standing above numbers."""
+    """Tell whether `row` names the columns of `body`, by its words or by standing above numbers."""
     cells, body = row.cells, [other for other in body if other.cells != row.cells]
     below = {cell for other in body for cell in other.cells[:MOST_TITLES]}
     if is_number(cells[0]) or (cells[0] and recurs(row, body)):
@@ -95,17 +99,18 @@ def is_header(row: Row, body: list[Row], table: Table) -> bool:
 
 
 def shape(name: str) -> str:
-    """What the names of one series share: n1 and n12, or a and b."""
+    """Reduce a name to a pattern that others of its series share, as n1 and n12 do, or a and b."""
     return re.sub(r"\d+", "0", name) if len(name) > 1 else "a"
 
 
 def is_rising(cells: list[str] | tuple[str, ...]) -> bool:
+    """Tell whether the cells are whole numbers in strictly rising order."""
     keys = [(len(cell), cell) for cell in cells]
     return all(map(str.isdecimal, cells)) and all(a < b for a, b in itertools.pairwise(keys))
 
 
 def _numbers_the_columns(row: Row, body: list[Row], table: Table, request: Request) -> bool:
-    """Whether `row` is the header that pandas writes for columns without names."""
+    """Tell whether `row` is the header that pandas writes for columns without names."""
     width = len(row.cells)
     if not body or width < 2 or row.cells != [str(index) for index in range(width)]:
         return False
@@ -120,7 +125,7 @@ def _numbers_the_columns(row: Row, body: list[Row], table: Table, request: Reque
 
 
 def label_column(header: Row, body: list[Row], is_whole: bool) -> int | None:
-    """The column whose cells head the other columns, if this is a labelled matrix."""
+    """Find the column whose cells are also the header's names, as in a labelled matrix, or None."""
     heads = header.cells
     for column in range(min(_MOST_GROUP_COLUMNS + 1, len(heads))):
         # pandas gives the names of several label columns in a row of their own.

@@ -1,4 +1,4 @@
-"""A table of numbers, freed of its titles, header, row labels and text columns."""
+"""Taking the numbers from a table, without its header, row labels and columns of text."""
 
 import itertools
 import re
@@ -27,9 +27,12 @@ _SKIP_ROW: Words = Message("correct it, or give {--header} to skip the row")
 
 
 def read_numbers(columns: Columns) -> tuple[Numbers, Request]:
-    """The numbers, and the request with their format if the names of rows and columns tell it."""
+    """Read the chosen columns as numbers, with the labels of their rows.
+
+    The request is returned too. It gains a format if the names of the rows and columns show one.
+    """
     request, header, kept = columns.request, columns.header, sorted(columns.positions)
-    # The first of these labels the rows.
+    # Columns of labels come first, since the first ignored column names the rows.
     everything, is_kept = [*roles.label_columns(columns), *range(columns.width)], set(kept)
     ignored = [column for column in dict.fromkeys(everything) if column not in is_kept]
     if ignored and (columns.are_coordinates or ignored != [0]):
@@ -57,16 +60,20 @@ def read_numbers(columns: Columns) -> tuple[Numbers, Request]:
             request.note("read the first row and the first column as labels")
         return _arranged(numbers, names, heads, request)
     elif columns.labels is not None and names != header[-len(names) :]:
-        raise InputError("the columns are not the rows in order", "sort both alike")
+        raise InputError(
+            "the columns are not named as the rows are, in the same order", "sort both alike"
+        )
     return numbers, request
 
 
 def _parse_rows(columns: Columns, ignored: list[int], is_matrix: bool) -> tuple[Numbers, list[str]]:
-    """The numbers, and the labels of the rows. In a labelled matrix a blank is NaN."""
+    """Parse the numbers and the labels of the rows. In a labelled matrix a blank becomes NaN."""
     table, request, body = columns.table, columns.request, columns.body
     skipped, is_staircase = int(bool(columns.header)), _is_staircase(body)
     if columns.labels and body[0].cell(columns.labels) not in columns.header[columns.labels :]:
-        request.note(f"skipped line {body[0].line}, {body[0]}, as the labels' own names")
+        request.note(
+            f"skipped line {body[0].line}, {body[0]}, as the names of the columns of labels"
+        )
         skipped += 1
     # A spreadsheet leaves cells blank, and a row's last blanks are not in its cells.
     shrinks = all(len(a.cells) == len(b.cells) + 1 for a, b in itertools.pairwise(body))
@@ -103,7 +110,7 @@ def _parse_rows(columns: Columns, ignored: list[int], is_matrix: bool) -> tuple[
 
 
 def _is_staircase(rows: list[Row]) -> bool:
-    """Whether each row starts with one more blank, as a spreadsheet's upper triangle does."""
+    """Tell whether each row starts with one more blank, as a spreadsheet's upper triangle does."""
     first = rows[0].cells.count("")
     return len(rows) > 2 and all(
         row.cells.count("") == blanks and not any(row.cells[:blanks])
@@ -112,6 +119,7 @@ def _is_staircase(rows: list[Row]) -> bool:
 
 
 def _check_last_is_no_sum(numbers: Numbers, request: Request) -> None:
+    """Refuse points whose last row is the sum of the others, as a spreadsheet's total is."""
     if len(numbers.lengths) > 5 and not numbers.is_ragged and not request.told("format"):
         points = numbers.rectangle()
         is_sum = np.isfinite(points).all() and np.allclose(points[:-1].sum(0), points[-1], 1e-4, 0)
@@ -137,7 +145,10 @@ def _check_commas(table: Table, commas: list[tuple[int, str]]) -> None:
 def _arranged(
     numbers: Numbers, rows: list[str], columns: list[str], request: Request
 ) -> tuple[Numbers, Request]:
-    """`numbers` with its columns in the order of its rows and no blanks, and its request."""
+    """Put a labelled matrix's columns in the order of its rows, and fill in its blanks.
+
+    If the names do not match, the request that is returned may gain a guess at the format.
+    """
     matrix = numbers.rectangle()
     order = _order(rows, columns)
     if order is not None and request.format != "biadjacency":
@@ -151,7 +162,7 @@ def _arranged(
 
 
 def _order(rows: Sequence[str], columns: Sequence[str]) -> list[int] | None:
-    """The column of each row, allowing for how R and spreadsheets respell names."""
+    """Find the column for each row's name, or None. R and spreadsheets may have respelled it."""
     if list(rows) == list(columns):
         return list(range(len(rows)))
     for spell in (str, lambda name: re.sub(r"^x(?=\d)", "", plain(name))):
@@ -163,7 +174,10 @@ def _order(rows: Sequence[str], columns: Sequence[str]) -> list[int] | None:
 
 
 def _kind(matrix: Floats, rows: list[str], columns: list[str]) -> str | None:
-    """Rows and columns with different names may be one set of vertices, or two."""
+    """Tell the format of a matrix whose rows and columns have different names, or refuse it.
+
+    It is "biadjacency" if they are two sets of vertices, and None if they seem to be one.
+    """
     is_square = len(rows) == len(columns)
     is_graph_like = is_square and (not matrix.diagonal().any() or (matrix == matrix.T).all())
     is_stock = any(all(map(_STOCK_NAME.fullmatch, names)) for names in (rows, columns))
@@ -175,12 +189,14 @@ def _kind(matrix: Floats, rows: list[str], columns: list[str]) -> str | None:
         return "biadjacency"
     if shared and not is_stock:
         odd = next((name for name in rows + columns if name not in shared), None)
-        problem = "a name is repeated" if odd is None else f"{quoted(odd)} is not among both"
+        problem = (
+            "a name is repeated" if odd is None else f"{quoted(odd)} is not both a row and a column"
+        )
         raise InputError(
             f"the rows and the columns have different names: {problem}",
             "correct it, or complete the matrix",
         )
-    as_one = Message("{--format adjacency} if they are one, ") if is_square else ""
+    as_one = Message("{--format adjacency} if they are one set, ") if is_square else ""
     raise InputError(
         "the rows and the columns have different names",
         Message(
@@ -192,7 +208,12 @@ def _kind(matrix: Floats, rows: list[str], columns: list[str]) -> str | None:
 
 
 def _filled(matrix: Floats, is_two_mode: bool, request: Request) -> Floats:
-    """A blank is its mirror's value, or 0 in a graph where no 0 is written. Others stay NaN."""
+    """Fill in the blanks of a matrix, which are NaN, where their meaning is clear.
+
+    In a square matrix a blank on the diagonal is 0. Another takes the value across the diagonal,
+    if these are distances or only one triangle is written. In a graph that writes no 0 off the
+    diagonal, the remaining blanks are 0. Any others stay NaN.
+    """
     is_square = len(matrix) == matrix.shape[1] and not is_two_mode
     matrix = matrix.copy()
     if is_square:

@@ -1,8 +1,12 @@
-"""Which column is which: decided here for text files, workbooks and DataFrames alike."""
+"""Deciding which columns of a table are an edge's ends, its length, labels or coordinates.
+
+Text files, workbooks and DataFrames all go through these same rules.
+"""
 
 import itertools
 
 from tda_circuits.errors import InputError
+from tda_circuits.graphs.graph import counted
 from tda_circuits.graphs.tables import words
 from tda_circuits.graphs.tables.cells import as_float, is_number
 from tda_circuits.graphs.tables.columns import ARROWS, DATE, MOST_LISTED, Columns
@@ -15,12 +19,16 @@ _AS_MATRIX = Message(", or give {--two-mode} or {--one-mode}, with the {--column
 
 
 def end_columns(table: Columns) -> tuple[int, int]:
-    """The columns of an edge's two ends."""
+    """Find the columns of an edge's two ends: from --columns, their names, or else their cells."""
     if table.request.columns:
         picked = table.chosen()
         if len(picked) not in (2, 3):
             raise InputError(
-                Message("{--columns} takes an edge's two ends, and then perhaps its length"),
+                Message(
+                    "{--columns} takes an edge's two ends, and then perhaps its length, but it "
+                    "names {count}",
+                    count=counted(len(picked), "column"),
+                ),
                 Message("for coordinates, give {--threshold} and {--format points}"),
             )
         return picked[0], picked[1]
@@ -49,7 +57,11 @@ def _is_switch(table: Columns, column: int) -> bool:
 
 
 def _ends_by_content(table: Columns, possible: list[int]) -> tuple[int, int]:
-    """The first two that could be vertices, unless others share more of their cells."""
+    """Take the first two of the `possible` columns for the ends, unless others fit better.
+
+    Two ends name the same vertices, so a pair that shares more of its cells is a rival. A rival
+    that is not the clear winner makes this refuse the table.
+    """
     is_told = table.request.told("format") is not None
     if len(possible) < 2:
         is_odd = table.names and table.width > 2 and not table.has_fractions(1)
@@ -69,7 +81,7 @@ def _ends_by_content(table: Columns, possible: list[int]) -> tuple[int, int]:
     rest = [column for column in possible[2:MOST_LISTED] if table.variety(column) > 1]
     is_settled = words.name_two_kinds([table.name(a), table.name(b)])
     if table.name(a) == "id" and table.is_distinct(a) and not (is_told or table.shared(a, b)[0]):
-        raise table.ask("the id column seems to number the rows, and to be no edge's end", _ENDS)
+        raise table.ask("the id column seems to number the rows, and not to hold vertices", _ENDS)
     if not rest or is_settled or (is_numeric and is_told and not table.names):
         return a, b
 
@@ -102,6 +114,7 @@ def _ends_by_content(table: Columns, possible: list[int]) -> tuple[int, int]:
 
 
 def _possible_ends(table: Columns) -> list[int]:
+    """List the columns that could hold vertices, as fractions, dates and measures cannot."""
     possible = [
         column
         for column, cells in enumerate(table.cells)
@@ -121,7 +134,7 @@ def _possible_ends(table: Columns) -> list[int]:
 
 
 def length_column(table: Columns, ends: tuple[int, int]) -> int:
-    """The column of each pair's distance."""
+    """Find the column that holds each pair's distance or strength."""
     if len(table.request.columns or ()) == 3:
         return table.chosen()[2]
     others = [c for c in range(table.index, table.width) if c not in ends]
@@ -130,20 +143,25 @@ def length_column(table: Columns, ends: tuple[int, int]) -> int:
     if not (found or table.request.format == "sparse" or (table.request.strengths and others)):
         cures = []
         if others:
-            cures.append(Message("give {--format sparse} or {--columns A,B,LENGTH} if they are"))
-            cures.append(Message("{--strengths} if a larger weight is a closer tie"))
+            cures.append(
+                Message("give {--format sparse} or {--columns A,B,LENGTH} if a column holds them")
+            )
+            cures.append(Message("{--strengths} if a larger weight means closer"))
         if others and not any(map(table.is_text, ends)):
             cures.append(Message("{--format points} if the rows are points"))
         cure = joined(", or ", cures) if cures else ""
-        table.request.forbid_threshold("a list of edges, whose weights are not distances", cure)
+        table.request.forbid_threshold("a list of edges with no column named as distances", cure)
     found = found or [c for c in others if not table.is_text(c) and not table.is_label(c)]
     if len(found) != 1:
-        raise table.ask("no one column is sure to be the weight", _ENDS_AND_LENGTH)
+        raise table.ask("no single column is sure to be the weight", _ENDS_AND_LENGTH)
     return found[0]
 
 
 def has_two_sets(table: Columns) -> bool:
-    """Whether two columns of vertex numbers each count their own things."""
+    """Tell whether an edge's ends number two separate sets, such as users and films.
+
+    Where the names leave that open, this refuses the table or makes a note.
+    """
     ends = table.positions[:2]
     names = [table.names[column] for column in ends if table.name(column)]
     if len(names) < 2 or any(map(table.is_text, ends)) or any(map(str.isdecimal, names)):
@@ -157,13 +175,15 @@ def has_two_sets(table: Columns) -> bool:
         if has_loop or words.hint_two_kinds(names):
             raise InputError(doubt, Message("say which with {--one-mode} or {--two-mode}"))
         table.request.doubt(
-            Message("{doubt}; read them as one, which {--two-mode} would not", doubt=doubt)
+            Message(
+                "{doubt}; read them as one, and {--two-mode} would read them as two", doubt=doubt
+            )
         )
     return False
 
 
 def label_columns(table: Columns) -> list[int]:
-    """The columns of a matrix or of points that are text, or are headed as labels."""
+    """List the columns of a matrix or of points that are text, or are headed as labels."""
     text = [c for c in range(table.width) if table.height > 1 and table.is_text(c)]
     if table.labels is not None:  # A vertex may be called 'name' or 'id'.
         return [table.labels, *range(table.labels), *text]
@@ -173,7 +193,10 @@ def label_columns(table: Columns) -> list[int]:
 
 
 def coordinates(table: Columns) -> list[int]:
-    """All but the labels, classes and colours of points. Refuses where a column may be one."""
+    """List the columns of points that are coordinates, and not labels, classes or colours.
+
+    Where a column may be either, this refuses the table or makes a note.
+    """
     labels, names, kept = set(label_columns(table)), set(map(words.plain, table.names)), []
     has_colours = len(names) == table.width > 4 and any(set(c) <= names for c in words.COLOURS)
     for column, name in enumerate(map(table.name, range(table.width))):
@@ -189,17 +212,18 @@ def coordinates(table: Columns) -> list[int]:
         cure = Message(", with {--format sparse}; or give {--format points}")
         raise table.ask("the rows may be pairs with distances, not points", _ENDS_AND_LENGTH, cure)
     if doubts := _doubtful_coordinates(table, kept):
-        doubt = f"{table.shown(doubts[:1])} may be an id, a class or a colour, and no coordinate"
+        doubt = f"{table.shown(doubts[:1])} may be an id, a class or a colour, and not a coordinate"
         is_only_whole = sum(map(table.has_fractions, kept)) == len(kept) - 1 > 1
         is_id = is_only_whole and doubts[0] == 0 and table.is_distinct(0)
         if is_id or not table.table.is_array:
             raise table.ask(doubt, _COORDINATES, Message(", or take all with {--format points}"))
-        # An array seldom has such a column.
+        # An array seldom has such a column, so a note is enough.
         table.request.doubt(Message("{doubt}; {--columns} would leave it out", doubt=doubt))
     return kept
 
 
 def _doubtful_coordinates(table: Columns, kept: list[int]) -> list[int]:
+    """List the `kept` columns that may be ids, classes or colours after all."""
     if table.has_axes:
         return [c for c in kept if table.name(c) and c not in words.axes(table.names)]
     whole = [column for column in kept if not table.has_fractions(column)]
@@ -214,7 +238,7 @@ def _doubtful_coordinates(table: Columns, kept: list[int]) -> list[int]:
 
 
 def _may_be_pairs(table: Columns, kept: list[int]) -> bool:
-    """Whether two columns may name vertices, and a third give their distance."""
+    """Tell whether two columns may name vertices, and a third give their distance."""
     text = [column for column in range(table.width) if table.is_text(column)][:MOST_LISTED]
     overlaps = [table.shared(*ends)[1] for ends in itertools.combinations(text, 2)]
     others = [column for column in kept if "dist" not in table.name(column)]

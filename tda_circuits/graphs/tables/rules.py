@@ -1,8 +1,9 @@
-"""Every guess about a table, as an ordered list of rules, and then its reading by the flags.
+"""Reading a table: an ordered list of rules guesses the options, and a reader then follows them.
 
-A rule gives values to flags that the caller left out, or passes, or refuses where two readings
-fit. The readers see only the flags, so those that `inspect` prints read the table the same way.
-Which kind of matrix a block of numbers is takes all of them, and is told once they are parsed.
+Each rule returns values for options that the caller left out, or returns none, or refuses the
+table where two readings fit. The readers see only the options, so the flags that `inspect` prints
+read the table the same way. One guess is not made here: the kind of a matrix depends on all its
+numbers, so `from_numbers` tells it once they are parsed.
 """
 
 import re
@@ -32,7 +33,7 @@ _Flags = dict[str, Any]
 
 
 def _marked_names(columns: Columns, request: Request) -> _Flags:
-    """A row that starts like a comment is data if its first cell is a name in another row."""
+    """Read rows that start like comments as data, if such a start is a name in another row."""
     table, body = columns.table, columns.body[len(columns.body) > 1 :]
     below = [row for row in table.comments if row.line > (request.skip_rows or 0)]
     marked = [row for row in below if row.cells[1:] and _MARKED_NAME.match(row.cells[0])]
@@ -53,7 +54,7 @@ def _marked_names(columns: Columns, request: Request) -> _Flags:
 
 
 def _header_of_lists(columns: Columns, request: Request) -> _Flags:
-    """Rows of any length may have a header, which none of them would name again."""
+    """Guess that words above an adjacency list's numbers are a header. Refuse if in doubt."""
     first, *body = columns.table.sample
     names = {cell.strip("[](){}:") for cell in first.cells}
     if request.format != "adjlist" or request.header is not None or any(map(is_number, names)):
@@ -67,6 +68,7 @@ def _header_of_lists(columns: Columns, request: Request) -> _Flags:
 
 
 def _titles_and_header(columns: Columns, request: Request) -> _Flags:
+    """Guess how many lines are titles, and whether a header follows them."""
     if request.format in _LISTS or None not in (request.header, request.skip_rows):
         return {}
     table, rows = columns.table, columns.table.sample
@@ -85,8 +87,9 @@ def _titles_and_header(columns: Columns, request: Request) -> _Flags:
 
 
 def _edges_or_numbers(columns: Columns, request: Request) -> _Flags:
+    """Guess whether the rows are edges, or else the numbers of a matrix or of points."""
     if not columns.height:
-        raise InputError("there are no edges below the header, and no numbers")
+        raise InputError("there is no data below the header", "add the rows of data")
     if request.format is None and request.metric is None and lists_edges(columns):
         return {"format": "edges"}
     if request.strengths:
@@ -97,7 +100,10 @@ def _edges_or_numbers(columns: Columns, request: Request) -> _Flags:
 
 
 def _points_in_columns(columns: Columns, request: Request) -> _Flags:
-    """Only refuses or doubts, since a few points may well have many coordinates."""
+    """Refuse or note a wide table that may hold a point in each column.
+
+    This never guesses `transpose`, since a few points may well have many coordinates.
+    """
     height, width = len(columns.body), sum(map(is_number, columns.body[0].cells))
     is_open = request.transpose is None and not request.columns and columns.are_coordinates
     if is_open and columns.table.is_whole and 1 < height < width:
@@ -107,11 +113,12 @@ def _points_in_columns(columns: Columns, request: Request) -> _Flags:
             raise InputError(
                 doubt, Message("say whether they do with {--transpose} or {--no-transpose}")
             )
-        request.doubt(Message("{doubt}, which {--transpose} would read", doubt=doubt))
+        request.doubt(Message("{doubt}; if they do, give {--transpose}", doubt=doubt))
     return {}
 
 
 def _ends_and_weight(columns: Columns, request: Request) -> _Flags:
+    """Choose an edge list's columns: the two ends, and the weight if distances are wanted."""
     if request.format not in _PAIRS:
         return {}
     is_told = request.told("format") or request.columns or words.end_pairs(columns.names)
@@ -129,6 +136,7 @@ def _ends_and_weight(columns: Columns, request: Request) -> _Flags:
 
 
 def _columns_of_numbers(columns: Columns, request: Request) -> _Flags:
+    """Choose the columns that hold a matrix's entries or the points' coordinates."""
     if request.format in (*_PAIRS, *_LISTS):
         return {}
     if request.columns:
@@ -148,19 +156,24 @@ def _columns_of_numbers(columns: Columns, request: Request) -> _Flags:
 
 
 def _taking(picked: list[int], columns: Columns) -> _Flags:
+    """Return the options that select the `picked` columns."""
     columns.request.account.used.add("columns")
     is_all = picked == list(range(columns.index, columns.width))
     return {"positions": tuple(picked), "columns": None if is_all else columns.spelled(picked)}
 
 
 def _one_set_or_two(columns: Columns, request: Request) -> _Flags:
+    """Guess whether an edge's two ends come from separate sets of vertices."""
     if request.format not in _PAIRS or request.two_mode is not None:
         return {}
     return {"two_mode": _konect(columns) == "bip" or roles.has_two_sets(columns) or None}
 
 
 def _konect(columns: Columns) -> str | None:
-    """The word with which KONECT's files say what kind of network they hold."""
+    """Return "sym", "asym" or "bip", with which a file of the KONECT collection opens, or None.
+
+    "bip" marks a bipartite network.
+    """
     opening = " ".join(cell for row in columns.table.comments[:1] for cell in row.cells)
     found = re.match(r"%\s*(a?sym|bip)\b", opening)
     return found[1] if found else None
@@ -179,6 +192,7 @@ _RULES = (
 
 
 def read_table(table: Table, request: Request) -> Content:
+    """Guess the options that the caller left out, and hand the table to the reader for its kind."""
     if request.format not in (None, *TABLE_KINDS):
         raise InputError(f"this is a table, not {request.format}", Message("leave out {--format}"))
     if request.format == "sparse":

@@ -1,6 +1,7 @@
-"""What the cells of a table of simplices show, where no header says what they are.
+"""Telling from a table's cells alone which of them are a simplex's vertices.
 
-Each function looks at rows with no padding. It answers yes or no, or None where both readings fit.
+Each function looks at rows with no padding. One that may return None does so where both answers
+fit.
 """
 
 import itertools
@@ -156,13 +157,17 @@ def _lists_every_face(rows: Rows, values: list[int]) -> bool:
 
 
 def is_closed(rows: Rows) -> bool:
-    """Say whether every side of every simplex is in just two, as on a surface with no boundary."""
+    """Tell whether each side of a simplex lies in just two, as on a surface with no boundary."""
     sides = Counter(frozenset(row) - {vertex} for row in rows for vertex in row)
     return set(sides.values()) == {2}
 
 
 def changes_no_hole(row: list[str], rows: Rows) -> bool:
-    """Say whether adding a simplex surely changes no hole, as what it meets is a cone."""
+    """Tell whether adding the simplex `row` to `rows` is sure to change no hole.
+
+    That is so if the largest faces that it shares with them have a vertex in common, since those
+    faces then form a cone, which has no holes.
+    """
     met = {frozenset(row).intersection(other) for other in rows} - {frozenset()}
     largest = [face for face in met if not any(face < other for other in met)]
     return bool(largest and frozenset.intersection(*largest))

@@ -1,4 +1,4 @@
-"""What stands above a table of simplices: titles, a line of counts, and a header."""
+"""Finding what stands above a table of simplices: titles, a line of counts, and a header."""
 
 import itertools
 
@@ -34,7 +34,7 @@ def _is_numbered(rows: list[Row]) -> bool:
 
 
 def _worded_titles(rows: list[Row], table: Table, request: Request) -> int:
-    """Count the lines of words above the last that could be a header."""
+    """Count the lines of words at the top, less the last of them if that could be a header."""
     top = rows[:_MOST_TITLES][: len(rows) - 1]
     for place, row in enumerate(top):
         is_asked = (asked := names_asked(request)) and asked <= set(map(words.plain, row.cells))
@@ -82,7 +82,10 @@ def _names_columns(row: Row, body: list[Row]) -> bool:
 
 
 def _lines_of_counts(rows: list[Row], request: Request) -> int:
-    """Count the lines that give the number of simplices or of vertices, or Perseus's settings."""
+    """Count the first lines that give the number of simplices or of vertices, and no simplex.
+
+    The settings that open an input of the program Perseus count as such lines too.
+    """
     if len(rows) < 3 or not _is_numbered(rows):
         return int(len(rows) > 2 and rows[0].cells == [str(len(rows) - 1)])
     if (

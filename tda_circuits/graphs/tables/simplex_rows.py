@@ -1,4 +1,4 @@
-"""A table with one simplex a row: its titles, its header, and which cells are vertices.
+"""Reading a table with one simplex in each row, and choosing which of its cells are vertices.
 
 As for other tables, each guess is the value of a flag, and two readings that fit are refused.
 """
@@ -54,7 +54,7 @@ def read_simplices(table: Table, request: Request) -> Complex:
     if len(body) > 1 and words.TOTAL.fullmatch(body[-1].cells[0]):
         request.doubt(f"skipped line {body[-1].line}, {body.pop()}, as a summary")
     if not body:
-        raise InputError("there are no simplices below the header")
+        raise InputError("there are no simplices below the header", "add a row for each")
     body = [_spread(row, table) for row in body]
     width = max(len(row.cells) for row in body)
     if header and width == len(header) + 1 and len({row.cells[0] for row in body}) == len(body):
@@ -120,6 +120,7 @@ def _with_lists_opened(rows: list[list[str]]) -> list[list[str]]:
 def _vertex_columns(
     header: list[str], body: list[Row], table: Table, value_column: int | None, request: Request
 ) -> list[int]:
+    """Choose the columns of vertices: from --columns, their names, or else their cells."""
     width, index = max(len(row.cells) for row in body), table.index_columns
     if request.columns:
         count = max(width, len(header)) - index
@@ -137,7 +138,7 @@ def _vertex_columns(
         shown = (
             quoted(header[c]) if header[c:] and header[c] else str(c + 1 - index) for c in left_out
         )
-        request.note(f"left out column {', '.join(shown)}, as no vertices")
+        request.note(f"left out column {', '.join(shown)}, as not holding vertices")
         is_open = columns == list(range(columns[0], width))
         numbers = [str(column + 1 - index) for column in columns]
         request.guess(columns=(f"{numbers[0]}-",) if is_open else tuple(numbers))
@@ -145,6 +146,7 @@ def _vertex_columns(
 
 
 def _asking(header: list[str], body: list[Row], index: int) -> Message:
+    """Make the cure that asks for --columns, and lists the columns to choose from."""
     row = header or max((each.cells for each in body), key=len)
     listed = ", ".join(f"{c + 1} {quoted(cell)}" for c, cell in enumerate(row[index:][:12]))
     return Message("give {--columns} for the vertices, from {listed}", listed=listed)
@@ -238,6 +240,10 @@ def _by_content(columns: list[int], body: list[Row]) -> list[int]:
 def _ends_with_value(
     rows: list[list[str]], body: list[Row], is_named: bool, request: Request
 ) -> bool:
+    """Tell whether each row ends with the value at which it appears, or refuse if unclear.
+
+    `is_named` says that a header or --columns has named the columns.
+    """
     if request.filtration is not None:
         return request.filtration
     if not (bare := _bare(rows)):

@@ -21,7 +21,7 @@ def _is_plain_number(dtype: Any) -> bool:
 
 
 class ArrayTable(Table):
-    """An array of numbers, or the base of a `FrameTable`."""
+    """An array of numbers as a `Table`. Its rows are written out as text only when asked for."""
 
     is_array = True
 

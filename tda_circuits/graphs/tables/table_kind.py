@@ -16,6 +16,7 @@ _WIDEST_EDGE_ROW = 4
 
 
 def lists_edges(table: Columns) -> bool:
+    """Tell whether a table's rows are edges, and not those of a matrix or of points."""
     request = table.request
     picked = table.chosen() if request.columns else list(range(table.width))
     if request.columns and len(picked) > 3 and request.two_mode is not None:
@@ -37,7 +38,10 @@ def lists_edges(table: Columns) -> bool:
 
 
 def _is_symmetric(table: Columns) -> bool:
-    """Say whether the numbers under a header are a symmetric matrix, whatever it says."""
+    """Tell whether the numbers under a header are a symmetric matrix.
+
+    The header's words matter only for three columns, where names of an edge's ends overrule this.
+    """
     size = min(len(table.body), table.width)
     is_square = len(table.body) == table.width or (size < table.width and not table.table.is_whole)
     if not (table.header and is_square) or size < 3:
@@ -90,7 +94,7 @@ def _series_columns(names: list[str]) -> list[int]:
 
 
 def _names_pairs(table: Columns, picked: list[int]) -> bool:
-    """Whether the names show that rows which could be points are pairs of vertices."""
+    """Tell whether the names show that rows which could be points are pairs of vertices."""
     names = [table.name(column) for column in picked]
     others = [place for place, name in enumerate(names) if "dist" not in name]
     has_length = "length" in names or len(others) < len(names)
@@ -106,6 +110,7 @@ def _are_binary(rows: list[list[str]]) -> bool:
 
 
 def _is_matrix(table: Columns) -> bool:
+    """Tell by its shape and its cells whether a table is a matrix, or refuse if unclear."""
     header, rows = table.header, [row.cells for row in table.body]
     names_ends = len(header) <= _WIDEST_EDGE_ROW and words.end_pairs(header)
     if names_ends or words.name_two_vertices(header):

@@ -1,9 +1,10 @@
-"""What the name of a column says of it."""
+"""Telling from the names in a header what the columns hold."""
 
 import itertools
 import re
 from collections.abc import Sequence
 
+# The words that name an edge's first end, and those that name its second.
 _SIDES = (
     "source|src|from|start|origin|orig|sender|tail|parent|ego|subject|bait|citing|regulator|"
     "departure|winner|home",
@@ -25,6 +26,7 @@ _MEASURE = re.compile(
     r"|t|w|lat|lon|lng|day|count|value|rating|length|cost|sign|relation|predicate|interaction"
     r"|goals|pts|points|rank|age"
 )
+# The two sides of a bipartite network: those who choose, and what they choose.
 _KINDS = (
     re.compile(r"(user|customer|actor|author|person|student|order|invoice|basket|playlist)(id)?"),
     re.compile(r"(item|movie|film|product|paper|book|event|group|course|artist|track|tag)(id)?"),
@@ -64,11 +66,12 @@ TOTAL = re.compile(r"(grand |column |row )?(totals?|sum|mean|average):?", re.I)
 
 
 def plain(name: str) -> str:
+    """Reduce a name to lower-case letters and digits, which is how most patterns here match it."""
     return re.sub(r"[\W_]", "", name.lower())
 
 
 def series_of(name: str) -> str | None:
-    """Give what a name shares with the others of a series, as v1 does with v2, if it is in one."""
+    """Return the pattern that a name shares with others of a series, as v1 with v2, or None."""
     name = name.strip().lower()
     if re.fullmatch(r"[a-z]", name):
         return LETTERS
@@ -77,11 +80,12 @@ def series_of(name: str) -> str | None:
 
 
 def is_measure(name: str) -> bool:
+    """Tell whether a name is that of something measured, such as a weight, and so of no vertex."""
     return _MEASURE.fullmatch(plain(name)) is not None
 
 
 def name_two_vertices(header: Sequence[str]) -> bool:
-    """Whether the first two names, and not the third, are such as node1 and node2."""
+    """Tell whether the first two names, and not the third, are such as node1 and node2."""
     names = [plain(name) for name in header[:3]]
     if names[:2] in (["u", "v"], ["i", "j"], ["v1", "v2"]):
         return names[2:] != ["v3"]
@@ -90,24 +94,25 @@ def name_two_vertices(header: Sequence[str]) -> bool:
 
 
 def name_two_kinds(names: Sequence[str]) -> bool:
-    """Whether two columns number different things, as users and films."""
+    """Tell whether two columns number different things, as users and films."""
     orders = itertools.permutations(map(plain, names), 2)
     return any(all(map(re.fullmatch, _KINDS, order)) for order in orders)
 
 
 def name_one_kind(names: Sequence[str]) -> bool:
-    """Whether two columns number the same things, as employees and their managers."""
+    """Tell whether two columns number the same things, as employees and their managers."""
     first, second = sorted((_FILLER.sub("", plain(name)) for name in names), key=len)
     return first in second or bool(end_pairs(names) or _ROLE.search(f"{first} {second}"))
 
 
 def hint_two_kinds(names: Sequence[str]) -> bool:
+    """Tell whether two names suggest different things, without being proof of that."""
     is_known = any(kind.fullmatch(plain(name)) for kind in _KINDS for name in names)
     return is_known or all(_KEY.fullmatch(plain(name)) for name in names)
 
 
 def axes(header: Sequence[str]) -> list[int]:
-    """The columns whose names make them coordinates, if there are two such."""
+    """List the columns that are named as coordinates, if they include a pair such as x and y."""
     names = [plain(name) for name in header[:100]]
     for patterns in _AXES:
         found = [[c for c, name in enumerate(names) if re.fullmatch(p, name)] for p in patterns]
@@ -117,15 +122,16 @@ def axes(header: Sequence[str]) -> list[int]:
 
 
 def end_pairs(header: Sequence[str], *, surely: bool = False) -> list[tuple[int, int]]:
-    """The likeliest pairs of columns whose names differ only as an edge's two ends do.
+    """List the likeliest pairs of columns that are named as an edge's ends, such as from and to.
 
-    With `surely`, only names that are unlikely to be vertices or coordinates themselves.
+    With `surely`, it leaves out names such as a and b or x1 and x2, which could be vertices or
+    coordinates themselves.
     """
     names = [plain(name) for name in header[:100]]
     ranked: dict[tuple[int, int], int] = {}
     for (i, stem), (j, other) in itertools.product(*(_stems(names, side) for side in _SIDES)):
         if stem == other and i != j and not is_measure(stem):
-            # Beside other ends, these two are times or places along a chromosome.
+            # The lowest rank wins. Beside other ends, start and end are times or positions.
             ranked[i, j] = 3 if names[i] == "start" or names[j] == "end" else 0 if not stem else 2
     for first, second in _MARKS:
         thirds = {stem for _, stem in _stems(names, _THIRD_MARK.get(first, "-"))}
@@ -138,7 +144,7 @@ def end_pairs(header: Sequence[str], *, surely: bool = False) -> list[tuple[int,
 
 
 def _stems(names: list[str], words: str) -> list[tuple[int, str]]:
-    """What is left of each name that starts or ends with one of the words."""
+    """List each name that starts or ends with one of the words, by its column and its remainder."""
     return [
         (index, _FILLER.sub("", stem))
         for index, name in enumerate(names)

@@ -293,7 +293,7 @@ def test_one_of_several_complexes_is_chosen_by_its_name(read):
         ("0.5 1.5 / 2.5 3.5", "line 1: '0.5' is no vertex number"),
         ("v1,v2,v3", "line 1: .*a header with no rows"),
         ("[[1,2], / [2,3]", "line 1: '\\[' is never closed"),
-        ("[[1,2], / [2,3}]", "line 2: '}' closes no such bracket"),
+        ("[[1,2], / [2,3}]", "line 2: '}' matches no open bracket"),
         ("[[1,2], / ..., / [2,3]]", "line 2: '...' stands for simplices"),
         ("[[[1,2],[2,3]], [[1,2],[3,4]]]", "may each be a complex"),
         ('{"incidences": [{"edge": 0}]}', "incidence 1 lacks"),
@@ -334,3 +334,8 @@ def test_a_list_that_holds_itself_is_refused():
         as_graph(loop, format="complex")
     with refused(LimitError, "--max-simplices"):
         barcode([(list(range(2000)), 0.5)], 2, format="complex")
+
+
+def test_several_complexes_in_one_file_are_counted_and_named(read):
+    with refused(InputError, r"holds 2 complexes \('p', 'q'\); choose one with --part"):
+        read('{"p": [[0, 1], [1, 2]], "q": [[0, 1], [2, 3]]}', format="complex")

@@ -126,7 +126,7 @@ def test_names_that_differ_in_case_only_are_remarked_on(read):
         ("Chief,Deputy / ann,bo / bo,cy / cy,ann", "line 1: .*--header.*--no-header"),
         ("4 5 / 1 2 / 2 3 / 3 4 / 4 1 / 1 3", "line 1: .*count of vertices.*--header"),
         ("0 2 1 / 3 0 1 / 1 2 0", "--format edges or --format adjacency"),
-        ("source,target", "no edges below the header"),
+        ("source,target", "no data below the header"),
         ("# nothing", "no data"),
         ('{"nodes": []}', "looks like JSON"),
         ("graph G { / a -- b / }", "looks like Graphviz"),
@@ -151,5 +151,23 @@ def test_flags_settle_what_is_ambiguous(read):
 
 
 def test_weights_are_never_taken_for_distances(read):
-    with refused(InputError, "weights are not distances"):
+    with refused(InputError, "no column named as distances"):
         read("source,target,weight / 1,2,0.5 / 2,3,0.1", threshold=0.3)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "edges"),
+    [
+        ("0,1 / 0,1", {}, [[0, 1]]),
+        ("0,1 / 0,1 / 1,2 / # the end", {}, [[0, 1], [1, 2]]),
+        ("0,1,2 / 0,1,2 / 1,2,1 / 0,2,5", {"columns": "1,2"}, [[0, 1], [0, 2], [1, 2]]),
+        ("0,1,2 / 0,1,2 / 1,2,1 / 2,3,5", {"format": "sparse", "threshold": 2}, [[0, 1], [1, 2]]),
+    ],
+)
+def test_an_edge_that_equals_a_header_of_numbers_is_kept(read, text, options, edges):
+    assert read(text, header=True, **options).edges.tolist() == edges
+
+
+def test_a_refused_strength_is_shown_with_its_own_sign(read):
+    with refused(InputError, "from 'a' to 'b' is inf, but"):
+        read("a,b,inf / b,c,1", strengths=True, threshold=1)

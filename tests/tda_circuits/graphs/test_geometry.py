@@ -145,7 +145,7 @@ DISTANCES = {"threshold": 1, "format": "distances"}
         ("0 0 / 1 1", {"threshold": float("nan")}, "finite"),
         ("0 3 5 / 3 0 4 / 5 4 0", {}, "--format distances"),
         ("3 / 5 4 / 4 5 3", {}, "triangle of distances"),
-        ("0 1 0 1 / 1 0 1 0 / 0 1 0 1", {}, "no whole adjacency matrix"),
+        ("0 1 0 1 / 1 0 1 0 / 0 1 0 1", {}, "cannot be a whole adjacency matrix"),
         ("0 1 0 1 / 1 0 1 0 / 0 1 0 1 / 1 0", {}, "line 4: 2 numbers"),
         (",a,b,c,d / a,0,1,0,1 / b,1,0,?,0 / c,0,1,0,1 / d,1,0,1,0", {}, "line 3: '\\?'"),
     ],

@@ -131,7 +131,7 @@ def _cut_solids(name: str, solids: Integers) -> Iterator[Integers]:
 
 
 def _proper(block: Integers) -> Iterator[Integers]:
-    """Yield the simplices, with each that repeats a corner as the smaller simplex that it is."""
+    """Yield the simplices by size. One that repeats a corner becomes a smaller simplex."""
     rising = np.sort(block, axis=1)
     is_new = np.diff(rising, axis=1, prepend=-1) != 0
     sizes = is_new.sum(axis=1)
@@ -140,10 +140,11 @@ def _proper(block: Integers) -> Iterator[Integers]:
 
 
 def _cut_polygons(polygons: list[Integers], n: int, may_add: bool) -> tuple[list[Integers], int]:
-    """Cut polygons into triangles, and count the vertices that this adds.
+    """Cut polygons into triangles, and count the vertices that this adds to the mesh's `n`.
 
-    A diagonal that is also an edge or another's diagonal would glue two cells where the mesh does
-    not. Such a polygon gets vertices of its own inside it.
+    A polygon is cut along its diagonals. But a diagonal that is also an edge, or another polygon's
+    diagonal, would glue two cells where the mesh does not. If `may_add`, such a polygon is filled
+    with the help of new vertices inside it.
     """
     simplices = [block for block in polygons if block.shape[1] <= 3]
     large = [_distinct_polygons(block) for block in polygons if block.shape[1] > 3]

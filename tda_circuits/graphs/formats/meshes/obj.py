@@ -1,4 +1,4 @@
-"""Wavefront OBJ."""
+"""Meshes in Wavefront's OBJ format."""
 
 import itertools
 from array import array
@@ -35,7 +35,7 @@ def read_obj(text: str, request: Request) -> Mesh:
         elif keyword in ("surf", "curv"):
             raise at_line(number, "free-form surfaces are not read", "export the mesh as polygons")
     if polygons and furthest[0] >= (count := len(coordinates) // 3):
-        cause = f"the face names the vertex {furthest[0] + 1}, and there are {count:,}"
+        cause = f"the face names the vertex {furthest[0] + 1}, and there are {count:,} vertices"
         raise at_line(furthest[1], cause, "correct it")
     return Mesh(np.asarray(coordinates).reshape(-1, 3), by_size(polygons), first=1)
 

@@ -1,4 +1,4 @@
-"""OFF, as text or binary."""
+"""Meshes in the OFF format, as text or binary."""
 
 import itertools
 import re
@@ -59,13 +59,13 @@ def read_off(text: str, request: Request) -> Mesh:
 
 
 def _cells(words: list[str]) -> list[str]:
-    """A comma divides cells, unless it is a decimal one between spaces."""
+    """Drop a line's remark, and split it at spaces and at any commas that are not decimal."""
     line = " ".join(words).partition("#")[0].strip()
     return line.replace(",", " ").split() if ", " in line or " " not in line else line.split()
 
 
 def _ends_with_colours(points: Floats, dimension: int) -> bool:
-    """Say whether three or four bytes follow each point, which a coordinate would seldom be."""
+    """Tell whether each point ends with three or four whole numbers up to 255, as a colour does."""
     place, rest = points[:, :dimension], points[:, dimension:]
     are_bytes = rest.shape[1] in (3, 4) and np.isin(rest, np.arange(256)).all()
     return bool(are_bytes and ((place % 1).any() or rest.max() > 10 * np.abs(place).max()))

@@ -1,4 +1,4 @@
-"""PLY, as text or binary."""
+"""Meshes in the PLY format, as text or binary."""
 
 import re
 from collections.abc import Iterator
@@ -38,6 +38,8 @@ class _Property(NamedTuple):
 
 
 class _Element(NamedTuple):
+    """One kind of item that the header declares, such as vertex or face, and how many follow."""
+
     name: str
     items: int
     properties: list[_Property]
@@ -85,7 +87,7 @@ def _as_doubles(body: bytes, header_lines: int) -> bytes:
 def _elements(header: str, byte_order: str | None) -> list[_Element]:
     def kind_of(word: str, line: int) -> np.dtype[Any]:
         if word not in _TYPES:
-            raise at_line(line, f"{quoted(word)} is no type of PLY", "correct it")
+            raise at_line(line, f"{quoted(word)} is not a type that PLY has", "correct it")
         return np.dtype(np.float64 if byte_order is None else byte_order + _TYPES[word])
 
     elements: list[_Element] = []
@@ -179,12 +181,17 @@ def _whole(numbers: NDArray[Any]) -> NDArray[np.int64]:
         numbers.dtype.kind == "f"
         and not ((abs(numbers) < 2**62) & (numbers == np.rint(numbers))).all()
     ):
-        raise InputError("a face's vertex is no whole number", "correct the counts in the header")
+        raise InputError(
+            "a face's vertex is not a whole number", "correct the counts in the header"
+        )
     return numbers.astype(np.int64)
 
 
 def _strips(numbers: list[int]) -> Iterator[list[int]]:
-    """Yield each three numbers in a row. -1 ends a strip, and a repeat only joins two."""
+    """Yield the triangles of strips: each three consecutive numbers, if they all differ.
+
+    A -1 ends a strip, and a repeated number only links one strip to the next.
+    """
     for at in range(len(numbers) - 2):
         if -1 not in (corners := numbers[at : at + 3]) and len(set(corners)) == 3:
             yield corners

@@ -1,4 +1,7 @@
-"""STL, as text or binary. Each triangle lists its own corners, so equal ones are one vertex."""
+"""Meshes in the STL format, as text or binary.
+
+Each triangle lists the coordinates of its own corners, so equal corners are taken as one vertex.
+"""
 
 import re
 
@@ -15,7 +18,7 @@ _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("colour",
 
 
 def is_binary_stl(content: bytes, extension: str) -> bool:
-    """Tell by the size, since a binary file may start with "solid" as a text does."""
+    """Tell binary STL by its size or its zero bytes, as it may start with "solid" like text."""
     size = _HEADER + _RECORD.itemsize * int.from_bytes(content[80:_HEADER], "little")
     if len(content) == size > _HEADER:
         return True
@@ -59,7 +62,7 @@ def read_stl(text: str, request: Request) -> Mesh:
 
 
 def _welded(corners: Floats) -> Mesh:
-    """Number the different corners in their order of appearance."""
+    """Merge equal corners into vertices, which are numbered in their order of appearance."""
     _, firsts, places = np.unique(as_bytes(corners), return_index=True, return_inverse=True)
     number = np.argsort(np.argsort(firsts))
     return Mesh(corners[np.sort(firsts)], [number[places].reshape(-1, 3)])

@@ -18,7 +18,7 @@ from tda_circuits.processes import Allowance, Child, ChildStopped
 from tda_circuits.wording import Message
 
 # Each is matched against the start of a file, and gives the extension by which meshio knows it.
-# Comments are never given back, as the ways to share a run of them out grow exponentially.
+# Comments are matched possessively, as backtracking through many would take exponential time.
 _OPENINGS = {
     rb"\s*(#.*\s+)*+MeshVersionFormatted\s": ".mesh",
     rb"\s*\$(MeshFormat|Comments)\s": ".msh",
@@ -33,7 +33,7 @@ _CORNERS = {"line": 2, "triangle": 3, "quad": 4} | {
     name: 1 + max(map(max, sides)) for name, sides in SOLIDS.items()
 }
 _PARTS_OF_TETGEN = (".node", ".ele")
-_BYTES_A_BYTE = 4
+_BYTES_A_BYTE = 4  # meshio's memory, for each byte of input that the limits allow
 
 
 def volume_extension(content: bytes, extension: str) -> str | None:
@@ -79,7 +79,7 @@ def read_with_meshio(content: bytes, name: str, extension: str, request: Request
 def _beside(path: Path, extension: str, request: Request) -> bytes:
     if not path.with_suffix(extension).is_file():
         raise InputError(
-            f"TetGen's mesh needs a file {extension} of the same name", "put it beside"
+            f"TetGen's mesh needs a file {extension} of the same name", "put it in the same folder"
         )
     return read_bytes(path.with_suffix(extension), request.limits)
 
@@ -90,7 +90,7 @@ def _cells_of(files: Mapping[str, bytes], extension: str, folder: str) -> tuple[
 
     if extension not in meshio.extension_to_filetypes:
         raise InputError(
-            "this is no mesh that is known by its content or its extension",
+            "neither the content nor the extension shows a known format of mesh",
             Message("give it its usual extension, or give {--format complex} for a list of faces"),
         )
     for part, content in files.items():
