@@ -17,7 +17,23 @@ from tda_circuits.sweeps.running import run_sweep
 
 
 class SweepKeywords(OptionKeywords, total=False):
-    """The keywords that `sweep` prints by or holds fixed. A row records the fixed ones given."""
+    """The further keywords of `sweep`, with their types. Each may be left out.
+
+    `table` and `show` choose a table to print. Every other keyword fixes an option for all the
+    points of the sweep. The options of the compiler are inherited from `OptionKeywords`. Those of
+    reading, from `format` to `metric`, and of the physical cost, from `physical` to `factories`,
+    are described under Options in `sweep`.
+
+    Attributes:
+        table: A .tex or .md file for a table to print.
+        show: The columns of that table, as a list or with commas between them.
+        dim: The homology dimension, or a formula in a varied name, such as "k-1".
+        until: A second threshold or a second graph, for a persistent Betti number.
+        limits: The sizes past which reading and classical work are refused.
+        compare: Whether to add the physical cost and the classical methods' times to each row.
+        time_budget: The seconds for the classical methods at each point. It implies `compare`.
+        forecast: Whether to predict each point's cost in place of counting it.
+    """
 
     table: str | Path | None
     show: str | Sequence[str] | None

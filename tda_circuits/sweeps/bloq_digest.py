@@ -1,4 +1,4 @@
-"""A digest of a bloq's gates, which no name, label or field of a stage changes."""
+"""A hash of a bloq's gates, for a sweep's keys. Renaming a stage or its fields leaves it alone."""
 
 import functools
 import hashlib
@@ -21,12 +21,12 @@ _LEAF_NAMES: dict[Bloq, str] = {
     **{leaves.UNAND: "unand", leaves.ALLOCATE: "allocate", leaves.FREE: "free"},
     leaves.DISCARD: "discard",
 }
-# What a preparation states of itself. The plan rests on these as it does on the gates.
+# A preparation states these probabilities, and the counts depend on them as well as on its gates.
 _STATED = ("clique_probability", "log_candidates")
 
 
 def bloq_digest(bloq: Bloq) -> str:
-    """Digest a bloq's registers, its gates, and the probabilities that it states."""
+    """Hash a bloq's registers, its gates, and the probabilities that it states."""
 
     @functools.cache
     def gates(part: Bloq) -> str:
@@ -36,7 +36,7 @@ def bloq_digest(bloq: Bloq) -> str:
             with suppress(ValueError):
                 ops = ops_of(part if isinstance(part, Stage) else Lowered(part))
                 return _hashed([[gates(gate), list(map(int, wires))] for gate, wires in ops])
-        # What has no such gates, as a rotation has none, is known by what it is made from.
+        # A bloq that cannot be listed as gates, such as a rotation, is known by its fields.
         if isinstance(part, Stage):
             return _hashed([gates(each) for each in _fields(part) if isinstance(each, Bloq)])
         return _hashed([type(part).__name__, plain(_fields(part))])

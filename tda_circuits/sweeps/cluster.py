@@ -16,10 +16,11 @@ _of_thread = threading.local()
 
 
 class Cluster(Executor):
-    """Runs each call on a Dask worker, in a process that makes no other call meanwhile.
+    """An executor that runs each call on a Dask worker, in a process that does nothing else.
 
-    Dask's own executor will not do. Its future never ends if a finished result is lost and cannot
-    be computed again. And a worker's threads share one CPU clock, by which the limits are kept.
+    Dask's own executor will not do, for two reasons. Its future never ends if a finished result is
+    lost and cannot be computed again. And a worker's threads share one CPU clock, so their calls
+    would spend each other's time limits.
 
     Args:
         client: A `distributed.Client`.
@@ -39,7 +40,7 @@ class Cluster(Executor):
         """Queue a call. Once its future has ended, the cluster forgets it."""
         from distributed.protocol.pickle import dumps
 
-        # Dask's pickle holds a class from a notebook, which the worker's child could not import.
+        # Dask's pickler includes a class from a notebook, which a worker's child cannot import.
         job = dumps(partial(call, *arguments, **keywords))
         remote = self._client.submit(_run_on_worker, job, **self._placing)
         future: Future = Future()

@@ -7,7 +7,7 @@ from typing import Any
 
 Row = dict[str, Any]
 
-# A version of the file only adds columns.
+# Each fixed column, with the function that parses its cells. A new format only adds columns.
 COLUMNS: dict[str, Callable[[str], Any]] = {
     "input": str,
     "dim": int,
@@ -67,7 +67,7 @@ def stage_cells(stages: Mapping[str, object]) -> Row:
 
 
 def varied_column(name: str) -> str:
-    """Name the column of a varied name, so that it is no result's and no other varied name's."""
+    """Name the column of a varied name. It gets a prefix if another column could have that name."""
     is_taken = name in COLUMNS or stage_of(name) or name.startswith(_VARIED)
     return _VARIED + name if is_taken else name
 

@@ -1,4 +1,4 @@
-"""The points of a sweep."""
+"""The points of a sweep. A point is one combination of the varied values, and gives one row."""
 
 import inspect
 import itertools
@@ -45,7 +45,7 @@ class Point:
 
 
 def name_of(source: Any) -> Any:
-    """Name a path, a function or an object for a row. A number stands for itself."""
+    """Name a path, a function or an object for a row. A text or a number stands for itself."""
     if isinstance(source, os.PathLike):
         return os.fspath(source)
     if isinstance(source := _native(source), str | int | float | None):
@@ -54,6 +54,7 @@ def name_of(source: Any) -> Any:
 
 
 def _shown(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Replace the values that may be objects, such as bloqs, by their names for a row."""
     objects = ("until", "preparation", "clique_test")
     return {name: name_of(value) if name in objects else value for name, value in values.items()}
 
@@ -70,6 +71,7 @@ def parse_variable(text: str) -> tuple[str, list[Any]]:
 
 
 def _values(item: str) -> list[Any]:
+    """Expand one item of VALUES, which is a word, a number or a range."""
     try:
         numbers = [Decimal(part) for part in item.split(":")]
     except InvalidOperation:
@@ -92,11 +94,13 @@ def _values(item: str) -> list[Any]:
 
 def _check_count(count: int) -> None:
     if count > MOST_POINTS:
-        raise LimitError(f"The sweep passes the limit of {MOST_POINTS:,} points", "take fewer.")
+        raise LimitError(
+            f"The sweep passes the limit of {MOST_POINTS:,} points", "vary fewer values."
+        )
 
 
 def _placeholders(source: Any, vary: Iterable[str]) -> list[str]:
-    """The names that a function takes, or that stand as `{name}` in a family or a path."""
+    """List the varied names that a function takes, or each `{name}` in a family or a path."""
     if callable(source):
         return _arguments_of(source, vary)
     is_template = isinstance(source, str | os.PathLike) and not os.path.isfile(source)
@@ -104,12 +108,12 @@ def _placeholders(source: Any, vary: Iterable[str]) -> list[str]:
 
 
 def axes_of(source: Any, vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
-    """Check the varied names, and list the values of each under the name's own spelling."""
+    """Check the varied names, and list the values of each under its standard spelling."""
     placeholders = _placeholders(source, vary)
     axes = dict(_axis(_spelled(name, placeholders), values) for name, values in vary.items())
     if unset := set(placeholders) - axes.keys():
         raise InputError(
-            f"The input has {{{min(unset)}}}",
+            f"The input has {{{min(unset)}}}, which is given no values",
             Message("add {--vary} {name}=VALUES.", name=min(unset)),
         )
     if not axes or not all(axes.values()):
@@ -121,10 +125,14 @@ def axes_of(source: Any, vary: Mapping[str, Iterable[Any]]) -> dict[str, list[An
 
 
 def points(source: Any, axes: Mapping[str, Sequence[Any]], fixed: Mapping[str, Any]) -> list[Point]:
-    """List each combination of the varied values. They fill a `{name}`, or go to a function."""
+    """List a point for each combination of the varied values.
+
+    The values fill each `{name}` in `source`, or are passed to it if it is a function.
+    """
     source = os.fspath(source) if isinstance(source, os.PathLike) else source
     placeholders = _placeholders(source, axes)
-    # A function keeps its arguments but `dim` to itself, as does a text the names new since 0.1.
+    # These names go to the source alone, and set no option: a function's arguments other than
+    # `dim`, and any `{name}` in a text that became an option only after release 0.1.
     own = set(placeholders) - {"dim"} if callable(source) else set(placeholders) & {*SWEEP_NAMES}
     found, keys = [], Keys()
     for values in itertools.product(*axes.values()):
@@ -134,7 +142,8 @@ def points(source: Any, axes: Mapping[str, Sequence[Any]], fixed: Mapping[str, A
         arguments["dim"] = _dimension(arguments.get("dim"), variables)
         if "-" in (name_of(filled), name_of(arguments.get("until"))):
             raise InputError(
-                "A sweep reads its input for every point", "save stdin to a file first."
+                "A sweep reads its input for every point, and stdin can be read only once",
+                "save stdin to a file first.",
             )
         name = name_of(source if callable(source) and not isinstance(filled, str) else filled)
         given = given_options(arguments)
@@ -164,7 +173,7 @@ def check_fixed_options(fixed: Mapping[str, Any], vary: Mapping[str, Iterable[An
 
 
 def _arguments_of(function: Callable[..., Any], vary: Iterable[str]) -> list[str]:
-    """The varied names that the function takes."""
+    """List the varied names to pass to the function, and check that it can be called with them."""
     signature = inspect.signature(function)
     names = [n for n in vary if n in signature.parameters or _underscored(n) not in SETTINGS]
     try:
@@ -172,13 +181,16 @@ def _arguments_of(function: Callable[..., Any], vary: Iterable[str]) -> list[str
     except TypeError as error:
         raise InputError(
             f"Cannot call {name_of(function)} with the varied names ({error})",
-            "vary its arguments.",
+            "vary each argument that it needs, under the name that it has there.",
         ) from None
     return names
 
 
 def _filled(source: Any, values: Mapping[str, Any]) -> Any:
-    """One point's input. A function is called now, so that a point is known by what it returns."""
+    """Make one point's input, or return the exception that the user's function raised.
+
+    The function is called before any point is counted, since the key depends on what it returns.
+    """
     if callable(source):
         try:
             return source(**values)
@@ -190,7 +202,7 @@ def _filled(source: Any, values: Mapping[str, Any]) -> Any:
 
 
 def _axis(name: str, values: Iterable[Any]) -> tuple[str, list[Any]]:
-    """A variable, with its values as Python's own, each once."""
+    """Return a varied name with its values, each once and as a plain Python value."""
     once: dict[Hashable, Any] = {}
     for value in map(_native, values):
         if name in _SWITCHES:
@@ -204,7 +216,7 @@ def _axis(name: str, values: Iterable[Any]) -> tuple[str, list[Any]]:
 
 
 def _native(value: Any) -> Any:
-    """NumPy's numbers as Python's."""
+    """Convert a NumPy number to Python's, and leave any other value alone."""
     return value.item() if hasattr(value, "item") and getattr(value, "size", 1) == 1 else value
 
 
@@ -222,6 +234,7 @@ _OPTION_OF = {
 
 
 def _spelled(name: str, placeholders: list[str]) -> str:
+    """Return the standard spelling of a varied name, and refuse one that cannot be varied."""
     if (spelled := _underscored(name)) in (*placeholders, *SETTINGS):
         return spelled
     if spelled in _OPTION_OF:
@@ -234,7 +247,7 @@ def _spelled(name: str, placeholders: list[str]) -> str:
 
 
 def _dimension(dim: Any, variables: Mapping[str, Any]) -> Any:
-    """A number, or a text such as k-1 or 2k-1 in one of the variables."""
+    """Work out a point's dimension from a number, or from a formula such as k-1 or 2k-1."""
     if dim is None:
         raise InputError(
             "The dimension is missing", Message("give {--dim}, or {--vary} dim=VALUES.")

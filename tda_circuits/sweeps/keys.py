@@ -1,7 +1,7 @@
-"""The key by which a rerun knows a point.
+"""The key by which a rerun recognises a point that its file already holds.
 
-A key is made from facts alone: the content of the input, the options, and the gates of a bloq. No
-message, note or label enters it. The keys that earlier releases gave are in `released_keys`.
+A key is a hash of facts alone: the content of the input, the options, and the gates of any bloq.
+No message, note or label enters it. The keys that earlier releases gave are in `released_keys`.
 """
 
 import hashlib
@@ -21,13 +21,15 @@ from tda_circuits.graphs import Graph
 if TYPE_CHECKING:
     import networkx
 
-# False is a choice for these, or release 0.1 put it in the key. Any other is an option left off.
+# False enters a key for these options, either because it differs from leaving them unset or because
+# release 0.1 put it there. For any other option, False is the same as unset.
 _COUNT_WHEN_FALSE = ("count_cliques", "header", "two_mode", "transpose", "comments", "filtration")
 
 
 def given_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Select the options that are set and can change a result, so that a new one changes no key.
+    """Select the options that are set and can change a result.
 
+    Those that are unset are left out, so that an option added by a later release changes no key.
     Limits decide only whether a point is refused, so raising one keeps the finished rows.
     """
     given = {name: v for name, v in arguments.items() if v is not None and name != "limits"}
@@ -56,12 +58,15 @@ def sha(data: bytes) -> str:
 
 
 def label_of(thing: object) -> str | int:
-    """Name an input or a bloq in a cache. An object must stay alive as long as that cache."""
+    """Return the cache key of an input or a bloq: a text itself, or an object's `id`.
+
+    An object must stay alive as long as the cache does, or another could take its `id`.
+    """
     return thing if isinstance(thing, str) else id(thing)
 
 
 class Keys:
-    """Makes the keys of one sweep, and reads each of its files and objects once."""
+    """The maker of one sweep's keys, which reads each file and object only once."""
 
     def __init__(self) -> None:
         self._digests: dict[str | int, str] = {}
@@ -125,7 +130,7 @@ def _network_digest(network: "networkx.Graph") -> str:
 
 
 def _numbers(data: Mapping[Any, Any]) -> Iterator[tuple[str, float]]:
-    """An edge's attributes that can be read as numbers, as a text such as "1.5" can."""
+    """Yield an edge's attributes that can be read as numbers, as a text such as "1.5" can."""
     for name, value in data.items():
         if isinstance(value, Number | str):
             with suppress(TypeError, ValueError, OverflowError):

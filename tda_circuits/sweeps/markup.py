@@ -1,4 +1,4 @@
-"""A printed table, written as LaTeX or as Markdown. Text in it stays text."""
+"""Writing a printed table as LaTeX or as Markdown, with the user's text escaped."""
 
 import re
 import textwrap
@@ -15,7 +15,7 @@ from tda_circuits.output.files import replacing
 _FORMATS = {".tex": "LaTeX", ".md": "Markdown", ".markdown": "Markdown"}
 _NOTE_WIDTH, _HEADING_WIDTH = 80, 10
 
-# Each of these sets in any font encoding, with no package.
+# LaTeX typesets each of these in any font encoding, with no package.
 _IN_LATEX = {
     **{char: f"\\{char}" for char in "#$%&_{}"},
     # After the end of a row, LaTeX would read these as that command's own arguments.
@@ -26,7 +26,7 @@ _IN_LATEX = {
     **{"ß": r"\ss{}", "æ": r"\ae{}", "œ": r"\oe{}", "ø": r"\o{}", "ł": r"\l{}"},
     **{"Æ": r"\AE{}", "Œ": r"\OE{}", "Ø": r"\O{}", "Ł": r"\L{}"},
     **{"≈": r"$\approx$", "≥": r"$\geq$", "×": r"$\times$", "µ": r"$\mu$"},
-    "λ": r"$\lambda$",  # Unicode spells its name otherwise.
+    "λ": r"$\lambda$",  # Unicode spells its name "lamda".
     **{
         char: f"$\\{unicodedata.name(char).split()[-1].lower()}$"
         for char in "αβγδεζηθικμνξπρστυφχψω"
@@ -150,7 +150,7 @@ def _latex_text(text: str) -> str:
 
 
 def _latex_char(char: str) -> str:
-    """A character that pdfLaTeX has no glyph for would stop it, so that one is given by number."""
+    """Escape a character for LaTeX. One that could stop pdfLaTeX is written as its code point."""
     if char in _IN_LATEX or char.isascii():
         return _IN_LATEX.get(char, char)
     parts = unicodedata.normalize("NFD", char)

@@ -82,7 +82,7 @@ def _measure(source: Any, arguments: Mapping[str, Any], row: Row) -> None:
 
 
 def _guarantee_cells(report: Any) -> Row:
-    """The tolerance of a report or a forecast, or else the false promises that void it."""
+    """Make the cells of a result's error bounds, or of the false promises that void them."""
     broken = [asdict(each) for each in getattr(report, "broken_promises", ())]
     if broken:
         return {"broken_promises": broken, **dict.fromkeys(("rel_error", "abs_error", "failure"))}

@@ -1,4 +1,8 @@
-"""What may be wrong with a row of sweep format 1, 2 or 3, which records no release."""
+"""Deciding whether a rerun may keep a row, above all one from file format 1, 2 or 3.
+
+Rows of those formats record no release. They may have a run time that ignores the reaction time,
+or rest on a promise that was never checked.
+"""
 
 from tda_circuits.sweeps.columns import Row
 
@@ -6,7 +10,7 @@ _PROMISES = ("cliques", "betti", "gap", "harmonic_gap")
 
 
 def is_too_quick(row: Row) -> bool:
-    """Tell whether an older row has a run that does not wait for its reactions."""
+    """Tell whether an older row's run time is below its reaction depth times the reaction time."""
     if row["version"] or not row["physical_seconds"]:
         return False
     # Format 2 has no reaction depth, and nor has a forecast. A Toffoli and its undoing take two.
@@ -26,5 +30,8 @@ def is_finished(row: Row) -> bool:
 
 
 def still_holds(row: Row, outcome: Row) -> bool:
-    """Tell whether a row stays, because counting it again found no fault in it or its promises."""
+    """Tell whether a stored row stays as it is, now that its point has been counted again.
+
+    It does if it has no fault of its own, and the new `outcome` shows no promise to be false.
+    """
     return not (row["error"] or is_too_quick(row)) and outcome.get("broken_promises") == []

@@ -81,7 +81,7 @@ class Call:
 
     @property
     def in_python(self) -> str:
-        """The call on one line, with each object's type in its place."""
+        """The Python call that makes the sweep again, on one line. An object shows as its type."""
         source = name_of(self.source) if callable(self.source) else _literal(self.source)
         axes = (f"{name!r}: {_literal(list(values))}" for name, values in self.axes.items())
         named = [f"{name}={_literal(value)}" for name, value in self._options.items()]
@@ -118,7 +118,7 @@ class Call:
 
 
 def _as_range(values: list[Any]) -> str | None:
-    """START:STOP[:STEP], for more than three whole numbers that rise evenly."""
+    """Write more than three whole numbers that rise evenly as START:STOP[:STEP], or give None."""
     if len(values) <= 3 or any(type(each) is not int for each in values):
         return None
     start, step, stop = values[0], values[1] - values[0], values[-1]

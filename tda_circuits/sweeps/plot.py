@@ -1,4 +1,4 @@
-"""A sweep's counts against its first variable."""
+"""Plotting a sweep's counts against its first varied name."""
 
 import math
 from collections import defaultdict
@@ -39,7 +39,10 @@ def _literal(text: object) -> str:
 
 
 def _panels(rows: list[Row], across: str) -> tuple[Figure, dict[str, Axes]]:
-    """A figure, with a panel for each column that these rows can show."""
+    """Make a figure with a panel for each column that these rows can show.
+
+    `across` is the varied name on the horizontal axis.
+    """
     columns = ["betti", "toffoli"] if across in ("threshold", "until") else ["toffoli"]
     if across != "max_qubits":
         columns.append("qubits")
@@ -146,7 +149,10 @@ def _name_across(figure: Figure, names: list[str]) -> None:
 def _draw_series(
     axes: Axes, rows: list[Row], column: str, name: str | None, colour: str, is_trade: bool
 ) -> Line2D:
-    """One column's line, which is returned, and the marks that go with it."""
+    """Draw one column of these rows, with its marks and comparisons, and return its main line.
+
+    `is_trade` says that `max_qubits` is varied, so that the horizontal axis shows the qubits used.
+    """
 
     def line(rows: list[Row], column: str, label: str | None, *form: str, **style: Any) -> Line2D:
         # A Betti number of 0 is a result; any other 0 means that there is no circuit.

@@ -39,7 +39,7 @@ _HEADINGS = {
     "circuit_seconds": "Circuit (s)",
     **{f"{method}_seconds": f"{name} method (s)" for method, name in _RIVALS.items()},
 }
-# In a forecast's row, each of these is a prediction, which the column beside it holds.
+# In a forecast's row these columns are predictions. Each maps to the column that holds its value.
 _PREDICTIONS = {
     **{name: name for name in ("edges", "cliques", "physical_qubits", "physical_seconds")},
     **dict.fromkeys(("toffoli", "predicted_toffoli"), "predicted_toffoli"),
@@ -128,7 +128,7 @@ def note_on_releases(rows: Sequence[Row]) -> str | None:
 
 
 def _usual_columns(rows: Sequence[Row], varied: Collection[str]) -> list[str]:
-    """The varied names, and those of the main results that some row has."""
+    """Choose the default columns: the varied names, and the main results that some row has."""
     is_native = any(row["fault_tolerant_qubits"] not in (None, row["qubits"]) for row in rows)
     follows = "dim" not in varied and len({row["dim"] for row in rows}) > 1
     results = [*(["dim"] if follows else []), "vertices", "edges"]
@@ -149,7 +149,7 @@ def _heading(column: str, varied_name: str | None, shown: Collection[str]) -> st
 
 
 def _signed(row: Row, column: str) -> tuple[Any, str]:
-    """A cell's value, with the sign that says if it is a prediction or a promise."""
+    """Return a cell's value and its sign: ≈ for a prediction, ≥ for a promised bound, or none."""
     if row["predicted_toffoli"] and column in _PREDICTIONS:
         return row[_PREDICTIONS[column]], "≈"
     if row.get(f"{column.removesuffix('_seconds')}_basis") == "extrapolated":
@@ -159,7 +159,10 @@ def _signed(row: Row, column: str) -> tuple[Any, str]:
 
 
 def _written(value: Any, is_rough: bool) -> tuple[str, bool]:
-    """A value's text, and whether that is a number. A rough one has three significant digits."""
+    """Format a value, and tell whether the text is a number.
+
+    A rough value keeps three significant digits, unless it is a whole number below a million.
+    """
     if isinstance(value, bool):
         return ("yes" if value else "no"), False
     if isinstance(value, dict | list):
@@ -192,6 +195,6 @@ def _notes_on_cell(row: Row, column: str) -> Iterator[str]:
 
 
 def _label(place: int) -> str:
-    """The letters a to z, and then aa, ab and so on."""
+    """Label the footnote at this place: a to z, and then aa, ab and so on."""
     rounds, letter = divmod(place, len(ascii_lowercase))
     return (_label(rounds - 1) if rounds else "") + ascii_lowercase[letter]

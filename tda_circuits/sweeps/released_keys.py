@@ -1,7 +1,7 @@
 """Finding the row that release 0.1, 0.2 or 0.3 wrote for a point, under the key that it gave.
 
-Those keys differ from ours only for graphs in memory and for bloqs. They were made from pickles,
-and from the text of notes and errors. Nothing here makes the key of a new row.
+Those keys differ from the present ones only for graphs in memory and for bloqs. They were made
+from pickles, and from the text of notes and errors. Nothing here makes the key of a new row.
 """
 
 import copyreg
@@ -39,7 +39,7 @@ _MOST_SPLITS = 1024
 
 
 class ReleasedKeys:
-    """Matches the points of one sweep with the rows of its file.
+    """A matcher of one sweep's points with the rows that its file already holds.
 
     Args:
         rows: The file's rows, by key.
@@ -56,6 +56,7 @@ class ReleasedKeys:
         return next((key for key in self._candidates(point) if key in self._rows), point.key)
 
     def _candidates(self, point: Point) -> Iterator[str]:
+        """Yield each key that an earlier release may have given to the point."""
         given = given_options(point.arguments)
         objects = {name: value for name, value in given.items() if counts_by_content(name, value)}
         if not objects and isinstance(point.source, str | os.PathLike | Exception):
@@ -66,7 +67,7 @@ class ReleasedKeys:
             yield key_from(digest, options, point.cells["variables"])
 
     def _digests(self, thing: Any) -> list[str]:
-        """Every digest that a release may have made of an input or a bloq, the latest first."""
+        """List each digest that a release may have made of an input or a bloq, latest first."""
         if (label := label_of(thing)) not in self._known:
             self._known[label] = list(dict.fromkeys(self._make_digests(thing)))
         return self._known[label]
@@ -95,7 +96,10 @@ class ReleasedKeys:
                 yield from map(sha, _pickles(thing))
 
     def _notes_of(self, graph: Graph) -> Iterator[tuple[str, ...]]:
-        """The graph's notes in their present words, and as the rows of its size have them."""
+        """Yield the notes that a release may have hashed with this graph.
+
+        They are its notes as worded today, and those stored in each row of the same graph size.
+        """
         yield tuple(map(worded, graph.notes))
         size = graph.n_vertices, graph.n_edges
         alike = (row for row in self._rows.values() if (row["vertices"], row["edges"]) == size)
@@ -103,14 +107,18 @@ class ReleasedKeys:
             yield from itertools.islice(_splits(cell), _MOST_SPLITS)
 
     def _reasons(self) -> Iterator[str]:
-        """What may have stood for a bloq with no gates: the reason that ends its row's error."""
+        """Yield each ending of a stored error message.
+
+        For a bloq whose gates could not be listed, a release used the reason in place of a digest,
+        and that reason ends the row's error.
+        """
         for cell in dict.fromkeys(row["error"] for row in self._rows.values() if row["error"]):
             pieces = cell.removesuffix(".").split(": ")
             yield from (": ".join(pieces[start:]) for start in range(1, len(pieces)))
 
 
 def _splits(cell: str) -> Iterator[tuple[str, ...]]:
-    """Each tuple of notes that joins to this cell. A note may itself hold a semicolon."""
+    """Yield each tuple of notes that joins to this cell. A note may itself hold a semicolon."""
     pieces = cell.split("; ")
     for count in range(len(pieces)):
         for cuts in itertools.combinations(range(1, len(pieces)), count):
@@ -123,10 +131,11 @@ def _content(vertices: int, notes: tuple[str, ...], edges: np.ndarray) -> bytes:
 
 
 def _network_content(network: "networkx.Graph") -> bytes:
-    """The bytes that releases 0.2 and 0.3 hashed for a networkx graph.
+    """Rebuild the bytes that releases 0.2 and 0.3 hashed for a networkx graph.
 
-    The words here belong to those keys, and are never shown. A row cannot supply them, as they are
-    those of a reading with no options, while the row has those of a reading with its threshold.
+    The notes written here are part of those keys, so they must not be reworded, and are never
+    shown. They cannot be taken from a row: the key has the notes of a reading with no options,
+    while the row has those of a reading with its threshold.
     """
     if not len(network):
         return b"the graph has no vertices"
@@ -152,7 +161,10 @@ def _lengths(network: "networkx.Graph") -> bytes:
 
 
 def _gates_digest(bloq: Any) -> str:
-    """Release 0.3's digest of a bloq. Its reprs are Qualtran's, as a stage enters by its place."""
+    """Make release 0.3's digest of a bloq.
+
+    Each of our stages enters by its position, so the only reprs in it are those of Qualtran.
+    """
     from bloqs.core.counting import distinct_stages
     from bloqs.core.lowered import Lowered
     from bloqs.core.stage import Stage, ops_of
@@ -165,7 +177,7 @@ def _gates_digest(bloq: Any) -> str:
 
 
 def _pickles(source: Any) -> Iterator[bytes]:
-    """The object's pickle, and its pickles from before it cached each of its views."""
+    """Yield the object's pickle, and those that it had before each of its cached properties."""
     yield pickle.dumps(source, protocol=4)
     state = dict(getattr(source, "__dict__", {}))
 

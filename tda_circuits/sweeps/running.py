@@ -71,7 +71,9 @@ def _check_outputs(call: Call, grid: Sequence[Point]) -> None:
         check_writable(path, keeping=kept)
     for path in paths[1:]:
         if path.resolve() == call.output.resolve() or is_sweep_file(path):
-            cause = f"{path} is for a sweep's rows, which writing would destroy"
+            cause = (
+                f"{path} is for a sweep's rows, which writing a table or a plot there would destroy"
+            )
             raise InputError(cause, "give the table or the plot another path.")
     # A file that an earlier release wrote resumes under whatever name it has.
     if not is_sweep_file(call.output):
@@ -131,7 +133,7 @@ def _counted_by(executor: Executor, todo: Mapping[str, Point]) -> Iterator[tuple
 
 
 def _ended(done: SimpleQueue[Future[Row]], executor: Executor) -> Iterator[Future[Row]]:
-    """The futures as they end, until a Dask client closes: its futures would then never end."""
+    """Yield the futures as they end. Stop if a Dask client closes, as they would never end."""
     while not done.empty() or not (isinstance(executor, Cluster) and executor.is_closed):
         with suppress(Empty):
             yield done.get(timeout=_POLL_SECONDS)

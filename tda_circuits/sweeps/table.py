@@ -1,4 +1,4 @@
-"""The sweep's CSV file: a row a point, written as it finishes."""
+"""The sweep's CSV file, which gains a row for each point as that point finishes."""
 
 import csv
 import io
@@ -55,7 +55,7 @@ def _line(cells: Iterable[str]) -> bytes:
 
 
 def _split(line: str) -> list[str]:
-    """A line's cells. One that no CSV reader takes is a single cell, and so fits no header."""
+    """Split a line into cells. One that is no valid CSV is a single cell, and so fits no header."""
     try:
         return next(csv.reader([line]), [])
     except csv.Error:
@@ -69,6 +69,7 @@ def _parsed(column: str, cell: str) -> Any:
 
 
 def _whole(row: Mapping[str, Any]) -> Row:
+    """Complete a row with every fixed column, its varied values and the format's version."""
     varied = varied_cells(row["variables"])
     return {**dict.fromkeys(COLUMNS), **varied, **row, _LAST: SWEEP_FORMAT_VERSION}
 
@@ -79,7 +80,7 @@ def _is_header(names: list[str]) -> bool:
 
 
 def _header_of(path: Path) -> list[str]:
-    """The cells of a file's first line, or none if it cannot be read."""
+    """Read the cells of a file's first line, or none if it cannot be read."""
     with suppress(OSError), path.open(encoding="utf-8-sig", errors="surrogateescape") as file:
         return _split(file.readline(_LONGEST_HEADER))
     return []
@@ -240,7 +241,7 @@ class SweepFile:
             raise
 
     def _ends_a_line(self) -> bool:
-        """Whether the file can be written and ends a line, which a killed sweep may not leave."""
+        """Tell whether the file is writable and ends with a line break. A killed run may not."""
         with suppress(OSError), self._path.open("r+b") as file:
             file.seek(-1, os.SEEK_END)
             return file.read() == b"\n"

@@ -15,7 +15,7 @@ from tda_circuits.wording import Message, Words
 
 
 class ChildPerThread:
-    """Gives each calling thread a process of its own, which runs its calls on one thread.
+    """A set of child processes, one for each calling thread. Each computes on one thread.
 
     Args:
         fewer_at_once: How the user would run fewer calls at once, for the error of a dead process.
@@ -52,7 +52,7 @@ class ChildPerThread:
 
 
 class Workers(Executor):
-    """Runs each call in one of `jobs` processes, on one thread.
+    """An executor that runs each call in one of `jobs` processes, on one thread.
 
     A call whose process dies gets one more try.
     """

@@ -60,7 +60,7 @@ def test_a_function_shares_only_the_dimension_with_the_compiler(path):
 
 @pytest.mark.parametrize("vary", [{"m": [4]}, {"dim": [1]}, {"n": [4], "m": [1]}], ids=str)
 def test_names_that_do_not_fit_the_function_are_refused(path, vary):
-    with refused(InputError, "vary its arguments"):
+    with refused(InputError, "vary each argument"):
         sweep(lambda n: nx.cycle_graph(n), vary, path, dim=1)
 
 
