@@ -1,4 +1,4 @@
-"""What every check of one run shares: its complex, its randomness and its simulator."""
+"""What the checks of one run share: its complex, its random numbers and what they have found."""
 
 import functools
 import random
@@ -19,9 +19,11 @@ class Context:
     """The complex that one run walks on, and what the checks of its stages have learnt so far.
 
     Attributes:
+        complex: The complex, which says which strings are its members.
         k: The number of vertices in the members that the run is about.
+        random: The source of every sample.
         most_work: The most inputs × gates that one check may run.
-        tested: The compact encoding's tests that have been checked.
+        tested: The evidence for each of the compact encoding's tests that has been checked.
     """
 
     complex: CliqueComplex
@@ -32,6 +34,7 @@ class Context:
 
     @classmethod
     def of(cls, run: Run, seed: int, most_work: float = MOST_WORK) -> "Context":
+        """Make the context of a run from its graph, with this seed for the samples."""
         graphs = (each for each in (run.graph, run.subgraph) if each is not None)
         cliques = CliqueComplex(*(Adjacency.from_matrix(each.dense_adjacency()) for each in graphs))
         k = run.facts.dim + 1
@@ -41,15 +44,15 @@ class Context:
 
     @functools.cached_property
     def grown(self) -> list[list[int]]:
-        """Random cliques in the order grown, of up to k + 1 vertices."""
+        """Random cliques of up to k + 1 vertices, each in the order in which it was grown."""
         return [self.complex.grow(self.k + 1, self.random) for _ in range(SAMPLES // 2)]
 
     @functools.cached_property
     def no_larger_clique(self) -> Evidence:
-        """Shows that no clique has k + 1 vertices, or raises `MismatchError`."""
+        """The evidence that no clique has k + 1 vertices. It raises `MismatchError` if one has."""
         claim, complaint = f"no clique of {self.k + 1}", f"a clique has {self.k + 1} vertices"
-        require(not self.complex.subgraph, "it takes every face of a member for a member")
-        # The compiler's colouring is only a witness.
+        require(not self.complex.subgraph, "it needs every face of a member to be a member")
+        # The compiler's colouring is not trusted, but checked.
         classes = best_colouring(self.complex.graph, self.k)
         if len(classes) <= self.k and self.complex.is_coloured_by(classes):
             return Evidence(f"{claim}, by a colouring")
@@ -60,4 +63,5 @@ class Context:
         return Evidence(f"{claim} among {len(self.grown):,} sampled", proved=False)
 
     def random_bits(self, size: int, count: int = SAMPLES) -> list[int]:
+        """Draw `count` random strings of `size` bits."""
         return [self.random.getrandbits(size) for _ in range(count)]

@@ -13,12 +13,17 @@ class MismatchError(RuntimeError):
 
 
 class TooLargeError(Exception):
-    """One method of proof has passed its limit, so the next must be tried."""
+    """A method of proof has passed its limit. The caller may then try another."""
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """Why a check passed. It is `proved` if it covers every input that the stage can meet."""
+    """Why a check passed. The sum of two holds both details, and is proved if both are.
+
+    Attributes:
+        detail: What was checked and how, in the words of the report.
+        proved: Whether it covers every input that the stage can meet, and not just samples.
+    """
 
     detail: str
     proved: bool = True
@@ -28,14 +33,17 @@ class Evidence:
         return Evidence("; ".join(filter(None, parts)), self.proved and other.proved)
 
     def about(self, subject: str) -> "Evidence":
+        """Return a copy whose detail opens with what was checked, such as "the sign"."""
         return Evidence(f"{subject} {self.detail}", self.proved)
 
     def require_proof(self) -> None:
+        """Raise `TooLargeError` if the check had to fall back on samples."""
         if not self.proved:
             raise TooLargeError
 
 
 def require(holds: object, complaint: str) -> None:
+    """Raise `MismatchError` with this complaint, unless the condition holds."""
     if not holds:
         raise MismatchError(complaint)
 
@@ -43,10 +51,11 @@ def require(holds: object, complaint: str) -> None:
 def require_close(
     found: ArrayLike, expected: ArrayLike, what: str, within: float = TOLERANCE
 ) -> None:
+    """Raise `MismatchError`, naming `what`, if any value is further than `within` from its goal."""
     error = float(np.abs(np.subtract(found, expected)).max(initial=0))
     require(error <= within, f"{what} is off by {error:.2g}")
 
 
 def require_parallel(found: np.ndarray, expected: np.ndarray, what: str) -> None:
-    """Requires two states to be equal but for one phase, which no measurement sees."""
+    """Require two states to be equal but for one phase, which no measurement sees."""
     require_close(found, expected * np.exp(1j * np.angle(np.vdot(expected, found))), what)

@@ -15,9 +15,17 @@ _GATES_ALONE = "The checks are of the gates alone, so the answer may be wrong ev
 
 @dataclass(frozen=True)
 class Check:
-    """One stage against its definition; `toffoli` is recounted from the gates that it lowers to.
+    """The outcome of checking one stage against its definition.
 
-    It is `proved` if it passed on every input that the stage can meet, and not just on samples.
+    Attributes:
+        stage: The stage's name, or "gradient" for the additions into the phase gradient. In a sum
+            of terms it has a prefix, as in "term2.walk", and "sequence" joins the terms.
+        passed: Whether the stage was found to be right. It is also False if its gates were too hard
+            to follow, as `detail` then says.
+        toffoli: The Toffolis of one call, counted again from its plain gates. It is None for
+            "gradient", and if the gates could not be placed on qubits.
+        detail: What was checked and how, or else why the check failed.
+        proved: Whether it passed on every input that the stage can meet, and not just on samples.
     """
 
     stage: str
@@ -33,14 +41,18 @@ class Check:
 
 @dataclass(frozen=True, repr=False)
 class Verification(Report):
-    """A check of each stage.
+    """The outcome of `CompiledBetti.verify`, with a check of each stage.
 
     Attributes:
+        vertices: The number of the graph's vertices.
+        edges: The number of its edges.
+        dim: The homology dimension.
         recipe: The recipe that was compiled.
         passed: Whether every check passed.
-        checks: The outcome of each.
-        broken_promises: The promises that are known to be false. Right gates then still give a
-            wrong answer.
+        checks: The outcome of each. There are none if the answer needs no circuit.
+        broken_promises: The promises that are known to be false. If there are any, the answer may
+            be wrong even though the gates are right.
+        provenance: What the result was made from.
     """
 
     recipe: str

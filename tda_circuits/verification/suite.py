@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from numbers import Integral
 
 from bloqs import Stage
 from bloqs.circuits.betti_circuit import RunSequence
@@ -28,6 +29,8 @@ from tda_circuits.verification.verifier import RunVerifier
 
 def verify(compilation: Compilation, seed: int) -> Verification:
     """Check every stage of every run, and the sequence that joins the runs."""
+    if isinstance(seed, Integral):
+        seed = int(seed)  # `random.Random` does not take NumPy's integers.
     graph, dim = compilation.graph, compilation.facts.dim
     checks: list[Check] = []
     for number, term in enumerate(compilation.terms, 1):
@@ -50,7 +53,7 @@ def verify(compilation: Compilation, seed: int) -> Verification:
 
 
 def verify_sequence(sequence: RunSequence, runs: Sequence[Run]) -> Check:
-    """Check the stage that joins the runs, whatever those do."""
+    """Check the stage that joins the runs, without looking inside them."""
     check = partial(check_sequence, sequence, runs)
     return _outcome("sequence", check, sequence, Lowering(ideal_rotations=False), Undoing())
 
@@ -70,6 +73,7 @@ def verify_run(run: Run, seed: int, only: Collection[str] | None = None) -> Iter
 def _outcome(
     name: str, check: Callable[[], Evidence], stage: Stage | None, gates: Lowering, undoing: Undoing
 ) -> Check:
+    """Recount a stage's Toffolis, run its check, check its undoing, and record what happened."""
     recounted = None
     try:
         if stage:
@@ -82,7 +86,7 @@ def _outcome(
     except (MismatchError, DirtyAncillaError) as error:
         return Check(name, False, recounted, str(error))
     except (LimitError, TooLargeError):
-        return Check(name, False, recounted, "its gates spread too far to be followed")
+        return Check(name, False, recounted, "its gates make too many states to be checked")
 
 
 def _recount(stage: Stage, gates: Lowering) -> int:

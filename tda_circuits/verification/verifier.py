@@ -38,7 +38,9 @@ from tda_circuits.verification.evidence import Evidence, require
 
 @dataclass(frozen=True)
 class RunVerifier:
-    """The `Verifier` that a run's method is handed. That protocol describes each check.
+    """The `Verifier` that is handed to a run's method of estimation.
+
+    That protocol, in `compiler.methods.services`, describes each check.
 
     Attributes:
         run: The run.

@@ -23,9 +23,10 @@ from tda_circuits.verification.techniques.machine import (
 
 
 def check_antisymmetry(stage: Stage, preparation: TuplePreparation, context: Context) -> Evidence:
-    """Checks that each order of k different vertices gets its sign, and leaves the sorted seed.
+    """Check that a stage gives k different vertices the sign of their order, and sorts the seed.
 
-    The empty slot's number is spread by Hadamards, whose outcomes are inputs here.
+    It must also move the empty slot to the place that the seed names, and clear that place from the
+    seed. Hadamards spread the empty slot's number, and their outcomes are inputs of the check.
     """
     k, size, bits = preparation.k, preparation.seed_size, number_bits(preparation.n)
     *drawn, place = indices_of(preparation.uniforms, range(size))

@@ -24,10 +24,12 @@ from tda_circuits.verification.techniques.machine import (
 _MOST_EDGES = 50_000
 
 _SlotClaim = Callable[[Logic, Bits, Bit, Bit, Bits], None]
-"""Gets the slots, whether one is empty, whether the full ones are joined, and the other qubits."""
+"""A claim about a stage on slots. It is given the logic, the slots, whether one of them is empty,
+whether the full ones hold a clique, and the stage's other qubits."""
 
 
 def _for_all_slots(stage: Stage, others: int, claim: _SlotClaim, context: Context) -> Evidence:
+    """Try a claim on the strings with at most one empty slot, beside `others` further qubits."""
     slots, k, random = cast(SlotComplex, context.complex), context.k, context.random
     bits, width = number_bits(slots.n), slots_width(slots.n, k)
 
@@ -37,6 +39,7 @@ def _for_all_slots(stage: Stage, others: int, claim: _SlotClaim, context: Contex
         claim(logic, simplex, logic.any_of(empty), slots.is_joined(logic, simplex), given[width:])
 
     def packed(clique: list[int], is_spoilt: bool) -> int:
+        """Write a clique in shuffled slots. If `is_spoilt`, alter one and set the other qubits."""
         empty = 1 << bits | random.getrandbits(bits)
         held = [*clique, empty] if len(clique) <= k else [*clique]
         held += [random.getrandbits(bits) for _ in range(k + 1 - len(held))]
@@ -47,7 +50,7 @@ def _for_all_slots(stage: Stage, others: int, claim: _SlotClaim, context: Contex
         return sum(each << (bits + 1) * place for place, each in enumerate(held))
 
     def samples(count: int) -> list[int]:
-        """A clique on each edge, to reach each entry of the lists, and some with a wrong number."""
+        """Draw a clique on each edge, to reach all the neighbour lists, and `count` more."""
         edges = random.sample(slots.edges, min(len(slots.edges), _MOST_EDGES))
         found = [packed(slots.grow(k, random, edge), False) for edge in edges]
         grown = (slots.grow(k + random.getrandbits(1), random) for _ in range(count))
@@ -59,6 +62,8 @@ def _for_all_slots(stage: Stage, others: int, claim: _SlotClaim, context: Contex
 
 
 def check_slot_test(test: Stage, context: Context) -> Evidence:
+    """Check that the test flags just the strings with one empty slot, and a clique in the rest."""
+
     def claim(logic: Logic, simplex: Bits, has_empty: Bit, joined: Bit, _others: Bits) -> None:
         logic.require_equal([flags(test, logic, simplex)], [has_empty & joined], "`flag`")
 
@@ -68,7 +73,11 @@ def check_slot_test(test: Stage, context: Context) -> Evidence:
 
 
 def check_slot_reflection(stage: Stage, home: bool, context: Context) -> Evidence:
-    """Checks that it is +1 on just the members if `home`, or else on full slots of no clique."""
+    """Check the sign that one of the compact walk's two reflections gives each string.
+
+    With `home` it must be +1 on just the members. Otherwise it must be +1 just where every slot is
+    full and they hold no clique. Where `skip` is 1 it must do nothing.
+    """
 
     def claim(logic: Logic, simplex: Bits, has_empty: Bit, joined: Bit, skip: Bits) -> None:
         negated = logic.one ^ has_empty & joined if home else has_empty | joined
@@ -79,7 +88,7 @@ def check_slot_reflection(stage: Stage, home: bool, context: Context) -> Evidenc
 
 
 def check_swap(swap: Stage, context: Context) -> Evidence:
-    """Checks that each slot's flag flips where its number, between Hadamards, is 0."""
+    """Check that each slot's flag flips where its number, between Hadamards, is 0."""
     bits = number_bits(context.complex.n)
     hadamards = {(leaves.H, (wire,)) for wire in range(bits)}
     for slot in set(parts_of(swap, [bits + 1] * (context.k + 1))):
@@ -93,6 +102,7 @@ def check_swap(swap: Stage, context: Context) -> Evidence:
 
 
 def check_compact_walk(walk: CompactWalk) -> Evidence:
+    """Check that a step is the swap, the outer reflection, the swap and the home reflection."""
     trace = Trace(walk)
     for name in ("swap", "reflect_outside", "swap", "reflect"):
         trace.call(walk.parts[name])

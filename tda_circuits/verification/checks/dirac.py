@@ -1,4 +1,8 @@
-"""Checks of the Dirac operator, which read its weights from its gates."""
+"""Checks of the Dirac operator, which read its weights from its gates.
+
+V is the operator's unitary. It should act as Σ w_j γ_j, where w_j is the weight of vertex j, and
+the Majorana string γ_j is X on qubit j and Z on each qubit before it.
+"""
 
 import math
 
@@ -34,12 +38,12 @@ Weights = NDArray[np.float64]
 
 
 def read_dirac(dirac: Stage, context: Context) -> tuple[Weights, Evidence]:
-    """Reads the weight of each γ_j from V, and proves that V does nothing where `skip` is 1."""
+    """Read each vertex's weight from V's gates, and prove that V is idle where `skip` is 1."""
     if isinstance(dirac, SelectedDirac):
         return _read_selected(dirac, context)
     _prove_catalysts_kept(dirac)
     _prove_idle_if_skipped(dirac)
-    # Such a unitary takes X on its control to X V, so this one image fixes all of it.
+    # A unitary that is idle where `skip` is 1 takes X on `skip` to X V, so that image fixes V.
     n, skip = context.complex.n, 1 << qubits_named(dirac, "skip")[0]
     paulis = PauliSum({(skip, 0): 1}, width_of(dirac) + ancillas_of(dirac), 2 * n + 16)
     paulis.conjugate_by(flatten(dirac, ideal_ops))
@@ -50,7 +54,7 @@ def read_dirac(dirac: Stage, context: Context) -> tuple[Weights, Evidence]:
 
 
 def _prove_catalysts_kept(dirac: Stage) -> None:
-    """Proves that the catalysts, which ideal T gates ignore, go to gadgets and nowhere else."""
+    """Prove that the catalysts, which ideal T gates ignore, are only ever used as catalysts."""
     for stage in distinct_stages(dirac):
         own = set(qubits_named(stage, "catalysts"))
         for gate, wires in ops_of(stage) if ideal_ops(stage) is None else ():
@@ -60,7 +64,7 @@ def _prove_catalysts_kept(dirac: Stage) -> None:
 
 
 def _prove_idle_if_skipped(stage: Stage) -> None:
-    """Proves that it is A M A†, where A leaves `skip` alone, and `skip` switches M off."""
+    """Prove that the stage is A M A†, where A leaves `skip` alone and `skip` switches M off."""
     skip, diagrams = qubits_named(stage, "skip")[0], Diagrams()
     before = [diagrams.variable() for _ in range(width_of(stage))]
     machine, wires = Machine(diagrams.logic), dict(enumerate(before))
@@ -72,7 +76,10 @@ def _prove_idle_if_skipped(stage: Stage) -> None:
 
 
 def read_uniform(stage: Stage, uniform: Uniform) -> Weights:
-    """The probability of each index in range, once `stage` is shown to make `uniform`'s state."""
+    """Check that `stage` makes the state of `uniform`, and return each index's probability.
+
+    Only the indices below `uniform.length` are returned.
+    """
     values = 1 << uniform.index_size
     state = start = np.full((1, values), values**-0.5)
     if uniform.coin_bits:
@@ -90,6 +97,7 @@ def read_uniform(stage: Stage, uniform: Uniform) -> Weights:
 
 
 def _read_selected(dirac: SelectedDirac, context: Context) -> tuple[Weights, Evidence]:
+    """Check the paper's V, which prepares an index j, applies γ_j, and unprepares the index."""
     uniform, trace = dirac.uniform, Trace(dirac)
     state, size = trace.state, uniform.index_size
     ancilla = state.pop("ancilla")
@@ -106,6 +114,7 @@ def _read_selected(dirac: SelectedDirac, context: Context) -> tuple[Weights, Evi
 
 
 def _check_select(select: Stage, context: Context) -> Evidence:
+    """Check that the stage applies γ_j for the index j, and flips `beyond` if j is no vertex."""
     n, width, index_size = context.complex.n, width_of(select), sizes_of(select)["index"]
 
     def claim(logic: Logic, bits: list[Bit]) -> None:

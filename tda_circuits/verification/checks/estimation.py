@@ -1,4 +1,7 @@
-"""Checks of phase estimation, and of the stages that join it to the rest."""
+"""Checks of phase estimation, and of the stages that join it to the rest.
+
+U is the preparation whose flag is estimated, and D is the mark, which negates the flagged part.
+"""
 
 from collections import defaultdict
 
@@ -13,7 +16,10 @@ from tda_circuits.verification.techniques.polynomials import Polynomials
 
 
 def _follow_mark(trace: Trace, estimation: AmplitudeEstimation, active: Bit) -> Bit:
-    """Follows the mark D, which is Z_flag or a callee, where `active` is 1; returns its sign."""
+    """Follow the mark D where `active` is 1, and return the sign that its own gates give.
+
+    D is Z on the flag, except in direct estimation, where it is a call to the marking walk.
+    """
     if not isinstance(estimation, DirectEstimation):
         return active & trace.bit(estimation.flag)
     trace.state["active"] = [active]
@@ -22,7 +28,7 @@ def _follow_mark(trace: Trace, estimation: AmplitudeEstimation, active: Bit) -> 
 
 
 def _prove_grover_step(estimation: AmplitudeEstimation, preparation: Stage) -> None:
-    """Proves that it is U (2|0><0| - I) U† D, or U U† where `skip` is 1."""
+    """Prove that the Grover step is U (2|0><0| - I) U† D, or U U† where `skip` is 1."""
     trace = Trace(estimation.step)
     active = trace.bit("skip") ^ trace.logic.one
     marked = _follow_mark(trace, estimation, active)
@@ -33,7 +39,7 @@ def _prove_grover_step(estimation: AmplitudeEstimation, preparation: Stage) -> N
 
 
 def _prove_inverse_fourier(stage: Stage) -> None:
-    """Proves that one path leads from each x to each y, with the phase exp(-2πi xy/2^bits)."""
+    """Prove that one path leads from each x to each y, with the phase exp(-2πi xy/2^bits)."""
     polynomials, size = Polynomials(), sizes_of(stage)["index"]
     machine, logic = Machine(polynomials.logic, polynomials.variable), polynomials.logic
     before = [polynomials.variable() for _ in range(size)]
@@ -51,7 +57,7 @@ def _prove_inverse_fourier(stage: Stage) -> None:
 
 
 def prove_estimation(estimation: AmplitudeEstimation) -> None:
-    """Proves that it is phase estimation on the Grover step, for any preparation and window."""
+    """Prove that the stage is phase estimation of the Grover step, whatever U and the window do."""
     preparation, flag = estimation.preparation, estimation.flag
     assert isinstance(preparation, Stage)
     trace = Trace(estimation, zeros=estimation.shapes)
@@ -75,7 +81,7 @@ def prove_estimation(estimation: AmplitudeEstimation) -> None:
 
 
 def prove_filtered(filtered: FilteredCliques) -> None:
-    """Proves that `flag` says that a clique came, and that the filter then kept it."""
+    """Prove that `flag` is set just where a clique came and the filter then kept it."""
     trace = Trace(filtered, zeros=filtered.shapes)
     trace.call(filtered.cliques, garbage="of_cliques", flag="is_clique")
     trace.call(filtered.filter, garbage="of_filter", flag="kept")
@@ -84,7 +90,7 @@ def prove_filtered(filtered: FilteredCliques) -> None:
 
 
 def prove_circuit(circuit: BettiCircuit) -> None:
-    """Proves that each estimation starts from zero, and leaves its own readout."""
+    """Prove that each estimation starts from zero, and leaves its own readout."""
     trace = Trace(circuit, zeros=circuit.shapes)
     if circuit.counting:
         trace.call(circuit.counting, readout="count_readout")
@@ -94,7 +100,7 @@ def prove_circuit(circuit: BettiCircuit) -> None:
 
 
 def prove_sequence(sequence: RunSequence, runs: list[BettiCircuit]) -> None:
-    """Proves that each run starts from zero and is reset, and leaves its readouts in order."""
+    """Prove that each run starts from zero and is reset, and leaves its readouts in order."""
     trace = Trace(sequence, zeros=sequence.shapes)
     for place, run in enumerate(runs):
         trace.call(run, **{name: f"{name}{place}" for name in run.shapes})

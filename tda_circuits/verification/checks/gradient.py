@@ -1,4 +1,8 @@
-"""The check that each addition into the phase gradient makes just the phase it stands for."""
+"""The check that each addition into the phase gradient makes just the phase it stands for.
+
+A gadget is a stage that rotates by such additions. The other checks put ideal rotations in its
+place, so they rest on this one. A catalyst is a copy of the gradient's third qubit.
+"""
 
 import math
 from collections import Counter
@@ -19,6 +23,7 @@ from tda_circuits.verification.techniques.machine import Machine, gates_in, qubi
 
 
 def check_gradient(circuit: Stage, context: Context) -> Evidence:
+    """Check each gadget in the circuit against the ideal rotations that stand in for it."""
     forward = (s.stage if isinstance(s, Inverse) else s for s in distinct_stages(circuit))
     gadgets = [stage for stage in dict.fromkeys(forward) if isinstance(stage, GradientGadget)]
     proved = sum(_check_gadget(gadget, context).proved for gadget in gadgets)
@@ -28,7 +33,7 @@ def check_gradient(circuit: Stage, context: Context) -> Evidence:
 
 
 def _prove_catalysts(stage: Catalysts) -> Evidence:
-    """Proves that one path leads from zero to each string, with exp(-iπ/4) for each 1."""
+    """Prove that one path leads from zero to each string, with exp(-iπ/4) for each 1 in it."""
     diagrams = Diagrams()
     made = [diagrams.variable() for _ in range(stage.count)]
     machine = Machine(diagrams.logic, cycle(made).__next__)
@@ -42,9 +47,10 @@ def _prove_catalysts(stage: Catalysts) -> Evidence:
 
 
 def _check_gadget(gadget: GradientGadget, context: Context) -> Evidence:
-    """Checks a gadget's real gates against its ideal ones, with all phases summed in the gradient.
+    """Check a gadget's real gates against its ideal ones.
 
-    Adding a to it is the phase exp(2πi a/2^bits). Each catalyst is a copy of its third qubit.
+    Adding a to the gradient makes the phase exp(2πi a/2^bits). So on each side every phase is
+    turned into an addition, and the two totals in the gradient are compared.
     """
     if isinstance(gadget, Catalysts):
         return _prove_catalysts(gadget)

@@ -14,7 +14,7 @@ from tda_circuits.verification.techniques.machine import Machine, gates_in
 
 
 def check_mark(marker: WalkMark, steps: int) -> Evidence:
-    """Checks that it is -W^steps where `flag` and `active` are 1, and nothing elsewhere."""
+    """Check that the mark is -W^steps, for the walk W, just where `flag` and `active` are 1."""
     trace = Trace(marker)
     is_marked = trace.bit("flag") & trace.bit("active")
     trace.state["skip"] = [is_marked ^ trace.logic.one]
@@ -27,7 +27,11 @@ def check_mark(marker: WalkMark, steps: int) -> Evidence:
 
 
 def check_mirror(estimation: DirectEstimation, context: Context) -> Evidence:
-    """Checks that it reflects on the members where both guards are 1, and is -1 elsewhere."""
+    """Check the reflection that gives direct estimation the negative powers of its step.
+
+    Where both of its guards (control qubits) are 1, it must be +1 on just the members. Elsewhere it
+    must be -1.
+    """
     stage, test = estimation.reflection, estimation.marker.walk.test
 
     def accepts(stage: Stage, logic: Logic, simplex: Bits, _guards: Bits) -> Bit:

@@ -1,4 +1,7 @@
-"""Checks of the stages of estimation by moments."""
+"""Checks of the stages of estimation by moments.
+
+V is the unitary of the Dirac operator, and γ_j is X on qubit j and Z on each qubit before it.
+"""
 
 import math
 from collections import Counter
@@ -29,7 +32,7 @@ from tda_circuits.verification.techniques.pauli_sums import PauliSum
 
 
 def check_ladder(dirac: LadderDirac, context: Context) -> Evidence:
-    """Check that it is U X_0 U†, and that U takes X_0 to the sum of the γ_j with its weights."""
+    """Check that V is U X_0 U†, and that the ladder U makes this the weighted sum of the γ_j."""
     n, ops = context.complex.n, ops_of(dirac)
     require(unframed(ops) == [(leaves.X, (0,))], "it is not X between a stage and its inverse")
     paulis = PauliSum({(1, 0): 1}, width_of(dirac) + ancillas_of(dirac), 2 * n + 16)
@@ -47,10 +50,11 @@ def check_ladder(dirac: LadderDirac, context: Context) -> Evidence:
 
 
 def check_reflection(reflection: Stage, is_odd: bool, context: Context) -> Evidence:
-    """Check that the cliques get one phase, and the other strings of its steps the opposite one.
+    """Check that a reflection gives the cliques one phase, and other strings the opposite one.
 
-    Those strings are one vertex away from a clique that the step before can leave. A clique that is
-    two vertices larger or smaller than the first has no amplitude, so it may get any phase.
+    Only the strings that it meets are tried, in an odd step if `is_odd` and otherwise in an even
+    one. They are one vertex away from a clique that the step before can leave. A clique that is two
+    vertices larger or smaller than the first has no amplitude, so it may get any phase.
     """
     strings = _neighbours(context, list(context.complex.each_member(context.k)))
     if not is_odd:
@@ -71,6 +75,7 @@ def _neighbours(context: Context, strings: list[int]) -> list[int]:
 
 
 def _as_tables(context: Context, strings: list[int]) -> tuple[Logic, list[int]]:
+    """Turn strings into one truth table for each vertex, so that they are tried all at once."""
     every = (1 << len(strings)) - 1
     return Logic(every, every), to_integers(to_bits(strings, context.complex.n).T)
 
@@ -136,7 +141,7 @@ def _shots_run_by(shots: MomentShots) -> Counter[Stage]:
 def _prove_shot(
     shot: MomentShot, clique: int, steps: int, shots: MomentShots, context: Context
 ) -> None:
-    """Prove that it writes the clique and walks, with all its reflections but the last."""
+    """Prove that a shot writes the clique and walks, with all its reflections but the last."""
     trace, n = Trace(shot, zeros=["readout"]), context.complex.n
     logic, sign = trace.logic, trace.logic.zero
     trace.state["readout"] = [

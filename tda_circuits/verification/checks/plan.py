@@ -51,7 +51,10 @@ def check_filter(filter_: ChebyshevFilter, plan: Plan, context: Context) -> Evid
 
 
 def ripple_of(weights: NDArray[np.float64], stopband: float, walk: WalkStep | MomentStep) -> float:
-    """Find the largest size of a filter's response to the eigenvalues from `stopband` up."""
+    """Find a filter's ripple, which is the most that it passes of an eigenvalue to be suppressed.
+
+    Those are the eigenvalues from `stopband` up. `weights[j]` is the weight of 2j steps of `walk`.
+    """
     edge = math.asin(min(max(math.sqrt(stopband) / walk.normalisation - walk.drift, 0), 1))
     # Σ w_j cos(2jφ), at the edge and on a grid of φ from there to π/2.
     points = fft.next_fast_len(_POINTS_A_RIPPLE * len(weights))

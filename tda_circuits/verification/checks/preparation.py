@@ -43,7 +43,7 @@ _LISTING_GATES = 10_000
 
 
 def _for_all_seeds(seeds: SeedDefinition, coins: int, claim: Claim, gates: int) -> Evidence:
-    """Tries a claim on the seed's bits followed by the coins'."""
+    """Try a claim on every seed. It gets the seed's bits, and then `coins` more bits."""
     size, context = seeds.preparation.seed_size, seeds.context
 
     def samples(_count: int) -> list[int]:
@@ -56,7 +56,7 @@ def _for_all_seeds(seeds: SeedDefinition, coins: int, claim: Claim, gates: int) 
 
 
 def check_preparation(seeds: SeedDefinition, context: Context) -> Evidence:
-    """Checks that seeds are drawn evenly, and each is written as the set that it stands for."""
+    """Check that seeds are drawn evenly, and that each is written as the set it stands for."""
     preparation = seeds.preparation
     draw, write = Draw(preparation), Write(preparation)
     trace = Trace(preparation)
@@ -80,7 +80,7 @@ def check_preparation(seeds: SeedDefinition, context: Context) -> Evidence:
 
 
 def check_test(test: CliqueTest, seeds: SeedDefinition, context: Context) -> Evidence:
-    """Checks that it flags the members among the sets that a successful sample can be."""
+    """Check that the test flags just the members, of the sets that a successful sample can be."""
     n, k, random = context.complex.n, context.k, context.random
     if isinstance(context.complex, SlotComplex):
         return check_slot_test(test, context).about("the flag")
@@ -123,6 +123,7 @@ def check_test(test: CliqueTest, seeds: SeedDefinition, context: Context) -> Evi
 
 
 def _toss(trace: Trace, undamped: float, direction: int = 1) -> None:
+    """Follow the rotation that leaves the damping coin at 0 with the probability `undamped`."""
     if undamped < 1:
         trace.rotate("coin", direction * 2 * math.acos(math.sqrt(undamped)))
 
@@ -130,7 +131,11 @@ def _toss(trace: Trace, undamped: float, direction: int = 1) -> None:
 def check_round(
     round_: AmplificationRound, undamped: float, seeds: SeedDefinition, context: Context
 ) -> Evidence:
-    """Checks that it draws, marks the members that the coin lets by, undraws, and marks zero."""
+    """Check one round of amplification.
+
+    It must draw a sample, mark the members whose damping coin is 0, undo the draw, and mark the
+    zero state. `undamped` is the probability that the coin is 0.
+    """
     preparation, trace = seeds.preparation, Trace(round_)
     _toss(trace, undamped)
     sampler = trace.call().stage
@@ -161,7 +166,10 @@ def check_round(
 def check_amplification(
     stage: AmplifiedCliques, rounds: int, undamped: float, context: Context
 ) -> Evidence:
-    """Checks that it holds these rounds, and then one sample, flagged if it is a member."""
+    """Check that the stage runs so many rounds, and then takes one sample and flags a member.
+
+    The flag also needs the damping coin to be 0, which it is with the probability `undamped`.
+    """
     trace = Trace(stage, zeros=stage.shapes)
     if rounds:
         found = times_called(trace.call().stage, stage.round)

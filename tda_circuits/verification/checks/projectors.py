@@ -1,4 +1,8 @@
-"""Checks that a test or a reflection tells the members among the strings that the walk meets."""
+"""Checks that a test or a reflection tells members from the other strings that the walk meets.
+
+A test accepts a string by setting its flag, and a reflection by giving it the sign +1. A guard is a
+further qubit that a reflection reads, such as the walk's ancilla.
+"""
 
 import functools
 import itertools
@@ -25,10 +29,11 @@ _MOST_FORM_ENTRIES = 5e8
 _MOST_STEPS = 2_000_000
 
 Verdict = Callable[[Stage, Logic, Bits, Bits], Bit]
-"""Runs a stage on a string and its guards, and says whether the stage accepts them."""
+"""Runs a stage on a string and its guards, and returns the bit that is 1 where it accepts them."""
 
 
 def reflects_to_plus(stage: Stage, logic: Logic, simplex: Bits, guards: Bits) -> Bit:
+    """Run a reflection, which may change only the sign, and return where that sign is +1."""
     machine, before = Machine(logic), [*simplex, *guards]
     logic.require_equal(machine.call(stage, before), before, "the string after the reflection")
     machine.require_phase(machine.sign)
@@ -36,7 +41,7 @@ def reflects_to_plus(stage: Stage, logic: Logic, simplex: Bits, guards: Bits) ->
 
 
 def flags(stage: Stage, logic: Logic, simplex: Bits, guards: Bits = ()) -> Bit:
-    """The flag of a test, which must leave nothing else behind but its tally."""
+    """Run a test and return its flag. It may leave nothing else behind but its tally in `work`."""
     machine = Machine(logic)
     found = machine.run(stage, {"simplex": simplex})
     logic.require_equal(found["simplex"], simplex, "`simplex`")
@@ -48,7 +53,7 @@ def flags(stage: Stage, logic: Logic, simplex: Bits, guards: Bits = ()) -> Bit:
 
 
 def passes_every_set(test: CliqueTest) -> bool:
-    """Whether it asks for no condition; its gates must then set the flag on every string."""
+    """Say whether a test declares no condition. If so, check that it flags every string."""
     if test.price.conditions:
         return False
     diagrams = Diagrams()
@@ -58,7 +63,7 @@ def passes_every_set(test: CliqueTest) -> bool:
 
 
 def _walk_strings(context: Context, sizes: range, guards: int, order: list[int] | None) -> Inputs:
-    """The members of these sizes, each also with any one vertex flipped."""
+    """Give the members of these sizes as inputs, each also with any one vertex flipped."""
     n, random = context.complex.n, context.random
 
     def listing(most: int) -> Listing:
@@ -87,6 +92,7 @@ def _walk_strings(context: Context, sizes: range, guards: int, order: list[int] 
 
 
 def _is_proved_by_polynomials(stage: Stage, accepts: Verdict, context: Context) -> bool:
+    """Try to prove the stage from the quadratic forms that it computes, with no list of cliques."""
     polynomials, n = Polynomials(), context.complex.n
     with suppress(MismatchError, TooLargeError):
         logic, simplex = polynomials.logic, [polynomials.variable() for _ in range(n)]
@@ -100,10 +106,15 @@ def _is_proved_by_polynomials(stage: Stage, accepts: Verdict, context: Context) 
 def is_proved_by_parities(
     stage: Stage, accepts: Verdict, test: Stage, context: Context, exclusive: Classes = ()
 ) -> bool:
-    """Whether it accepts the cliques among the sets of k vertices in different classes.
+    """Try to prove that the stage accepts just the cliques, from the parities of colour classes.
 
-    That is so if it asks only for k odd classes in each of some colourings, whose classes and
-    `exclusive` hold every missing edge. Each class's parity then serves as one variable.
+    It covers the sets of k vertices with at most one in each class of `exclusive`. A class is odd
+    if it holds an odd number of the set's vertices. The stage is right if it asks only for k odd
+    classes in each of the colourings of `test`, and if their classes and those of `exclusive` hold
+    every missing edge. Each class's parity then serves as one variable.
+
+    Returns:
+        Whether the proof went through. False does not show that the stage is wrong.
     """
     if not isinstance(test, OddClassTest) or context.complex.subgraph:
         return False
@@ -145,10 +156,16 @@ def check_projector(
     context: Context,
     guards: int,
 ) -> Evidence:
-    """Checks that, of the strings that the walk meets, it accepts the members with zero guards.
+    """Check that a stage accepts just the members, of the strings that the walk meets.
 
-    The kind of `test` that it is built on says which strings those are: with no larger clique, an
-    even number of steps leaves only strings of k vertices, and counting odd classes relies on it.
+    Args:
+        stage: The test or the reflection to check.
+        accepts: Runs it, and says which strings it accepts.
+        test: The test that it is built on, whose kind says on which strings it must be right.
+        after_even_steps: Whether it only runs after an even number of steps. With no larger clique,
+            those leave only strings of k vertices, and a test of odd classes relies on that.
+        context: The run's complex.
+        guards: The number of its guards. It must accept nothing unless they are all 0.
     """
     n, k = context.complex.n, context.k
     windowed, evidence = isinstance(test, WeightWindowTest), Evidence("")

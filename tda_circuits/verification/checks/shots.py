@@ -7,10 +7,11 @@ from tda_circuits.verification.techniques.call_trace import Trace, times_called
 
 
 def check_shot(shot: Shot) -> Evidence:
-    """Checks that it makes the calls of the sample and its filter, but for the filter's test.
+    """Check that a shot makes the calls of the sample and its filter, but for the filter's test.
 
-    Their flags need each of some qubits to have one value. The readout must hold the set, and then
-    a 0 for each that does.
+    The flags of those two stages need certain qubits each to have a certain value. A shot computes
+    neither flag. Its readout must hold the set, and then one bit for each of those qubits, which is
+    0 if the qubit has its value.
     """
     trace, test = Trace(shot, zeros=shot.shapes), shot.cliques.test
     sampling, filtering = (Trace(each, each.shapes).callees for each in (shot.cliques, shot.filter))
@@ -30,7 +31,7 @@ def check_shot(shot: Shot) -> Evidence:
 
 
 def check_shots(shots: Shots, calls: int) -> Evidence:
-    """Checks that it is this many shots, each of which starts from zero and is measured."""
+    """Check that the stage runs `calls` shots, each of which starts from zero and is measured."""
     once, whole = Trace(MeasuredShot(shots.shot)), Trace(shots)
     once.call(shots.shot)
     once.reset("readout", "garbage")

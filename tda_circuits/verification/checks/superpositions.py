@@ -26,6 +26,7 @@ _MOST_CHOICES, _SAMPLED_CHOICES = 50_000, 256
 
 
 def check_window(window: KaiserWindow) -> None:
+    """Check that the window's gates give the amplitudes that it declares."""
     runs = [1] * window.run_bits
     *low, heights, sign = parts_of(window, [*runs, width_of(window.heights), 1])
     for qubit in {*low, sign}:
@@ -35,6 +36,7 @@ def check_window(window: KaiserWindow) -> None:
 
 
 def check_draw(draw: Stage, seeds: SeedDefinition) -> Evidence:
+    """Check that a preparation's random choices have the amplitudes that it declares."""
     if isinstance(seeds, SimulatedSeeds):
         return seeds.check_evenness()
     prefix, *indices = parts_of(draw, [seeds.prefix_size, *(each.size for each in seeds.uniforms)])
@@ -49,7 +51,11 @@ def check_draw(draw: Stage, seeds: SeedDefinition) -> Evidence:
 
 
 def amplitudes_of_choices(choice: ClassChoice, wanted: list[int]) -> dict[int, complex]:
-    """Follows the amplitude of each wanted set of classes, dropping the other branches."""
+    """Find the amplitude with which each wanted set of colour classes, as a mask, is chosen.
+
+    The gates are simulated once for each set. A branch is dropped as soon as it can no longer give
+    that set, which keeps the state small.
+    """
     width, classes, lowering = width_of(choice), len(choice.log_weights), Lowering()
     spare, ops = lowering.gates(choice).n_qubits, ops_of(choice)
     rows = np.hstack([np.zeros((len(wanted), spare), dtype=bool), to_bits(wanted, classes)])
@@ -67,6 +73,7 @@ def amplitudes_of_choices(choice: ClassChoice, wanted: list[int]) -> dict[int, c
 
 
 def _check_choice(choice: ClassChoice, seeds: SeedDefinition) -> Evidence:
+    """Check the probability and the phase of every choice of k classes, or else of a sample."""
     classes = len(choice.log_weights)
     if every := math.comb(classes, choice.k) <= _MOST_CHOICES:
         wanted = list(map(mask_of, itertools.combinations(range(classes), choice.k)))

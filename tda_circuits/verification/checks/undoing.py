@@ -1,8 +1,9 @@
 """Checks that a stage's adjoint undoes it, on every string.
 
-The other checks follow a stage forwards, on the strings that U gives it. The inverse of U meets
-others, so each stage must return its ancillas clean on all, each inverse must mirror its stage, and
-each stage that stands in for its own inverse must be that. By induction U† then undoes U.
+The other checks follow a stage forwards, on the strings that it meets in U, the circuit whose flag
+is estimated. The inverse of U meets others. So each stage must return its ancillas clean on all
+strings, each inverse must mirror its stage, and each stage that declares itself its own inverse
+must be that. By induction U† then undoes U.
 """
 
 import random
@@ -29,19 +30,28 @@ _Claim = Callable[[Stage, Logic, Callable[[], Bit]], None]
 
 
 class Undoing:
-    """Checks a stage and those below it, given that the stages in `checked_apart` pass."""
+    """Checks that stages can be undone, and remembers those that have passed.
+
+    Args:
+        seed: The seed of any samples.
+        checked_apart: Stages that get a check of their own, and so are skipped as callees.
+    """
 
     def __init__(self, seed: int = 0, checked_apart: Iterable[Stage] = ()) -> None:
         self._random, self._checked_apart = random.Random(seed), set(checked_apart)
         self._is_proved: dict[tuple[Stage, bool], bool] = {}
 
     def check(self, stage: Stage) -> Evidence:
+        """Check a stage and those that it calls. A full proof has no detail to report."""
         if self._visit(stage, is_clean=False):
             return Evidence("")
         return Evidence(f"its undoing on {SAMPLES:,} sampled strings", proved=False)
 
     def _visit(self, stage: Stage, is_clean: bool) -> bool:
-        """Whether it passes by proof. With `is_clean`, a caller has answered for its ancillas."""
+        """Check a stage, and say whether that was by proof and not by samples.
+
+        With `is_clean`, the check of a caller has already shown that its ancillas return clean.
+        """
         if (stage, is_clean) in self._is_proved:
             return self._is_proved[stage, is_clean]
         # A gadget's real gates are run on every input by the check of the gradient.
@@ -68,7 +78,7 @@ class Undoing:
 
 
 def _is_checked_in_parts(stage: Stage) -> bool:
-    """Whether it branches or repeats, so that following all its gates could take too long."""
+    """Say whether a stage branches or repeats, so that following all its gates could be slow."""
     if isinstance(stage, CliqueTest | CliqueReflection | MarkSeeds):
         return False  # A user's test may hold Hadamards, but they must cancel.
     repeats = any(isinstance(each, Repeat) for each in (stage, *callees_of(stage)))
@@ -76,7 +86,7 @@ def _is_checked_in_parts(stage: Stage) -> bool:
 
 
 class _OwnGates(Machine):
-    """Takes each callee that branches or repeats to return anything."""
+    """A machine in which a callee that branches or repeats is not run, and may return anything."""
 
     def call(self, stage: Stage, bits: Bits) -> list[Bit]:
         if not (self.fresh and _is_checked_in_parts(stage)):
@@ -87,6 +97,7 @@ class _OwnGates(Machine):
 
 
 def _require_clean(stage: Stage, logic: Logic, fresh: Callable[[], Bit]) -> None:
+    """Run the stage on free bits. The machine raises an error if it releases a dirty ancilla."""
     bits = [fresh() for _ in range(width_of(stage))]
     if _is_checked_in_parts(stage):
         _OwnGates(logic, fresh).apply(ops_of(stage), dict(enumerate(bits)), stage)
@@ -105,7 +116,7 @@ def _require_own_inverse(stage: Stage, logic: Logic, fresh: Callable[[], Bit]) -
 
 
 def _cancelled(ops: Sequence[Op]) -> list[Op]:
-    """The gates that are left once each that meets its inverse on all its wires is struck out."""
+    """Strike out each gate that meets its inverse on all its wires, and return the rest."""
     left: dict[int, Op] = {}
     on_wire: dict[int, list[int]] = defaultdict(lambda: [-1])
     for place, op in enumerate(ops):

@@ -1,4 +1,7 @@
-"""Checks of the one-hot walk and of the filter."""
+"""Checks of the one-hot walk and of the filter.
+
+W is one step of the walk, and V is the unitary of its Dirac operator.
+"""
 
 from typing import cast
 
@@ -20,13 +23,14 @@ from tda_circuits.verification.techniques.states import state_of
 
 
 def check_reflection(walk: Walk, context: Context) -> Evidence:
+    """Check that the walk's reflection is +1 on just the members, of the strings that it meets."""
     is_even, guards = walk.top is not None, walk.ancilla_size
     tried = check_projector(walk.reflection, reflects_to_plus, walk.test, is_even, context, guards)
     return tried.about("the sign")
 
 
 def check_walk(walk: Walk) -> Evidence:
-    """Checks that a step is V, then the reflection, and the phase i unless it is skipped."""
+    """Check that a step is V, then the reflection, and the phase i unless it is skipped."""
     trace = Trace(walk)
     trace.call(walk.dirac)
     trace.call(walk.reflection, guards="ancilla")
@@ -35,7 +39,11 @@ def check_walk(walk: Walk) -> Evidence:
 
 
 def check_odd_step(walk: Walk, context: Context) -> Evidence:
-    """Checks that it is V, then i on k - 1 vertices and -i on k + 1; skipped, 1 on k vertices."""
+    """Check the step that needs no reflection, because the graph has no clique of k + 1.
+
+    It must be V, and then the phase i on k - 1 vertices and -i on k + 1. Where it is skipped it
+    must give k vertices the phase 1.
+    """
     trace = Trace(walk.parts["odd_step"])
     trace.call(walk.dirac)
     offset = [trace.logic.one] * (-context.k % 4)
@@ -44,9 +52,12 @@ def check_odd_step(walk: Walk, context: Context) -> Evidence:
 
 
 def prove_powers(powers: Stage, step: Stage, most: int) -> list[int]:
-    """Proves that it applies `step`, unskipped, as often as `power` says, up to `most` times.
+    """Prove that `powers` applies `step` as often as its register `power` says, up to `most`.
 
-    Returns the lengths of the blocks of steps that are skipped together.
+    Only the steps that are not skipped count.
+
+    Returns:
+        The lengths of the blocks of steps that are skipped together.
     """
     trace = Trace(powers)
     logic, power = trace.logic, trace.state["power"]
@@ -66,6 +77,7 @@ def prove_powers(powers: Stage, step: Stage, most: int) -> list[int]:
 
 
 def _prove_two_steps(step: Stage, walk: Walk, blocks: list[int]) -> None:
+    """Prove that `step` is two steps of the walk, and that skipping its `blocks` does no harm."""
     if walk.top is None:
         # Skipped, two steps are two reflections, which cancel.
         require(times_called(step, walk) == 2, "a power is not two steps")
@@ -79,7 +91,7 @@ def _prove_two_steps(step: Stage, walk: Walk, blocks: list[int]) -> None:
 
 
 def call_on_catalysts(trace: Trace, walk: Stage) -> Stage:
-    """Takes the next callee, which must come between the making and unmaking of any catalysts."""
+    """Follow the next call, between the making and unmaking of any catalysts, and return it."""
     if not (count := sizes_of(walk).get("catalysts", 0)):
         return trace.call().stage
     trace.call(Catalysts(count))
@@ -89,7 +101,10 @@ def call_on_catalysts(trace: Trace, walk: Stage) -> Stage:
 
 
 def read_filter(filter_: ChebyshevFilter, context: Context) -> tuple[NDArray[np.float64], Evidence]:
-    """Finds w_j such that, where `flag` is 1, the filter applies Σ w_j W^2j and keeps members."""
+    """Check the filter's gates, and read from them the weight w_j of each power of the walk.
+
+    Where `flag` becomes 1, the filter applies Σ w_j W^2j and keeps only the members.
+    """
     trace, walk = Trace(filter_, zeros=("garbage", "flag")), filter_.walk
     weights = trace.call(index="power").stage
     powers = call_on_catalysts(trace, walk)

@@ -17,7 +17,10 @@ _MOST_VISITS = 500_000
 
 @dataclass(frozen=True)
 class CliqueComplex:
-    """The cliques of a graph, less those of `subgraph`, each as a string with one bit a vertex."""
+    """The cliques of a graph, less those of `subgraph`. These are called its members.
+
+    A set of vertices is a string with one bit for each vertex.
+    """
 
     graph: Adjacency
     subgraph: Adjacency | None = None
@@ -38,7 +41,7 @@ class CliqueComplex:
         return CliqueComplex(self.graph)
 
     def holds(self, logic: Logic, simplex: Bits) -> Bit:
-        """Whether the string is in the complex."""
+        """Return the bit that is 1 where the string is a member, of any size."""
         # Level j holds the ORs of 2^j vertices, so that a run of non-neighbours takes few.
         levels = [list(simplex)]
         while len(last := levels[-1]) > 1:
@@ -58,14 +61,14 @@ class CliqueComplex:
         return logic.one ^ broken
 
     def members(self, size: int, most: int) -> list[int]:
-        """Lists the members of `size` vertices, or raises `TooLargeError` past `most` of them."""
+        """List the members of `size` vertices, or raise `TooLargeError` past `most` of them."""
         found = list(itertools.islice(self.each_member(size), most + 1))
         if len(found) > most:
             raise TooLargeError
         return found
 
     def each_member(self, size: int) -> Iterator[int]:
-        """Searches for the members of `size` vertices, and raises `TooLargeError` if it is long."""
+        """Yield the members of `size` vertices. A long search ends in `TooLargeError`."""
         waiting, old = [(0, (1 << self.n) - 1, size)], self.subgraph
         for _ in range(_MOST_VISITS):
             if not waiting:
@@ -82,6 +85,7 @@ class CliqueComplex:
         raise TooLargeError
 
     def is_coloured_by(self, classes: Classes) -> bool:
+        """Say whether each vertex is in just one of the classes, and no class holds an edge."""
         masks = zip(classes, map(mask_of, classes), strict=True)
         has_edge = any(self.graph.rows[v] & mask for members, mask in masks for v in members)
         return not has_edge and sorted(itertools.chain(*classes)) == list(range(self.n))
@@ -94,7 +98,10 @@ class CliqueComplex:
         return [(u, v) for u, (row, old) in enumerate(rows) for v in ones_of(row & ~old) if u < v]
 
     def grow(self, size: int, random: random.Random, start: Sequence[int] = ()) -> list[int]:
-        """A random clique of up to `size` vertices, in the order grown; often a member."""
+        """Grow a random clique of up to `size` vertices from `start`, one vertex at a time.
+
+        With a subgraph, half of them start from an edge that it lacks, and so are members.
+        """
         if self.subgraph and self.edges and random.getrandbits(1):
             start = random.choice(self.edges)
         clique = list(start[:size])
@@ -109,12 +116,15 @@ class CliqueComplex:
         return clique
 
     def is_guarded_by(self, groups: list[list[list[int]]]) -> bool:
-        """Whether a XOR of ORs of quadratic forms is 0 on the members, and 1 on every other string
-        that is one vertex away from a member. A form is each vertex's mask of partners.
+        """Try to show that a formula is 0 on the cliques, and 1 on the other strings next to them.
+
+        The formula is the XOR over `groups` of the OR of each group's quadratic forms. A form is a
+        XOR of products of two vertices, given as each vertex's mask of partners. A string is next
+        to a clique if they differ in one vertex.
 
         A form of missing edges alone is 0 on a clique. With one more vertex v, it counts v's
-        partners in the clique. Where those are independent it finds one at most, so it is their
-        OR, and the other forms need be right only on the cliques that avoid them.
+        partners in the clique. Where no edge joins those partners it finds one at most, so it is
+        their OR, and the other forms need be right only on the cliques that avoid them.
         """
 
         @functools.cache
@@ -150,7 +160,7 @@ class SlotComplex(CliqueComplex):
         return logic.weight_between(empty, 1, 1) & self.is_joined(logic, simplex)
 
     def is_joined(self, logic: Logic, simplex: Bits) -> Bit:
-        """Whether the full slots hold vertices, every two of them adjacent."""
+        """Return the bit that is 1 where the full slots hold vertices that are all adjacent."""
         numbers, empty = slots_of(simplex, self.k)
         hits, joined = [logic.one_hot(number, self.n) for number in numbers], logic.one
         neighbours = list(map(ones_of, self.graph.rows))

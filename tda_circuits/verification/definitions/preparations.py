@@ -19,6 +19,8 @@ from tda_circuits.verification.techniques.logic import Bit, Bits, Logic
 
 
 class UnarySeeds(SeedDefinition[UnaryDicke]):
+    """A seed is k vertex numbers. It succeeds if they are all different, and all in range."""
+
     @property
     def uniforms(self) -> list[Uniform]:
         return [self.preparation.uniform] * self.preparation.k
@@ -33,6 +35,8 @@ class UnarySeeds(SeedDefinition[UnaryDicke]):
 
 
 class ThresholdSeeds(SeedDefinition[ThresholdDicke]):
+    """A seed is a number for each vertex. It gives the k largest, unless a tie makes them more."""
+
     @property
     def uniforms(self) -> list[Uniform]:
         return [Uniform(1 << self.preparation.work_size)] * self.preparation.n
@@ -57,6 +61,11 @@ class ThresholdSeeds(SeedDefinition[ThresholdDicke]):
 
 
 class ColourSeeds(SeedDefinition[ColourClassPreparation]):
+    """A seed is a choice of k colour classes, and an index into every class.
+
+    The prefix holds the choice. It is empty if every class is taken.
+    """
+
     @functools.cached_property
     def places(self) -> dict[int, tuple[int, int]]:
         """Each vertex's class, and its index there."""
@@ -105,6 +114,8 @@ class ColourSeeds(SeedDefinition[ColourClassPreparation]):
 
 
 class GuidedSeeds(SeedDefinition[GuidedGrowth]):
+    """A seed is a first vertex, and then a rank among the common neighbours at each later step."""
+
     gives_cliques_only = True
 
     @property
@@ -113,7 +124,10 @@ class GuidedSeeds(SeedDefinition[GuidedGrowth]):
 
     @functools.cached_property
     def _sides(self) -> list[tuple[bool, list[int]]]:
-        """Each vertex's neighbours or, if they are the more, all the other vertices."""
+        """For each vertex, whether most vertices are its neighbours, and the shorter list.
+
+        That list holds its neighbours or, if they are the most, all the vertices that are not.
+        """
         n, rows = self.preparation.n, self.context.complex.graph.rows
         dense = [2 * row.bit_count() > n for row in rows]
         return [(d, ones_of(row ^ d * ((1 << n) - 1))) for d, row in zip(dense, rows, strict=True)]
@@ -151,6 +165,8 @@ class GuidedSeeds(SeedDefinition[GuidedGrowth]):
 
 
 class TableSeeds(SeedDefinition[CliqueTable]):
+    """A seed is the number of a row in the table of cliques."""
+
     # Samples would miss most rows, so a table is worth a minute.
     gives_cliques_only, patience = True, 40
 
@@ -172,12 +188,14 @@ class TableSeeds(SeedDefinition[CliqueTable]):
 
 
 def written_slots(logic: Logic, numbers: Sequence[Bits], bits: int) -> list[Bit]:
-    """The numbers in full slots, and then an empty slot whose number is 0."""
+    """Lay out the numbers in full slots of `bits` bits and a flag, and then an empty slot of 0."""
     full = [bit for each in numbers for bit in (*each, *[logic.zero] * (bits + 1 - len(each)))]
     return [*full, *[logic.zero] * bits, logic.one]
 
 
 class TupleSeeds(SeedDefinition[TuplePreparation]):
+    """A seed is k vertex numbers, and the place among the k + 1 slots for the empty one."""
+
     @property
     def order(self) -> list[int]:
         return list(range(self.preparation.seed_size))
@@ -203,4 +221,4 @@ DEFINITIONS: dict[type, type[SeedDefinition]] = {
     ListedCliques: ListedSeeds,
     TuplePreparation: TupleSeeds,
 }
-"""These let a preparation be checked at any size. One that has none is simulated."""
+"""The definition of each of our preparations. Any other is simulated, which limits its size."""

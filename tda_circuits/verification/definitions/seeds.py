@@ -17,7 +17,7 @@ _P = TypeVar("_P", bound=Preparation)
 
 
 class Sample(NamedTuple):
-    """What a seed stands for. Where `ok` is 0, the set may be anything."""
+    """The set that a seed stands for, and whether it succeeded. If not, the set may be anything."""
 
     simplex: Bits
     ok: Bit
@@ -27,25 +27,31 @@ class Sample(NamedTuple):
 class SeedDefinition(abc.ABC, Generic[_P]):
     """Says which set of vertices each seed of one preparation stands for.
 
-    A seed is a prefix (a choice of classes, or nothing) and then one index a `Uniform`.
-    With `gives_cliques_only`, every success is a clique of the graph.
+    A seed is a prefix, such as a choice of classes, and then an index for each of `uniforms`.
+
+    Attributes:
+        preparation: The preparation.
+        context: The run's complex, and the source of samples.
+        gives_cliques_only: Whether every successful sample must be a clique of the graph.
+        patience: How many times the usual work a check of every seed may take.
     """
 
     preparation: _P
     context: Context
     gives_cliques_only: ClassVar[bool] = False
     patience: ClassVar[int] = 1
-    """How many times the usual work a check of every seed may take."""
 
     @property
     def uniforms(self) -> list[Uniform]:
+        """The uniform superpositions from which the seed's indices are drawn, in order."""
         return self.preparation.uniforms
 
     @abc.abstractmethod
-    def sample_of(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample: ...
+    def sample_of(self, logic: Logic, prefix: Bits, indices: list[Bits]) -> Sample:
+        """Compute the set that a seed stands for, and whether the seed succeeds."""
 
     def leading_to(self, vertices: list[int]) -> tuple[int, list[int]]:
-        """A prefix and indices that give this k-clique, or random ones if those are not known."""
+        """Give a prefix and indices that stand for this clique, or else random ones."""
         return self.random_prefix(), self.random_indices()
 
     @property
@@ -59,6 +65,7 @@ class SeedDefinition(abc.ABC, Generic[_P]):
         return 0
 
     def is_drawn(self, logic: Logic, prefix: Bits) -> Bit:
+        """Return the bit that is 1 where the preparation can draw this prefix."""
         return logic.one
 
     @property
@@ -67,7 +74,10 @@ class SeedDefinition(abc.ABC, Generic[_P]):
         return ()
 
     def is_candidate(self, logic: Logic, simplex: Bits) -> Bit:
-        """Whether a successful sample can be this set; the test need be right nowhere else."""
+        """Return the bit that is 1 where a successful sample can be this set.
+
+        The test need be right on no other set.
+        """
         holds = logic.weight_between(simplex, self.context.k, self.context.k)
         for members in reversed(self.exclusive):
             holds &= logic.weight_between([simplex[vertex] for vertex in members], 0, 1)
@@ -86,7 +96,7 @@ class SeedDefinition(abc.ABC, Generic[_P]):
         return self.preparation.seed_size - sum(uniform.size for uniform in self.uniforms)
 
     def read(self, logic: Logic, seed: Bits) -> tuple[Logic, Sample]:
-        """`logic` narrowed to the seeds that are drawn, and what they stand for."""
+        """Return `logic` narrowed to the seeds that are drawn, and the sample that they give."""
         prefix, uniforms = seed[: self.prefix_size], self.uniforms
         starts = accumulate((uniform.size for uniform in uniforms), initial=len(prefix))
         indices = [seed[at : at + u.index_size] for at, u in zip(starts, uniforms, strict=False)]
@@ -100,7 +110,7 @@ class SeedDefinition(abc.ABC, Generic[_P]):
 
     @functools.cached_property
     def samples(self) -> list[int]:
-        """Seeds of cliques, random ones, and both with one index redrawn."""
+        """Seeds to try: those of cliques, random ones, and both kinds with one index redrawn."""
         random, k, uniforms = self.context.random, self.context.k, self.uniforms
         drawn = [self.leading_to(each[:k]) for each in self.context.grown if len(each) >= k]
         drawn += [(self.random_prefix(), self.random_indices()) for _ in range(SAMPLES // 2)]

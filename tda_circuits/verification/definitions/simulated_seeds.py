@@ -19,7 +19,7 @@ from tda_circuits.verification.techniques.machine import Machine
 
 
 class SimulatedSeeds(SeedDefinition[Preparation]):
-    """The seeds are those that its gates draw, and each stands for the set that they write."""
+    """The seeds that a preparation's gates draw. Each stands for the set that the gates write."""
 
     @property
     def uniforms(self) -> list[Uniform]:
@@ -46,7 +46,7 @@ class SimulatedSeeds(SeedDefinition[Preparation]):
         return self.context.random.choices(list(self._probabilities), k=SAMPLES)
 
     def check_evenness(self) -> Evidence:
-        """Checks that every member comes with the probability that the preparation states."""
+        """Check that every member comes with the probability that the preparation states."""
         preparation, count = self.preparation, len(self._probabilities)
         seeds = to_integers(to_bits(list(self._probabilities), preparation.seed_size).T)
         simplex, ok = self.sample_of(Logic(every := (1 << count) - 1, every), seeds, [])
@@ -67,6 +67,6 @@ class SimulatedSeeds(SeedDefinition[Preparation]):
 
 
 class ListedSeeds(SimulatedSeeds):
-    """Those of a list of cliques, which needs no test. So every success must be a clique."""
+    """The seeds of a list of cliques. No test follows it, so every success must be a clique."""
 
     gives_cliques_only = True

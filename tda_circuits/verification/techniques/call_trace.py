@@ -1,7 +1,7 @@
-"""A joining stage's own gates, with an unknown in place of each callee.
+"""Checks a stage that joins others, by following its own gates and not those of its callees.
 
-Each call returns new variables, so what holds of the trace holds whatever the callees do. A
-definition says which calls must come, what each must be given, and what must be left at the end.
+Each call returns new variables, so what holds of the trace holds whatever the callees do. A check
+says which calls must come, what each must be given, and what must be left at the end.
 """
 
 import functools
@@ -25,17 +25,21 @@ from tda_circuits.verification.techniques.decision_diagrams import Diagrams
 from tda_circuits.verification.techniques.logic import Bit
 from tda_circuits.verification.techniques.states import state_of
 
-# These count as the caller's own gates.
+# These small stages are followed as if they were the caller's own gates.
 _GLUE = (FlipIf, NegateIf, Parity)
 
 
 class Call(NamedTuple):
+    """One call: the callee, the bits that its registers are given, and those that it returns."""
+
     stage: Stage
     given: machine.Registers
     returned: machine.Registers
 
 
 class _Recorder(machine.Machine):
+    """A machine that records each call, measurement and S gate, in place of running it."""
+
     def __init__(self, diagrams: Diagrams) -> None:
         super().__init__(diagrams.logic)
         self._variable = diagrams.variable
@@ -66,7 +70,7 @@ class _Recorder(machine.Machine):
 
 
 def _with_rotations_gathered(ops: Sequence[Op]) -> Iterator[Op]:
-    """Makes one callee of each run of gates on one qubit that holds a Hadamard."""
+    """Make one callee of each run of gates on one qubit that holds a Hadamard."""
     for wires, group in itertools.groupby(ops, key=lambda op: op[1]):
         gates = [gate for gate, _ in group]
         if any(gate is leaves.H for gate in gates):
@@ -75,12 +79,20 @@ def _with_rotations_gathered(ops: Sequence[Op]) -> Iterator[Op]:
 
 
 class Trace:
-    """Follows `stage`. Its registers start with any values, or at zero if they are in `zeros`.
+    """The calls that one stage makes, for a check to step through.
+
+    The check takes them in order with `call`, writes in `state` what the stage's own gates should
+    do between them, and ends with `finish`. Any difference raises `MismatchError`.
+
+    Args:
+        stage: The stage to follow.
+        zeros: The registers that start at zero. The others start with any values.
 
     Attributes:
+        logic: The logic of the bits in `state`, which are decision diagrams.
         callees: The stages that it calls, in order.
-        state: What the definition says each register holds by now. It gains a register when a
-            call is first given one, which must then be at zero.
+        state: What each register should hold at this point. It gains a register when a call is
+            first given one, which must then be at zero.
     """
 
     def __init__(self, stage: Stage, zeros: Iterable[str] = ()) -> None:
@@ -100,15 +112,22 @@ class Trace:
 
     @property
     def upcoming(self) -> Stage | None:
+        """The stage of the next call, or None if every call has been taken."""
         return self._machine.calls[0].stage if self._machine.calls else None
 
     def bit(self, name: str) -> Bit:
+        """Return what a register of one qubit should hold at this point."""
         return self.state[name][0]
 
     def call(self, expected: Stage | None = None, /, **wiring: str | Sequence[str]) -> Call:
-        """Takes the next call. Each register must get its namesake, or those in `wiring`.
+        """Take the next call, check what it is given, and put what it returns in `state`.
 
-        A `skip` that the stage itself does not have is left for the caller to check.
+        If `state` has no `skip`, that register of the callee is left for the caller to check.
+
+        Args:
+            expected: The stage that must be called, or None for any.
+            wiring: For a register of the callee, the name or names in `state` that it must be
+                given. Any other register must be given the one of its own name.
         """
         require(self._machine.calls, f"{self._stage} lacks a call")
         call = self._machine.calls.popleft()
@@ -128,7 +147,7 @@ class Trace:
         return call
 
     def rotate(self, name: str, radians: float) -> None:
-        """Takes the next call, which must turn this qubit about Y."""
+        """Take the next call, which must rotate the named qubit about Y by this angle."""
         rotation = self.call(qubits=name).stage
         require(isinstance(rotation, machine.Excerpt), f"{self._stage} does not rotate `{name}`")
         from_one = machine.Excerpt(1, ((leaves.X, (0,)), (rotation, (0,))))
@@ -137,14 +156,19 @@ class Trace:
         require_parallel(found, np.array([cos, sin, -sin, cos]), f"the rotation of `{name}`")
 
     def reset(self, *names: str) -> None:
-        """These registers must be measured, and left at zero."""
+        """Require that just these registers are measured and reset, and drop them from `state`."""
         held = [bit for name in names for bit in self.state.pop(name)]
         self.logic.require_equal(self._machine.discarded, held, "what is reset")
         self._machine.discarded = []
 
     def finish(self, sign: Bit | None = None, quarters: Iterable[Bit] = ()) -> None:
-        """Requires this sign, a phase i for each of `quarters` that is 1, and the registers in
-        `state`. The others hold what is left over.
+        """Require that no call is left, and that the registers and the phase are as they should be.
+
+        A register that is not in `state` may hold only zeros, and bits that are in `state`.
+
+        Args:
+            sign: The bit that is 1 where the stage's own gates negate the state, if they do.
+            quarters: Bits that each give a further phase i where they are 1.
         """
         require(not self._machine.calls, f"{self._stage} has a stray call to {self.upcoming}")
         require(not self._machine.discarded, f"{self._stage} has a stray measurement")
@@ -162,7 +186,7 @@ class Trace:
 
 
 def times_called(stage: Stage, step: Stage) -> int:
-    """How often `stage` applies `step`. It must do nothing else."""
+    """Count how often `stage` applies `step`, and require that it does nothing else."""
     in_order = tuple(range(width_of(step)))
 
     @functools.cache

@@ -35,6 +35,7 @@ class Diagrams:
         self.logic = Logic(Diagram(self, 1), Diagram(self, 1))
 
     def variable(self) -> "Diagram":
+        """Make a new input bit, which is tested after all those made before it."""
         self._variables += 1
         if self._variables >= len(self._stack):
             self._stack = np.empty((2 * self._variables, 4), np.int32)
@@ -45,7 +46,7 @@ class Diagrams:
         return Diagram(self, edge)
 
     def combine(self, is_and: int, a: int, b: int) -> int:
-        """Find a AND b, or else a XOR b."""
+        """Return the edge to a AND b if `is_and`, and otherwise that to a XOR b."""
         if a < 2 or b < 2:
             return a * b if is_and else a ^ b
         while True:
@@ -60,7 +61,7 @@ class Diagrams:
             self._allow_steps()
 
     def _allow_steps(self) -> None:
-        """Each variable and each step may take a node, so room for the nodes is room for all."""
+        """Allow as many steps as there is room for, as each variable and step may add a node."""
         room = len(self._nodes) - 1 - self._variables
         self._counts[MOST_STEPS] = min(room, self._most_steps + 1)
 
@@ -78,7 +79,7 @@ class Diagrams:
 
 @dataclass(unsafe_hash=True, slots=True)
 class Diagram:
-    """One function. Two are equal exactly if they agree on every input."""
+    """A Boolean function of the inputs. Two are equal exactly if they agree on every input."""
 
     _store: Diagrams
     _edge: int

@@ -1,5 +1,9 @@
 """The nodes of decision diagrams in hash tables, and the compiled loop that combines two diagrams.
 
+A row of `nodes` holds a level, which is the variable that the node tests, and the edges to follow
+if that is 0 (low) or 1 (high). The table `edges` finds a node from those three, and the table
+`results` remembers each AND and XOR of two edges.
+
 Both tables hold rows of four integers, of which the first three are the key. A row whose second
 entry is EMPTY is free, and a search goes on to the next row until it meets one.
 """
@@ -25,7 +29,7 @@ _LOW, _HIGH = range(2)
 
 @inlined
 def _slot_of(table: Rows, first: int, second: int, third: int) -> u64:
-    """The row that holds this key, or else the free one where it belongs."""
+    """Find the row that holds this key, or else the free one where it belongs."""
     hashed = (u64(second) << u64(32) | u64(third)) * _GOLDEN
     last = u64(len(table) - 1)
     slot = (hashed ^ hashed >> u64(32) ^ u64(first)) * _GOLDEN >> u64(32) & last
@@ -52,7 +56,7 @@ def move_rows(old: Rows, new: Rows) -> None:
 
 @jit()
 def edge_to(nodes: Rows, edges: Rows, counts: NDArray, level: int, low: int, high: int) -> int:
-    """Find or make the one edge to the function that is `low` or `high`, by this variable."""
+    """Find or make the edge to the function that is `high` where this level is 1, else `low`."""
     if low == high:
         return low
     negated = low & 1
@@ -68,6 +72,7 @@ def edge_to(nodes: Rows, edges: Rows, counts: NDArray, level: int, low: int, hig
 
 @inlined
 def _branch(nodes: Rows, edge: int, level: int, side: int) -> int:
+    """Return the edge to what a function becomes if the variable of this level is `side`."""
     node = u64(edge >> 1)
     return nodes[node, 1 + side] ^ edge & 1 if nodes[node, 0] == level else edge
 

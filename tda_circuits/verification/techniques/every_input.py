@@ -1,4 +1,4 @@
-"""A claim, tried on every input if that can be done, and on samples if not."""
+"""Tries a claim on every input if that can be done, and on samples if not."""
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -27,7 +27,13 @@ _BATCH_INPUTS, _BATCH_BITS = 1 << 17, 1 << 26
 
 @dataclass(frozen=True)
 class Listing:
-    """`count` strings. `batches` gives them as tables of about so many rows, one a string."""
+    """A list of strings, which need not all be in memory at once.
+
+    Attributes:
+        count: The number of strings.
+        width: The bits in each.
+        batches: Given a number of rows, yields the strings in tables of about that many rows.
+    """
 
     count: int
     width: int
@@ -47,14 +53,16 @@ EMPTY_STRING = Listing.of([0], 0)
 
 @dataclass(frozen=True)
 class Inputs:
-    """The strings of `width` bits that a stage meets. A claim may itself leave some out.
+    """The strings that a stage meets. A claim may itself leave some out.
 
     Attributes:
         noun: What a report calls them.
+        width: The bits in each.
         samples: Gives some of them; there is time for about the number given.
         listing: Gives the leading bits of all of them, or raises `TooLargeError` if they pass the
             number given. The other bits take every value.
-        order: The bits, in the order for a decision diagram on every string; None to try none.
+        order: The positions of the bits, in the order in which a decision diagram should test them.
+            If it is None, no diagram is tried.
     """
 
     noun: str
@@ -65,7 +73,16 @@ class Inputs:
 
 
 def for_all(inputs: Inputs, claim: Claim, gates: int, most_work: float = MOST_WORK) -> Evidence:
-    """Tries a claim of about `gates` operations by the first method that can afford it."""
+    """Try a claim by the first method that can afford it, and say which that was.
+
+    The methods are short truth tables, decision diagrams, long truth tables, and at last samples.
+
+    Args:
+        inputs: The strings on which it must hold.
+        claim: Raises `MismatchError` where it does not.
+        gates: About how many operations on bits the claim takes.
+        most_work: The most inputs × gates for truth tables of every input.
+    """
     gates += 8 * inputs.width + 1
     with suppress(TooLargeError):
         return _on_every_input(inputs, claim, int(min(_QUICK_WORK, most_work) / gates))
@@ -86,7 +103,11 @@ def for_all(inputs: Inputs, claim: Claim, gates: int, most_work: float = MOST_WO
 def is_proved_on_all_strings(
     claim: Callable[[Logic, Callable[[], Bit]], None], gates: int, random: Random
 ) -> bool:
-    """Tries a claim that asks for free bits one by one, and says False if it took samples."""
+    """Try a claim on all strings, and say whether that was by proof and not by samples.
+
+    The claim is given a function that makes one free bit at each call. If the claim is false, it
+    raises `MismatchError`.
+    """
     with suppress(MismatchError, TooLargeError):
         polynomials = Polynomials()
         claim(polynomials.logic, polynomials.variable)
@@ -111,6 +132,7 @@ def _on_every_input(inputs: Inputs, claim: Claim, most: int) -> Evidence:
 
 
 def _on_tables(listing: Listing, free: int, claim: Claim) -> None:
+    """Try a claim on each listed string with every value of `free` more bits, by truth tables."""
     rows = max(min(_BATCH_INPUTS, _BATCH_BITS // (listing.width + free + 1)), 1)
     for batch in listing.batches(rows):
         size, bits, left = len(batch), to_integers(batch.T), free

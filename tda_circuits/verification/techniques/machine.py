@@ -1,4 +1,4 @@
-"""Recorded gates, run on bits that stand for many inputs at once."""
+"""Runs a stage's recorded gates on bits that stand for many inputs at once."""
 
 import itertools
 import math
@@ -20,7 +20,7 @@ from tda_circuits.verification.techniques.states import run_as_classical
 
 Registers = dict[str, list[Bit]]
 
-# Gates are told apart by identity, which is quick. A user's may only equal ours.
+# Gates are told apart by identity, which is quick. A user's gate may be an equal copy of ours.
 _OWN_GATES: dict[Bloq, Bloq] = {gate: gate for gate in leaves.LEAVES}
 
 
@@ -40,7 +40,7 @@ class Excerpt(Stage):
 
 
 def parts_of(stage: Stage, sizes: Sequence[int]) -> list[Excerpt]:
-    """Splits the stage into the gates on each stretch of its qubits; no gate may span two."""
+    """Split a stage into its gates on consecutive stretches of qubits. No gate may span two."""
     starts = [0, *itertools.accumulate(sizes)]
     part_of = [part for part, size in enumerate(sizes) for _ in range(size)]
     gates: list[list[Op]] = [[] for _ in sizes]
@@ -53,7 +53,10 @@ def parts_of(stage: Stage, sizes: Sequence[int]) -> list[Excerpt]:
 
 
 def unframed(ops: Sequence[Op], *kept: int) -> list[Op]:
-    """The M of gates A M A†, for the longest A that borrows nothing and avoids the `kept` wires."""
+    """Write the gates as A M A† with the longest A, and return the middle part M.
+
+    A may borrow no qubit, and may not touch the `kept` wires.
+    """
     start, stop = 0, len(ops) - 1
     while start < stop and [ops[stop]] == inverted([first := ops[start]]):
         if first[0] in leaves.BIRTHS or not set(kept).isdisjoint(first[1]):
@@ -63,20 +66,23 @@ def unframed(ops: Sequence[Op], *kept: int) -> list[Op]:
 
 
 def gates_in(stage: Stage) -> int:
+    """Count the stage's plain gates of every kind, with those of its callees."""
     return leaves_of(stage).total()
 
 
 def sizes_of(stage: Stage) -> dict[str, int]:
+    """Return the number of qubits in each of the stage's registers."""
     return {name: math.prod(shape) for name, shape in stage.shapes.items()}
 
 
 def qubits_named(stage: Stage, register: str) -> list[int]:
-    """The wires of one register, or an empty list if the stage has no such register."""
+    """List the wires of one register, or none if the stage has no such register."""
     wires = named_wires(stage.shapes).get(register, ())
     return [wires] if isinstance(wires, int) else list(wires)
 
 
 def by_register(stage: Stage, bits: Bits) -> Registers:
+    """Split one bit for each of the stage's qubits into its registers."""
     rest = iter(bits)
     return {name: [next(rest) for _ in range(size)] for name, size in sizes_of(stage).items()}
 
@@ -86,11 +92,13 @@ class Machine:
     """Follows one path through the gates, with ideal rotations in place of the phase gradient.
 
     Attributes:
-        fresh: Gives a new variable, for a qubit after a Hadamard. Without it, a stage that has
-            one is simulated, and must give one string for each.
-        sign, quarter, turns: The phase so far is (-1)^sign i^quarter, times exp(2πi t) for each
-            (bit, t) of `turns` whose bit is 1.
-        hadamards: How many were met.
+        logic: The kind of bit, and the inputs on which a stage must be right.
+        fresh: Gives a new variable, for a qubit after a Hadamard. Without it, a stage that has a
+            Hadamard is simulated, and must take each string to a single string.
+        sign: The bit that is 1 where the phase so far has a factor -1.
+        quarter: The bit that is 1 where it has a factor i.
+        turns: Its other factors. Each pair (bit, t) is exp(2πi t) where that bit is 1.
+        hadamards: The number of Hadamards that have been given a new variable.
     """
 
     logic: Logic
@@ -104,23 +112,28 @@ class Machine:
         self.sign = self.quarter = self.logic.zero
 
     def run(self, stage: Stage, given: Mapping[str, Bits]) -> Registers:
-        """Runs `stage` and returns its registers. Those not given start at zero."""
+        """Run `stage` and return its registers. Those not given start at zero."""
         zero, sizes = [self.logic.zero], sizes_of(stage).items()
         bits = [bit for name, size in sizes for bit in given.get(name, zero * size)]
         return by_register(stage, self.call(stage, bits))
 
     def expect(self, stage: Stage, given: Mapping[str, Bits], sign: Bit, **changed: Bits) -> None:
-        """Requires this sign and these new values, and the other given registers unchanged."""
+        """Run `stage`, and require this sign and the `changed` values of these registers.
+
+        The other given registers must end as they began.
+        """
         found = self.run(stage, given)
         for name, bits in {**given, **changed}.items():
             self.logic.require_equal(found[name], bits, f"`{name}`")
         self.require_phase(sign)
 
     def require_phase(self, sign: Bit) -> None:
+        """Require that the phase so far is -1 where `sign` is 1, and +1 elsewhere."""
         self.logic.require_equal([self.sign, self.quarter], [sign, self.logic.zero], "the phase")
         require(not self.turns, "it holds a stray rotation")
 
     def call(self, stage: Stage, bits: Bits) -> list[Bit]:
+        """Run a stage on one bit for each of its qubits, and return the bits that it leaves."""
         ideal, wires = ideal_ops(stage), dict(enumerate(bits))
         if ideal is None and not self.fresh and leaves.H in leaves_of(stage):
             after, sign = run_as_classical(stage, self.logic, bits)
@@ -130,7 +143,7 @@ class Machine:
         return list(wires.values())
 
     def apply(self, ops: Iterable[Op], wires: dict[int, Bit], owner: Bloq) -> None:
-        """Runs gates on `wires`, in place."""
+        """Run gates, changing the bits in `wires`. An error names `owner` as the faulty stage."""
         logic, names = self.logic, list(wires)
         one, zero = logic.one, logic.zero
 
@@ -163,6 +176,7 @@ class Machine:
             raise MismatchError(f"{owner} keeps a qubit that it borrowed")
 
     def _other(self, gate: Bloq, bits: list[Bit]) -> list[Bit]:
+        """Run a phase gate, a Hadamard, a callee or a copy of one of our gates; return its bits."""
         if gate is leaves.CZ:
             self.sign ^= bits[0] & bits[1]
         elif gate is leaves.Z:

@@ -12,14 +12,22 @@ from tda_circuits.verification.evidence import MismatchError, require
 from tda_circuits.verification.techniques.logic import to_bits, to_integers
 
 Terms = Mapping[tuple[int, int], complex]
-"""The masks (x, z) -> the coefficient of X^x Z^z."""
+"""The coefficient of each string X^x Z^z, by the masks (x, z) of its qubits."""
 
 _DUST = 1e-13
 _PHASE_GATES = {leaves.Z: -1, leaves.S: 1j, leaves.S_DAG: -1j}
 
 
 class PauliSum:
-    """A sum of up to `capacity` Pauli strings, one a column; a zero weight marks a free column."""
+    """A weighted sum of Pauli strings.
+
+    Each string is a column of two tables of bits. A weight of zero marks a free column.
+
+    Args:
+        terms: The strings to start from, with their weights.
+        n_qubits: The number of qubits.
+        capacity: The most strings that the sum may hold. Needing more is a `MismatchError`.
+    """
 
     def __init__(self, terms: Terms, n_qubits: int, capacity: int) -> None:
         keys = [*terms, *[(0, 0)] * (capacity - len(terms))]
@@ -28,12 +36,13 @@ class PauliSum:
         self._weights[: len(terms)] = list(terms.values())
 
     def terms(self, columns: np.ndarray | None = None) -> dict[tuple[int, int], complex]:
+        """Return the strings in these columns, or else all of them, with their weights."""
         columns = np.flatnonzero(self._weights) if columns is None else columns
         masks = (to_integers(planes[:, columns].T) for planes in (self._x, self._z))
         return dict(zip(zip(*masks, strict=True), self._weights[columns], strict=True))
 
     def conjugate_by(self, ops: Iterable[Op]) -> None:
-        """Replace the sum P by U P U†."""
+        """Replace the sum P by U P U†, where U is these gates."""
         x, z, weights = self._x, self._z, self._weights
         for gate, (a, *others) in ops:
             if gate is leaves.CX:
@@ -57,7 +66,7 @@ class PauliSum:
                 raise MismatchError(f"it holds the unexpected gate {gate}")
 
     def _rotate(self, qubit: int, angle: float) -> None:
-        """Conjugates by a phase gate: X becomes cos X + i sin XZ, and other terms stay."""
+        """Conjugate by a phase gate: X becomes cos X + i sin XZ, and other terms stay."""
         columns = np.flatnonzero(self._x[qubit] & (self._weights != 0))
         turned: dict[tuple[int, int], complex] = {}
         for (x, z), weight in self.terms(columns).items():

@@ -13,12 +13,12 @@ from bloqs.parts.logic import ones_of
 from tda_circuits.verification.evidence import TooLargeError, require
 from tda_circuits.verification.techniques.logic import Bit, Logic, to_bits, to_integers
 
-# The masks take memory in the square of this.
+# The memory that the masks take grows as the square of this.
 _MOST_TERMS = 30_000
 
 
 class Polynomials:
-    """A store of polynomials, each a mask of terms.
+    """A store of polynomials, each of which is a mask with one bit for each term in its sum.
 
     Bit 0 is the constant. The rest are variables or products of two polynomials, in the order made.
     """
@@ -38,6 +38,7 @@ class Polynomials:
         return 1 << len(self._factors) - 1
 
     def product(self, a: int, b: int) -> int:
+        """Return the mask of the product of two polynomials, adding a term for it if need be."""
         # Negating a factor adds the other one, so the four products share one term.
         bare_a, bare_b = a & ~1, b & ~1
         rest = (a & 1) * bare_b ^ (b & 1) * bare_a ^ a & b & 1
@@ -51,7 +52,10 @@ class Polynomials:
     def rewritten(
         self, polynomial: "Polynomial", n: int, logic: Logic, parity: Callable[[int], Bit]
     ) -> Bit:
-        """Evaluates it in another kind of bit, given the `parity` of any mask of n variables."""
+        """Evaluate a polynomial in the first n variables with the bits of another `logic`.
+
+        `parity` takes a mask of those variables, and gives their XOR as such a bit.
+        """
         products: dict[int, Bit] = {}
 
         def value(terms: int) -> Bit:
@@ -66,7 +70,11 @@ class Polynomials:
         return value(polynomial.terms)
 
     def as_alarms(self, polynomial: "Polynomial", n: int) -> list[list[int]]:
-        """Writes a polynomial in the first n variables as a XOR of ORs of quadratic ones."""
+        """Write a polynomial in the first n variables as a XOR of ORs, and list each OR's parts.
+
+        A product of higher degree is split as far as it goes, so a test's parts come out quadratic.
+        `pairs_of` checks that they are.
+        """
         rest, groups = polynomial.terms, []
         for term in ones_of(polynomial.terms):
             if self._is_past_quadratic(1 << term, n):
@@ -79,6 +87,7 @@ class Polynomials:
         return factors is not None and max(factors) >> n + 1 > 0
 
     def _conjuncts(self, term: int, n: int) -> Iterator[int]:
+        """Yield the factors of a product, splitting each again while its degree may be above 2."""
         waiting = [term]
         while waiting:
             if self._is_past_quadratic(terms := waiting.pop(), n):
@@ -87,7 +96,11 @@ class Polynomials:
                 yield terms
 
     def pairs_of(self, terms: int, n: int) -> list[int]:
-        """A sum of products x_u x_v of the first n variables, as each u's mask of such v."""
+        """Read a sum of products x_u x_v of the first n variables, and list each u's mask of v.
+
+        Raises:
+            MismatchError: If the polynomial is not of that form.
+        """
         affine = terms & (2 << n) - 1
         half = np.zeros((n, n), dtype=bool)
         for term in ones_of(terms ^ affine):
@@ -101,6 +114,8 @@ class Polynomials:
 
 @dataclass(unsafe_hash=True, slots=True)
 class Polynomial:
+    """A Boolean function of the inputs, as a mask of the terms in its store."""
+
     _store: Polynomials
     terms: int
 

@@ -20,13 +20,13 @@ def _values(state: SparseState, qubits: Sequence[int]) -> NDArray[np.int64]:
 
 
 def marginal(state: SparseState, qubits: Sequence[int]) -> NDArray[np.float64]:
-    """The probability of each value of a short register."""
+    """Find the probability of each value of a few qubits, of which the first is the lowest bit."""
     weights = np.abs(state.amplitudes) ** 2
     return np.bincount(_values(state, qubits), weights, 1 << len(qubits)).astype(np.float64)
 
 
 def state_of(stage: Stage) -> NDArray[np.complex128]:
-    """The amplitudes that a stage of few qubits makes from zero; its first qubit is the low bit."""
+    """Find the amplitudes that a small stage makes from zero. Its first qubit is the lowest bit."""
     gates, width = Lowering().gates(stage), width_of(stage)
     state = SparseState.zero(max(gates.n_qubits, 1))
     state.apply(gates)
@@ -36,7 +36,12 @@ def state_of(stage: Stage) -> NDArray[np.complex128]:
 
 
 def run_as_classical(stage: Stage, logic: Logic, bits: Bits) -> tuple[list[Bit], Bit]:
-    """Simulates on truth tables a stage whose Hadamards cancel; returns the bits and the sign."""
+    """Simulate a stage whose Hadamards cancel on each input, and return its bits and its sign.
+
+    Raises:
+        TooLargeError: If the bits are not truth tables, so that the inputs cannot be listed.
+        MismatchError: If an input does not end as one string with the amplitude +1 or -1.
+    """
     if not isinstance(logic.one, int):
         raise TooLargeError
     gates, table = Lowering().gates(stage), to_bits([*bits, 0], logic.one.bit_length()).T.copy()

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from bloqs.circuits.amplification import AmplificationRound, AmplifiedCliques, MarkSeeds
@@ -59,6 +60,12 @@ def test_a_sound_circuit_passes(options):
     assert options is THRESHOLD or all(check.proved for check in verification.checks)
     recounted = {check.stage: check.toffoli for check in verification.checks}
     assert recounted == {"gradient": None, **{name: cost.toffoli for name, cost in stages.items()}}
+
+
+def test_a_numpy_integer_is_a_seed():
+    verification = compile_betti(nx.cycle_graph(4), 1).verify(np.int64(3))
+    assert verification.passed
+    assert type(verification.provenance.options["seed"]) is int
 
 
 @pytest.mark.parametrize("graph", [nx.empty_graph(1), nx.empty_graph(2), nx.complete_graph(3)])
