@@ -1,6 +1,7 @@
-"""Whether a simulation can fit, told before it starts."""
+"""Estimates a simulation's memory and time before it starts, and refuses one that is too large."""
 
 import math
+from numbers import Real
 from typing import Any, cast
 
 from bloqs import AmplitudeEstimation, ChebyshevFilter, CliqueTable, DiracUnitary, Preparation, Walk
@@ -26,14 +27,16 @@ _READING_BYTES = 48
 _QUICK_WORK = 2 * 10**10
 _MOST_WORK = 1800 * _QUICK_WORK
 _MOST_COLOUR_SEEDS = 1 << 20
+# This stands for any larger limit on memory, such as infinity.
+_MOST_BYTES = 1 << 60
 
 
 def _walk_states(walk: Walk | CompactWalk) -> int:
-    """About how many basis states the walk spreads one clique over."""
+    """Estimate how many basis states the walk spreads one clique over."""
     if isinstance(walk, CompactWalk):
-        # Any numbers, with one empty slot or none.
+        # The k + 1 slots may hold any numbers, and any one of them, or none, may be empty.
         return walk.test.k + 2 << (walk.test.k + 1) * number_bits(walk.test.n)
-    # Each of the tree's n - 1 rotations doubles them.
+    # Each of the n - 1 rotations of `DiracUnitary` doubles the states.
     return 1 << walk.dirac.n - 1 if isinstance(walk.dirac, DiracUnitary) else walk.dirac.n**2
 
 
@@ -43,7 +46,7 @@ def filter_states(filter_: ChebyshevFilter) -> int:
 
 
 def _seeds(preparation: Preparation) -> int:
-    """Roughly the fewest seeds that a preparation draws."""
+    """Estimate from below how many outcomes a preparation's random choices have."""
     if isinstance(preparation, ColourClassPreparation):
         indices = 1 << sum(uniform.size for uniform in preparation.uniforms)
         return indices * math.comb(len(preparation.classes), preparation.k)
@@ -57,12 +60,15 @@ def _seeds(preparation: Preparation) -> int:
 
 
 def has_many_colour_seeds(preparation: Preparation) -> bool:
-    """Whether it draws from colour classes, and so often that checking beats running it."""
+    """Say whether it draws from colour classes in so many ways that checking beats running it."""
     return type(preparation) is ColourClassPreparation and _seeds(preparation) > _MOST_COLOUR_SEEDS
 
 
 def _needs(run: Run, gates: bool, filtering: bool) -> dict[str, int]:
-    """Roughly the fewest basis states that each part of the run holds at once."""
+    """Estimate from below the basis states that each part of the run holds at once.
+
+    With `gates` each estimation runs as one circuit, and with `filtering` the filter's gates run.
+    """
     stages: dict[str, Any] = run.stages
     estimations = (stages.get(name) for name in ("estimation", "counting"))
     windows = [each.window for each in estimations if isinstance(each, AmplitudeEstimation)]
@@ -86,14 +92,25 @@ def _state_bytes(run: Run) -> int:
 
 
 def _room(run: Run, max_memory: int) -> int:
+    """Count the basis states that fit in `max_memory` bytes."""
     return int(max_memory // _state_bytes(run))
 
 
+def checked_memory(max_memory: object) -> int:
+    """Return a limit on memory as a whole number of bytes, and refuse one that is no size."""
+    cause = Message("{--max-memory} is {size!r}", size=max_memory)
+    if not isinstance(max_memory, Real):
+        raise InputError(cause, "give a number of bytes, such as 4e9.")
+    if not float(max_memory) > 0:
+        raise InputError(cause, "give a positive size.")
+    return math.ceil(min(float(max_memory), _MOST_BYTES))
+
+
 def check(run: Run, gates: bool, max_memory: int) -> None:
-    """Refuse a run that no shortcut for the filter would save."""
-    if not max_memory > 0:
-        cause = Message("{--max-memory} is {size}", size=max_memory)
-        raise InputError(cause, "give a positive size, such as 4GB.")
+    """Refuse a run that is too large, even if its filter were done as linear algebra.
+
+    With `gates`, each estimation is to run as one circuit.
+    """
     if isinstance(estimation := run.circuit.estimation, MomentShots):
         moment_shots.check_capacity(estimation, max_memory)
         return
@@ -120,7 +137,7 @@ def check_filter(run: Run, filter_: ChebyshevFilter, max_memory: int) -> None:
         and run.facts.cliques * states * gates_in(filter_) <= _MOST_WORK
     ):
         return
-    reason = "by its gates or as linear algebra"
+    reason = "either by its gates or as linear algebra"
     fits: Words = "a graph of some tens of thousands of cliques, in the tuned recipe"
     if run.plan.encoding == "compact":
         reason = "as the compact encoding runs gate by gate"
@@ -135,7 +152,10 @@ def check_filter(run: Run, filter_: ChebyshevFilter, max_memory: int) -> None:
 
 
 def refusal(run: Run, gates: bool, max_memory: int, filtering: bool) -> LimitError:
-    """Make the error for a run that does not fit; `filtering` if its filter ran gate by gate."""
+    """Make the error for a run that does not fit, naming its largest part and what would fit.
+
+    `filtering` says whether the filter is run gate by gate.
+    """
     needs, room = _needs(run, gates, filtering), _room(run, max_memory)
     part = max(needs, key=lambda name: needs[name])
     looser: Words = "a larger tolerance"

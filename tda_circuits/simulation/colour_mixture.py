@@ -20,9 +20,10 @@ from tda_circuits.verification.techniques.logic import to_bits
 
 
 def colour_mixture(stage: AmplifiedCliques, context: Context) -> tuple[Mixture, Evidence]:
-    """What `simplex` holds where the flag is set, from checks of the gates in place of a run.
+    """Find the mixture in `simplex` where the flag is set, by checking the gates, not running them.
 
-    Every class draws an index whether it is chosen or not, so the seeds far outnumber the cliques.
+    Every class draws an index whether it is chosen or not, so a run would hold far more basis
+    states than there are cliques.
     """
     colours, undamped = stage.preparation, damped_share(stage.damping)
     assert isinstance(colours, ColourClassPreparation)

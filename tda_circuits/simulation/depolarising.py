@@ -1,4 +1,4 @@
-"""Native circuits on Cirq's density matrices, with an error after each two-qubit gate."""
+"""Runs native circuits on Cirq's density matrices, with an error after each two-qubit gate."""
 
 import functools
 from collections.abc import Iterator, Sequence
@@ -18,7 +18,7 @@ Matrix = NDArray[np.complex128]
 _MOST_WORK = 2e10
 # A gate on a small matrix takes as long as this many entries would.
 _ENTRIES_OF_OVERHEAD = 10_000
-# An entry, in Cirq's four buffers and in one copy of them.
+# An entry takes 8 bytes in each of Cirq's four buffers, and again in one copy of them.
 _BYTES_AN_ENTRY = 8 * 8
 
 
@@ -86,6 +86,7 @@ def noisy_outcomes(
 
 
 def _shared_pieces(before: NativeCircuit, circuit: NativeCircuit) -> int:
+    """Count the opening pieces that `circuit` need not run, as the circuit before has run them."""
     start = before.pieces[:-1]
     return len(start) if circuit.pieces[:-1][: len(start)] == start else 0
 

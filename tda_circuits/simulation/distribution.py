@@ -49,7 +49,7 @@ _BATCH_STATES = 1 << 14
 # The most inputs × gates for a proof, which is about a minute.
 _MOST_PROOF_WORK = 1e12
 MOST_WEIGHED_CLIQUES = 3000
-"""With the walk as a matrix, the shots' cliques are drawn only if there are this many at most."""
+"""With the walk as a matrix, the most cliques for which it finds which one each shot measures."""
 _SHORTCUTS = (
     *("phase-gradient", "drop-failed-branch", "clique-by-clique", "one-qubit-stand-in"),
     *("linear-filter", "walk-spectrum", "walk-quadrature"),
@@ -65,6 +65,9 @@ class Distribution:
     """What one run can read, and the shortcuts taken to find that.
 
     Attributes:
+        estimation: The readings of the main estimation.
+        counting: Those of the estimation that counts the cliques, if there is one.
+        shortcuts: The names of the shortcuts.
         draw: For a run of many shots, draws their outcomes, if their chances were found.
     """
 
@@ -134,6 +137,7 @@ class Runner:
 
     @contextmanager
     def _refusing_by_size(self) -> Iterator[None]:
+        """Turn any limit that the block passes into an error that says what would fit."""
         try:
             yield
         except TooLargeError as error:
@@ -182,7 +186,11 @@ class Runner:
     def _readings(
         self, estimation: AmplitudeEstimation, overlaps: Callable[[int], Array]
     ) -> Readings:
-        """`overlaps` gives <ψ|G^j|ψ> for so many powers j of the Grover step G."""
+        """Find the readings of a phase estimation, from its gates or else from `overlaps`.
+
+        Given a count, `overlaps` returns <ψ|G^j|ψ> for each j below it. G is the Grover step, and ψ
+        is the prepared state.
+        """
         with self._refusing_by_size():
             if self.gates:
                 state = self.from_zero(estimation, "Estimating")
@@ -208,7 +216,7 @@ class Runner:
         return sum_readings(self.run, shots.shots, repetitions, chances)
 
     def _successes(self, shot: Shot) -> tuple[float, dict[Bits, float] | None]:
-        """Find the chance that a shot succeeds and, if in reach, that of each such `simplex`."""
+        """Find the chance that a shot succeeds and, if in reach, that of each successful set."""
         context = self.context
         if not self.gates:
             # The filter's flag stands for the test of the measured bits, if the filter is right.
@@ -246,7 +254,7 @@ class Runner:
         return sum(float(chances.sum()) for _, chances in self._passed(stage.filter, mixture))
 
     def _before_the_filter(self, stage: FilteredCliques) -> Mixture:
-        """Check the stage's joints, and give the cliques that its filter meets."""
+        """Check how the stage joins its parts, and give the cliques that its filter meets."""
         estimations.prove_filtered(stage)
         self.taken.update(["drop-failed-branch", "clique-by-clique"])
         if self.walk:
@@ -254,7 +262,7 @@ class Runner:
         return self._cliques(stage.cliques)
 
     def _cliques(self, stage: AmplifiedCliques) -> Mixture:
-        """What `simplex` holds where the flag is set."""
+        """Find the mixture that the stage leaves in `simplex` where its flag is set."""
         if capacity.has_many_colour_seeds(stage.preparation):
             with progress.task("Checking the preparation"):
                 mixture, evidence = colour_mixture(stage, self.context)

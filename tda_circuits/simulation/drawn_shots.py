@@ -16,7 +16,7 @@ Draw = Callable[[np.random.Generator], Tally]
 
 
 def shots_drawn(run: Run, shots: int, chances: Mapping[Clique, float]) -> Draw:
-    """Make the draw of so many shots, from the chance that one succeeds with each clique."""
+    """Make a function that draws all the shots, given the chance of success with each clique."""
     cliques = sorted(chances)
     own = np.array([chances[clique] for clique in cliques])
     outcomes = np.append(own, max(1 - own.sum(), 0))
@@ -30,7 +30,10 @@ def shots_drawn(run: Run, shots: int, chances: Mapping[Clique, float]) -> Draw:
 
 
 def moments_drawn(run: Run, repetitions: Integers, chances: Floats) -> Draw:
-    """Make the draw of the circuits of moments, from each one's runs and its chance of success."""
+    """Make a function that draws all the shots of an estimation by moments.
+
+    `repetitions` and `chances` give each circuit's number of shots, and its chance of success.
+    """
 
     def draw(random: np.random.Generator) -> Tally:
         hits = random.binomial(repetitions, chances.clip(0, 1))

@@ -1,7 +1,8 @@
 """The probability that a filter keeps a mixture of members, from the moments of the walk.
 
-Between projections the filter is f(L) = Σ w_j T_j(1 - 2L), so that probability is the weighted sum
-of f(λ)² over the eigenvalues.
+On the members the filter acts as f(L) = Σ w_j T_j(1 - 2L), where w_j is the weight of 2j steps of
+the walk. So that probability is the sum of f(λ)² over the eigenvalues, each by its weight in the
+mixture.
 """
 
 import math
@@ -17,10 +18,15 @@ _MOST_ERROR = 1e-13
 
 
 class LinearFilter:
-    """A filter with these weights of W^2j, which are not negative and sum to 1 at most.
+    """A filter as a polynomial in the Laplacian.
 
-    The two halves of L multiply to zero, as a boundary has no boundary. So each is followed alone,
-    over its own, shorter range of eigenvalues.
+    L is the sum of two halves, one through the larger cliques and one through the smaller. They
+    multiply to zero, as a boundary has no boundary. So each is followed alone, over its own,
+    shorter range of eigenvalues.
+
+    Args:
+        laplacian: L.
+        weights: The w_j, which are not negative and sum to 1 at most.
     """
 
     def __init__(self, laplacian: Laplacian, weights: Array) -> None:
@@ -52,7 +58,7 @@ class LinearFilter:
         return np.square((vectors * passed) @ vectors.T) @ probabilities
 
     def _change_by(self, half: Laplacian, probabilities: Array) -> float:
-        """The weighted sum of f(λ)² - f(0)² over the eigenvalues of one half."""
+        """Find the weighted sum of f(λ)² - f(0)² over the eigenvalues of one half."""
         least, starts = float(probabilities.min()), member_starts(probabilities)
         if starts.shape[1] <= _fewest_starts(half):
             ones = np.ones(len(probabilities))
@@ -64,7 +70,7 @@ class LinearFilter:
         return moments.sum_of(lambda points: self._change(points) / points)
 
     def _change(self, points: Array) -> Array:
-        """f(λ)² - f(0)², by Clenshaw's recurrence in Reinsch's form, which is stable near 0."""
+        """Find f(λ)² - f(0)² by Clenshaw's recurrence, in Reinsch's form, as it is stable at 0."""
         total, step = np.zeros((2, len(points)))
         fall, at_zero = np.zeros(len(points)), self._weights.sum()
         for weight in self._weights[:0:-1]:
@@ -81,7 +87,7 @@ def _fewest_starts(half: Laplacian) -> int:
 
 
 def _steps_for(degree: int, top: float) -> int:
-    """The steps after which the moments on [0, top] give the sum of f² to within `_MOST_ERROR`.
+    """Count the steps for the moments on [0, top] to give the sum of f² to within `_MOST_ERROR`.
 
     On the Bernstein ellipse of that interval whose half axes sum to e^t, |f²| is at most
     M = exp(4 degree asinh(√top sinh(t/2))). So a polynomial through n + 1 Chebyshev points is

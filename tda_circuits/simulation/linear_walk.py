@@ -22,10 +22,13 @@ from tda_circuits.verification.techniques.logic import to_integers
 
 @dataclass(frozen=True)
 class LinearWalk:
-    """The walk as a polynomial: between projections P, W^2j is T_j(1 - 2L), where L = (PVP)².
+    """The walk W as a matrix on the members.
+
+    Let V be the unitary of the Dirac operator, P the projector on the complex, and L = (PVP)².
+    Between two projections, W^2j is then T_j(1 - 2L).
 
     Attributes:
-        places: The row of each member of k vertices.
+        places: The row of each member, which is given as a mask of its vertices.
         laplacian: L on those members.
     """
 
@@ -64,7 +67,11 @@ class LinearWalk:
 
 
 def _removals(members: list[int], smaller: dict[int, int], gammas: Array) -> sparse.csr_array:
-    """V = Σ gammas[v] Z…Z X_v, between each member and those of `smaller` that it holds."""
+    """Build the block of V that takes a vertex from a member, with a row for each member.
+
+    V is Σ gammas[v] Z…Z X_v over the vertices v. `smaller` gives the column of each set that may be
+    left.
+    """
     entries = [
         (row, smaller[member ^ 1 << vertex], (-1) ** earlier * gammas[vertex])
         for row, member in enumerate(members)

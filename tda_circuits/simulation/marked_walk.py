@@ -1,7 +1,8 @@
 """The Grover step of direct estimation, followed in the eigenvectors of the walk.
 
-The step is G = (2|ψ><ψ| - 1) D, where D is -W^steps on the mixture and 1 on the rest of ψ. It
-depends on the Laplacian only through the weight that the mixture gives each eigenvalue.
+The step is G = (2|ψ><ψ| - 1) D, where ψ is the prepared state. The mark D is -W^steps on the
+mixture of cliques, for the walk W, and 1 on the rest of ψ. G depends on the Laplacian only through
+the weight that the mixture gives each eigenvalue λ, at which the walk has the phase θ = arcsin √λ.
 """
 
 import math
@@ -18,10 +19,13 @@ from tda_circuits.simulation.recurrence import Array
 from tda_circuits.verification.evidence import TooLargeError
 
 MOST_DRIFT = 1e-3
-"""The most by which a quadrature may move the probability of a set of readings, its leak aside."""
+"""The most by which a quadrature may move the probability of a set of readings.
 
-# Dense eigenvectors take seconds up to the first size, minutes at the second, and so many bytes an
-# entry.
+That leaves out the leak, which is the part of ψ outside the plane that gives the estimate.
+"""
+
+# Dense eigenvectors take seconds up to the first number of cliques, and minutes at the second. They
+# take `_DENSE_BYTES` for each entry of the matrix.
 _QUICK_DENSE, _MOST_DENSE, _DENSE_BYTES = 3000, 10_000, 40
 # An eigenvalue below this is rounding error, which its square root would magnify.
 _KERNEL = 1e-13
@@ -32,7 +36,7 @@ _LOWEST_ROOTS = 64
 
 
 class Spectrum(NamedTuple):
-    """Eigenvalues of the Laplacian and their weights, and whether they are only a quadrature's."""
+    """The Laplacian's eigenvalues and their weights, which are exact or else a quadrature's."""
 
     eigenvalues: Array
     weights: Array
@@ -40,10 +44,15 @@ class Spectrum(NamedTuple):
 
 
 class MarkedWalk(NamedTuple):
-    """ψ and D in the eigenvectors of D, of which the last stands for the rest of ψ.
+    """The state ψ and the mark D, written in the eigenvectors of D.
 
-    The eigenvalues come in conjugate pairs of equal weight, so only one of each pair is followed,
-    and an inner product is the real part of the usual one.
+    The last entry stands for the rest of ψ. The eigenvalues come in conjugate pairs of equal
+    weight, so only one of each pair is followed, and an inner product is the real part of the usual
+    one.
+
+    Attributes:
+        start: The amplitudes of ψ.
+        marks: The eigenvalues of D.
     """
 
     start: Array
@@ -56,6 +65,7 @@ class MarkedWalk(NamedTuple):
         return cls(start, np.append(-np.exp(1j * steps * phases), 1))
 
     def stepped(self, state: NDArray) -> NDArray[np.complex128]:
+        """Apply G to a state."""
         marked = self.marks * state
         return 2 * (self.start @ marked.real) * self.start - marked
 
@@ -95,7 +105,7 @@ def spectrum_of(
 def _quadrature(
     laplacian: Laplacian, probabilities: Array, steps: int, calls: int, most_nodes: int
 ) -> Spectrum:
-    """The Gauss quadrature with about the fewest nodes whose drift is small enough."""
+    """Find the Gauss quadrature with about the fewest nodes whose drift is small enough."""
     starts, ones = member_starts(probabilities), np.ones(len(probabilities))
     top = laplacian.likely_top or 1.0
     most_nodes = min(most_nodes, int(MOST_WORK / laplacian.work(max(starts.shape[1], 1), 1)))
@@ -146,7 +156,7 @@ def _drift(moments: Moments, steps: int, calls: int) -> tuple[float, Spectrum]:
 
 
 def _main_cosine(walk: MarkedWalk) -> float:
-    """The cosine of the phase of G whose eigenvectors hold the most of ψ.
+    """Find the cosine of the phase α of G whose eigenvectors hold the most of ψ.
 
     It is 1, or a root of Σ weight / (cos(steps θ) - cos α). One root lies between each two poles.
     """

@@ -12,12 +12,14 @@ MOST_CLIQUES = 100_000
 
 
 class Mixture(NamedTuple):
-    """States that cannot interfere, each scaled by the root of its probability.
+    """States that cannot interfere, each scaled by the square root of its probability.
 
     A clique is one string in the one-hot encoding, and a sum of many in the compact one.
 
     Attributes:
         parts: For each string, the number of the state that it belongs to, rising.
+        strings: The bits of `simplex`, with a row for each string.
+        amplitudes: The amplitude of each string.
     """
 
     parts: NDArray[np.intp]
@@ -28,7 +30,11 @@ class Mixture(NamedTuple):
     def of(
         cls, simplex: NDArray[np.bool_], garbage: NDArray[np.bool_], values: NDArray[np.complex128]
     ) -> Self:
-        """Traces out the garbage. The states left must be parallel if they start alike."""
+        """Trace the garbage out of a state, given as the bits and the amplitude of each string.
+
+        Each value of the garbage leaves a state of `simplex`. Those with the same first string are
+        merged, and it is a `MismatchError` if they are not parallel.
+        """
         if not len(values):
             return cls(np.zeros(0, dtype=np.intp), simplex, values)
         strings, columns = _distinct_rows(simplex)

@@ -33,7 +33,7 @@ _DUST = 1e-15
 
 
 def check_capacity(shots: MomentShots, max_memory: int) -> None:
-    """Refuse shots that would not fit, since the ladder spreads a string over all the others."""
+    """Refuse shots that are too large to run. Each may spread over all 2^n sets of n vertices."""
     n, circuits = shots.graph.n, len(shots.cliques) * len(shots.repetitions)
     work = f"Simulating {circuits:,} circuits of 2^{n} basis states"
     if circuits * n << n > _MOST_WORK:
@@ -58,7 +58,7 @@ def moment_chances(shots: MomentShots, lowering: Lowering, max_memory: int) -> A
 
 
 def _chances(shots: list[MomentShot], lowering: Lowering, max_memory: int) -> Iterator[float]:
-    """Yield each shot's chance of success. Gates with which the shot before began run only once."""
+    """Yield each shot's chance of success, going on from the shot before where it can."""
     n, qubits = shots[0].graph.n, max(lowering.gates(shot).n_qubits for shot in shots)
     state, done = SparseState.zero(qubits, max_memory), list[Op]()
     for shot in shots:
@@ -73,6 +73,7 @@ def _chances(shots: list[MomentShot], lowering: Lowering, max_memory: int) -> It
 
 
 def _with_steps_opened(shot: MomentShot) -> Iterator[Op]:
+    """Yield a shot's gates with each step split up, so that a shot begins the next longer one."""
     for gate, wires in ops_of(shot):
         if isinstance(gate, MomentStep):
             yield from ((part, tuple(wires[each] for each in own)) for part, own in ops_of(gate))

@@ -1,8 +1,9 @@
 """The spectrum of a Laplacian as a mixture of members sees it, through its Chebyshev moments.
 
 A mixture gives each eigenvalue λ a weight, which is its chance of being found in that eigenvector.
-Moment j is the weighted sum of T_j(1 - 2λ/top). Moments up to 2m take m steps from each member, and
-give the weighted sum of every polynomial up to that degree, in memory that grows as the members do.
+Moment j is the weighted sum of T_j(1 - 2λ/top), where `top` bounds the eigenvalues. Moments up to
+2m take m steps from each member, and give the weighted sum of every polynomial up to that degree.
+The memory grows only as the number of members does.
 """
 
 import math
@@ -34,7 +35,10 @@ class Moments:
     values: Array
 
     def sum_of(self, function: Callable[[Array], Array]) -> float:
-        """Sum the polynomial that equals this function of λ at one Chebyshev point a moment."""
+        """Find the weighted sum of a function of λ, through the polynomial that interpolates it.
+
+        That polynomial agrees with it at as many Chebyshev points as there are moments.
+        """
         count = len(self.values)
         points = self.top * np.sin((np.arange(count) + 0.5) * (math.pi / 2 / count)) ** 2
         return math.fsum(fft.dct(self.values, type=3) * function(points)) / count
@@ -42,7 +46,12 @@ class Moments:
 
 @dataclass(frozen=True)
 class Laplacian:
-    """L = upᵀ up + down downᵀ, whose eigenvalues are at most 1. See `Recurrence` for the shapes."""
+    """The matrix L = upᵀ up + down downᵀ, whose eigenvalues are at most 1.
+
+    Attributes:
+        up: Has a row for each clique of one vertex more, and a column for each member.
+        down: Has a row for each member, and a column for each clique of one vertex fewer.
+    """
 
     up: sparse.csr_array
     down: sparse.csr_array
@@ -75,9 +84,10 @@ class Laplacian:
         return 2 * (self.block.nnz + self.block.shape[1]) * vectors * steps
 
     def moments(self, starts: sparse.csc_array, weights: Array, top: float, steps: int) -> Moments:
-        """Find the sums of <T_a v| diag(weights) |T_b v> over the columns v, as moments a + b.
+        """Find the moments up to twice `steps`, on [0, top], from the vectors in `starts`.
 
-        They are moments if `weights` is constant, or if the sum of the |v><v| commutes with L.
+        Moment a + b comes from the sum of <T_a v| diag(weights) |T_b v> over the columns v. These
+        are true moments if `weights` is constant, or if the sum of the |v><v| commutes with L.
         """
         recurrence, total = Recurrence(self.up, self.down, top), np.zeros((steps + 1, 2))
         threads = thread_count() if self.work(COLUMNS, steps) > _THREADED_WORK else 1

@@ -57,7 +57,7 @@ def _by_bits(values: NDArray[np.number], width: int) -> dict[Bits, float]:
 
 
 class _NoisyRunner(Runner):
-    """Stands for the simulator, with outcomes that were found with noise.
+    """A `Runner` that runs no gates, but reads the outcomes that were found with noise.
 
     Args:
         run: The run.

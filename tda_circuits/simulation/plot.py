@@ -1,4 +1,4 @@
-"""The distribution of a simulated estimate, drawn."""
+"""Draws the distribution of a simulated estimate."""
 
 import math
 from typing import Any

@@ -11,8 +11,8 @@ from tda_circuits.simulation.moments import Moments
 from tda_circuits.simulation.recurrence import Array
 from tda_circuits.verification.evidence import TooLargeError
 
-# Rounding can leave moments that no positive weights have. The least of these shares of the weight
-# that mends this is spread over the whole interval.
+# Rounding can leave moments that no positive weights have. Spreading a little more weight over the
+# whole interval mends that, and these shares of the total are tried in turn.
 _SPREAD_SHARES = (1e-15, 1e-14, 1e-13, 1e-12, 1e-11)
 
 
@@ -37,7 +37,12 @@ def gauss_rule(moments: Moments) -> tuple[Array, Array, Array]:
 
 
 def _jacobi_matrix(values: Array) -> tuple[Array, Array] | None:
-    """The recurrence of the orthonormal polynomials p_k, by the modified Chebyshev algorithm."""
+    """Find the recurrence of the orthonormal polynomials p_k, by the modified Chebyshev algorithm.
+
+    Returns:
+        The diagonal of the Jacobi matrix and the entries beside it, or None if no positive weights
+        have these moments.
+    """
     count = len(values) // 2
     diagonal, beside = np.empty(count), np.zeros(count)
     # Entry j of `now` is the weighted sum of p_k T_j.

@@ -24,7 +24,10 @@ class Readings(NamedTuple):
 
     @classmethod
     def of_readout(cls, probabilities: Array) -> Self:
-        """From the probability of each value of the register; a value and its negative are one."""
+        """Make them from the probability of each value of the readout register.
+
+        A value and its negative read the same angle.
+        """
         half = len(probabilities) // 2
         folded = probabilities[: half + 1].copy()
         folded[1:half] += probabilities[:half:-1]
@@ -37,7 +40,10 @@ class Readings(NamedTuple):
 
     @classmethod
     def of_shots(cls, shots: int, chance: float) -> Self:
-        """The angle whose squared sine is the share of the shots that succeed."""
+        """Make the readings of repeated shots, each of which succeeds with this chance.
+
+        The squared sine of a reading is the share of the shots that succeed.
+        """
         from scipy import stats  # It takes half a second to import, which most runs are spared.
 
         binomial = stats.binom(shots, min(chance, 1))
@@ -51,7 +57,11 @@ class Readings(NamedTuple):
 
     @classmethod
     def of_phase_estimation(cls, window: KaiserWindow, overlaps: Array) -> Self:
-        """From the window's gates, and <ψ|G^j|ψ> for each j up to twice its steps and one."""
+        """Make the readings of a phase estimation, from its window's gates and its overlaps.
+
+        `overlaps` holds <ψ|G^j|ψ> for the Grover step G and the prepared state ψ, for each j from 0
+        to 2 `window.steps` + 1.
+        """
         by_sign = state_of(window).reshape(2, -1)
         require_close(by_sign[:, window.steps + 1 :], 0, "the window past its last power")
         forth, back = by_sign[:, : window.steps + 1]

@@ -33,6 +33,8 @@ class _Rows(NamedTuple):
 
     Attributes:
         slots: As many items as a row has entries. Numba knows a tuple's length when it compiles.
+        places: The column of each entry.
+        values: The value of each entry.
     """
 
     slots: Sized
@@ -49,11 +51,11 @@ class _Rows(NamedTuple):
 
 
 class Recurrence:
-    """Steps of T_j(1 - 2L/top), where L = upᵀ up + down downᵀ.
+    """Applies T_j(1 - 2L/top) for j = 0, 1, 2, ..., where L = upᵀ up + down downᵀ.
 
     Args:
-        up: One row a larger clique, and one column a member.
-        down: One row a member, and one column a smaller clique.
+        up: Has a row for each clique of one vertex more, and a column for each member.
+        down: Has a row for each member, and a column for each clique of one vertex fewer.
         top: The end of the interval on which the polynomials stay between -1 and 1.
     """
 

@@ -29,18 +29,45 @@ def _number(value: float) -> str:
 
 @dataclass(frozen=True, repr=False)
 class Simulation(Report):
-    """One seeded run, and the distribution it came from.
-
-    docs/reference/json.md defines each field.
+    """One seeded run of a circuit, and the distribution that it came from.
 
     Attributes:
+        vertices: The number of the graph's vertices.
+        edges: The number of its edges.
+        dim: The homology dimension.
+        recipe: The recipe that was compiled.
+        seed: The seed that repeats this run.
+        estimate: This run's estimate of the Betti number.
+        interval: The least and the largest true value that `estimate` is within tolerance of. With
+            `noise` it comes from the measured bits. With a cut-off it is for a count in which the
+            eigenvalues near the cut-off weigh less than 1.
+        confidence: One less the failure probability that the circuit was compiled for. It is 1 if
+            the answer needs no circuit, and 0 if a promise is false.
+        exact: The classical answer, whatever was promised. With a cut-off, it is the number of the
+            Laplacian's eigenvalues up to there.
+        accepted: The least and the largest estimate that is within tolerance of the true value.
+        success_probability: The probability that a run's estimate is accepted.
+        counted_cliques: This run's estimate of the number of cliques. It is None unless the circuit
+            counts them, and for a sum of terms.
+        shortcuts: The names of the shortcuts that the simulator took.
+        notes: Sentences that qualify the result.
         estimates: Every estimate that a run can give, rising. If the circuit counts the cliques,
             they are those given this run's count. For a sum of terms they are over all counts, and
             on a fine grid.
-        probabilities: The probability of each.
-        weights: For shots and moments, each clique's harmonic weight from this run's measured bits.
-        broken_promises: The promises that are false. If there are any, `confidence` is 0, and the
-            first of the `notes` names them.
+        probabilities: The probability of each of the `estimates`.
+        guaranteed_range: The least and the largest true Betti number for which the guarantee holds.
+            It is None with `noise` above 0, with a false promise, with no circuit, and for a sum of
+            terms.
+        count_range: With a cut-off, the number of eigenvalues that count in full, and the number up
+            to the cut-off. Otherwise it is None.
+        noise: The probability of an error after each two-qubit gate, if one was given.
+        noise_only: For shots and moments, the estimate that pure noise would give.
+        dropped: With `noise`, the shots that were left out, as only an error gives their parity.
+        weights: For shots and moments, each clique's harmonic weight from this run's measured bits,
+            the heaviest first. It is None for other methods, and if the cliques are too many.
+        broken_promises: The promises that are false. If there are any, the first of the `notes`
+            names them.
+        provenance: What the result was made from.
     """
 
     recipe: str

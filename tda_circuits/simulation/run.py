@@ -1,4 +1,4 @@
-"""A simulated run of the very bloqs that are counted."""
+"""Simulates one run of a compiled circuit, with the same gates that are counted."""
 
 import secrets
 
@@ -37,6 +37,7 @@ def simulate(
             Message("{--seed} is {seed!r}", seed=seed), "give a whole number, 0 or more."
         )
     seed = secrets.randbelow(10**6) if seed is None else int(seed)
+    max_memory = capacity.checked_memory(max_memory)
     if noise is None:
         for each in compilation.runs:
             capacity.check(each, gates, max_memory)
@@ -123,9 +124,10 @@ def simulate(
 
 
 def _truth(compilation: Compilation) -> tuple[int, int]:
-    """The least and the largest right answer, which differ only under a cut-off.
+    """Compute the least and the largest right answer, which differ only under a cut-off.
 
-    A promise sizes the circuit, and some tolerances need no Betti number, but this judges the run.
+    The circuit may have been sized by a promise, or with no Betti number at all. The run is still
+    judged by the true value.
     """
     graph, facts, run = compilation.pair.later, compilation.facts, compilation.run
     try:
@@ -149,7 +151,7 @@ def _truth(compilation: Compilation) -> tuple[int, int]:
 def _probability_within(
     ends: tuple[float, float], decoder: Decoder, distribution: Distribution
 ) -> float:
-    """The probability that the estimate lies between the ends before any rounding."""
+    """Find the probability that the estimate, before any rounding, lies between the ends."""
     angles, probabilities = distribution.estimation
     count_angles, count_probabilities = distribution.counting or (None, np.ones(1))
     # For each count, the estimate rises with the angle: the accepted readings are one stretch.

@@ -50,7 +50,7 @@ class StageState(Mapping[Simplex, complex]):
     are not normalised again, and a set whose amplitude is zero is left out.
 
     Attributes:
-        stage: The stage's name.
+        stage: The stage's name, or several joined by "+".
         start: What it started from, in words.
         amplitudes: The amplitudes, which this object also gives as a mapping. A set is a tuple of
             the user's names in the order of `labels`, which orients it.
@@ -141,7 +141,7 @@ def _starting_states(run: Run, stage: JoinedStages, start: Start | None) -> tupl
     if start is not None:
         if run.plan.encoding == "compact":
             raise InputError(
-                "`start` gives a state of one qubit for each vertex",
+                "`start` needs the one-hot encoding, and this circuit is compact",
                 Message("leave it out, or use {--encoding one-hot}."),
             )
         return "the given state", _pure(_oriented(start, run), width)
@@ -155,6 +155,7 @@ def _starting_states(run: Run, stage: JoinedStages, start: Start | None) -> tupl
 
 
 def _pure(amplitudes: Mapping[_Members, complex], width: int) -> Mixture:
+    """Make a mixture of just one state, from the amplitude of each set of vertices."""
     strings = np.zeros((len(amplitudes), width), dtype=bool)
     for string, members in zip(strings, amplitudes, strict=True):
         string[list(members)] = True

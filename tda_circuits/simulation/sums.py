@@ -19,7 +19,14 @@ _DUST = 1e-15
 def sum_of(
     terms: Sequence[tuple[int, Decoder, Distribution]], constant: int, tolerance: float
 ) -> tuple[Array, Array]:
-    """Each value of the sum, rising, and its probability. Unrounded terms go on a fine grid."""
+    """Find each value that a sum of estimates can take, rising, and its probability.
+
+    Args:
+        terms: The sign, the decoder and the readings of each term.
+        constant: The part of the sum that is known classically.
+        tolerance: The sum's absolute tolerance. Unless every term is rounded to a whole number, the
+            values lie on a grid that is much finer than this.
+    """
     from scipy import signal  # It takes half a second to import, which most runs are spared.
 
     is_whole = all(decoder.rounded for _, decoder, _ in terms)
@@ -41,7 +48,7 @@ def sum_of(
 
 
 def _counts(distribution: Distribution) -> Iterator[tuple[float | None, float]]:
-    """Each reading of the count and its probability. Where they are many, neighbours merge."""
+    """Yield each reading of the clique count, and its probability. If many, neighbours merge."""
     if not distribution.counting:
         yield None, 1.0
         return

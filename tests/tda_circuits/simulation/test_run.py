@@ -188,6 +188,19 @@ def test_a_run_that_would_not_fit_is_refused(graph, arguments, cure):
         compile_betti(graph, 1).simulate(seed=0, **arguments)
 
 
+@pytest.mark.parametrize("noise", [None, 0.01])
+@pytest.mark.parametrize(("size", "cure"), [("4GB", "number of bytes"), (0, "positive size")])
+def test_a_limit_on_memory_that_is_no_size_is_refused(size, cure, noise):
+    compiled = compile_betti(nx.cycle_graph(4), 1, estimation="moments", exact=True)
+    with refused(InputError, f"--max-memory is {size!r}; give a {cure}"):
+        compiled.simulate(max_memory=size, noise=noise)
+
+
+def test_memory_may_have_no_limit():
+    compiled = compile_betti(nx.cycle_graph(4), 1)
+    assert compiled.simulate(1, max_memory=float("inf")) == compiled.simulate(1)
+
+
 def test_a_preparation_with_too_many_seeds_is_named():
     with refused(LimitError, "the preparation takes 2"):
         simulated(nx.petersen_graph(), 1, dicke="threshold")
