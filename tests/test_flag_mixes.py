@@ -1,6 +1,8 @@
 """Every new option beside every other: a right circuit, or a refusal that names the clash.
 
-Each mix is compiled, and then taken through the commands `export`, `compare` and `sweep`.
+Each mix is compiled, and then taken through the commands `export`, `compare` and `sweep`. Each of
+the paper's parameters meets only the options that it clashes with and a sample of the rest, and
+its sound mixes go through `sweep` alone.
 """
 
 import itertools
@@ -53,6 +55,8 @@ OLD = [
     {"clique_test": "edges"},
     {"until": LATER},
 ]
+CLASS_PAIRS = {"clique_test": "class-pairs"}
+PARAMETERS = [{"threshold_c": 1}, {"kaiser_alpha": 2}, {"filter_length": 8}, CLASS_PAIRS]
 
 
 OWN_TEST = NEW[-1]["clique_test"]
@@ -78,7 +82,7 @@ CLASHES = [
     ({**MOMENTS, "recipe": "paper"}, "--recipe paper chooses stages"),
     *(
         ({**MOMENTS, name: ANY}, "chooses stages, and --estimation moments has its own")
-        for name in ("shallow", "dicke", "preparation", "clique_test")
+        for name in ("shallow", "dicke", "preparation", "clique_test", "threshold_c")
     ),
     ({"harmonic_gap": ANY, "until": ANY}, "--harmonic-gap speaks of one complex"),
     ({"harmonic_gap": ANY, "reduce": ANY}, "of which --harmonic-gap speaks"),
@@ -90,6 +94,18 @@ CLASHES = [
     ({**TABLE, "until": ANY}, "table is not for --until"),
     ({"clique_test": OWN_TEST, "reduce": ANY}, "not made for cliques of 2 in this graph of 4"),
     ({"clique_test": OWN_TEST, "until": ANY}, "a stage of your own fits one"),
+    ({"threshold_c": ANY, **COMPACT}, "--threshold-c is for the one-hot encoding"),
+    ({"threshold_c": ANY, "dicke": "unary"}, "is for --dicke threshold, not --dicke unary"),
+    ({"threshold_c": ANY, "preparation": ANY}, "is for --dicke threshold, not --preparation"),
+    ({"kaiser_alpha": ANY, **SHOTS}, "--kaiser-alpha is not for --estimation shots"),
+    ({"kaiser_alpha": ANY, **MOMENTS}, "--kaiser-alpha is not for --estimation moments"),
+    ({"filter_length": ANY, **DIRECT}, "--filter-length is not for --estimation direct"),
+    ({"filter_length": ANY, **MOMENTS}, "--filter-length is not for --estimation moments"),
+    ({"filter_length": ANY, "until": ANY}, "--filter-length sets one filter"),
+    *(
+        ({**CLASS_PAIRS, name: ANY}, "class-pairs needs --preparation colour-classes")
+        for name in ("dicke", "preparation", "threshold_c")
+    ),
 ]
 # Only these fit in 75 qubits.
 NARROW = [SHOTS, MOMENTS, TABLE]
@@ -106,10 +122,25 @@ def reasons_to_refuse(options):
     return reasons
 
 
-def mixes():
+def parameter_pairs():
+    """Pair each parameter with every option that it clashes with, and with three others."""
+    random_ = random.Random(0)
+    for place, parameter in enumerate(PARAMETERS):
+        others = [*PARAMETERS[:place], *NEW, *OLD]
+        others = [each for each in others if each.keys().isdisjoint(parameter)]
+        clashing = [each for each in others if reasons_to_refuse(parameter | each)]
+        sound = [each for each in others if each not in clashing]
+        yield from ((parameter, each) for each in clashing + random_.sample(sound, 3))
+
+
+def option_groups():
     random_ = random.Random(0)
     groups = [*itertools.combinations(NEW, 2), *itertools.product(NEW, OLD)]
     groups += [(*random_.sample(NEW, 2), *random_.sample(OLD, 2)) for _ in range(30)]
+    return groups
+
+
+def mixes(groups):
     for group in groups:
         options = {name: value for each in group for name, value in each.items()}
         if len(options) == sum(map(len, group)):
@@ -117,8 +148,11 @@ def mixes():
             yield pytest.param(options, id=",".join(shown))
 
 
+MIXES, PARAMETER_MIXES = list(mixes(option_groups())), list(mixes(parameter_pairs()))
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("options", list(mixes()))
+@pytest.mark.parametrize("options", MIXES + PARAMETER_MIXES)
 def test_a_mix_is_right_or_refused_by_name(options):
     if reasons := reasons_to_refuse(options):
         with pytest.raises(InputError) as caught:
@@ -133,11 +167,12 @@ def test_a_mix_is_right_or_refused_by_name(options):
     assert compiled.verify().passed
 
 
-MIXES = list(mixes())
 SOUND = [mix for mix in MIXES if not reasons_to_refuse(*mix.values)]
 REFUSED = [mix for mix in MIXES if reasons_to_refuse(*mix.values)]
+SOUND_PARAMETERS = [mix for mix in PARAMETER_MIXES if not reasons_to_refuse(*mix.values)]
+REFUSED_PARAMETERS = [mix for mix in PARAMETER_MIXES if reasons_to_refuse(*mix.values)]
 # These refusals rest on the graph's facts, or on the circuits that were priced.
-AFTER_THE_FACTS = ("No circuit fits", "not made for cliques")
+AFTER_THE_FACTS = ("No circuit fits", "not made for cliques", "sets one filter")
 # Many mixes have the same walk, which the slow readers need load only once.
 WALKS_READ = set()
 TIMES = {}
@@ -182,7 +217,9 @@ def command(tmp_path, monkeypatch):
     return run
 
 
-@pytest.mark.parametrize("options", sampled(REFUSED, 12, seed=0))
+@pytest.mark.parametrize(
+    "options", sampled(REFUSED, 12, seed=0) + sampled(REFUSED_PARAMETERS, 2, seed=0)
+)
 def test_each_command_refuses_a_clash_before_it_works(options, command, tmp_path, monkeypatch):
     reasons = reasons_to_refuse(options)
     if not all(any(late in words for late in AFTER_THE_FACTS) for words in reasons):
@@ -269,7 +306,9 @@ def test_a_mix_is_compared(options, command, monkeypatch):
     assert found["verdict"]
 
 
-@pytest.mark.parametrize("options", sampled(SOUND, 2, seed=3))
+@pytest.mark.parametrize(
+    "options", sampled(SOUND, 2, seed=3) + sampled(SOUND_PARAMETERS, 1, seed=3)
+)
 def test_a_mix_is_swept_whether_it_is_fixed_or_varied(options, command, tmp_path):
     report = compile_betti(HOUSE, 1, **options).resources()
     vary = {name: [value] for name, value in options.items()}
