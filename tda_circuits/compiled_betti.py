@@ -52,23 +52,29 @@ class CompiledBetti:
 
     @property
     def bloq(self) -> Bloq | None:
-        """The whole run, or None if the answer needs no circuit, as when there is no clique."""
+        """The whole circuit as a Qualtran bloq, or None if the answer needs no circuit.
+
+        That is so, for example, if the graph has no clique of dim + 1 vertices.
+        """
         return self._compilation.circuit
 
     @property
     def stages(self) -> Mapping[str, Bloq]:
-        """The parts of `bloq` by name."""
+        """The parts of `bloq` by name, such as "walk", or "term2.walk" in a sum of terms."""
         stages = self._compilation.stages
         return MappingProxyType({name: stage for name, (stage, _) in stages.items()})
 
     @property
     def labels(self) -> tuple[Hashable, ...]:
-        """The user's name for each vertex of the circuit, by its qubit or its number."""
+        """The user's name for each vertex of the circuit.
+
+        Item i names qubit i of the register `simplex`, or the number i in the compact encoding.
+        """
         return tuple(self._compilation.pair.later.labels)
 
     @property
     def input_notes(self) -> tuple[str, ...]:
-        """What reading the graph dropped or assumed."""
+        """Sentences that say what was dropped or assumed when the graph was read."""
         return tuple(map(worded, self._compilation.graph.notes))
 
     @public()
@@ -172,11 +178,11 @@ class CompiledBetti:
     ) -> ShotEstimate:
         """Run the `experiments` on a sampler, and decode their results.
 
-        It warns if pure noise would give an answer that lies in the interval.
+        It warns if a promise is false, or if pure noise would give an answer in the interval.
 
         Args:
             sampler: Any `cirq.Sampler`, such as `cirq.Simulator()`, or a Qiskit `SamplerV2`. If
-                the second has a backend, Qiskit transpiles the circuits for it.
+                a Qiskit sampler has a backend, Qiskit transpiles the circuits for it.
             device: As for `experiments`.
             gateset: As for `experiments`.
             batch_size: The most circuits that are sent at once.
@@ -187,7 +193,8 @@ class CompiledBetti:
             clique's harmonic weight.
 
         Raises:
-            InputError: If the sampler is not one, or `experiments` would refuse.
+            InputError: If `sampler` or `batch_size` is bad, or `experiments` would refuse. Its
+                subclass `LimitError` is for too many shots, or too many qubits for the simulator.
         """
         with progress_bars(Console(stderr=True), disable=not progress):
             found = run_on(self._compilation, sampler, Fitting(device, gateset), batch_size)
@@ -199,8 +206,8 @@ class CompiledBetti:
     ) -> ShotEstimate:
         """Turn the results of the `experiments`, or of the stage `shot`, into an estimate.
 
-        Fewer shots than planned give a wider interval. It warns if pure noise would give an answer
-        that lies in the interval.
+        Fewer shots than planned give a wider interval. It warns if a promise is false, or if pure
+        noise would give an answer in the interval.
 
         Args:
             result: A list with one result for each experiment, or for each run of a persistent
@@ -215,8 +222,8 @@ class CompiledBetti:
             clique's harmonic weight.
 
         Raises:
-            InputError: If the circuit has no shots, or it can hardly have given these results. The
-                error says so if they fit with their bits reversed.
+            InputError: If the circuit has no shots, or is very unlikely to have given these
+                results. The error says so if they would fit with their bits reversed.
         """
         return _with_its_warning(decode_shots(self._compilation, result, bit_order))
 
@@ -234,12 +241,13 @@ class CompiledBetti:
 
         Args:
             seed: The seed of the run. It is random unless given.
-            gates: Whether to run the whole estimation as one circuit.
+            gates: Whether to run each estimation, or each shot, as one circuit. That takes no
+                shortcut but ideal rotations, and suits only very small graphs.
             max_memory: The most bytes that the run may need.
             noise: Run the `experiments` in Cirq, with this probability of a depolarising error
                 after each two-qubit gate.
-            threads: The simulator's threads, on which no result depends. Unless given, they are
-                the cores that the process may use.
+            threads: The number of the simulator's threads, on which no result depends. Unless
+                given, there is one for each core that the process may use.
 
         Returns:
             One run's estimate, the exact value, and the distribution of the estimates.
@@ -247,6 +255,7 @@ class CompiledBetti:
         Raises:
             InputError: If an argument is bad. Its subclass `LimitError` is for a run that is too
                 large.
+            RuntimeError: If a stage fails a check on which a shortcut rests. `verify` says more.
         """
         from tda_circuits.simulation.run import simulate
         from tda_circuits.sparse.threads import using_threads
@@ -288,6 +297,9 @@ class CompiledBetti:
 
         Returns:
             The outcome of each check. A stage that fails is reported there, and raises nothing.
+
+        Raises:
+            InputError: If `threads` is bad.
         """
         from tda_circuits.sparse.threads import using_threads
         from tda_circuits.verification.suite import verify
@@ -306,8 +318,9 @@ class CompiledBetti:
     ) -> cirq.Circuit:
         """Write a stage in plain Cirq gates.
 
-        To run stages in turn, join their names, as in "amplify+filter". Adding their circuits does
-        the same for different stages, unless `unitary` has two of them prepare the phase gradient.
+        To run stages in turn, join their names, as in "amplify+filter". For different stages,
+        adding their circuits does the same, unless `unitary` is given and two of them prepare the
+        phase gradient.
 
         Args:
             stage: A name in `stages`, several joined by "+", or "circuit" for the whole run.

@@ -18,7 +18,9 @@ class InputError(ValueError):
         cure: What to do about it.
 
     Attributes:
-        other_cures: Further things that would do, which a caller has added.
+        cause: What is wrong. Give it to `str` to get its text.
+        cure: What to do about it, in the same form, or None if the cause says so itself.
+        other_cures: Further cures, which a caller has added.
         remark: A last sentence, which a caller has added.
         known: The facts that were found before the error, under their JSON keys.
     """
@@ -33,7 +35,7 @@ class InputError(ValueError):
 
     @property
     def words(self) -> Message:
-        """The whole message, before a front end has worded it."""
+        """The whole message, with its options not yet spelled as flags or as arguments."""
         parts = [self.cause]
         if self.cure:
             parts += [" " if _is_sentence(self.cause) else "; ", self.cure]
@@ -56,7 +58,14 @@ class InputError(ValueError):
         return self.words.spelled(as_argument)
 
     def changed(self, **attributes: Any) -> Self:
-        """Return a copy with new values for some attributes, such as `cause` or `remark`."""
+        """Copy the error, with new values for some attributes.
+
+        Args:
+            attributes: The new values by name, such as `cause` or `remark`.
+
+        Returns:
+            The copy, which is of the same class.
+        """
         # Not `copy.copy`: once Dask has loaded tblib, that copy shares its attributes with this.
         error = type(self).__new__(type(self))
         vars(error).update(vars(self), **attributes)
@@ -64,12 +73,19 @@ class InputError(ValueError):
         return error
 
     def with_cure(self, cure: Words) -> Self:
-        """Return a copy that also offers this cure."""
+        """Copy the error, so that it offers one more cure.
+
+        Args:
+            cure: The further cure, which follows the others after ", or".
+
+        Returns:
+            The copy, which is of the same class.
+        """
         return self.changed(other_cures=(*self.other_cures, cure))
 
 
 class LimitError(InputError):
-    """A job past one of the stated limits."""
+    """A job that would pass a limit on size, memory or time, though its input may be sound."""
 
 
 def _is_sentence(words: Words) -> bool:

@@ -92,7 +92,13 @@ class Child:
         return result
 
     def results(self, function: Callable[..., Any], *arguments: Any) -> Iterator[Any]:
-        """Yield each value of a generator as it comes, so that a later stop does not lose it."""
+        """Call `function` in the child, and yield its result, or each value if it is a generator.
+
+        Values are yielded as they come, so that a later stop does not lose them.
+
+        Raises:
+            ChildStopped: If the child passes its allowance or dies.
+        """
         with suppress(OSError):  # A dead child is reported below.
             _send(self._requests, (function, arguments))
         pid, at_start, spent = None, _usage(None), 0.0
@@ -126,6 +132,7 @@ class Child:
                 raise ChildStopped(limit)
 
     def _last_words(self) -> str:
+        """Describe a dead child by its exit status and the last line of its stderr."""
         status, said = f"status {self._process.wait()}", ""
         with suppress(ValueError):  # Another thread has ended the child.
             self._errors.seek(0)
@@ -142,7 +149,7 @@ class Child:
 
 
 def _usage(pid: int | None) -> dict[str, float]:
-    """A process's totals by the fields of `Allowance`; none if it has not started or has died."""
+    """Read a process's totals by the fields of `Allowance`, or none if it is not running."""
     import psutil
 
     if pid:
@@ -165,6 +172,7 @@ def _send(pipe: IO[bytes], message: tuple[object, ...]) -> None:
 
 
 def _listen(pipe: IO[bytes], messages: SimpleQueue[Any], at_end: Callable[[], None]) -> None:
+    """Put each message from the pipe in the queue, and call `at_end` once the pipe closes."""
     with pipe, suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             messages.put(pickle.load(pipe))
@@ -172,6 +180,7 @@ def _listen(pipe: IO[bytes], messages: SimpleQueue[Any], at_end: Callable[[], No
 
 
 def _serve() -> None:
+    """Run the child's main loop, which makes each call that it is sent and replies."""
     # Ctrl-C reaches the whole process group, and it is the parent's to act on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # The pipes are moved off the standard streams, which a library might use.

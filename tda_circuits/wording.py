@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from string import Formatter
 from typing import Any
 
-# These are True, False or left to be guessed, so Python's spelling must give the value.
+# The flag that turns off each option that may be True, False, or None to have it guessed.
 _OFF_FLAGS = {
     "header": "--no-header",
     "transpose": "--no-transpose",
@@ -21,6 +21,7 @@ _OFF_FLAGS = {
     "two_mode": "--one-mode",
     "filtration": "--no-filtration",
 }
+# Python's spelling of these shows the value, as in `header=True`.
 _SWITCHES = {*_OFF_FLAGS, "strengths"}
 _LIMITS = {f"max_{name}" for name in ("vertices", "edges", "simplices", "megabytes", "seconds")}
 _NUMBER = re.compile(r"\d+(\.\d+)?(e[+-]\d+)?")
@@ -114,7 +115,7 @@ class Message:
         return "".join(words)
 
     def _pieces(self) -> Iterator[tuple[Any, str]]:
-        """Each stretch of the template's text and each field's value, with its format."""
+        """Yield each stretch of the template's text and each field's value, with its format."""
         formatter = Formatter()
         for text, field, value_format, conversion in formatter.parse(self.template):
             yield text, ""
@@ -156,7 +157,7 @@ in_a_command: ContextVar[bool] = ContextVar("in_a_command", default=False)
 
 
 def worded(words: Words | Option) -> str:
-    """Write out a note for the front end that is running."""
+    """Write out a note, with its options as flags in a command and as arguments in Python."""
     return spelled(words, as_flag if in_a_command.get() else as_argument)
 
 

@@ -35,17 +35,27 @@ def _flag(help_text: str, default: Any = None, *also: str) -> Any:
 
 @dataclass(frozen=True)
 class SamplingFlags:
-    """The keyword arguments of `sample_betti`."""
+    """The flags of the sampling methods, which are the keyword arguments of `sample_betti`."""
 
-    samples: int | None = _flag("Paths behind the estimate. Default: a few seconds' worth.")
-    seed: int = _flag("Seed of the random numbers.", 0)
-    jobs: int | None = _flag("Threads; they do not change the result. Default: one a core.")
+    samples: int | None = _flag("The number of sampled paths. Default: a few seconds' worth.")
+    seed: int = _flag("The seed of the random numbers.", 0)
+    jobs: int | None = _flag(
+        "The threads, which do not change the result. Default: one for each core."
+    )
     gap: float | None = _flag("A promised lower bound on the Laplacian's gap.")
     cutoff: float | None = _flag("In place of --gap, count the eigenvalues below this in part.")
-    time: float | None = _flag("pimc: the t of exp(-tΔ). Default: searched for.")
-    trotter_steps: int | None = _flag("pimc: steps in --time. Default: for a bias of 0.01%.")
-    power: int | None = _flag("power: the z of (I - Δ/λ)^z. Default: searched for.")
-    cancel: bool = _flag("With few cliques, cancel paths as they go.", True, " /--no-cancel")
+    time: float | None = _flag(
+        "For pimc, the time t in exp(-tΔ), where Δ is the Laplacian. Default: found by a search."
+    )
+    trotter_steps: int | None = _flag(
+        "For pimc, the steps into which --time is cut. Default: enough for a bias of 0.01%."
+    )
+    power: int | None = _flag(
+        "For the power method, the exponent z in (I - Δ/λ)^z. Default: found by a search."
+    )
+    cancel: bool = _flag(
+        "With few cliques, let paths of opposite sign cancel as they go.", True, " /--no-cancel"
+    )
 
 
 _TOLERANCES = ("rel_error", "abs_error", "normalised_error", "exact", "failure")
@@ -64,7 +74,9 @@ def betti(
         typer.Option(help="The homology dimension. Default: every one within the limits."),
     ] = None,
     with_gap: Annotated[bool, typer.Option("--with-gap", help="Add the Laplacian's gap.")] = False,
-    method: Annotated[Method, typer.Option(help="Exact, or a sampling method.")] = Method.EXACT,
+    method: Annotated[
+        Method, typer.Option(help="Compute exactly, or estimate from samples.")
+    ] = Method.EXACT,
     as_json: AsJson = False,
 ) -> None:
     """Compute Betti numbers on this computer, with no circuit.
@@ -73,7 +85,9 @@ def betti(
     """
     if inputs.until is not None and (with_gap or method is not Method.EXACT):
         clash = "--with-gap" if with_gap else f"--method {method}"
-        raise InputError(f"{clash} is for one graph", "leave it out, or leave out --until")
+        raise InputError(
+            f"{clash} is for one graph, and --until gives two", "leave it out, or leave out --until"
+        )
     flags = _flags_for(method, sampling, tolerance)
     if method is Method.EXACT:
         report = _exact(inputs, dim, with_gap)
@@ -104,7 +118,7 @@ def betti(
 
 
 def _flags_for(method: Method, *groups: Any) -> dict[str, Any]:
-    """The flags that are not at their defaults. One that `method` does not take is refused."""
+    """Gather the flags that are not at their defaults, and refuse one that `method` lacks."""
     values = ((each, getattr(group, each.name)) for group in groups for each in fields(group))
     given = {each.name: value for each, value in values if value != each.default}
     for name in given:
@@ -120,6 +134,7 @@ def _flags_for(method: Method, *groups: Any) -> dict[str, Any]:
 
 
 def _exact(inputs: InputFlags, dim: int | None, with_gap: bool) -> Report:
+    """Compute one dimension exactly, or each in turn up to the last clique or the first limit."""
     graph, later = inputs.load(dim)
     survey, rows, facts = Survey(graph, inputs.limits, later), [], dict[str, Any]()
     try:

@@ -23,7 +23,7 @@ def compare(
     time_budget: Annotated[
         float, typer.Option(help="Seconds for the classical methods together, after compiling.")
     ] = DEFAULT_TIME_BUDGET,
-    seed: Annotated[int, typer.Option(help="Seed of the sampling methods.")] = 0,
+    seed: Annotated[int, typer.Option(help="The seed of the sampling methods.")] = 0,
     as_json: AsJson = False,
 ) -> None:
     """Time the circuit and the classical methods on one task.

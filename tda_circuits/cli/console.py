@@ -18,6 +18,7 @@ _SIGNS = {"×": "x", "±": "+/-", "−": "-", "≤": "<=", "≥": ">=", "→": "
 
 
 def _in_ascii(char: str) -> str:
+    """Spell a character in ASCII, such as "beta" for β and "<=" for ≤."""
     name = unicodedata.name(char, "")
     if name.startswith("GREEK"):
         return name.split()[-1].lower()

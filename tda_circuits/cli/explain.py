@@ -19,7 +19,7 @@ def explain(
     dim: Dim,
     options: Options,
     plot: Annotated[
-        Path | None, typer.Option(help="Draw the rows to this PNG, SVG or PDF.")
+        Path | None, typer.Option(help="Draw what each idea saves to this PNG, SVG or PDF.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:

@@ -50,7 +50,8 @@ def export(
         bool, typer.Option("--unitary", help="Undo each And by a Toffoli, not by measurement.")
     ] = False,
     native: Annotated[
-        bool, typer.Option("--native", help="Write rotations as gates, for devices.")
+        bool,
+        typer.Option("--native", help="Write each rotation as one gate, with no phase gradient."),
     ] = False,
     clifford_t: Annotated[
         bool, typer.Option("--clifford-t", help="Write each Toffoli and And with four T gates.")

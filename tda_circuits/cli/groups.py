@@ -12,7 +12,7 @@ from tda_circuits.graphs.options import flag_of
 
 
 def _flags(group: Any) -> Iterator[inspect.Parameter]:
-    """A field is a flag by its Typer annotation, or by the help text in its metadata."""
+    """Yield a parameter for each field that has a Typer annotation, or help in its metadata."""
     parameters = inspect.signature(group).parameters
     for field in dataclasses.fields(group):
         if about := field.metadata:
@@ -34,7 +34,7 @@ def as_flags(group: Any) -> Iterator[str]:
 
 
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer each dataclass parameter of `command` as that dataclass's fields."""
+    """Wrap a command, so that Typer sees each of its dataclass parameters as a flag a field."""
     groups: dict[str, Any] = {}
     flat: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command).parameters.items():

@@ -35,10 +35,15 @@ def simulate(
     ] = False,
     noise: Annotated[
         float | None,
-        typer.Option(help="Run the shots in Cirq, with this error after each two-qubit gate."),
+        typer.Option(help="Run the shots in Cirq, with this chance of error at a two-qubit gate."),
     ] = None,
-    plot: Annotated[Path | None, typer.Option(help="Draw the distribution to this file.")] = None,
-    max_memory: Annotated[str, typer.Option(help="Refuse a run that needs more memory.")] = "4GB",
+    plot: Annotated[
+        Path | None,
+        typer.Option(help="Draw the distribution of the estimates to this PNG, SVG or PDF."),
+    ] = None,
+    max_memory: Annotated[
+        str, typer.Option(help="Refuse a run that needs more memory than this.")
+    ] = "4GB",
     threads: Threads = None,
     as_json: AsJson = False,
 ) -> None:

@@ -38,6 +38,7 @@ class _FixedOptions(Options):
 
 
 def _cluster(address: str, stack: ExitStack) -> Executor:
+    """Connect to a Dask scheduler, for as long as `stack` stays open."""
     try:
         from distributed import Client
 
@@ -63,11 +64,20 @@ def sweep(
         list[str],
         Option(
             metavar="NAME=VALUES",
-            help="A {name} in INPUT, or a flag; with a list or START:STOP:STEP. Repeat for a grid.",
+            help="What to vary: a {name} in INPUT, or a flag. The values are a list or "
+            "START:STOP:STEP. Repeat it for a grid.",
         ),
     ],
-    output: Annotated[Path, Option("--output", "-o", help="The CSV file; a rerun resumes.")],
-    dim: Annotated[str | None, Option(help="The dimension: a number, or like k-1.")] = None,
+    output: Annotated[
+        Path,
+        Option(
+            "--output", "-o", help="The CSV file to write. A rerun keeps the rows that are done."
+        ),
+    ],
+    dim: Annotated[
+        str | None,
+        Option(help="The dimension: a number, or a formula in a varied name, such as k-1."),
+    ] = None,
     plot: Annotated[Path | None, Option(help="Draw the counts to this PNG, SVG or PDF.")] = None,
     table: Annotated[
         Path | None, Option(help="Write a table to print: .tex for LaTeX, or .md for Markdown.")
@@ -80,7 +90,9 @@ def sweep(
     time_budget: Annotated[
         float | None, Option(help="Seconds for --compare at each point. Default: 60.")
     ] = None,
-    forecast: Annotated[bool, Option("--forecast", help="Predict in place of counting.")] = False,
+    forecast: Annotated[
+        bool, Option("--forecast", help="Predict the costs, and build no circuit.")
+    ] = False,
     jobs: Annotated[int, Option(help="The number of local processes.")] = 1,
     scheduler: Annotated[str | None, Option(help="A Dask scheduler's address.")] = None,
     as_json: AsJson = False,
@@ -91,15 +103,19 @@ def sweep(
     """
     variables = dict(map(parse_variable, vary))
     if len(variables) < len(vary):
-        raise InputError("A name is varied twice", "give all its values in one --vary.")
+        names = [name for name, _ in map(parse_variable, vary)]
+        repeated = next(name for name in names if names.count(name) > 1)
+        raise InputError(f"{repeated} is varied twice", "give all its values in one --vary.")
     check_fixed_options(options.arguments, variables)
     reading = {**inputs.arguments, "until": inputs.until}
     if time_budget is not None:
         check_flags(time_budget)
     timing = {**vars(machine), "compare": compare, "time_budget": time_budget, "forecast": forecast}
     fixed = {**options.arguments, **reading, **timing, "limits": inputs.limits, "dim": dim}
-    if jobs < 1 or (scheduler and jobs > 1):
-        raise InputError("Give either --jobs, from 1 up, or --scheduler.")
+    if jobs < 1:
+        raise InputError(f"--jobs is {jobs}", "give a whole number from 1 up.")
+    if scheduler and jobs > 1:
+        raise InputError("--jobs and --scheduler both say where to run", "give only one.")
     call = Call.of(inputs.source, variables, fixed, output, plot, table, show)
     with ExitStack() as stack:
         executor = _cluster(scheduler, stack) if scheduler else None

@@ -19,14 +19,15 @@ READOUT = "readout"
 
 @dataclass(frozen=True)
 class Experiment:
-    """One circuit to run.
+    """One circuit to run on a device or a simulator, from `CompiledBetti.experiments`.
 
     Attributes:
         circuit: Its gates, each on one or two qubits, and a last measurement with the key
             "readout". Bit i of that measurement is vertex i, in the one-hot encoding.
-        repetitions: How often the guarantee needs it to run.
-        clique: For estimation by moments, the user's names for the vertices that it starts from.
-        steps: For estimation by moments, its steps of the walk.
+        repetitions: The number of shots of it that the guarantee needs.
+        clique: For estimation by moments, the user's names for the vertices of the clique that it
+            starts from. Otherwise it is None.
+        steps: For estimation by moments, the number of steps that it walks. Otherwise it is None.
     """
 
     circuit: cirq.Circuit = field(repr=False)
@@ -36,10 +37,10 @@ class Experiment:
 
 
 def jobs_of(compilation: Compilation) -> Sequence[Job]:
-    """List what is to be measured and run again. That is nothing if the answer needs no circuit.
+    """List the stages to be run as shots, with their repetitions. There are none with no circuit.
 
     Raises:
-        InputError: The run is one coherent circuit.
+        InputError: If the estimation is one coherent circuit, and so has no shots.
     """
     jobs = compilation.run.method.jobs(compilation.run) if compilation.run else ()
     if compilation.runs and not jobs:

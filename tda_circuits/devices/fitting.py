@@ -24,7 +24,7 @@ class Fitting:
             with no such device the gates are left as they are.
 
     Raises:
-        InputError: The device or the gateset is not one.
+        InputError: If `device` or `gateset` is of the wrong kind.
     """
 
     def __init__(
@@ -56,7 +56,7 @@ class Fitting:
         places = list(qubits)
         couplers = nx.path_graph(qubits) if self._is_line else self._couplers
         if couplers is not None:
-            # The walk's ladder joins each qubit to the next, so a path needs the fewest swaps.
+            # The walk's ladder of rotations joins each qubit to the next, so a path suits it.
             start = dict(zip(qubits, _connected_qubits(couplers, len(qubits)), strict=True))
             gates, swaps = _routed(gates, couplers, start)
             places = [swaps.get(start[qubit], start[qubit]) for qubit in qubits]
@@ -88,7 +88,7 @@ def _couplers_of(device: object) -> nx.Graph:
 
 
 def _connected_qubits(couplers: nx.Graph, count: int) -> list[cirq.Qid]:
-    """Choose so many connected qubits of a device: a path, if a short search finds one."""
+    """Choose `count` connected qubits of a device: a path, if a short search finds one."""
     component: set[cirq.Qid] = max(nx.connected_components(couplers), key=len, default=set())
     if len(component) < count:
         raise InputError(
@@ -112,7 +112,7 @@ def _connected_qubits(couplers: nx.Graph, count: int) -> list[cirq.Qid]:
 def _routed(
     gates: cirq.Circuit, couplers: nx.Graph, start: dict[cirq.Qid, cirq.Qid]
 ) -> tuple[cirq.Circuit, dict[cirq.Qid, cirq.Qid]]:
-    """Insert swaps, and say to which of the device's qubits they move each."""
+    """Insert swaps, and return the circuit with the place to which each device qubit is moved."""
     # The router leaves out a qubit that no gate touches, and may then lose the way across it.
     idle = cirq.Circuit(cirq.I.on_each(start))
     mapper = cirq.HardCodedInitialMapper(start)

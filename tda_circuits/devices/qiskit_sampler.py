@@ -71,9 +71,9 @@ class QiskitBatches:
 
 
 def _backend_of(sampler: Any) -> Any:
-    """Give the sampler's backend, if it takes only its own gates on its own couplers."""
+    """Return the backend for which the circuits must be transpiled, or None if there is none."""
     if backend := getattr(sampler, "backend", None):
         return backend() if callable(backend) else backend  # IBM's samplers have a method.
-    # Aer's sampler keeps to itself a backend that copies a real one.
+    # Aer's sampler hides its backend, which has couplers only if it copies a real device.
     hidden = getattr(sampler, "_backend", None)
     return hidden if getattr(hidden, "coupling_map", None) else None

@@ -15,7 +15,7 @@ _NAME_WIDTH = 16
 
 
 def number(value: float) -> str:
-    """Write a count in full while it is short enough to read, and else in scientific notation."""
+    """Write a number for a reader: an integer in full up to 21 digits, and a float to 6 digits."""
     if not isinstance(value, int):
         return f"{value:.6g}"
     digits = str(value)
@@ -33,7 +33,7 @@ class _Fitted:
 
     Attributes:
         table: What is drawn where it fits.
-        least: The columns that the table needs.
+        least: The width in characters that the table needs.
         stacked: Each row's name, with the values that stand below it.
     """
 
@@ -101,7 +101,7 @@ def alert(text: str) -> RenderableType:
 
 
 def split_alert(notes: Sequence[str], has_alert: bool) -> tuple[list[RenderableType], list[str]]:
-    """Take the first note as an alert, if it is one. Return the alerts, and the other notes."""
+    """Split notes into alerts and the rest. The first is the only alert, if `has_alert`."""
     return ([alert(notes[0])], list(notes[1:])) if has_alert else ([], list(notes))
 
 

@@ -26,7 +26,7 @@ def is_out_of_room(error: OSError) -> bool:
 
 @contextmanager
 def _writing(path: Path) -> Iterator[None]:
-    """Turn whatever the system says against writing `path` into one line."""
+    """Turn an `OSError` from writing `path` into an `InputError` of one line."""
     try:
         yield
     except OSError as error:
@@ -36,7 +36,13 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 def check_writable(path: Path, keeping: str | None = None, may_be_folder: bool = False) -> None:
-    """Refuse, before the work starts, a path that the result could not be written to."""
+    """Refuse, before the work starts, a path that the result could not be written to.
+
+    Args:
+        path: The file to be written.
+        keeping: An input file, which `path` must not be.
+        may_be_folder: Whether `path` may be a folder that exists.
+    """
     # Even looking at a path fails if its name is too long, or its folder may not be entered.
     with _writing(path):
         _check_writable(path, keeping, may_be_folder)
@@ -66,7 +72,6 @@ def replacing(path: Path) -> Iterator[Path]:
     A file that is replaced keeps its mode and, where the system allows, its owner and group.
     """
     check_writable(path)
-    # A pipe or a device is written to, never replaced.
     target = path if is_stream(path) else path.resolve()
     scratch = target if is_stream(path) else target.with_name(f".{secrets.token_hex(8)}.part")
     try:
@@ -117,6 +122,7 @@ def write_lines(path: Path, lines: Iterable[str]) -> None:
 
 
 def _take_permissions(path: Path, former: os.stat_result) -> None:
+    """Give a file the group, the owner and the mode of a former one, as far as is allowed."""
     if hasattr(os, "chown"):
         for owner, group in ((-1, former.st_gid), (former.st_uid, -1)):
             with suppress(OSError):

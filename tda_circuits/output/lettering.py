@@ -17,7 +17,7 @@ _LETTERS_AN_INCH = 10
 
 
 def short_names(values: Iterable[object], longest: int) -> list[str]:
-    """Shorten names to about `longest` letters, so that those that differ still do."""
+    """Shorten names to about `longest` letters, while keeping different names different."""
     names = list(map(printable, values))
     distinct = list(dict.fromkeys(names))
     long = [name for name in distinct if len(name) > longest]
@@ -44,7 +44,7 @@ def add_title(figure: Figure, title: str) -> None:
 
 
 def add_legend(figure: Figure, handles: Sequence[Artist]) -> None:
-    """Put a legend below the figure, in as many columns as fit, and make the figure room for it."""
+    """Put a legend below the figure, in as many columns as fit, and enlarge the figure for it."""
     for columns in range(min(len(handles), _MOST_COLUMNS), 0, -1):
         legend = figure.legend(
             handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=8

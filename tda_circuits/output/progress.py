@@ -21,6 +21,9 @@ def shown_by(display: Display) -> Iterator[None]:
 
 
 def task(description: str, total: float | None = None) -> AbstractContextManager[Advance]:
-    """Announce a piece of work; the yielded function adds to the amount done."""
+    """Report a piece of work while a `with` block runs, if a display is installed.
+
+    The block is given a function, which adds to the amount done out of `total`.
+    """
     display = _display.get()
     return display(description, total) if display else nullcontext(lambda _amount: None)

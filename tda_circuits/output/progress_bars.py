@@ -1,4 +1,4 @@
-"""The library's tasks, drawn as bars."""
+"""Draws the progress of the library's tasks as bars."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -17,7 +17,7 @@ REPORT_FORMAT_VERSION = 1
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """A result about one graph. A subclass draws itself in `__rich__`, and sums up in `_gist`.
+    """A result about one graph, which can be printed, shown in Jupyter, or turned into JSON.
 
     Attributes:
         vertices: The number of the graph's vertices.
@@ -40,6 +40,7 @@ class Report:
 
     @property
     def _gist(self) -> str:
+        """The few words that `repr` shows. Each subclass gives its own."""
         raise NotImplementedError
 
     def __repr__(self) -> str:
@@ -51,13 +52,14 @@ class Report:
         return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
     def _as_lines(self, rows: dict[str, str], notes: Iterable[str | None]) -> RenderableType:
-        """The graph's size and `rows`, one name and value a line, and then the notes."""
+        """Lay out the graph's size and `rows`, one name and value a line, and then the notes."""
         named = {"vertices": self.vertices, "edges": self.edges, "dim": self.dim, **rows}
         width = max(map(len, named))
         lines = (Text(f"{name:<{width}}  {value}") for name, value in named.items())
         return Group(*lines, *paragraphs(notes))
 
     def __rich__(self) -> RenderableType:
+        """Lay out the report for a reader. Each subclass gives its own."""
         raise NotImplementedError
 
     def _repr_html_(self) -> str:

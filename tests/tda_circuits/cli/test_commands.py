@@ -36,6 +36,19 @@ def report(line):
     return json.loads(result.stdout)
 
 
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--vary dim=1 --vary m=2 --vary m=3", "m is varied twice"),
+        ("--vary dim=1 --jobs 0", "--jobs is 0"),
+    ],
+)
+def test_a_sweep_names_the_value_that_it_refuses(flags, words):
+    result = run(f"sweep cycle:4 -o counts.csv {flags}")
+    assert result.exit_code == 2
+    assert words in result.stderr
+
+
 def test_estimate_has_the_fixed_keys():
     found = report("estimate multipartite:4,3 --dim 2 --physical")
     facts = {"vertices": 12, "edges": 48, "dim": 2, "cliques": 64, "betti": 27, "recipe": "tuned"}
