@@ -1,3 +1,5 @@
+"""Settings for the whole test suite: no telemetry, few threads, and the order of the tests."""
+
 import gc
 import os
 

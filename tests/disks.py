@@ -21,7 +21,7 @@ def _opening_with(opener):
 
 @contextmanager
 def full_disk(folder, room=0):
-    """Files in the folder take `room` more bytes in all. A write past that is cut short."""
+    """Let the files in the folder take `room` more bytes in all. A write past that is cut short."""
     left, real_open = [room], io.open
 
     class Filling(io.FileIO):
@@ -44,7 +44,7 @@ def full_disk(folder, room=0):
 
 @contextmanager
 def read_only(folder, is_seen=True):
-    """Nothing in the folder can change. Unless that `is_seen`, `os.access` does not know it."""
+    """Refuse to write, replace or delete files in the folder. `is_seen` lets `os.access` know."""
 
     def guarded(call, changes=lambda *_, **__: True):
         def refusing(path, *arguments, **keywords):

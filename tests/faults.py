@@ -14,7 +14,10 @@ def _forget_gates():
 
 @contextmanager
 def planted(victim, change):
-    """`victim` is one stage, or a class of them; `change` takes its gates and gives others."""
+    """Change the gates of `victim`, which is one stage or a class of them, within the block.
+
+    `change` takes the sound gates and returns the wrong ones.
+    """
 
     def record(self, sound=stage.Stage.record):
         hit = isinstance(self, victim) if isinstance(victim, type) else self == victim
@@ -29,16 +32,20 @@ def planted(victim, change):
 
 
 def without(kind):
-    """A change that deletes every call to a stage of this class."""
+    """Make a change that deletes every call to a stage of this class."""
     return lambda ops: [op for op in ops if not isinstance(op[0], kind)]
 
 
 def callee(caller, kind):
+    """Return the first stage of this class that `caller` calls."""
     return next(bloq for bloq, _ in stage.ops_of(caller) if isinstance(bloq, kind))
 
 
 def in_the_middle(victim, alter):
-    """Deletes the middle gate of one kind, or the middle call; or makes it an X."""
+    """Make a change that deletes the middle `victim` gate, or the middle call if that is None.
+
+    With `alter`, an X on its last wire takes its place.
+    """
 
     def change(ops):
         hits = [
@@ -55,10 +62,12 @@ def in_the_middle(victim, alter):
 
 
 def failed(compiled):
+    """Verify a circuit, and return the names of the checks that fail."""
     return {check.stage for check in compiled.verify().checks if not check.passed}
 
 
 def sampled(compiled):
+    """Verify a circuit that must pass, and return the names of the checks that took samples."""
     checks = compiled.verify().to_dict()["checks"]
     assert all(check["passed"] for check in checks)
     return {check["stage"] for check in checks if not check["proved"]}

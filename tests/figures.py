@@ -7,7 +7,7 @@ from matplotlib.text import Text
 
 
 def assert_is_legible(figure):
-    """No text leaves the figure, and none covers another."""
+    """Assert that no text leaves the figure, and that none covers another."""
     boxes, draw = [], Text.draw
 
     def recording(text, renderer):

@@ -60,7 +60,10 @@ def _keys(stage, rows):
 
 
 def sparse(stage, **values):
-    """Registers' values -> amplitude, with ideal rotations in place of the gradient."""
+    """Run a stage from these values of its registers, with ideal rotations for the gradient.
+
+    Return the amplitude of each basis state, which is a named tuple of the registers' values.
+    """
     gates = _lowering.gates(stage)
     state = SparseState(_bits(stage, gates.n_qubits, values)[None], [1])
     state.apply(gates)
@@ -68,7 +71,7 @@ def sparse(stage, **values):
 
 
 def classical(stage, inputs):
-    """For each dict of inputs, the registers' values and the phase that a classical stage gives."""
+    """Run a classical stage on each dict of inputs, and list the registers and phase it leaves."""
     gates = _lowering.gates(stage)
     rows = np.array([_bits(stage, gates.n_qubits, values) for values in inputs])
     state = SparseState(rows, np.ones(len(rows)))
@@ -77,11 +80,12 @@ def classical(stage, inputs):
 
 
 def gradient_state(bits):
+    """Return the amplitudes of a phase gradient of so many qubits."""
     return np.exp(-2j * np.pi * np.arange(1 << bits) / (1 << bits)) / math.sqrt(1 << bits)
 
 
 def dense(stage, **values):
-    """As `sparse`, but every gate runs in `cirq.Simulator` beside a real phase gradient."""
+    """Do as `sparse` does, but run every gate in `cirq.Simulator`, beside a real phase gradient."""
     width, own, bits = (
         width_of(stage),
         width_of(stage) + ancillas_of(stage),
@@ -107,7 +111,7 @@ def dense(stage, **values):
 
 
 def vector(state, register, size, **fixed):
-    """The amplitudes over one register, where the others have the values in `fixed`, or zero."""
+    """List the amplitudes over one register, with the others at their `fixed` values, or zero."""
     result = np.zeros(size, complex)
     for key, amplitude in state.items():
         others = {name: value for name, value in key._asdict().items() if name != register}
@@ -117,14 +121,17 @@ def vector(state, register, size, **fixed):
 
 
 def block(run, stage, register, size, columns=None, **fixed):
-    """The stage's matrix on one register, with the others held at `fixed`, or zero."""
+    """Find a stage's matrix on one register, with the others at their `fixed` values, or zero.
+
+    `run` is `sparse` or `dense`.
+    """
     columns = range(size) if columns is None else columns
     states = (run(stage, **{register: column}, **fixed) for column in columns)
     return np.array([vector(state, register, size, **fixed) for state in states]).T
 
 
 def marginal(state, register, **given):
-    """The probability of each value of one register together with the values in `given`."""
+    """Find the probability of each value of one register together with the values in `given`."""
     result = defaultdict(float)
     for key, amplitude in state.items():
         if all(getattr(key, name) == value for name, value in given.items()):

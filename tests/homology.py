@@ -1,6 +1,7 @@
-"""Homology from its definition, in exact arithmetic. Nothing here imports the product.
+"""Homology from its definition, with exact ranks. Nothing here imports the product.
 
-A simplex is a rising tuple of vertices, and a complex is the set of all its simplices.
+A simplex is a rising tuple of vertices, and a complex is the set of all its simplices. A chain maps
+simplices to their coefficients.
 """
 
 from collections import Counter
@@ -14,6 +15,7 @@ from sympy.polys.matrices import DomainMatrix
 
 
 def closure(simplices):
+    """Make the complex of these simplices and all their faces."""
     return {
         face
         for simplex in simplices
@@ -39,12 +41,12 @@ def boundary(chain):
 
 
 def boundaries(complex_, size):
-    """The boundaries that are chains of simplices of this size."""
+    """List the boundary of each simplex of `size` + 1 vertices."""
     return [boundary({simplex: 1}) for simplex in of_size(complex_, size + 1)]
 
 
 def rank(chains):
-    """Over the rationals."""
+    """Find the rank of some chains over the rationals."""
     column = {simplex: place for place, simplex in enumerate(set().union(*chains))}
     rows = ({column[simplex]: QQ(value) for simplex, value in each.items()} for each in chains)
     filled = dict(enumerate(filter(None, rows)))
@@ -52,7 +54,7 @@ def rank(chains):
 
 
 def chain_of(cycle):
-    """A cycle of the product's, with each simplex turned into rising order."""
+    """Turn a cycle that the product found into a chain, with each simplex in rising order."""
     chain = {}
     for simplex, value in zip(cycle.simplices, cycle.coefficients, strict=True):
         swaps = sum(first > second for first, second in combinations(simplex, 2))
@@ -62,7 +64,7 @@ def chain_of(cycle):
 
 
 def harmonic_weights(complex_, dim):
-    """The diagonal of the dense projector on the Laplacian's kernel, by simplex."""
+    """Find the diagonal of the dense projector on the Laplacian's kernel, by simplex."""
     below, own, above = (of_size(complex_, size) for size in range(dim, dim + 3))
     if not own:
         return {}
@@ -77,7 +79,7 @@ def harmonic_weights(complex_, dim):
 
 
 def shortest_basis_length(complex_):
-    """The edges of a shortest basis in dimension 1, by trying every loop from the shortest up."""
+    """Count the edges of a shortest basis in dimension 1, trying each loop from the shortest up."""
     kept, total = boundaries(complex_, 2), 0
     known = rank(kept)
     for loop in sorted(nx.simple_cycles(nx.Graph(of_size(complex_, 2))), key=len):

@@ -35,7 +35,7 @@ def _qiskit_toffolis(circuit, known):
 
 
 def qiskit_2(path):
-    """Its strict mode keeps to the letter of the paper, and to the original qelib1.inc."""
+    """Read with Qiskit's strict mode, which keeps to OpenQASM 2 and qelib1.inc as published."""
     from qiskit import qasm2
 
     circuit = qasm2.load(path, strict=True)
@@ -67,7 +67,7 @@ def _cirq_toffolis(circuit):
 
 
 def cirq_qasm(path):
-    """Cirq's circuit lacks a qubit that no gate touches, so the qubits are its parser's."""
+    """Read with Cirq's parser, which also counts the qubits that no gate touches."""
     from cirq.contrib.qasm_import._parser import QasmParser
 
     parsed = QasmParser().parse(Path(path).read_text())

@@ -25,7 +25,7 @@ def cliques(graph, k):
 
 
 def full_dirac(n):
-    """The boundary operator of the full simplex, empty set included, plus its transpose."""
+    """Build the boundary operator of the full simplex, empty set included, plus its transpose."""
     boundary = np.zeros((1 << n, 1 << n))
     for mask in range(1 << n):
         for position, vertex in enumerate(members(mask)):
@@ -34,7 +34,7 @@ def full_dirac(n):
 
 
 def graph_dirac(graph, sizes=None):
-    """The same on the cliques (of these sizes), and zero elsewhere."""
+    """Build `full_dirac` on the graph's cliques, or those of these sizes, and zero elsewhere."""
     inside = np.array(
         [
             is_clique(graph, mask) and (sizes is None or mask.bit_count() in sizes)
@@ -45,6 +45,7 @@ def graph_dirac(graph, sizes=None):
 
 
 def reduced_laplacian(graph, k):
+    """Build the Laplacian on the cliques of k vertices, with the empty set as a simplex."""
     dirac, basis = graph_dirac(graph), cliques(graph, k)
     return (dirac @ dirac)[np.ix_(basis, basis)]
 
@@ -75,7 +76,10 @@ def chessboard(rows, columns):
 
 
 def orders_within(graph, bounds):
-    """For each clique, the orders in which every vertex's rank among its rivals is in bounds."""
+    """Count the orders in which guided growth can pick each clique's vertices.
+
+    At each step the vertex must be among the first `bounds[step]` common neighbours.
+    """
     found = Counter()
 
     def grow(mask, common, left):
@@ -94,6 +98,7 @@ def relative_cliques(earlier, later, k):
 
 
 def relative_laplacian(earlier, later, k):
+    """Build the Laplacian on the k-cliques of `later` that are not cliques of `earlier`."""
     inside = np.array([not is_clique(earlier, mask) for mask in range(1 << len(later))])
     dirac = graph_dirac(later) * np.outer(inside, inside)
     basis = relative_cliques(earlier, later, k)
@@ -101,7 +106,7 @@ def relative_laplacian(earlier, later, k):
 
 
 def nested_graphs(seed, sizes):
-    """A random graph, and a random subgraph of it on the same vertices: (earlier, later)."""
+    """Draw (earlier, later): a random subgraph of a random graph, on the same vertices."""
     rng = np.random.default_rng(seed)
     [later] = random_graphs(1, sizes, seed)
     earlier, share = later.copy(), rng.uniform(0.03, 0.4)
@@ -110,7 +115,7 @@ def nested_graphs(seed, sizes):
 
 
 def persistent_betti(earlier, later, dim):
-    """By GUDHI, on the whole filtration."""
+    """Count the holes of `earlier` that last until `later`, by GUDHI."""
     tree = gudhi.SimplexTree()
     for vertex in later:
         tree.insert([vertex], 0 if vertex in earlier else 1)
@@ -122,13 +127,16 @@ def persistent_betti(earlier, later, dim):
 
 
 def clique_chance(graph, clique, steps):
-    """‖T_t(B/√n) σ‖², the chance that t steps of the walk from the clique σ end on a clique."""
+    """Find the chance that t = `steps` steps of the walk from the clique σ end on a clique.
+
+    That is ‖T_t(B/√n) σ‖², for the Dirac operator B on n vertices and Chebyshev's polynomial T_t.
+    """
     values, vectors = np.linalg.eigh(graph_dirac(graph) / np.sqrt(len(graph)))
     chebyshev = np.cos(steps * np.arccos(values.clip(-1, 1)))
     return float(np.sum((chebyshev * vectors[sum(1 << v for v in clique)]) ** 2))
 
 
 def small_graphs(most_vertices, connected=False):
-    """Every graph of up to this many vertices, once."""
+    """List every graph of up to this many vertices, once up to isomorphism."""
     graphs = (each for each in nx.graph_atlas_g()[1:] if len(each) <= most_vertices)
     return [each for each in graphs if not connected or nx.is_connected(each)]

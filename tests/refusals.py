@@ -1,4 +1,4 @@
-"""A refusal has two wordings, and each test of one checks both."""
+"""Checks both wordings of an error: with flags for the commands, and with arguments for Python."""
 
 import re
 from contextlib import contextmanager
@@ -8,7 +8,7 @@ import pytest
 
 @contextmanager
 def refused(kind, pattern):
-    """`pattern` is sought in the commands' wording. Python's must name no flag."""
+    """Expect an error that matches `pattern` in a command's wording, with no flag in Python's."""
     with pytest.raises(kind) as caught:
         yield caught
     assert re.search(pattern, caught.value.message), caught.value.message

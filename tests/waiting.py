@@ -7,7 +7,7 @@ import psutil
 
 
 def is_alive(process):
-    """A zombie has ended. It stays listed until it is reaped, which a container may never do."""
+    """Say whether a process is running. A zombie is not, though a container may never reap it."""
     try:
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
@@ -22,7 +22,7 @@ def wait_for(condition, seconds=60):
 
 
 def assert_all_end(processes, seconds=30):
-    """Any that are left are killed, so that a failure leaves nothing running."""
+    """Assert that the processes end in time, and kill any that do not, so that none is left."""
     assert processes
     try:
         wait_for(lambda: not any(map(is_alive, processes)), seconds)

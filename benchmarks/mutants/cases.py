@@ -16,7 +16,7 @@ from tda_circuits.compiler.passes import samplers
 
 
 def own_test():
-    """Tells the 4-cycle's edges from its other pairs."""
+    """Build a user's clique test, which tells the 4-cycle's edges from its other pairs."""
     bb = BloqBuilder()
     simplex, flag = bb.split(bb.add_register("simplex", 4)), bb.add_register("flag", 1)
     for pair in ([0, 2], [1, 3]):
@@ -25,7 +25,7 @@ def own_test():
 
 
 def own_preparation():
-    """Takes one end of each of the 4-cycle's diagonals, and fails three times in four."""
+    """Build a user's preparation, which picks an edge of the 4-cycle and fails 3 times in 4."""
     bb = BloqBuilder()
     simplex, coins = (bb.split(bb.add_register(*each)) for each in (("simplex", 4), ("coins", 2)))
     for a, b in ([0, 2], [1, 3]):

@@ -16,6 +16,7 @@ GATES = {
 
 
 def forget_gates():
+    """Clear the caches of each stage's gates, so that they are recorded again."""
     for cache in (stage.ops_of, stage.callees_of, stage.ancillas_of, stage.gradient_bits_of):
         cache.cache_clear()
     counting.leaves_of.cache_clear()
@@ -23,7 +24,7 @@ def forget_gates():
 
 @contextmanager
 def recorded_as(gates):
-    """Each stage in `gates` records those, and inverses follow their stages."""
+    """Give each stage in `gates` those gates within the block. Its inverse changes with it."""
     record = Stage.record
     Stage.record = lambda self: gates[self] if self in gates else record(self)
     forget_gates()
@@ -35,15 +36,16 @@ def recorded_as(gates):
 
 
 def stages_below(root):
-    """`root` and the stages that it runs, forwards or backwards."""
+    """List `root` and the stages that it runs, with each inverse replaced by its stage."""
     found = counting.distinct_stages(root)
     return list(dict.fromkeys(each.stage if isinstance(each, Inverse) else each for each in found))
 
 
 def changes(ops, place, live, rng):
-    """Each kind of change at one place: its name, the gates that it takes out, and those put in.
+    """Yield one change of each kind at a place: its name, how many gates go, and those put in.
 
-    A gate that borrows or returns a qubit keeps that wire, or the result would be no circuit.
+    `live` holds the wires that are in use there. A gate that borrows or returns a qubit keeps that
+    wire, or the result would be no circuit.
     """
     if fitting := [(g, size) for size, gates in GATES.items() for g in gates if size <= len(live)]:
         gate, size = rng.choice(fitting)
@@ -73,11 +75,15 @@ def changes(ops, place, live, rng):
 
 
 def in_turns(lists):
+    """Merge lists by taking one item from each in turn."""
     return [each for row in itertools.zip_longest(*lists) for each in row if each]
 
 
 def mutants(gates, count, rng):
-    """The classes of stage take turns, and within a class the kinds of change do."""
+    """Choose `count` mutants, each as its victim, kind, place, gates removed and gates put in.
+
+    The classes of stage take turns, and within a class the kinds of change do.
+    """
     found = defaultdict(lambda: defaultdict(list))
     for victim, ops in gates.items():
         live = [*range(width_of(victim)), *sorted({w for _, on in ops for w in on if w < 0})]

@@ -1,4 +1,8 @@
-"""Judges a mutant with no proof, by running its gates on the sparse simulator."""
+"""Judges a mutant with no proof, by running its gates on the sparse simulator.
+
+An observer is a function that runs a stage and returns what can be seen of it. A mutant is harmless
+if each observer sees what it saw of the sound gates. U is the circuit whose flag is estimated.
+"""
 
 import functools
 import itertools
@@ -32,7 +36,7 @@ def overlap(a, b):
 
 
 def substituted(root, stand_ins):
-    """The recorded gates of `root`, with other gates in place of some of the stages below it."""
+    """Copy `root`, with the gates in `stand_ins` in place of those stages below it."""
 
     @functools.cache
     def visit(bloq):
@@ -46,7 +50,10 @@ def substituted(root, stand_ins):
 
 
 def with_real_catalysts(bloq):
-    """The ideal gates leave the catalysts at zero, where a wrong gate on one would not show."""
+    """Copy a stage so that its catalysts are really made and used.
+
+    The ideal gates leave the catalysts at zero, where a wrong gate on one would not show.
+    """
     stand_ins = {}
     for each in counting.distinct_stages(bloq):
         forward = each.stage if isinstance(each, Inverse) else each
@@ -59,9 +66,9 @@ def with_real_catalysts(bloq):
 
 
 def grover_step(estimation):
-    """Runs U, and then the step on a mix of its two parts, skipped and not.
+    """Run U, and then the Grover step on a mix of U's flagged and other parts, skipped and not.
 
-    Returns the flag's probability, and where the step leaves the state in the plane of those parts.
+    Return the flag's probability, and the overlap of the result with each of those four parts.
     """
     lowering = Lowering()
     step = lowering.gates(with_real_catalysts(estimation.step))
@@ -87,6 +94,7 @@ def grover_step(estimation):
 
 
 def distribution(bloq, qubits):
+    """Run a stage from zero, and find the probability of each value of these qubits."""
     gates, found = Lowering().gates(with_real_catalysts(bloq)), Counter()
     state = SparseState.zero(gates.n_qubits, seed=0)
     state.apply(gates)
@@ -96,7 +104,10 @@ def distribution(bloq, qubits):
 
 
 def readings(circuit):
-    """The distribution of the readouts. A Grover step has a rotated flag in place of its U."""
+    """Find the distribution of the readouts, with a rotation of the flag in place of each U.
+
+    Direct estimation keeps its own U, as its mark reads the clique.
+    """
     coins = {}
     for each in filter(None, (circuit.estimation, circuit.counting)):
         if not isinstance(each, DirectEstimation):
@@ -107,7 +118,7 @@ def readings(circuit):
 
 
 def shot_readings(shot, width):
-    """The chance that a shot reads each set of `width` bits, with its other bits at 0."""
+    """Find the chance that a shot reads each set of `width` bits, with its other bits at 0."""
     gates, measured = [], set()
     for gate, wires in stage.ops_of(MeasuredShot(shot)):
         if gate is leaves.DISCARD:
@@ -119,7 +130,7 @@ def shot_readings(shot, width):
 
 
 def shot_results(circuit):
-    """How often each shot is run, and what it reads."""
+    """Find how often each shot is run, and what it reads."""
     repeated = circuit.estimation
     if isinstance(repeated, Shots):
         shots, width = [repeated.shot], repeated.shot.width
@@ -130,7 +141,7 @@ def shot_results(circuit):
 
 
 def sequence_readings(sequence):
-    """The readouts, with random gates in place of each run. Those spread any bit that is wrong."""
+    """Find the readouts with random gates in place of each run, which spread any wrong bit."""
     rng, found = random.Random(0), []
     for _ in range(16):
         stand_ins = {}
@@ -148,7 +159,7 @@ def mask_of(bloq, registers):
 
 
 def action(bloq, zeros=()):
-    """What a stage makes of every string that has the registers in `zeros` at 0."""
+    """Find what a stage makes of every string that has the registers in `zeros` at 0."""
     gates, width = Lowering().gates(bloq), width_of(bloq)
     strings = [each for each in range(1 << width) if not each & mask_of(bloq, zeros)]
     # A copy of each string, past the gates' qubits, keeps the results apart.
@@ -159,14 +170,17 @@ def action(bloq, zeros=()):
 
 
 def block_of(encoding):
-    """Its block at `ancilla` = 0. The other strings run too, as they must leave no qubit dirty."""
+    """Find a block encoding's matrix where `ancilla` is 0 before and after.
+
+    The other strings run too, as they must leave no qubit dirty.
+    """
     before = mask_of(encoding, ["ancilla"]) << Lowering().gates(encoding).n_qubits
     outside = before | mask_of(encoding, ["ancilla"])
     return {key: each for key, each in action(encoding).items() if not key & outside}
 
 
 def real_adder(gadget):
-    """What a gadget's real gates do to random strings, the gradient's included."""
+    """Find what a phase-gradient stage's real gates do to random strings, the gradient included."""
     gates, rng, bits = (
         Lowering(False).gates(gadget),
         random.Random(0),
@@ -184,7 +198,7 @@ def real_adder(gadget):
 
 
 def observers(circuit, victim):
-    """The runs that `victim` can change: each function, and the stage that it is given."""
+    """Yield each observer that could see a change to `victim`, with the stage that it is to run."""
     if isinstance(circuit, RunSequence):
         yield sequence_readings, circuit
         return
@@ -204,7 +218,7 @@ def observers(circuit, victim):
 
 
 def are_alike(found, sound):
-    """Whether two results are equal, but for a global phase."""
+    """Say whether two results are equal, but for a global phase."""
     if isinstance(sound, tuple):
         return all(map(are_alike, found, sound))
     phase = np.exp(1j * np.angle(overlap(sound, found)))

@@ -61,10 +61,11 @@ def all_pass(checks):
 
 
 def run_subject(run):
+    """Make the `Subject` of a compiled run, whose mutants `verify` is to catch."""
     below = {name: stages_below(each) for name, each in run.stages.items()}
 
     def passes(victim):
-        # The checks that hold the victim go first. A miss has passed every check.
+        # The check nearest the victim runs first, as it is the likeliest to fail. Then all run.
         near = [name for name, stages in below.items() if victim in stages]
         near = ["gradient"] if isinstance(victim, GradientGadget) else near[:1]
         return all_pass(itertools.chain(verify_run(run, 0, near), verify_run(run, 0)))
@@ -75,6 +76,8 @@ def run_subject(run):
 
 
 def tested_subject(classes, test, root, observer):
+    """Make the `Subject` of a row of `TESTED`, whose mutants a test is to catch."""
+
     def passes(_victim):
         # The harness would otherwise remember the sound gates.
         with mock.patch.object(harness, "_lowering", Lowering()):
@@ -132,7 +135,7 @@ def by_verdict(tally):
 
 
 def classes_of_stage():
-    """Every class of stage in `bloqs` that can have gates."""
+    """Find every class of stage in `bloqs` that can have gates."""
     found = pkgutil.walk_packages(bloqs.__path__, "bloqs.")
     return {
         each

@@ -14,7 +14,7 @@ def long(*values):
 
 
 def random_task(seed, least_failure=1e-4):
-    """A graph, a dimension and options. The promises need not be true of that graph."""
+    """Draw a graph, a dimension and options. The promises need not be true of that graph."""
     rng = np.random.default_rng(seed)
     graph = nx.gnp_random_graph(int(rng.integers(7, 11)), rng.uniform(0.6, 0.85), seed)
     tolerances = [

@@ -31,7 +31,7 @@ class State:
         return abs(self.amplitudes) ** 2
 
     def values(self, qubits):
-        """Each string's number on these qubits, with the first as the lowest bit."""
+        """Read each string's number on these qubits, with the first as the lowest bit."""
         return (1 << np.arange(len(qubits))) @ self.bits[qubits]
 
     def hadamard(self, qubit):
@@ -52,7 +52,7 @@ class Exported:
     """A file that was written with `--unitary`.
 
     Attributes:
-        header: Its opening comments.
+        header: The values that its opening comments give, by name.
         registers: The numbers of each register's qubits.
         calls: Its gates, after those that prepare the phase gradient.
     """
@@ -84,12 +84,12 @@ class Exported:
         self.size = len(qubits)
 
     def inside(self, call):
-        """The gates of a call, on the qubits that it is given."""
+        """List the gates of a call, on the qubits that it is given."""
         gates = self._gates.get(call.name, ())
         return [Call(name, [call.qubits[each] for each in own]) for name, own in gates]
 
     def find(self, *stages, within=None):
-        """The first call to one of these stages, at the least depth."""
+        """Find the first call to one of these stages, at the least depth."""
         calls = list(self.calls if within is None else within)
         for call in calls:
             if call.is_a(*stages):
@@ -98,7 +98,7 @@ class Exported:
         raise LookupError(stages)
 
     def count(self, call, *stages):
-        """How often a call runs these stages."""
+        """Count how often a call runs these stages."""
         counts = {}
         for name, gates in self._gates.items():
             is_wanted = Call(name, []).is_a(*stages)

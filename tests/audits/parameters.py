@@ -11,19 +11,19 @@ DIRACS = "DiracUnitary", "SelectedDirac"
 
 
 def cliques_of(graph, size):
-    """Each clique as an integer, with bit v for vertex v."""
+    """List the cliques of this size, each as an integer with bit v for vertex v."""
     small = itertools.takewhile(lambda each: len(each) <= size, nx.enumerate_all_cliques(graph))
     return [sum(1 << v for v in each) for each in small if len(each) == size] if size else [0]
 
 
 def chances_of(state, register, strings, where):
-    """The chance that a register holds each of these strings, and that `where` holds too."""
+    """Find the chance that a register holds each of these strings, and `where` holds too."""
     values, chances = state.values(register)[where], state.chances[where]
     return np.array([chances[values == each].sum() for each in strings])
 
 
 def steps_by_power(file, selected, register, powers, *stages):
-    """How many calls to these stages a `SelectedPower` leaves switched on, for each power."""
+    """Count the calls to these stages that a `SelectedPower` leaves switched on, for each power."""
     state, steps = State(file.size, len(powers)), np.zeros(len(powers), int)
     state.bits[register] = powers >> np.arange(len(register))[:, None] & 1
     for call in file.inside(selected):
@@ -36,7 +36,10 @@ def steps_by_power(file, selected, register, powers, *stages):
 
 
 class Dirac:
-    """The walk's Dirac operator, Σ weights[v] γ_v, by what its gates make of the empty set."""
+    """The walk's Dirac operator, Σ weights[v] γ_v, read from what it makes of the empty set.
+
+    γ_v adds or removes vertex v, with a sign for each earlier vertex in the set.
+    """
 
     def __init__(self, file, simplex):
         state = file.run([file.find(*DIRACS)])
@@ -47,14 +50,14 @@ class Dirac:
         self._drift = np.linalg.norm(self.weights - self._scale)
 
     def phases(self, eigenvalues, side):
-        """The least (`side` -1) or largest (1) phase of the walk at the Laplacian's eigenvalues.
+        """Bound the walk's phase at these eigenvalues, from below (`side` -1) or above (1).
 
         By Weyl's inequality, unequal weights move the Dirac operator's by their drift at most.
         """
         return np.arcsin(np.clip(np.sqrt(eigenvalues) * self._scale + side * self._drift, 0, 1))
 
     def own_spectrum(self, graph, size):
-        """The walk's phases on the graph itself, and each clique's weight on each, by rows."""
+        """Find the walk's phases on this graph, and each clique's weight on each, by rows."""
         sets = [cliques_of(graph, each) for each in (size - 1, size, size + 1)]
         rows = {each: row for row, each in enumerate(sets[0] + sets[2])}
         matrix = np.zeros((len(rows), len(sets[1])))
@@ -67,7 +70,7 @@ class Dirac:
 
 
 class Filter:
-    """The weights of the walk's powers, and the steps that each takes, among these calls."""
+    """The filter among some calls, read as the weight and the steps of each power of the walk."""
 
     def __init__(self, file, calls):
         prepare, selected = (
@@ -79,24 +82,24 @@ class Filter:
         self._steps = steps_by_power(file, selected, register, state.values(register), *DIRACS)
 
     def passes(self, phases):
-        """The chance that it keeps an eigenvector, at each phase of the walk."""
+        """Find the chance that it keeps an eigenvector, at each phase of the walk."""
         return (np.cos(np.outer(phases, self._steps)) @ self._weights) ** 2
 
     def most_leak(self, dirac, header):
-        """The largest such chance for any eigenvalue that is to be ignored."""
+        """Find the largest chance that it keeps an eigenvector from the gap or the cut-off up."""
         edge = dirac.phases(header["cutoff"] or header["laplacian_gap"], -1)
         return self.passes(np.linspace(edge, np.pi / 2, 200 * self._steps.max())).max()
 
 
 def is_wrong(header, betti, **measured):
-    """Whether the header's formula misses its tolerance, for each of the measured values."""
+    """Say whether the header's decoding formula misses the tolerance, for each measured value."""
     names = {"sin": np.sin, "pi": np.pi, "round": np.round, **header, **measured}
     tolerance = header["abs_error"] or header["rel_error"] * betti
     return abs(eval(header["decode"], {"__builtins__": {}}, names) - betti) > tolerance
 
 
 def guaranteed(header):
-    """Every Betti number that the header vouches for, with its kernel's dimension."""
+    """List every Betti number that the header vouches for, with its kernel's dimension."""
     least, most = header["guaranteed_range"]
     return [(betti, betti - header["betti_offset"]) for betti in range(least, most + 1)]
 
@@ -120,7 +123,7 @@ class Readout:
         self._overlaps = np.correlate(window, window, "full")[len(window) - 1 :].real
 
     def chance_of(self, readings, phases):
-        """The chance of a reading that is true in `readings`, if the step's phase is ± each."""
+        """Find the chance of a value that `readings` marks, if the step's phase is ± each given."""
         lags = np.arange(len(self._overlaps))
         series = (
             self._overlaps * np.fft.rfft(readings)[lags].real * np.where(lags, 2, 1) / self.size
@@ -128,5 +131,5 @@ class Readout:
         return np.polynomial.chebyshev.chebval(np.cos(phases), series)
 
     def misses(self, betti, phases):
-        """The chance of a wrong estimate, at each phase of the step."""
+        """Find the chance of a wrong estimate, at each phase of the step."""
         return self.chance_of(is_wrong(self._header, betti, readout=np.arange(self.size)), phases)

@@ -1,4 +1,4 @@
-"""The audits' one door to the planner: it compiles and exports, with a sound budget or not."""
+"""The audits' only use of the compiler: it exports a circuit, with a sound error budget or not."""
 
 import pkgutil
 import tempfile
@@ -15,6 +15,7 @@ GRADIENT_SHARE, SAMPLING_SHARE = 0.005, 0.04
 
 
 def exported(graph, dim, **options):
+    """Compile a circuit, export it as unitary OpenQASM 3, and read that file back."""
     compiled = compile_betti(graph, dim, **options)
     with tempfile.TemporaryDirectory() as folder:
         compiled.export(path := Path(folder, "circuit.qasm"), unitary=True)
@@ -22,7 +23,7 @@ def exported(graph, dim, **options):
 
 
 def stated_loss(graph, dim, **options):
-    """The share of the cliques that the report says a table may never draw."""
+    """Return the share of the cliques that the report says a table may never draw."""
     return compile_betti(graph, dim, **options).resources().to_dict()["plan"]["lost_share"]
 
 
@@ -40,5 +41,5 @@ def loosened(changes):
 
 
 def times(factor):
-    """A change that multiplies what a function returns."""
+    """Make a change for `loosened` that multiplies what a function returns."""
     return lambda sound: lambda *arguments: factor * sound(*arguments)
