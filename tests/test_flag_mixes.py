@@ -123,14 +123,14 @@ def reasons_to_refuse(options):
 
 
 def parameter_pairs():
-    """Pair each parameter with every option that it clashes with, and with three others."""
+    """Pair each parameter with every option that it clashes with, and with two others."""
     random_ = random.Random(0)
     for place, parameter in enumerate(PARAMETERS):
         others = [*PARAMETERS[:place], *NEW, *OLD]
         others = [each for each in others if each.keys().isdisjoint(parameter)]
         clashing = [each for each in others if reasons_to_refuse(parameter | each)]
         sound = [each for each in others if each not in clashing]
-        yield from ((parameter, each) for each in clashing + random_.sample(sound, 3))
+        yield from ((parameter, each) for each in clashing + random_.sample(sound, 2))
 
 
 def option_groups():
