@@ -9,6 +9,8 @@ def shape(value, path=""):
     """Every key's path, with the type of what it holds."""
     if isinstance(value, dict):
         return {each for key, inner in value.items() for each in shape(inner, f"{path}.{key}")}
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return {each for inner in value for each in shape(inner, f"{path}[]")}
     return {(path, type(value))}
 
 
