@@ -37,7 +37,7 @@ COMMANDS = [
 
 
 def measure(arguments: list[str]) -> tuple[float, float, bool]:
-    """Seconds, megabytes, and whether Qualtran was imported."""
+    """Run Python, and return its seconds, its peak megabytes, and whether it imported Qualtran."""
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as imports:
         started = time.perf_counter()
         command = [sys.executable, "-X", "importtime", *arguments]
@@ -53,14 +53,17 @@ def measure(arguments: list[str]) -> tuple[float, float, bool]:
 
 
 @cache
-def bare_import() -> tuple[float, float, bool]:
+def warm_up() -> None:
     measure(["-m", "tda_circuits", *WARM_UP.split()])
-    return min(measure(["-c", IMPORT]) for _ in range(3))
 
 
 def row(command: str | None) -> page.Cells:
-    """Measure a command, or else the bare import."""
-    peer = bare_import()
+    """Measure a command, or else the bare import.
+
+    The import is timed afresh beside each command, as a machine's speed drifts during a run.
+    """
+    warm_up()
+    peer = min(measure(["-c", IMPORT]) for _ in range(2))
     found = measure(["-m", "tda_circuits", *command.split()]) if command else peer
     seconds, megabytes, qualtran = found
     ratio = page.ratio(peer[0], seconds) if command else ""
