@@ -4,7 +4,7 @@ INSTALLED := .venv/installed
 # One thread a worker, for BLAS and the simulator: the test workers already fill the cores.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-all test-slow test-long lint figures bench bench-rewrite
+.PHONY: demo test test-all test-slow test-long lint docs figures bench bench-rewrite
 
 demo: $(INSTALLED)
 	$(BIN)/tda-circuits estimate examples/karate.edges --dim 1
@@ -27,6 +27,12 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The manual as a site, in build/site. A warning, such as a dead link, fails the build.
+docs: $(INSTALLED)
+	rm -rf build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/site . build/site
+	@echo "Open build/site/index.html"
 
 figures: $(INSTALLED)
 	$(BIN)/python docs/generate/tables.py

@@ -1,0 +1,47 @@
+"""A Sphinx extension that reads docstrings in Qualtran's style, which is nearer to Markdown.
+
+They have Markdown's links, formulas on indented lines, and kets whose bars are plain text.
+"""
+
+import re
+
+from sphinx.application import Sphinx
+
+_LINK = re.compile(r"\[([^\]]+)\]\((https?://[^)\s]+)\)")
+_CODE = re.compile(r"(`[^`]*`)")
+_MARKUP = re.compile(r"[|*]|(?<=\w)_(?!\w)")
+_SECTION = re.compile(r"[A-Z][a-z]+:")
+_BEFORE_NAPOLEON = 400
+
+
+def as_restructured_text(lines: list[str]) -> list[str]:
+    """Rewrite a docstring's lines so that Sphinx shows them as they were meant."""
+    paragraphs, in_sections = [], False
+    for paragraph in "\n".join(lines).split("\n\n"):
+        in_sections = in_sections or bool(_SECTION.fullmatch(paragraph.partition("\n")[0]))
+        if paragraph.startswith("    ") and not in_sections:
+            paragraphs.append(f"::\n\n{paragraph}")
+        else:
+            paragraphs.append(_prose(paragraph))
+    return "\n\n".join(paragraphs).split("\n")
+
+
+def _prose(text: str) -> str:
+    pieces = _CODE.split(text)
+    pieces[::2] = [_escaped(piece) for piece in pieces[::2]]
+    # A closing backquote is only seen before a space or a sign, and an escaped space is invisible.
+    text = re.sub(r"(`[^`]*`)(\w?)", lambda m: m[1] + (m[2] and rf"\ {m[2]}"), "".join(pieces))
+    return _LINK.sub(r"`\1 <\2>`__", text)
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"(?m)^(\s*)\\\*\\\*(?=\w+:)", r"\1**", _MARKUP.sub(r"\\\g<0>", text))
+
+
+def _rewrite(app: Sphinx, kind: str, name: str, obj: object, options: object, lines: list) -> None:
+    lines[:] = as_restructured_text(lines)
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("autodoc-process-docstring", _rewrite, priority=_BEFORE_NAPOLEON)
+    return {"parallel_read_safe": True}
