@@ -22,8 +22,16 @@ from tda_circuits import (
 
 ROOT = Path(__file__).parent.parent
 GENERATORS = ROOT / "docs" / "generate"
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/**/*.md"))]
+NOTEBOOKS = sorted(ROOT.glob("notebooks/**/*.ipynb"))
+API_PAGES = sorted(ROOT.glob("docs/reference/api/*.rst"))
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+every_page = pytest.mark.parametrize("page", PAGES, ids=name_of)
 
 
 def blocks(page, language):
@@ -32,7 +40,7 @@ def blocks(page, language):
 
 def pages_with(language):
     found = [page for page in PAGES if blocks(page, language)]
-    return pytest.mark.parametrize("page", found, ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", found, ids=name_of)
 
 
 @pytest.fixture
@@ -96,9 +104,7 @@ def test_the_reference_of_flags_is_fresh():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "path", sorted(ROOT.glob("notebooks/**/*.ipynb")), ids=lambda path: path.name
-)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
 def test_notebooks_run_and_print_what_is_stored(path):
     # These take seconds to import, which the quick tests need not pay.
     import nbformat
@@ -126,12 +132,31 @@ def test_links_lead_to_a_file_and_a_heading(page):
 
 def test_the_index_lists_every_page():
     index = ROOT / "docs" / "index.md"
-    links = re.findall(r"\]\(([\w./-]+\.md)\)", index.read_text("utf-8"))
+    links = re.findall(r"^- \[.*\]\(([\w./-]+)\)$", index.read_text("utf-8"), re.M)
     listed = {(index.parent / link).resolve() for link in links}
-    assert listed | {index, ROOT / "README.md"} == set(PAGES)
+    assert listed | {index, ROOT / "README.md"} == {*PAGES, *API_PAGES, *NOTEBOOKS}
 
 
-def test_the_citation_has_this_version():
+@every_page
+def test_every_example_is_of_a_kind_that_is_run(page):
+    languages = set(re.findall(r"^ *```(.*)$", page.read_text("utf-8"), re.M)[::2])
+    # The README's shell lines install the package and call `make`, as CI itself does.
+    set_up = {"sh"} if page.name == "README.md" else set()
+    assert languages <= {"console", "python", "text", *set_up}
+
+
+def test_every_page_that_the_code_names_is_there():
+    folders = ("bloqs", "tda_circuits", "benchmarks", "docs")
+    code = "".join(
+        path.read_text("utf-8") for each in folders for path in (ROOT / each).rglob("*.py")
+    )
+    named = set(re.findall(r"docs/[\w/-]+\.md", code))
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []
+
+
+def test_the_citation_and_the_changelog_have_this_version():
+    assert f"\n## {__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
     assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 

@@ -20,6 +20,7 @@ from tda_circuits import Hardware, Limits, compile_betti
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.options import Options
 from tda_circuits.compiler.pipeline import compile_graph
+from tda_circuits.explanation.ideas import ideas_for
 from tda_circuits.graphs import load_graph
 from tda_circuits.output.display import duration
 from tda_circuits.resources import formulas
@@ -48,15 +49,6 @@ REAL_INSTANCES = {
     "`torus.csv` at 1.2": (TORUS, 1, {}),
 }
 SHRUNK = {"reduce": True, "exact": True}
-PASSES = {
-    "class-parity": "Parities by colour class",
-    "by-factor": "Reflection by factor",
-    "colour-classes": "Colour-class preparation",
-    "class-test": "Class-pair test",
-    "guided-growth": "Guided growth",
-    "odd-classes": "Odd classes",
-    "top-dimension": "Top dimension",
-}
 
 
 def compiled(instance: str, **options: object) -> Compilation:
@@ -118,15 +110,21 @@ def reduction() -> str:
 
 
 def passes() -> str:
-    steps = {"The paper's stages": {"recipe": "paper"}}
-    for done, label in enumerate(["Unitary Dirac and parity test", *PASSES.values()]):
-        steps[f"+ {label}"] = {"minimise": "toffolis", "without": frozenset(list(PASSES)[done:])}
+    """Count the ideas of `explain` on several graphs, and leave out any that changes no count."""
+    ideas = dict(ideas_for(Options(minimise="toffolis")))
+    # The page on `explain` has the paper's main example.
+    graphs = {name: each for name, each in INSTANCES.items() if each[0] != FLAGSHIP}
     # One graph at a time, so that its colourings and bounds are found once.
     columns = [
-        [short(toffolis(compiled(name, **options))) for options in steps.values()]
-        for name in INSTANCES
+        [toffolis(_compiled(source, dim, options)) for options in ideas.values()]
+        for source, dim, _ in graphs.values()
     ]
-    return markdown(["", *INSTANCES], list(zip(steps, *columns, strict=True)))
+    rows, above = [], None
+    for idea, counts in zip(ideas, zip(*columns, strict=True), strict=True):
+        if counts != above:
+            rows.append([idea, *map(short, counts)])
+        above = counts
+    return markdown(["Idea", *graphs], rows)
 
 
 def qubit_trade() -> str:

@@ -1,1 +1,1 @@
-"""Bounds on a Betti number from a few Lanczos steps. See docs/explanation/lanczos.md."""
+"""Bounds on a Betti number from a few Lanczos steps. See docs/explanation/sampling.md."""

@@ -8,6 +8,7 @@ import cirq
 import networkx as nx
 from qualtran.bloqs.basic_gates import Ry
 from qualtran.resource_counting import QECGatesCost, get_cost_value
+from tda_circuits.simulation.sparse import Lowering, SparseSimulator, SparseState
 
 import bloqs
 from tda_circuits import (
@@ -23,7 +24,6 @@ from tda_circuits import (
     inspect,
     sweep,
 )
-from tda_circuits.simulation.sparse import Lowering, SparseSimulator, SparseState
 
 
 def store(name, report):
