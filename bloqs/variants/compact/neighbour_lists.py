@@ -83,7 +83,7 @@ class NeighbourListTest(GraphTest):
     References:
         [A streamlined quantum algorithm for topological data analysis with exponentially
         fewer qubits](https://arxiv.org/abs/2209.12887).
-        McArdle, Gilyén and Berta 2022. They keep such registers sorted; docs/how-to/encodings.md
+        McArdle, Gilyén and Berta 2022. They keep such registers sorted; docs/explanation/tuned.md
         has our form.
     """
 

@@ -42,7 +42,7 @@ class TuplePreparation(IndexedPreparation):
     References:
         [A streamlined quantum algorithm for topological data analysis with exponentially
         fewer qubits](https://arxiv.org/abs/2209.12887).
-        McArdle, Gilyén and Berta 2022. They keep such registers sorted; docs/how-to/encodings.md
+        McArdle, Gilyén and Berta 2022. They keep such registers sorted; docs/explanation/tuned.md
         has our form.
     """
 
