@@ -31,7 +31,7 @@ lint: $(INSTALLED)
 # The manual as a site, in build/site. A warning, such as a dead link, fails the build.
 docs: $(INSTALLED)
 	rm -rf build/site
-	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/site . build/site
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs/site . build/site
 	@echo "Open build/site/index.html"
 
 figures: $(INSTALLED)

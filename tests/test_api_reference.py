@@ -11,7 +11,7 @@ import tda_circuits
 
 ROOT = Path(__file__).parent.parent
 PAGES = "\n".join(page.read_text("utf-8") for page in ROOT.glob("docs/reference/api/*.rst"))
-ENTRIES = re.findall(r"^\.\. auto\w+:: ([\w.]+)", PAGES, re.MULTILINE)
+ENTRIES = re.findall(r"^\.\. (?:auto\w+|py:data):: ([\w.]+)", PAGES, re.MULTILINE)
 
 
 def documented():

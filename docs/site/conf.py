@@ -24,10 +24,10 @@ myst_heading_anchors = 3
 nb_execution_mode = "off"
 
 default_role = "code"
-autodoc_default_options = {"members": True}
+smartquotes = False  # They would turn the two hyphens of a flag into a dash.
+# Each entry names the members that it shows, since those are the ones that a release promises.
 autodoc_member_order = "bysource"
 autodoc_inherit_docstrings = False
-autodoc_preserve_defaults = True
 napoleon_numpy_docstring = False
 napoleon_use_ivar = True
 napoleon_custom_sections = [("Registers", "params_style"), ("Options", "params_style"), "Cost"]

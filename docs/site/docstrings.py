@@ -1,6 +1,7 @@
 """A Sphinx extension that reads docstrings in Qualtran's style, which is nearer to Markdown.
 
-They have Markdown's links, formulas on indented lines, and kets whose bars are plain text.
+They have Markdown's links, formulas on indented lines, and kets whose bars are plain text. It also
+shortens the types in their signatures.
 """
 
 import re
@@ -11,6 +12,7 @@ _LINK = re.compile(r"\[([^\]]+)\]\((https?://[^)\s]+)\)")
 _CODE = re.compile(r"(`[^`]*`)")
 _MARKUP = re.compile(r"[|*]|(?<=\w)_(?!\w)")
 _SECTION = re.compile(r"[A-Z][a-z]+:")
+_ARRAY_LIKE = re.compile(r"~[\w.]*_Buffer \|.*?_NestedSequence\[complex \| bytes \| str\]")
 _BEFORE_NAPOLEON = 400
 
 
@@ -42,6 +44,14 @@ def _rewrite(app: Sphinx, kind: str, name: str, obj: object, options: object, li
     lines[:] = as_restructured_text(lines)
 
 
+def _shorten_types(
+    app: Sphinx, kind: str, name: str, obj: object, options: object, arguments: str, result: str
+) -> tuple[str, str]:
+    """Name NumPy's `ArrayLike`, which Python spells out as a union of private types."""
+    return arguments and _ARRAY_LIKE.sub("ArrayLike", arguments), result
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("autodoc-process-docstring", _rewrite, priority=_BEFORE_NAPOLEON)
+    app.connect("autodoc-process-signature", _shorten_types)
     return {"parallel_read_safe": True}
