@@ -172,7 +172,7 @@ REFUSED = [mix for mix in MIXES if reasons_to_refuse(*mix.values)]
 SOUND_PARAMETERS = [mix for mix in PARAMETER_MIXES if not reasons_to_refuse(*mix.values)]
 REFUSED_PARAMETERS = [mix for mix in PARAMETER_MIXES if reasons_to_refuse(*mix.values)]
 # These refusals rest on the graph's facts, or on the circuits that were priced.
-AFTER_THE_FACTS = ("No circuit fits", "not made for cliques", "sets one filter")
+AFTER_THE_FACTS = ("No circuit fits", "not made for cliques")
 # Many mixes have the same walk, which the slow readers need load only once.
 WALKS_READ = set()
 TIMES = {}

@@ -101,6 +101,11 @@ def _for_terms(options: Options) -> Options:
             ),
             "leave it out.",
         )
+    if options.filter_length:
+        raise InputError(
+            Message("{--filter-length} sets one filter, and {--until} sums terms with one each"),
+            "leave it out.",
+        )
     if options.encoding == "compact":
         raise InputError(
             Message("{--until} needs the one-hot encoding"),

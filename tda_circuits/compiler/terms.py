@@ -61,11 +61,6 @@ def persistent_terms(
 
     `tolerance` is the absolute error allowed in the sum. If it is None, every term is exact.
     """
-    if options.filter_length:
-        raise InputError(
-            Message("{--filter-length} sets one filter, and {--until} sums terms with one each"),
-            "leave it out.",
-        )
     graphs = {"earlier": pair.earlier, "later": pair.later, "relative": pair.later}
 
     def term(kind: Kind, j: int, sign: int) -> Term:
