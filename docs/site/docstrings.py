@@ -22,7 +22,7 @@ def as_restructured_text(lines: list[str]) -> list[str]:
     for paragraph in "\n".join(lines).split("\n\n"):
         in_sections = in_sections or bool(_SECTION.fullmatch(paragraph.partition("\n")[0]))
         if paragraph.startswith("    ") and not in_sections:
-            paragraphs.append(f"::\n\n{paragraph}")
+            paragraphs.append("::\n\n" + paragraph.replace("`", ""))
         else:
             paragraphs.append(_prose(paragraph))
     return "\n\n".join(paragraphs).split("\n")
@@ -31,9 +31,11 @@ def as_restructured_text(lines: list[str]) -> list[str]:
 def _prose(text: str) -> str:
     pieces = _CODE.split(text)
     pieces[::2] = [_escaped(piece) for piece in pieces[::2]]
-    # A closing backquote is only seen before a space or a sign, and an escaped space is invisible.
-    text = re.sub(r"(`[^`]*`)(\w?)", lambda m: m[1] + (m[2] and rf"\ {m[2]}"), "".join(pieces))
-    return _LINK.sub(r"`\1 <\2>`__", text)
+    # A backquote that touches a letter or a symbol is not seen, and an escaped space is invisible.
+    for code in range(1, len(pieces), 2):
+        before, after = pieces[code - 1][-1:].strip(), pieces[code + 1][:1].strip(" \n:")
+        pieces[code] = (before and "\\ ") + pieces[code] + (after and "\\ ")
+    return _LINK.sub(r"`\1 <\2>`__", "".join(pieces))
 
 
 def _escaped(text: str) -> str:
