@@ -55,7 +55,7 @@ class Stage(Bloq):
     one list of gates. The other methods and properties need not be overridden.
 
     Registers:
-        those of `shapes`: Each is a qubit or an array of qubits, and is both an input and an
+        those of shapes: Each is a qubit or an array of qubits, and is both an input and an
             output. Any ancilla that the stage borrows beside them starts and ends at zero.
         phase_grad: The phase gradient, which is returned unchanged. The signature has it only if
             some gate needs it, here or in a stage that this one calls.

@@ -103,7 +103,7 @@ class PhaseEstimation(WindowedEstimation):
         window: Sets K, and so the precision and the confidence.
 
     Registers:
-        those of `unitary`: Each as an array of qubits, in the order in which it splits. They start
+        those of unitary: Each as an array of qubits, in the order in which it splits. They start
             in an eigenvector, or in a superposition of them, which the reading then picks from.
         readout: b qubits that start at zero and become m, with the lowest bit first.
         phase_grad: The phase gradient, returned unchanged.
@@ -237,7 +237,7 @@ class AmplitudeEstimation(WindowedEstimation):
         lean: Reflect about zero on 2√q ancillas in place of q, at twice the Toffolis.
 
     Registers:
-        those of `preparation`: Each as an array of qubits. They start at zero, and end as garbage.
+        those of preparation: Each as an array of qubits. They start at zero, and end as garbage.
         readout: b qubits that start at zero and become about ±2^b θ/π, modulo 2^b, with the lowest
             bit first.
         phase_grad: The phase gradient, returned unchanged.

@@ -105,7 +105,7 @@ class DirectEstimation(AmplitudeEstimation):
         marker: The stage D that marks the kernel.
 
     Registers:
-        those of `preparation`: They start at zero, and end as garbage.
+        those of preparation: They start at zero, and end as garbage.
         readout: As in `AmplitudeEstimation`.
         phase_grad: The phase gradient, returned unchanged. It is absent if no gate needs it.
 
