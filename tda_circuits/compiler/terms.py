@@ -20,7 +20,7 @@ from tda_circuits.compiler.problem import Problem
 from tda_circuits.compiler.run import Run, planned_run
 from tda_circuits.compiler.sizing import size
 from tda_circuits.compiler.target import target_for
-from tda_circuits.errors import InputError, LimitError
+from tda_circuits.errors import LimitError
 from tda_circuits.graphs import Limits
 from tda_circuits.graphs.nested import Nested
 from tda_circuits.wording import Message

@@ -20,6 +20,7 @@ from tda_circuits.graphs.source import STDIN
 from tda_circuits.output.provenance import Provenance
 from tda_circuits.version import __version__
 
+_PIECES = 16
 _WHOLE_NUMBER = re.compile(r"-?[0-9]{1,100}")
 
 
@@ -100,14 +101,15 @@ def graph_sha256(labels: Sequence[Hashable], edges: NDArray[np.integer]) -> str:
     vertices and then the sorted edges, lower end first, all as little-endian 32-bit integers.
     """
     n = len(labels)
-    ends = np.asarray(edges, dtype=np.int64).reshape(-1, 2)
-    if not isinstance(labels, range):
-        ends = _ranks(labels)[ends]
-    keys = np.minimum(*ends.T) * n + np.maximum(*ends.T)
+    ranks = np.arange(n) if isinstance(labels, range) else _ranks(labels)
+    # In pieces, since each copy of a dense graph's edges takes over 100 MB.
+    pieces = (ranks[piece] for piece in np.array_split(edges.reshape(-1, 2), _PIECES))
+    keys = np.concatenate([np.minimum(*ends.T) * n + np.maximum(*ends.T) for ends in pieces])
     # The edges are often in order already, and this kind of sort is then linear.
     keys.sort(kind="stable")
     digest = hashlib.sha256(n.to_bytes(4, "little"))
-    digest.update(np.column_stack(np.divmod(keys, max(n, 1))).astype("<i4").tobytes())
+    for piece in np.array_split(keys, _PIECES):
+        digest.update(np.column_stack(np.divmod(piece, max(n, 1))).astype("<i4").tobytes())
     return digest.hexdigest()
 
 
