@@ -94,7 +94,7 @@ def headline() -> str:
             totals = short(ours.published_toffoli), short(ours.toffoli), f"{ours.qubits:,}"
             label = f"`{family}` *" if task else f"`{family}`"
             rows.append([label, dim, *totals, short(machine.qubits), duration(machine.seconds)])
-    header = ["Graph", "Dimension", "Paper's Toffolis", "Our Toffolis", "Logical qubits"]
+    header = ["Graph", "Dimension", "Paper's formula", "Our Toffolis", "Logical qubits"]
     return markdown([*header, "Physical qubits", "Time"], rows)
 
 
