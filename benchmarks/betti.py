@@ -1,4 +1,4 @@
-"""`betti_number` beside a direct call of GUDHI over the same field.
+"""Times `betti_number` beside a direct call of GUDHI over the same field.
 
 GUDHI gets the better of two runs, with edge collapses and without. Time is CPU time, the least
 of three runs, child processes included.

@@ -1,4 +1,4 @@
-"""The wall time and peak memory of whole commands, beside a bare import of Qualtran.
+"""Measures the wall time and peak memory of whole commands, beside a bare import of Qualtran.
 
 Run: python benchmarks/commands.py
 """

@@ -1,4 +1,4 @@
-"""How often the Euler characteristic predicts a Betti number, on graphs small enough to solve.
+"""Measures how often the Euler characteristic predicts the Betti number of a solvable graph.
 
 Each graph is solved exactly by GUDHI, and asked for the two dimensions with the most cliques, to
 each tolerance. The script prints the table in docs/explanation/euler.md.
@@ -62,7 +62,7 @@ def other_graphs(random: np.random.Generator) -> Iterator[Graph]:
 
 
 def tally(graphs: Iterator[Graph]) -> tuple[Counter, float]:
-    """Count the outcomes, and find the most doubts by which a reliable, unsampled one erred."""
+    """Count the outcomes, and find the worst error of a reliable exact count, in doubts."""
     counts, worst = Counter(), 0.0
     for seed, graph in enumerate(graphs):
         try:

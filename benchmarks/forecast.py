@@ -1,4 +1,4 @@
-"""`forecast` beside the counts, on a grid of graphs that can be built. It takes some minutes."""
+"""Compares `forecast` with the counts, on graphs that can be built. It takes some minutes."""
 
 from tda_circuits import compile_betti, forecast
 

@@ -1,4 +1,4 @@
-"""The CPU time of `find_holes`, beside that of counting the same holes with GUDHI.
+"""Times `find_holes`, beside counting the same holes with GUDHI.
 
 Run: python benchmarks/holes.py
 """

@@ -1,4 +1,4 @@
-"""The Lanczos method's CPU time on one core: beside SciPy on listed complexes, and on dense graphs.
+"""Times the Lanczos method on one core: beside SciPy on listed complexes, and on dense graphs.
 
 SciPy gets the same boundary maps and the same cut-off. Its Lanczos method (`eigsh`, from ARPACK)
 finds eigenvalues one by one, so it is told how many to find. For the cost of a step alone, its

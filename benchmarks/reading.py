@@ -1,4 +1,4 @@
-"""Reading time and memory at 1e5 and 1e6 edges, beside networkx's or SciPy's reader.
+"""Measures reading's time and memory at 1e5 and 1e6 edges, beside networkx's or SciPy's reader.
 
 Each reading runs in a fresh process. Time is CPU time; both leave out the imports.
 Run: python benchmarks/reading.py
@@ -50,7 +50,7 @@ FORMATS: dict[str, tuple[Callable[[int, int], str], str, str, Callable[[str], ob
 
 
 def threshold(n_points: int) -> float:
-    """The distance at which uniform points in the unit square have the wanted edges."""
+    """Find the distance at which uniform points in the unit square have the wanted edges."""
     return (2 * EDGES_PER_VERTEX / (np.pi * n_points)) ** 0.5
 
 

@@ -1,4 +1,4 @@
-"""The CPU time of `--reduce` on sparse graphs, beside GUDHI's edge collapse alone.
+"""Times `--reduce` on sparse graphs, beside GUDHI's edge collapse alone.
 
 Run: python benchmarks/reduction.py
 """
@@ -20,7 +20,7 @@ from tda_circuits.graphs.nested import Nested
 
 
 def plane(edges: int) -> Graph:
-    """Random points in a square, with 10 neighbours each."""
+    """Make the graph of random points in a square, with 10 neighbours each."""
     n = edges // 5
     points = np.random.default_rng(0).random((n, 2))
     return as_graph(points, threshold=(10 / np.pi / n) ** 0.5)
@@ -31,7 +31,7 @@ def scale_free(edges: int) -> Graph:
 
 
 def timed(count: Callable[[], int]) -> tuple[float, int]:
-    """The least CPU time of up to three runs, as many as begin within a second, and the count."""
+    """Run up to three times within a second, and return the least CPU time and the count."""
     times: list[float] = []
     while len(times) < 3 and sum(times) < 1:
         started = time.process_time()

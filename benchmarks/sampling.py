@@ -43,7 +43,7 @@ def short(count: float) -> str:
 
 
 def describe_estimate(result: SampledBetti) -> list[str]:
-    """The upper estimate, and its noise."""
+    """Put the upper estimate and its noise into words."""
     digits = 2 if result.trace < 1000 else 0
     noise = f"{result.std_error:.{digits}f}"
     if result.betti is None:

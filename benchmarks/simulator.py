@@ -1,4 +1,4 @@
-"""The sparse simulator beside qblaze and QDK's, on the same gates of real stages.
+"""Times the sparse simulator beside qblaze and QDK's, on the same gates of real stages.
 
 Run `python benchmarks/simulator.py [WORD]`; a word selects the circuits whose names hold it.
 Each circuit starts from |0...0>, and the simulators take turns. Each time is the best of several
@@ -144,7 +144,7 @@ def circuits() -> dict[str, Stage]:
 
 
 def ideal_gates(stage: Stage, qubits: Sequence[int]) -> Iterator[Op]:
-    """The leaves with ideal rotations, found without our lowering so that it is checked too."""
+    """List the plain gates, with ideal rotations. This avoids our lowering, so as to check it."""
     ops = stage.record_ideal() if isinstance(stage, GradientGadget) else None
     if isinstance(stage, Inverse) and isinstance(stage.stage, GradientGadget):
         ops = inverted(stage.stage.record_ideal())
@@ -167,7 +167,7 @@ def q_sharp_line(gate: Op) -> str:
 
 
 def timed(work: Callable[[], object], threads: int = 1) -> float:
-    """CPU time on one thread, and wall time on more."""
+    """Time a run, by CPU time on one thread and by wall time on more."""
     clock = time.process_time if threads == 1 else time.perf_counter
     start = clock()
     work()
@@ -205,7 +205,7 @@ def run_qdk(gates: list[Op], n_qubits: int, runs: int) -> tuple[float, dict[int,
 
 
 def distance(ours: SparseState, theirs: dict[int, complex]) -> float:
-    """The norm of the difference, once the global phase that Rz drops is put back."""
+    """Find the norm of the difference, once the global phase that Rz drops is put back."""
     octets, padding = np.packbits(ours.bits(), axis=1), -ours.n_qubits % 8
     indices = [int.from_bytes(row.tobytes()) >> padding for row in octets]
     rest = dict(theirs)
@@ -229,7 +229,7 @@ def best_of(runs: Mapping[str, Callable[[], tuple[float, Any]]]) -> dict[str, tu
 
 @cache
 def lowered(stage: Stage) -> tuple[GateList, list[Op]]:
-    """The gates for us and for the peers. One run loads our compiled loops."""
+    """Make the gates for us and for the peers, and run once to load our compiled loops."""
     ours = Lowering().gates(stage)
     run_ours(ours)
     return ours, list(ideal_gates(stage, range(ours.n_qubits)))

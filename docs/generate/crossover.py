@@ -34,12 +34,12 @@ graph_of = functools.cache(load_graph)
 
 
 def fullest_dimension(n: int, p: float) -> int:
-    """The dimension in which G(n, p) is expected to have the most cliques."""
+    """Find the dimension in which G(n, p) is expected to have the most cliques."""
     return max(range(1, 64), key=lambda k: math.comb(n, k) * p ** math.comb(k, 2)) - 1
 
 
 def priced_tasks() -> list[dict]:
-    """Every task of the grid with its circuit's predicted cost, the quickest first."""
+    """List every task of the grid with its circuit's predicted cost, the quickest first."""
     tasks = []
     for n, p, cutoff, tolerance in itertools.product(VERTICES, DENSITIES, CUTOFFS, TOLERANCES):
         graph, dim = f"gnp:{n},{p},1", fullest_dimension(n, p)
@@ -62,7 +62,7 @@ def prediction(graph: str, dim: int, tolerance: float) -> dict:
 
 
 def lanczos_forecast(graph: Graph, dim: int, goal: Goal, seed: int) -> Forecast:
-    """The forecast of the deepest pilot run."""
+    """Return the forecast of the deepest pilot run."""
     end = time.process_time() + PILOT_SECONDS
     search = Search(
         goal, np.random.default_rng(seed), Limits(), lambda: end - time.process_time(), False
@@ -74,7 +74,7 @@ def lanczos_forecast(graph: Graph, dim: int, goal: Goal, seed: int) -> Forecast:
 
 
 def classical_seconds(task: dict, graph: Graph, to_beat: float) -> dict:
-    """Each method's least forecast. It stops at the first that is under `to_beat`."""
+    """Find each method's least forecast, and stop at the first that is under `to_beat`."""
     goal = Goal(0, 0, task["normalised_error"], FAILURE, task["cutoff"])
     found = {"lanczos": math.inf}
     for seed in range(SEEDS):
@@ -94,7 +94,7 @@ def best_classical(row: dict) -> float:
 
 
 def best_by_any_task(row: dict, rows: list[dict]) -> float:
-    """The least forecast for this task or a harder one on its graph, whose answer would also do."""
+    """Find the least forecast for this task, or for a harder one whose answer would also do."""
     return min(
         best_classical(other)
         for other in rows
@@ -104,7 +104,7 @@ def best_by_any_task(row: dict, rows: list[dict]) -> float:
 
 
 def leads(row: dict, rows: list[dict]) -> bool:
-    """Whether the circuit is far ahead, under both models, of each method with a guarantee."""
+    """Say whether the circuit is far ahead, under both models, of each method with a guarantee."""
     return best_by_any_task(row, rows) >= LEAD * slower_model(row)
 
 

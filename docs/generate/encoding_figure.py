@@ -13,7 +13,7 @@ SIZES = (8, 16, 32, 64, 128, 256, 512, 1024)
 
 
 def frontier(n: int, encoding: str) -> list[tuple[int, int]]:
-    """Qubits and Toffolis of the cheapest circuit, then of the cheapest on fewer qubits, and on."""
+    """List the qubits and Toffolis of the cheapest circuit, and of each narrower one in turn."""
     graph, points, allowed = nx.powerlaw_cluster_graph(n, 3, 0.5, seed=1), [], None
     while True:
         try:

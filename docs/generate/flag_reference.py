@@ -27,7 +27,7 @@ def _row(parameter, context) -> str:
 
 
 def flags() -> str:
-    """A group of flags that several commands share is listed once, after the commands."""
+    """Write each command's flags as a table, and then each group of flags that commands share."""
     commands = typer.main.get_command(app).commands
     panels: dict[str, dict[str, list[str]]] = {name: defaultdict(list) for name in commands}
     for name, command in commands.items():

@@ -15,7 +15,7 @@ SIDES = np.array([6, 8, 12, 16, 24, 32, 48])
 
 
 def triangulated_torus(side: int) -> nx.Graph:
-    """A periodic grid with one diagonal a square."""
+    """Make a grid that wraps round both ways, with one diagonal in each square."""
     points = itertools.product(range(side), repeat=2)
     steps = itertools.product(points, [(1, 0), (0, 1), (1, 1)])
     return nx.Graph(((i, j), ((i + a) % side, (j + b) % side)) for (i, j), (a, b) in steps)

@@ -69,7 +69,7 @@ def counted(instance: str, **options: object) -> Resources:
 
 
 def toffolis(compilation: Compilation) -> int:
-    """The Toffolis alone, which spares a whole report's depths and advice."""
+    """Count the Toffolis alone, which spares a whole report's depths and advice."""
     return bloqs.count_gates(compilation.required_circuit()).toffoli
 
 

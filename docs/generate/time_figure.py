@@ -54,12 +54,12 @@ Point = tuple[int, float, str]
 
 
 def dimension(n: int) -> int:
-    """Near the dimension in which G(n, 1/2) has the most cliques."""
+    """Choose a dimension near that in which G(n, 1/2) has the most cliques."""
     return round(math.log2(n)) - 3
 
 
 def time_of(trial: Trial, seconds: float) -> MethodTime:
-    """As `compare` finds it, but within CPU seconds, so that a busy machine changes nothing."""
+    """Time a method as `compare` does, but in CPU seconds, so that load changes nothing."""
     warm_up(trial.method)
     found, end = MethodTime.refused("it gave no time"), math.inf
     try:
@@ -119,7 +119,7 @@ def measure() -> None:
 
 
 def times_of(task: str, method: str) -> list[Point]:
-    """The "best" at a size is the quickest measured run, or with none the least forecast."""
+    """List the times to draw. "best" is the quickest measured run, or else the least forecast."""
     if method == "best":
         points = [point for each in GUARANTEED for point in times_of(task, each)]
         points.sort(key=lambda point: (point[2] != "measured", point[1]))

@@ -1,6 +1,6 @@
 """Simulation of a compiled circuit: what its measurements can give, found from its gates.
 
-`run` is the entry point, and docs/how-to/simulation.md describes the shortcuts that it takes. These
+`run` is the entry point, and docs/explanation/simulation.md describes its shortcuts. These
 words are used throughout:
 
 - A reading is the angle, from 0 to π/2, that an estimation measures. A decoder turns it into an
