@@ -11,7 +11,12 @@ from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.scanning import quoted
 from tda_circuits.graphs.tables import words
 from tda_circuits.graphs.tables.cells import MISSING, Row, Table, as_float, is_number
-from tda_circuits.graphs.tables.headings import is_rising, label_column, names_asked
+from tda_circuits.graphs.tables.headings import (
+    is_rising,
+    label_column,
+    names_asked,
+    without_repeated_header,
+)
 from tda_circuits.wording import Message, Words
 
 _DIGITS = re.compile(r"[-+\d., ]*\d[-+\d., ]*")
@@ -93,7 +98,7 @@ class Columns:
         # networkx ends a row with a dictionary, which may hold separators.
         body = [
             [*row.cells[:2], *itertools.takewhile(lambda c: c[:1] != "{", row.cells[2:])]
-            for row in self._without_repeated_header(rows)
+            for row in without_repeated_header(rows, header)
         ]
         self.cells = list(itertools.zip_longest(*body, fillvalue=""))
         self.height = len(body)
@@ -109,16 +114,7 @@ class Columns:
     def rows(self) -> Iterable[Row]:
         """Go through all the rows of data below the header."""
         below = itertools.islice(self.table.rows(), int(bool(self.header)), None)
-        return self._without_repeated_header(below)
-
-    def _without_repeated_header(self, rows: Iterable[Row]) -> Iterable[Row]:
-        """Drop the copies of the header that files have where they were joined end to end.
-
-        A header of numbers, such as the 0,1 that pandas writes, may equal a real row, which stays.
-        """
-        if all(map(is_number, self.header)):
-            return rows
-        return (row for row in rows if row.cells != self.header)
+        return without_repeated_header(below, self.header)
 
     @property
     def positions(self) -> tuple[int, ...]:

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Iterable
 
 from tda_circuits.graphs.request import Request
 from tda_circuits.graphs.scanning import at_line
@@ -12,6 +13,16 @@ from tda_circuits.wording import Message
 HEADER_OR_NOT = Message("give {--header} to skip it, or {--no-header} if it is data")
 MOST_TITLES = 12
 _MOST_GROUP_COLUMNS = 3
+
+
+def without_repeated_header(rows: Iterable[Row], header: list[str]) -> Iterable[Row]:
+    """Drop the copies of the header that files have where they were joined end to end.
+
+    A header of numbers, such as the 0,1 that pandas writes, may equal a real row, which stays.
+    """
+    if all(map(is_number, header)):
+        return rows
+    return (row for row in rows if row.cells != header)
 
 
 def names_asked(request: Request) -> set[str]:

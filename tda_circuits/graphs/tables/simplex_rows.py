@@ -16,6 +16,7 @@ from tda_circuits.graphs.scanning import at_line, quoted
 from tda_circuits.graphs.tables import simplex_cells, words
 from tda_circuits.graphs.tables.cells import Row, Table, are_numbers, is_number
 from tda_circuits.graphs.tables.columns import chosen_columns
+from tda_circuits.graphs.tables.headings import without_repeated_header
 from tda_circuits.graphs.tables.simplex_headings import find_simplex_headings
 from tda_circuits.wording import Message, Option
 
@@ -48,9 +49,7 @@ def read_simplices(table: Table, request: Request) -> Complex:
     # A heading may have said that the rows end with values.
     request = request.guess(header=has_header, filtration=request.account.guesses.get("filtration"))
     header = rows[titles].cells if has_header else []
-    # Files that were joined repeat their header.
-    is_repeated = header and not all(map(is_number, header))
-    body = [row for row in rows[titles + has_header :] if not is_repeated or row.cells != header]
+    body = list(without_repeated_header(rows[titles + has_header :], header))
     if len(body) > 1 and words.TOTAL.fullmatch(body[-1].cells[0]):
         request.doubt(f"skipped line {body[-1].line}, {body.pop()}, as a summary")
     if not body:
