@@ -101,10 +101,9 @@ def sweep(
 
     Example: tda-circuits sweep 'multipartite:{m},4' --vary m=2:8 --dim 3 -o counts.csv
     """
-    variables = dict(map(parse_variable, vary))
-    if len(variables) < len(vary):
-        names = [name for name, _ in map(parse_variable, vary)]
-        repeated = next(name for name in names if names.count(name) > 1)
+    parsed = [parse_variable(text) for text in vary]
+    variables, names = dict(parsed), [name for name, _ in parsed]
+    if repeated := next((name for name in names if names.count(name) > 1), None):
         raise InputError(f"{repeated} is varied twice", "give all its values in one --vary.")
     check_fixed_options(options.arguments, variables)
     reading = {**inputs.arguments, "until": inputs.until}

@@ -9,10 +9,11 @@ from tda_circuits.classical import betti_number, laplacian_spectrum
 from tda_circuits.classical.holes.named import MeasuredWeight
 from tda_circuits.compiler.compilation import Compilation
 from tda_circuits.compiler.decoder import Decoder
+from tda_circuits.compiler.options import check_seed
 from tda_circuits.compiler.run import count_up_to
 from tda_circuits.compiler.shot_results import noise_warning, weights_note
 from tda_circuits.devices.experiments import jobs_of
-from tda_circuits.errors import InputError, LimitError
+from tda_circuits.errors import LimitError
 from tda_circuits.resources.notes import notes_on
 from tda_circuits.simulation import capacity
 from tda_circuits.simulation.distribution import MOST_WEIGHED_CLIQUES, Distribution, distribution_of
@@ -32,10 +33,8 @@ def simulate(
     compilation: Compilation, seed: int | None, gates: bool, max_memory: int, noise: float | None
 ) -> Simulation:
     """Draw one run from the distribution that the gates give, and judge it by the exact answer."""
-    if seed is not None and not (isinstance(seed, int | np.integer) and seed >= 0):
-        raise InputError(
-            Message("{--seed} is {seed!r}", seed=seed), "give a whole number, 0 or more."
-        )
+    if seed is not None:
+        check_seed(seed)
     seed = secrets.randbelow(10**6) if seed is None else int(seed)
     max_memory = capacity.checked_memory(max_memory)
     if noise is None:
