@@ -30,16 +30,12 @@ def as_restructured_text(lines: list[str]) -> list[str]:
 
 def _prose(text: str) -> str:
     pieces = _CODE.split(text)
-    pieces[::2] = [_escaped(piece) for piece in pieces[::2]]
+    pieces[::2] = [_MARKUP.sub(r"\\\g<0>", piece) for piece in pieces[::2]]
     # A backquote that touches a letter or a symbol is not seen, and an escaped space is invisible.
     for code in range(1, len(pieces), 2):
         before, after = pieces[code - 1][-1:].strip(), pieces[code + 1][:1].strip(" \n:")
         pieces[code] = (before and "\\ ") + pieces[code] + (after and "\\ ")
     return _LINK.sub(r"`\1 <\2>`__", "".join(pieces))
-
-
-def _escaped(text: str) -> str:
-    return re.sub(r"(?m)^(\s*)\\\*\\\*(?=\w+:)", r"\1**", _MARKUP.sub(r"\\\g<0>", text))
 
 
 def _rewrite(app: Sphinx, kind: str, name: str, obj: object, options: object, lines: list) -> None:
