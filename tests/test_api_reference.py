@@ -1,15 +1,13 @@
 """The API reference has an entry for every public name, and for everything that those return."""
 
-import importlib
 import inspect
 import pkgutil
 import re
 import typing
-from pathlib import Path
 
 import tda_circuits
+from tests.public import ROOT, public_modules
 
-ROOT = Path(__file__).parent.parent
 PAGES = "\n".join(page.read_text("utf-8") for page in ROOT.glob("docs/reference/api/*.rst"))
 ENTRIES = re.findall(r"^\.\. (?:auto\w+|py:data):: ([\w.]+)", PAGES, re.MULTILINE)
 
@@ -17,13 +15,6 @@ ENTRIES = re.findall(r"^\.\. (?:auto\w+|py:data):: ([\w.]+)", PAGES, re.MULTILIN
 def documented():
     """The identity of each object that has an entry, as one object may have several names."""
     return {id(pkgutil.resolve_name(entry)) for entry in ENTRIES}
-
-
-def public_packages():
-    for path in [*ROOT.glob("bloqs/**/*.py"), *ROOT.glob("tda_circuits/**/*.py")]:
-        if re.search(r"^__all__ =", path.read_text("utf-8"), re.MULTILINE):
-            parts = path.relative_to(ROOT).with_suffix("").parts
-            yield importlib.import_module(".".join(parts).removesuffix(".__init__"))
 
 
 def own_classes(annotation, found):
@@ -42,7 +33,7 @@ def own_classes(annotation, found):
 def test_every_public_name_has_an_entry():
     public = {
         f"{package.__name__}.{name}": getattr(package, name)
-        for package in public_packages()
+        for package in [*public_modules("bloqs"), *public_modules("tda_circuits")]
         for name in package.__all__
     }
     assert len(public) > 100

@@ -1,12 +1,9 @@
 """Every public function shows its keywords, and answers a mistyped one with the nearest."""
 
-import ast
 import dataclasses
-import importlib
 import inspect
 import typing
 from collections.abc import Sequence
-from pathlib import Path
 
 import pytest
 from qualtran import Bloq
@@ -16,23 +13,11 @@ from tda_circuits import CompiledBetti, Hardware, compile_betti
 from tda_circuits.compiler.options import Options
 from tda_circuits.graphs.options import Reading
 from tda_circuits.resources.hardware import PhysicalFlags, QualtranModel
-
-ROOT = Path(tda_circuits.__file__).parent
-
-
-def has_all(path):
-    targets = (
-        target
-        for statement in ast.parse(path.read_text(encoding="utf-8")).body
-        for target in getattr(statement, "targets", ())
-    )
-    return any(ast.unparse(target) == "__all__" for target in targets)
+from tests.public import public_modules
 
 
 def public_functions():
-    for path in filter(has_all, sorted(ROOT.rglob("*.py"))):
-        dotted = ".".join(path.relative_to(ROOT.parent).with_suffix("").parts)
-        module = importlib.import_module(dotted.removesuffix(".__init__"))
+    for module in public_modules("tda_circuits"):
         for name in module.__all__:
             if inspect.isfunction(inspect.unwrap(thing := getattr(module, name))):
                 yield name, thing

@@ -1,13 +1,10 @@
 """The two promises. Release 0.2 wrote the files in `0.2/`, and they are never regenerated."""
 
-import contextlib
 import json
-import runpy
 import shutil
 from pathlib import Path
 
 import numpy as np
-import pytest
 from typer.testing import CliRunner
 
 from tda_circuits import sweep
@@ -15,14 +12,6 @@ from tda_circuits.cli.app import app
 from tests.released.stored import cells, header, shape
 
 STORED = Path(__file__).parent / "0.2"
-
-
-@pytest.fixture(scope="module")
-def written(tmp_path_factory):
-    """The folder in which the program, with its own assertions, has run."""
-    with contextlib.chdir(folder := tmp_path_factory.mktemp("program")):
-        runpy.run_path(str(STORED / "program.py"))
-    return folder
 
 
 def test_its_program_runs_and_its_report_keeps_every_key_and_fact(written):

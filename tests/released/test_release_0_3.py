@@ -1,8 +1,6 @@
 """The two promises. Release 0.3 wrote the files in `0.3/`, and they are never regenerated."""
 
-import contextlib
 import json
-import runpy
 import shutil
 from pathlib import Path
 
@@ -22,14 +20,6 @@ REPORTS = {
     "lanczos": ["betti", "cliques"],
     "forecast": ["cliques", "betti", "laplacian_gap"],
 }
-
-
-@pytest.fixture(scope="module")
-def written(tmp_path_factory):
-    """The folder in which the program, with its own assertions, has run."""
-    with contextlib.chdir(folder := tmp_path_factory.mktemp("program")):
-        runpy.run_path(str(STORED / "program.py"))
-    return folder
 
 
 def old_and_new(name, written):
